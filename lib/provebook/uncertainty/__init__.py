@@ -1,0 +1,39 @@
+"""Uncertainty by the GUM (JCGM 100), Monte Carlo (JCGM 101) and conformity (JCGM 106), for any model.
+
+>>> model = Model(
+...     lambda mass, density: 1000 * mass / density,
+...     stated("mass", 99.82, U=0.01, k=2, unit="kg"),
+...     stated("density", 998.2, mpe=0.1, unit="kg/m3"),
+...     unit="L",
+... )
+>>> print(model.budget())
+100.000 L, U = 0.015 L (k = 2)
+"""
+
+from .budget import Budget
+from .conformity import Conformity, conformity
+from .inputs import Input, correlated, mean_of, simultaneous_means, stated
+from .model import Model
+from .montecarlo import MonteCarlo
+from .number import cos, exp, log, sin, sqrt
+from .rounding import round_half_even, round_result
+
+__all__ = [
+    "Budget",
+    "Conformity",
+    "Input",
+    "Model",
+    "MonteCarlo",
+    "conformity",
+    "correlated",
+    "cos",
+    "exp",
+    "log",
+    "mean_of",
+    "round_half_even",
+    "round_result",
+    "simultaneous_means",
+    "sin",
+    "sqrt",
+    "stated",
+]

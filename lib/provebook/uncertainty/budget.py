@@ -1,0 +1,157 @@
+"""The first-order uncertainty budget of one result."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from uncertainties import UFloat
+
+from .inputs import Input, Linked
+from .number import Number, nominal
+from .rounding import round_result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+CORRELATION = "(correlation)"
+
+
+class Component(NamedTuple):
+    input: Input
+    sensitivity: float
+    contribution: float  # sensitivity × u, with its sign
+
+
+class Share(NamedTuple):
+    name: str
+    variance: float  # negative for a correlation that cancels
+
+
+def student_t95(dof: float) -> float:
+    """The coverage factor for 95 %."""
+    from scipy.special import stdtrit  # slow to import, and not needed for u
+
+    return float(stdtrit(dof, 0.975))
+
+
+def uncertainty_of(number: Number) -> float:
+    if not isinstance(number, UFloat):
+        return 0.0
+    return math.hypot(*(slope * variable.std_dev for variable, slope in number.derivatives.items()))
+
+
+def _linked_variance(links: Iterable[tuple[Linked, float]]) -> float:
+    parts: dict[str, float] = defaultdict(float)
+    for link, outer in links:
+        for ancestor, inner in link.sensitivities:
+            parts[ancestor.id] += outer * inner * ancestor.u
+    return math.fsum(part**2 for part in parts.values())
+
+
+class Budget:
+    """`value`, `u`, `dof`, `U` (k = 2) and `U95` of a result, and what each input contributes."""
+
+    k = 2
+
+    def __init__(self, number: Number, unit: str = "") -> None:
+        self.value, self.unit = nominal(number), unit
+        self.components: list[Component] = []
+        self._links: list[tuple[Linked, float]] = []
+        for variable, slope in number.derivatives.items() if isinstance(number, UFloat) else ():
+            tag = variable.tag
+            if isinstance(tag, Linked):
+                self._links.append((tag, slope))
+            else:
+                self.components.append(Component(tag, slope, slope * tag.u))
+        self.components.sort(key=lambda each: (-abs(each.contribution), each.input.id))
+        self.u = math.hypot(*(each.contribution for each in self.components))
+
+    def __str__(self) -> str:
+        value, expanded = round_result(self.value, self.U)
+        unit = f" {self.unit}".rstrip()
+        return f"{value}{unit}, U = {expanded}{unit} (k = {self.k})"
+
+    __repr__ = __str__
+
+    @property
+    def U(self) -> float:
+        return self.k * self.u
+
+    @property
+    def U95(self) -> float:
+        return student_t95(self.dof) * self.u
+
+    @cached_property
+    def dof(self) -> float:
+        """Welch–Satterthwaite (GUM G.2b). An ensemble counts as one term (Willink, Metrologia 44 (2007) 340)."""
+        pooled: dict[tuple[str, float], float] = defaultdict(float)
+        for each in self.components:
+            if each.input.dof < math.inf and self.u:
+                pooled[each.input.ensemble or each.input.id, each.input.dof] += (each.contribution / self.u) ** 2
+        weight = math.fsum(share**2 / dof for (_, dof), share in pooled.items())
+        # Rounding noise in the scatter of identical runs would otherwise show as some huge finite number.
+        return 1 / weight if weight > 1e-12 else math.inf
+
+    def share(self, variance: float) -> float:
+        """A variance as a percentage of the result's."""
+        return 100 * variance / self.u**2 if self.u**2 else 0.0
+
+    def correlation(self, other: "Budget") -> float:
+        """The correlation coefficient with another result, from the inputs that both depend on."""
+        theirs = {each.input.id: each.contribution for each in other.components}
+        covariance = math.fsum(each.contribution * theirs.get(each.input.id, 0.0) for each in self.components)
+        return covariance / (self.u * other.u) if self.u and other.u else 0.0
+
+    def by_instrument(self) -> list[Share]:
+        """Variances by instrument, a linked standard as a whole, and last what their common ancestors add."""
+        inherited = {ancestor.id for link, _ in self._links for ancestor, _ in link.sensitivities}
+        variances: dict[str, float] = defaultdict(float)
+        for each in self.components:
+            if each.input.id not in inherited:
+                variances[each.input.instrument or each.input.id] += each.contribution**2
+        standards: dict[str, list[tuple[Linked, float]]] = defaultdict(list)
+        for link, slope in self._links:
+            standards[link.instrument or link.id].append((link, slope))
+        for name, links in standards.items():
+            variances[name] += _linked_variance(links)
+        shares = sorted((Share(*pair) for pair in variances.items()), key=lambda each: (-each.variance, each.name))
+        rest = self.u**2 - math.fsum(variances.values())
+        return [*shares, Share(CORRELATION, rest)] if abs(rest) > 1e-9 * math.fsum(variances.values()) else shares
+
+    def table(self, by: Literal["input", "instrument"] = "input") -> "pd.DataFrame":
+        """The budget, largest first. `contribution` is in the result's unit and `share` in % of its variance."""
+        import pandas as pd
+
+        if by == "instrument":
+            groups = [(name, math.sqrt(abs(part)), self.share(part)) for name, part in self.by_instrument()]
+            return pd.DataFrame(groups, columns=["instrument", "contribution", "share"]).set_index("instrument")
+        if by != "input":
+            raise ValueError(f"by must be 'input' or 'instrument', not {by!r}")
+        listed = self.stated_components()
+        rows: list[dict[str, object]] = [
+            {"input": each.id, **each._asdict(), "sensitivity": slope, "contribution": abs(part)}
+            | {"share": self.share(part**2)}
+            for each, slope, part in listed
+        ]
+        if any(each.input.ensemble for each in self.components):
+            rest = self.u**2 - math.fsum(each.contribution**2 for each in listed)
+            rows.append({"input": CORRELATION, "share": self.share(rest)})
+        columns = ["input", "value", "unit", "u", "distribution", "sensitivity", "contribution", "share", "dof"]
+        return pd.DataFrame(rows, columns=[*columns, "origin"]).set_index("input")
+
+    def stated_components(self) -> list[Component]:
+        """`components`, with correlated inputs as they were stated in place of the independent factors behind them."""
+        listed = [each for each in self.components if not each.input.ensemble]
+        for link, slope in self._links:
+            if link.sensitivities and (factor := link.sensitivities[0][0]).ensemble:
+                shape = "normal" if factor.dof == math.inf else "student"
+                listed.append(
+                    Component(
+                        Input(link.id, link.value, link.u, link.unit, shape, factor.dof, link.origin),
+                        slope,
+                        slope * link.u,
+                    )
+                )
+        return sorted(listed, key=lambda each: -abs(each.contribution))

@@ -1,0 +1,167 @@
+"""Propagation of distributions (JCGM 101), through the same equations as the first-order budget."""
+
+import math
+import os
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .budget import Budget
+from .inputs import HALF_WIDTH, Input
+from .number import Number
+from .propagation import FirstOrder, Measurand, Propagation, Scenario
+from .rounding import places_for
+
+COVERAGE = 0.95
+FEWEST_TRIALS, MOST_TRIALS = 1_000, 10_000_000
+BLOCK = 25_000  # small enough for a model's intermediate arrays to stay in the processor's cache
+Trials = NDArray[np.float64]
+
+
+class Sampling(Propagation):
+    """One block of trials. Its random stream depends only on the seed and the block's number."""
+
+    def __init__(self, scenario: Scenario | None, seed: int, block: int, size: int) -> None:
+        super().__init__(scenario)
+        self._random = np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(block,))))
+        self._size = size + 1  # element 0 holds the estimates
+        self._student_scales: dict[str, Trials] = {}
+
+    def _vary(self, quantity: Input) -> Number:
+        trials, scale, offset = self._draw(quantity)
+        trials *= scale
+        trials += quantity.value + offset
+        trials[0] = quantity.value
+        return trials
+
+    def _draw(self, quantity: Input) -> tuple[Trials, float, float]:
+        """Standard variates, and the scale and offset that turn them into the input's errors (6.4)."""
+        random, size, shape = self._random, self._size, quantity.distribution
+        if shape in ("normal", "student"):
+            trials = random.standard_normal(size)
+            if quantity.dof < math.inf:  # 6.4.9: Student's t, scaled by u
+                group = quantity.ensemble or quantity.id
+                if group not in self._student_scales:
+                    self._student_scales[group] = np.sqrt(quantity.dof / random.chisquare(quantity.dof, size))
+                trials *= self._student_scales[group]
+            return trials, quantity.u, 0.0
+        half_width, trials = quantity.u * HALF_WIDTH[shape], random.random(size)
+        if shape == "rectangular":
+            return trials, 2 * half_width, -half_width
+        if shape == "triangular":
+            return trials + random.random(size), half_width, -half_width
+        return np.cos(np.pi * trials), half_width, 0.0
+
+
+@dataclass(frozen=True)
+class MonteCarlo:
+    """The distribution of a result. Intervals cover 95 %.
+
+    A Type A input of under four runs has no variance, so `u` then never settles: compare the intervals.
+    """
+
+    trials: int
+    seed: int
+    mean: float
+    u: float
+    symmetric: tuple[float, float]
+    shortest: tuple[float, float]
+    first_order: tuple[float, float]  # value ± U95
+    tolerance: float  # δ of 7.9.2
+    validated: bool  # clause 8: both ends of the first-order interval lie within δ of the symmetric one's
+    converged: bool | None  # None with a fixed number of trials
+    edges: list[float] = field(repr=False)
+    density: list[float] = field(repr=False)
+
+
+def _tolerance(u: float, digits: int) -> float:
+    return 0.5 * 10.0 ** -places_for(u, digits) if u else 0.0
+
+
+def _covered(count: int) -> int:
+    return int(COVERAGE * count + 0.5)  # q of 7.7.1
+
+
+def _symmetric(ordered: Trials) -> tuple[float, float]:
+    covered = _covered(len(ordered))
+    low = (len(ordered) - covered + 1) // 2 - 1
+    return float(ordered[low]), float(ordered[low + covered])
+
+
+def _shortest(ordered: Trials) -> tuple[float, float]:
+    covered = _covered(len(ordered))
+    low = int(np.argmin(ordered[covered:] - ordered[:-covered]))
+    return float(ordered[low]), float(ordered[low + covered])
+
+
+def _blocks(values: Trials, size: int) -> Iterator[Trials]:
+    return (values[start : start + size] for start in range(0, len(values), size))
+
+
+def _histogram(ordered: Trials, interval: tuple[float, float]) -> tuple[list[float], list[float]]:
+    low, high = interval
+    if low == high:
+        return [], []
+    edges = np.linspace(low - (high - low) / 2, high + (high - low) / 2, 61)
+    counts = np.diff(np.searchsorted(ordered, edges))
+    return edges.tolist(), (counts / len(ordered) / (edges[1] - edges[0])).tolist()
+
+
+def _stable(intervals: list[tuple[float, float]], tolerance: float) -> bool:
+    """7.9.4, on the ends of the interval, at the δ/5 that validation needs (8.2)."""
+    if len(intervals) < 4:
+        return False
+    return bool((2 * np.std(intervals, axis=0, ddof=1) / math.sqrt(len(intervals)) <= tolerance / 5).all())
+
+
+def monte_carlo(
+    measurand: Measurand,
+    scenario: Scenario | None = None,
+    *,
+    trials: int | None = None,
+    seed: int = 1,
+    digits: int = 2,
+    block: int = BLOCK,
+    threads: int | None = None,
+) -> MonteCarlo:
+    """Run `trials` trials or, with None, as many as make the interval stable to `digits` digits of u."""
+    if trials is not None and not FEWEST_TRIALS <= trials <= MOST_TRIALS:
+        raise ValueError(f"trials must be from {FEWEST_TRIALS} to {MOST_TRIALS}, not {trials}")
+    budget = Budget(measurand(FirstOrder(scenario)))
+    values = np.empty(int(trials or MOST_TRIALS))  # pages that are never written take no memory
+
+    def fill(numbered: tuple[int, Trials]) -> None:
+        number, part = numbered
+        with np.errstate(all="ignore"):  # reported below, once
+            result = measurand(Sampling(scenario, seed, number, len(part)))
+        part[:] = result[1:] if isinstance(result, np.ndarray) else result
+        if not np.isfinite(part).all():
+            raise ValueError("the model has no finite value for some trials: an input's distribution is too wide")
+
+    converged = None
+    if trials:
+        with ThreadPoolExecutor(threads or min(os.cpu_count() or 1, 4)) as pool:
+            list(pool.map(fill, enumerate(_blocks(values, block))))
+    else:
+        intervals: list[tuple[float, float]] = []
+        for number, part in enumerate(_blocks(values, block)):
+            fill((number, part))
+            part.sort()
+            intervals.append(_symmetric(part))
+            if converged := _stable(intervals, _tolerance(budget.u or float(part.std()), digits)):
+                values = values[: (number + 1) * block]
+                break
+    values.sort()
+    centre = float(values.mean())
+    u = math.sqrt(math.fsum(np.square(part - centre).sum() for part in _blocks(values, BLOCK)) / (len(values) - 1))
+    symmetric, linear = _symmetric(values), (budget.value - budget.U95, budget.value + budget.U95)
+    tolerance = _tolerance(budget.u or u, digits)
+    validated = all(abs(ours - theirs) <= tolerance for ours, theirs in zip(linear, symmetric, strict=True))
+    edges, density = _histogram(values, symmetric)
+    return MonteCarlo(
+        len(values), seed, centre, u, symmetric, _shortest(values), linear, tolerance, validated, converged, edges,
+        density,
+    )  # fmt: skip

@@ -1,0 +1,74 @@
+"""Arithmetic that works alike on floats, `uncertainties` numbers and arrays of Monte Carlo trials.
+
+Element 0 of an array of trials is calculated from the inputs' estimates. That gives all three kinds a nominal value,
+so a choice that depends on one (a table's row, the worst flow point) falls the same way in each.
+"""
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from uncertainties import UFloat, umath
+
+Number: TypeAlias = Any
+"""A float, an `uncertainties` number or a NumPy array."""
+
+
+def nominal(x: Number) -> float:
+    if isinstance(x, UFloat):
+        return float(x.nominal_value)
+    return float(x[0] if isinstance(x, np.ndarray) else x)
+
+
+def settled(x: Number) -> Number:
+    """Resolve the derivatives now: `uncertainties` would otherwise walk a reused term again for each use."""
+    if isinstance(x, UFloat):
+        _ = x.derivatives
+    return x
+
+
+def _for_any_number(name: str) -> Callable[[Number], Number]:
+    on_array, on_uncertain, on_float = getattr(np, name), getattr(umath, name), getattr(math, name)
+
+    def function(x: Number) -> Number:
+        if isinstance(x, UFloat):
+            return on_uncertain(x)
+        return on_array(x) if isinstance(x, np.ndarray) else on_float(x)
+
+    function.__name__ = name
+    return function
+
+
+exp = _for_any_number("exp")
+log = _for_any_number("log")
+sqrt = _for_any_number("sqrt")
+sin = _for_any_number("sin")
+cos = _for_any_number("cos")
+
+
+def total(values: Iterable[Number]) -> Number:
+    return settled(sum(values))
+
+
+def mean(values: Sequence[Number]) -> Number:
+    return values[0] if len(values) == 1 else settled(sum(values) / len(values))
+
+
+def standard_deviation(values: Sequence[float]) -> float:
+    """The sample standard deviation s, with n − 1 in the denominator."""
+    centre = math.fsum(values) / len(values)
+    return math.sqrt(math.fsum((value - centre) ** 2 for value in values) / (len(values) - 1))
+
+
+def interpolate(x: Number, xs: Sequence[float], ys: Sequence[Number]) -> Number:
+    """Linear interpolation in the cell that holds the nominal x. The end values hold beyond the table."""
+    at = nominal(x)
+    if len(xs) == 1 or at < xs[0]:
+        return ys[0]
+    if at > xs[-1]:
+        return ys[-1]
+    upper = min(bisect_right(xs, at), len(xs) - 1)
+    slope = (ys[upper] - ys[upper - 1]) / (xs[upper] - xs[upper - 1])
+    return ys[upper - 1] + slope * (x - xs[upper - 1])
