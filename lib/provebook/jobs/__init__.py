@@ -1,0 +1,1 @@
+"""Job files, units and tables, read into typed and validated inputs."""

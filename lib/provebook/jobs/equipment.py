@@ -1,0 +1,120 @@
+"""An entry of `equipment`: a standard or an instrument."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from . import ranges
+from .fields import Date, Error, Section, Text, choice, curve, exact, quantity
+from .quantities import Curve, Quantity
+
+_PROVER = ("volume", "diameter", "wall_thickness", "modulus")
+NEEDED = {
+    "tank": ("volume", "expansion"),
+    "weights": ("density",),
+    "scale": (),
+    "ball_prover": (*_PROVER, "expansion"),
+    "piston_prover": (*_PROVER, "linear_expansion", "rod_expansion"),
+    "master_meter": (),
+    "rig": ("source", "bench"),
+    "sensor": (),
+}
+_OPTIONAL = {
+    "tank": ("mark", "neck_factor", "mpe", "stability"),
+    "scale": ("weights_density", "stability"),
+    "ball_prover": ("method", "stability"),
+    "piston_prover": ("method", "stability"),
+    "master_meter": ("k_factor", "stability"),
+    "rig": ("weights_density", "stability"),
+}
+_BY_TYPE = {key for keys in (*NEEDED.values(), *_OPTIONAL.values()) for key in keys} - {"source"}
+
+
+def _as_list(written: Any) -> Any:
+    return [each.strip() for each in written.replace("，", ",").split(",")] if isinstance(written, str) else written
+
+
+class Entry(Section):
+    source: Text | None = Field(None, alias="from")
+    """A register file (`data/equipment/ID.yaml`) or a stored record (`outputs/NAME`) that gives the other keys."""
+    type: Annotated[str, choice(*NEEDED)]
+    name: Text | None = None
+    model: Text | None = None
+    serial: Text | None = None
+    maker: Text | None = None
+    range: Text | None = None
+    """Measuring range, as text for the documents."""
+    certificate: Text | None = None
+    issuer: Text | None = None
+    """The body that issued the certificate."""
+    valid_until: Date | None = None
+    """Without it, or before the day of the test, the test is invalid."""
+    accuracy_class: Text | None = Field(None, alias="class")
+    reads: Annotated[list[Text], BeforeValidator(_as_list)] = []
+    """The columns it measures, in every table or in one (`before.t_inlet`)."""
+    correction: Annotated[Curve, curve(None, "reading")] | None = None
+    """Added to each reading; in % it scales the reading."""
+    error: Error | None = None
+    """One variable for the whole job, shared by all those readings."""
+    stability: Error | None = None
+    """The change in the certified volume or factor since the certificate."""
+    volume: Annotated[Quantity, quantity(ranges.VOLUME)] | None = None
+    """Tank or prover, at 20 °C."""
+    expansion: Annotated[Quantity, quantity(ranges.SOLID_EXPANSION)] | None = None
+    """Tank or ball prover: cubical."""
+    mark: Annotated[Quantity, quantity(ranges.LEVEL)] | None = None
+    """Tank: the level at which it holds `volume`."""
+    neck_factor: Annotated[Quantity, quantity(ranges.NECK_FACTOR)] | None = None
+    mpe: Annotated[float, exact(ranges.PERCENTAGE)] | None = None
+    """Class 3 tank: its maximum permissible error, if not 0.1 %."""
+    density: Annotated[Quantity, quantity(ranges.WEIGHTS_DENSITY)] | None = None
+    """Weights."""
+    weights_density: Annotated[Quantity, quantity(ranges.WEIGHTS_DENSITY)] | None = None
+    """Scale: of the weights it was adjusted with; 8000 kg/m3 if absent."""
+    diameter: Annotated[Quantity, quantity(ranges.DIAMETER)] | None = None
+    wall_thickness: Annotated[Quantity, quantity(ranges.WALL)] | None = None
+    modulus: Annotated[Quantity, quantity(ranges.MODULUS)] | None = None
+    linear_expansion: Annotated[Quantity, quantity(ranges.SOLID_EXPANSION)] | None = None
+    """Piston prover: of the tube."""
+    rod_expansion: Annotated[Quantity, quantity(ranges.SOLID_EXPANSION)] | None = None
+    """Piston prover: of the detector rod, linear."""
+    method: Annotated[str, choice("volumetric", "gravimetric", "master_meter")] | None = None
+    """Prover: how its volume was determined (JJG 209 B.1.1)."""
+    k_factor: Annotated[Curve, curve(ranges.K_FACTOR, "flow")] | None = None
+    """Master meter."""
+    bench: Text | None = None
+    """Rig: the bench that weighs."""
+
+    @property
+    def lacking(self) -> list[str]:
+        return [key for key in NEEDED[self.type] if getattr(self, key) is None]
+
+    @property
+    def from_record(self) -> bool:
+        return self.source is not None and names_record(self.source)
+
+    @model_validator(mode="after")
+    def _keys_suit_type(self) -> Self:
+        stray = sorted(self.model_fields_set & _BY_TYPE - {*NEEDED[self.type], *_OPTIONAL.get(self.type, ())})
+        if stray:
+            raise ValueError(f"a {self.type} has no {', '.join(stray)}")
+        if self.type == "rig" and not (self.from_record and self.bench):
+            raise ValueError("a rig needs `from: outputs/NAME` and `bench`")
+        # A record of a failed test may lack them. That makes the job invalid, which is not bad input.
+        if self.lacking and not self.from_record:
+            raise ValueError(f"a {self.type} needs {', '.join(self.lacking)}")
+        if self.k_factor:
+            self.k_factor.points("L/min")
+        return self
+
+
+def suggested(key: str, entry: Mapping[str, Any]) -> bool:
+    """Whether a new job should offer this key for an entry like this one."""
+    kind = entry.get("type")
+    suits = key not in _BY_TYPE or key in (*NEEDED.get(kind or "", ()), *_OPTIONAL.get(kind or "", ()))
+    return key in entry or (kind is not None and suits and key not in ("from", "maker", "range"))
+
+
+def names_record(source: str) -> bool:
+    return not source.strip().casefold().endswith((".yaml", ".yml"))

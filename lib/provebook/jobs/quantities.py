@@ -1,0 +1,166 @@
+"""Quantities and uncertainties as a job states them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ..uncertainty.inputs import HALF_WIDTH, Linked, standard_uncertainty
+from .errors import suggestion
+from .text import narrow, split_number
+from .units import RELATIVE, convert
+
+UNCERTAINTY_KEYS = ("u", "U", "k", "mpe", "dof", "distribution")
+
+
+class Range(NamedTuple):
+    """A unit, and the values that are physically plausible in it."""
+
+    unit: str
+    low: float
+    high: float
+
+    def check(self, value: float) -> float:
+        if not self.low <= value <= self.high:
+            found, span = f"{value:g} {self.unit}".strip(), f"{self.low:g} to {self.high:g} {self.unit}".strip()
+            raise ValueError(f"{found} is not plausible: expected {span}; check the value and its unit")
+        return value
+
+    def read(self, written: object) -> float:
+        amount, unit = amount_and_unit(written)
+        return self.check(convert(amount, unit, self.unit))
+
+
+def amount_and_unit(written: object) -> tuple[float, str]:
+    if not isinstance(written, str):
+        raise ValueError("expected a number with its unit")
+    return split_number(narrow(written).removeprefix("±").strip())
+
+
+def _bare(written: object, key: str) -> float:
+    if key == "dof" and str(written).casefold().lstrip(".") in ("inf", "infinite", "infinity", "∞"):
+        return math.inf
+    amount, rest = amount_and_unit(written)
+    if rest or not (1 <= amount <= 20 if key == "k" else amount >= 1):
+        raise ValueError(f"{key} must be a bare number of at least 1" + " and at most 20" * (key == "k"))
+    return amount
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """An uncertainty without a value, still in the unit it was written in: what it applies to is known later."""
+
+    u: float
+    unit: str
+    distribution: str = "normal"
+    dof: float = math.inf
+    limit_factor: float = 2.0  # the limit that accuracy demands are compared with, over u
+
+    @classmethod
+    def read(cls, written: object) -> "Uncertainty":
+        if not isinstance(written, Mapping):
+            raise ValueError("expected an uncertainty such as {mpe: 0.1 °C}, {u: 5 ppm} or {U: 0.03 %, k: 2}")
+        for key in written:
+            if key not in UNCERTAINTY_KEYS:
+                comma = " (a decimal comma ends a value inside { })" if key[:1].isdigit() else ""
+                raise ValueError(f"unknown key '{key}'{comma}{suggestion(key, ('value', *UNCERTAINTY_KEYS))}")
+        given = {key: amount_and_unit(written[key]) for key in ("u", "U", "mpe") if key in written}
+        if not given:
+            raise ValueError("expected one of u, U with k, and mpe")
+        amounts = {key: given[key][0] if key in given else None for key in ("u", "U", "mpe")}
+        k = _bare(written["k"], "k") if "k" in written else None
+        shape = str(written["distribution"]).casefold() if "distribution" in written else None
+        u, distribution = standard_uncertainty(k=k, distribution=shape, **amounts)
+        dof = _bare(written["dof"], "dof") if "dof" in written else math.inf
+        factor = HALF_WIDTH[distribution] if "mpe" in given else 2.0
+        return cls(u, next(iter(given.values()))[1], distribution, dof, factor)
+
+    @property
+    def relative(self) -> bool:
+        return self.unit in RELATIVE
+
+    def at(self, value: float, unit: str) -> float:
+        """The standard uncertainty of `value`, in `unit`."""
+        if self.relative:
+            return self.u * RELATIVE[self.unit] * abs(value)
+        return convert(self.u, self.unit, unit, difference=True)
+
+
+@dataclass
+class Quantity:
+    """A value in the unit of results, with its uncertainty. `key` is where the job states it."""
+
+    value: float
+    unit: str
+    u: float = 0.0
+    distribution: str = "normal"
+    dof: float = math.inf
+    limit_factor: float = 2.0
+    linked: Linked | None = None
+    key: str = ""
+
+    @classmethod
+    def read(cls, written: object, plausible: Range | None) -> "Quantity":
+        """With no range, the quantity keeps the unit it was written in."""
+        if isinstance(written, Quantity):
+            return written
+        stated = dict(written) if isinstance(written, Mapping) else {"value": written}
+        if "value" not in stated:
+            raise ValueError("expected a quantity such as 304.8 mm or {value: 304.8 mm, mpe: 0.5 mm}")
+        text = stated.pop("value")
+        value, unit = (plausible.read(text), plausible.unit) if plausible else amount_and_unit(text)
+        if not stated:
+            return cls(value, unit)
+        uncertainty = Uncertainty.read(stated)
+        if plausible is None and unit in RELATIVE and uncertainty.relative:
+            # A correction of 0.1 % known to 0.02 % is meant in the same terms, as certificates print it.
+            u = convert(uncertainty.u, uncertainty.unit, unit)
+        else:
+            u = uncertainty.at(value, unit)
+        if plausible and u > plausible.high - plausible.low:
+            raise ValueError("the uncertainty is wider than the whole plausible range; check its unit")
+        return cls(value, unit, u, uncertainty.distribution, uncertainty.dof, uncertainty.limit_factor)
+
+
+@dataclass
+class Curve:
+    """One quantity, or several to interpolate between. Each is at an (amount, unit) as written."""
+
+    values: list[Quantity]
+    at: list[tuple[float, str]]
+
+    @classmethod
+    def read(cls, written: object, plausible: Range | None) -> "Curve":
+        if isinstance(written, Curve):
+            return written
+        if isinstance(written, Mapping) and "value" not in written:
+            pairs = list(written.items())
+        elif isinstance(written, list):
+            pairs = [_point(each) for each in written]
+        else:
+            return cls([Quantity.read(written, plausible)], [])
+        if not pairs:
+            raise ValueError("expected a value, or a list of points")
+        return cls([Quantity.read(value, plausible) for _, value in pairs], [amount_and_unit(at) for at, _ in pairs])
+
+    def points(self, unit: str) -> list[tuple[float, Quantity]]:
+        """In rising order of the reading or flow, which is converted to `unit`."""
+        places = [convert(amount, written, unit) for amount, written in self.at] or [0.0]
+        if len(set(places)) < len(places):
+            raise ValueError("two points of the list are at the same place")
+        return sorted(zip(places, self.values, strict=True), key=lambda point: point[0])
+
+
+def _point(written: object) -> tuple[Any, Any]:
+    if isinstance(written, list) and len(written) == 2:
+        return written[0], written[1]
+    if isinstance(written, Mapping):
+        rest = dict(written)
+        if len(rest) == 1:
+            return rest.popitem()
+        if place := next((key for key in ("reading", "flow", "at") if key in rest), None):
+            at = rest.pop(place)
+            name = next((key for key in ("correction", "k_factor") if key in rest), "value")
+            value = rest.pop(name, None)
+            return at, {"value": value, **rest} if rest else value
+    raise ValueError("expected points such as {reading: 20 °C, correction: 0.02 °C} or {flow: 60 L/min, k_factor: …}")

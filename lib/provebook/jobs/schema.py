@@ -1,0 +1,184 @@
+"""The keys that every job has. Each regulation adds its own."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from ..properties.petroleum import OILS
+from ..uncertainty.inputs import DISTRIBUTIONS
+from ..uncertainty.montecarlo import FEWEST_TRIALS, MOST_TRIALS
+from . import ranges
+from .equipment import Entry
+from .fields import Check, Date, Error, Flag, Language, Section, Text, choice, exact, quantity, whole
+from .quantities import Quantity, Range
+
+KINDS = {"initial": "首次检定", "subsequent": "后续检定", "in_service": "使用中检查 使用中检验"}
+_ANY = Range("", -1e15, 1e15)
+
+
+class Record(Section):
+    number: Text | None = None
+    """Of the verification record."""
+    certificate: Text | None = None
+    """Number of the certificate or notice; no two jobs may share one."""
+    customer: Text | None = None
+    place: Text | None = None
+    operator: Text | None = None
+    checker: Text | None = None
+    approver: Text | None = None
+    issued: Date | None = None
+    remarks: Text | None = None
+    amendment: Text | None = None
+    """Why the documents were reissued."""
+    source: Text | None = None
+    """Where the readings come from, if not from this laboratory."""
+    specimen: Flag = False
+    """Marks every page as a specimen."""
+
+
+class Item(Section):
+    serial: Text
+    name: Text | None = None
+    model: Text | None = None
+    maker: Text | None = None
+
+
+class Ambient(Section):
+    temperature: Annotated[Quantity, quantity(Range("°C", -60, 70))] | None = None
+    humidity: Annotated[Quantity, quantity(ranges.PERCENTAGE)] | None = None
+    pressure: Annotated[Quantity, quantity(Range("kPa", 45, 120))] | None = None
+    """Absolute."""
+
+
+class Checks(Section):
+    conditions: Check | None = None
+    """The verifier attests the mandatory conditions of the test for which the job has no data."""
+
+
+class Liquid(Section):
+    name: Annotated[
+        str,
+        choice("product", "other", water="水", gasoline="汽油", jet_fuel="喷气燃料", fuel_oil="燃油", crude_oil="原油"),
+    ] = "water"
+    description: Text | None = None
+    """What the documents call it."""
+    expansion: Annotated[Quantity, quantity(Range("/°C", -1e-4, 5e-3))] | None = None
+    """Replaces the built-in value."""
+    compressibility: Annotated[Quantity, quantity(Range("/MPa", 0, 2e-2))] | None = None
+    """Replaces the built-in value."""
+    density_15: Annotated[Quantity, quantity(ranges.LIQUID_DENSITY)] | None = None
+    density_20: Annotated[Quantity, quantity(ranges.LIQUID_DENSITY)] | None = None
+    hydrometer: Annotated[Quantity, quantity(ranges.LIQUID_DENSITY)] | None = None
+    """Petroleum: the reading of a glass hydrometer, at `temperature`."""
+    temperature: Annotated[Quantity, quantity(ranges.TEMPERATURE)] | None = None
+    viscosity: Annotated[Quantity, quantity(ranges.VISCOSITY)] | None = None
+    vapour_pressure: Annotated[float, exact(Range("MPa", 0, 5))] | None = None
+    """Absolute, at the highest temperature of the test."""
+
+    @model_validator(mode="after")
+    def _described(self) -> Self:
+        densities = [key for key in ("density_15", "density_20", "hydrometer") if getattr(self, key)]
+        stated = self.expansion and self.compressibility
+        if len(densities) > 1:
+            raise ValueError(f"give only one of {' and '.join(densities)}")
+        if bool(self.hydrometer) != bool(self.temperature):
+            raise ValueError("hydrometer and temperature go together")
+        if self.name == "other" and not stated:
+            raise ValueError("the liquid `other` needs expansion and compressibility")
+        if self.name in OILS and not densities and not stated:
+            raise ValueError(f"{self.name} needs density_15, density_20, or hydrometer with temperature")
+        if self.name == "water" and densities and not 950 <= getattr(self, densities[0]).value <= 1100:
+            raise ValueError(f"this {densities[0]} is not that of water; give the liquid's name")
+        return self
+
+
+class Options(Section):
+    language: Language = "zh"
+    monte_carlo_trials: Annotated[int, whole(FEWEST_TRIALS, MOST_TRIALS)] | None = None
+    """Adds a Monte Carlo check of the main result to the record."""
+    interval_months: Annotated[int, whole(1, 36)] | None = None
+    """Shortens the regulation's interval."""
+
+
+class Assumed(Section):
+    value: Annotated[float, exact(_ANY)] | None = None
+    """A bare number, in the unit that the budget shows."""
+    u: Annotated[float, exact(_ANY._replace(low=0))] | None = None
+    """The standard uncertainty, likewise."""
+    distribution: Annotated[str, choice(*DISTRIBUTIONS)] | None = None
+
+
+class WhatIf(Section):
+    runs: Annotated[int, whole(2, 1000)] | None = None
+    """The number of runs to assume, with the same scatter."""
+    inputs: dict[Text, Assumed] = {}
+    """By the input's name in the budget."""
+
+
+class Previous(Section):
+    source: Text | None = Field(None, alias="from")
+    """The stored record of the last verification, `outputs/NAME`."""
+
+
+class Job(Section):
+    format: Annotated[int, whole(1, 1)]
+    procedure: Text
+    kind: Annotated[str, choice(**KINDS)]
+    date: Date
+    """The day of the test."""
+    record: Record = Field(default_factory=Record)
+    item: Item
+    ambient: Ambient = Field(default_factory=Ambient)
+    checks: Checks = Field(default_factory=Checks)
+    equipment: dict[Text, Entry] = {}
+    tables: dict[Text, Text | None] = {}
+    """Table name → CSV or spreadsheet path; `book.xlsx#Sheet` names a sheet."""
+    liquid: Liquid = Field(default_factory=Liquid)
+    previous: Previous | None = None
+    extra: dict[Text, Error] = {}
+    """Name → a further uncertainty of the main result."""
+    options: Options = Field(default_factory=Options)
+    what_if: WhatIf | None = None
+    """A scenario saved by the budget explorer. A job that has one never gets a certificate."""
+
+    @model_validator(mode="after")
+    def _issued_after_test(self) -> Self:
+        if self.record.issued and self.record.issued < self.date:
+            raise ValueError(f"record.issued ({self.record.issued}) is before the day of the test ({self.date})")
+        return self
+
+    def table_paths(self) -> dict[str, str]:
+        """Table name → path. A table that belongs to a part of the item is named PART/TABLE."""
+        return {name: path for name, path in self.tables.items() if path}
+
+    def previous_records(self) -> dict[tuple[str, ...], str]:
+        """The keys of each `previous` → the stored record that it names."""
+        return {("previous",): self.previous.source} if self.previous and self.previous.source else {}
+
+
+class Laboratory(Section):
+    """`lab.yaml`."""
+
+    format: Annotated[int, whole(1, 1)] = 1
+    name: Text | None = None
+    name_en: Text | None = None
+    """The name on English documents, if it differs."""
+    authorisation: Text | None = None
+    """The number of the laboratory's metrological authorisation."""
+    address: Text | None = None
+    phone: Text | None = None
+    country: Text = "CN"
+    """ISO 3166 code, for the digital certificate."""
+    options: dict[Text, Any] = {}
+    """Defaults for the `options` of every job whose procedure has them."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _other_spellings(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        data = {"authorisation" if key == "authorization" else key: value for key, value in data.items()}
+        loose = {key: data.pop(key) for key in Options.key_names() if key in data}
+        if loose and isinstance(data.get("options") or {}, dict):
+            data["options"] = loose | (data.get("options") or {})
+        return data

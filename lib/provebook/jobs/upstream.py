@@ -1,0 +1,95 @@
+"""A stored record as a later job sees it: what it certified, and the elementary inputs behind that."""
+
+import datetime
+import json
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from ..uncertainty.inputs import Input, Linked
+from .errors import BadInput, suggestion
+from .quantities import Curve, Quantity
+from .workbook import Files, sha256
+
+Results = dict[str, Any]
+"""The content of `results.json`."""
+
+
+def _restored_input(identifier: str, stored: dict[str, Any]) -> Input:
+    dof = math.inf if stored["dof"] is None else stored["dof"]
+    fields = (stored[key] for key in ("value", "u", "unit", "distribution"))
+    return Input(identifier, *fields, dof, stored["origin"], stored["instrument"])
+
+
+def link_summary(results: Results) -> dict[str, Any]:
+    """One link of a traceability chain, with the links above it and the standards that were verified elsewhere."""
+    kept = ("job", "procedure", "date", "verdict", "document", "class", "valid_until", "headline", "chain")
+    outside = {
+        name: each
+        for name, each in results["equipment"].items()
+        if each["type"] != "sensor" and name not in results["chain"]
+    }
+    named = {"serial": results["item"]["serial"], "certificate": results["record"].get("certificate")}
+    return named | {key: results[key] for key in kept} | {"standards_outside": outside}
+
+
+@dataclass(frozen=True)
+class Upstream:
+    record: str  # outputs/NAME/001
+    digest: str
+    results: Results
+
+    @classmethod
+    def read(cls, files: Files, reference: str) -> "Upstream":
+        place, content = files.read_record(reference)
+        try:
+            upstream = cls(place.removesuffix("/results.json"), sha256(content), json.loads(content))
+            if upstream.results["format"] != 1:
+                raise BadInput(f"{place}: was stored in a later format; update provebook")
+            upstream.summary()
+        except (ValueError, KeyError, TypeError, RecursionError):
+            raise BadInput(f"{place}: not the results of a provebook record") from None
+        return upstream
+
+    @property
+    def certified(self) -> bool:
+        return bool(self.results["document"] == "certificate")
+
+    @property
+    def certified_on(self) -> datetime.date:
+        return datetime.date.fromisoformat(self.results["record"].get("issued") or self.results["date"])
+
+    def summary(self) -> dict[str, Any]:
+        return {"record": self.record, "digest": self.digest, **link_summary(self.results)}
+
+    def quantity(self, name: str, instrument: str) -> Quantity | None:
+        stored = self.results["certified"]["quantities"].get(name)
+        if stored is None:
+            return None
+        inputs = self.results["inputs"]
+        terms = tuple((_restored_input(key, inputs[key]), slope) for key, slope in stored["sensitivities"].items())
+        origin = self.results["record"].get("certificate") or self.results["job"]
+        link = Linked(f"{self.results['id']}/{name}", stored["value"], stored["unit"], terms, origin, instrument)
+        return Quantity(link.value, link.unit, link.u, linked=link)
+
+    def entry(self, identifier: str, bench: object) -> dict[str, Any]:
+        """The keys of an equipment entry."""
+        results, certified = self.results, self.results["certified"]
+        if not certified["type"]:
+            raise BadInput(
+                f"{self.record}: a {results['procedure']} record certifies nothing that serves as a standard"
+            )
+        entry: dict[str, Any] = {key: results["item"].get(key) for key in ("serial", "name", "model", "maker")}
+        entry |= {"type": certified["type"], "class": results["class"], "valid_until": results["valid_until"]}
+        entry |= {"certificate": results["record"].get("certificate"), "issuer": results["laboratory"].get("name")}
+        if certified["type"] == "rig":
+            benches = results.get("benches", {})
+            if isinstance(bench, str) and self.certified and bench not in benches:
+                raise BadInput(f"{self.record}: has no bench '{bench}'{suggestion(bench, benches)}")
+            return entry | {"class": results["details"].get("benches", {}).get(str(bench), {}).get("class")}
+        quantities = {name: self.quantity(name, identifier) for name in certified["quantities"]}
+        if certified["type"] == "master_meter":
+            flows = [(point["flow"]["value"], "L/min") for point in results.get("points", [])]
+            factors = [each for each in quantities.values() if each]
+            return entry | {"k_factor": Curve(factors, flows) if factors else None}
+        return entry | quantities | certified["keys"]

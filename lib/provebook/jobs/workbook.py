@@ -1,0 +1,163 @@
+"""The files that a job reads: from a workbook, or from the copies inside a stored record."""
+
+import hashlib
+import json
+import posixpath
+import re
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from . import limits
+from .errors import BadInput, nearest
+
+MANIFEST = "provebook-inputs.json"
+
+
+def sha256(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def workbook_of(path: Path) -> Path:
+    """The nearest folder at or above `path` that holds `params/`, else the path's own folder."""
+    folder = path.absolute() if path.is_dir() else path.absolute().parent
+    folder = Path(posixpath.normpath(folder.as_posix()))
+    holders = (each for each in (folder, *folder.parents) if (each / "params").is_dir() or (each / MANIFEST).is_file())
+    return next(holders, folder)
+
+
+def packaged() -> Path:
+    """The notebooks and examples that ship with provebook: inside the wheel, or else the checkout itself."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "workbook" if (package / "workbook").is_dir() else package.parents[1]
+
+
+def revisions(folder: Path) -> list[Path]:
+    """The stored revisions of one job, oldest first."""
+    found = [each for each in folder.iterdir() if is_revision(each.name)] if folder.is_dir() else []
+    return sorted(found, key=lambda each: int(each.name))
+
+
+def is_revision(name: str) -> bool:
+    return re.fullmatch(r"[0-9]{3,}", name) is not None
+
+
+def normalised(reference: str) -> str:
+    return posixpath.normpath(reference.strip().replace("\\", "/"))
+
+
+def leaves_folder(path: str) -> bool:
+    return bool(PureWindowsPath(path).anchor) or ".." in PureWindowsPath(path).parts
+
+
+def read_limited(path: Path, name: str, limit: int = limits.FILE_BYTES) -> bytes:
+    try:
+        if not path.is_file():
+            close = path.parent.is_dir() and nearest(path.name, (each.name for each in path.parent.iterdir()))
+            raise BadInput(f"{name}: no such file" + (f"; did you mean '{close}'?" if close else ""))
+        if path.stat().st_size > limit:
+            raise BadInput(f"{name}: the file is over the size limit of {limit / 1e6:g} MB")
+        return path.read_bytes()
+    except (OSError, ValueError) as error:
+        raise BadInput(f"{name}: cannot be read: {getattr(error, 'strerror', error)}") from None
+
+
+class Files:
+    """A workbook's files. It keeps the bytes it hands out, so that a record stores exactly what was calculated."""
+
+    def __init__(self, root: Path, job: str) -> None:
+        self.root, self.job = root, job
+        self.places: dict[str, str] = {}  # a path as the job writes it → its place under a record's inputs/
+        self.contents: dict[str, bytes] = {}  # by place
+        self.supersedes: dict[str, Any] | None = None
+
+    def has(self, reference: str) -> bool:
+        return (self.root / reference).is_file()
+
+    def read(self, reference: str, limit: int = limits.FILE_BYTES) -> bytes:
+        reference = normalised(reference)
+        if reference not in self.places:
+            content = read_limited(self.root / reference, reference, limit)
+            self._keep(reference, reference, content)
+        return self.contents[self.places[reference]]
+
+    def read_record(self, reference: str) -> tuple[str, bytes]:
+        """The place and bytes of `results.json` in the named revision, or in the job's newest."""
+        reference = normalised(reference).removesuffix("/results.json")
+        if reference not in self.places:
+            folder, path = self.root / reference, reference
+            if stored := revisions(folder):
+                path = f"{reference}/{stored[-1].name}"
+            elif not (folder / "SHA256SUMS").exists() and not (folder / "results.json").exists():
+                raise BadInput(f"{reference}: no such stored record; run the job that makes it first")
+            content = read_limited(self.root / path / "results.json", f"{path}/results.json")
+            sums = self.root / path / "SHA256SUMS"
+            copied = any((each / MANIFEST).is_file() for each in folder.parents)
+            if not copied and f"{sha256(content)}  results.json".encode() not in read_limited(
+                sums, f"{path}/SHA256SUMS"
+            ):
+                raise BadInput(f"{path}/results.json: does not match its checksum, so the record is damaged")
+            self._keep(reference, f"{path}/results.json", content)
+        return self.places[reference], self.contents[self.places[reference]]
+
+    def _keep(self, reference: str, place: str, content: bytes) -> None:
+        if leaves_folder(place):
+            tail = place.split("/")[-3 if place.endswith("/results.json") else -1 :]
+            place = "/".join(["external", str(len(self.places)), *(part for part in tail if not leaves_folder(part))])
+        self.places[reference], self.contents[place] = place, content
+
+    def snapshot(self) -> dict[str, bytes]:
+        """The content of a record's inputs/."""
+        manifest = {"job": self.job, "files": self.places, "supersedes": self.supersedes}
+        return self.contents | {MANIFEST: json.dumps(manifest, ensure_ascii=False, indent=1).encode() + b"\n"}
+
+
+class StoredFiles(Files):
+    """The inputs/ of a record. Whatever the job or the manifest says, nothing outside that folder is read."""
+
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        try:
+            manifest = json.loads(self._inside(MANIFEST, limits.JOB_BYTES))
+            super().__init__(root, str(manifest["job"]))
+            self._stored = {str(key): str(place) for key, place in manifest["files"].items()}
+            self.supersedes = dict(manifest["supersedes"]) if manifest["supersedes"] else None
+        except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+            raise BadInput(f"inputs/{MANIFEST}: not a manifest of a record's inputs") from None
+
+    def _inside(self, place: str, limit: int) -> bytes:
+        path = self.root / place
+        steps = (path, *path.parents[: len(Path(place).parts)])
+        if leaves_folder(place) or "\0" in place or any(step.is_symlink() for step in steps):
+            raise BadInput(f"{place}: points outside the record, and is not read")
+        return read_limited(path, f"inputs/{place}", limit)
+
+    def has(self, reference: str) -> bool:
+        return reference in self._stored
+
+    def read(self, reference: str, limit: int = limits.FILE_BYTES) -> bytes:
+        reference = normalised(reference)
+        if reference not in self._stored:
+            raise BadInput(f"{reference}: not among the record's own inputs, and is not read")
+        place = self.places[reference] = self._stored[reference]
+        if place not in self.contents:
+            self.contents[place] = self._inside(place, limit)
+        return self.contents[place]
+
+    def read_record(self, reference: str) -> tuple[str, bytes]:
+        reference = normalised(reference).removesuffix("/results.json")
+        content = self.read(reference)
+        return self.places[reference], content
+
+
+def files_for(path: Path) -> Files:
+    """The files of a job file, of a stored record, or of the newest record in `outputs/NAME`."""
+    if path.is_dir():
+        record = (revisions(path) or [path])[-1]
+        if not (record / "inputs").is_dir():
+            raise BadInput(f"{path}: expected a job file or a stored record, but this folder is neither")
+        return StoredFiles(record / "inputs")
+    root = workbook_of(path)
+    job = Path(posixpath.normpath(path.absolute().as_posix())).relative_to(root).as_posix()
+    if (root / MANIFEST).is_file() and (stored := StoredFiles(root)).job == job:
+        return stored
+    return Files(root, job)
