@@ -1,0 +1,25 @@
+"""provebook: liquid flow and volume verification, with uncertainty budgets and auditable records.
+
+The public interface is the names below and those in `__all__` of `provebook.uncertainty`, `provebook.properties`,
+`provebook.reports` and `provebook.explorer`. Everything else may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .version import __version__
+
+if TYPE_CHECKING:
+    from .analysis import Analysis, calculate
+    from .jobs.errors import BadInput
+    from .records.review import Review
+
+__all__ = ["Analysis", "BadInput", "Review", "__version__", "calculate"]
+_HOMES = {"Analysis": "analysis", "calculate": "analysis", "BadInput": "jobs.errors", "Review": "records.review"}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that a command loads only what it needs."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'provebook' has no attribute '{name}'")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)

@@ -1,0 +1,234 @@
+"""A job's quantities and readings as numbers to calculate with."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, Generic, TypeVar
+
+from ...jobs.equipment import Entry
+from ...jobs.errors import BadInput
+from ...jobs.loading import Verification
+from ...jobs.quantities import Quantity, Uncertainty
+from ...jobs.schema import Job
+from ...jobs.tables import Row, Table
+from ...jobs.units import RELATIVE, convert
+from ...properties import OutOfRange
+from ...uncertainty.inputs import HALF_WIDTH, Change, Input
+from ...uncertainty.number import Number, interpolate, mean, nominal, settled
+from ...uncertainty.propagation import Propagation, Scenario
+
+AnyJob = TypeVar("AnyJob", bound=Job)
+PULSE_RESOLUTION = 6**-0.5  # a count or a register is the difference of two readings, each ±½ step
+
+
+def full_name(verification: Verification, name: str) -> str:
+    """An input of the job itself may be named by its key alone."""
+    return name if re.match("[^/]*[@#][^/]*/", name) else f"{verification.id}/{name}"
+
+
+def scenario_of(verification: Verification, scenario: Scenario | None = None) -> Scenario:
+    """The job's own `what_if`, then `scenario`."""
+    saved, asked = verification.job.what_if, scenario or Scenario()
+    changes: dict[str, Change] = {}
+    stored = {name: Change(**dict(each)) for name, each in saved.inputs.items()} if saved else {}
+    for name, change in [*stored.items(), *asked.changes.items()]:
+        identifier = full_name(verification, name)
+        changes[identifier] = changes.get(identifier, Change()).followed_by(change)
+    return Scenario(changes, asked.runs or (saved.runs if saved else None))
+
+
+class Evaluation(Generic[AnyJob]):
+    def __init__(self, verification: Verification, propagation: Propagation) -> None:
+        self.verification, self.propagation, self.tables = verification, propagation, verification.tables
+        job: Any = verification.job
+        self.job: AnyJob = job
+        self.instruments: dict[tuple[str, str], list[str]] = defaultdict(list)  # by table and column
+        self.unread: list[tuple[str, str]] = []  # instrument, and a column of its `reads` that no table has
+        self.exact_columns: dict[str, None] = {}
+        self.beyond_corrections: dict[str, None] = {}
+        self._error_units: dict[str, str] = {}
+        for identifier, entry in self.job.equipment.items():
+            for name in entry.reads or (["mass"] if entry.type in ("scale", "rig") else []):
+                self._attach(identifier, name, stated=bool(entry.reads))
+
+    def _attach(self, identifier: str, name: str, stated: bool) -> None:
+        prefix, _, column = name.casefold().rpartition(".")
+        tables = [
+            table
+            for table in self.tables.values()
+            if column in table.columns
+            and table.spec.by_name[column].plausible
+            and prefix in ("", table.name.casefold().rpartition("/")[2], table.name.casefold().replace("/", "."))
+        ]
+        if stated and not tables:
+            self.unread.append((identifier, name))
+        for table in tables:
+            if identifier not in self.instruments[table.name, column]:
+                self.instruments[table.name, column].append(identifier)
+            unit = table.spec.by_name[column].unit
+            first = self._error_units.setdefault(identifier, unit)
+            entry = self.job.equipment[identifier]
+            if entry.error and not entry.error.relative:
+                with self.stating("equipment", identifier, "error", about=column):
+                    entry.error.at(0.0, unit)
+                    convert(1.0, first, unit, difference=True)
+
+    @contextmanager
+    def stating(self, *keys: str, about: str = "") -> Iterator[None]:
+        """Blame these keys of the job for a unit that does not fit or a value out of range."""
+        try:
+            yield
+        except ValueError as error:
+            raise self.verification.bad(f"{error}{f' (for {about})' * bool(about)}", *keys) from None
+
+    @contextmanager
+    def at(self, table: Table, row: Row) -> Iterator[None]:
+        """Blame this row for what cannot be calculated."""
+        try:
+            yield
+        except OutOfRange as error:
+            raise BadInput(f"{table.where(row)}: {error}") from None
+
+    def equipment_of(self, *types: str) -> dict[str, Entry]:
+        return {name: entry for name, entry in self.job.equipment.items() if entry.type in types}
+
+    def own(self, key: str) -> str:
+        return f"{self.verification.id}/{key}"
+
+    def _input(self, stated: Quantity) -> Input:
+        section, _, rest = stated.key.partition(".")
+        identifier, instrument, origin = self.own(stated.key), f"({section})", ""
+        if section == "benches":
+            instrument = "(buoyancy)" if rest.endswith("air_density") else "(density)"
+        if section == "equipment":
+            instrument = max((name for name in self.job.equipment if rest.startswith(f"{name}.")), key=len)
+            origin, key = self.job.equipment[instrument].certificate or "", rest[len(instrument) + 1 :]
+            register, keys = self.verification.registers.get(instrument, ("", set()))
+            if key.partition(".")[0] in keys:  # certified, so the same variable in every job that loads it
+                identifier = f"{register}#{origin}".replace("/", ":") + f"/{key}"
+        return Input(
+            identifier, stated.value, stated.u, stated.unit, stated.distribution, stated.dof, origin, instrument
+        )
+
+    def quantity(self, stated: Quantity | None) -> Number:
+        return None if stated is None else self.propagation.number(stated.linked or self._input(stated))
+
+    def identifier(self, stated: Quantity) -> str:
+        return (stated.linked or self._input(stated)).id
+
+    def _assumed(self, quantity: Input) -> Input:
+        return self.propagation.scenario.changes.get(quantity.id, Change()).applied_to(quantity)
+
+    def curve(self, points: Sequence[tuple[float, Quantity]], at: float) -> Number:
+        """Interpolate. The points of one certificate err together, so interpolating does not average them down."""
+        places, stated = [place for place, _ in points], [each for _, each in points]
+        widest = max(stated, key=lambda each: each.u)
+        if len(stated) == 1 or widest.linked or not widest.u:
+            return interpolate(at, places, [self.quantity(each) for each in stated])
+        number = self.quantity(widest)
+        share = interpolate(at, places, [each.u / widest.u for each in stated])
+        return interpolate(at, places, [self._assumed(self._input(each)).value for each in stated]) + share * (
+            number - nominal(number)
+        )
+
+    def _deviation(self, key: str, stated: Uncertainty | None, unit: str, instrument: str) -> Input:
+        """An input of value zero, in % if it is relative."""
+        entry = self.job.equipment.get(instrument) if key.startswith("equipment.") else None
+        origin = entry.certificate or "" if entry and key.endswith(".error") else ""
+        if stated is None:
+            return Input(self.own(key), 0.0, 0.0, unit, origin=origin, instrument=instrument)
+        u, unit = (stated.at(100.0, "%"), "%") if stated.relative else (stated.at(0.0, unit), unit)
+        return Input(self.own(key), 0.0, u, unit, stated.distribution, stated.dof, origin, instrument)
+
+    def deviated(self, number: Number, unit: str, key: str, stated: Uncertainty | None, instrument: str) -> Number:
+        """`number` with an error that has no value of its own: a relative one scales it, an absolute one adds."""
+        with self.stating(*key.split(".")):
+            deviation = self._deviation(key, stated, unit, instrument)
+        error = self.propagation.number(deviation)
+        return number * (1 + error / 100) if stated and stated.relative else number + error
+
+    def with_extra(self, number: Number, unit: str) -> Number:
+        for name, stated in self.job.extra.items():
+            number = self.deviated(number, unit, f"extra.{name}", stated, name)
+        return settled(number)
+
+    def mean_of_runs(self, name: str, values: Sequence[Number], unit: str, step: float = 0.0) -> Number:
+        """The mean with its scatter. `step` is what one pulse or scale division amounts to."""
+        zero = Input(self.own(f"{name}.scatter"), 0.0, unit=unit, instrument="(scatter)")
+        return settled(mean(values) + self.propagation.scatter(zero, values, step * PULSE_RESOLUTION))
+
+    def runs(self, counted: int) -> int:
+        return self.propagation.runs(counted)
+
+    def corrected(self, table: Table, row: Row, column: str) -> Number:
+        """A reading with its instruments' corrections."""
+        number, unit = row[column], table.spec.by_name[column].unit
+        for identifier in self.instruments.get((table.name, column), ()):
+            if correction := self.job.equipment[identifier].correction:
+                with self.stating("equipment", identifier, "correction", about=column):
+                    points, written = correction.points(unit), correction.values[0].unit
+                    if any(each.unit != written for each in correction.values):
+                        raise ValueError("give every correction of the list in one unit")
+                    relative = written in RELATIVE
+                    scale = row[column] * RELATIVE[written] if relative else convert(1, written, unit, difference=True)
+                number = number + scale * self.curve(points, row[column])
+                if correction.at and not points[0][0] <= row[column] <= points[-1][0]:
+                    self.beyond_corrections[identifier] = None
+        return number
+
+    def reading(self, table: Table, row: Row, column: str) -> Number:
+        """A corrected reading with its instruments' errors, each shared by all the readings that it took."""
+        number = corrected = self.corrected(table, row, column)
+        unit, uncertain = table.spec.by_name[column].unit, False
+        for identifier in self.instruments.get((table.name, column), ()):
+            entry = self.job.equipment[identifier]
+            if entry.error or entry.type == "sensor":
+                deviation = self._error(identifier)
+                error = self.propagation.number(deviation)
+                scale = corrected / 100 if deviation.unit == "%" else convert(1, deviation.unit, unit, difference=True)
+                number = number + (error if isinstance(scale, int | float) and scale == 1 else scale * error)
+                uncertain = uncertain or self.propagation.inputs[deviation.id].u > 0
+            if entry.type in ("scale", "rig") and column == "mass":
+                number, uncertain = self._as_certified(identifier, entry, number), uncertain or entry.type == "rig"
+        if not uncertain:
+            self.exact_columns[column] = None
+        return number
+
+    def _as_certified(self, identifier: str, entry: Entry, mass: Number) -> Number:
+        if entry.type == "rig":
+            bench = self.verification.standards[identifier].quantity(f"{entry.bench}.mass", identifier)
+            mass = mass * (1 + self.quantity(bench) / 100) if bench else mass
+        if entry.stability:
+            mass = self.deviated(mass, "kg", f"equipment.{identifier}.stability", entry.stability, identifier)
+        return mass
+
+    def mean_reading(self, table: Table, row: Row, *columns: str) -> Number:
+        """The mean of those of the columns that the row has."""
+        return mean([self.reading(table, row, column) for column in columns if column in row])
+
+    def _error(self, identifier: str) -> Input:
+        stated = self.job.equipment[identifier].error
+        return self._deviation(f"equipment.{identifier}.error", stated, self._error_units[identifier], identifier)
+
+    def _limit(self, quantity: Input, factor: float) -> float | None:
+        assumed = self._assumed(quantity)
+        factor = factor if assumed.distribution == quantity.distribution else HALF_WIDTH.get(assumed.distribution, 2.0)
+        return factor * assumed.u or None
+
+    def quantity_limit(self, stated: Quantity) -> float | None:
+        """What an accuracy demand is compared with: the `mpe`, or 2u. None if the quantity is exact."""
+        quantity = self._input(stated)._replace(id=self.identifier(stated))
+        return self._limit(quantity, stated.limit_factor)
+
+    def error_limit(self, identifier: str, reading: float, unit: str) -> float | None:
+        """The same for an instrument's error at a reading, in `unit`."""
+        stated, deviation = self.job.equipment[identifier].error, self._error(identifier)
+        limit = self._limit(deviation, stated.limit_factor if stated else 2.0)
+        if limit is None:
+            return None
+        return (
+            limit * abs(reading) / 100
+            if deviation.unit == "%"
+            else convert(limit, deviation.unit, unit, difference=True)
+        )

@@ -1,0 +1,158 @@
+"""The rules that every regulation has, each under its own clause."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any
+
+from ...jobs.quantities import Quantity
+from ...jobs.tables import Row
+from ...jobs.units import convert
+from ...uncertainty.budget import uncertainty_of
+from ...uncertainty.number import nominal
+from .evaluation import Evaluation
+from .findings import GENERAL, INSPECTION, Finding, Findings
+from .procedure import Measurement
+
+
+def value_of(stated: Quantity | None) -> float | None:
+    return stated.value if stated else None
+
+
+def judge_inspections(
+    evaluation: Evaluation[Any], findings: Findings, clauses: Mapping[str, str], required: Collection[str]
+) -> None:
+    """`clauses` gives the clause of each key of `checks`."""
+    for name, clause in clauses.items():
+        if outcome := getattr(evaluation.job.checks, name):
+            findings.append(Finding(clause, name, outcome, basis=INSPECTION))
+        elif name in required:
+            findings.append(Finding(clause, name, "invalid", basis="omitted"))
+
+
+def judge_ambient(evaluation: Evaluation[Any], findings: Findings, clause: str, **spans: tuple[float, float]) -> None:
+    """Conditions that the regulation asks for "generally"."""
+    for name, span in spans.items():
+        if stated := getattr(evaluation.job.ambient, name):
+            findings.within(clause, f"ambient_{name}", stated.value, span, stated.unit, "warning")
+        else:
+            findings.append(Finding(clause, f"ambient_{name}", "warning", basis="omitted"))
+
+
+def judge_equipment(evaluation: Evaluation[Any], findings: Findings, clause: str) -> None:
+    """Every entry has a certificate in force on the day of the test."""
+    job, standards = evaluation.job, evaluation.verification.standards
+    if job.checks.conditions == "fail":
+        findings.add(clause.rpartition(".")[0] if clause.count(".") > 1 else clause, "conditions_not_met", "invalid")
+    for name, entry in job.equipment.items():
+        upstream = standards.get(name)
+        if upstream and not upstream.certified:
+            findings.add(clause, "standard_not_certified", "invalid", name, record=upstream.record)
+        elif upstream and upstream.certified_on > job.date:
+            findings.add(clause, "standard_not_yet_certified", "invalid", name, date=str(upstream.certified_on))
+        elif entry.valid_until is None:
+            findings.add(clause, "no_validity", "invalid", name)
+        else:
+            findings.require(
+                clause, "valid_until", entry.valid_until >= job.date, subject=name, date=str(entry.valid_until)
+            )
+            if upstream and str(entry.valid_until) > upstream.results["valid_until"]:
+                findings.add(clause, "validity_extended", "warning", name, date=upstream.results["valid_until"])
+        if upstream and entry.type != "tank" and not entry.stability:
+            findings.add(GENERAL, "no_stability", "warning", name)
+
+
+def judge_tables_present(evaluation: Evaluation[Any], findings: Findings, clause: str, *names: str) -> None:
+    for name in names:
+        if name not in evaluation.tables:
+            findings.add(clause, "table_missing", "invalid", name)
+
+
+def instruments_reading(evaluation: Evaluation[Any], columns: Sequence[str]) -> dict[str, dict[str, list[Row]]]:
+    """Instrument → column → the rows that it read. Columns that no instrument reads come under ""."""
+    found: dict[str, dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
+    for table in evaluation.tables.values():
+        for column in (name for name in columns if name in table.columns):
+            for instrument in evaluation.instruments.get((table.name, column)) or [""]:
+                found[instrument][column] += [row for row in table.rows if column in row]
+    return found
+
+
+def judge_accuracy(
+    evaluation: Evaluation[Any],
+    findings: Findings,
+    clause: str,
+    rule: str,
+    columns: Sequence[str],
+    limit: float,
+    unit: str,
+    effect: Callable[[Row, str], float] | None = None,
+) -> None:
+    """Each instrument that reads the columns: its `mpe` or 2u, at the worst reading, against `limit`.
+
+    `effect` turns an error in the column's unit into `unit`, where that is more than a change of units.
+    """
+    read, equipment = instruments_reading(evaluation, columns), evaluation.job.equipment
+    units = {name: column.unit for table in evaluation.tables.values() for name, column in table.spec.by_name.items()}
+    judged = {name: each for name, each in read.items() if not name or equipment[name].type != "weights"}
+    for name, by_column in (judged or {"": each for each in read.values()}).items():  # weights go by their class
+        errors = []
+        for column, rows in by_column.items() if name else ():
+            for row in rows:
+                if (error := evaluation.error_limit(name, row[column], units[column])) is not None:
+                    factor = effect(row, column) if effect else convert(1, units[column], unit, difference=True)
+                    errors.append(error * factor)
+        findings.compare(clause, rule, max(errors, default=None), "<=", limit, unit, "invalid", name, list(by_column))
+
+
+def percent_of_reading(row: Row, column: str) -> float:
+    """An `effect`. No relative error can be had at a reading of zero."""
+    return 100 / abs(row[column]) if row[column] else 0.0
+
+
+def atmospheric_pressure(evaluation: Evaluation[Any]) -> float:
+    """In MPa."""
+    return (value_of(evaluation.job.ambient.pressure) or 101.325) / 1000
+
+
+def judge_above_vapour_pressure(evaluation: Evaluation[Any], findings: Findings, clause: str, gauge: float) -> None:
+    vapour = evaluation.job.liquid.vapour_pressure
+    if vapour is None:
+        findings.require(clause, "above_vapour_pressure", None)
+    else:
+        findings.compare(clause, "line_pressure", gauge + atmospheric_pressure(evaluation), ">", vapour, "MPa")
+
+
+def note_reading(evaluation: Evaluation[Any], findings: Findings) -> None:
+    """Tell what was left alone in the tables, and what the equipment names in vain."""
+    for table in evaluation.tables.values():
+        for header, meant in table.unused.items():
+            if meant:
+                findings.add(GENERAL, "column_misspelt", "warning", table.name, header=header, meant=meant)
+        if unused := [header for header, meant in table.unused.items() if not meant]:
+            findings.add(GENERAL, "columns_unused", "note", table.name, headers=", ".join(unused))
+        for rule, rows in (("rows_skipped", table.skipped), ("rows_doubtful", table.doubtful)):
+            if rows:
+                listed = ", ".join(f"{line} ({text})" for line, text in rows[:30]) + ", …" * (len(rows) > 30)
+                findings.add(GENERAL, rule, "note" if rows is table.skipped else "warning", table.name, rows=listed)
+    for name, column in evaluation.unread if evaluation.tables else ():
+        findings.add(GENERAL, "reads_nothing", "warning", name, column=column)
+    for name, entry in evaluation.job.equipment.items():
+        idle = not entry.reads and entry.type not in ("scale", "rig") and evaluation.job.procedure[:3] != "rig"
+        if idle and (entry.error or entry.correction):
+            findings.add(GENERAL, "error_unused", "warning", name)
+    for name in evaluation.beyond_corrections:
+        findings.add(GENERAL, "beyond_corrections", "warning", name)
+
+
+def note_uncertainty(measurement: Measurement, findings: Findings) -> None:
+    for name, number in measurement.references.items():
+        if not uncertainty_of(number):
+            findings.add(GENERAL, "reference_exact", "warning", name)
+    results = measurement.by_path() if measurement.physical else {}
+    for path, physical in measurement.physical.items():
+        value, expanded = nominal(results[path].number), 2 * uncertainty_of(results[path].number)
+        if abs(value - physical) > max(expanded / 3, 1e-9 * max(abs(value), 1)):
+            index = path.split(".")[1]
+            subject = f"{measurement.points[int(index)]['set_flow'].number:g} L/min" if index.isdigit() else ""
+            values = {"value": value, "physical": physical, "U": expanded, "unit": results[path].unit}
+            findings.add(GENERAL, "approximation", "warning", subject, **values)

@@ -1,0 +1,193 @@
+"""The standards that several regulations use: tanks, provers and scales."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple, Protocol
+
+from ...jobs import ranges
+from ...jobs.columns import Column
+from ...jobs.equipment import Entry
+from ...jobs.errors import BadInput, quoted, suggestion
+from ...jobs.fields import class_name, folded
+from ...jobs.quantities import Quantity, Uncertainty
+from ...jobs.tables import Row, Table
+from ...uncertainty.inputs import HALF_WIDTH
+from ...uncertainty.number import Number, nominal, settled
+from .evaluation import Evaluation
+
+TANK_MPE = {"1": 0.005, "2": 0.025, "3": 0.1}  # %, JJG 259 table 1
+WEIGHT_MPE = {"E1": 5e-5, "E2": 1.6e-4, "F1": 5e-4, "F2": 1.6e-3, "M1": 5e-3, "M12": 1e-2, "M2": 1.6e-2, "M23": 3e-2, "M3": 5e-2}  # fmt: skip
+"""In %, for weights of 1 kg and more: JJG 99."""
+CONVENTIONAL_WEIGHTS, CONVENTIONAL_AIR = 8000.0, 1.2  # kg/m3
+
+RUN = Column("run", None, "序号 次数 检定次数 测量次数 试验次数 序", "no i", scope="group")
+FILL_COLUMNS = (
+    Column("standard", None, "标准器 标准器编号 量器编号 标准量器 标准金属量器编号", required=False),
+    Column(
+        "volume",
+        ranges.VOLUME,
+        "标准器指示值 标准器示值 标准金属量器容积 量器示值 量器容积 容积",
+        "V_s V_B",
+        required=False,
+    ),
+    Column("standard_level", ranges.LEVEL, "标准器液位 标准器标尺读数 标准金属量器标尺读数", "h_s", required=False),
+)
+MASS = Column("mass", ranges.MASS, "称重示值 秤的示值 秤示值 电子秤示值 衡器示值 质量", "m m_ij")
+DENSITY = Column(
+    "density", ranges.LIQUID_DENSITY, "密度 水密度 水的密度 介质密度 实测密度", "ρ ρ_w rho", False, "row_or_run"
+)
+AIR_DENSITY = Column(
+    "air_density", ranges.AIR_DENSITY, "空气密度 大气密度 实验室空气密度", "ρ_a ρ_空 rho_a", False, "row_or_run"
+)
+T_INLET = Column("t_inlet", ranges.TEMPERATURE, "进口温度 入口温度 体积管进口温度 温度进口 温度入口", "t_s1 t_in")
+T_OUTLET = Column("t_outlet", ranges.TEMPERATURE, "出口温度 体积管出口温度 温度出口", "t_s2 t_out")
+T_ROD = Column("t_rod", ranges.TEMPERATURE, "测量杆温度 杆温", "t_r t_t")
+_AT_METER = "流量计数据 流量计 被检流量计 meter"
+T_METER = Column("t_meter", ranges.TEMPERATURE, "流量计温度 流量计处温度 温度", "t_m", heading=_AT_METER)
+P_METER = Column("p_meter", ranges.GAUGE_PRESSURE, "流量计压力 流量计处压力 压力", "p_m", heading=_AT_METER)
+PULSES = Column("pulses", ranges.COUNT, "脉冲数 累积脉冲数 流量计脉冲数", "N N_ij N_tp", heading=_AT_METER)
+DURATION = Column("duration", ranges.DURATION, "检定时间 运行时间 测量时间 时间", "t t_ij time")
+
+
+def for_run(column: Column, required: bool = True) -> Column:
+    return replace(column, scope="run", required=required)
+
+
+def tank_class_mpe(entry: Entry) -> float | None:
+    """In %, if the entry has a class."""
+    name = class_name(entry.accuracy_class or "")
+    return entry.mpe if name == "3" and entry.mpe else TANK_MPE.get(name)
+
+
+def tank_accuracy(evaluation: Evaluation[Any], entry: Entry) -> float | None:
+    """In %: by class where one is given, else from the volume's own uncertainty."""
+    limit = evaluation.quantity_limit(entry.volume) if entry.volume else None
+    return tank_class_mpe(entry) or (100 * limit / entry.volume.value if limit and entry.volume else None)
+
+
+def weights_class_mpe(entry: Entry) -> float | None:
+    return WEIGHT_MPE.get(class_name(entry.accuracy_class or "").replace("-", ""))
+
+
+def rectangular(percent: float) -> Uncertainty:
+    return Uncertainty(percent / HALF_WIDTH["rectangular"], "%", "rectangular", limit_factor=HALF_WIDTH["rectangular"])
+
+
+def in_service(evaluation: Evaluation[Any], identifier: str, certified: Number, unit: str) -> Number:
+    """A certified volume or factor, with what it may have changed since."""
+    entry: Entry = evaluation.job.equipment[identifier]
+    stability = entry.stability
+    if stability is None and entry.from_record and entry.type == "tank" and (mpe := tank_class_mpe(entry)):
+        stability = rectangular(mpe)
+    if stability is None:
+        return certified
+    return settled(evaluation.deviated(certified, unit, f"equipment.{identifier}.stability", stability, identifier))
+
+
+class Fill(NamedTuple):
+    tank: str
+    volume: Number  # V_s, L
+    expansion: Number  # of the tank, /°C
+
+
+class Tanks:
+    """The standard tanks of a job. A tank's error is common to all its fills."""
+
+    def __init__(self, evaluation: Evaluation[Any], default: str | None = None) -> None:
+        self.evaluation, self.entries = evaluation, evaluation.equipment_of("tank")
+        self.default = default or (next(iter(self.entries)) if len(self.entries) == 1 else None)
+        self.volumes: dict[str, Number] = {}
+        if not self.entries:
+            raise evaluation.verification.bad("this procedure needs an entry of type tank", "equipment")
+
+    def _named(self, table: Table, row: Row) -> str:
+        written = row.get("standard", self.default)
+        if written is None:
+            raise BadInput(
+                f"{table.where(row)}, column standard: name the tank that was filled ({', '.join(self.entries)})"
+            )
+        same = [name for name in self.entries if name == written]
+        same = same or [name for name in self.entries if folded(name) == folded(written)]
+        if len(same) != 1:
+            hint = suggestion(written, self.entries)
+            raise BadInput(
+                f"{table.where(row)}, column standard: found {quoted(written)}: no such tank in equipment{hint}"
+            )
+        return same[0]
+
+    def fill(self, table: Table, row: Row) -> Fill:
+        evaluation, name = self.evaluation, self._named(table, row)
+        entry = self.entries[name]
+        assert entry.volume
+        if name not in self.volumes:
+            self.volumes[name] = in_service(evaluation, name, evaluation.quantity(entry.volume), "L")
+        volume, column = self.volumes[name], "volume" if "volume" in row else "standard_level"
+        if "volume" in row:
+            volume = evaluation.reading(table, row, "volume") * volume / entry.volume.value
+        elif "standard_level" in row:
+            if not (entry.mark and entry.neck_factor):
+                raise evaluation.verification.bad(
+                    "a standard_level reading needs mark and neck_factor", "equipment", name
+                )
+            above_mark = evaluation.reading(table, row, "standard_level") - evaluation.quantity(entry.mark)
+            volume = volume + evaluation.quantity(entry.neck_factor) * above_mark / 1000
+        if not 0.01 <= nominal(volume) / entry.volume.value <= 1.5:
+            raise BadInput(
+                f"{table.where(row)}, column {column}: a fill of {nominal(volume):g} L is not plausible for "
+                f"{name}, which holds {entry.volume.value:g} L; check the unit and the tank"
+            )
+        return Fill(name, settled(volume), evaluation.quantity(entry.expansion))
+
+
+def thermal_growth(expansion: Number, t: Number) -> Number:
+    """The relative growth of a vessel's volume from 20 °C."""
+    return expansion * (t - 20)
+
+
+class ProverDimensions(Protocol):
+    diameter: Quantity | None
+    wall_thickness: Quantity | None
+    modulus: Quantity | None
+    expansion: Quantity | None
+    linear_expansion: Quantity | None
+    rod_expansion: Quantity | None
+
+
+class ProverBody:
+    """How a prover's steel answers to temperature and pressure: JJG 209 (1) and (2), JJG 667 (2) and (3)."""
+
+    def __init__(self, evaluation: Evaluation[Any], stated: ProverDimensions) -> None:
+        number = evaluation.quantity
+        self._stretch = settled(number(stated.diameter) / (number(stated.modulus) * number(stated.wall_thickness)))
+        self._cubical, self._linear = number(stated.expansion), number(stated.linear_expansion)
+        self._rod = number(stated.rod_expansion)
+        self.has_rod = self._rod is not None
+
+    def thermal(self, t: Number, t_rod: Number) -> Number:
+        if self.has_rod:
+            return thermal_growth(2 * self._linear, t) + thermal_growth(self._rod, t_rod)
+        return thermal_growth(self._cubical, t)
+
+    def elastic(self, p: Number) -> Number:
+        """p·D/(E·e), with p in MPa."""
+        return p * self._stretch
+
+
+def weights_density(evaluation: Evaluation[Any], scale: Entry | None) -> Number:
+    return evaluation.quantity(scale.weights_density) if scale and scale.weights_density else CONVENTIONAL_WEIGHTS
+
+
+def ambient_air(evaluation: Evaluation[Any], formula: Callable[[Number, Number, Number], Number]) -> Number:
+    """The density of the air, from `ambient`."""
+    ambient = evaluation.job.ambient
+    if not (ambient.temperature and ambient.pressure and ambient.humidity):
+        raise evaluation.verification.bad(
+            "with no air_density column, give temperature, humidity and pressure", "ambient"
+        )
+    with evaluation.stating("ambient"):
+        return formula(*map(evaluation.quantity, (ambient.temperature, ambient.pressure, ambient.humidity)))
+
+
+def buoyancy_factor(air: Number, liquid: Number, weights: Number) -> Number:
+    """True mass over a scale's indication. All three are densities."""
+    return (1 - air / weights) / (1 - air / liquid)

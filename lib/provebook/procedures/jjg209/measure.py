@@ -1,0 +1,216 @@
+"""A prover's volume from its readings."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from statistics import fmean
+from typing import Any, NamedTuple
+
+from ...jobs.errors import BadInput
+from ...jobs.tables import Row, Table, grouped
+from ...uncertainty.number import Number, mean, nominal, settled, total
+from ..common import standards
+from ..common.evaluation import Evaluation
+from ..common.liquid import LiquidProperties
+from ..common.procedure import Measurement, Result, Sheet, figure, sheet_row
+from ..common.standards import ProverBody
+from . import equations
+from .schema import ProverJob
+
+REPEATABILITY, REPRODUCIBILITY = 0.02, 0.05  # %, 5.1 and 5.2
+_UNITS = {"t_prover": "°C", "fill_volume": "L", "row_volume": "L", "run_volume": "L", "run_k_factor": "/L"}
+
+
+@dataclass
+class ProverMeasurement(Measurement):
+    repeatabilities: dict[str, float] = field(default_factory=dict)  # by table
+    most_drawn: dict[str, float] = field(default_factory=dict)  # by tank: the most that it took of one pass, L
+
+
+class InProver(NamedTuple):
+    t: Number
+    p: Number
+    steel: Number
+    exact_steel: float  # the factor by which the prover has grown, not linearised
+
+
+class Drawn(NamedTuple):
+    """What one row contributes to its run."""
+
+    amount: Number
+    physical: float
+    shown: dict[str, Number]
+
+
+def measure(evaluation: Evaluation[ProverJob]) -> ProverMeasurement:
+    item = evaluation.job.item
+    measurement = ProverMeasurement(serves_as="piston_prover" if item.type == "piston" else "ball_prover")
+    if evaluation.tables:
+        _Draws(evaluation, measurement).measure()
+    return measurement
+
+
+class _Draws:
+    def __init__(self, evaluation: Evaluation[ProverJob], measurement: ProverMeasurement) -> None:
+        self.evaluation, self.measurement, self.job = evaluation, measurement, evaluation.job
+        self.liquid = LiquidProperties(evaluation)
+        self.drawn: dict[tuple[Any, ...], float] = defaultdict(float)
+
+    def measure(self) -> None:
+        evaluation, measurement, item = self.evaluation, self.measurement, self.job.item
+        method = self.job.procedure.removeprefix("prover_")
+        if method == "volumetric":
+            self.tanks = standards.Tanks(evaluation)
+            measurement.references = self.tanks.volumes
+        divisor, exact_divisor = self._k_factor() if method == "master_meter" else (1.0, 1.0)
+        if "runs" not in evaluation.tables or divisor is None:
+            return
+        draw = {"volumetric": self._fill, "gravimetric": self._weighing, "master_meter": self._count}[method]
+        volume, physical = self._series("runs", ProverBody(evaluation, item), draw, divisor, "volume", "L")
+        volume = evaluation.with_extra(volume, "L")
+        measurement.results = {"volume": Result(volume, "L")} | measurement.results | self.liquid.results()
+        measurement.main, measurement.physical = ["results.volume"], {"results.volume": physical / exact_divisor}
+        if "runs" in measurement.repeatabilities:
+            measurement.results["repeatability"] = figure(measurement.repeatabilities["runs"], "%", REPEATABILITY)
+        self._against_previous(volume)
+        measurement.certified = {"volume": Result(volume, "L")}
+        for key in item.needed():
+            measurement.certified[key] = Result(evaluation.quantity(getattr(item, key)), getattr(item, key).unit)
+        measurement.certified_keys = {"method": method}
+
+    def _series(
+        self, name: str, body: ProverBody, draw: Callable[..., Drawn], divisor: Number, what: str, unit: str
+    ) -> tuple[Number, float]:
+        """The mean over a table's runs of the sum of their rows over `divisor`; and that of the physical sums."""
+        evaluation, table = self.evaluation, self.evaluation.tables[name]
+        values, physical, rows, steps = [], [], [], []
+        for run in table.groups("run"):
+            self._check_directions(table, run)
+            drawn = []
+            for row in run:
+                with evaluation.at(table, row):
+                    inside = self._in_prover(table, row, body)
+                    drawn.append((row, inside, draw(table, row, inside)))
+            values.append(settled(total(each.amount for _, _, each in drawn) / divisor))
+            physical.append(sum(each.physical for _, _, each in drawn))
+            per_run = {"run_volume" if unit == "L" else "run_k_factor": values[-1]}
+            for row, inside, each in drawn:
+                share = {"row_volume": nominal(each.amount) / nominal(divisor)} if len(run) > 1 and unit == "L" else {}
+                rows.append(sheet_row(row, t_prover=inside.t, **each.shown, **share, **per_run))
+            if "pulses" in table.columns:
+                steps.append(len(run) ** 0.5 * nominal(values[-1]) / sum(row["pulses"] for row in run))
+        self.measurement.sheets[name] = Sheet(rows, _UNITS)
+        if len(values) > 1:
+            runs = evaluation.runs(len(values))
+            self.measurement.repeatabilities[name] = equations.repeatability([nominal(v) for v in values], runs)
+        return evaluation.mean_of_runs(what, values, unit, fmean(steps or [0.0])), fmean(physical)
+
+    def _check_directions(self, table: Table, run: list[Row]) -> None:
+        """7.3.4: a bidirectional run is the sum of both directions; any other has one."""
+        passes = len(grouped(run, "direction"))
+        if table.name == "runs":
+            wanted = 2 if self.job.item.type == "bidirectional" else 1
+        else:
+            wanted = len(table.groups("direction"))
+        if passes != wanted:
+            reason = "needs both directions, forward and reverse" if wanted == 2 else "has both directions"
+            kind = f", but the prover is {self.job.item.type}" * (wanted == 1)
+            raise BadInput(f"{table.where(run[0])}, column direction: run {run[0]['run']} {reason}{kind}")
+
+    def _in_prover(self, table: Table, row: Row, body: ProverBody) -> InProver:
+        t = self.evaluation.mean_reading(table, row, "t_inlet", "t_outlet")
+        p = self.evaluation.reading(table, row, "pressure")
+        thermal = body.thermal(t, self.evaluation.reading(table, row, "t_rod") if body.has_rod else None)
+        elastic = body.elastic(p)
+        return InProver(t, p, thermal + elastic, (1 + nominal(thermal)) * (1 + nominal(elastic)))
+
+    def _from_open_vessel(self, t_standard: Number, inside: InProver) -> tuple[Number, float]:
+        """The correction of (1) to (4), with β_w at the mean temperature and F_w at the prover's; and the exact factor."""
+        expansion, squeezing = self.liquid.expansion((inside.t + t_standard) / 2), self.liquid.compressibility(inside.t)
+        correction = equations.to_standard_conditions(
+            expansion, inside.t - t_standard, squeezing, inside.p, inside.steel
+        )
+        return correction, self.liquid.swelling((t_standard, 0.0), (inside.t, inside.p)) / inside.exact_steel
+
+    def _fill(self, table: Table, row: Row, inside: InProver) -> Drawn:
+        fill, t_standard = self.tanks.fill(table, row), self.evaluation.reading(table, row, "t_standard")
+        correction, exact = self._from_open_vessel(t_standard, inside)
+        growth, most = standards.thermal_growth(fill.expansion, t_standard), self.measurement.most_drawn
+        self.drawn[key := (fill.tank, row["run"], row.get("direction"))] += nominal(fill.volume)
+        most[fill.tank] = max(most.get(fill.tank, 0.0), self.drawn[key])
+        physical = nominal(fill.volume) * (1 + nominal(growth)) * exact
+        shown = {} if "volume" in row else {"fill_volume": fill.volume}
+        return Drawn(equations.volumetric(fill.volume, growth, correction), physical, shown)
+
+    def _weighing(self, table: Table, row: Row, inside: InProver) -> Drawn:
+        evaluation = self.evaluation
+        mass, t_standard = evaluation.reading(table, row, "mass"), evaluation.reading(table, row, "t_standard")
+        density = evaluation.reading(table, row, "density") if "density" in row else self.liquid.density(t_standard)
+        scales = evaluation.equipment_of("scale", "rig")
+        name = next((each for each in evaluation.instruments[table.name, "mass"] if each in scales), "")
+        self.measurement.references[name] = mass
+        epsilon, air, weights = equations.DEFAULT_BUOYANCY, standards.CONVENTIONAL_AIR, standards.CONVENTIONAL_WEIGHTS
+        if "air_density" in row:
+            air, weights = (
+                evaluation.reading(table, row, "air_density"),
+                standards.weights_density(evaluation, scales.get(name)),
+            )
+            epsilon = equations.buoyancy(air, density, weights)
+        correction, exact = self._from_open_vessel(t_standard, inside)
+        true_mass = nominal(mass) * standards.buoyancy_factor(nominal(air), nominal(density), nominal(weights))
+        volume = equations.gravimetric(mass, density, epsilon, correction)
+        return Drawn(volume, 1000 * true_mass / nominal(density) * exact, {})
+
+    def _count(self, table: Table, row: Row, inside: InProver) -> Drawn:
+        """Appendix B, with β and F at the mean of the meter's and the prover's conditions."""
+        pulses, t, p = (self.evaluation.reading(table, row, column) for column in ("pulses", "t_meter", "p_meter"))
+        t_mean = settled((t + inside.t) / 2)
+        expansion, squeezing = self.liquid.expansion(t_mean, (p + inside.p) / 2), self.liquid.compressibility(t_mean)
+        correction = equations.to_standard_conditions(expansion, inside.t - t, squeezing, inside.p - p, inside.steel)
+        physical = nominal(pulses) * self.liquid.swelling((t, p), (inside.t, inside.p)) / inside.exact_steel
+        return Drawn(equations.corrected_pulses(pulses, correction), physical, {})
+
+    def _k_factor(self) -> tuple[Any, float]:
+        """The mean of the factors found on the master prover before and after (B.3.3)."""
+        evaluation, results = self.evaluation, self.measurement.results
+        masters = evaluation.equipment_of("ball_prover", "piston_prover")
+        if len(masters) != 1:
+            reason = f"this procedure needs one master prover (ball_prover or piston_prover), not {len(masters)}"
+            raise evaluation.verification.bad(reason, "equipment")
+        name, master = masters.popitem()
+        volume = self.measurement.references[name] = standards.in_service(
+            evaluation, name, evaluation.quantity(master.volume), "L"
+        )
+        body = ProverBody(evaluation, master)
+        stages = [
+            self._series(stage, body, self._count, volume, f"k_{stage}", "/L")
+            for stage in ("before", "after")
+            if stage in evaluation.tables
+        ]
+        if not stages:
+            return None, 1.0
+        k_factor = mean([each for each, _ in stages])
+        results["k_factor"] = Result(k_factor, "/L")
+        if len(stages) == 2:
+            change = 100 * abs(nominal(stages[1][0]) - nominal(stages[0][0])) / nominal(k_factor)
+            results["k_factor_change"] = figure(change, "%", REPEATABILITY)
+        return k_factor, fmean(physical for _, physical in stages) / nominal(volume)
+
+    def _against_previous(self, volume: Number) -> None:
+        job, upstream = self.job, self.evaluation.verification.previous.get(("previous",))
+        if job.kind == "initial" or job.item.altered or not job.previous:
+            return
+        if upstream and upstream.results["item"].get("side") not in (
+            None,
+            job.item.side or upstream.results["item"].get("side"),
+        ):
+            raise self.evaluation.verification.bad("that record is of the piston's other side", "previous", "from")
+        stated = job.previous.volume or (upstream.quantity("volume", "(previous)") if upstream else None)
+        if stated and not 0.5 < stated.value / nominal(volume) < 2:
+            reason = f"{stated.value:g} L is not plausible for a prover now measured at {nominal(volume):g} L; check the units"
+            raise self.evaluation.verification.bad(reason, "previous", "volume")
+        if stated:
+            change = equations.volume_change(volume, self.evaluation.quantity(stated))
+            self.measurement.results["reproducibility"] = figure(abs(nominal(change)), "%", REPRODUCIBILITY)
+            self.measurement.results["volume_change"] = Result(change, "%", -REPRODUCIBILITY, REPRODUCIBILITY)
+            self.measurement.details["previous_volume"] = stated.value

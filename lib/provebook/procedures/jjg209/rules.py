@@ -1,0 +1,155 @@
+"""The rules of JJG 209."""
+
+from statistics import fmean
+
+from ...jobs.tables import Table
+from ...uncertainty.number import nominal
+from ..common import rules, standards
+from ..common.evaluation import Evaluation
+from ..common.findings import Findings
+from ..common.procedure import Grant
+from .measure import REPEATABILITY, REPRODUCIBILITY, ProverMeasurement
+from .schema import ProverJob
+
+Test = Evaluation[ProverJob]
+_LIQUID_TEMPERATURES = ("t_inlet", "t_outlet", "t_standard", "t_meter")
+_INSPECTIONS = {"appearance": "6.2", "leak_tightness": "6.3"}
+
+
+def judge(test: Test, measured: ProverMeasurement, findings: Findings) -> Grant:
+    job, by_meter = test.job, test.job.procedure == "prover_master_meter"
+    rules.judge_inspections(test, findings, _INSPECTIONS, required=_INSPECTIONS)
+    _judge_prover(test, findings)
+    rules.judge_ambient(test, findings, "7.1.1", temperature=(5, 35), humidity=(30, 85), pressure=(86, 106))
+    findings.compare("7.3.2", "leak_test_time", job.setup.leak_test_time, ">=", 600, "s")
+    if job.kind != "in_service" or test.tables:
+        names = ("before", "runs", "after") if by_meter else ("runs",)
+        rules.judge_tables_present(test, findings, "B.3.2" if by_meter else "7.2", *names)
+    if "volume" not in measured.results:
+        return Grant(12)
+    _judge_conditions(test, measured, findings)
+    _judge_instruments(test, measured, findings)
+    if by_meter:
+        _judge_appendix_b(test, measured, findings)
+    else:
+        table = test.tables["runs"]
+        findings.compare_all("7.3.3.2", "pass_duration", (row.get("duration") for row in table.rows), ">=", 300, "s")
+        findings.compare("7.3.3.2", "run_count", test.runs(len(table.groups("run"))), ">=", 3)
+    if "runs" in measured.repeatabilities:  # B.3.2 voids scattered runs, so that method never fails 5.1
+        breach = "invalid" if by_meter else "fail"
+        findings.compare("5.1", "repeatability", measured.repeatabilities["runs"], "<", REPEATABILITY, "%", breach)
+    return Grant(36 if _judge_reproducibility(test, measured, findings) else 12)
+
+
+def _judge_prover(test: Test, findings: Findings) -> None:
+    item, previous, upstream = test.job.item, test.job.previous, test.verification.previous.get(("previous",))
+    if item.sphere_diameter and item.diameter:
+        oversize = 100 * (item.sphere_diameter / item.diameter.value - 1)
+        findings.within("4.2.3", "sphere_oversize", oversize, (2, 4), "%", "warning")
+    if item.type == "piston" and not item.side:
+        findings.add("7.3.4.3", "side_missing", "warning")
+    sealed = (previous.seal if previous else None) or (upstream.results["item"].get("seal") if upstream else None)
+    if sealed and not item.altered:
+        found = item.seal_found or "—"
+        findings.require("7.4.1", "seal_intact", found == sealed, "warning", found=found, sealed=sealed)
+
+
+def _judge_conditions(test: Test, measured: ProverMeasurement, findings: Findings) -> None:
+    job, volume = test.job, nominal(measured.results["volume"].number)
+    one_way = volume / 2 if job.item.type == "bidirectional" else volume
+    if job.procedure != "prover_master_meter":
+        findings.require("7.1.2.1", "medium_water", job.liquid.name == "water", "warning")
+        findings.compare("7.1.2.2", "water_supply", job.setup.water_supply, ">=", 2 * one_way, "L")
+        findings.compare("7.1.3.1", "auxiliary_volume", job.setup.auxiliary_volume, "<", volume / 10, "L", "warning")
+    for table in test.tables.values():
+        spans = []
+        for run in table.groups("run"):
+            temperatures = [
+                nominal(test.corrected(table, row, c)) for row in run for c in _LIQUID_TEMPERATURES if c in row
+            ]
+            spans.append(max(temperatures) - min(temperatures))
+        findings.compare_all("7.1.2.3", "temperature_change", spans, "<=", 1, "°C", subject=_stage(test, table))
+    pressures = (row["pressure"] for row in test.tables["runs"].rows)
+    findings.compare_all("7.1.3.2", "back_pressure", pressures, ">", 0, "MPa", "warning")
+
+
+def _stage(test: Test, table: Table) -> str:
+    return table.name if len(test.tables) > 1 else ""
+
+
+def _judge_instruments(test: Test, measured: ProverMeasurement, findings: Findings) -> None:
+    """Table 1."""
+    clause, relative = "7.1.4.2", rules.percent_of_reading
+    rules.judge_accuracy(test, findings, clause, "thermometer", (*_LIQUID_TEMPERATURES, "t_rod"), 0.1, "°C")
+    rules.judge_accuracy(test, findings, clause, "gauge", ("pressure", "p_meter"), 0.4, "%", relative)
+    rules.judge_accuracy(test, findings, clause, "densimeter", ("density",), 0.2, "kg/m3")
+    rules.judge_accuracy(test, findings, clause, "stopwatch", ("duration",), 0.01, "s")
+    if rigs := test.equipment_of("rig"):
+        for name in rigs:
+            bench = test.verification.standards[name].quantity(f"{rigs[name].bench}.mass", name)
+            findings.compare(clause, "scale", 2 * bench.u if bench else None, "<=", 0.02, "%", subject=name)
+    else:
+        rules.judge_accuracy(test, findings, clause, "scale", ("mass",), 0.02, "%", relative)
+    if "" in measured.references and not test.instruments["runs", "mass"]:
+        findings.add("7.1.4.1", "standard_missing", "invalid")
+    volume = nominal(measured.results["volume"].number) / (2 if test.job.item.type == "bidirectional" else 1)
+    for name, drawn in measured.most_drawn.items():
+        rule, limit = ("remainder_tank", 0.1) if drawn < volume / 10 else ("tank", 0.025)
+        findings.compare(
+            clause, rule, standards.tank_accuracy(test, test.job.equipment[name]), "<=", limit, "%", subject=name
+        )
+
+
+def _judge_appendix_b(test: Test, measured: ProverMeasurement, findings: Findings) -> None:
+    job = test.job
+    for name, master in test.equipment_of("ball_prover", "piston_prover").items():
+        findings.require(
+            "B.1.1", "master_method", master.method != "master_meter" if master.method else None, subject=name
+        )
+    findings.require("B.1.2", "master_meter_listed", bool(test.equipment_of("master_meter")) or None)
+    for name, table in test.tables.items():
+        runs = table.groups("run")
+        counts = (sum(row["pulses"] for row in run) for run in runs)
+        findings.compare_all("B.1.2", "pulse_count", counts, ">=", 10_000, subject=name)
+        findings.compare("B.3.2", "run_count", test.runs(len(runs)), ">=", 5, subject=name)
+        if name in measured.repeatabilities:
+            findings.compare(
+                "B.3.2", "repeatability", measured.repeatabilities[name], "<=", REPEATABILITY, "%", subject=name
+            )
+    rows = [row for table in test.tables.values() for row in table.rows]
+    lowest = min(min(row["pressure"], row["p_meter"]) for row in rows)
+    rules.judge_above_vapour_pressure(test, findings, "B.2.2", lowest)
+    rates = [row["pulses"] / row["duration"] if "duration" in row else None for row in rows]
+    middle = fmean([rate for rate in rates if rate] or [1.0])
+    findings.compare_all(
+        "B.2.5", "flow_change", (rate and 100 * abs(rate / middle - 1) for rate in rates), "<=", 2, "%"
+    )
+    before, after = job.setup.before_date or job.date, job.setup.after_date or job.date
+    findings.require("B.3.2", "same_day", before <= job.date <= after and job.date in (before, after))
+    if change := measured.results.get("k_factor_change"):
+        findings.compare("B.3.3", "k_factor_change", change.number, "<=", REPEATABILITY, "%")
+
+
+def _judge_reproducibility(test: Test, measured: ProverMeasurement, findings: Findings) -> bool:
+    """Whether the prover has earned the long interval of 7.5."""
+    job, upstream = test.job, test.verification.previous.get(("previous",))
+    result = measured.results.get("reproducibility")
+    if job.kind == "initial" or (job.kind == "in_service" and result is None):
+        return False
+    if job.item.altered:
+        findings.add("7.3.7.2", "altered", "note")
+        return False
+    if result is None:
+        findings.add("5.2", "previous_missing", "invalid")
+        return False
+    if upstream and not upstream.certified and job.previous and not job.previous.volume:
+        findings.add("7.3.7.1", "previous_not_certified", "invalid", record=upstream.record)
+    lenient = job.options.certify_after_drift and job.kind == "subsequent"
+    met = findings.compare(
+        "5.2", "reproducibility", result.number, "<", REPRODUCIBILITY, "%", "warning" if lenient else "fail"
+    )
+    if not met:
+        findings.add(
+            "7.5", "certified_after_drift" if lenient else "failed_for_drift", "warning" if lenient else "note"
+        )
+    return met

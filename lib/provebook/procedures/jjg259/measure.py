@@ -1,0 +1,221 @@
+"""A tank's mark, volume and neck factor from its readings."""
+
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Any, NamedTuple
+
+from ...jobs.errors import BadInput
+from ...jobs.tables import Row, Table
+from ...properties import air, water
+from ...uncertainty.inputs import Input
+from ...uncertainty.number import Number, nominal, settled, total
+from ..common import standards
+from ..common.evaluation import Evaluation
+from ..common.procedure import Measurement, Result, Sheet, figure, sheet_row
+from . import equations
+from .schema import TUBES, TankJob
+
+Test = Evaluation[TankJob]
+DIVISION_LIMIT = {"1": 2.5e-5, "2": 5e-5, "3": 2e-4}  # 5.2: the volume of 1 mm over the nominal volume
+_UNITS = dict.fromkeys(("volume_20", "volume_at_mark", "fill_volume"), "L") | {
+    **dict.fromkeys(("mean_level", "nominal_level"), "mm"),
+    **dict.fromkeys(("water_density", "air_density"), "kg/m3"),
+    **dict.fromkeys(("rest_1", "rest_2", "rest_3"), ""),
+    "division_value": "g",
+    "water_mass": "kg",
+    "hydrometer_correction": "g/cm3",
+    "row_neck_factor": "mL/mm",
+}
+
+
+@dataclass
+class TankMeasurement(Measurement):
+    beyond_table: bool = False  # appendix A does not reach a water temperature
+
+
+class Run(NamedTuple):
+    level: Number
+    volume: Number  # V20 at that level
+    physical: float
+    rows: list[dict[str, Any]]
+
+
+def neck_limit(job: TankJob, accuracy_class: str) -> float:
+    """In mL/mm."""
+    return 1000 * job.item.nominal_volume * DIVISION_LIMIT[accuracy_class]
+
+
+def measure(test: Test) -> TankMeasurement:
+    measurement, item = TankMeasurement(serves_as="tank"), test.job.item
+    factor = _neck_factor(test, measurement)
+    if factor is not None:
+        measurement.results["neck_factor"] = Result(factor, "mL/mm", upper=neck_limit(test.job, item.accuracy_class))
+    if table := test.tables.get("runs"):
+        weighed = test.job.procedure == "tank_gravimetric"
+        runs = _weighings(test, table, measurement) if weighed else _comparisons(test, table, measurement)
+        for run, rows in zip(
+            runs, table.groups("run") if "run" in table.columns else [[r] for r in table.rows], strict=True
+        ):
+            if not 0.05 < nominal(run.volume) / item.nominal_volume < 3:
+                raise BadInput(
+                    f"{table.where(rows[0])}: the run gives {nominal(run.volume):g} L, which is not plausible "
+                    f"for a tank of {item.nominal_volume:g} L; check the units"
+                )
+        if factor is not None or weighed:
+            _reduce_to_mark(test, runs, 0.0 if factor is None else factor, weighed, measurement)
+        measurement.sheets["runs"] = Sheet([row for run in runs for row in run.rows], _UNITS)
+    return measurement
+
+
+def _neck_factor(test: Test, measurement: TankMeasurement) -> Number:
+    table = test.tables.get("neck")
+    if table is None:
+        return test.quantity(test.job.item.neck_factor)
+    factors = []
+    for row in table.rows:
+        if row["level_high"] <= row["level_low"]:
+            found = f"found {row['level_high']:g}, expected more than level_low ({row['level_low']:g})"
+            raise BadInput(f"{table.where(row)}, column level_high: {found}")
+        readings = (test.reading(table, row, column) for column in ("volume_added", "level_low", "level_high"))
+        factors.append(equations.neck_factor(*readings))
+    rows = [sheet_row(row, row_neck_factor=each) for row, each in zip(table.rows, factors, strict=True)]
+    measurement.sheets["neck"] = Sheet(rows, _UNITS)
+    return test.mean_of_runs("neck_factor", factors, "mL/mm")
+
+
+def _level(test: Test, table: Table, row: Row) -> tuple[Number, dict[str, Number]]:
+    if "level" in row:
+        return test.reading(table, row, "level"), {}
+    level = test.mean_reading(table, row, *TUBES)
+    return level, {"mean_level": level}
+
+
+def _weighings(test: Test, table: Table, measurement: TankMeasurement) -> list[Run]:
+    weights = test.equipment_of("weights")
+    readers = {name for column in ("mass", "weights") for name in test.instruments[table.name, column]}
+    used = {name: entry for name, entry in weights.items() if name in readers} or weights
+    if len({entry.density.value for entry in used.values() if entry.density}) != 1:
+        reason = "equation (5) needs one density of weights: an entry of type weights that reads mass or weights"
+        raise test.verification.bad(reason, "equipment")
+    name = next(iter(used))
+    weights_density, expansion = test.quantity(used[name].density), test.quantity(test.job.item.expansion)
+    runs = []
+    for row in table.rows:
+        with test.at(table, row):
+            t, (level, shown) = test.reading(table, row, "t_water"), _level(test, table, row)
+            mass = measurement.references[name] = _apparent_mass(test, table, row, shown)
+            air_density = (
+                test.reading(table, row, "air_density")
+                if "air_density" in row
+                else standards.ambient_air(test, air.density_cipm)
+            )
+            density, exact = _water_density(test, table, row, t, measurement, shown)
+        volume = settled(equations.weighed_volume(mass, density, air_density, weights_density, expansion, t))
+        physical = equations.weighed_volume(
+            nominal(mass), exact, *map(nominal, (air_density, weights_density, expansion, t))
+        )
+        shown |= {} if "air_density" in row else {"air_density": air_density}
+        runs.append(Run(level, volume, physical, [sheet_row(row, **shown, water_density=density, volume_20=volume)]))
+    return runs
+
+
+def _apparent_mass(test: Test, table: Table, row: Row, shown: dict[str, Number]) -> Number:
+    """In kg."""
+    if "mass" in row:
+        return test.reading(table, row, "mass")
+    rests = [equations.rest_point(*(test.reading(table, row, f"swing_{n}{turn}") for turn in "abc")) for n in "123"]
+    deflection = rests[2] - rests[1]
+    if abs(nominal(deflection)) < 1e-9:
+        raise BadInput(
+            f"{table.where(row)}, columns swing_2a to swing_3c: the sensitivity weight did not move the pointer"
+        )
+    weights, trim, added = (test.reading(table, row, column) for column in ("weights", "trim", "sensitivity_weight"))
+    division = equations.division_value(added, deflection if nominal(deflection) > 0 else -deflection)
+    mass = equations.apparent_mass(weights, trim, rests[1] - rests[0], division) / 1000
+    shown |= {
+        "rest_1": rests[0],
+        "rest_2": rests[1],
+        "rest_3": rests[2],
+        "division_value": division,
+        "water_mass": mass,
+    }
+    return mass
+
+
+def _water_density(
+    test: Test, table: Table, row: Row, t: Number, measurement: TankMeasurement, shown: dict[str, Number]
+) -> tuple[Number, float]:
+    """The regulation's value, and the best known one."""
+    if "hydrometer" in row:
+        reading = test.reading(table, row, "hydrometer")
+        shown["hydrometer_correction"] = nominal(reading) - row["hydrometer"]
+        density = 1000 * equations.hydrometer_density(reading, t)
+        return density, nominal(density)
+    tanaka = water.density(t)
+    if test.job.options.water_density == "tanaka":
+        return tanaka, nominal(tanaka)
+    if not water.TABLE_RANGE[0] <= nominal(t) <= water.TABLE_RANGE[1]:
+        measurement.beyond_table = True
+        return tanaka, nominal(tanaka)
+    return water.density_table(t), nominal(tanaka)
+
+
+def _comparisons(test: Test, table: Table, measurement: TankMeasurement) -> list[Run]:
+    tanks, expansion = standards.Tanks(test), test.quantity(test.job.item.expansion)
+    stated = test.quantity(test.job.liquid.expansion)
+    measurement.references, runs = tanks.volumes, []
+    for rows in table.groups("run"):
+        t, (level, shown) = test.reading(table, rows[0], "t_tank"), _level(test, table, rows[0])
+        parts, physical, fills = [], 0.0, []
+        for row in rows:
+            fill, t_standard = tanks.fill(table, row), test.reading(table, row, "t_standard")
+            beta = equations.WATER_EXPANSION if stated is None else stated
+            parts.append(equations.transferred_volume(fill.volume, fill.expansion, t_standard, expansion, t, beta))
+            here, there = nominal(t), nominal(t_standard)
+            with test.at(table, row):
+                held = nominal(fill.volume) * water.density(there) / water.density(here)
+            growths = [
+                1 + standards.thermal_growth(nominal(b), at) for b, at in ((fill.expansion, there), (expansion, here))
+            ]
+            physical += held * growths[0] / growths[1]
+            fills.append({} if "volume" in row else {"fill_volume": fill.volume})
+        volume = total(parts)
+        shown_rows = [sheet_row(row, **fill, **shown, volume_20=volume) for row, fill in zip(rows, fills, strict=True)]
+        runs.append(Run(level, volume, physical, shown_rows))
+    return runs
+
+
+def _reduce_to_mark(test: Test, runs: list[Run], factor: Number, weighed: bool, measurement: TankMeasurement) -> None:
+    item, results = test.job.item, measurement.results
+    levels = [nominal(run.level) for run in runs]
+    if not weighed:
+        volumes = (nominal(run.volume) for run in runs)
+        levels = [
+            equations.nominal_level(h, item.nominal_volume, v, nominal(factor))
+            for h, v in zip(levels, volumes, strict=True)
+        ]
+    # The mark is a fixed number, and the volume at it carries the uncertainty. A recalculation may hold it in place.
+    mark = test.propagation.number(Input(test.own("mark"), fmean(levels), unit="mm", instrument="(item)"))
+    reduced = [settled(equations.volume_at(mark, run.level, run.volume, factor)) for run in runs]
+    volume = test.with_extra(test.mean_of_runs("volume", reduced, "L"), "L")
+    for run, level, at_mark in zip(runs, levels, reduced, strict=True):
+        for row in run.rows:
+            row |= {} if weighed else {"nominal_level": level}
+            row["volume_at_mark"] = nominal(at_mark)
+    permitted = item.nominal_volume * item.permitted(item.accuracy_class) / 100
+    measurement.results = results = {
+        "volume": Result(volume, "L", target=permitted),
+        "mark": figure(mark, "mm"),
+    } | results
+    if len(runs) > 1:
+        for name, values in (("spread", reduced), ("raw_spread", [run.volume for run in runs] if weighed else [])):
+            if found := [nominal(value) for value in values]:
+                limit = item.permitted(item.accuracy_class) if name == "spread" else None
+                results[name] = figure(100 * (max(found) - min(found)) / item.nominal_volume, "%", limit)
+    measurement.main = ["results.volume"]
+    measurement.physical = {
+        "results.volume": nominal(volume) + fmean(run.physical - nominal(run.volume) for run in runs)
+    }
+    measurement.certified = {name: results[name] for name in ("volume", "mark", "neck_factor") if name in results}
+    measurement.certified["expansion"] = Result(test.quantity(item.expansion), "/°C")
+    measurement.certified_keys = {"mpe": f"{item.mpe} %"}

@@ -1,0 +1,11 @@
+"""JJG 667, consultation draft: positive-displacement meters."""
+
+from ..common.procedure import Procedure
+from .measure import measure
+from .rules import judge
+from .schema import MeterJob, tables
+
+PROCEDURES = dict.fromkeys(
+    ("meter_error", "meter_k_factor"),
+    Procedure("JJG 667-202X", MeterJob, tables, measure, judge, "7.1.3.1", draft=True),
+)

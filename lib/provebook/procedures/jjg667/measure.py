@@ -1,0 +1,166 @@
+"""A meter's errors and factors, flow point by flow point."""
+
+import math
+from dataclasses import dataclass, field
+from statistics import fmean
+from typing import Any, NamedTuple
+
+from ...jobs.errors import BadInput
+from ...jobs.tables import Row, Table
+from ...uncertainty.number import Number, nominal, settled
+from ..common.evaluation import Evaluation
+from ..common.liquid import LiquidProperties
+from ..common.procedure import Measurement, Result, Sheet, figure, sheet_row
+from . import equations
+from .references import Reference
+from .schema import MeterJob
+
+Test = Evaluation[MeterJob]
+_UNITS = dict.fromkeys(("reference_volume", "meter_volume", "fill_volume"), "L") | {
+    **dict.fromkeys(("run_error", "point_error", "point_repeatability"), "%"),
+    **dict.fromkeys(("run_k_factor", "point_k_factor", "master_k_factor"), "/L"),
+    **dict.fromkeys(("working_density", "air_density"), "kg/m3"),
+    "run_flow": "L/min",
+    "compressibility": "/MPa",
+    "liquid_expansion": "/°C",
+}
+
+
+class Run(NamedTuple):
+    row: Row
+    delivered: Number  # by the reference, at its own conditions
+    volume: Number  # Q_s
+    exactness: float  # the physical Q_s over the regulation's
+    shown: dict[str, Any]
+
+
+@dataclass
+class MeterMeasurement(Measurement):
+    runs: list[Run] = field(default_factory=list)
+
+
+def measure(test: Test) -> MeterMeasurement:
+    by_factor = test.job.procedure == "meter_k_factor"
+    measurement, table = MeterMeasurement(serves_as="master_meter" if by_factor else None), test.tables.get("runs")
+    if table is None:
+        return measurement
+    liquid = LiquidProperties(test)
+    reference = Reference(test, table, liquid)
+    points = [[_run(test, table, row, reference) for row in rows] for rows in table.groups("set_flow")]
+    measurement.runs, measurement.references = [run for runs in points for run in runs], reference.standards
+    for runs in points:
+        flows = (run.shown["run_flow"] for run in runs)
+        measurement.points.append(
+            {"set_flow": figure(runs[0].row["set_flow"], "L/min"), "flow": figure(fmean(flows), "L/min")}
+        )
+    (_by_factor if by_factor else _by_error)(test, table, points, measurement)
+    _summarise(test, points, measurement)
+    measurement.results |= liquid.results()
+    measurement.sheets["runs"] = Sheet([run.shown for run in measurement.runs], _UNITS)
+    return measurement
+
+
+def _run(test: Test, table: Table, row: Row, reference: Reference) -> Run:
+    """β, κ and ρ are taken at the reference's temperature and pressure, where the record forms put them."""
+    liquid = reference.liquid
+    with test.at(table, row):
+        given = reference.delivered(row)
+        t, p = test.reading(table, row, "t_meter"), test.reading(table, row, "p_meter")
+        expansion, compressibility = liquid.expansion(given.t, given.p), liquid.compressibility(given.t)
+        swelling = liquid.swelling((given.t, given.p), (t, p))
+        density = liquid.working_density(given.t, given.p)
+    delivered = test.with_extra(given.volume, "L")
+    volume = settled(equations.at_meter(delivered, expansion, t - given.t, compressibility, p - given.p))
+    flow = equations.flow(nominal(volume), nominal(test.corrected(table, row, "duration")))
+    calculated = {"compressibility": compressibility, "working_density": density, "liquid_expansion": expansion}
+    shown = sheet_row(row, **(calculated | given.shown), reference_volume=volume, run_flow=flow)
+    return Run(row, delivered, volume, given.exactness * nominal(delivered) * swelling / nominal(volume), shown)
+
+
+def _relative_step(test: Test, runs: list[Run]) -> float:
+    """One pulse or register step, over the count of a run; a master meter's pulses add to it."""
+    resolution, steps = test.job.item.resolution or 0.0, []
+    for row in (run.row for run in runs):
+        own = 1 / row["pulses"] if "pulses" in row else resolution / row["indicated"]
+        steps.append(math.hypot(own, 1 / row.get("master_pulses", math.inf)))
+    return fmean(steps)
+
+
+def _point_name(runs: list[Run]) -> str:
+    return f"{runs[0].row['set_flow']:.12g} L·min⁻¹"
+
+
+def _checked(table: Table, run: Run, error: Number) -> Number:
+    if not -90 < nominal(error) < 900:
+        column = "pulses" if "pulses" in run.row else "indicated"
+        reason = (
+            f"an error of {nominal(error):.0f} % is not plausible; check the units of the readings and of item.k_factor"
+        )
+        raise BadInput(f"{table.where(run.row)}, column {column}: {reason}")
+    run.shown["run_error"] = nominal(error)
+    return error
+
+
+def _by_error(test: Test, table: Table, points: list[list[Run]], measurement: MeterMeasurement) -> None:
+    """7.4."""
+    original = test.job.item.k_factor
+    if "pulses" in table.columns and not original:
+        raise test.verification.bad(
+            "is needed to turn pulses into a volume; without it, use meter_k_factor", "item", "k_factor"
+        )
+    for runs, point in zip(points, measurement.points, strict=True):
+        errors = []
+        for run in runs:
+            if "pulses" in run.row:
+                indicated = equations.counted_volume(test.reading(table, run.row, "pulses"), original)
+                run.shown["meter_volume"] = nominal(indicated)
+            else:
+                indicated = test.reading(table, run.row, "indicated")
+            errors.append(_checked(table, run, equations.error(indicated, run.volume)))
+        step = (100 + fmean(map(nominal, errors))) * _relative_step(test, runs)
+        point["error"] = Result(test.mean_of_runs(_point_name(runs), errors, "%", step), "%")
+        if len(runs) > 1:
+            point["repeatability"] = figure(equations.repeatability([nominal(each) for each in errors]), "%")
+
+
+def _by_factor(test: Test, table: Table, points: list[list[Run]], measurement: MeterMeasurement) -> None:
+    """7.5."""
+    for runs, point in zip(points, measurement.points, strict=True):
+        factors = [test.reading(table, run.row, "pulses") / run.volume for run in runs]  # (13)
+        values = [nominal(each) for each in factors]
+        factor = test.mean_of_runs(_point_name(runs), factors, "/L", fmean(values) * _relative_step(test, runs))
+        point["k_factor"] = Result(factor, "/L")
+        for run, value in zip(runs, values, strict=True):
+            run.shown.update(run_k_factor=value, point_k_factor=nominal(factor))
+        if len(runs) > 1:
+            point["repeatability"] = figure(100 * equations.repeatability(values) / nominal(factor), "%")
+    ordered = sorted((point["k_factor"].number for point in measurement.points), key=nominal)
+    overall, mpe = equations.k_factor(ordered[-1], ordered[0]), test.job.item.mpe
+    measurement.results["k_factor"] = Result(overall, "/L")
+    measurement.results["linearity"] = Result(equations.linearity(ordered[-1], ordered[0]), "%", upper=mpe)
+    original = test.job.item.k_factor or nominal(overall)
+    for runs, point in zip(points, measurement.points, strict=True):
+        point["error"] = Result(equations.error(point["k_factor"].number, original), "%")
+        measurement.certified[f"k_factor.{_point_name(runs)}"] = point["k_factor"]
+        for run in runs:
+            _checked(table, run, equations.error(run.shown["run_k_factor"], original))
+
+
+def _summarise(test: Test, points: list[list[Run]], measurement: MeterMeasurement) -> None:
+    mpe, viscosity = test.job.item.mpe, test.quantity(test.job.item.viscosity_correction)
+    for index, (runs, point) in enumerate(zip(points, measurement.points, strict=True)):
+        error = point["error"].number if viscosity is None else point["error"].number + viscosity
+        point["error"] = Result(error, "%", -mpe, mpe, target=mpe / 3)
+        shift = fmean((100 + run.shown["run_error"]) * (1 / run.exactness - 1) for run in runs)
+        measurement.physical[f"points.{index}.error"] = nominal(error) + shift
+        if "repeatability" in point:
+            point["repeatability"] = point["repeatability"]._replace(upper=mpe / 3)
+        for run in runs:
+            run.shown.update(
+                sheet_row({}, point_error=error, point_repeatability=point.get("repeatability", [None])[0])
+            )
+    worst = {"error": max((point["error"] for point in measurement.points), key=lambda each: abs(nominal(each.number)))}
+    if repeatabilities := [point["repeatability"] for point in measurement.points if "repeatability" in point]:
+        worst["repeatability"] = max(repeatabilities, key=lambda each: each.number)
+    measurement.results = worst | measurement.results
+    measurement.main = ["results.k_factor" if "k_factor" in measurement.results else "results.error"]

@@ -1,0 +1,125 @@
+"""The diverter or the start-stop effect: 7.3.4.4, 7.3.4.5, and the correction of 7.4.3."""
+
+import math
+from dataclasses import dataclass, field
+from statistics import fmean
+from typing import Any, NamedTuple
+
+from ...jobs.errors import BadInput
+from ...jobs.tables import Row, Table, grouped
+from ...uncertainty.number import standard_deviation
+from . import equations
+from .parts import Part, read
+from .scale import Terms, nearest_previous
+from .schema import RigOptions
+from .tables import FLOWMETER_METHOD
+
+
+class Timing(NamedTuple):
+    """One flow point."""
+
+    flow: float
+    min_time: float
+    rows: list[Row]
+    differences: list[float]  # Δt of each row, s
+
+    def relative(self, seconds: float) -> float:
+        return 100 * seconds / self.min_time
+
+
+@dataclass
+class DiverterTest:
+    """With one type of meter."""
+
+    meter_type: str | None
+    points: list[Timing]
+    terms: Terms = field(default_factory=dict)
+    u_uncorrected: float | None = None
+    offset: float = 0.0
+    previous: dict[float, float] = field(default_factory=dict)
+
+    @property
+    def u(self) -> float:
+        """(24). A test that lacks a term counts as the worst, so that the lack shows."""
+        return math.hypot(*(math.inf if term is None else term for term in self.terms.values()))
+
+    def details(self) -> list[dict[str, Any]]:
+        return [
+            {"flow": each.flow, "min_time": each.min_time, "timing": fmean(each.differences), "runs": len(each.rows)}
+            | ({"meter_type": self.meter_type} if self.meter_type else {})
+            | ({"s": standard_deviation(each.differences)} if len(each.rows) > 1 else {})
+            | ({"previous": self.previous[each.flow]} if each.flow in self.previous else {})
+            for each in self.points
+        ]
+
+
+def by_flowmeter(row: Row) -> bool:
+    return all(name in row for name in FLOWMETER_METHOD)
+
+
+def _difference(part: Part, table: Table, row: Row, options: RigOptions) -> float:
+    if not by_flowmeter(row):
+        return equations.timing_by_travel(
+            *(read(part.test, table, row, c) for c in ("time_in", "time_out")), options.travel_time
+        )
+    try:
+        return equations.timing_by_flowmeter(*(read(part.test, table, row, column) for column in FLOWMETER_METHOD))
+    except ZeroDivisionError:
+        raise BadInput(f"{table.where(row)}: equation (17) has no solution for these times and switchings") from None
+
+
+def examine_diverter(part: Part, options: RigOptions) -> list[DiverterTest]:
+    table = part.table("diverter")
+    if table is None:
+        return []
+    tests = []
+    for of_type in grouped((row for row in table.rows if part.holds_flow(row["flow"])), "meter_type"):
+        points = [
+            Timing(
+                rows[0]["flow"],
+                min(row["min_time"] for row in rows),
+                rows,
+                [_difference(part, table, row, options) for row in rows],
+            )
+            for rows in grouped(of_type, "flow")
+        ]
+        tests.append(DiverterTest(of_type[0].get("meter_type"), sorted(points, key=lambda each: -each.flow)))
+        _evaluate(part, tests[-1], options)
+    return tests
+
+
+def _evaluate(part: Part, test: DiverterTest, options: RigOptions) -> None:
+    diverter, points = part.bench.diverter, test.points
+    assert diverter
+    means = [fmean(each.differences) for each in points]  # (19)
+
+    def u_timing(offset: float) -> float | None:
+        return equations.u_timing(
+            [each.relative(mean - offset) for each, mean in zip(points, means, strict=True)], options.diverter_error
+        )
+
+    if diverter.correction:  # least squares on the relative errors
+        test.offset = fmean(means, [each.min_time**-2 for each in points])
+    test.u_uncorrected, test.terms["diverter_error"] = u_timing(0.0), u_timing(test.offset)
+    spreads = [each.relative(standard_deviation(each.differences)) for each in points if len(each.rows) > 1]
+    test.terms["diverter_repeatability"] = max(spreads, default=None)  # (20)
+    stated = part.bench.previous.diverter if part.bench.previous else None
+    earlier = [(flow, each.value) for flow, each in stated.points("m3/h")] if stated else []
+    stored = part.previous_details()
+    # The last period's Δt is restated in this period's reading of (18), or a change of reading would look like drift.
+    halves = {"full": 1.0, "half": 0.5}
+    factor = halves[options.travel_time] / halves[stored["travel_time"]] if "travel_time" in stored else 1.0
+    of_type = [each for each in stored.get("diverter", []) if each.get("meter_type") == test.meter_type]
+    earlier = earlier or [(each["flow"], factor * each["timing"]) for each in of_type]
+    for each in () if diverter.altered else points:
+        if (before := nearest_previous(each.flow, earlier)) is not None:
+            test.previous[each.flow] = before
+    changes = [
+        each.relative(mean - test.previous[each.flow])
+        for each, mean in zip(points, means, strict=True)
+        if each.flow in test.previous
+    ]
+    estimate = diverter.u_reproducibility
+    test.terms["diverter_reproducibility"] = (
+        equations.u_reproducibility(changes, options.diverter_reproducibility) if changes else estimate
+    )

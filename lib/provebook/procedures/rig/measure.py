@@ -1,0 +1,195 @@
+"""The uncertainty budget of each bench. Every number here is a relative error in %, with the estimate zero."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...properties import water
+from ...uncertainty.budget import uncertainty_of
+from ...uncertainty.inputs import Input
+from ...uncertainty.number import Number, nominal, total
+from ...uncertainty.propagation import FirstOrder
+from ..common import standards
+from ..common.evaluation import Evaluation
+from ..common.liquid import LiquidProperties
+from ..common.procedure import Measurement, Result, figure
+from . import equations
+from .diverter import DiverterTest, examine_diverter
+from .parts import Part, Test, parts_of
+from .scale import ScaleTest, Terms, examine_scale
+from .schema import RigOptions, Water
+
+MASS_COMPONENTS = ("scale", "diverter", "pipe", "buoyancy")
+STABILITIES = ("stability_within", "stability_between")
+_RECTANGULAR = ("scale_reproducibility", "scale_resolution", "evaporation", "diverter_reproducibility", "pipe")
+
+
+@dataclass
+class Examined:
+    part: Part
+    scale: ScaleTest | None
+    diverters: list[DiverterTest]
+    flows: dict[str, dict[str, list[float]]]  # by stability table and point
+    lacking: list[str] = field(default_factory=list)  # terms that cannot be had
+    carried: list[str] = field(default_factory=list)  # components taken over from the last record
+
+    @property
+    def diverter(self) -> DiverterTest | None:
+        """The worst over the types of meter (note to 7.3.4.5)."""
+        return max(self.diverters, key=lambda each: each.u, default=None)
+
+
+@dataclass
+class RigMeasurement(Measurement):
+    examined: list[Examined] = field(default_factory=list)
+
+
+def stability_limit(part: Part, kind: str) -> float:
+    """Table 2, in %."""
+    return {"stability_within": (2.0, 1.0), "stability_between": (0.5, 0.2)}[kind][part.finest]
+
+
+def measure(test: Test) -> RigMeasurement:
+    options = test.job.options
+    examined = [
+        Examined(
+            part,
+            examine_scale(part, options),
+            examine_diverter(part, options),
+            {k: part.flows_by_point(k) for k in STABILITIES},
+        )
+        for part in parts_of(test)
+    ]
+    return _combined(test, examined, options)
+
+
+def reread(test: Test, measured: RigMeasurement, option: str, reading: str) -> RigMeasurement:
+    """The same readings under another reading of one equation. Only the test that it bears on is examined again."""
+    options, again = test.job.options.model_copy(update={option: reading}), []
+    for part, before in zip(parts_of(test), measured.examined, strict=True):
+        scale = examine_scale(part, options) if option.startswith(("scale", "substitution")) else before.scale
+        diverters = examine_diverter(part, options) if option.startswith(("diverter", "travel")) else before.diverters
+        again.append(Examined(part, scale, diverters, before.flows))
+    return _combined(test, again, options)
+
+
+def _combined(test: Test, benches: list[Examined], options: RigOptions) -> RigMeasurement:
+    measurement = RigMeasurement(serves_as="rig")
+    for examined in benches:
+        part = examined.part
+        results = measurement.benches[part.name] = _budget(examined, options)
+        for kind, points in examined.flows.items():
+            if found := [
+                equations.stability(each, options.flow_stability) for each in points.values() if len(each) > 1
+            ]:
+                results[kind] = figure(max(found), "%", stability_limit(part, kind))
+        measurement.examined.append(examined)
+        measurement.main += [
+            f"benches.{part.name}.{name}" for name in (test.job.item.quantity, "known_part") if name in results
+        ]
+        if "mass" in results:
+            measurement.certified[f"{part.name}.mass"] = results["mass"]
+    return measurement
+
+
+def _term(part: Part, name: str, u: float, instrument: str) -> Number:
+    shape = "rectangular" if name in _RECTANGULAR else "normal"
+    return part.test.propagation.number(
+        Input(part.test.own(f"{part.name}.{name}"), 0.0, u, "%", shape, instrument=f"({instrument})")
+    )
+
+
+def _sum_of(examined: Examined, terms: Terms, instrument: str) -> Number:
+    lacking = [name for name, u in terms.items() if u is None]
+    examined.lacking += lacking
+    return None if lacking else total(_term(examined.part, name, u or 0.0, instrument) for name, u in terms.items())
+
+
+def _weights_error(examined: Examined) -> Number:
+    """As stated, or else the limit of their class."""
+    test, name = examined.part.test, examined.part.bench.scale.weights
+    entry = test.job.equipment[name]
+    permitted = standards.weights_class_mpe(entry)
+    stated = entry.error or (standards.rectangular(permitted) if permitted else None)
+    if stated is None:
+        examined.lacking.append("weights")
+        return None
+    if not stated.relative:
+        raise test.verification.bad(
+            "the weights serve at every load, so give their error in % or ppm", "equipment", name, "error"
+        )
+    return test.deviated(100.0, "%", f"equipment.{name}.error", stated, name) - 100
+
+
+def _line_density(test: Test, name: str, stated: Water) -> Number:
+    if stated.density:
+        return test.quantity(stated.density)
+    t, limit = test.quantity(stated.temperature), 100 * water.WIDE_RANGE_LIMIT / equations.SQRT3
+    formula = test.propagation.number(
+        Input(test.own("density_formula"), 0.0, limit, "%", "rectangular", instrument="(density)")
+    )
+    with test.stating("benches", name, "water", "temperature"):
+        pure, compressibility = water.density_wide_range(t) * (1 + formula / 100), water.compressibility_wide_range(t)
+    factor = test.quantity(stated.density_factor) if stated.density_factor else 1.0
+    return equations.line_density(pure, factor, compressibility, test.quantity(stated.pressure))
+
+
+def _relative(number: Number) -> Number:
+    return 100 * (number / nominal(number) - 1)
+
+
+def _liquid_components(part: Part, options: RigOptions) -> dict[str, Number]:
+    test, bench, components = part.test, part.bench, {}
+    in_tank: Number = water.density(20.0)  # near enough for the buoyancy and the pipe of a rig that gives only mass
+    if bench.water:
+        density = _line_density(test, part.bench_name, bench.water)
+        components["density"] = -_relative(density)
+        # (28) adds the buoyancy's and the density's uncertainties as independent, so the buoyancy gets its own input.
+        apart = Evaluation[Any](test.verification, FirstOrder(test.propagation.scenario))
+        u = uncertainty_of(_line_density(apart, part.bench_name, bench.water))
+        own = Input(
+            test.own(f"{part.bench_name}.buoyancy_density"), nominal(density), u, "kg/m3", instrument="(buoyancy)"
+        )
+        in_tank = test.propagation.number(own)
+    if bench.air_density:
+        weights = test.quantity(test.job.equipment[bench.scale.weights].density)
+        components["buoyancy"] = _relative(
+            standards.buoyancy_factor(test.quantity(bench.air_density), in_tank, weights)
+        )
+    if pipe := bench.pipe:
+        with test.stating("benches", part.bench_name, "pipe"):
+            expansion = nominal(LiquidProperties(test).expansion((pipe.t_start + pipe.t_end) / 2))
+        held, warming = nominal(in_tank) * pipe.volume / 1000, pipe.t_end - pipe.t_start
+        u = equations.u_pipe(held, expansion, pipe.expansion, warming, part.lower_limit, options.pipe_effect)
+        components["pipe"] = _term(part, "pipe", u, "pipe")
+    return components
+
+
+def _budget(examined: Examined, options: RigOptions) -> dict[str, Result]:
+    part, test = examined.part, examined.part.test
+    components = _liquid_components(part, options)
+    if examined.scale:
+        own, weights = _sum_of(examined, examined.scale.terms, "scale"), _weights_error(examined)
+        if own is not None and weights is not None:
+            components["scale"] = own + weights  # (16), (A-7)
+    if examined.diverter and (timing := _sum_of(examined, examined.diverter.terms, "diverter")) is not None:
+        components["diverter"] = timing  # (24)
+    if test.job.kind in ("in_service", "scale_check") and part.previous:
+        stored = part.previous.results.get("benches", {}).get(part.name, {})
+        for name in ("diverter", "pipe", "buoyancy", "density"):
+            if name not in components and f"u_{name}" in stored and not (name == "diverter" and examined.diverters):
+                components[name] = _term(part, name, stored[f"u_{name}"]["value"], name)
+                examined.carried.append(name)
+    order = (*MASS_COMPONENTS, "density")
+    results = {f"u_{name}": figure(uncertainty_of(components[name]), "%") for name in order if name in components}
+    extra = test.with_extra(100.0, "%") - 100
+    for quantity, names in (("mass", MASS_COMPONENTS), ("volume", order)):  # (27) to (30)
+        error, judged = (
+            total([extra, *(components[name] for name in names if name in components)]),
+            quantity == test.job.item.quantity,
+        )
+        if all(name in components for name in names):
+            results[quantity] = Result(error, "%", target=part.limit if judged else None)
+            results[f"U_{quantity}"] = figure(2 * uncertainty_of(error), "%", part.limit if judged else None)
+        elif judged and "scale" in components:
+            results["known_part"] = Result(error, "%", target=part.limit)
+    return results

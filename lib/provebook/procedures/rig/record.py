@@ -1,0 +1,96 @@
+"""What the record keeps of a rig's tests, for its forms and for the next period."""
+
+from statistics import fmean
+from typing import Any
+
+from ..common.procedure import Sheet, sheet_row
+from . import equations
+from .diverter import by_flowmeter
+from .measure import Examined, RigMeasurement
+from .parts import Test
+
+_UNITS = {"row_error": "%", "timing": "s", "run_mass_flow": "kg/s", "normalised_error": ""}
+_TRACE_POINTS = 300
+
+
+def keep_details(test: Test, measured: RigMeasurement) -> None:
+    measured.details["benches"] = {each.part.name: _bench(test, each) for each in measured.examined}
+    for each in (each for each in measured.examined if not each.part.flow_range):
+        name, scale = each.part.name, each.scale
+        for kind, points in (("scale", scale.points), ("scale_steps", scale.steps)) if scale else ():
+            loadings = sorted((loading for point in points for loading in point.loadings), key=lambda one: one.row.line)
+            if loadings:
+                kind = "substitution" if kind == "scale" and each.part.table("substitution") else kind
+                measured.sheets[f"{name}/{kind}"] = Sheet(
+                    [sheet_row(one.row, row_error=one.error) for one in loadings], _UNITS
+                )
+        timings = [
+            pair
+            for one in each.diverters
+            for point in one.points
+            for pair in zip(point.rows, point.differences, strict=True)
+        ]
+        if timings:
+            measured.sheets[f"{name}/diverter"] = Sheet(
+                [sheet_row(row, timing=timing) for row, timing in timings], _UNITS
+            )
+    for name, table in test.tables.items():
+        if name not in measured.sheets and not name.endswith("stability_within"):  # a log is kept as a trace
+            measured.sheets[name] = Sheet([sheet_row(row, **_calculated(row)) for row in table.rows], _UNITS)
+
+
+def _calculated(row: dict[str, Any]) -> dict[str, float]:
+    if "time_rig" in row:
+        return {"row_error": equations.relative_error(row["time_rig"], row["time_standard"])}
+    if "reference_error" in row:
+        figures = (row[name] for name in ("error", "uncertainty", "reference_error", "reference_uncertainty"))
+        return {"normalised_error": equations.normalised_error(*figures)}
+    if "start" in row:
+        return {"row_error": equations.relative_error(row["end"], row["start"])}
+    return {"run_mass_flow": row["mass"] / row["duration"]} if "mass" in row else {}
+
+
+def _trace(flows: list[float]) -> list[list[float]]:
+    """[sample number, flow], thinned to each stretch's lowest and highest so that no excursion is lost."""
+    stretch = -(-len(flows) // _TRACE_POINTS)
+    kept = {
+        pick(range(start, min(start + stretch, len(flows))), key=flows.__getitem__)
+        for start in range(0, len(flows), stretch)
+        for pick in (min, max)
+    }
+    return [[index + 1, flows[index]] for index in sorted(kept)]
+
+
+def _bench(test: Test, examined: Examined) -> dict[str, Any]:
+    part, scale, diverter, reading = examined.part, examined.scale, examined.diverter, test.job.options.flow_stability
+    details: dict[str, Any] = {
+        "class": part.accuracy_class,
+        "lower_limit": part.lower_limit,
+        "upper_limit": part.upper_limit,
+    }
+    details |= {"scale_serial": part.bench.scale.serial, "bores": part.bench.bores}
+    if scale:
+        details |= {"scale": scale.details(), "scale_correction": scale.coefficients}
+    if diverter and part.bench.diverter:
+        rows = [row for point in diverter.points for row in point.rows]
+        low, high = part.flow_limits
+        details |= {
+            "diverter": [point for each in examined.diverters for point in each.details()],
+            "diverter_serial": part.bench.diverter.serial,
+            "diverter_type": part.bench.diverter.type,
+            "diverter_method": "flowmeter_method" if all(map(by_flowmeter, rows)) else "travel_method",
+            "diverter_offset": diverter.offset if part.bench.diverter.correction else None,
+            "min_flow": low or diverter.points[-1].flow,
+            "max_flow": high or diverter.points[0].flow,
+            "min_time": min(point.min_time for point in diverter.points),
+            "min_time_at_min_flow": diverter.points[-1].min_time,
+        }
+        if not all(map(by_flowmeter, rows)):
+            details["travel_time"] = test.job.options.travel_time
+    for kind, points in examined.flows.items():
+        details[kind] = [
+            {"point": name, "count": len(flows), "mean": fmean(flows), "trace": _trace(flows)}
+            | ({"stability": equations.stability(flows, reading)} if len(flows) > 1 else {})
+            for name, flows in points.items()
+        ]
+    return details

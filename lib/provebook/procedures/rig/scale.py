@@ -1,0 +1,184 @@
+"""The scale: 7.3.4.3, appendix A, and the correction of 7.4.2."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from statistics import fmean
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...jobs.errors import BadInput
+from ...jobs.tables import Row, Table
+from ...uncertainty.number import standard_deviation
+from . import equations
+from .parts import SLACK, Part, read
+from .schema import RigOptions
+
+Terms = dict[str, float | None]
+"""Standard uncertainties in %. None is a term that is needed and cannot be had."""
+
+
+class Loading(NamedTuple):
+    """One row: the scale went from `start` to `start + load`."""
+
+    row: Row
+    start: float
+    load: float
+    error: float  # %
+
+
+class Point(NamedTuple):
+    at: float  # the total load, kg
+    loadings: list[Loading]
+
+    @property
+    def errors(self) -> list[float]:
+        return [each.error for each in self.loadings]
+
+
+@dataclass
+class ScaleTest:
+    points: list[Point] = field(default_factory=list)
+    steps: list[Point] = field(default_factory=list)
+    terms: Terms = field(default_factory=dict)
+    u_uncorrected: float | None = None
+    coefficients: list[float] = field(default_factory=list)  # of the error in kg, from the constant up
+    residuals: list[float] = field(default_factory=list)
+    previous: dict[float, float] = field(default_factory=dict)  # by `at`, where there is one
+
+    def details(self) -> list[dict[str, Any]]:
+        return [
+            {"load": point.at, "error": fmean(point.errors), "runs": len(point.loadings)}
+            | ({"s": standard_deviation(point.errors)} if len(point.loadings) > 1 else {})
+            | ({"residual": self.residuals[index]} if self.coefficients else {})
+            | ({"previous": self.previous[point.at]} if point.at in self.previous else {})
+            for index, point in enumerate(self.points)
+        ]
+
+
+def _loading(part: Part, table: Table, row: Row, base: str, load: float) -> Loading:
+    start = read(part.test, table, row, base)
+    error = equations.relative_error(read(part.test, table, row, "reading") - start, load)
+    if abs(error) > 20:
+        reason = f"a change of {row['reading'] - row[base]:g} kg is not plausible for a load of {load:g} kg"
+        raise BadInput(f"{table.where(row)}, column reading: {reason}; check the units")
+    return Loading(row, 0.0 if base == "zero" else start, load, error)
+
+
+def _full_range(part: Part, table: Table) -> list[Point]:
+    return [
+        Point(
+            rows[0]["load"], [_loading(part, table, row, "zero", read(part.test, table, row, "load")) for row in rows]
+        )
+        for rows in table.groups("load")
+    ]
+
+
+def _in_steps(part: Part, table: Table, cumulative: bool) -> list[Point]:
+    """Continuous loading by m_min, or substitution with each row's own load."""
+    by_step: dict[float, list[Loading]] = defaultdict(list)
+    for run in table.groups("run"):
+        so_far: list[Loading] = []
+        for row in sorted(run, key=lambda each: each["step"]):
+            load = read(part.test, table, row, "load") if "load" in row else part.bench.scale.lower_limit
+            so_far.append(_loading(part, table, row, "before", load))
+            total = sum(each.load for each in so_far)
+            summed = Loading(row, 0.0, total, sum(each.error * each.load for each in so_far) / total)
+            by_step[row["step"]].append(summed if cumulative else so_far[-1])
+    points = []
+    for loadings in by_step.values():
+        load = fmean(each.row.get("load", each.load) for each in loadings)
+        reached, grain = fmean(each.row["before"] for each in loadings) + load, load / 20
+        points.append(Point(float(f"{round(reached / grain) * grain:.6g}"), loadings))  # water stops near a round load
+    return points
+
+
+def _explained(point: Point, fitted: Callable[[float], float]) -> float:
+    """The relative error at a point that a curve of error in kg against load accounts for. Zero is set by taring."""
+    return fmean(
+        100 * (fitted(each.start + each.load) - (fitted(each.start) if each.start > each.load / 2 else 0)) / each.load
+        for each in point.loadings
+    )
+
+
+def _residuals(points: list[Point], fitted: Callable[[float], float]) -> list[float]:
+    return [fmean(point.errors) - _explained(point, fitted) for point in points]
+
+
+def _polynomial(coefficients: Sequence[float]) -> Callable[[float], float]:
+    return lambda mass: sum(each * mass**power for power, each in enumerate(coefficients))
+
+
+def _fit(points: list[Point], degree: int, full_load: float) -> list[float]:
+    """Least squares on the points' relative errors, since those are what (10) sums."""
+    basis = [_polynomial([0.0] * power + [full_load**-power]) for power in range(degree + 1)]
+    design = np.array([[_explained(point, curve) for curve in basis] for point in points])
+    solution = np.linalg.lstsq(design, np.array([fmean(point.errors) for point in points]), rcond=1e-9)[0]
+    return [float(each) / full_load**power for power, each in enumerate(solution)]
+
+
+def nearest_previous(at: float, earlier: list[tuple[float, float]]) -> float | None:
+    """The last period's value at the same load or flow."""
+    place, value = min(earlier, key=lambda pair: abs(pair[0] - at), default=(0.0, None))
+    return value if abs(place - at) <= SLACK * at else None
+
+
+def examine_scale(part: Part, options: RigOptions) -> ScaleTest | None:
+    scale, test = part.bench.scale, ScaleTest()
+    if table := part.table("scale"):
+        test.points = _full_range(part, table)
+    elif table := part.table("substitution"):
+        test.points = _in_steps(part, table, options.substitution_error == "cumulative")
+    test.points = sorted((each for each in test.points if part.holds_load(each.at)), key=lambda each: each.at)
+    if not test.points:
+        return None
+    if steps := part.table("scale_steps"):
+        test.steps = sorted(_in_steps(part, steps, cumulative=False), key=lambda each: each.at)
+    degree = {None: 0, "linear": 1, "quadratic": 2}[scale.correction]
+    test.u_uncorrected = _u_error(test, lambda mass: 0.0, 2 if degree else scale.fit_parameters or 2)
+    test.terms["scale_error"] = test.u_uncorrected
+    if degree:
+        test.coefficients = _fit(test.points, degree, scale.upper_limit)
+        fitted = _polynomial(test.coefficients)
+        test.residuals = _residuals(test.points, fitted)
+        test.terms["scale_error"] = _u_error(test, fitted, max(scale.fit_parameters or 2, degree + 1))
+    spreads = [standard_deviation(each.errors) for each in test.points + test.steps if len(each.loadings) > 1]
+    test.terms["scale_repeatability"] = max(spreads, default=None)  # (12), (13)
+    test.terms["scale_reproducibility"] = _reproducibility(part, test, options)
+    test.terms["scale_resolution"] = equations.u_resolution(scale.resolution, part.lower_limit)
+    if part.table("substitution"):
+        test.terms["evaporation"] = _evaporation(part, test)
+    return test
+
+
+def _u_error(test: ScaleTest, fitted: Callable[[float], float], parameters: int) -> float | None:
+    """The larger of (10) and (11)."""
+    found = [
+        equations.u_of_errors(_residuals(points, fitted), parameters) for points in (test.points, test.steps) if points
+    ]
+    return None if None in found else max(each or 0.0 for each in found)
+
+
+def _reproducibility(part: Part, test: ScaleTest, options: RigOptions) -> float | None:
+    """On the errors as indicated: a correction made now does not undo a change since the last period (7.4.2)."""
+    stated = part.bench.previous.scale if part.bench.previous else None
+    earlier = [(load, each.value) for load, each in stated.points("kg")] if stated else []
+    earlier = earlier or [(each["load"], each["error"]) for each in part.previous_details().get("scale", [])]
+    for point in () if part.bench.scale.altered else test.points:
+        if (before := nearest_previous(point.at, earlier)) is not None:
+            test.previous[point.at] = before
+    if not test.previous:
+        return part.bench.scale.u_reproducibility
+    changes = (fmean(point.errors) - test.previous[point.at] for point in test.points if point.at in test.previous)
+    return equations.u_reproducibility(changes, options.scale_reproducibility)
+
+
+def _evaporation(part: Part, test: ScaleTest) -> float | None:
+    """(A-6): the worst step."""
+    trial, rows = part.bench.scale.evaporation, [each.row for point in test.points for each in point.loadings]
+    if trial is None:
+        return None
+    return max(
+        equations.u_evaporation(trial.start - trial.end, trial.duration, row["duration"], row["load"]) for row in rows
+    )
