@@ -1,0 +1,78 @@
+"""A document's content, apart from how it is written: the same blocks become HTML, PDF and a spreadsheet.
+
+Text in a block is only ever text. Each writer escapes it in its own way.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+from unicodedata import east_asian_width
+
+
+class Cell(NamedTuple):
+    text: str = ""
+    style: str = "text"  # text, centre, number, label, or an outcome: pass, fail, invalid, warning
+    symbol: str = ""  # from the catalogue; _ starts its subscript
+    unit: str = ""
+    down: int = 1
+    across: int = 1
+
+
+class Grid(NamedTuple):
+    """A row leaves out the cells that a span from above covers."""
+
+    rows: Sequence[Sequence[Cell]]
+    header: int = 1  # rows that repeat on each page
+    widths: Sequence[float] = ()  # relative; by content if empty
+
+    @property
+    def columns(self) -> int:
+        return sum(cell.across for cell in self.rows[0])
+
+    def placed(self) -> Iterator[tuple[int, int, Cell]]:
+        """Each cell with its row and column."""
+        covered = [0] * self.columns  # the first row that is free, by column
+        for index, row in enumerate(self.rows):
+            at = 0
+            for cell in row:
+                while covered[at] > index:
+                    at += 1
+                yield index, at, cell
+                covered[at : at + cell.across] = [index + cell.down] * cell.across
+
+
+class Heading(NamedTuple):
+    text: str
+
+
+class Paragraph(NamedTuple):
+    text: str
+    style: str = "text"  # text, small or alert
+
+
+Block = Grid | Heading | Paragraph
+Field = tuple[str | Cell, str | None]
+
+
+def text_width(text: str) -> int:
+    """In Latin letters; a Chinese character takes two."""
+    return len(text) if text.isascii() else sum(2 if east_asian_width(each) in ("W", "F") else 1 for each in text)
+
+
+def label(text: str | Cell, across: int = 1, down: int = 1) -> Cell:
+    return (text if isinstance(text, Cell) else Cell(text))._replace(style="label", across=across, down=down)
+
+
+def number(text: str, down: int = 1) -> Cell:
+    return Cell(text, "number", down=down)
+
+
+def fields(pairs: Iterable[Field], across: int = 1) -> Grid:
+    """Labels with their values, `across` pairs to a row. A value of None shows as a dash."""
+    cells = [(label(name), Cell("—" if value is None else value)) for name, value in pairs]
+    rows = [[cell for pair in cells[start : start + across] for cell in pair] for start in range(0, len(cells), across)]
+    rows[-1][-1] = rows[-1][-1]._replace(across=2 * across - len(rows[-1]) + 1)
+    return Grid(rows, 0, (2, 3) * across)
+
+
+def table(header: Sequence[str | Cell], rows: Iterable[Sequence[Cell]], widths: Sequence[float] = ()) -> Grid:
+    return Grid([[label(each) for each in header], *rows], 1, widths)

@@ -1,0 +1,138 @@
+"""A traceability diagram: standards above, what they verified below."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from graphlib import CycleError, TopologicalSorter
+from html import escape
+from typing import Any, NamedTuple
+
+from ..uncertainty.rounding import significant
+from .drawing import FONTS, GREY, shortened
+from .html import Svg
+from .language import Language
+from .numbers import value_text, with_unit
+from .phrases import Member
+
+_WIDTH, _HEIGHT, _GAP, _ACROSS = 232, 92, 22, 4
+_COLOURS = {
+    "pass": ("#e9f5ee", "#17663a"),
+    "fail": ("#fbecec", "#a51d1d"),
+    "invalid": ("#fdf4e1", "#8a5a00"),
+    "": ("#f3f5f8", GREY),
+}
+
+
+class Link(NamedTuple):
+    lines: list[str]
+    state: str  # a verdict, or "" for a standard verified elsewhere
+    parents: list[str]
+
+
+def verified_link(words: Language, summary: Member, parents: list[str]) -> Link:
+    family = words.name(summary["procedure"].partition("_")[0])
+    lines = [
+        f"{summary['serial']} · {family}",
+        f"{summary['certificate'] or summary['job']} · {words.name(summary['verdict'])}",
+    ]
+    for path, each in list(summary["headline"].items())[:1]:
+        value = "" if path.startswith("benches.") else f"{with_unit(value_text(each), each['unit'])}, "
+        lines.append(f"{value}U = {with_unit(significant(each['U']), each['unit'])}")
+    lines.append(
+        summary["date"] + (f", {words.text('valid_to', date=summary['valid_until'])}" if summary["valid_until"] else "")
+    )
+    return Link(lines, summary["verdict"], parents)
+
+
+def _outside_link(words: Language, name: str, entry: Member) -> Link:
+    lines = [f"{name} · {words.name(entry['type'])}", entry.get("certificate") or "—", words.accuracy(entry)]
+    return Link([*filter(None, lines), words.text("valid_to", date=entry.get("valid_until") or "—")], "", [])
+
+
+def add_outside(words: Language, summary: Member, links: dict[str, Link]) -> list[str]:
+    """Add the standards that were verified elsewhere, and return their keys."""
+    found = {
+        f"{name}#{each.get('certificate')}": _outside_link(words, name, each)
+        for name, each in summary["standards_outside"].items()
+    }
+    links.update(found)
+    return list(found)
+
+
+def _collect(words: Language, key: str, summary: Member, links: dict[str, Link]) -> None:
+    for upstream in summary["chain"].values():
+        _collect(words, upstream["digest"], upstream, links)
+    parents = [*(each["digest"] for each in summary["chain"].values()), *add_outside(words, summary, links)]
+    links[key] = verified_link(words, summary, parents)
+
+
+def job_chain(words: Language, summary: Mapping[str, Any]) -> Svg:
+    links: dict[str, Link] = {}
+    _collect(words, "", summary, links)
+    return diagram(links)
+
+
+def _rows(links: Mapping[str, Link]) -> list[list[str]]:
+    """Each link one level below its lowest parent; a standard from outside just above its first user."""
+    graph = {key: [each for each in link.parents if each in links and each != key] for key, link in links.items()}
+    try:
+        order = list(TopologicalSorter(graph).static_order())
+    except CycleError:  # two items verified each other in different periods
+        order = list(graph)
+    depth: dict[str, int] = {}
+    for key in order:
+        depth[key] = 1 + max((depth.get(each, 0) for each in graph[key]), default=-1)
+    children = defaultdict(list)
+    for key, parents in graph.items():
+        for parent in parents:
+            children[parent].append(depth[key])
+    levels = defaultdict(list)
+    for key in links:
+        levels[min(children[key]) - 1 if children[key] and not graph[key] else depth[key]].append(key)
+    rows: list[list[str]] = []
+    place: dict[str, int] = {}
+    for level in sorted(levels):
+        keys = sorted(
+            levels[level], key=lambda key: min((place.get(each, 0) for each in graph[key]), default=len(links))
+        )
+        place |= {key: index for index, key in enumerate(keys)}
+        rows += [keys[start : start + _ACROSS] for start in range(0, len(keys), _ACROSS)]
+    return rows
+
+
+def diagram(links: Mapping[str, Link]) -> Svg:
+    rows = _rows(links)
+    width, step = max(map(len, rows)) * (_WIDTH + _GAP), _HEIGHT + 44
+    corners = {
+        key: ((width - len(row) * (_WIDTH + _GAP) + _GAP) / 2 + index * (_WIDTH + _GAP), 2 + level * step)
+        for level, row in enumerate(rows)
+        for index, key in enumerate(row)
+    }
+    arrows, boxes = [], []
+    for key, (x, y) in corners.items():
+        for px, py in (corners[each] for each in dict.fromkeys(links[key].parents) if each in corners and each != key):
+            x1, y1, x2 = px + _WIDTH / 2, py + _HEIGHT, x + _WIDTH / 2
+            arrows.append(
+                f'<path d="M{x1} {y1}C{x1} {y1 + 26} {x2} {y - 30} {x2} {y - 7}" fill="none" stroke="{GREY}"/>'
+            )
+            arrows.append(f'<path d="M{x2 - 4} {y - 8}h8l-4 8z" fill="{GREY}"/>')
+        fill, stroke = _COLOURS[links[key].state]
+        boxes.append(
+            f'<rect x="{x}" y="{y}" width="{_WIDTH}" height="{_HEIGHT}" rx="5" fill="{fill}" stroke="{stroke}"/>'
+        )
+        for index, line in enumerate(links[key].lines):
+            weight = ' font-weight="600"' * (index == 0)
+            boxes.append(
+                f'<text x="{x + _WIDTH / 2}" y="{y + 22 + 19 * index}"{weight}>{escape(shortened(line, 34 if index == 0 else 37))}</text>'
+            )
+    height = len(rows) * step - 40
+    head = f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}"'
+    return Svg(
+        "\n".join(
+            [
+                f'{head} font-family="{FONTS}" font-size="12" text-anchor="middle" fill="#1c2430">',
+                *arrows,
+                *boxes,
+                "</svg>",
+            ]
+        )
+    )

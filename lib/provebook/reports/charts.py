@@ -1,0 +1,217 @@
+"""The charts of a job's results."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..uncertainty.rounding import round_half_even, significant
+from .drawing import AMBER, BLUE, GREEN, GREY, PALE, RED, axis_label, chart, shortened
+from .html import Svg
+from .language import Language
+from .phrases import Member, Phrases
+
+_MOST_BARS = 10
+
+
+def run_chart(words: Phrases) -> list[Svg]:
+    """A prover's or a tank's runs about their mean."""
+    volume, stored = words.results["results"].get("volume"), words.results["tables"].get("runs")
+    if not volume or not stored:
+        return []
+    runs = {
+        row.get("run", str(index)): row.get("run_volume") or row["volume_at_mark"]
+        for index, row in enumerate(stored["rows"], 1)
+    }
+    band = 100 * volume["U"] / volume["value"]
+
+    def draw(axes: Axes) -> None:
+        axes.axhspan(-band, band, color=PALE, label=words.text("band_U"))
+        axes.axhline(0, color=GREY, linewidth=0.8)
+        deviations = [100 * (each / volume["value"] - 1) for each in runs.values()]
+        axes.plot(range(1, len(runs) + 1), deviations, "o-", color=BLUE, linewidth=1, label=words.text("single_runs"))
+        if len(runs) <= 25:
+            axes.set_xticks(range(1, len(runs) + 1), [shortened(name, 8) for name in runs])
+        axes.margins(x=0.12, y=0.15)
+
+    return [chart(draw, words.name("run"), words.text("deviation"))]
+
+
+def error_curve(words: Phrases) -> list[Svg]:
+    points = sorted(words.results.get("points", []), key=lambda point: point["flow"]["value"])
+    if not points:
+        return []
+    rows, limit = words.results["tables"]["runs"]["rows"], points[0]["error"]["limit"]
+
+    def draw(axes: Axes) -> None:
+        axes.axhspan(-limit, limit, color=GREEN, label=f"{words.text('band_permitted')} ±{limit:g} %")
+        for level, colour in ((0, GREY), (-limit, RED), (limit, RED)):
+            axes.axhline(level, color=colour, linewidth=0.8)
+        axes.plot(
+            [row["run_flow"] for row in rows],
+            [row["run_error"] for row in rows],
+            ".",
+            color=GREY,
+            label=words.text("single_runs"),
+        )
+        flows, errors = [point["flow"]["value"] for point in points], [point["error"] for point in points]
+        values, bars = [each["value"] for each in errors], [each["U"] for each in errors]
+        axes.errorbar(flows, values, bars, fmt="o-", color=BLUE, linewidth=1.2, capsize=4, label=words.text("bars_U"))
+        axes.margins(y=0.1)
+
+    return [chart(draw, axis_label(words.name("flow"), "L/min"), axis_label(words.name("error"), "%"), height=3.6)]
+
+
+def bars(
+    values: Mapping[str, float], texts: Sequence[str], x: str, title: str, limit: tuple[float, str] | None = None
+) -> Svg:
+    def draw(axes: Axes) -> None:
+        places, sizes = range(len(values)), list(values.values())
+        axes.barh(places, sizes, color=[BLUE if each >= 0 else AMBER for each in sizes], height=0.62)
+        axes.set_yticks([])
+        for place, name, size, text in zip(places, values, sizes, texts, strict=True):
+            axes.text(-0.012, place, shortened(name, 46), transform=axes.get_yaxis_transform(), ha="right", va="center")
+            axes.text(max(size, 0), place, f"\u2002{text}", va="center", fontsize=8.5)
+        if limit:
+            axes.axvline(limit[0], color=RED, linewidth=1.2, label=limit[1])
+        axes.set_xlim(min(0.0, *sizes) * 1.1, max(*sizes, limit[0] if limit else 0.0, 1e-12) * 1.13)
+        axes.set_ylim(len(values) - 0.4, -0.6)
+
+    return chart(draw, x, title=title, height=1.1 + 0.26 * len(values), left=0.38)
+
+
+def share_chart(words: Language, shares: Sequence[tuple[str, float]], title: str) -> list[Svg]:
+    """The largest shares of the variance. The table beside it has every row."""
+    ranked = sorted(shares, key=lambda pair: -abs(pair[1]))
+    if len(ranked) > _MOST_BARS:
+        rest = ranked[_MOST_BARS - 1 :]
+        ranked[_MOST_BARS - 1 :] = [(words.text("others", count=len(rest)), sum(share for _, share in rest))]
+    shown = {name + "\u200b" * index: share for index, (name, share) in enumerate(ranked)}  # two names may be alike
+    return (
+        [bars(shown, [f"{round_half_even(each, 1)} %" for each in shown.values()], words.text("share_axis"), title)]
+        if shown
+        else []
+    )
+
+
+def histogram(words: Language, found: Member, member: Member, name: str) -> list[Svg]:
+    if not found["edges"]:
+        return []
+
+    def draw(axes: Axes) -> None:
+        axes.stairs(found["density"], found["edges"], fill=True, color=PALE, label=words.text("trials_label"))
+        if u := member["u"]:
+            x, dof = np.linspace(found["edges"][0], found["edges"][-1], 200), min(member["dof"] or math.inf, 1e6)
+            peak = math.exp(math.lgamma((dof + 1) / 2) - math.lgamma(dof / 2)) / math.sqrt(dof * math.pi) / u
+            density = peak * (1 + ((x - member["value"]) / u) ** 2 / dof) ** (-(dof + 1) / 2)
+            axes.plot(x, density, color=RED, linewidth=1.2, label=words.text("first_order"))
+        for key, colour, dashes in (("symmetric", BLUE, "-"), ("first_order", RED, "--")):
+            for index, end in enumerate(found[key]):
+                axes.axvline(end, color=colour, linestyle=dashes, linewidth=1, label="_" if index else words.name(key))
+        axes.locator_params(axis="x", nbins=6)
+
+    return [chart(draw, axis_label(name, member["unit"]), words.text("probability_density"))]
+
+
+def sweep_chart(
+    x: Sequence[float], expanded: Sequence[float], labels: tuple[str, str], now: float, target: tuple[float, str] | None
+) -> Svg:
+    def draw(axes: Axes) -> None:
+        axes.plot(x, expanded, color=BLUE)
+        axes.axvline(now, color=GREY, linewidth=0.8)
+        if target:
+            axes.axhline(target[0], color=RED, linewidth=1, label=target[1])
+        axes.set_ylim(0, None)
+
+    return chart(draw, *labels)
+
+
+def _by_point(
+    words: Phrases, points: Sequence[Member], keys: tuple[str, str], factor: float, labels: tuple[str, str], title: str
+) -> Svg:
+    at, value = keys
+
+    def draw(axes: Axes) -> None:
+        axes.axhline(0, color=GREY, linewidth=0.8)
+        for kind in dict.fromkeys(point.get("meter_type") for point in points):
+            own = [point for point in points if point.get("meter_type") == kind]
+            x, y, s = (
+                [scale * point.get(key, 0.0) for point in own]
+                for key, scale in ((at, 1), (value, factor), ("s", factor))
+            )
+            name = f" {shortened(kind, 14)}" if kind else f"{words.name('mean')} ± s"
+            axes.errorbar(x, y, s, fmt="o-", color=None if kind else BLUE, linewidth=1.2, capsize=4, label=name)
+        for key, marker, colour in (("previous", "x", AMBER), ("residual", "+", RED)):
+            if known := [point for point in points if key in point]:
+                axes.plot(
+                    [each[at] for each in known],
+                    [factor * each[key] for each in known],
+                    marker,
+                    color=colour,
+                    label=words.name(key),
+                )
+
+    return chart(draw, *labels, title=title, height=2.6)
+
+
+def scale_and_diverter(words: Phrases) -> list[Svg]:
+    figures = []
+    for name, bench in words.results["details"].get("benches", {}).items():
+        if bench.get("scale"):
+            labels = axis_label(words.name("load"), "kg"), axis_label(words.name("row_error"), "%")
+            figures.append(
+                _by_point(words, bench["scale"], ("load", "error"), 1, labels, f"{name} · {words.name('scale')}")
+            )
+        if bench.get("diverter"):
+            labels, title = (
+                (axis_label(words.name("flow"), "m3/h"), "Δt / ms"),
+                f"{name} · {words.name(bench['diverter_type'])}",
+            )
+            figures.append(_by_point(words, bench["diverter"], ("flow", "timing"), 1000, labels, title))
+    return figures
+
+
+def _trace_chart(words: Phrases, points: Sequence[Member], title: str) -> Svg:
+    def draw(axes: Axes) -> None:
+        for point in points:
+            x, flows = zip(*point["trace"], strict=True)
+            name = f" {shortened(point['point'], 12)} ({significant(point['mean'], 3)} kg/s)"
+            axes.plot(
+                x,
+                [100 * (each / point["mean"] - 1) for each in flows],
+                ".-" if len(x) < 30 else "-",
+                linewidth=0.9,
+                label=name,
+            )
+        axes.locator_params(axis="x", integer=True)
+
+    return chart(draw, words.text("sample_axis"), words.text("deviation"), title, height=2.6)
+
+
+def flow_over_time(words: Phrases) -> list[Svg]:
+    """The log within a run or, where there is none, the runs."""
+    benches = words.results["details"].get("benches", {})
+    kinds = {
+        name: "stability_within" if bench["stability_within"] else "stability_between"
+        for name, bench in benches.items()
+    }
+    return [
+        _trace_chart(words, benches[name][kind], f"{name} · {words.name(kind)}")
+        for name, kind in kinds.items()
+        if benches[name][kind]
+    ]
+
+
+def bench_budgets(words: Phrases) -> list[Svg]:
+    figures, quantity = [], words.results["item"]["quantity"]
+    for name, bench in words.results.get("benches", {}).items():
+        if judged := bench.get(quantity) or bench.get("known_part"):
+            used = [key for key in bench if key.startswith("u_") and (key != "u_density" or quantity == "volume")]
+            values = {words.name(key[2:]): 2 * bench[key]["value"] for key in used}
+            values[words.name(f"U_{quantity}" if quantity in bench else "known_part")] = judged["U"]
+            limit = (judged["U_target"], f"{words.text('class_limit')} {judged['U_target']:g} %")
+            figures.append(
+                bars(values, [significant(each) for each in values.values()], words.text("component_axis"), name, limit)
+            )
+    return figures

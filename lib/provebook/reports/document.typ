@@ -1,0 +1,113 @@
+// The page layout of records, certificates and notices. Every text comes in as data, and is never evaluated.
+#let data = json(bytes(sys.inputs.data))
+#let ink = (pass: rgb("#17663a"), fail: rgb("#a51d1d"), invalid: rgb("#a51d1d"), warning: rgb("#8a5a00"))
+
+#set document(title: data.title, author: "provebook", keywords: ("provebook-digest:" + data.digest,))
+#set text(
+  font: ((name: "Libertinus Serif", covers: "latin-in-cjk"), "Noto Sans CJK SC", "Libertinus Serif"),
+  size: 10pt, lang: data.language, ligatures: false, hyphenate: false, cjk-latin-spacing: none,
+)
+#set par(leading: 0.55em, spacing: 0.8em)
+
+// The CJK font has no bold; a thin stroke serves.
+#let heavy(body, size: 1em) = text(size: size, stroke: 0.022em + black, body)
+
+// A long unbroken number or name may break anywhere, with no character added to it.
+#let typed(string) = if string.len() < 15 { string } else {
+  show regex("[!-~]{15,}"): word => word.text.clusters().chunks(2).map(pair => box(pair.join())).join()
+  string
+}
+
+#let symbol(written) = {
+  let parts = written.split("_")
+  emph(parts.first())
+  if parts.len() > 1 { sub(typographic: false, parts.last()) }
+}
+
+#let cell((words, style, sign, unit, down, across)) = table.cell(
+  rowspan: down, colspan: across,
+  fill: if style == "label" { luma(243) },
+  align: horizon + if style == "number" { right } else if style == "text" { left } else { center },
+  {
+    if style in ink { text(fill: ink.at(style), words) } else if style == "number" { words } else { typed(words) }
+    if sign != "" [ #box(symbol(sign))]
+    if unit != "" [ #box[(#unit)]]
+  },
+)
+
+#let show-block(block-data) = if block-data.kind == "Heading" {
+  block(sticky: true, above: 1.1em, below: 0.55em, heavy(typed(block-data.text)))
+} else if block-data.kind == "Paragraph" {
+  let style = block-data.style
+  par(text(size: if style == "small" { 8.5pt } else { 9.5pt }, fill: if style == "alert" { ink.fail } else { black }, typed(block-data.text)))
+} else {
+  set text(size: block-data.size * 1pt)
+  let cells(rows) = rows.map(row => row.map(cell)).join()
+  block(breakable: block-data.body.len() > 8, table(
+    columns: block-data.widths.map(width => width * 1fr), stroke: 0.4pt + luma(70), inset: (x: 0.35em, y: 0.48em),
+    ..if block-data.head.len() > 0 { (table.header(..cells(block-data.head)),) },
+    ..cells(block-data.body),
+  ))
+}
+
+#let signature((role, name)) = [
+  #role #box(width: 1fr, line(length: 100%, stroke: 0.5pt))
+  #if name != "" { align(center, text(size: 8pt, typed(name))) }
+]
+#let signatures = block(breakable: false, above: 2.4em, grid(
+  columns: (1fr,) * 3, column-gutter: 1.5em, ..data.signatures.map(signature),
+))
+#let cautions = if data.cautions.len() > 0 {
+  block(width: 100%, inset: 0.55em, stroke: 0.5pt + ink.fail, text(size: 8.5pt, fill: ink.fail, data.cautions.join(linebreak())))
+}
+
+#set page(
+  paper: "a4", flipped: data.landscape, margin: (x: if data.landscape { 16mm } else { 18mm }, top: 20mm, bottom: 20mm),
+  header: context if counter(page).get().first() > 1 {
+    set text(size: 8pt)
+    grid(columns: (1fr, 1fr), align: (left, right), data.title, typed(data.number))
+  },
+  footer: context {
+    set text(size: 7.5pt)
+    let (before, between, after) = data.page
+    [#data.digest_label #data.digest #h(1fr) #before#counter(page).get().first()#between#counter(page).final().first()#after]
+  },
+  background: if data.watermark != "" { rotate(-30deg, text(size: 96pt, fill: luma(232), data.watermark)) },
+)
+
+#if data.dcc != "" {
+  pdf.attach("dcc.xml", bytes(data.dcc), relationship: "alternative", mime-type: "application/xml", description: "Digital calibration certificate")
+}
+
+#if data.cover == none {
+  if data.laboratory != "" { align(center, typed(data.laboratory)) }
+  align(center, heavy(size: 15pt, data.title))
+  align(right, text(size: 9pt, typed(data.number)))
+  cautions
+  data.blocks.map(show-block).join()
+  signatures
+} else {
+  align(center, {
+    v(4mm)
+    heavy(size: 16pt, typed(data.laboratory))
+    v(2mm)
+    heavy(size: 26pt, data.title)
+    v(1mm)
+    text(size: 11pt, typed(data.number))
+  })
+  cautions
+  v(3mm)
+  pad(x: 14mm, text(size: 11pt, grid(
+    columns: (auto, 1fr), column-gutter: 1.2em, inset: (y: 0.55em), align: (left + bottom, center + bottom),
+    stroke: (x, y) => if x == 1 { (bottom: 0.5pt) },
+    ..data.cover.map(((name, value)) => (name, typed(value))).join(),
+  )))
+  v(4mm)
+  signatures
+  align(center, text(size: 9pt, fill: luma(110), data.stamp))
+  v(2mm)
+  data.on_cover.map(show-block).join()
+  text(size: 8.5pt, data.contact.map(typed).join(h(2em)))
+  pagebreak()
+  data.blocks.map(show-block).join()
+}

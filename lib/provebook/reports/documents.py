@@ -1,0 +1,150 @@
+"""The documents of a record: which are due, and what is in them."""
+
+from typing import NamedTuple
+
+from ..jobs.upstream import Results
+from ..results import digest_of
+from . import tables
+from .blocks import Block, Field, Heading, Paragraph, fields
+from .forms import form_of, parts
+from .phrases import Phrases
+
+_OF_THE_SHEETS = (
+    "column_misspelt",
+    "rows_doubtful",
+    "reads_nothing",
+    "error_unused",
+    "interval_too_long",
+    "falling_flow",
+)
+
+
+class Document(NamedTuple):
+    title: str
+    number: str  # with its label
+    blocks: list[Block]
+    signatures: list[tuple[str, str]]  # role and printed name
+    cover: list[tuple[str, str]] | None = None
+    landscape: bool = False
+
+
+def document_names(results: Results) -> list[str]:
+    issued = {"certificate": ["certificate.pdf", "dcc.xml"], "notice": ["notice.pdf"]}.get(results["document"], [])
+    return ["record.pdf", "record.xlsx", *issued]
+
+
+def reasons(words: Phrases) -> list[Block]:
+    """Why there is no certificate."""
+    verdict = words.results["verdict"]
+    if verdict == "invalid":
+        return [Paragraph(words.text("invalid_test"), "alert"), *map(Paragraph, words.findings("invalid"))]
+    if verdict == "fail":
+        explained = [each["message"] for each in words.results["findings"] if each["rule"] == "failed_for_drift"]
+        return [Heading(words.text("failed_items")), *map(Paragraph, words.findings("fail") + explained)]
+    return []
+
+
+def further_duties(words: Phrases) -> list[Block]:
+    duties = ((words.name(each["what"]) + words.aside(each["part"]), each["date"]) for each in words.results["due"])
+    return [Paragraph(words.text("due", what=what, date=date)) for what, date in duties]
+
+
+def _remarks(words: Phrases, warnings: bool) -> list[Block]:
+    record = words.results["record"]
+    said = [record["remarks"]] if "remarks" in record else []
+    said += [words.labelled(words.name("source"), record["source"])] if "source" in record else []
+    for each in words.results["findings"] if warnings else ():
+        if (each["outcome"] == "warning" and each["rule"] not in _OF_THE_SHEETS) or each["rule"] in (
+            "no_original_factor",
+            "viscosity_corrected",
+        ):
+            said.append(f"{each['clause']}  {each['message']}".removeprefix("—  "))
+    blocks = [*map(Paragraph, said + words.revision()), *further_duties(words)]
+    return [Heading(words.name("remarks")), *blocks] if blocks else []
+
+
+def _signatures(words: Phrases, *roles: str) -> list[tuple[str, str]]:
+    return [(words.name(role), words.results["record"].get(role, "")) for role in roles]
+
+
+def conclusion_fields(words: Phrases) -> list[Field]:
+    results = words.results
+    pairs: list[Field] = [
+        (words.name("conclusion"), words.conclusion()),
+        (words.name("document"), words.text(results["document"])),
+    ]
+    return [
+        *pairs,
+        (words.name("issued"), results["record"].get("issued")),
+        (words.name("valid_until"), results["valid_until"]),
+    ]
+
+
+def verification_record(words: Phrases) -> Document:
+    form, results = form_of(words), words.results
+    budgets = [block for path in results["main"] for block in tables.budget(words, path)]
+    blocks = [
+        *form.record(words),
+        fields(conclusion_fields(words), 2),
+        *reasons(words),
+        *budgets,
+        *tables.points_budget(words),
+        *tables.exact_inputs(words),
+        Heading(words.text("rules_applied")),
+        *tables.findings(words),
+        *_remarks(words, warnings=False),
+    ]
+    title = words.text("record", item=words.name(words.family)) + words.aside(words.method())
+    number = words.labelled(words.name("record_number"), results["record"].get("number", "—"))
+    return Document(title, number, blocks, _signatures(words, "operator", "checker"), landscape=form.LANDSCAPE)
+
+
+def certificate_or_notice(words: Phrases) -> Document:
+    results, item, record, kind = (
+        words.results,
+        words.results["item"],
+        words.results["record"],
+        words.results["document"],
+    )
+    cover = [("customer", record.get("customer")), ("item_name", words.item_name())]
+    cover += [(key, item.get(key)) for key in ("model", "serial", "maker")]
+    cover += [("regulation", words.regulation()), ("conclusion", words.conclusion()), ("date", results["date"])]
+    cover += [
+        (key, value)
+        for key, value in (("issued", record.get("issued")), ("valid_until", results["valid_until"]))
+        if value
+    ]
+    setting = [("kind", words.name(results["kind"])), ("place", record.get("place"))]
+    setting += [
+        (f"ambient_{key}", words.stated(results["ambient"].get(key))) for key in ("temperature", "humidity", "pressure")
+    ]
+    setting.append(("record_number", record.get("number")))
+    blocks = [
+        fields([(words.name(key), value) for key, value in setting], 2),
+        *form_of(words).inner_page(words),
+        *reasons(words),
+        *_remarks(words, warnings=True),
+        Paragraph(words.text("end"), "small"),
+    ]
+    number = words.labelled(words.name(kind), record.get("certificate", "—"))
+    named = [(words.name(key), value or "—") for key, value in cover]
+    return Document(words.text(kind), number, blocks, _signatures(words, "approver", "checker", "operator"), named)
+
+
+def build_documents(results: Results) -> dict[str, bytes]:
+    """By file name. The same results give the same bytes."""
+    from .dcc import digital_certificate
+    from .pdf import write_pdf
+    from .xlsx import record_workbook
+
+    words, digest = Phrases(results), digest_of(results)
+    record = verification_record(words)
+    files = {"record.pdf": write_pdf(words, record, digest), "record.xlsx": record_workbook(words, record, digest)}
+    if results["document"] == "certificate":
+        files["dcc.xml"] = digital_certificate(words, digest)
+    if results["document"] in ("certificate", "notice"):
+        document = certificate_or_notice(words)
+        files[f"{results['document']}.pdf"] = write_pdf(
+            words, document, digest, parts.standards(words), files.get("dcc.xml")
+        )
+    return files

@@ -1,0 +1,135 @@
+"""JJG 259: the records of appendices B and C, and the inner pages of appendices D and E."""
+
+from typing import Any
+
+from ...uncertainty.rounding import plain, round_half_even, significant
+from .. import tables
+from ..blocks import Block, Cell, Field, Grid, Heading, Paragraph, fields, label, number, table
+from ..numbers import value_text
+from ..phrases import Phrases
+from . import parts
+
+LANDSCAPE = False
+_INSPECTIONS = ("appearance", "leak_tightness", "venting_draining", "material_wall")
+_WATER = ("t_water", "hydrometer", "hydrometer_correction", "water_density", "air_density")
+_VOLUMES = ("level", "level_1", "level_2", "level_3", "mean_level", "volume_20", "volume_at_mark")
+
+
+def _inspections(words: Phrases) -> Grid:
+    strength = ["mechanical_strength"] * ("mechanical_strength" in words.results["checks"])
+    return fields(parts.inspections(words, *_INSPECTIONS, *strength), 2)
+
+
+def _with_mean(words: Phrases, grid: Grid, member: dict[str, Any] | None, after: int = 0) -> Grid:
+    mean = [label(words.name("mean"), across=grid.columns - 1 - after), number(value_text(member) if member else "")]
+    return grid._replace(rows=[*grid.rows, mean + [Cell()] * after])
+
+
+def _swings(words: Phrases, row: dict[str, Any]) -> list[Block]:
+    """One weighing on a swinging-pointer balance, as appendix B lays it out."""
+    loads = (("B", ""), ("A", plain(row["trim"])), ("A + r", plain(row["sensitivity_weight"])))
+    header = [words.name("run"), words.name("pan_load"), *(Cell(words.name("swing"), symbol=f"l_{n}") for n in "123")]
+    weighings = [
+        [Cell(n, "centre"), Cell(load, "centre"), *(number(plain(row[f"swing_{n}{turn}"])) for turn in "abc")]
+        + [number(round_half_even(row[f"rest_{n}"], 2)), number(added)]
+        for n, (load, added) in zip("123", loads, strict=True)
+    ]
+    divisions = row["rest_2"] - row["rest_1"]
+    sums = [plain(row["weights"]), round_half_even(divisions, 2), significant(row["division_value"], 3)]
+    sums += [round_half_even(divisions * row["division_value"], 4), significant(row["water_mass"], 8)]
+    keys = (
+        ("weights", "g"),
+        ("rest_difference", ""),
+        ("division_value", "g"),
+        ("mass_difference", "g"),
+        ("water_mass", "kg"),
+    )
+    return [
+        table([*header, words.head("rest_point"), words.head("added_weight", "g")], weighings, [1] * 7),
+        table([words.head(*key) for key in keys], [[number(each) for each in sums]], [1] * 5),
+    ]
+
+
+def readings(words: Phrases) -> list[Block]:
+    stored, results = words.results["tables"], words.results["results"]
+    neck: list[Block] = []
+    if "neck" in stored:
+        neck = [
+            Heading(words.name("neck")),
+            _with_mean(words, tables.readings(words, "neck"), results.get("neck_factor")),
+        ]
+    if "runs" not in stored:
+        return neck
+    runs: list[Block] = [Heading(words.text("readings"))]
+    if words.results["procedure"] == "tank_comparison":
+        heads = {name: words.head("fill_volume", "L")._replace(symbol="V_B") for name in ("volume", "fill_volume")}
+        heads["t_standard"] = words.head("t_standard", "°C")._replace(symbol="t_1")
+        columns = (
+            "run",
+            "standard",
+            "standard_level",
+            "volume",
+            "fill_volume",
+            "t_standard",
+            "t_tank",
+            *_VOLUMES[:-1],
+            "nominal_level",
+        )
+        grid = tables.readings(words, "runs", columns, heads)
+        return [*runs, _with_mean(words, grid, results["mark"]) if "mark" in results else grid, *neck]
+    for index, row in enumerate(stored["runs"]["rows"], 1):
+        if "rest_1" in row:
+            runs += [Paragraph(words.text("weighing", n=row.get("run", index))), *_swings(words, row)]
+    grid = tables.readings(words, "runs", ("run", "mass", "water_mass", *_WATER, *_VOLUMES))
+    return [*neck, *runs, _with_mean(words, grid, results.get("volume"))]
+
+
+def _volume(words: Phrases) -> list[Field]:
+    mark, mpe = words.results["results"].get("mark"), words.results["details"].get("mpe")
+    at_mark = Cell(words.text("volume_at_mark", mark=value_text(mark) if mark else "—"), symbol="V_20")
+    return [
+        (at_mark, words.result("volume")),
+        *parts.results(words, "neck_factor"),
+        (words.name("mpe"), f"±{plain(mpe)} %" if mpe else None),
+    ]
+
+
+def record(words: Phrases) -> list[Block]:
+    item, results = words.results["item"], words.results
+    own: list[Field] = [(words.name("nominal_volume"), words.stated(item["nominal_volume"], "L"))]
+    own += [
+        (words.name("class"), words.grade(item["class"])),
+        (words.head("expansion"), words.stated(item.get("expansion"))),
+    ]
+    own.append((words.name("wall_thickness"), words.stated(item.get("wall_thickness"), "mm")))
+    spreads = parts.results(words, *(name for name in ("spread", "raw_spread") if name in results["results"]))
+    approval = (
+        [Paragraph(words.text("approved_as", grade=words.grade(results["class"])))]
+        if results["document"] == "certificate"
+        else []
+    )
+    return [
+        parts.identification(words, *own),
+        *parts.standards(words),
+        Heading(words.text("inspections")),
+        _inspections(words),
+        *readings(words),
+        Heading(words.text("findings_of_test")),
+        fields([*_volume(words), *spreads]),
+        *approval,
+    ]
+
+
+def inner_page(words: Phrases) -> list[Block]:
+    drip = words.results["setup"].get("drip_time", 120.0 if words.results["tables"] else None)  # attested if not stated
+    in_use: list[Field] = [
+        (words.text("volume_at_t"), words.text("volume_at_t_formula")),
+        (words.head("expansion"), words.stated(words.results["item"].get("expansion"))),
+        (words.name("drip_time"), words.stated(drip and drip / 60, "min")),
+    ]
+    return [
+        Heading(words.text("inspections")),
+        _inspections(words),
+        Heading(words.text("findings_of_test")),
+        fields([*_volume(words), *in_use]),
+    ]

@@ -1,0 +1,39 @@
+"""The parts that the regulations' forms have in common."""
+
+from .. import tables
+from ..blocks import Block, Field, Grid, Heading, fields
+from ..phrases import Member, Phrases
+
+
+def identification(words: Phrases, *own: Field, across: int = 2) -> Grid:
+    """The head of a record."""
+    results, item, record = words.results, words.results["item"], words.results["record"]
+    named: list[tuple[str, str | None]] = [("customer", record.get("customer")), ("item_name", words.item_name())]
+    named += [(key, item.get(key)) for key in ("model", "serial", "maker")]
+    named += [("regulation", words.regulation()), ("kind", words.name(results["kind"])), ("method", words.method())]
+    named += [("place", record.get("place")), ("date", results["date"])]
+    named += [
+        (f"ambient_{key}", words.stated(results["ambient"].get(key))) for key in ("temperature", "humidity", "pressure")
+    ]
+    named.append(("notice" if results["document"] == "notice" else "certificate", record.get("certificate")))
+    return fields([*((words.name(key), value) for key, value in named), *own], across)
+
+
+def standards(words: Phrases) -> list[Block]:
+    listed = tables.equipment(words)
+    return [Heading(words.text("standards_used")), *listed] if listed else []
+
+
+def inspections(words: Phrases, *keys: str) -> list[Field]:
+    return [(words.name(key), words.check(key)) for key in keys]
+
+
+def dimensions(words: Phrases, stated: Member, *keys: str) -> list[Field]:
+    return [(words.head(key), words.stated(stated[key])) for key in keys if key in stated]
+
+
+def results(words: Phrases, *names: str) -> list[Field]:
+    return [(words.head(name), words.result(name)) for name in names]
+
+
+PROVER_DIMENSIONS = ("diameter", "wall_thickness", "modulus", "expansion", "linear_expansion", "rod_expansion")

@@ -1,0 +1,67 @@
+"""Numbers for display. No displayed value may seem to contradict its verdict."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from ..uncertainty.rounding import places_for, plain, round_half_even, significant
+
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def _side(value: float, limit: float) -> int:
+    return 0 if abs(value - limit) <= 1e-10 * abs(limit) else 1 if value > limit else -1
+
+
+def against(value: float, places: int, limits: Iterable[float | None]) -> tuple[str, list[str]]:
+    """The value and its limits, with as many more digits as it takes for the value to stay on its side of each."""
+    bounds = [limit for limit in limits if limit is not None]
+    for extra in range(12):
+        text = round_half_even(value, places + extra)
+        texts = [plain(limit, max(4, places + extra - places_for(limit, 1) + 1)) for limit in bounds]
+        if all(
+            _side(float(text), float(shown)) == _side(value, limit) for shown, limit in zip(texts, bounds, strict=True)
+        ):
+            break
+    return text, texts
+
+
+def places_of(member: Mapping[str, Any]) -> int:
+    """U has two significant digits and the value ends at the same place. A figure without U goes by its unit."""
+    if member.get("U", 0) > 1e-12 * max(abs(member["value"]), 1):
+        return places_for(member["U"])
+    if member["unit"] == "%":
+        return min(places_for(member["value"]), 6) if member["value"] else 3
+    return {"mm": 2, "kg/m3": 2, "L/min": places_for(member["value"], 4)}.get(
+        member["unit"], places_for(member["value"], 7)
+    )
+
+
+def value_text(member: Mapping[str, Any]) -> str:
+    return against(member["value"], places_of(member), (member.get("lower_limit"), member.get("limit")))[0]
+
+
+def compact(value: float, digits: int = 3) -> str:
+    """For a budget's cells, whose sizes range over many decades."""
+    if not value or 1e-4 <= abs(value) < 1e7:
+        return plain(value, digits) if digits > 3 or not value else significant(value, digits)
+    power = -places_for(value, digits) + digits - 1
+    mantissa = plain(value / 10.0**power, digits) if digits > 3 else significant(value / 10.0**power, digits)
+    return f"{mantissa}×10{str(power).translate(_SUPERSCRIPT)}"
+
+
+def dof_text(dof: float | None) -> str:
+    """Truncated, as GUM G.4.1 has it."""
+    return "∞" if dof is None else str(int(dof + 1e-9)) if dof < 10_000 else "> 10⁴"
+
+
+def decimals_in(values: Iterable[float]) -> int:
+    """The decimals that show every reading of a column in full."""
+    return max((len(plain(value, 12).partition(".")[2]) for value in values), default=0)
+
+
+def unit_text(unit: str) -> str:
+    return ("1" if unit.startswith("/") else "") + unit.replace("m3", "m³").replace("mm2", "mm²")
+
+
+def with_unit(text: str, unit: str) -> str:
+    return f"{text} {unit_text(unit).removeprefix('1')}".rstrip()

@@ -1,0 +1,90 @@
+"""Documents as PDF/A-3b, through typst. Text travels as JSON data, so it is never read as markup."""
+
+import datetime
+import json
+from collections.abc import Sequence
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import typst
+from noto_cjk_sans_otc import FONT_PATH
+
+from ..jobs.errors import BadInput
+from .blocks import Block, Grid, text_width
+from .documents import Document
+from .phrases import Phrases
+
+
+@cache
+def fonts() -> typst.Fonts:
+    return typst.Fonts(include_system_fonts=False, font_paths=[str(FONT_PATH.parent)])
+
+
+def _widths(grid: Grid) -> list[float]:
+    """Room for the widest number in each column, and for the longest word of its header."""
+    widths = [4.0] * grid.columns
+    for _, at, cell in grid.placed():
+        if cell.across == 1 and cell.style == "label":  # Chinese breaks anywhere
+            widths[at] = max(
+                [widths[at], len(cell.unit) + 1.0, *(0.9 * len(word) for word in cell.text.split() if word.isascii())]
+            )
+        elif cell.across == 1:
+            widths[at] = max(widths[at], min(text_width(cell.text) * (1 if cell.style == "number" else 1.2), 16))
+    return [width + 1.5 for width in widths]
+
+
+def _block(block: Block, room: float) -> dict[str, Any]:
+    if not isinstance(block, Grid):
+        return {"kind": type(block).__name__, **block._asdict()}
+    widths = list(block.widths) or _widths(block)
+    size = 8.5 if block.widths else min(8.5, room / (0.52 * sum(widths)))
+    rows = [[list(cell) for cell in row] for row in block.rows]
+    return {"kind": "Grid", "head": rows[: block.header], "body": rows[block.header :], "widths": widths, "size": size}
+
+
+def write_pdf(
+    words: Phrases, document: Document, digest: str, on_cover: Sequence[Block] = (), dcc: bytes | None = None
+) -> bytes:
+    results, room = words.results, 750 if document.landscape else 490  # the width of the text, in points
+    laboratory = results["laboratory"]
+    data = document._asdict() | {
+        "blocks": [_block(block, room) for block in document.blocks],
+        "on_cover": [_block(block, room) for block in on_cover],
+        "language": words.code,
+        "laboratory": words.laboratory(),
+        "contact": [
+            words.labelled(words.name(key), laboratory[key])
+            for key in ("authorisation", "address", "phone")
+            if key in laboratory
+        ],
+        "cautions": words.cautions(),
+        "watermark": words.text("specimen") if results["record"]["specimen"] else "",
+        "stamp": words.text("stamp"),
+        "page": words.text("page", page="\n", pages="\n").split("\n"),
+        "digest_label": words.text("digest"),
+        "digest": digest,
+        "dcc": dcc.decode() if dcc else "",
+    }
+    day = datetime.datetime.fromisoformat(results["record"].get("issued") or results["date"]).replace(
+        tzinfo=datetime.UTC
+    )
+    template = files(__package__).joinpath("document.typ").read_bytes()
+    try:
+        inputs = {"data": json.dumps(data, ensure_ascii=False)}
+        written = typst.compile(
+            template,
+            font_paths=fonts(),
+            ignore_system_fonts=True,
+            sys_inputs=inputs,
+            pdf_standards=["a-3b"],
+            timestamp=day,
+        )
+    except typst.TypstError as error:
+        if "could not be displayed" not in error.message:
+            raise
+        raise BadInput(
+            f"{results['job']}: a character of the job's text is not in the documents' fonts: {error.message}"
+        ) from None
+    assert isinstance(written, bytes)
+    return written

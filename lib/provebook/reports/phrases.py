@@ -1,0 +1,132 @@
+"""A job's results in words."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from ..jobs.upstream import Results
+from ..uncertainty.rounding import plain, round_half_even, significant
+from .blocks import Cell
+from .language import Language
+from .numbers import compact, decimals_in, dof_text, unit_text, value_text, with_unit
+
+Member = Mapping[str, Any]
+
+
+class Phrases(Language):
+    def __init__(self, results: Results) -> None:
+        super().__init__(results["language"])
+        self.results, self.family = results, results["procedure"].partition("_")[0]
+
+    def head(self, key: str, unit: str = "") -> Cell:
+        """A column's or field's label, with its symbol and unit."""
+        return Cell(self.name(key), "label", self.symbol(key), unit_text(unit))
+
+    def item_name(self) -> str:
+        generic = self.name(self.family)
+        return str(self.results["item"].get("name") or generic[0].upper() + generic[1:])
+
+    def method(self) -> str:
+        results = self.results
+        reference = results["equipment"].get(results["reference"])
+        by = [self.name(f"method_{reference['type']}")] if reference else []
+        return self.text("comma").join([*by, self.name(results["procedure"])])
+
+    def regulation(self) -> str:
+        title = self.name(self.family)
+        return (
+            f"{self.results['regulation']}《{title}》"
+            if self.code == "zh"
+            else f"{self.results['regulation']}, {title}"
+        )
+
+    def laboratory(self) -> str:
+        stated = self.results["laboratory"]
+        return str((stated.get("name_en") if self.code == "en" else None) or stated.get("name", ""))
+
+    def grade(self, name: str) -> str:
+        return self.class_of(name, self.family)
+
+    def conclusion(self) -> str:
+        verdict, granted = self.name(self.results["verdict"]), self.results["class"]
+        return self.text("conclusion_class", verdict=verdict, grade=self.grade(granted)) if granted else verdict
+
+    def check(self, key: str) -> str | None:
+        outcome = self.results["checks"].get(key)
+        return self.name(outcome) if outcome else None
+
+    def liquid(self) -> str:
+        return str(self.results["liquid"].get("description") or self.name(self.results["liquid"]["name"]))
+
+    def stated(self, quantity: Member | float | None, unit: str = "") -> str | None:
+        """A value from the job, in full."""
+        if quantity is None:
+            return None
+        value, unit = (quantity["value"], quantity["unit"]) if isinstance(quantity, Mapping) else (quantity, unit)
+        return with_unit(compact(value, 8), unit)
+
+    def readings_span(self, columns: Iterable[str], unit: str) -> str | None:
+        names = list(columns)
+        values = [
+            row[c] for table in self.results["tables"].values() for row in table["rows"] for c in names if c in row
+        ]
+        places = decimals_in(values)
+        return (
+            self.span(round_half_even(min(values), places), round_half_even(max(values), places), unit)
+            if values
+            else None
+        )
+
+    def value(self, member: Member | None) -> str | None:
+        return with_unit(value_text(member), member["unit"]) if member else None
+
+    def uncertainty(self, member: Member) -> str:
+        """U; and U95 with its k and ν where it is a tenth larger."""
+        if not member.get("U"):
+            return ""
+        text = self.text("expanded", U=with_unit(significant(member["U"]), member["unit"]))
+        if member["U95"] > 1.1 * member["U"]:
+            wider, k = (
+                with_unit(significant(member["U95"]), member["unit"]),
+                round_half_even(member["U95"] / member["u"], 2),
+            )
+            text += self.text("expanded_95", U=wider, k=k, dof=dof_text(member["dof"]))
+        return text
+
+    def result(self, name: str) -> str | None:
+        """One of `results`, with its uncertainty."""
+        member = self.results["results"].get(name)
+        return self.text("comma").join(filter(None, (self.value(member), self.uncertainty(member)))) if member else None
+
+    def result_name(self, path: str) -> str:
+        group, _, rest = path.partition(".")
+        part, _, name = rest.rpartition(".")
+        if group == "points":
+            return f"{plain(self.results['points'][int(part)]['set_flow']['value'])} L/min · {self.name(name)}"
+        if group == "benches":
+            return f"{part} · {self.name(f'bench_{name}' if name in ('mass', 'volume') else name)}"
+        return self.name(name)
+
+    def input_name(self, identifier: str) -> str:
+        stored = self.results["inputs"].get(identifier) or self.results["standards"][identifier]
+        return self.input(identifier, stored["instrument"], self.results["id"])
+
+    def cautions(self) -> list[str]:
+        """What every document must say on its first page."""
+        results = self.results
+        said = [key for key in ("draft", "reconstructed") if results[key]]
+        said += ["hypothetical"] * bool(results["overrides"] or results["what_if"] is not None)
+        return [self.text(key) for key in ["specimen_note"] * results["record"]["specimen"] + said]
+
+    def revision(self) -> list[str]:
+        earlier, reason = self.results["supersedes"], self.results["record"].get("amendment")
+        said = [self.labelled(self.name("amendment"), reason)] if reason else []
+        if earlier:
+            changes = self.listed(earlier["changes"][:12]) + " …" * (len(earlier["changes"]) > 12)
+            said.insert(
+                0, self.text("supersedes", revision=earlier["revision"], digest=earlier["digest"][:16], changes=changes)
+            )
+        return said
+
+    def findings(self, *outcomes: str) -> list[str]:
+        chosen = (each for each in self.results["findings"] if each["outcome"] in outcomes)
+        return [f"{each['clause']}  {each['message']}".removeprefix("—  ") for each in chosen]

@@ -1,0 +1,291 @@
+"""The tables that the report and the documents share."""
+
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from typing import Any
+
+from ..results import members
+from ..uncertainty.rounding import places_for, round_half_even, significant
+from .blocks import Block, Cell, Grid, Heading, Paragraph, fields, label, number, table
+from .language import RELATIONS, Language
+from .numbers import against, compact, decimals_in, dof_text, places_of, unit_text, value_text, with_unit
+from .phrases import Member, Phrases
+
+# Calculated columns: decimals or, if negative, significant digits. Seven digits otherwise.
+_PRECISION = {"°C": 3, "%": 4, "mm": 2, "kg/m3": -7, "L/min": -4, "mL/mm": -5, "/MPa": -4, "/°C": -4, "": 2, "g": -3}
+_PRECISION |= {"s": 5, "kg/s": -6, "g/cm3": 5, "working_density": 2, "air_density": 4}
+_PER_GROUP = {
+    "set_flow",
+    "run",
+    "point",
+    "flow",
+    "meter_type",
+    "run_volume",
+    "volume_20",
+    "volume_at_mark",
+    "nominal_level",
+}
+_PER_GROUP |= {
+    "point_error",
+    "point_k_factor",
+    "point_repeatability",
+    "t_tank",
+    "level",
+    "mean_level",
+    "level_1",
+    "level_2",
+    "level_3",
+}
+
+
+def column_texts(words: Phrases, stored: Mapping[str, Any], column: str) -> list[str]:
+    """Readings in full, as they were read; calculated values to one precision down the column."""
+    values = [row.get(column) for row in stored["rows"]]
+    numbers = [each for each in values if isinstance(each, int | float)]
+    if not numbers:
+        return [words.name(each) if column == "direction" and each else each or "" for each in values]
+    if column in stored["readings"]:
+        places = decimals_in(numbers)
+    else:
+        precision = _PRECISION.get(column, _PRECISION.get(stored["units"][column], -7))
+        places = precision if precision >= 0 else places_for(max(map(abs, numbers)), -precision)
+    judged = words.results["results"].get(
+        {"point_error": "error", "point_repeatability": "repeatability"}.get(column, ""), {}
+    )
+    limits = (judged.get("lower_limit"), judged.get("limit"))
+    return ["" if each is None else against(each, places, limits)[0] for each in values]
+
+
+def readings(words: Phrases, name: str, columns: Sequence[str] | None = None, heads: Mapping[str, Cell] = {}) -> Grid:
+    """One stored table. What belongs to a whole run or flow point spans its rows."""
+    stored = words.results["tables"][name]
+    columns = [each for each in (stored["units"] if columns is None else columns) if each in stored["units"]]
+    texts = {column: column_texts(words, stored, column) for column in columns}
+    leading = [each for each in ("set_flow", "run", "point", "meter_type", "flow") if each in columns]
+    rows: list[list[Cell]] = []
+    for _, group in groupby(range(len(stored["rows"])), lambda at: [texts[each][at] for each in leading] or at):
+        indices = list(group)
+        spanned = {
+            c for c in columns if c in _PER_GROUP and len({texts[c][at] for at in indices}) == 1 and len(indices) <= 12
+        }
+        for at in indices:
+            shown = [column for column in columns if at == indices[0] or column not in spanned]
+            styles = {c: "number" if isinstance(stored["rows"][at].get(c), int | float) else "centre" for c in shown}
+            rows.append([Cell(texts[c][at], styles[c], down=len(indices) if c in spanned else 1) for c in shown])
+    return table([heads.get(column) or words.head(column, stored["units"][column]) for column in columns], rows)
+
+
+def equipment(words: Phrases) -> list[Block]:
+    entries = words.results["equipment"]
+    optional = [key for key in ("model", "serial", "range", "issuer") if any(key in each for each in entries.values())]
+    rows = [
+        [Cell(name), Cell(each.get("name") or words.name(each["type"]))]
+        + [Cell(each.get(key, "")) for key in optional]
+        + [Cell(words.accuracy(each)), Cell(each.get("certificate", "—")), Cell(each.get("valid_until", "—"), "centre")]
+        for name, each in entries.items()
+    ]
+    header = map(words.name, ("identifier", "equipment_name", *optional, "accuracy", "certificate", "valid_until"))
+    return [table(list(header), rows, (1.7, 2.5, *[1.9] * len(optional), 3.6, 2.3, 1.9))] if rows else []
+
+
+def _limit_text(words: Phrases, member: Member) -> str:
+    _, limits = against(member["value"], places_of(member), (member.get("lower_limit"), member.get("limit")))
+    if len(limits) == 2:
+        return (
+            with_unit(f"±{limits[1]}", member["unit"]) if words.family != "prover" else with_unit(f"< {limits[1]}", "%")
+        )
+    relation = (
+        "<" if words.family == "prover" and member is not words.results["results"].get("k_factor_change") else "<="
+    )
+    return with_unit(f"{RELATIONS[relation]} {limits[0]}", member["unit"]) if limits else ""
+
+
+def results_table(words: Phrases) -> list[Block]:
+    """The results of the item as a whole, or of each bench."""
+    rows = [
+        [Cell(words.result_name(path)), number(value_text(member)), Cell(unit_text(member["unit"]))]
+        + [Cell(words.uncertainty(member)), Cell(_limit_text(words, member))]
+        for path, member in members(words.results)
+        if path.startswith("results.") or (path.startswith("benches.") and not path.endswith((".mass", ".volume")))
+    ]
+    header = [words.name(key) for key in ("result", "value", "unit", "uncertainty", "limit")]
+    return [table(header, rows, (4.4, 1.7, 1.1, 4, 1.8))] if rows else [Paragraph(words.text("nothing_calculated"))]
+
+
+def points_table(words: Phrases) -> list[Block]:
+    points = words.results.get("points", [])
+    names = [name for name in ("flow", "k_factor", "error", "repeatability") if any(name in point for point in points)]
+    units = {name: point[name]["unit"] for point in points for name in names if name in point}
+    rows = [
+        [number(value_text(point[name]) if name in point else "") for name in names]
+        + [Cell(words.uncertainty(point["error"]))]
+        for point in points
+    ]
+    header = [
+        *(words.head(name, units[name]) for name in names),
+        f"{words.name('error')} · {words.name('uncertainty')}",
+    ]
+    return [table(header, rows, (*[1.0] * len(names), 3.6))] if rows else []
+
+
+def input_rows(words: Language, member: Member, inputs: Mapping[str, Member], names: Mapping[str, str]) -> Grid:
+    rows = []
+    for row in member["budget"]:
+        each = inputs[row["input"]]
+        rows.append(
+            [Cell(names[row["input"]]), number(compact(each["value"], 8)), number(compact(each["u"]))]
+            + [Cell(unit_text(each["unit"]), "centre"), Cell(words.name(each["distribution"]), "centre")]
+            + [number(compact(row["sensitivity"])), number(compact(abs(row["contribution"])))]
+            + [number(round_half_even(row["share"], 1)), number(dof_text(each["dof"]))]
+        )
+    keys = ("input", "value", "u", "unit", "distribution", "sensitivity", "contribution", "share", "dof")
+    units = {"contribution": member["unit"], "share": "%"}
+    header = [Cell(words.name(key), symbol=words.symbol(key), unit=unit_text(units.get(key, ""))) for key in keys]
+    return table(header, rows, (4.6, 1.7, 1.9, 1.2, 1.7, 1.8, 1.9, 1.2, 1.1))
+
+
+def instrument_rows(words: Language, member: Member) -> Grid:
+    rows = [
+        [Cell(words.instrument(row["instrument"]))]
+        + [
+            number("" if row["instrument"] == "(correlation)" else compact(row["contribution"])),
+            number(round_half_even(row["share"], 1)),
+        ]
+        for row in member["by_instrument"]
+    ]
+    header = [
+        words.name("instrument"),
+        Cell(words.name("contribution"), unit=unit_text(member["unit"])),
+        Cell(words.name("share"), unit="%"),
+    ]
+    return table(header, rows, (3, 2, 2))
+
+
+def combined(words: Language, member: Member) -> Paragraph:
+    u, expanded = (with_unit(significant(member[key]), member["unit"]) for key in ("u", "U"))
+    return Paragraph(words.text("combined", u=u, dof=dof_text(member["dof"]), U=expanded))
+
+
+def budget(words: Phrases, path: str, by_instrument: bool = False) -> list[Block]:
+    member = dict(members(words.results))[path]
+    blocks: list[Block] = [Heading(words.text("budget_of", result=words.result_name(path)))]
+    if member["budget"]:
+        names = {row["input"]: words.input_name(row["input"]) for row in member["budget"]}
+        if by_instrument:
+            blocks += [
+                Paragraph(words.text("by_instrument"), "small"),
+                instrument_rows(words, member),
+                Paragraph(words.text("by_input"), "small"),
+            ]
+        blocks.append(input_rows(words, member, words.results["inputs"], names))
+    return [*blocks, combined(words, member)]
+
+
+def points_budget(words: Phrases) -> list[Block]:
+    """Every flow point's budget side by side: contributions to the error, by instrument."""
+    points = words.results.get("points", [])
+    shares = [{row["instrument"]: row for row in point["error"]["by_instrument"]} for point in points]
+    names = list(dict.fromkeys(name for each in shares for name in each))
+    blocks: list[Block] = []
+    for start in range(0, len(points), 8):
+        some, errors = shares[start : start + 8], [point["error"] for point in points[start : start + 8]]
+        rows = [
+            [Cell(words.instrument(name))]
+            + [
+                number("−" * (each[name]["share"] < 0) + compact(each[name]["contribution"], 2) if name in each else "")
+                for each in some
+            ]
+            for name in names
+        ]
+        rows.append([label(words.head("u", "%")), *(number(significant(each["u"])) for each in errors)])
+        rows.append([label(words.head("dof")), *(number(dof_text(each["dof"])) for each in errors)])
+        flows = (f"{compact(point['set_flow']['value'], 8)} L/min" for point in points[start : start + 8])
+        blocks.append(table([words.head("contribution", "%"), *flows], rows, (2.2, *[1.0] * len(some))))
+    return [Heading(words.text("budget_of", result=words.name("set_flow"))), *blocks] if blocks else []
+
+
+def exact_inputs(words: Phrases) -> list[Block]:
+    results = words.results
+    exact = (name for name, each in results["inputs"].items() if not each["u"] and not name.endswith("/mark"))
+    names = [
+        words.input_name(name) for name in exact if name.startswith(results["id"]) or "@" not in name.partition("/")[0]
+    ]
+    names += [words.known(column) for column in results["exact_readings"]]
+    return [Paragraph(words.text("exact_inputs", names=words.listed(dict.fromkeys(names))), "small")] if names else []
+
+
+def findings(words: Phrases) -> list[Block]:
+    def grid(chosen: list[Member]) -> Grid:
+        rows = [
+            [Cell(each["clause"]), Cell(words.name(each["outcome"]), each["outcome"]), Cell(each["message"])]
+            for each in chosen
+        ]
+        return table([words.name(key) for key in ("clause", "outcome", "finding")], rows, (1.1, 1.1, 9.8))
+
+    judged = [each for each in words.results["findings"] if each.get("basis") != "attested"]
+    attested = [each for each in words.results["findings"] if each.get("basis") == "attested"]
+    return [grid(judged), *([Heading(words.text("rules_attested")), grid(attested)] if attested else [])]
+
+
+def conformity_rows(words: Language, judged: Mapping[str, Member]) -> list[Block]:
+    rows = []
+    for name, member in judged.items():
+        found = member["conformity"]
+        chance = (
+            "> 99.9"
+            if found["probability"] > 0.999
+            else "< 0.1"
+            if found["probability"] < 0.001
+            else round_half_even(100 * found["probability"], 1)
+        )
+        style = {"accept": "pass", "reject": "fail", "undecided": "warning"}[found["decision"]]
+        rows.append(
+            [
+                Cell(name),
+                number(with_unit(value_text(member), member["unit"])),
+                number(with_unit(significant(member["U"]), member["unit"])),
+            ]
+            + [
+                number(f"{chance} %"),
+                number(significant(found["test_uncertainty_ratio"])),
+                Cell(words.name(found["decision"]), style),
+            ]
+        )
+    header = [
+        words.name(key)
+        for key in ("result", "value", "uncertainty", "probability", "test_uncertainty_ratio", "decision")
+    ]
+    return (
+        [table(header, rows, (3, 1.6, 1.6, 1.6, 1.6, 1.8)), Paragraph(words.text("conformity_note"), "small")]
+        if rows
+        else []
+    )
+
+
+def conformity(words: Phrases) -> list[Block]:
+    judged = {
+        path: member for path, member in members(words.results) if "conformity" in member and path != "results.error"
+    }
+    return conformity_rows(words, {words.result_name(path): member for path, member in judged.items()})
+
+
+def monte_carlo(words: Language, found: Member, unit: str) -> list[Block]:
+    places = places_for(found["tolerance"], 1) if found["tolerance"] else 6
+
+    def interval(key: str) -> str:
+        return with_unit("[{}, {}]".format(*(round_half_even(end, places) for end in found[key])), unit)
+
+    pairs = [("trials", str(found["trials"])), ("seed", str(found["seed"]))]
+    pairs += [
+        ("mean", with_unit(round_half_even(found["mean"], places), unit)),
+        ("u", with_unit(significant(found["u"], 3), unit)),
+    ]
+    pairs += [(key, interval(key)) for key in ("symmetric", "shortest", "first_order")]
+    pairs.append(("tolerance", with_unit(compact(found["tolerance"], 4), unit)))
+    said = (
+        [Paragraph(words.text("validated"))]
+        if found["validated"]
+        else [Paragraph(words.text("not_validated"), "alert")]
+    )
+    said += [Paragraph(words.text("not_converged"), "alert")] * (found["converged"] is False)
+    return [fields([(words.name(key), text) for key, text in pairs], 2), *said]

@@ -1,0 +1,96 @@
+"""What the procedure notebooks show."""
+
+from ..jobs.upstream import Results, link_summary
+from ..results import members
+from . import chain, charts, tables
+from .blocks import Block, Heading, Paragraph, fields
+from .documents import conclusion_fields, further_duties, reasons
+from .forms import form_of, parts, rig
+from .html import Shown, Svg
+from .phrases import Phrases
+
+
+class Views:
+    """Tables and figures of `results`, which is `Analysis.results` or a loaded `results.json`."""
+
+    def __init__(self, results: Results) -> None:
+        self._results, self._words = results, Phrases(results)
+
+    def job(self) -> Shown:
+        """The item, the conditions, and the standards and instruments."""
+        words, record = self._words, self._results["record"]
+        own = [(words.name("medium"), words.liquid()), (words.name("record_number"), record.get("number"))]
+        dimensions = (
+            parts.dimensions(words, self._results["item"], *parts.PROVER_DIMENSIONS) if words.family == "prover" else []
+        )
+        said = [
+            Paragraph(words.labelled(words.name(key), record[key]), "small")
+            for key in ("source", "remarks")
+            if key in record
+        ]
+        return Shown(parts.identification(words, *own, *dimensions), *said, *parts.standards(words), styled=True)
+
+    def readings(self) -> Shown:
+        """Each reading, with what was calculated from it."""
+        return Shown(
+            *(form_of(self._words).readings(self._words) or [Paragraph(self._words.text("nothing_calculated"))])
+        )
+
+    def charts(self) -> Shown:
+        """The runs about their mean; a meter's error curve; a rig's scale, diverter and flow."""
+        words = self._words
+        if words.family == "rig":
+            return Shown(*charts.scale_and_diverter(words), *charts.flow_over_time(words))
+        return Shown(*charts.run_chart(words), *charts.error_curve(words))
+
+    def results(self) -> Shown:
+        return Shown(*tables.results_table(self._words), *tables.points_table(self._words))
+
+    def budget(self, path: str | None = None) -> Shown:
+        """Of the main results, or of the one at `path`, such as `points.0.error`."""
+        words, by_path = self._words, dict(members(self._results))
+        shown: list[Block | Svg] = [*charts.bench_budgets(words)] if words.family == "rig" and not path else []
+        for each in [path] if path else self._results["main"]:
+            member, chained = by_path[each], bool(self._results["standards"])
+            if chained:
+                shares = [(words.instrument(row["instrument"]), row["share"]) for row in member["by_instrument"]]
+            else:
+                shares = [(words.input_name(row["input"]), row["share"]) for row in member["budget"]]
+            heading, *rest = tables.budget(words, each, by_instrument=chained)
+            shown += [heading, *(charts.share_chart(words, shares, "") if words.family != "rig" or path else []), *rest]
+        shown += [] if path else tables.points_budget(words)
+        return Shown(*(shown or [Paragraph(words.text("nothing_calculated"))]), *tables.exact_inputs(words))
+
+    def monte_carlo(self) -> Shown:
+        words, by_path = self._words, dict(members(self._results))
+        shown: list[Block | Svg] = []
+        for path, found in self._results.get("monte_carlo", {}).items():
+            name = words.result_name(path)
+            shown += [
+                Heading(words.text("monte_carlo", result=name)),
+                *charts.histogram(words, found, by_path[path], name),
+            ]
+            shown += tables.monte_carlo(words, found, by_path[path]["unit"])
+        return Shown(*shown)
+
+    def findings(self) -> Shown:
+        return Shown(*tables.findings(self._words))
+
+    def other_readings(self) -> Shown:
+        """A rig's verdict under the other reading of each lost equation."""
+        return Shown(*rig.other_readings(self._words))
+
+    def chain(self) -> Shown:
+        return Shown(chain.job_chain(self._words, link_summary(self._results)))
+
+    def verdict(self) -> Shown:
+        """The regulation's verdict and, beside it, how sure it is."""
+        words = self._words
+        cautions = [Paragraph(each, "alert") for each in words.cautions()]
+        return Shown(
+            fields(conclusion_fields(words), 2),
+            *reasons(words),
+            *further_duties(words),
+            *tables.conformity(words),
+            *cautions,
+        )
