@@ -1,0 +1,79 @@
+"""`provebook audit`: many records, and for a full audit their notebooks and their upstream records."""
+
+import tempfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from shutil import rmtree
+
+from ..jobs.loading import load
+from ..jobs.workbook import StoredFiles
+from ..procedures import PROCEDURES
+from ..records.audit import Audit, audit_record, compare_rebuilt
+from ..records.checksums import records_under
+from .notebooks import find_notebook
+from .pools import Settings, open_pool
+from .production import Failure, Order
+
+
+def audit_records(records: Iterable[Path], settings: Settings | None = None) -> Iterator[Audit]:
+    """With `settings`, in full."""
+    if settings is None:
+        yield from map(audit_record, records)
+    else:
+        yield from _rebuilt(_with_upstream(list(records)), settings)
+
+
+def _with_upstream(records: list[Path]) -> list[Audit]:
+    """At hand are the records asked for and their neighbours in `outputs/`. No path is taken from a record."""
+    audits = {each.resolve(): audit_record(each) for each in records}
+    folders = {path.parents[1] for path in audits if len(path.parents) > 1 and path.parents[1].name == "outputs"}
+    neighbours = {
+        (folder, f"{each.parent.name}/{each.name}"): each for folder in folders for each in records_under(folder)
+    }
+    waiting, digests = list(audits.items()), {each.digest for each in audits.values()}
+    while waiting:
+        path, audit = waiting.pop()
+        for name, digest in audit.upstream.items():
+            original = neighbours.get((path.parent.parent, "/".join(name.split("/")[-2:])))
+            if original is None:
+                audit.notes += [f"{name} is not at hand, so its results are taken from this record's copy"] * (
+                    digest not in digests
+                )
+                continue
+            if original not in audits:
+                audits[original] = audit_record(original)
+                waiting.append((original, audits[original]))
+            if audits[original].digest != digest:
+                audit.add("upstream_differs", name, digest, audits[original].digest)
+    return list(audits.values())
+
+
+def _rebuilt(audits: list[Audit], settings: Settings) -> Iterator[Audit]:
+    yield from (each for each in audits if each.problems)
+    waiting = [index for index, each in reversed(list(enumerate(audits))) if not each.problems]
+    shared = (
+        Path.cwd() if settings.scheduler else None
+    )  # a cluster's workers cannot see this machine's own temporary folder
+    with (
+        tempfile.TemporaryDirectory(prefix=".provebook-", dir=shared, ignore_cleanup_errors=True) as workspace,
+        open_pool(settings) as pool,
+    ):
+        while waiting or len(pool):
+            if waiting and len(pool) < pool.capacity:
+                index = waiting.pop()
+                files = StoredFiles(audits[index].record / "inputs")
+                notebook = find_notebook(load(files, PROCEDURES).job.procedure, None)
+                pool.submit(
+                    index,
+                    Order(
+                        notebook, files.snapshot(), files.job, Path(workspace), settings.chosen_engine, settings.timeout
+                    ),
+                )
+                continue
+            for index, built in pool.finished():
+                if isinstance(built, Failure):
+                    audits[index].add("not_rebuilt", built.message)
+                else:
+                    compare_rebuilt(audits[index], built)
+                    rmtree(built, ignore_errors=True)
+                yield audits[index]

@@ -1,0 +1,1 @@
+"""Stored records: writing, auditing and reviewing them."""

@@ -1,0 +1,196 @@
+"""Does a stored record hold together? Only the installed code runs, and only the record's own files are read."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..analysis import recalculate
+from ..jobs.errors import BadInput
+from ..jobs.upstream import Results
+from ..jobs.workbook import StoredFiles, sha256
+from ..reports.dcc import digital_certificate
+from ..reports.documents import build_documents, document_names
+from ..reports.phrases import Phrases
+from ..reports.report import analysis_report
+from ..results import serialised
+from ..version import __version__
+from .checksums import SUMS, check_sums, files_in, read_own
+from .comparison import differences
+from .contents import stamped_digests, what_it_says
+from .store import ENVIRONMENT, installed, read_environment
+
+NOTEBOOK, REPORT = "analysis.ipynb", "report.html"
+_MOST_DIFFERENCES = 20
+
+
+class Problem(NamedTuple):
+    kind: str  # a name in the catalogue
+    detail: str
+    stored: Any = None
+    recalculated: Any = None
+
+
+@dataclass
+class Audit:
+    record: Path
+    digest: str = ""
+    version: str = ""
+    procedure: str = ""
+    verdict: str = ""
+    certificate: str = ""
+    upstream: dict[str, str] = field(default_factory=dict)  # outputs/NAME/001 → the digest of the record's copy
+    same_environment: bool = False
+    problems: list[Problem] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def status(self) -> str:
+        return self.problems[0].kind if self.problems else "reproduced"
+
+    def add(self, kind: str, detail: str, stored: Any = None, recalculated: Any = None) -> None:
+        self.problems.append(Problem(kind, detail, stored, recalculated))
+
+
+def audit_record(record: Path) -> Audit:
+    audit = Audit(record)
+    try:
+        audit.problems += [Problem(*each) for each in check_sums(record)]
+        content = read_own(record, "results.json")
+        audit.digest, stored = sha256(content), json.loads(content)
+        audit.version, audit.procedure, audit.verdict = (
+            str(stored[key]) for key in ("version", "procedure", "verdict")
+        )
+        audit.certificate = str(stored["record"].get("certificate", ""))
+        if stored["format"] != 1:
+            raise BadInput(f"results.json: is of format {stored['format']}; update provebook")
+        environment = read_environment(record) if (record / ENVIRONMENT).exists() else {}
+        audit.same_environment = all(environment.get(name) == version for name, version in installed().items())
+        files = _recalculate(audit, stored, environment.get("numpy") == installed()["numpy"])
+        _check_documents(audit, stored, files)
+    except (BadInput, OSError) as error:
+        audit.add("unreadable", str(error))
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError) as error:
+        audit.add(
+            "unreadable", f"results.json: not the results of a provebook record ({type(error).__name__}: {error})"
+        )
+    return audit
+
+
+def _recalculate(audit: Audit, stored: Results, same_numpy: bool) -> StoredFiles | None:
+    other = audit.version != __version__
+    kind, versions = (
+        ("version_differs", f" (stored by {audit.version}, recalculated by {__version__})")
+        if other
+        else ("results_differ", "")
+    )
+    try:
+        files = StoredFiles(audit.record / "inputs")
+        new = json.loads(serialised(recalculate(files)))
+    except BadInput as error:
+        audit.add(kind, f"the inputs cannot be calculated{versions}: {error}")
+        return None
+    audit.upstream = {each["record"]: each["digest"] for each in (*new["chain"].values(), *new["previous"])}
+    found = differences(stored, new, same_numpy)
+    for path, theirs, ours in found[:_MOST_DIFFERENCES]:
+        # An input that is not the one the results name is no matter of versions.
+        audit.add("results_differ" if path.startswith("files.") else kind, path + versions, theirs, ours)
+    if len(found) > _MOST_DIFFERENCES:
+        audit.notes.append(f"{len(found) - _MOST_DIFFERENCES} further differences are not listed")
+    if other:
+        audit.notes.append(f"stored by provebook {audit.version}, so its documents are checked by their digest alone")
+    return files
+
+
+def _check(audit: Audit, name: str, reason: str, matches: Callable[[str, bytes], bool]) -> None:
+    try:
+        good = matches(name, read_own(audit.record, name))
+    except Exception as error:  # a damaged document fails in any way that its parser can
+        good, reason = False, f"cannot be read ({error})"
+    if not good and not any(
+        each.kind == "documents_differ" and each.detail.startswith(name) for each in audit.problems
+    ):
+        audit.add("documents_differ", f"{name}: {reason}")
+
+
+def _check_documents(audit: Audit, stored: Results, files: StoredFiles | None) -> None:
+    """What redone checksums cannot hide: which files there must be, and whose digest each carries."""
+    documents, present = [*document_names(stored), REPORT], set(files_in(audit.record))
+    expected = {*documents, NOTEBOOK, ENVIRONMENT, SUMS, "results.json"}
+    expected |= (
+        {f"inputs/{name}" for name in files.snapshot()}
+        if files
+        else {name for name in present if name.startswith("inputs/")}
+    )
+    for kind, names in (("file_missing", expected - present), ("file_added", present - expected)):
+        audit.problems += [Problem(kind, name) for name in sorted(names) if Problem(kind, name) not in audit.problems]
+    for name in (each for each in documents if each in present):
+        _check(
+            audit,
+            name,
+            "carries the digest of other results",
+            lambda name, content: audit.digest in stamped_digests(name, content),
+        )
+    if audit.problems or audit.version != __version__:
+        return
+    if "dcc.xml" in present:
+        _check(
+            audit,
+            "dcc.xml",
+            "is not what the results give",
+            lambda _, content: content == digital_certificate(Phrases(stored), audit.digest),
+        )
+
+    def page_matches(name: str, content: bytes) -> bool:
+        return _same(
+            audit,
+            name,
+            content,
+            analysis_report(json.loads(read_own(audit.record, NOTEBOOK)), stored).encode(),
+            stored["language"],
+        )
+
+    _check(audit, REPORT, f"is not what the results and {NOTEBOOK} give", page_matches)
+
+
+def _same(audit: Audit, name: str, stored: bytes, rebuilt: bytes, language: str) -> bool:
+    if stored == rebuilt or audit.same_environment:
+        return stored == rebuilt
+    return what_it_says(name, stored, language) == what_it_says(name, rebuilt, language)
+
+
+def compare_rebuilt(audit: Audit, rebuilt: Path) -> None:
+    """Against the record that the installed notebook has just made from the same inputs."""
+    stored, new = (json.loads(read_own(each, "results.json")) for each in (audit.record, rebuilt))
+    if audit.version != __version__:
+        return
+    if not audit.same_environment:
+        audit.notes.append(
+            "stored with other library versions, so documents are compared by their text, not their bytes"
+        )
+    fresh = {name: read_own(rebuilt, name) for name in (*document_names(new), NOTEBOOK)}
+    if (
+        sha256(read_own(rebuilt, "results.json")) != audit.digest
+    ):  # equal within the tolerance, but the digest is printed
+        fresh |= build_documents(stored)
+    try:
+        own_notebook = _sources(read_own(audit.record, NOTEBOOK)) != _sources(fresh[NOTEBOOK])
+    except (ValueError, LookupError, TypeError):
+        own_notebook = False
+    if own_notebook:
+        del fresh[NOTEBOOK]
+        audit.notes.append(
+            f"made with a workbook's own notebook, which is never run: only the head of {REPORT} is verified"
+        )
+    for name in fresh:
+        _check(
+            audit,
+            name,
+            "differs from the one rebuilt",
+            lambda name, found: _same(audit, name, found, fresh[name], stored["language"]),
+        )
+
+
+def _sources(notebook: bytes) -> list[str]:
+    return ["".join(cell["source"]) for cell in json.loads(notebook)["cells"]]

@@ -1,0 +1,79 @@
+"""An audit as a page for the audit file, as JSON, and as lines of text."""
+
+import datetime
+from collections.abc import Sequence
+from html import escape
+from typing import Any
+
+from ..reports.blocks import Block, Cell, Heading, Paragraph, fields, table
+from ..reports.html import page, to_html
+from ..reports.language import Language
+from ..version import __version__
+from .audit import Audit, Problem
+from .comparison import RELATIVE_TOLERANCE
+
+
+def _values(problem: Problem) -> list[str]:
+    known = problem.stored is not None or problem.recalculated is not None
+    return [str(each)[:300] if known else "" for each in (problem.stored, problem.recalculated)]
+
+
+def as_json(audits: Sequence[Audit], full: bool) -> dict[str, Any]:
+    records = [
+        {"record": each.record.as_posix(), "status": each.status, "digest": each.digest, "version": each.version}
+        | {"problems": [problem._asdict() for problem in each.problems], "notes": each.notes}
+        for each in audits
+    ]
+    return {"format": 1, "version": __version__, "full": full, "tolerance": RELATIVE_TOLERANCE, "records": records}
+
+
+def as_lines(audit: Audit) -> list[str]:
+    words, lines = Language("en"), []
+    for problem in audit.problems:
+        stored, recalculated = _values(problem)
+        lines.append(
+            f"    {words.name(problem.kind)}: {problem.detail}"
+            + f": stored {stored}, recalculated {recalculated}" * bool(stored)
+        )
+    return [
+        f"{audit.status.replace('_', ' '):<17} {audit.record}",
+        *lines,
+        *(f"    note: {note}" for note in audit.notes),
+    ]
+
+
+def as_page(audits: Sequence[Audit], full: bool, language: str, day: datetime.date) -> str:
+    words, good = Language(language), sum(not each.problems for each in audits)
+    rows = [
+        [
+            Cell(each.record.as_posix()),
+            Cell(each.certificate),
+            Cell(words.known(each.verdict), "centre"),
+            Cell(each.version, "centre"),
+        ]
+        + [Cell(each.digest), Cell(words.name(each.status), "fail" if each.problems else "pass")]
+        for each in audits
+    ]
+    header = [words.name(key) for key in ("record", "certificate", "conclusion", "version", "digest", "outcome")]
+    blocks: list[Block] = [
+        Paragraph(words.text("audit_full" if full else "audit_quick")),
+        table(header, rows, (3.2, 1.5, 0.9, 0.9, 3.4, 1.8)),
+    ]
+    for each in (each for each in audits if each.problems or each.notes):
+        found = [[Cell(words.name(one.kind)), Cell(one.detail), *map(Cell, _values(one))] for one in each.problems]
+        blocks.append(Heading(each.record.as_posix()))
+        blocks += (
+            [table([words.name(key) for key in ("outcome", "detail", "stored", "recalculated")], found, (2, 4, 2, 2))]
+            if found
+            else []
+        )
+        blocks += [Paragraph(note, "small") for note in each.notes]
+    blocks += [
+        Paragraph(words.text("audit_limits"), "small"),
+        fields([(words.name("issued"), day.isoformat()), (words.name("checker"), "")], 2),
+    ]
+    scope = words.text(
+        "audit_scope", good=good, count=len(audits), version=__version__, tolerance=f"{RELATIVE_TOLERANCE:g}"
+    )
+    banner = f'<div class="verdict {"pass" if good == len(audits) else "fail"}">{escape(scope)}</div>'
+    return page(words.text("audit"), language, f"<h1>{words.text('audit')}</h1>\n{banner}\n{to_html(blocks)}")

@@ -1,0 +1,77 @@
+"""SHA256SUMS, in the form that `sha256sum -c` accepts."""
+
+import hashlib
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..jobs import limits
+from ..jobs.errors import BadInput
+from ..jobs.workbook import MANIFEST, is_revision, read_limited
+
+SUMS = "SHA256SUMS"
+
+
+def files_in(record: Path) -> dict[str, Path]:
+    """By their names within the record. A link counts as a file, and is never followed."""
+    found = {}
+    for folder, folders, names in os.walk(record):
+        for path in (
+            Path(folder, name) for name in names + [each for each in folders if Path(folder, each).is_symlink()]
+        ):
+            found[path.relative_to(record).as_posix()] = path
+    return dict(sorted(found.items()))
+
+
+def is_plain_file(path: Path) -> bool:
+    return path.is_file() and not path.is_symlink()
+
+
+def read_own(record: Path, name: str) -> bytes:
+    """A file at the top of a record."""
+    if (record / name).is_symlink():
+        raise BadInput(f"{name}: is a link, and is not followed")
+    return read_limited(record / name, name, limits.UNPACKED_BYTES)
+
+
+def _checksum(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def write_sums(record: Path) -> None:
+    (record / SUMS).write_bytes(
+        "".join(f"{_checksum(path)}  {name}\n" for name, path in files_in(record).items()).encode()
+    )
+
+
+def check_sums(record: Path) -> list[tuple[str, str]]:
+    """What is wrong, as (file_changed, file_missing or file_added; the file's name)."""
+    present = files_in(record)
+    if SUMS not in present or not is_plain_file(present.pop(SUMS)):
+        return [("file_missing", SUMS)]
+    lines = read_own(record, SUMS).decode("utf-8", "replace").split("\n")
+    parsed = [re.fullmatch(r"([0-9a-fA-F]{64}) [ *](?:\./)?(.+?)\r?", line) for line in lines if line.strip()]
+    problems = [("file_changed", SUMS)] * (None in parsed)
+    listed = [(each[2], each[1].lower()) for each in parsed if each]
+    for name, checksum in listed:  # a name is only ever looked up among the files found, never opened on its own say
+        if name not in present:
+            problems.append(("file_missing", name))
+        elif not is_plain_file(present[name]) or _checksum(present[name]) != checksum:
+            problems.append(("file_changed", name))
+    return problems + [("file_added", name) for name in sorted(present.keys() - dict(listed).keys())]
+
+
+def is_record(folder: Path) -> bool:
+    return any(os.path.lexists(folder / name) for name in (SUMS, "results.json", f"inputs/{MANIFEST}"))
+
+
+def records_under(folder: Path) -> Iterator[Path]:
+    """Every record at or below a folder, a revision that has been emptied too."""
+    if is_record(folder):
+        yield folder
+        return
+    inner = sorted(each for each in folder.iterdir() if each.is_dir() and not each.is_symlink() and each.name[0] != ".")
+    found = [record for each in inner for record in records_under(each)]
+    yield from found or [folder] * (is_revision(folder.name) and folder.name[0] == "0")

@@ -1,0 +1,39 @@
+"""What a document says, for comparing two that other library versions wrote as other bytes."""
+
+import html
+import io
+import json
+import logging
+import re
+import zipfile
+
+from ..jobs.sheets import spreadsheet_grids
+from ..reports.report import notebook_body
+
+
+def _visible(page: str) -> str:
+    """Charts are left out: their ticks and layout belong to matplotlib."""
+    return "".join(html.unescape(re.sub(r"<[^>]*>", "", re.sub(r"(?s)<svg.*?</svg>", "", page))).split())
+
+
+def what_it_says(name: str, content: bytes, language: str) -> object:
+    if name.endswith(".pdf"):
+        from pypdf import PdfReader
+
+        logging.getLogger("pypdf").setLevel(logging.ERROR)
+        reader = PdfReader(io.BytesIO(content))
+        return "".join("".join(page.extract_text() for page in reader.pages).split()), dict(reader.attachments)
+    if name.endswith(".xlsx"):
+        return [grid.rows for grid in spreadsheet_grids(name, content, "")]
+    if name.endswith(".ipynb"):
+        return _visible(notebook_body(json.loads(content), language))
+    return _visible(content.decode()) if name.endswith(".html") else content
+
+
+def stamped_digests(name: str, content: bytes) -> set[str]:
+    """The digests that a PDF, spreadsheet or page carries in its metadata."""
+    if name.endswith(".xlsx"):
+        with zipfile.ZipFile(io.BytesIO(content)) as archive, archive.open("docProps/core.xml") as stream:
+            content = stream.read(100_000)
+    pattern = rb"<dcc:value>([0-9a-f]{64})<" if name.endswith(".xml") else rb"provebook-digest:([0-9a-f]{64})"
+    return {each.decode() for each in re.findall(pattern, content)}

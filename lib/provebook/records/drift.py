@@ -1,0 +1,111 @@
+"""An item's history: drift, agreement between periods, and when it will leave its limit."""
+
+import datetime
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from statistics import fmean
+
+from ..procedures.jjg209.measure import REPRODUCIBILITY
+from ..procedures.jjg259.equations import volume_at
+from .ledger import Entry, Observed
+
+YEAR = 365.25
+_FURTHEST_YEARS = 30
+
+
+def _u_of_sum(weighted: Sequence[tuple[float, Observed]]) -> float:
+    """What two periods share adds up before it is squared, and so cancels in a difference."""
+    parts: dict[str, float] = defaultdict(float)
+    for weight, each in weighted:
+        for name, contribution in each.parts.items():
+            parts[name] += weight * contribution
+    return math.hypot(*parts.values())
+
+
+@dataclass
+class History:
+    quantity: str
+    entries: list[Entry]
+    observed: list[Observed]
+    lower: float | None
+    upper: float | None
+
+    @property
+    def expanded(self) -> list[float]:
+        return [2 * _u_of_sum([(1, each)]) for each in self.observed]
+
+    @property
+    def normalised_errors(self) -> list[float | None]:
+        """En of each period against the one before."""
+        pairs = ((new.value - old.value, 2 * _u_of_sum([(1, new), (-1, old)])) for old, new in pairwise(self.observed))
+        return [None, *(change / expanded if expanded else None for change, expanded in pairs)]
+
+    @cached_property
+    def _years(self) -> list[float]:
+        return [(each.date - self.entries[0].date).days / YEAR for each in self.entries]
+
+    @cached_property
+    def drift(self) -> tuple[float, float] | None:
+        """The least-squares change per year, and its u: propagated, or from the residuals if that is larger."""
+        centred = [each - fmean(self._years) for each in self._years]
+        squares, middle = math.fsum(each**2 for each in centred), fmean(each.value for each in self.observed)
+        if not squares:
+            return None
+        weighted = [(years / squares, each) for years, each in zip(centred, self.observed, strict=True)]
+        rate = math.fsum(weight * (each.value - middle) for weight, each in weighted)
+        residuals = math.fsum(
+            (each.value - middle - rate * years) ** 2 for years, each in zip(centred, self.observed, strict=True)
+        )
+        scatter = math.sqrt(residuals / (len(centred) - 2) / squares) if len(centred) > 2 else 0.0
+        return rate, max(_u_of_sum(weighted), scatter)
+
+    @property
+    def drifting(self) -> bool:
+        return self.drift is not None and 0 < 2 * self.drift[1] < abs(self.drift[0])
+
+    def fitted(self, day: datetime.date) -> float:
+        years = (day - self.entries[0].date).days / YEAR - fmean(self._years)
+        return fmean(each.value for each in self.observed) + (self.drift[0] if self.drift else 0.0) * years
+
+    @cached_property
+    def leaves_limit(self) -> datetime.date | None:
+        """When the fitted line crosses the limit it is heading for. It takes three periods."""
+        if len(self.entries) < 3 or not self.drift or not self.drift[0]:
+            return None
+        limit, last = self.upper if self.drift[0] > 0 else self.lower, self.entries[-1].date
+        years = math.inf if limit is None else (limit - self.fitted(last)) / self.drift[0]
+        return last + datetime.timedelta(days=round(YEAR * years)) if abs(years) <= _FURTHEST_YEARS else None
+
+
+def _volume_history(entries: list[Entry]) -> History:
+    """The limits lie about the volume that is certified now."""
+    entries = entries[max((at for at, each in enumerate(entries) if each.item.get("altered")), default=0) :]
+    current = next((each for each in reversed(entries) if each.valid_until), entries[-1])
+    observed = []
+    for each in (entry.observed for entry in entries):
+        volume = each["volume"]
+        if "neck_factor" in each and "mark" in current.observed:  # a tank's mark moves, so compare at one level
+            moved = volume_at(
+                current.observed["mark"].value, each["mark"].value, volume.value, each["neck_factor"].value
+            )
+            volume = volume._replace(value=moved)
+        observed.append(volume)
+    centre, band = current.observed["volume"].value, (current.mpe or REPRODUCIBILITY) / 100
+    return History("volume", entries, observed, centre * (1 - band), centre * (1 + band))
+
+
+def histories(entries: list[Entry]) -> Iterator[History]:
+    """Of one item: its volume; each bench's U; or the flow point of a meter that is nearest to its limit."""
+    entries = [each for each in entries if each.verdict != "invalid" and each.observed]
+    if measured := [each for each in entries if "volume" in each.observed]:
+        yield _volume_history(measured)
+    elif entries and entries[-1].family in ("meter", "rig"):
+        found = []
+        for name, last in entries[-1].observed.items():
+            having = [each for each in entries if name in each.observed]
+            found.append(History(name, having, [each.observed[name] for each in having], last.lower, last.upper))
+        yield from found if entries[-1].family == "rig" else [max(found, key=lambda each: abs(each.observed[-1].value))]

@@ -1,0 +1,191 @@
+"""What depends on a standard or sensor, and what becomes of it if that was wrong."""
+
+import datetime
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from graphlib import TopologicalSorter
+from html import escape
+from typing import Any
+
+from ..analysis import recalculate
+from ..jobs.errors import BadInput, suggestion
+from ..jobs.fields import folded
+from ..jobs.loading import load
+from ..jobs.quantities import amount_and_unit
+from ..jobs.units import RELATIVE, convert
+from ..jobs.upstream import Results
+from ..jobs.workbook import StoredFiles
+from ..procedures import PROCEDURES
+from ..procedures.common.evaluation import Evaluation
+from ..reports.blocks import Block, Cell, Paragraph, number, table
+from ..reports.html import page, to_html
+from ..reports.language import Language
+from ..reports.numbers import places_of, with_unit
+from ..results import members
+from ..uncertainty import round_half_even
+from ..uncertainty.inputs import Change
+from ..uncertainty.propagation import FirstOrder, Scenario
+from .checksums import read_own
+from .ledger import Entry, Ledger
+
+
+@dataclass
+class Affected:
+    entry: Entry
+    direct: list[str]  # its own equipment that is the subject
+    through: list[str]  # the affected jobs that it rests on
+    verdict: str = ""  # after recalculation
+    values: list[tuple[str, str, str]] = field(default_factory=list)  # path, stored, recalculated
+    problem: str = ""
+
+    @property
+    def changed(self) -> bool:
+        return bool(self.verdict) and self.verdict != self.entry.verdict
+
+
+def dependants(ledger: Ledger, subject: str, since: datetime.date | None = None) -> list[Affected]:
+    """Standards first. `subject` is an equipment identifier, register name, serial, certificate number or job."""
+    name, entries = folded(subject), {each.job: each for each in ledger.entries}
+    known = {name for each in ledger.entries for names in (*each.equipment.values(), each.inherited) for name in names}
+    known |= {folded(each) for entry in ledger.entries for each in (entry.job, entry.item["serial"])}
+    if name not in known:
+        raise BadInput(f"no stored record uses '{subject}'{suggestion(name, sorted(known))}")
+    # A record that names a revision may rest on a later job's earlier self; only what is not later counts as above.
+    above = {
+        job: [
+            each
+            for each in (*entry.standards.values(), *entry.previous)
+            if each in entries and entries[each].date <= entry.date and each != job
+        ]
+        for job, entry in entries.items()
+    }
+    found: dict[str, Affected] = {}
+    for job in TopologicalSorter(above).static_order():
+        entry, recent = entries[job], since is None or entries[job].date >= since
+        direct = [identifier for identifier, names in entry.equipment.items() if name in names and recent]
+        through = [each for each in dict.fromkeys((*entry.standards.values(), *entry.previous)) if each in found]
+        lost = [
+            each
+            for each in entry.standards.values()
+            if each not in entries and name in entry.inherited and recent and not direct
+        ]
+        if direct or through or lost:
+            found[job] = Affected(entry, direct, through + lost)
+            found[job].problem = f"{lost[0]} is damaged or missing, so this cannot be recalculated" if lost else ""
+    return list(found.values())
+
+
+def _corrections(affected: Affected, corrected: str) -> tuple[dict[str, Any], dict[str, Change]]:
+    """A standard gets another true value; an instrument, another correction."""
+    verification = load(StoredFiles(affected.entry.path / "inputs"), PROCEDURES)
+    evaluation, overrides, changes = Evaluation[Any](verification, FirstOrder()), dict[str, Any](), {}
+    amount, unit = amount_and_unit(corrected)
+    for name in affected.direct:
+        entry = verification.job.equipment[name]
+        certified = [entry.volume] if entry.volume else entry.k_factor.values if entry.k_factor else []
+        if len(certified) > 1 and unit not in RELATIVE:
+            raise ValueError(f"{name} has a factor at each flow, so give its change in % or ppm")
+        for each in certified:
+            value = each.value * (1 + amount * RELATIVE[unit]) if unit in RELATIVE else convert(amount, unit, each.unit)
+            if not 0.8 < value / each.value < 1.25:
+                raise ValueError(
+                    f"{name} is certified at {each.value:g} {each.unit}; give its true value, or its change in %"
+                )
+            changes[evaluation.identifier(each)] = Change(value)
+        if not certified:
+            overrides[f"equipment.{name}.correction"] = corrected
+            if entry.type == "weights" and not entry.reads:
+                overrides[f"equipment.{name}.reads"] = ["load"]
+    return overrides, changes
+
+
+def _headline(stored: Results, new: Results) -> Iterator[tuple[str, str, str]]:
+    before, after = dict(members(stored)), dict(members(new))
+    paths = [
+        path
+        for path in before
+        if path in ("results.volume", "results.error") or (".U_" in path and "limit" in before[path])
+    ]
+    for path in (each for each in paths if each in after):
+        texts = (
+            with_unit(round_half_even(each[path]["value"], places_of(before[path])), before[path]["unit"])
+            for each in (before, after)
+        )
+        yield path, next(texts), next(texts)
+
+
+def recalculate_with(affected: list[Affected], corrected: str) -> None:
+    """Each record is recalculated from its own inputs, and hands the shift of what it certified down the chain."""
+    shifts: dict[str, float] = {}
+    by_job = {each.entry.job: each for each in affected}
+    for each in affected:
+        broken = [job for job in each.through if job in by_job and by_job[job].problem]
+        each.problem = each.problem or (f"{broken[0]} cannot be recalculated" if broken else "")
+        if each.problem:
+            continue
+        stored = json.loads(read_own(each.entry.path, "results.json"))
+        try:
+            overrides, changes = _corrections(each, corrected)
+            changes = {
+                name: Change(link["value"] + shifts[name])
+                for name, link in stored["standards"].items()
+                if name in shifts
+            } | changes
+            if mark := stored["results"].get("mark"):  # the tank has been used at the mark on its certificate
+                changes[f"{stored['id']}/mark"] = Change(mark["value"])
+            new = recalculate(StoredFiles(each.entry.path / "inputs"), overrides, Scenario(changes), simulate=False)
+        except ValueError as error:
+            raise BadInput(f"the corrected value: found '{corrected}': {error}") from None
+        except BadInput as error:
+            each.problem = str(error)
+            continue
+        for name, quantity in new["certified"]["quantities"].items():
+            shifts[f"{stored['id']}/{name}"] = quantity["value"] - stored["certified"]["quantities"][name]["value"]
+        fallen = any(
+            job in by_job and by_job[job].changed and by_job[job].verdict != "pass"
+            for job in each.entry.standards.values()
+        )
+        each.verdict, each.values = "invalid" if fallen else new["verdict"], list(_headline(stored, new))
+
+
+def as_page(ledger: Ledger, subject: str, corrected: str | None, affected: list[Affected], language: str) -> str:
+    words, rows = Language(language), []
+    for each in affected:
+        entry = each.entry
+        row = [
+            Cell(entry.name),
+            Cell(entry.summary["certificate"] or "—"),
+            Cell(entry.item["serial"]),
+            Cell(entry.customer),
+            Cell(str(entry.date), "centre"),
+        ]
+        row += [
+            Cell("\n".join([words.name("direct")] * bool(each.direct) + each.through)),
+            Cell(words.name(entry.verdict), entry.verdict),
+        ]
+        if corrected:
+            row += [number("\n".join(value[index] for value in each.values)) for index in (1, 2)]
+            outcome = words.name(each.verdict) if each.changed else each.problem or words.name("unchanged")
+            row.append(Cell(outcome, each.verdict if each.changed else "warning" if each.problem else "centre"))
+        rows.append(row)
+    keys = ["record", "certificate", "serial", "customer", "date", "through", "conclusion"] + [
+        "stored",
+        "recalculated",
+        "new_verdict",
+    ] * bool(corrected)
+    blocks: list[Block] = [Paragraph(words.text("impact_scope", count=len(affected)))]
+    if corrected:
+        blocks.append(
+            Paragraph(words.text("impact_corrected", value=corrected, count=sum(each.changed for each in affected)))
+        )
+    blocks += [
+        Paragraph(words.labelled(name, f"{words.name(kind)}{words.aside(detail)}"), "alert")
+        for name, kind, detail in ledger.damaged
+    ]
+    title = words.text("impact", subject=subject)
+    return page(
+        title,
+        language,
+        f"<h1>{escape(title)}</h1>\n{to_html([*blocks, table([words.name(key) for key in keys], rows)])}",
+    )

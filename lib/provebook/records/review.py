@@ -1,0 +1,288 @@
+"""The periodic review of a workbook, as `notebooks/periodic_review.ipynb` shows it."""
+
+import datetime
+import os
+from pathlib import Path
+
+from matplotlib.axes import Axes
+
+from ..jobs.errors import BadInput
+from ..jobs.fields import folded, read_date
+from ..jobs.workbook import workbook_of
+from ..reports import chain
+from ..reports.blocks import Block, Cell, Grid, Paragraph, number, table
+from ..reports.drawing import AMBER, BLUE, RED, axis_label, chart
+from ..reports.html import Shown, Svg
+from ..reports.language import Language
+from ..reports.numbers import unit_text, value_text
+from ..reports.xlsx import plain_workbook
+from ..uncertainty.rounding import round_half_even, round_result, significant
+from .drift import YEAR, History, histories
+from .due import duties_of_item, duties_of_register
+from .ledger import Entry, Ledger, by_item
+
+_STATE_STYLE = {"overdue": "fail", "withdrawn": "fail", "due_soon": "warning", "undated": "warning", "in_force": "pass"}
+_MOST_IN_DIAGRAM = 80
+
+
+class Review:
+    """The state of a workbook on the day `as_of` (default today).
+
+    `procedure`, `serial` and `customer` keep only the records that contain that text.
+    """
+
+    def __init__(
+        self,
+        workbook: str | os.PathLike[str] = ".",
+        as_of: str | datetime.date | None = None,
+        horizon_days: int = 90,
+        *,
+        procedure: str = "",
+        serial: str = "",
+        customer: str = "",
+        language: str = "zh",
+    ) -> None:
+        try:
+            self._as_of = read_date(as_of) if as_of else datetime.date.today()
+        except ValueError as error:
+            raise BadInput(f"as_of: found '{as_of}': {error}") from None
+        root, self._horizon, self._words = workbook_of(Path(workbook)), int(horizon_days), Language(language or "zh")
+        ledger = Ledger.read(root)
+        self._all = [each for each in ledger.entries if each.date <= self._as_of]
+
+        def wanted(entry: Entry) -> bool:
+            pairs = (
+                (procedure, entry.summary["procedure"]),
+                (serial, entry.item["serial"]),
+                (customer, entry.customer),
+            )
+            return all(folded(str(part or "")) in folded(whole) for part, whole in pairs)
+
+        # An item is kept with its whole history, or a filter would make an old certificate look like its last.
+        self._items = {key: history for key, history in by_item(self._all).items() if any(map(wanted, history))}
+        self._damaged = ledger.damaged
+        self._duties = [duty for history in self._items.values() for duty in duties_of_item(history)]
+        if not (procedure or customer):
+            self._duties += [
+                each
+                for each in duties_of_register(root, self._damaged)
+                if folded(str(serial or "")) in folded(each.serial)
+            ]
+        self._histories = [
+            found for history in self._items.values() for found in histories(history) if len(found.entries) > 1
+        ]
+        self._histories.sort(key=lambda each: (not each.drifting, each.leaves_limit or datetime.date.max))
+
+    def _table(self, keys: str, rows: list[list[Cell]], *widths: float) -> Grid:
+        return table([self._words.known(key) for key in keys.split()], rows, widths)
+
+    def _shown(self, grid: Grid) -> Block:
+        return grid if len(grid.rows) > 1 else Paragraph(self._words.text("nothing_found"))
+
+    def _due(self, everything: bool) -> Grid:
+        words, when, rows = self._words, (self._as_of, self._horizon), []
+        for duty in sorted(self._duties, key=lambda each: each.urgency(*when)):
+            if (state := duty.state(*when)) != "in_force" or everything:
+                dates = [
+                    Cell(str(duty.date or ""), "centre"),
+                    number(str((duty.date - self._as_of).days) if duty.date else ""),
+                ]
+                names = [Cell(duty.serial), Cell(words.known(duty.kind)), Cell(words.name(duty.what))]
+                rows.append([*names, *dates, Cell(words.name(state), _STATE_STYLE[state]), Cell(duty.source)])
+        return self._table(
+            "identifier type what due_date days_left state record", rows, 1.5, 2.4, 1.8, 1.2, 0.9, 1.8, 3
+        )
+
+    def _failed(self) -> Grid:
+        words, rows = self._words, []
+        for history in self._items.values():
+            for entry in (each for each in history if each.verdict != "pass"):
+                later = next((each.name for each in history if each.date >= entry.date and each.valid_until), "—")
+                said = [f"{each['clause']} {words.finding(each)}" for each in entry.breaches[:3]] + ["…"] * (
+                    len(entry.breaches) > 3
+                )
+                rows.append(
+                    [Cell(str(entry.date), "centre"), Cell(entry.item["serial"]), Cell(entry.name)]
+                    + [Cell(words.name(entry.verdict), entry.verdict), Cell("\n".join(said)), Cell(later)]
+                )
+        return self._table(
+            "date serial record conclusion reason followed_by", sorted(rows, reverse=True), 1.1, 1.3, 2.2, 0.9, 5, 2
+        )
+
+    def _quantity(self, history: History) -> str:
+        part, _, name = history.quantity.rpartition(".")
+        if history.entries[0].family == "meter":
+            return f"{history.quantity} · {self._words.name('error')}"
+        return f"{part} · " * bool(part) + self._words.name(name)
+
+    def _drift(self) -> Grid:
+        words, rows = self._words, []
+        for each in (each for each in self._histories if each.drift):
+            assert each.drift
+            last, leaves = each.entries[-1], each.leaves_limit
+            rate, expanded = (
+                round_result(each.drift[0], 2 * each.drift[1]) if each.drift[1] else (significant(each.drift[0]), "")
+            )
+            early = each.drifting and leaves and last.valid_until and leaves <= last.valid_until
+            state = Cell(words.name("before_expiry" if early else "drifting" if each.drifting else "steady"))
+            rows.append(
+                [
+                    Cell(last.item["serial"]),
+                    Cell(self._quantity(each)),
+                    number(str(len(each.entries))),
+                    number(rate),
+                    number(expanded),
+                ]
+                + [Cell(unit_text(each.observed[0].unit), "centre"), Cell(str(leaves or "—"), "centre")]
+                + [state._replace(style="fail" if early else "warning" if each.drifting else "pass")]
+            )
+        return self._table(
+            "serial result periods drift_rate drift_U unit leaves_limit state",
+            rows,
+            1.5,
+            2.4,
+            0.8,
+            1.2,
+            1.4,
+            0.6,
+            1.4,
+            2.4,
+        )
+
+    def _history(self, chosen: list[History]) -> Grid:
+        rows = []
+        for each in chosen:
+            for entry, found, expanded, en in zip(
+                each.entries, each.observed, each.expanded, each.normalised_errors, strict=True
+            ):
+                value = value_text(
+                    {
+                        "value": found.value,
+                        "unit": found.unit,
+                        "U": expanded,
+                        "lower_limit": each.lower,
+                        "limit": each.upper,
+                    }
+                )
+                agreement = number("" if en is None else round_half_even(en, 2))
+                rows.append(
+                    [
+                        Cell(entry.item["serial"]),
+                        Cell(self._quantity(each)),
+                        Cell(str(entry.date), "centre"),
+                        Cell(entry.name),
+                        number(value),
+                    ]
+                    + [
+                        number(significant(expanded) if expanded else ""),
+                        Cell(unit_text(found.unit), "centre"),
+                        agreement,
+                    ]
+                )
+        return self._table(
+            "serial result date record value uncertainty unit normalised_error",
+            rows,
+            1.4,
+            2.2,
+            1.2,
+            2.6,
+            1.2,
+            1.3,
+            0.6,
+            1.2,
+        )
+
+    def _control_chart(self, history: History) -> Svg:
+        words, dates = self._words, [each.date for each in history.entries]
+        years = [2000 + (each - datetime.date(2000, 1, 1)).days / YEAR for each in dates]
+
+        def draw(axes: Axes) -> None:
+            for index, limit in enumerate(each for each in (history.lower, history.upper) if each is not None):
+                axes.axhline(limit, color=RED, linewidth=1, label="_" if index else words.text("limits_line"))
+            end = max(history.leaves_limit or dates[-1], dates[-1]) if history.drifting else dates[-1]
+            ends = [years[0], years[-1] + (end - dates[-1]).days / YEAR]
+            axes.plot(
+                ends, [history.fitted(dates[0]), history.fitted(end)], "--", color=AMBER, label=words.text("drift_line")
+            )
+            axes.errorbar(
+                years, [each.value for each in history.observed], history.expanded, fmt="o", color=BLUE, capsize=4
+            )
+            axes.set_xticks(range(int(ends[0]), int(ends[1]) + 2, 1 + int(ends[1] - ends[0]) // 10))
+
+        title = words.text("history_of", item=history.entries[-1].item["serial"], result=self._quantity(history))
+        return chart(draw, "", axis_label(words.name("value"), history.observed[0].unit), title, height=2.5)
+
+    def _attention(self) -> Grid:
+        """Damaged records, and records that rest on a revision which has since been superseded."""
+        rows = [
+            [Cell(name), Cell(self._words.name(kind), "fail"), Cell(detail)] for name, kind, detail in self._damaged
+        ]
+        newest = {each.job: each.name for each in self._all}
+        for entry in (each for history in self._items.values() for each in history):
+            for link in entry.summary["chain"].values():
+                if link["job"] in newest and not link["record"].endswith(newest[link["job"]]):
+                    rows.append(
+                        [
+                            Cell(entry.name),
+                            Cell(self._words.name("stale"), "warning"),
+                            Cell(f"{link['record']} → {newest[link['job']]}"),
+                        ]
+                    )
+        return self._table("record state detail", rows, 3, 3, 5)
+
+    def scope(self) -> Shown:
+        count = sum(map(len, self._items.values()))
+        return Shown(
+            Paragraph(self._words.text("review_scope", date=self._as_of, days=self._horizon, count=count)), styled=True
+        )
+
+    def due(self) -> Shown:
+        """What is overdue or due within the horizon."""
+        return Shown(self._shown(self._due(everything=False)))
+
+    def failed(self) -> Shown:
+        return Shown(self._shown(self._failed()))
+
+    def drift(self) -> Shown:
+        return Shown(self._shown(self._drift()))
+
+    def histories(self) -> Shown:
+        """A control chart and a table for each item that has more than one period."""
+        parts = [part for each in self._histories for part in (self._control_chart(each), self._history([each]))]
+        return Shown(*(parts or [Paragraph(self._words.text("nothing_found"))]))
+
+    def damaged(self) -> Shown:
+        return Shown(self._shown(self._attention()))
+
+    def chain(self) -> Shown:
+        """Each item by its latest valid test, under the standards that it was verified against."""
+        items = by_item(self._all)
+        latest = {
+            key: next((each for each in reversed(h) if each.verdict != "invalid" and each.observed), h[-1])
+            for key, h in items.items()
+        }
+        item_of = {each.job: key for key, history in items.items() for each in history}
+        links: dict[str, chain.Link] = {}
+        waiting = sorted(self._items, key=lambda key: (not latest[key].standards, key), reverse=True)
+        while waiting and len(links) < _MOST_IN_DIAGRAM:
+            key = waiting.pop()
+            if str(key) not in links:
+                above = [item_of[job] for job in latest[key].standards.values() if job in item_of]
+                outside = chain.add_outside(self._words, latest[key].summary, links)
+                links[str(key)] = chain.verified_link(self._words, latest[key].summary, [*map(str, above), *outside])
+                waiting += above
+        cut = (
+            [Paragraph(self._words.text("chain_too_large", count=len(links)), "small")]
+            if any(str(key) not in links for key in waiting)
+            else []
+        )
+        return Shown(*([chain.diagram(links)] if links else [Paragraph(self._words.text("nothing_found"))]), *cut)
+
+    def save(self, folder: str | os.PathLike[str] | None) -> None:
+        """Write `review.xlsx` into `folder`. With no folder, write nothing."""
+        if folder:
+            grids = {"due": self._due(everything=True), "failed": self._failed(), "drift": self._drift()}
+            grids |= {"history": self._history(self._histories), "damaged": self._attention()}
+            Path(folder).mkdir(parents=True, exist_ok=True)
+            sheets = ((self._words.name(f"sheet_{name}"), grid) for name, grid in grids.items())
+            Path(folder, "review.xlsx").write_bytes(plain_workbook(self._as_of, sheets))
