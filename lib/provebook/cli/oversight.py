@@ -1,0 +1,162 @@
+"""`audit`, `review` and `impact`."""
+
+import datetime
+import json
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..jobs.errors import BadInput
+from .shared import (
+    PATH,
+    batch_options,
+    date_option,
+    language_option,
+    short,
+    with_progress,
+    workbook_language,
+    workbook_option,
+)
+
+
+@click.command()
+@click.argument("targets", metavar="RECORD_OR_FOLDER...", nargs=-1, required=True, type=PATH)
+@click.option("--full", is_flag=True, help="Also run the notebook, rebuild the documents and follow upstream records.")
+@click.option("--digest", help="The digest on a paper certificate, or its first 16 digits or more.")
+@click.option("--report", type=PATH, default="audit-report.html", show_default=True, help="Where to write the report.")
+@click.option("--json", "in_json", is_flag=True, help="Print JSON.")
+@language_option
+@batch_options
+def audit(
+    targets: tuple[Path, ...],
+    full: bool,
+    digest: str | None,
+    report: Path,
+    in_json: bool,
+    language: str | None,
+    **settings: Any,
+) -> None:
+    """Check stored records, and recalculate them from their own inputs."""
+    from ..batch.audit import audit_records
+    from ..batch.pools import Settings
+    from ..records import audit_report
+    from ..records.checksums import is_record, records_under
+
+    wanted = re.sub(r"[\s-]", "", digest or "").lower()
+    if digest is not None and not re.fullmatch("[0-9a-f]{16,64}", wanted):
+        click.echo(f"--digest: found '{digest}', expected 16 to 64 hexadecimal digits", err=True)
+        sys.exit(1)
+    found = {target: list(records_under(target)) if target.is_dir() else [] for target in targets}
+    for target in (target for target, records in found.items() if not records):
+        click.echo(f"{target}: no stored record there", err=True)
+    records = list(dict.fromkeys(record for each in found.values() for record in each))
+    if not records:
+        sys.exit(1)
+    audits = sorted(
+        with_progress(audit_records(records, Settings(**settings) if full else None), len(records), "Auditing"),
+        key=lambda each: each.record,
+    )
+    asked = [each for each in audits if each.record in set(records)] if wanted else []
+    matching = [each for each in asked if each.digest.startswith(wanted)]
+    for each in matching:
+        each.notes.append("its digest is the one given")
+    for each in () if matching else asked:
+        each.add("digest_differs", f"given {wanted}, but the record's is {each.digest}")
+    if in_json:
+        click.echo(json.dumps(audit_report.as_json(audits, full), ensure_ascii=False, indent=1))
+    else:
+        click.echo("\n".join(line for each in audits for line in audit_report.as_lines(each)))
+    good = sum(not each.problems for each in audits)
+    inside = [each for each in report.resolve().parents if is_record(each)]
+    report = (
+        inside[-1].parent / report.name if inside else report
+    )  # a record is never changed, by its audit least of all
+    try:
+        report.write_bytes(audit_report.as_page(audits, full, language or "zh", datetime.date.today()).encode())
+        written = f"report: {short(report)}"
+    except OSError as error:
+        written = f"the report could not be written to {report} ({error.strerror}); name another place with --report"
+    click.echo(f"{good} of {len(audits)} records reproduce; {written}", err=in_json)
+    sys.exit(0 if good == len(audits) and all(found.values()) else 1)
+
+
+@click.command()
+@click.option("--as-of", metavar="DATE", help="[default: today]")
+@click.option(
+    "--horizon", type=click.IntRange(min=0), default=90, show_default=True, help="Days ahead that count as due soon."
+)
+@click.option("--procedure", default="", help="Only procedures whose name contains this.")
+@click.option("--serial", default="", help="Only serial numbers that contain this.")
+@click.option("--customer", default="", help="Only customers whose name contains this.")
+@language_option
+@workbook_option
+def review(as_of: str | None, horizon: int, language: str | None, workbook: Path, **filters: str) -> None:
+    """Review outputs/: what is due, what failed, what drifts."""
+    from ..batch.notebooks import NotebookFailed
+    from ..batch.review import store_review
+    from ..jobs.workbook import workbook_of
+
+    root, day = workbook_of(workbook), date_option("--as-of", as_of) or datetime.date.today()
+    try:
+        report = store_review(
+            root,
+            {
+                "as_of": day.isoformat(),
+                "horizon_days": horizon,
+                **filters,
+                "language": workbook_language(root, language),
+            },
+        )
+    except NotebookFailed as error:
+        raise click.ClickException(str(error)) from None
+    click.echo(f"{short(report)}\n{short(report.with_suffix('.xlsx'))}")
+
+
+@click.command()
+@click.argument("subject", metavar="ID")
+@click.option("--since", metavar="DATE", help="Only its uses on or after this day, and what rests on those.")
+@click.option(
+    "--corrected", metavar="QUANTITY", help="A standard's true value or its change in %; an instrument's correction."
+)
+@language_option
+@workbook_option
+def impact(subject: str, since: str | None, corrected: str | None, language: str | None, workbook: Path) -> None:
+    """List every record that depends on a standard or sensor.
+
+    ID is an equipment identifier, a register name, a serial or certificate number, or a job.
+    """
+    from ..batch.review import unused_folder
+    from ..jobs.workbook import workbook_of
+    from ..records.impact import as_page, dependants, recalculate_with
+    from ..records.ledger import Ledger
+
+    root = workbook_of(workbook)
+    ledger = Ledger.read(root)
+    for name in dict.fromkeys(name for name, _, _ in ledger.damaged):
+        click.echo(f"{name}: damaged, and not searched", err=True)
+    if not ledger.entries:
+        raise BadInput(f"{short(root / 'outputs')}: has no stored records")
+    affected = dependants(ledger, subject, date_option("--since", since))
+    if corrected:
+        recalculate_with(affected, corrected)
+    width = max((len(each.entry.name) for each in affected), default=0)
+    for each in affected:
+        entry, how = each.entry, "direct" if each.direct else f"through {', '.join(each.through)}"
+        verdict = f"{entry.verdict} → {each.verdict.upper()}" if each.changed else entry.verdict
+        values = "".join(f"  {stored} → {new}" for _, stored, new in each.values)
+        click.echo(
+            f"{entry.date}  {entry.name:<{width}}  {entry.summary['certificate'] or '—'}  {verdict}{values}  ({each.problem or how})"
+        )
+    folder = unused_folder(root / "outputs" / "reviews", "impact-" + re.sub(r"[^\w-]+", "_", subject)[:60])
+    folder.mkdir()
+    (folder / "impact.html").write_bytes(
+        as_page(ledger, subject, corrected, affected, workbook_language(root, language)).encode()
+    )
+    changed = f"; {sum(each.changed for each in affected)} verdicts change" * bool(corrected)
+    click.echo(f"{len(affected)} records depend on {subject}{changed}; report: {short(folder / 'impact.html')}")
+
+
+COMMANDS = (audit, review, impact)

@@ -1,0 +1,106 @@
+"""Options and displays that several commands have."""
+
+import datetime
+import signal
+import sys
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from ..jobs.errors import BadInput
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+Step = TypeVar("Step")
+PATH = click.Path(path_type=Path)
+language_option = click.option("--language", type=click.Choice(["zh", "en"]), help="Of messages and reports.")
+workbook_option = click.option(
+    "--workbook",
+    type=click.Path(path_type=Path, exists=True, file_okay=False),
+    default=".",
+    help="A folder of the workbook.",
+)
+
+
+def batch_options(command: Command) -> Command:
+    options = (
+        click.option("--workers", type=click.IntRange(min=1), help="Notebooks at a time. [default: all cores]"),
+        click.option(
+            "--engine",
+            type=click.Choice(["auto", "fork", "kernel"]),
+            default="auto",
+            help="Where forking is unsafe, kernels are used.",
+        ),
+        click.option(
+            "--timeout", type=click.FloatRange(min=1), default=600, show_default=True, help="Seconds for one notebook."
+        ),
+        click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, which shares the file system."),
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def date_option(name: str, written: str | None) -> datetime.date | None:
+    from ..jobs.fields import read_date
+
+    try:
+        return read_date(written) if written else None
+    except ValueError as error:
+        raise BadInput(f"{name}: found '{written}': {error}") from None
+
+
+def workbook_language(workbook: Path, asked: str | None) -> str:
+    """As asked, or the default of lab.yaml."""
+    from ..jobs.loading import read_laboratory
+    from ..jobs.workbook import Files
+
+    stated = read_laboratory(Files(workbook, ""))[0].options.get("language", "")
+    return asked or ("en" if str(stated).casefold().startswith(("en", "英")) else "zh")
+
+
+def with_progress(steps: Iterator[Step], total: int, title: str) -> Iterator[Step]:
+    """The steps under a progress bar. Ctrl-C, or a request to terminate, stops the workers and exits with 130."""
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    assert isinstance(steps, Generator)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    console = Console(stderr=True)
+    columns = (title, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    # It refreshes by hand, since a thread of its own would make forking unsafe.
+    bar = Progress(
+        *columns,
+        console=console,
+        auto_refresh=False,
+        transient=console.is_terminal,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    )
+    task = bar.add_task(title, total=total)
+    try:
+        with closing(steps):
+            while True:
+                if console.is_terminal:
+                    bar.start()
+                step = next(steps, None)
+                if step is None:
+                    break
+                bar.advance(task)
+                if console.is_terminal:
+                    bar.stop()
+                yield step
+    except KeyboardInterrupt:
+        bar.stop()
+        click.echo("Stopped. What was stored is whole, and the next run carries on from there.", err=True)
+        sys.exit(130)
+    if console.is_terminal:
+        bar.stop()
+    else:
+        console.print(bar.get_renderable())
+
+
+def short(path: Path) -> str:
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)

@@ -1,0 +1,107 @@
+"""A study as tables and charts."""
+
+import math
+from typing import Any
+
+from ..reports import charts, tables
+from ..reports.blocks import Cell, Paragraph, label, number, table
+from ..reports.drawing import axis_label
+from ..reports.html import Shown
+from ..reports.language import Language
+from ..reports.numbers import compact, dof_text, value_text, with_unit
+from ..results import budget_member, simulated, stored_input
+from ..uncertainty.rounding import significant
+from .study import Study
+
+
+def _member(study: Study) -> dict[str, Any]:
+    return budget_member(study.budget) | {"lower_limit": study._evaluated.lower, "limit": study._evaluated.upper}
+
+
+def input_label(words: Language, study: Study, name: str) -> str:
+    return study._subject.label(words, study.inputs[name])
+
+
+def comparison(words: Language, baseline: Study, scenario: Study) -> Shown:
+    """The two side by side. Conformity stands beside the verdict, never in its place."""
+    rows, judged = [], {}
+    for key, study in (("baseline", baseline), ("scenario", scenario)):
+        member, unit = _member(study), study.budget.unit
+        figures = [value_text(member), *(significant(member[name]) for name in ("u", "U", "U95"))]
+        verdict = [Cell(words.name(study.verdict), study.verdict)] if study.verdict else []
+        rows.append(
+            [
+                label(words.name(key)),
+                *(number(with_unit(each, unit)) for each in figures),
+                number(dof_text(member["dof"])),
+                *verdict,
+            ]
+        )
+        if study.conformity:
+            judged[words.name(key)] = member | {"conformity": study.conformity._asdict()}
+    header = [
+        baseline._subject.title(words),
+        words.name("value"),
+        "u",
+        "U (k = 2)",
+        "U95",
+        words.name("dof"),
+        words.name("conclusion"),
+    ]
+    return Shown(
+        table(header[: len(rows[0])], rows, [1.6] + [1] * (len(rows[0]) - 1)), *tables.conformity_rows(words, judged)
+    )
+
+
+def budget(words: Language, study: Study, by_instrument: bool) -> Shown:
+    member = _member(study)
+    if by_instrument:
+        shares = [(words.instrument(row["instrument"]), row["share"]) for row in member["by_instrument"]]
+        return Shown(*charts.share_chart(words, shares, ""), tables.instrument_rows(words, member))
+    inputs = {each.input.id: each.input for each in study.budget.stated_components()}
+    names = {name: study._subject.label(words, each) for name, each in inputs.items()}
+    shares = [(names[row["input"]], row["share"]) for row in member["budget"]]
+    rest = [(words.name("correlation"), 100 - sum(share for _, share in shares))]
+    correlation = rest if shares and abs(rest[0][1]) > 1e-6 else []
+    grid = tables.input_rows(words, member, {name: stored_input(each) for name, each in inputs.items()}, names)
+    return Shown(*charts.share_chart(words, shares + correlation, ""), grid)
+
+
+def sweep(words: Language, study: Study, name: str, of_value: bool, target: float | None) -> Shown:
+    quantity, unit = study.inputs[name], study.budget.unit
+    reach = 3 * quantity.u or abs(quantity.value) / 100 or 1.0
+    steps = [quantity.value + reach * (step / 10 - 1) if of_value else reach * step / 20 for step in range(21)]
+    expanded = list(study.sweep(name, steps, "value" if of_value else "u")["U"])
+    x = axis_label(
+        words.labelled(input_label(words, study, name), words.name("value" if of_value else "u")), quantity.unit
+    )
+    goal = (target, words.name("target")) if target else None
+    return Shown(
+        charts.sweep_chart(
+            steps, expanded, (x, axis_label("U (k = 2)", unit)), quantity.value if of_value else quantity.u, goal
+        )
+    )
+
+
+def reverse_budget(words: Language, study: Study, name: str, target: float | None) -> Shown:
+    allowed = study.reverse_budget(name, target)
+    floor, goal = (with_unit(compact(each, 4), study.budget.unit) for each in (allowed.floor, allowed.target))
+    if allowed.u is None:
+        said = words.text("target_unreachable", floor=floor, target=goal)
+    elif allowed.u == math.inf:
+        said = words.text("target_indifferent", target=goal)
+    else:
+        said = words.text(
+            "target_met", target=goal, u=with_unit(compact(allowed.u * (1 - 5e-4), 4), study.inputs[name].unit)
+        )  # never rounded up
+    return Shown(
+        Paragraph(words.labelled(input_label(words, study, name), said), "alert" if allowed.u is None else "text")
+    )
+
+
+def monte_carlo(words: Language, study: Study, trials: int | None) -> Shown:
+    found, member = simulated(study.monte_carlo(trials)), _member(study)
+    return Shown(
+        *charts.histogram(words, found, member, study._subject.title(words)),
+        *tables.monte_carlo(words, found, member["unit"]),
+    )

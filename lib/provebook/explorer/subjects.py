@@ -1,0 +1,170 @@
+"""What can be studied: one result of a job, or a model of the user's own."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yaml
+
+from ..analysis import Analysis
+from ..jobs.errors import BadInput, suggestion
+from ..jobs.loading import LAB_FILE, Verification, load, read_job_file
+from ..jobs.overrides import apply_override
+from ..jobs.workbook import MANIFEST, Files, packaged, workbook_of
+from ..procedures import PROCEDURES
+from ..procedures.common.evaluation import full_name, scenario_of
+from ..procedures.common.findings import verdict_of
+from ..reports.language import Language
+from ..reports.phrases import Phrases
+from ..results import members
+from ..templates import checked_name
+from ..uncertainty import Budget, Input, Model, MonteCarlo
+from ..uncertainty.montecarlo import monte_carlo
+from ..uncertainty.propagation import FirstOrder, Propagation, Scenario
+
+
+class Evaluated(NamedTuple):
+    budget: Budget
+    inputs: dict[str, Input]  # a linked standard too, as a whole
+    verdict: str | None
+    lower: float | None
+    upper: float | None
+    target: float | None
+
+
+def _inputs(propagation: Propagation) -> dict[str, Input]:
+    links = propagation.links.values()
+    whole = {
+        each.id: Input(each.id, each.value, each.u, each.unit, origin=each.origin, instrument=each.instrument)
+        for each in links
+    }
+    return whole | {
+        name: each for name, each in propagation.inputs.items() if not each.ensemble and not name.endswith("/mark")
+    }
+
+
+@dataclass(frozen=True)
+class OwnModel:
+    model: Model
+    lower: float | None
+    upper: float | None
+    target: float | None
+
+    def identifier(self, name: str) -> str:
+        return name
+
+    def label(self, words: Language, quantity: Input) -> str:
+        return quantity.id
+
+    def title(self, words: Language) -> str:
+        return words.name("result")
+
+    def budget(self, scenario: Scenario) -> Budget:
+        return Budget(self.model(FirstOrder(scenario)), self.model.unit)
+
+    def evaluate(self, scenario: Scenario) -> Evaluated:
+        propagation = FirstOrder(scenario)
+        budget = Budget(self.model(propagation), self.model.unit)
+        return Evaluated(budget, _inputs(propagation), None, self.lower, self.upper, self.target)
+
+    def monte_carlo(self, scenario: Scenario, **settings: Any) -> MonteCarlo:
+        return monte_carlo(self.model, scenario, **settings)
+
+
+@dataclass(frozen=True)
+class JobResult:
+    verification: Verification
+    path: str
+    units: dict[str, str]
+    titles: dict[str, dict[str, str]]  # path → language → name, for every result that has a budget
+
+    @classmethod
+    def of(cls, analysis: Analysis, path: str | None) -> "JobResult":
+        results = analysis.judge().results
+        paths = [name for name, member in members(results) if "budget" in member]
+        if not paths:
+            raise BadInput(f"{results['job']}: has no readings, and so no budget")
+        titles = {
+            name: {code: Phrases(results | {"language": code}).result_name(name) for code in ("zh", "en")}
+            for name in paths
+        }
+        return cls(analysis._verification, "", {name: each["unit"] for name, each in members(results)}, titles).at(
+            path or (results["main"] or paths)[0]
+        )
+
+    def at(self, path: str) -> "JobResult":
+        path = f"results.{path}" if f"results.{path}" in self.titles else path
+        if path not in self.titles:
+            raise BadInput(f"no result '{path}' with a budget{suggestion(path, self.titles)}")
+        return replace(self, path=path)
+
+    def identifier(self, name: str) -> str:
+        return full_name(self.verification, name)
+
+    def label(self, words: Language, quantity: Input) -> str:
+        return words.input(quantity.id, quantity.instrument, self.verification.id)
+
+    def title(self, words: Language) -> str:
+        return self.titles[self.path][words.code]
+
+    def budget(self, scenario: Scenario) -> Budget:
+        analysis = Analysis._of(self.verification, None, scenario)
+        return Budget(
+            analysis._measurand(self.path)(FirstOrder(scenario_of(self.verification, scenario))), self.units[self.path]
+        )
+
+    def evaluate(self, scenario: Scenario) -> Evaluated:
+        analysis = Analysis._of(self.verification, None, scenario)
+        evaluation, measurement = analysis._evaluate(FirstOrder(scenario_of(self.verification, scenario)))
+        verdict = verdict_of(analysis._apply_rules(evaluation, measurement)[0])
+        result = measurement.by_path()[self.path]
+        return Evaluated(
+            Budget(result.number, result.unit),
+            _inputs(evaluation.propagation),
+            verdict,
+            result.lower,
+            result.upper,
+            result.target,
+        )
+
+    def monte_carlo(self, scenario: Scenario, **settings: Any) -> MonteCarlo:
+        return Analysis._of(self.verification, None, scenario)._monte_carlo(self.path, **settings)
+
+    def what_if_section(self, scenario: Scenario) -> dict[str, Any]:
+        """The job's own inputs go by their keys alone, so that the section serves under another job's name."""
+        whole, own = scenario_of(self.verification, scenario), f"{self.verification.id}/"
+        inputs = {
+            name.removeprefix(own): {key: value for key, value in change._asdict().items() if value is not None}
+            for name, change in whole.changes.items()
+        }
+        return {"inputs": inputs} | ({"runs": whole.runs} if whole.runs else {})
+
+    def save(self, scenario: Scenario, name: str) -> Path:
+        files = self.verification.files
+        root = workbook_of(files.root.parent) if (files.root / MANIFEST).exists() else files.root
+        root = workbook_of(Path.cwd()) if root == packaged() and not Path.cwd().is_relative_to(root) else root
+        path = root / "params" / f"{checked_name(name)}.yaml"
+        if path.exists() or (root / "outputs" / path.stem).exists():
+            raise BadInput(f"{path}: exists already, or has records; choose another name")
+        data = read_job_file(files).data
+        for key, value in (self.verification.overrides | {"what_if": self.what_if_section(scenario)}).items():
+            apply_override(data, key, value)
+        (data.get("record") or {}).pop("certificate", None)
+        text = f"# A what-if on {files.job}. It never gets a certificate.\n" + yaml.safe_dump(
+            data, allow_unicode=True, sort_keys=False
+        )
+        trial = Files(root, path.relative_to(root).as_posix())
+        trial.places[trial.job], trial.contents[trial.job] = trial.job, text.encode()
+        load(trial, PROCEDURES)
+        if changed := [
+            place
+            for place, content in files.contents.items()
+            if place not in (files.job, LAB_FILE) and trial.contents.get(place) != content
+        ]:
+            raise BadInput(
+                f"{changed[0]} has changed in the workbook since, so the new job would be another scenario; use the overrides"
+            )
+        path.parent.mkdir(exist_ok=True)
+        with path.open("xb") as stream:
+            stream.write(text.encode())
+        return path

@@ -1,0 +1,151 @@
+"""A new workbook, and a new job with its blank record sheet."""
+
+import datetime
+import json
+import re
+import typing
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from .jobs import equipment
+from .jobs.columns import TableSpec
+from .jobs.errors import BadInput
+from .jobs.fields import Section
+from .jobs.loading import LAB_FILE, load, read_job_file
+from .jobs.workbook import files_for, packaged
+from .procedures import PROCEDURES
+from .reports.blocks import Cell
+from .reports.language import Language
+from .reports.xlsx import Book
+from .schemas import job_schema
+
+SCHEMA_FILE = "job.schema.json"
+_KEPT = ("format", "procedure", "type", "reads", "reference", "weights", "from", "bench")  # they shape the job
+_LEFT_OUT = ("what_if", "specimen", "source")
+_BLANK_ROWS = 60
+
+
+def copy_missing(workbook: Path, *patterns: str) -> tuple[int, int]:
+    """Copy packaged files. Returns how many were written, and how many were there already."""
+    sources = [each for pattern in patterns for each in sorted(packaged().glob(pattern)) if each.is_file()]
+    places = [each.relative_to(packaged()) for each in sources]
+    places = [each for each in places if not any(part[0] in "._" for part in each.parts)]
+    missing = [each for each in places if not (workbook / each).exists()]
+    for place in missing:
+        (workbook / place).parent.mkdir(parents=True, exist_ok=True)
+        (workbook / place).write_bytes((packaged() / place).read_bytes())
+    return len(missing), len(places) - len(missing)
+
+
+def _write_schema(workbook: Path) -> None:
+    if not (workbook / SCHEMA_FILE).exists():
+        (workbook / SCHEMA_FILE).write_bytes(json.dumps(job_schema(), ensure_ascii=False, indent=1).encode() + b"\n")
+
+
+def make_workbook(folder: Path) -> tuple[int, int]:
+    (folder / "outputs").mkdir(parents=True, exist_ok=True)
+    _write_schema(folder)
+    return copy_missing(folder, LAB_FILE, "notebooks/*.ipynb", "params/*.yaml", "data/**/*")
+
+
+def section_of(annotation: Any) -> type[Section] | None:
+    """The block of keys that a field holds: itself, if present, or by name."""
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        return annotation
+    return next(filter(None, map(section_of, typing.get_args(annotation))), None)
+
+
+def _inline(value: Any) -> str:
+    return str(yaml.safe_dump([value], default_flow_style=True, allow_unicode=True, width=10_000)).strip()[1:-1]
+
+
+def _job_lines(
+    model: type[Section], like: Mapping[str, Any], tables: Mapping[str, str], depth: int = 0, part: str = ""
+) -> Iterator[str]:
+    """The keys of `like` stand open to be filled in; the model's others follow as comments."""
+    words, indent = Language("zh"), "  " * depth
+    for name, field in model.model_fields.items():
+        key, inner = field.alias or name, section_of(field.annotation)
+        if key in _LEFT_OUT or (model is equipment.Entry and not equipment.suggested(key, like)):
+            continue
+        chinese = (
+            words.known(key) if words.known(key) != key and key not in ("weights", "scale", "water", "error") else ""
+        )
+        hint = " ".join(filter(None, (chinese, " ".join((field.description or "").split()))))
+        if key == "tables":
+            own = {name.rpartition("/")[2]: path for name, path in tables.items() if name.rpartition("/")[0] == part}
+            yield from [f"{indent}tables:"] * bool(own) + [
+                f"{indent}  {kind}: {_inline(path)}" for kind, path in own.items()
+            ]
+        elif inner and typing.get_origin(field.annotation) is dict:
+            yield f"{indent}{'# ' * (key not in like)}{key}:{f'  # {hint}' * bool(hint)}"
+            for identifier, each in (like.get(key) or {}).items():
+                yield from (
+                    f"{indent}  {_inline(identifier)}:",
+                    *_job_lines(inner, each, tables, depth + 2, identifier),
+                )
+        elif inner:
+            yield f"{indent}{key}:{f'  # {hint}' * bool(hint)}"
+            yield from _job_lines(inner, like.get(key) or {}, tables, depth + 1, part)
+        elif key in _KEPT and key in like and not (model.__name__.startswith("Previous")):
+            yield f"{indent}{key}: {_inline(like[key]).strip(chr(39)) if key == 'format' else _inline(like[key])}"
+        else:
+            example = f"e.g. {_inline(like[key]).replace(chr(39), '')}" if key in like else ""
+            yield f"{indent}{'# ' * (key not in like)}{key}:  # {' '.join(filter(None, (hint, example)))}".removesuffix(
+                "  # "
+            )
+
+
+def _blank_sheet(title: str, specs: Mapping[str, TableSpec]) -> bytes:
+    book = Book(datetime.date.today())
+    for name, spec in specs.items():
+        sheet = book.workbook.add_worksheet(name)
+        sheet.set_column(0, len(spec.columns) - 1, 17)
+        sheet.set_row(1, 44)
+        sheet.freeze_panes(2, 0)
+        sheet.write_string(
+            0, 0, f"{title} · {name}   灰色列必填，白色列按需填写 Grey columns are required; fill white ones as needed"
+        )
+        for index, column in enumerate(spec.columns):
+            header = f"{column.wordings.split()[0]}\n{column.name}" + f" [{column.unit}]" * bool(column.unit)
+            book.put(sheet, 1, index, index, Cell(header, "label" if column.required else "centre"), border=1)
+            for row in range(2, 2 + _BLANK_ROWS):
+                sheet.write_blank(row, index, None, book.format(border=1))
+    return book.close()
+
+
+def checked_name(name: str) -> str:
+    """A new job's name."""
+    name = name.removesuffix(".yaml")
+    if not name or re.search(r'[<>:"/\\|?*#\x00-\x1f]|^[. ]|[. ]$', name):
+        raise BadInput(f"the name '{name}' cannot be a file's on every system; leave out / \\ : * ? \" < > | #")
+    return name
+
+
+def new_job(workbook: Path, procedure: str, name: str, like: Path | None = None) -> tuple[Path, Path]:
+    name = checked_name(name)
+    job, sheet = workbook / "params" / f"{name}.yaml", workbook / "data" / name / "readings.xlsx"
+    if taken := [each for each in (job, sheet, workbook / "outputs" / name) if each.exists()]:
+        raise BadInput(f"{taken[0]}: exists already, and is left as it is; choose another name")
+    files = files_for(like or packaged() / "params" / f"example-{procedure.replace('_', '-')}.yaml")
+    model, pattern = PROCEDURES[procedure], load(files, PROCEDURES).job
+    if type(pattern) is not model.job or pattern.procedure != procedure:
+        raise BadInput(f"{like}: is a {pattern.procedure} job, not {procedure}")
+    specs = model.tables(pattern)
+    sheets = {table: re.sub(r"[\[\]:*?/\\']", "-", table)[-31:] for table in pattern.table_paths()}
+    paths = {table: f"data/{name}/readings.xlsx#{title}" for table, title in sheets.items()}
+    head = [
+        f"# yaml-language-server: $schema=../{SCHEMA_FILE}",
+        "# 在每个冒号后空一格填写数值和单位；留空即不填。以 # 开头的键可选，去掉 # 即可使用。",
+        "# Write each value after its colon and a space, with its unit; one left empty is absent. Keys behind # are optional.",
+    ]
+    text = "\n".join([*head, *_job_lines(model.job, read_job_file(files).data, paths)]) + "\n"
+    content = _blank_sheet(name, {title: specs[table.rpartition("/")[2]] for table, title in sheets.items()})
+    for path, written in ((job, text.encode()), (sheet, content)):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(written)
+    _write_schema(workbook)
+    return job, sheet
