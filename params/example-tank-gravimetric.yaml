@@ -58,7 +58,7 @@ equipment:
   GL-1:
     type: sensor
     name: 标准玻璃量器
-    class: 2
+    class: 二等
     error: {mpe: 0.1 %}
     certificate: SIM-GL-1
     valid_until: 2028-12-31

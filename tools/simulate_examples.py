@@ -22,7 +22,7 @@ REGISTER = {
     "BAL-1": "type: scale\nerror: {mpe: 0.2 g}",
     "HYD-1": "type: sensor\nname: 容量专用密度计\nerror: {mpe: 0.00002 g/cm3}",
     "AIR-1": "type: sensor\nname: 空气密度测量仪\nerror: {U: 0.0002 kg/m3, k: 2}",
-    "GL-1": "type: sensor\nname: 标准玻璃量器\nclass: 2\nerror: {mpe: 0.1 %}",
+    "GL-1": "type: sensor\nname: 标准玻璃量器\nclass: 二等\nerror: {mpe: 0.1 %}",
     "VER-1": "type: sensor\nname: 读数游标\nerror: {mpe: 0.1 mm}",
     "TH-0": "type: sensor\nname: 精密数显温度计\nerror: {mpe: 0.01 °C}",
     **dict.fromkeys(("TH-1", "TH-2", "TH-3"), "type: sensor\nname: 数字温度计\nerror: {mpe: 0.05 °C}"),
@@ -81,8 +81,9 @@ def job(
     story: str = "",
 ) -> None:
     numbers.append(f"{date[:4]}-{len(numbers) + 1:03d}")
-    record = f"number: SIM-R-{numbers[-1]}\ncertificate: SIM-C-{numbers[-1]}\ncustomer: 示例单位\nplace: 示例实验室\nspecimen: true"
-    text = f"{SIMULATED}{f'# {story}{chr(10)}' * bool(story)}format: 1\nprocedure: {procedure}\nkind: {kind}\ndate: {date}\n"
+    record = f"number: SIM-R-{numbers[-1]}\ncertificate: SIM-C-{numbers[-1]}"
+    record += "\ncustomer: 示例单位\nplace: 示例实验室\nspecimen: true"
+    text = SIMULATED + f"# {story}\n" * bool(story) + f"format: 1\nprocedure: {procedure}\nkind: {kind}\ndate: {date}\n"
     text += block("record", f"{record}\nremarks: 模拟数据 Simulated data") + block("item", item)
     text += block("ambient", "temperature: 20.3 °C\nhumidity: 48 %\npressure: 101.2 kPa")
     text += block("checks", "".join(f"{each}: pass\n" for each in (*checks.split(), "conditions")))
@@ -114,7 +115,8 @@ def compared_tank(
     bench, size, factor = Bench(name), 200 * fills, 8.0 if fills == 1 else 70.0
     levels = "level" if fills == 1 else "level_1, level_2, level_3"
     equipment = standard + instruments(name, TH_1="t_standard", TH_2="t_tank", GL_1="volume_added", VER_1=levels)
-    item = f"serial: {serial}\nclass: {2 if fills == 1 else 3}\nnominal_volume: {size} L\n{EXPANSION}\nscale_length: 400 mm"
+    item = f"serial: {serial}\nclass: {2 if fills == 1 else 3}\n"
+    item += f"nominal_volume: {size} L\n{EXPANSION}\nscale_length: 400 mm"
     item += "\nvehicle_mounted: true\nlevel_compensated: true" * (fills > 1)
     rest = tables(
         name, neck=bench.neck(factor, 400), runs=bench.tank_fills(size, factor, mark, 200, fills, tubes=fills > 1)
@@ -195,7 +197,8 @@ def meter(
     reads = {more.get("thermometer", "TH_1"): "t_meter", "TH_2": temperatures, "PG_1": "p_meter"} | (
         {} if open_vessel else {"PG_2": pressures}
     )
-    item = f"serial: {serial}\nclass: {0.5 if reference in ('tank', 'master_meter') else 0.2}\nbore: DN50\nmin_flow: 100 L/min\nmax_flow: 500 L/min\n"
+    item = f"serial: {serial}\nclass: {0.5 if reference in ('tank', 'master_meter') else 0.2}\n"
+    item += "bore: DN50\nmin_flow: 100 L/min\nmax_flow: 500 L/min\n"
     item += "resolution: 0.01 L" if register else "k_factor: 50 /L"
     reading = diesel_density(24.0) / steel(24.0, -23e-6)
     liquid = (
@@ -224,14 +227,16 @@ def rig_bench(
     name: str, label: str, least: float, flows: tuple[float, float, float], previous: bool, substituted: bool = False
 ) -> str:
     bench, resolution = Bench(name + label), least / 20_000 * (2 if substituted else 1)
-    scale = f"lower_limit: {least} kg\nupper_limit: {5 * least} kg\nresolution: {resolution} kg\nweights: W-M1\nserial: SC-{label}"
+    scale = f"lower_limit: {least} kg\nupper_limit: {5 * least} kg\nresolution: {resolution} kg\n"
+    scale += f"weights: W-M1\nserial: SC-{label}"
     scale += "\nevaporation: {start: 4990.0 kg, end: 4989.9 kg, duration: 30 min}" * substituted
     estimate = "" if previous else "\nu_reproducibility: 0.004 %"
     text = "bores: DN25 ~ DN200\n" + block("scale", scale + estimate) + block("diverter", "type: diverter" + estimate)
     text += block("pipe", f"volume: {least / 4} L\nexpansion: 50e-6 /°C\nt_start: 19.7 °C\nt_end: 20.1 °C")
     text += block(
         "water",
-        "temperature: {value: 19.9 °C, mpe: 0.1 °C}\npressure: {value: 0.25 MPa, mpe: 0.003 MPa}\ndensity_factor: {value: 1.00024, u: 0.002 %}",
+        "temperature: {value: 19.9 °C, mpe: 0.1 °C}\npressure: {value: 0.25 MPa, mpe: 0.003 MPa}\n"
+        "density_factor: {value: 1.00024, u: 0.002 %}",
     )
     text += "air_density: {value: 1.19 kg/m3, mpe: 0.04 kg/m3}\n"
     loads = (

@@ -22,7 +22,7 @@ JobPath = str | os.PathLike[str]
 
 
 def locate(job: JobPath) -> Path:
-    """A notebook runs in its own folder, so a path is also tried from the workbook above; an example, in the package."""
+    """A notebook runs in its own folder, so also try the workbook above it and, for an example, the package."""
     path, here = Path(job), Path.cwd()
     examples = [packaged()] if path.name.startswith("example-") else []
     return next((base / path for base in (here, workbook_of(here), *examples) if (base / path).exists()), path)

@@ -30,18 +30,19 @@ def _finite(number: float) -> float | None:
     return number if math.isfinite(number) else None
 
 
+def _stated_uncertainty(stated: Quantity | Uncertainty) -> dict[str, Any]:
+    limit = {"limit": stated.u * stated.limit_factor, "is_mpe": stated.limit_factor != 2}
+    return {"u": stated.u, "distribution": stated.distribution} | limit
+
+
 def _plain(value: Any) -> Any:
     """A part of the job as JSON."""
     if isinstance(value, Quantity):
-        return {"value": value.value, "unit": value.unit} | ({"u": value.u} if value.u else {})
+        return {"value": value.value, "unit": value.unit} | (_stated_uncertainty(value) if value.u else {})
     if isinstance(value, Uncertainty):
-        limit = {"limit": value.u * value.limit_factor, "is_mpe": value.limit_factor != 2}
-        return {"u": value.u, "unit": value.unit, "distribution": value.distribution, **limit}
+        return {"unit": value.unit} | _stated_uncertainty(value)
     if isinstance(value, Curve):
-        return [
-            _plain(each) | ({"at": list(at)} if at else {})
-            for each, at in zip(value.values, value.at or [()], strict=True)
-        ]
+        return [_plain(each) | ({"at": list(value.at[n])} if value.at else {}) for n, each in enumerate(value.values)]
     if isinstance(value, BaseModel):
         value = {field.alias or name: getattr(value, name) for name, field in type(value).model_fields.items()}
     if isinstance(value, dict):
@@ -197,11 +198,6 @@ def conclude(
         )
         results["due"] = [{"what": what, "date": date.isoformat(), "part": part} for what, date, part in duties]
     results["findings"] = [_finding(each, Language(results["language"])) for each in findings]
-    results["tables"] |= {
-        name: _table(name, sheet, evaluation)
-        for name, sheet in measurement.sheets.items()
-        if name not in results["tables"]
-    }
     by_path = dict(members(results))
     for path, result in measurement.by_path().items():
         member = by_path[path]

@@ -106,9 +106,7 @@ def _blank_sheet(title: str, specs: Mapping[str, TableSpec]) -> bytes:
         sheet.set_column(0, len(spec.columns) - 1, 17)
         sheet.set_row(1, 44)
         sheet.freeze_panes(2, 0)
-        sheet.write_string(
-            0, 0, f"{title} · {name}   灰色列必填，白色列按需填写 Grey columns are required; fill white ones as needed"
-        )
+        sheet.write_string(0, 0, f"{title} · {name}   灰色列必填 Grey columns are required")
         for index, column in enumerate(spec.columns):
             header = f"{column.wordings.split()[0]}\n{column.name}" + f" [{column.unit}]" * bool(column.unit)
             book.put(sheet, 1, index, index, Cell(header, "label" if column.required else "centre"), border=1)
@@ -140,7 +138,7 @@ def new_job(workbook: Path, procedure: str, name: str, like: Path | None = None)
     head = [
         f"# yaml-language-server: $schema=../{SCHEMA_FILE}",
         "# 在每个冒号后空一格填写数值和单位；留空即不填。以 # 开头的键可选，去掉 # 即可使用。",
-        "# Write each value after its colon and a space, with its unit; one left empty is absent. Keys behind # are optional.",
+        "# Write each value after its colon and a space, with its unit. An empty key is absent; # marks an option.",
     ]
     text = "\n".join([*head, *_job_lines(model.job, read_job_file(files).data, paths)]) + "\n"
     content = _blank_sheet(name, {title: specs[table.rpartition("/")[2]] for table, title in sheets.items()})

@@ -85,18 +85,20 @@ def execute(
     """The notebook goes in as an object and its folder as a resource: papermill reads braces in a path as a template,
     and its `cwd` would move the whole process."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
-    settings = (
+    settings: dict[str, Any] = (
         {"engine_name": NAME}
         if engine == "fork"
         else {"kernel_manager_class": _OwnKernel, "shutdown_kernel": "immediate"}
     )
+    settings |= {"kernel_name": "python3", "progress_bar": False, "request_save_on_cell_execute": False}
+    settings |= {
+        "execution_timeout": timeout and max(round(timeout), 1),
+        "resources": {"metadata": {"path": str(folder)}},
+    }
+    node = nbformat.from_dict(json.loads(as_bytes(notebook)))  # type: ignore[no-untyped-call]
     for attempts_left in (2, 1, 0):
         try:
-            done = papermill.execute_notebook(
-                nbformat.from_dict(json.loads(as_bytes(notebook))),  # type: ignore[no-untyped-call]
-                None, parameters, kernel_name="python3", progress_bar=False, request_save_on_cell_execute=False,
-                execution_timeout=timeout and max(round(timeout), 1), resources={"metadata": {"path": str(folder)}}, **settings,
-            )  # fmt: skip
+            done = papermill.execute_notebook(node, None, parameters, **settings)
             break
         except papermill.PapermillExecutionError as error:
             if error.ename == "BadInput":

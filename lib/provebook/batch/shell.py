@@ -70,10 +70,10 @@ def run_cells(sources: list[str]) -> Iterator[list[Output]]:
     os.environ["MPLBACKEND"] = inline = "module://matplotlib_inline.backend_inline"
     if "matplotlib" in sys.modules:
         sys.modules["matplotlib"].rcParams["backend"] = inline
-    shell = _Shell.instance(config=config, display_pub_class=_Publisher, displayhook_class=_Hook)
+    shell: Any = _Shell.instance(config=config, display_pub_class=_Publisher, displayhook_class=_Hook)
     for source in sources:
         _outputs.clear()
-        with redirect_stdout(_Stream("stdout")), redirect_stderr(_Stream("stderr")):  # type: ignore[type-var]
+        with redirect_stdout(_Stream("stdout")), redirect_stderr(_Stream("stderr")):
             result = shell.run_cell(source, store_history=True)
         if not result.success and not any(each["output_type"] == "error" for each in _outputs):
             error = result.error_before_exec or result.error_in_exec

@@ -144,18 +144,18 @@ def impact(subject: str, since: str | None, corrected: str | None, language: str
         recalculate_with(affected, corrected)
     width = max((len(each.entry.name) for each in affected), default=0)
     for each in affected:
-        entry, how = each.entry, "direct" if each.direct else f"through {', '.join(each.through)}"
+        entry, how = each.entry, f"uses {each.uses}" if each.direct else f"through {', '.join(each.through)}"
         verdict = f"{entry.verdict} → {each.verdict.upper()}" if each.changed else entry.verdict
         values = "".join(f"  {stored} → {new}" for _, stored, new in each.values)
-        click.echo(
-            f"{entry.date}  {entry.name:<{width}}  {entry.summary['certificate'] or '—'}  {verdict}{values}  ({each.problem or how})"
-        )
+        how += "; its standard no longer passes" * each.standard_falls
+        record = f"{entry.date}  {entry.name:<{width}}  {entry.summary['certificate'] or '—'}"
+        click.echo(f"{record}  {verdict}{values}  ({each.problem or how})")
     folder = unused_folder(root / "outputs" / "reviews", "impact-" + re.sub(r"[^\w-]+", "_", subject)[:60])
     folder.mkdir()
     (folder / "impact.html").write_bytes(
         as_page(ledger, subject, corrected, affected, workbook_language(root, language)).encode()
     )
-    changed = f"; {sum(each.changed for each in affected)} verdicts change" * bool(corrected)
+    changed = f"; verdicts that change: {sum(each.changed for each in affected)}" * bool(corrected)
     click.echo(f"{len(affected)} records depend on {subject}{changed}; report: {short(folder / 'impact.html')}")
 
 

@@ -161,9 +161,7 @@ class JobResult:
             for place, content in files.contents.items()
             if place not in (files.job, LAB_FILE) and trial.contents.get(place) != content
         ]:
-            raise BadInput(
-                f"{changed[0]} has changed in the workbook since, so the new job would be another scenario; use the overrides"
-            )
+            raise BadInput(f"{changed[0]} has changed since, so a new job would be another scenario; use the overrides")
         path.parent.mkdir(exist_ok=True)
         with path.open("xb") as stream:
             stream.write(text.encode())

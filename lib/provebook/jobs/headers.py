@@ -93,7 +93,7 @@ def _match(lines: Sequence[str], spec: TableSpec) -> tuple[Column, str] | None:
 
 
 def read_header(rows: Sequence[Sequence[Cell]], spec: TableSpec) -> Header:
-    """The header whose lowest row is the last of `rows`; the others may hold group headings or the names' first part."""
+    """The header that ends with the last of `rows`. Those above may hold group headings, or part of the names."""
     header = Header(width=len(rows[-1]))
     carried = [""] * len(rows)
     for index in range(max(map(len, rows))):

@@ -80,9 +80,8 @@ def _survey_xls(name: str, content: bytes) -> dict[str, Survey]:
             for column, kind in enumerate(sheet.row_types(row)):
                 if kind == xlrd.XL_CELL_ERROR:
                     found.faults[row, column] = _error(xlrd.error_text_from_code[sheet.cell_value(row, column)])
-                elif kind == xlrd.XL_CELL_NUMBER:
-                    if book.xf_list[sheet.cell_xf_index(row, column)].format_key in percent:
-                        found.percentages.append((row, column))
+                elif book.xf_list[sheet.cell_xf_index(row, column)].format_key in percent:
+                    found.percentages.append((row, column))
     return sheets
 
 

@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 from .columns import Column, TableSpec
@@ -63,7 +64,7 @@ def read_table(files: Files, name: str, reference: str, spec: TableSpec, others:
         layout = _choose_sheet(path, name, layouts)
     else:
         forms = list(text_forms(path, content))
-        text, delimiter = max(forms, key=lambda form: find_layout(text_grid(path, *form, 100), spec).score)
+        text, delimiter = max(forms, key=lambda form: find_layout(text_grid(path, form[0], form[1], 100), spec).score)
         layout = find_layout(text_grid(path, text, delimiter), spec, others)
     return _TableReader(name, layout, spec).table()
 
@@ -162,7 +163,7 @@ class _TableReader:
 
     def _repeat_groups(self, rows: list[Row]) -> None:
         for name in (column.name for column in self.spec.columns if column.scope == "group"):
-            for above, row in zip(rows, rows[1:], strict=False):
+            for above, row in pairwise(rows):
                 if name not in row and name in above:
                     row[name] = above[name]
 

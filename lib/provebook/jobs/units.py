@@ -11,11 +11,12 @@ from functools import cache
 from typing import Any
 
 _F = Fraction
-_VOLUMES = {
+_BARREL = _F("158.987294928")  # the oil barrel; pint's is 31.5 gallons
+_VOLUMES: dict[str, Fraction | int] = {
     "L 升 dm3 litre liter litres liters": 1,
     "mL 毫升 cm3 cc": _F(1, 1000),
     "m3 立方米": 1000,
-    "bbl": _F("158.987294928"),  # the oil barrel; pint's is 31.5 gallons
+    "bbl": _BARREL,
 }
 FAMILIES: dict[str, dict[str, Fraction | int]] = {
     "L": _VOLUMES,
@@ -38,11 +39,11 @@ FAMILIES: dict[str, dict[str, Fraction | int]] = {
         "m3/h m3·h-1 立方米/小时": _F(50, 3),
         "L/s": 60,
         "L/h": _F(1, 60),
-        "bbl/h": _VOLUMES["bbl"] / _F(60),
+        "bbl/h": _BARREL / 60,
     },
     "kg/s": {"kg/s kg·s-1": 1, "kg/min": _F(1, 60), "kg/h": _F(1, 3600), "t/h": _F(5, 18)},
     "mL/mm": {"mL/mm mL·mm-1": 1, "L/mm": 1000},
-    "/L": {"/L pulses/L pulse/L p/L imp/L 脉冲/升": 1, "/m3 pulses/m3": _F(1, 1000), "/bbl": 1 / _F(_VOLUMES["bbl"])},
+    "/L": {"/L pulses/L pulse/L p/L imp/L 脉冲/升": 1, "/m3 pulses/m3": _F(1, 1000), "/bbl": 1 / _BARREL},
     "/°C": {"/°C /K /degC /C": 1, "ppm/°C ppm/K": _F(1, 10**6), "/°F /degF": _F(9, 5)},
     "/MPa": {"/MPa": 1, "/kPa": 1000, "/Pa": 10**6, "/GPa": _F(1, 1000), "/bar": 10},
     "mPa·s": {"mPa·s mPas cP": 1, "Pa·s Pas": 1000},

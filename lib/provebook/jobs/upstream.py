@@ -16,9 +16,8 @@ Results = dict[str, Any]
 
 
 def _restored_input(identifier: str, stored: dict[str, Any]) -> Input:
-    dof = math.inf if stored["dof"] is None else stored["dof"]
-    fields = (stored[key] for key in ("value", "u", "unit", "distribution"))
-    return Input(identifier, *fields, dof, stored["origin"], stored["instrument"])
+    fields = {key: stored[key] for key in ("value", "u", "unit", "distribution", "origin", "instrument")}
+    return Input(identifier, dof=math.inf if stored["dof"] is None else stored["dof"], **fields)
 
 
 def link_summary(results: Results) -> dict[str, Any]:
@@ -92,4 +91,4 @@ class Upstream:
             flows = [(point["flow"]["value"], "L/min") for point in results.get("points", [])]
             factors = [each for each in quantities.values() if each]
             return entry | {"k_factor": Curve(factors, flows) if factors else None}
-        return entry | quantities | certified["keys"]
+        return {**entry, **quantities, **certified["keys"]}

@@ -21,9 +21,8 @@ from ..procedures.common.evaluation import Evaluation
 from ..reports.blocks import Block, Cell, Paragraph, number, table
 from ..reports.html import page, to_html
 from ..reports.language import Language
-from ..reports.numbers import places_of, with_unit
+from ..reports.numbers import value_text, with_unit
 from ..results import members
-from ..uncertainty import round_half_even
 from ..uncertainty.inputs import Change
 from ..uncertainty.propagation import FirstOrder, Scenario
 from .checksums import read_own
@@ -38,6 +37,12 @@ class Affected:
     verdict: str = ""  # after recalculation
     values: list[tuple[str, str, str]] = field(default_factory=list)  # path, stored, recalculated
     problem: str = ""
+    standard_falls: bool = False  # a standard above it would not have been certified
+
+    @property
+    def uses(self) -> str:
+        """With their certificates, since two jobs may call different instruments by one name."""
+        return ", ".join(f"{name} {self.entry.certificates[name]}".strip() for name in self.direct)
 
     @property
     def changed(self) -> bool:
@@ -108,11 +113,9 @@ def _headline(stored: Results, new: Results) -> Iterator[tuple[str, str, str]]:
         if path in ("results.volume", "results.error") or (".U_" in path and "limit" in before[path])
     ]
     for path in (each for each in paths if each in after):
-        texts = (
-            with_unit(round_half_even(each[path]["value"], places_of(before[path])), before[path]["unit"])
-            for each in (before, after)
-        )
-        yield path, next(texts), next(texts)
+        rounded_alike = after[path] | {key: before[path][key] for key in ("U",) if key in before[path]}
+        old, now = (with_unit(value_text(each), each["unit"]) for each in (before[path], rounded_alike))
+        yield path, old, now
 
 
 def recalculate_with(affected: list[Affected], corrected: str) -> None:
@@ -142,11 +145,12 @@ def recalculate_with(affected: list[Affected], corrected: str) -> None:
             continue
         for name, quantity in new["certified"]["quantities"].items():
             shifts[f"{stored['id']}/{name}"] = quantity["value"] - stored["certified"]["quantities"][name]["value"]
-        fallen = any(
+        each.standard_falls = any(
             job in by_job and by_job[job].changed and by_job[job].verdict != "pass"
             for job in each.entry.standards.values()
         )
-        each.verdict, each.values = "invalid" if fallen else new["verdict"], list(_headline(stored, new))
+        each.verdict = "invalid" if each.standard_falls and new["verdict"] == "pass" else new["verdict"]
+        each.values = list(_headline(stored, new))
 
 
 def as_page(ledger: Ledger, subject: str, corrected: str | None, affected: list[Affected], language: str) -> str:
@@ -161,12 +165,13 @@ def as_page(ledger: Ledger, subject: str, corrected: str | None, affected: list[
             Cell(str(entry.date), "centre"),
         ]
         row += [
-            Cell("\n".join([words.name("direct")] * bool(each.direct) + each.through)),
+            Cell("\n".join([words.name("direct") + words.aside(each.uses) for _ in each.direct[:1]] + each.through)),
             Cell(words.name(entry.verdict), entry.verdict),
         ]
         if corrected:
             row += [number("\n".join(value[index] for value in each.values)) for index in (1, 2)]
             outcome = words.name(each.verdict) if each.changed else each.problem or words.name("unchanged")
+            outcome += words.aside(words.name("standard_falls") * each.standard_falls)
             row.append(Cell(outcome, each.verdict if each.changed else "warning" if each.problem else "centre"))
         rows.append(row)
     keys = ["record", "certificate", "serial", "customer", "date", "through", "conclusion"] + [

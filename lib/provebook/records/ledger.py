@@ -31,7 +31,6 @@ class Observed(NamedTuple):
 class Entry:
     path: Path
     summary: dict[str, Any]  # as in a traceability chain
-    kind: str
     item: dict[str, Any]
     customer: str
     due: list[dict[str, str]]
@@ -40,6 +39,7 @@ class Entry:
     mpe: float | None
     observed: dict[str, Observed]
     equipment: dict[str, set[str]]  # identifier → every name that it goes by
+    certificates: dict[str, str]  # by equipment identifier
     inherited: set[str]  # the names of the instruments further up its chain
     previous: list[str]  # the jobs that it was compared with
 
@@ -99,16 +99,24 @@ def _entry(path: Path, results: Results) -> Entry:
     ]
     inherited = [*(each[key] for each in foreign for key in ("instrument", "origin")), *_ancestors(results)]
     checks = results["checks"]
+    compared = "pass" in (checks.get("comparison"), checks.get("interim_comparison"))
     return Entry(
-        path, link_summary(results), results["kind"], results["item"], results["record"].get("customer", ""), results["due"],
+        path=path,
+        summary=link_summary(results),
+        item=results["item"],
+        customer=results["record"].get("customer", ""),
+        due=results["due"],
         breaches=[each for each in results["findings"] if each["outcome"] == results["verdict"] != "pass"],
-        compared="pass" in (checks.get("comparison"), checks.get("interim_comparison")) or any(t.endswith("comparison") for t in results["tables"]),
+        compared=compared or any(name.endswith("comparison") for name in results["tables"]),
         mpe=results["details"].get("mpe"),
         observed=dict(_observed(results)),
-        equipment={name: _names(name, each, results["chain"].get(name, {})) for name, each in results["equipment"].items()},
+        equipment={
+            name: _names(name, each, results["chain"].get(name, {})) for name, each in results["equipment"].items()
+        },
+        certificates={name: each.get("certificate", "") for name, each in results["equipment"].items()},
         inherited={sys.intern(folded(name)) for name in inherited if name},
         previous=[each["record"].split("/")[-2] for each in results["previous"]],
-    )  # fmt: skip
+    )
 
 
 @dataclass

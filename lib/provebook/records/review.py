@@ -22,7 +22,6 @@ from .due import duties_of_item, duties_of_register
 from .ledger import Entry, Ledger, by_item
 
 _STATE_STYLE = {"overdue": "fail", "withdrawn": "fail", "due_soon": "warning", "undated": "warning", "in_force": "pass"}
-_MOST_IN_DIAGRAM = 80
 
 
 class Review:
@@ -248,7 +247,9 @@ class Review:
 
     def histories(self) -> Shown:
         """A control chart and a table for each item that has more than one period."""
-        parts = [part for each in self._histories for part in (self._control_chart(each), self._history([each]))]
+        parts: list[Block | Svg] = []
+        for each in self._histories:
+            parts += [self._control_chart(each), self._history([each])]
         return Shown(*(parts or [Paragraph(self._words.text("nothing_found"))]))
 
     def damaged(self) -> Shown:
@@ -263,20 +264,14 @@ class Review:
         }
         item_of = {each.job: key for key, history in items.items() for each in history}
         links: dict[str, chain.Link] = {}
-        waiting = sorted(self._items, key=lambda key: (not latest[key].standards, key), reverse=True)
-        while waiting and len(links) < _MOST_IN_DIAGRAM:
-            key = waiting.pop()
-            if str(key) not in links:
+        waiting = sorted(self._items)
+        while waiting:
+            if str(key := waiting.pop()) not in links:
                 above = [item_of[job] for job in latest[key].standards.values() if job in item_of]
                 outside = chain.add_outside(self._words, latest[key].summary, links)
                 links[str(key)] = chain.verified_link(self._words, latest[key].summary, [*map(str, above), *outside])
                 waiting += above
-        cut = (
-            [Paragraph(self._words.text("chain_too_large", count=len(links)), "small")]
-            if any(str(key) not in links for key in waiting)
-            else []
-        )
-        return Shown(*([chain.diagram(links)] if links else [Paragraph(self._words.text("nothing_found"))]), *cut)
+        return Shown(*(chain.laboratory_diagrams(self._words, links) or [Paragraph(self._words.text("nothing_found"))]))
 
     def save(self, folder: str | os.PathLike[str] | None) -> None:
         """Write `review.xlsx` into `folder`. With no folder, write nothing."""

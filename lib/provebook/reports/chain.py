@@ -1,9 +1,10 @@
 """A traceability diagram: standards above, what they verified below."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
 from html import escape
+from statistics import fmean
 from typing import Any, NamedTuple
 
 from ..uncertainty.rounding import significant
@@ -71,19 +72,55 @@ def job_chain(words: Language, summary: Mapping[str, Any]) -> Svg:
     return diagram(links)
 
 
+def _gathered(words: Language, links: Mapping[str, Link]) -> dict[str, Link]:
+    """Many items under the same standards, with nothing below them, become one box that counts them."""
+    used = {parent for link in links.values() for parent in link.parents}
+    leaves: dict[frozenset[str], list[str]] = defaultdict(list)
+    for key in (each for each in links if each not in used):
+        leaves[frozenset(links[key].parents)].append(key)
+    kept = dict(links)
+    for parents, keys in leaves.items():
+        if len(keys) > _ACROSS:
+            counts = Counter(kept.pop(key).state for key in keys)
+            lines = [
+                words.text("item_count", count=len(keys)),
+                *(f"{words.name(state)} {n}" for state, n in sorted(counts.items())),
+            ]
+            kept[keys[0]] = Link(lines, next(iter(counts)) if len(counts) == 1 else "", sorted(parents))
+    return kept
+
+
+def laboratory_diagrams(words: Language, links: Mapping[str, Link]) -> list[Svg]:
+    """One diagram for each group of standards that is connected, the largest first."""
+    links, neighbours = _gathered(words, links), defaultdict(set)
+    for key, link in links.items():
+        for parent in link.parents:
+            neighbours[key].add(parent)
+            neighbours[parent].add(key)
+    groups, seen = [], set()
+    for first in links:
+        group, waiting = [], [first]
+        while waiting:
+            if (key := waiting.pop()) not in seen:
+                seen.add(key)
+                group.append(key)
+                waiting += neighbours[key]
+        groups += [{key: links[key] for key in sorted(group)}] * bool(group)
+    return [diagram(group) for group in sorted(groups, key=len, reverse=True)]
+
+
 def _rows(links: Mapping[str, Link]) -> list[list[str]]:
     """Each link one level below its lowest parent; a standard from outside just above its first user."""
-    graph = {key: [each for each in link.parents if each in links and each != key] for key, link in links.items()}
+    graph = {key: [each for each in link.parents if each != key] for key, link in links.items()}
     try:
         order = list(TopologicalSorter(graph).static_order())
     except CycleError:  # two items verified each other in different periods
         order = list(graph)
     depth: dict[str, int] = {}
+    children = defaultdict(list)
     for key in order:
         depth[key] = 1 + max((depth.get(each, 0) for each in graph[key]), default=-1)
-    children = defaultdict(list)
-    for key, parents in graph.items():
-        for parent in parents:
+        for parent in graph[key]:
             children[parent].append(depth[key])
     levels = defaultdict(list)
     for key in links:
@@ -91,11 +128,10 @@ def _rows(links: Mapping[str, Link]) -> list[list[str]]:
     rows: list[list[str]] = []
     place: dict[str, int] = {}
     for level in sorted(levels):
-        keys = sorted(
-            levels[level], key=lambda key: min((place.get(each, 0) for each in graph[key]), default=len(links))
+        rows.append(
+            sorted(levels[level], key=lambda key: fmean([place.get(each, 0) for each in graph[key]] or [len(links)]))
         )
-        place |= {key: index for index, key in enumerate(keys)}
-        rows += [keys[start : start + _ACROSS] for start in range(0, len(keys), _ACROSS)]
+        place |= {key: index for index, key in enumerate(rows[-1])}
     return rows
 
 
@@ -120,12 +156,10 @@ def diagram(links: Mapping[str, Link]) -> Svg:
             f'<rect x="{x}" y="{y}" width="{_WIDTH}" height="{_HEIGHT}" rx="5" fill="{fill}" stroke="{stroke}"/>'
         )
         for index, line in enumerate(links[key].lines):
-            weight = ' font-weight="600"' * (index == 0)
-            boxes.append(
-                f'<text x="{x + _WIDTH / 2}" y="{y + 22 + 19 * index}"{weight}>{escape(shortened(line, 34 if index == 0 else 37))}</text>'
-            )
+            weight, text = ' font-weight="600"' * (index == 0), escape(shortened(line, 34 if index == 0 else 37))
+            boxes.append(f'<text x="{x + _WIDTH / 2}" y="{y + 22 + 19 * index}"{weight}>{text}</text>')
     height = len(rows) * step - 40
-    head = f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}"'
+    head = f'<svg xmlns="http://www.w3.org/2000/svg" class="chain" width="{width}" height="{height}" viewBox="0 0 {width} {height}"'
     return Svg(
         "\n".join(
             [

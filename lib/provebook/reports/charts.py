@@ -212,6 +212,12 @@ def bench_budgets(words: Phrases) -> list[Svg]:
             values[words.name(f"U_{quantity}" if quantity in bench else "known_part")] = judged["U"]
             limit = (judged["U_target"], f"{words.text('class_limit')} {judged['U_target']:g} %")
             figures.append(
-                bars(values, [significant(each) for each in values.values()], words.text("component_axis"), name, limit)
+                bars(
+                    values,
+                    [significant(each) for each in values.values()],
+                    words.text("component_axis"),
+                    f"{words.name('bench')} {name}",
+                    limit,
+                )
             )
     return figures

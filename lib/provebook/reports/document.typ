@@ -14,7 +14,9 @@
 
 // A long unbroken number or name may break anywhere, with no character added to it.
 #let typed(string) = if string.len() < 15 { string } else {
-  show regex("[!-~]{15,}"): word => word.text.clusters().chunks(2).map(pair => box(pair.join())).join()
+  show regex("[!-~]{15,}"): word => if word.text.len() < 24 and not word.text.contains(regex("[0-9]")) { word } else {
+    word.text.clusters().chunks(2).map(pair => box(pair.join())).join()
+  }
   string
 }
 
@@ -24,10 +26,10 @@
   if parts.len() > 1 { sub(typographic: false, parts.last()) }
 }
 
-#let cell((words, style, sign, unit, down, across)) = table.cell(
-  rowspan: down, colspan: across,
+#let cell((words, style, sign, unit, down, across), numbers: right) = table.cell(
+  rowspan: down, colspan: across, breakable: words.len() > 600,
   fill: if style == "label" { luma(243) },
-  align: horizon + if style == "number" { right } else if style == "text" { left } else { center },
+  align: horizon + if style == "number" { numbers } else if style == "text" { left } else { center },
   {
     if style in ink { text(fill: ink.at(style), words) } else if style == "number" { words } else { typed(words) }
     if sign != "" [ #box(symbol(sign))]
@@ -35,14 +37,14 @@
   },
 )
 
-#let show-block(block-data) = if block-data.kind == "Heading" {
+#let show-block(block-data, roomy: false) = if block-data.kind == "Heading" {
   block(sticky: true, above: 1.1em, below: 0.55em, heavy(typed(block-data.text)))
 } else if block-data.kind == "Paragraph" {
   let style = block-data.style
   par(text(size: if style == "small" { 8.5pt } else { 9.5pt }, fill: if style == "alert" { ink.fail } else { black }, typed(block-data.text)))
 } else {
-  set text(size: block-data.size * 1pt)
-  let cells(rows) = rows.map(row => row.map(cell)).join()
+  set text(size: block-data.size * if roomy { 1.12pt } else { 1pt })
+  let cells(rows) = rows.map(row => row.map(cell.with(numbers: if block-data.widths.len() > 7 { right } else { center }))).join()
   block(breakable: block-data.body.len() > 8, table(
     columns: block-data.widths.map(width => width * 1fr), stroke: 0.4pt + luma(70), inset: (x: 0.35em, y: 0.48em),
     ..if block-data.head.len() > 0 { (table.header(..cells(block-data.head)),) },
@@ -98,16 +100,17 @@
   cautions
   v(3mm)
   pad(x: 14mm, text(size: 11pt, grid(
-    columns: (auto, 1fr), column-gutter: 1.2em, inset: (y: 0.55em), align: (left + bottom, center + bottom),
+    columns: (auto, 1fr), column-gutter: 1.2em, inset: (y: 0.75em), align: (left + bottom, center + bottom),
     stroke: (x, y) => if x == 1 { (bottom: 0.5pt) },
     ..data.cover.map(((name, value)) => (name, typed(value))).join(),
   )))
-  v(4mm)
-  signatures
+  v(6mm)
   align(center, text(size: 9pt, fill: luma(110), data.stamp))
-  v(2mm)
+  v(6mm)
+  signatures
+  v(4mm)
   data.on_cover.map(show-block).join()
   text(size: 8.5pt, data.contact.map(typed).join(h(2em)))
   pagebreak()
-  data.blocks.map(show-block).join()
+  data.blocks.map(show-block.with(roomy: true)).join()
 }

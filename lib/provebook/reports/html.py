@@ -28,7 +28,10 @@ def _block(block: Block) -> str:
     if isinstance(block, Grid):
         widths = "".join(f'<col style="width:{100 * each / sum(block.widths):.1f}%">' for each in block.widths)
         rows = "\n".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in block.rows)
-        return f'<div class="scroll"><table class="{"sized" if widths else "fitted"}">{widths}\n{rows}</table></div>'
+        kind = "sized" if widths else "fitted"
+        return (
+            f'<div class="scroll"><table class="{kind}{" few" * (block.columns <= 7)}">{widths}\n{rows}</table></div>'
+        )
     return (
         f"<h3>{escape(block.text)}</h3>"
         if isinstance(block, Heading)
@@ -48,7 +51,8 @@ def page(title: str, language: str, body: str, digest: str = "") -> str:
         f'<!DOCTYPE html>\n<html lang="{language}">\n<head>\n<meta charset="utf-8">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n'
         f'<meta name="viewport" content="width=device-width, initial-scale=1">\n{stamp}'
-        f'<title>{escape(title)}</title>\n{style_sheet()}\n</head>\n<body class="provebook-page">\n{body}\n</body>\n</html>\n'
+        f"<title>{escape(title)}</title>\n{style_sheet()}\n</head>\n"
+        f'<body class="provebook-page">\n{body}\n</body>\n</html>\n'
     )
 
 

@@ -20,6 +20,10 @@ def catalogue() -> dict[str, dict[str, list[str]]]:
     return tomllib.loads(files(__package__).joinpath("catalogue.toml").read_text("utf-8"))
 
 
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 class Language:
     def __init__(self, code: str) -> None:
         self.code, self._index = code, ("zh", "en").index(code)
@@ -47,6 +51,8 @@ class Language:
         return f"{label}{self.text('colon')}{text}"
 
     def span(self, low: str, high: str, unit: str) -> str:
+        if low == f"-{high}":
+            return with_unit(f"±{high}", unit)
         return with_unit(low if low == high else f"({self.text('span', low=low, high=high)})", unit)
 
     def class_of(self, name: str, kind: str) -> str:
@@ -58,13 +64,11 @@ class Language:
     def accuracy(self, entry: Mapping[str, Any]) -> str:
         """What the forms call U/AC/MPE."""
         parts = [self.class_of(entry["class"], entry["type"])] if "class" in entry else []
-        if error := entry.get("error"):
-            limit = with_unit(compact(error["limit"], 6), error["unit"])
-            parts.append(f"MPE ±{limit}" if error["is_mpe"] else self.text("expanded", U=limit))
+        limits = [(each, with_unit(compact(each["limit"], 6), each["unit"])) for each in [entry.get("error")] if each]
         certified = [each for each in (entry.get("volume"), *entry.get("k_factor", ())) if each and "u" in each]
-        if certified:
-            relative = max(200 * each["u"] / each["value"] for each in certified)
-            parts.append(self.text("expanded", U=f"{significant(relative)} %"))
+        if worst := max(certified, key=lambda each: each["limit"] / each["value"], default=None):
+            limits.append((worst, f"{significant(100 * worst['limit'] / worst['value'])} %"))
+        parts += [f"MPE ±{limit}" if each["is_mpe"] else self.text("expanded", U=limit) for each, limit in limits]
         return self.text("comma").join(parts)
 
     def table(self, name: str) -> str:
@@ -126,7 +130,7 @@ class Language:
             return self.name(finding["outcome"])
         if observed is None and finding["limit"] is None:
             return self.text(basis or ("met" if finding["outcome"] == "pass" else "not_met"))
-        places = 0 if observed is None else max(min(places_for(observed, 3), decimals_in([observed]), 9), 0)
+        places = 0 if observed is None else min(max(places_for(observed, 3), 2), 9)
         if observed is not None and decimals_in([observed]) <= 3:
             places = decimals_in([observed])  # a reading, shown as it was read
         text, limits = against(observed or 0.0, places, (finding.get("lower_limit"), finding["limit"]))

@@ -6,7 +6,7 @@ from typing import Any
 from ..jobs.upstream import Results
 from ..uncertainty.rounding import plain, round_half_even, significant
 from .blocks import Cell
-from .language import Language
+from .language import Language, capitalised
 from .numbers import compact, decimals_in, dof_text, unit_text, value_text, with_unit
 
 Member = Mapping[str, Any]
@@ -22,8 +22,7 @@ class Phrases(Language):
         return Cell(self.name(key), "label", self.symbol(key), unit_text(unit))
 
     def item_name(self) -> str:
-        generic = self.name(self.family)
-        return str(self.results["item"].get("name") or generic[0].upper() + generic[1:])
+        return str(self.results["item"].get("name") or capitalised(self.name(self.family)))
 
     def method(self) -> str:
         results = self.results

@@ -34,7 +34,7 @@ def _mathml(tex: str, display: str) -> str:
 
 @lru_cache(maxsize=256)
 def prose(source: str, language: str | None) -> str:
-    """With a language, a heading `中文 · English` keeps one half, and a paragraph stays only if it is in that language."""
+    """With a language, a heading `中文 · English` keeps one half, and only that language's paragraphs stay."""
     kept = []
     for paragraph in source.split("\n\n"):
         if language and (heading := re.fullmatch(r"(#+ )(.*) · (.*)", paragraph)):
@@ -55,7 +55,8 @@ def _output(output: Mapping[str, Any]) -> str:
     if "text/html" in data:
         return "" if _joined(data["text/html"]).startswith("<style>") else _joined(data["text/html"])
     if "image/png" in data:
-        return f'<figure class="provebook"><img alt="" src="data:image/png;base64,{escape(_joined(data["image/png"]))}"></figure>'
+        image = escape(_joined(data["image/png"]))
+        return f'<figure class="provebook"><img alt="" src="data:image/png;base64,{image}"></figure>'
     if "text/markdown" in data:
         return prose(_joined(data["text/markdown"]), None)
     text = data.get("text/plain") or (output.get("text") if output.get("name") == "stdout" else None)
@@ -103,6 +104,7 @@ def analysis_report(notebook: Mapping[str, Any], results: Results) -> str:
         f"<h1>{escape(title)}</h1>\n"
         f'<div class="verdict {escape(results["verdict"])}">{escape(words.conclusion())}</div>\n'
         f"{to_html(summary)}\n{notebook_body(notebook, words.code)}\n"
-        f"<footer>{escape(words.laboratory())} provebook {escape(results['version'])} · {words.text('digest')} {digest}</footer>"
+        f"<footer>{escape(words.laboratory())} provebook {escape(results['version'])} · "
+        f"{words.text('digest')} {digest}</footer>"
     )
     return page(title, words.code, body, digest)

@@ -7,7 +7,7 @@ from typing import Any
 from ..results import members
 from ..uncertainty.rounding import places_for, round_half_even, significant
 from .blocks import Block, Cell, Grid, Heading, Paragraph, fields, label, number, table
-from .language import RELATIONS, Language
+from .language import RELATIONS, Language, capitalised
 from .numbers import against, compact, decimals_in, dof_text, places_of, unit_text, value_text, with_unit
 from .phrases import Member, Phrases
 
@@ -79,7 +79,7 @@ def equipment(words: Phrases) -> list[Block]:
     entries = words.results["equipment"]
     optional = [key for key in ("model", "serial", "range", "issuer") if any(key in each for each in entries.values())]
     rows = [
-        [Cell(name), Cell(each.get("name") or words.name(each["type"]))]
+        [Cell(name), Cell(each.get("name") or capitalised(words.name(each["type"])))]
         + [Cell(each.get(key, "")) for key in optional]
         + [Cell(words.accuracy(each)), Cell(each.get("certificate", "—")), Cell(each.get("valid_until", "—"), "centre")]
         for name, each in entries.items()
@@ -109,7 +109,11 @@ def results_table(words: Phrases) -> list[Block]:
         if path.startswith("results.") or (path.startswith("benches.") and not path.endswith((".mass", ".volume")))
     ]
     header = [words.name(key) for key in ("result", "value", "unit", "uncertainty", "limit")]
-    return [table(header, rows, (4.4, 1.7, 1.1, 4, 1.8))] if rows else [Paragraph(words.text("nothing_calculated"))]
+    if not rows:
+        return [Paragraph(words.text("nothing_calculated"))]
+    kept = [at for at in range(len(header)) if any(row[at].text for row in rows)]
+    widths = (4.4, 1.7, 1.1, 4, 1.8)
+    return [table([header[at] for at in kept], ([row[at] for at in kept] for row in rows), [widths[at] for at in kept])]
 
 
 def points_table(words: Phrases) -> list[Block]:
@@ -121,10 +125,7 @@ def points_table(words: Phrases) -> list[Block]:
         + [Cell(words.uncertainty(point["error"]))]
         for point in points
     ]
-    header = [
-        *(words.head(name, units[name]) for name in names),
-        f"{words.name('error')} · {words.name('uncertainty')}",
-    ]
+    header: list[str | Cell] = [*(words.head(name, units[name]) for name in names), words.name("error_uncertainty")]
     return [table(header, rows, (*[1.0] * len(names), 3.6))] if rows else []
 
 
@@ -132,6 +133,8 @@ def input_rows(words: Language, member: Member, inputs: Mapping[str, Member], na
     rows = []
     for row in member["budget"]:
         each = inputs[row["input"]]
+        if abs(row["contribution"]) < 1e-10 * member["u"]:  # what cancels leaves rounding noise
+            row = row | {"sensitivity": 0.0, "contribution": 0.0}
         rows.append(
             [Cell(names[row["input"]]), number(compact(each["value"], 8)), number(compact(each["u"]))]
             + [Cell(unit_text(each["unit"]), "centre"), Cell(words.name(each["distribution"]), "centre")]
@@ -141,7 +144,7 @@ def input_rows(words: Language, member: Member, inputs: Mapping[str, Member], na
     keys = ("input", "value", "u", "unit", "distribution", "sensitivity", "contribution", "share", "dof")
     units = {"contribution": member["unit"], "share": "%"}
     header = [Cell(words.name(key), symbol=words.symbol(key), unit=unit_text(units.get(key, ""))) for key in keys]
-    return table(header, rows, (4.6, 1.7, 1.9, 1.2, 1.7, 1.8, 1.9, 1.2, 1.1))
+    return table(header, rows, (5.6, 1.6, 1.8, 1.2, 1.7, 1.8, 1.9, 1.1, 1.0))
 
 
 def instrument_rows(words: Language, member: Member) -> Grid:
@@ -154,7 +157,7 @@ def instrument_rows(words: Language, member: Member) -> Grid:
         for row in member["by_instrument"]
     ]
     header = [
-        words.name("instrument"),
+        Cell(words.name("instrument")),
         Cell(words.name("contribution"), unit=unit_text(member["unit"])),
         Cell(words.name("share"), unit="%"),
     ]
@@ -206,12 +209,21 @@ def points_budget(words: Phrases) -> list[Block]:
 
 def exact_inputs(words: Phrases) -> list[Block]:
     results = words.results
-    exact = (name for name, each in results["inputs"].items() if not each["u"] and not name.endswith("/mark"))
-    names = [
-        words.input_name(name) for name in exact if name.startswith(results["id"]) or "@" not in name.partition("/")[0]
+    exact = (
+        name for name, each in results["inputs"].items() if not each["u"] and not name.endswith(("/mark", ".scatter"))
+    )
+    listed = {
+        "exact_inputs": [words.input_name(name) for name in exact],
+        "exact_readings": [
+            words.name(column.partition("_")[0] if "swing" in column else column)
+            for column in results["exact_readings"]
+        ],
+    }
+    return [
+        Paragraph(words.text(key, names=words.listed(dict.fromkeys(names))), "small")
+        for key, names in listed.items()
+        if names
     ]
-    names += [words.known(column) for column in results["exact_readings"]]
-    return [Paragraph(words.text("exact_inputs", names=words.listed(dict.fromkeys(names))), "small")] if names else []
 
 
 def findings(words: Phrases) -> list[Block]:
@@ -224,7 +236,7 @@ def findings(words: Phrases) -> list[Block]:
 
     judged = [each for each in words.results["findings"] if each.get("basis") != "attested"]
     attested = [each for each in words.results["findings"] if each.get("basis") == "attested"]
-    return [grid(judged), *([Heading(words.text("rules_attested")), grid(attested)] if attested else [])]
+    return [grid(judged), Heading(words.text("rules_attested")), grid(attested)] if attested else [grid(judged)]
 
 
 def conformity_rows(words: Language, judged: Mapping[str, Member]) -> list[Block]:

@@ -44,6 +44,7 @@ class Propagation(ABC):
     def scatter(self, zero: Input, values: Sequence[Number], resolution: float = 0.0) -> Number:
         """The error of a mean of `values`: s/√n, or the standard uncertainty `resolution` where that is larger."""
         spread = standard_deviation([nominal(value) for value in values]) if len(values) > 1 else 0.0
+        spread *= spread > 1e-13 * abs(nominal(values[0]))  # runs that differ by rounding noise are equal
         n = self.runs(len(values))
         if resolution > spread / math.sqrt(n):
             return self.number(zero._replace(u=resolution, distribution="triangular", origin="resolution"))

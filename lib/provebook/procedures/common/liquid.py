@@ -16,8 +16,14 @@ class LiquidProperties:
         liquid, number = evaluation.job.liquid, evaluation.quantity
         self.name, self.is_oil = liquid.name, liquid.name in petroleum.OILS
         self._expansion, self._compressibility = number(liquid.expansion), number(liquid.compressibility)
-        stated = [(liquid.density_15, 15.0), (liquid.density_20, 20.0), (liquid.hydrometer, number(liquid.temperature))]
-        self._known, self._known_at = next(((number(each), t) for each, t in stated if each), (None, None))
+        stated: list[tuple[Number, Number]] = [
+            (liquid.density_15, 15.0),
+            (liquid.density_20, 20.0),
+            (liquid.hydrometer, number(liquid.temperature)),
+        ]
+        known = next(((number(each), t) for each, t in stated if each), (None, None))
+        self._known: Number = known[0]  # a density, at the temperature below
+        self._known_at: Number = known[1]
         self.density_15: Number = None
         if liquid.hydrometer:
             self._known = petroleum.from_hydrometer(self._known, self._known_at)

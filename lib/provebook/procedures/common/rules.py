@@ -94,7 +94,9 @@ def judge_accuracy(
     read, equipment = instruments_reading(evaluation, columns), evaluation.job.equipment
     units = {name: column.unit for table in evaluation.tables.values() for name, column in table.spec.by_name.items()}
     judged = {name: each for name, each in read.items() if not name or equipment[name].type != "weights"}
-    for name, by_column in (judged or {"": each for each in read.values()}).items():  # weights go by their class
+    if read and not judged:  # only weights read them, and those go by their class
+        judged = {"": next(iter(read.values()))}
+    for name, by_column in judged.items():
         errors = []
         for column, rows in by_column.items() if name else ():
             for row in rows:

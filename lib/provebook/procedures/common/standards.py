@@ -16,7 +16,17 @@ from ...uncertainty.number import Number, nominal, settled
 from .evaluation import Evaluation
 
 TANK_MPE = {"1": 0.005, "2": 0.025, "3": 0.1}  # %, JJG 259 table 1
-WEIGHT_MPE = {"E1": 5e-5, "E2": 1.6e-4, "F1": 5e-4, "F2": 1.6e-3, "M1": 5e-3, "M12": 1e-2, "M2": 1.6e-2, "M23": 3e-2, "M3": 5e-2}  # fmt: skip
+WEIGHT_MPE = {
+    "E1": 5e-5,
+    "E2": 1.6e-4,
+    "F1": 5e-4,
+    "F2": 1.6e-3,
+    "M1": 5e-3,
+    "M12": 1e-2,
+    "M2": 1.6e-2,
+    "M23": 3e-2,
+    "M3": 5e-2,
+}
 """In %, for weights of 1 kg and more: JJG 99."""
 CONVENTIONAL_WEIGHTS, CONVENTIONAL_AIR = 8000.0, 1.2  # kg/m3
 

@@ -10,7 +10,8 @@ from ...uncertainty.budget import student_t95
 from ...uncertainty.number import Number, standard_deviation
 
 DEFAULT_BUOYANCY = 0.00106
-_APPENDIX_E = (12.71, 4.30, 3.18, 2.78, 2.57, 2.45, 2.36, 2.31, 2.26, 2.23, 2.20, 2.18, 2.16, 2.14, 2.13, 2.12, 2.11, 2.10, 2.09, 2.09)  # fmt: skip
+_APPENDIX_E = (12.71, 4.30, 3.18, 2.78, 2.57, 2.45, 2.36, 2.31, 2.26, 2.23,
+               2.20, 2.18, 2.16, 2.14, 2.13, 2.12, 2.11, 2.10, 2.09, 2.09)  # fmt: skip
 
 
 def to_standard_conditions(

@@ -125,7 +125,7 @@ class _Draws:
         return InProver(t, p, thermal + elastic, (1 + nominal(thermal)) * (1 + nominal(elastic)))
 
     def _from_open_vessel(self, t_standard: Number, inside: InProver) -> tuple[Number, float]:
-        """The correction of (1) to (4), with β_w at the mean temperature and F_w at the prover's; and the exact factor."""
+        """The correction of (1) to (4), with β_w at the mean temperature and F_w at t_p; and the exact factor."""
         expansion, squeezing = self.liquid.expansion((inside.t + t_standard) / 2), self.liquid.compressibility(inside.t)
         correction = equations.to_standard_conditions(
             expansion, inside.t - t_standard, squeezing, inside.p, inside.steel
@@ -207,7 +207,7 @@ class _Draws:
             raise self.evaluation.verification.bad("that record is of the piston's other side", "previous", "from")
         stated = job.previous.volume or (upstream.quantity("volume", "(previous)") if upstream else None)
         if stated and not 0.5 < stated.value / nominal(volume) < 2:
-            reason = f"{stated.value:g} L is not plausible for a prover now measured at {nominal(volume):g} L; check the units"
+            reason = f"{stated.value:g} L is not plausible beside today's {nominal(volume):g} L; check the units"
             raise self.evaluation.verification.bad(reason, "previous", "volume")
         if stated:
             change = equations.volume_change(volume, self.evaluation.quantity(stated))

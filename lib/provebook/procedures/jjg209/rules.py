@@ -6,7 +6,7 @@ from ...jobs.tables import Table
 from ...uncertainty.number import nominal
 from ..common import rules, standards
 from ..common.evaluation import Evaluation
-from ..common.findings import Findings
+from ..common.findings import Findings, Outcome
 from ..common.procedure import Grant
 from .measure import REPEATABILITY, REPRODUCIBILITY, ProverMeasurement
 from .schema import ProverJob
@@ -36,7 +36,7 @@ def judge(test: Test, measured: ProverMeasurement, findings: Findings) -> Grant:
         findings.compare_all("7.3.3.2", "pass_duration", (row.get("duration") for row in table.rows), ">=", 300, "s")
         findings.compare("7.3.3.2", "run_count", test.runs(len(table.groups("run"))), ">=", 3)
     if "runs" in measured.repeatabilities:  # B.3.2 voids scattered runs, so that method never fails 5.1
-        breach = "invalid" if by_meter else "fail"
+        breach: Outcome = "invalid" if by_meter else "fail"
         findings.compare("5.1", "repeatability", measured.repeatabilities["runs"], "<", REPEATABILITY, "%", breach)
     return Grant(36 if _judge_reproducibility(test, measured, findings) else 12)
 

@@ -87,7 +87,7 @@ def _relative_step(test: Test, runs: list[Run]) -> float:
 
 
 def _point_name(runs: list[Run]) -> str:
-    return f"{runs[0].row['set_flow']:.12g} L·min⁻¹"
+    return f"{runs[0].row['set_flow']:.12g} L/min"
 
 
 def _checked(table: Table, run: Run, error: Number) -> Number:

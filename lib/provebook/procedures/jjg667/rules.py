@@ -8,7 +8,7 @@ from ...jobs.text import is_plain_number
 from ...uncertainty.budget import uncertainty_of
 from ...uncertainty.number import nominal
 from ..common import rules
-from ..common.findings import Findings
+from ..common.findings import Findings, Outcome
 from ..common.procedure import Grant
 from .measure import MeterMeasurement, Test
 
@@ -159,7 +159,7 @@ def _judge_viscosity(test: Test, findings: Findings) -> None:
     if working is None:
         findings.require("A.1", "viscosity_suits", None)
         return
-    breach = "warning" if item.viscosity_correction else "invalid"
+    breach: Outcome = "warning" if item.viscosity_correction else "invalid"
     if job.liquid.name == "water":
         findings.compare("A.2", "water_as_medium", working, "<=", 5 if item.mpe >= 0.5 else 2, "mPa·s", breach)
     elif working > 50:

@@ -4,13 +4,13 @@ The available text has lost its equations. Those here are reconstructed, as docs
 """
 
 from ..common.procedure import Procedure
-from .measure import measure
+from .record import measure_and_record
 from .rules import judge
 from .schema import RigJob
 from .tables import tables
 
 PROCEDURES = {
     "rig_static_weighing": Procedure(
-        "JJG XXXX-202X", RigJob, tables, measure, judge, "7.1", draft=True, reconstructed=True
+        "JJG XXXX-202X", RigJob, tables, measure_and_record, judge, "7.1", draft=True, reconstructed=True
     )
 }

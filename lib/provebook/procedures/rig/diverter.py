@@ -59,9 +59,8 @@ def by_flowmeter(row: Row) -> bool:
 
 def _difference(part: Part, table: Table, row: Row, options: RigOptions) -> float:
     if not by_flowmeter(row):
-        return equations.timing_by_travel(
-            *(read(part.test, table, row, c) for c in ("time_in", "time_out")), options.travel_time
-        )
+        time_in, time_out = (read(part.test, table, row, column) for column in ("time_in", "time_out"))
+        return equations.timing_by_travel(time_in, time_out, options.travel_time)
     try:
         return equations.timing_by_flowmeter(*(read(part.test, table, row, column) for column in FLOWMETER_METHOD))
     except ZeroDivisionError:

@@ -3,17 +3,25 @@
 from statistics import fmean
 from typing import Any
 
+from ...uncertainty.propagation import FirstOrder
 from ..common.procedure import Sheet, sheet_row
 from . import equations
 from .diverter import by_flowmeter
-from .measure import Examined, RigMeasurement
+from .measure import Examined, RigMeasurement, measure
 from .parts import Test
 
 _UNITS = {"row_error": "%", "timing": "s", "run_mass_flow": "kg/s", "normalised_error": ""}
 _TRACE_POINTS = 300
 
 
-def keep_details(test: Test, measured: RigMeasurement) -> None:
+def measure_and_record(test: Test) -> RigMeasurement:
+    measured = measure(test)
+    if isinstance(test.propagation, FirstOrder):  # Monte Carlo needs the numbers alone
+        _keep_details(test, measured)
+    return measured
+
+
+def _keep_details(test: Test, measured: RigMeasurement) -> None:
     measured.details["benches"] = {each.part.name: _bench(test, each) for each in measured.examined}
     for each in (each for each in measured.examined if not each.part.flow_range):
         name, scale = each.part.name, each.scale

@@ -11,7 +11,6 @@ from ..common.procedure import Grant
 from . import build_rules, method_rules
 from .measure import STABILITIES, Examined, RigMeasurement, reread, stability_limit
 from .parts import Test
-from .record import keep_details
 from .schema import READINGS, RigJob
 
 _INSPECTIONS = {
@@ -46,7 +45,6 @@ def judge(test: Test, measured: RigMeasurement, findings: Findings) -> Grant:
         build_rules.judge_bench(examined.part, expanded.number if expanded else None, findings)
     others = list(findings)
     findings += _performance(test, measured)
-    keep_details(test, measured)
     _try_other_readings(test, measured, findings, others)
     classes = [each.part.accuracy_class for each in measured.examined if not each.part.flow_range]
     return Grant(36, max(classes, key=float, default=job.item.accuracy_class), _further_duties(test, measured))

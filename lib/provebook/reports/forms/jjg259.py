@@ -5,7 +5,7 @@ from typing import Any
 from ...uncertainty.rounding import plain, round_half_even, significant
 from .. import tables
 from ..blocks import Block, Cell, Field, Grid, Heading, Paragraph, fields, label, number, table
-from ..numbers import value_text
+from ..numbers import decimals_in, value_text
 from ..phrases import Phrases
 from . import parts
 
@@ -27,16 +27,25 @@ def _with_mean(words: Phrases, grid: Grid, member: dict[str, Any] | None, after:
 
 def _swings(words: Phrases, row: dict[str, Any]) -> list[Block]:
     """One weighing on a swinging-pointer balance, as appendix B lays it out."""
+    places = decimals_in(value for name, value in row.items() if name.startswith("swing"))
     loads = (("B", ""), ("A", plain(row["trim"])), ("A + r", plain(row["sensitivity_weight"])))
-    header = [words.name("run"), words.name("pan_load"), *(Cell(words.name("swing"), symbol=f"l_{n}") for n in "123")]
+    header: list[str | Cell] = [
+        words.name("run"),
+        words.name("pan_load"),
+        *(Cell(words.name("swing"), symbol=f"l_{n}") for n in "123"),
+    ]
     weighings = [
-        [Cell(n, "centre"), Cell(load, "centre"), *(number(plain(row[f"swing_{n}{turn}"])) for turn in "abc")]
+        [
+            Cell(n, "centre"),
+            Cell(load, "centre"),
+            *(number(round_half_even(row[f"swing_{n}{turn}"], places)) for turn in "abc"),
+        ]
         + [number(round_half_even(row[f"rest_{n}"], 2)), number(added)]
         for n, (load, added) in zip("123", loads, strict=True)
     ]
     divisions = row["rest_2"] - row["rest_1"]
     sums = [plain(row["weights"]), round_half_even(divisions, 2), significant(row["division_value"], 3)]
-    sums += [round_half_even(divisions * row["division_value"], 4), significant(row["water_mass"], 8)]
+    sums += [round_half_even(divisions * row["division_value"], 4), significant(row["water_mass"], 7)]
     keys = (
         ("weights", "g"),
         ("rest_difference", ""),
@@ -79,7 +88,7 @@ def readings(words: Phrases) -> list[Block]:
         return [*runs, _with_mean(words, grid, results["mark"]) if "mark" in results else grid, *neck]
     for index, row in enumerate(stored["runs"]["rows"], 1):
         if "rest_1" in row:
-            runs += [Paragraph(words.text("weighing", n=row.get("run", index))), *_swings(words, row)]
+            runs += [Heading(words.text("weighing", n=row.get("run", index))), *_swings(words, row)]
     grid = tables.readings(words, "runs", ("run", "mass", "water_mass", *_WATER, *_VOLUMES))
     return [*neck, *runs, _with_mean(words, grid, results.get("volume"))]
 

@@ -2,6 +2,7 @@
 
 from .. import tables
 from ..blocks import Block, Field, Grid, Heading, fields
+from ..language import capitalised
 from ..phrases import Member, Phrases
 
 
@@ -10,7 +11,11 @@ def identification(words: Phrases, *own: Field, across: int = 2) -> Grid:
     results, item, record = words.results, words.results["item"], words.results["record"]
     named: list[tuple[str, str | None]] = [("customer", record.get("customer")), ("item_name", words.item_name())]
     named += [(key, item.get(key)) for key in ("model", "serial", "maker")]
-    named += [("regulation", words.regulation()), ("kind", words.name(results["kind"])), ("method", words.method())]
+    named += [
+        ("regulation", words.regulation()),
+        ("kind", words.name(results["kind"])),
+        ("method", capitalised(words.method())),
+    ]
     named += [("place", record.get("place")), ("date", results["date"])]
     named += [
         (f"ambient_{key}", words.stated(results["ambient"].get(key))) for key in ("temperature", "humidity", "pressure")
