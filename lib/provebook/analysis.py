@@ -79,7 +79,7 @@ class Analysis:
     def _evaluate(self, propagation: Propagation) -> tuple[Evaluation[Any], Measurement]:
         evaluation = Evaluation[Any](self._verification, propagation)
         if not self._calculable():
-            return evaluation, Measurement()
+            evaluation.tables = {}
         try:
             return evaluation, self._procedure.measure(evaluation)
         except (ZeroDivisionError, OverflowError):
@@ -90,7 +90,9 @@ class Analysis:
     def _apply_rules(self, evaluation: Evaluation[Any], measurement: Measurement) -> tuple[Findings, Grant]:
         findings = Findings(attested=evaluation.job.checks.conditions == "pass")
         rules.judge_equipment(evaluation, findings, self._procedure.equipment_clause)
-        grant = self._procedure.judge(evaluation, measurement, findings) if self._calculable() else Grant(0)
+        grant = self._procedure.judge(evaluation, measurement, findings)
+        if not self._calculable():
+            findings[:] = [each for each in findings if each.subject not in self._verification.tables]
         findings.sort(key=Finding.order)
         return findings, grant
 

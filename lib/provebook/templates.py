@@ -4,27 +4,30 @@ import datetime
 import json
 import re
 import typing
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import yaml
+from pydantic.fields import FieldInfo
 
 from .jobs import equipment
 from .jobs.columns import TableSpec
 from .jobs.errors import BadInput
-from .jobs.fields import Section
+from .jobs.fields import Reader, Section
 from .jobs.loading import LAB_FILE, load, read_job_file
 from .jobs.workbook import files_for, packaged
 from .procedures import PROCEDURES
 from .reports.blocks import Cell
-from .reports.language import Language
+from .reports.language import catalogue
 from .reports.xlsx import Book
 from .schemas import job_schema
 
 SCHEMA_FILE = "job.schema.json"
-_KEPT = ("format", "procedure", "type", "reads", "reference", "weights", "from", "bench")  # they shape the job
-_LEFT_OUT = ("what_if", "specimen", "source")
+_KEPT = ("format", "procedure", "reads", "reference", "weights", "bench")  # they shape the job
+_LEFT_OUT = {"Record": ("specimen", "source")}
 _BLANK_ROWS = 60
 
 
@@ -58,45 +61,55 @@ def section_of(annotation: Any) -> type[Section] | None:
     return next(filter(None, map(section_of, typing.get_args(annotation))), None)
 
 
+def form_of(field: FieldInfo) -> str:
+    """How a key's value is written."""
+    inner = [each for member in typing.get_args(field.annotation) for each in getattr(member, "__metadata__", ())]
+    return next((each.form for each in (*field.metadata, *inner) if isinstance(each, Reader)), "")
+
+
 def _inline(value: Any) -> str:
-    return str(yaml.safe_dump([value], default_flow_style=True, allow_unicode=True, width=10_000)).strip()[1:-1]
+    dumped = yaml.safe_dump([value], default_flow_style=True, allow_unicode=True, sort_keys=False, width=10_000)
+    return str(dumped).strip()[1:-1]
+
+
+def _hint(key: str, field: FieldInfo, like: Mapping[str, Any]) -> str:
+    wording = next(catalogue()[section][key][0] for section in ("key", "name", "rule") if key in catalogue()[section])
+    form = form_of(field)
+    example = f"e.g. {_inline(like[key])}".replace("'", "") if key in like and not section_of(field.annotation) else ""
+    shape = form if " / " in form else example or ("" if form == "text" else form)
+    return "  # " + " ".join(
+        filter(None, (wording, " ".join((field.description or "").split()), f"[{shape}]" * bool(shape)))
+    )
 
 
 def _job_lines(
-    model: type[Section], like: Mapping[str, Any], tables: Mapping[str, str], depth: int = 0, part: str = ""
+    model: type[Section], like: Mapping[str, Any], tables: Mapping[str, list[str]], depth: int = 0, part: str = ""
 ) -> Iterator[str]:
     """The keys of `like` stand open to be filled in; the model's others follow as comments."""
-    words, indent = Language("zh"), "  " * depth
+    indent = "  " * depth
     for name, field in model.model_fields.items():
         key, inner = field.alias or name, section_of(field.annotation)
-        if key in _LEFT_OUT or (model is equipment.Entry and not equipment.suggested(key, like)):
+        if key in _LEFT_OUT.get(model.__name__, ("what_if",)) or (
+            model is equipment.Entry and not equipment.suggested(key, like)
+        ):
             continue
-        chinese = (
-            words.known(key) if words.known(key) != key and key not in ("weights", "scale", "water", "error") else ""
-        )
-        hint = " ".join(filter(None, (chinese, " ".join((field.description or "").split()))))
+        opening = f"{indent}{'# ' * (key not in like)}{key}:{_hint(key, field, like)}"
         if key == "tables":
-            own = {name.rpartition("/")[2]: path for name, path in tables.items() if name.rpartition("/")[0] == part}
-            yield from [f"{indent}tables:"] * bool(own) + [
-                f"{indent}  {kind}: {_inline(path)}" for kind, path in own.items()
-            ]
+            yield from [f"{indent}tables:", *(f"{indent}  {line}" for line in tables.get(part, ()))]
         elif inner and typing.get_origin(field.annotation) is dict:
-            yield f"{indent}{'# ' * (key not in like)}{key}:{f'  # {hint}' * bool(hint)}"
+            yield opening
             for identifier, each in (like.get(key) or {}).items():
                 yield from (
                     f"{indent}  {_inline(identifier)}:",
                     *_job_lines(inner, each, tables, depth + 2, identifier),
                 )
         elif inner:
-            yield f"{indent}{key}:{f'  # {hint}' * bool(hint)}"
+            yield f"{indent}{key}:{_hint(key, field, like)}"
             yield from _job_lines(inner, like.get(key) or {}, tables, depth + 1, part)
-        elif key in _KEPT and key in like and not (model.__name__.startswith("Previous")):
-            yield f"{indent}{key}: {_inline(like[key]).strip(chr(39)) if key == 'format' else _inline(like[key])}"
+        elif key in like and (key in _KEPT or (model is equipment.Entry and key in ("type", "from"))):
+            yield f"{indent}{key}: {1 if key == 'format' else _inline(like[key])}"
         else:
-            example = f"e.g. {_inline(like[key]).replace(chr(39), '')}" if key in like else ""
-            yield f"{indent}{'# ' * (key not in like)}{key}:  # {' '.join(filter(None, (hint, example)))}".removesuffix(
-                "  # "
-            )
+            yield opening
 
 
 def _blank_sheet(title: str, specs: Mapping[str, TableSpec]) -> bytes:
@@ -106,10 +119,10 @@ def _blank_sheet(title: str, specs: Mapping[str, TableSpec]) -> bytes:
         sheet.set_column(0, len(spec.columns) - 1, 17)
         sheet.set_row(1, 44)
         sheet.freeze_panes(2, 0)
-        sheet.write_string(0, 0, f"{title} · {name}   灰色列必填 Grey columns are required")
+        sheet.write_string(0, 0, f"{title} · {name}   不适用的列留空 Leave a column empty if it does not apply")
         for index, column in enumerate(spec.columns):
             header = f"{column.wordings.split()[0]}\n{column.name}" + f" [{column.unit}]" * bool(column.unit)
-            book.put(sheet, 1, index, index, Cell(header, "label" if column.required else "centre"), border=1)
+            book.put(sheet, 1, index, index, Cell(header, "label"), border=1)
             for row in range(2, 2 + _BLANK_ROWS):
                 sheet.write_blank(row, index, None, book.format(border=1))
     return book.close()
@@ -132,16 +145,22 @@ def new_job(workbook: Path, procedure: str, name: str, like: Path | None = None)
     model, pattern = PROCEDURES[procedure], load(files, PROCEDURES).job
     if type(pattern) is not model.job or pattern.procedure != procedure:
         raise BadInput(f"{like}: is a {pattern.procedure} job, not {procedure}")
-    specs = model.tables(pattern)
-    sheets = {table: re.sub(r"[\[\]:*?/\\']", "-", table)[-31:] for table in pattern.table_paths()}
-    paths = {table: f"data/{name}/readings.xlsx#{title}" for table, title in sheets.items()}
+    specs, used = model.tables(pattern), pattern.table_paths()
+    if not like and procedure.startswith("prover"):  # the sheet serves any type of prover
+        specs = model.tables(pattern.model_copy(update={"item": pattern.item.model_copy(update={"type": "piston"})}))
+    parts = dict.fromkeys(table.rpartition("/")[0] for table in used) or [""]
+    sheets, paths = dict[str, TableSpec](), defaultdict[str, list[str]](list)
+    for part, kind in product(parts, specs):
+        title = re.sub(r"[\[\]:*?/\\']", "-", f"{part}-{kind}".lstrip("-"))[-31:]
+        sheets[title], optional = specs[kind], f"{part}/{kind}".lstrip("/") not in used
+        paths[part].append(f"{'# ' * optional}{kind}: {_inline(f'data/{name}/readings.xlsx#{title}')}")
     head = [
         f"# yaml-language-server: $schema=../{SCHEMA_FILE}",
         "# 在每个冒号后空一格填写数值和单位；留空即不填。以 # 开头的键可选，去掉 # 即可使用。",
         "# Write each value after its colon and a space, with its unit. An empty key is absent; # marks an option.",
     ]
     text = "\n".join([*head, *_job_lines(model.job, read_job_file(files).data, paths)]) + "\n"
-    content = _blank_sheet(name, {title: specs[table.rpartition("/")[2]] for table, title in sheets.items()})
+    content = _blank_sheet(name, sheets)
     for path, written in ((job, text.encode()), (sheet, content)):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(written)

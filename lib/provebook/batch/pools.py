@@ -120,7 +120,7 @@ class ClusterPool:
             raise BadInput("--scheduler needs Dask: install provebook with its extra, as .[cluster]") from None
         self._dask: Any = distributed
         try:
-            self._client = self._dask.Client(settings.scheduler, timeout=15, set_as_default=False)
+            self._client = self._dask.Client(settings.scheduler, timeout=15)
         except (OSError, ValueError) as error:
             raise BadInput(f"--scheduler {settings.scheduler}: cannot connect: {error}") from None
         self.capacity = settings.workers or 2 * max(sum(self._client.nthreads().values()), 1)

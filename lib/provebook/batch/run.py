@@ -31,6 +31,12 @@ class Outcome(NamedTuple):
     record: Path | None = None
     verdict: str = ""
     message: str = ""
+    warnings: int = 0
+
+
+def _recorded(job: Path, state: str, record: Path, results: Results) -> Outcome:
+    warnings = sum(each["outcome"] == "warning" for each in results["findings"])
+    return Outcome(job, state, record, results["verdict"], warnings=warnings)
 
 
 def run_jobs(jobs: list[Path], settings: Settings) -> Iterator[Outcome]:
@@ -95,7 +101,7 @@ class _Run:
             _refuse_namesake(newest, files)
             stored = read_own(newest, "results.json") if (newest / "results.json").is_file() else b""
             if not (changes := changes_since(newest, files, notebook_digest(notebook))):
-                return Outcome(job, "unchanged", newest, json.loads(stored)["verdict"])
+                return _recorded(job, "unchanged", newest, json.loads(stored))
             files.supersedes = {"revision": newest.name, "digest": sha256(stored), "changes": changes}
         results = Analysis._of(verification).judge().results
         store.claim_number(results)
@@ -126,7 +132,7 @@ class _Run:
                 return Outcome(
                     job, "failed", message=f"{job}: the notebook's {path} is {theirs}, but calc gives {ours}"
                 )
-            return Outcome(job, "stored", store.commit(built, results), results["verdict"])
+            return _recorded(job, "stored", store.commit(built, results), results)
         except Superseded:
             return self._start(job)
         finally:

@@ -50,9 +50,11 @@ def run(targets: tuple[Path, ...], **settings: Any) -> None:
     for outcome in with_progress(run_jobs(jobs, Settings(**settings)), len(jobs), "Running"):
         states[outcome.state] += 1
         if outcome.record:
-            unchanged = "  (unchanged)" * (outcome.state == "unchanged")
+            notes = "  (unchanged)" * (outcome.state == "unchanged") + f"  warnings: {outcome.warnings}" * bool(
+                outcome.warnings
+            )
             click.echo(
-                f"{outcome.verdict:<8} {outcome.job.stem:<{width}}  {short(outcome.record / 'report.html')}{unchanged}"
+                f"{outcome.verdict:<8} {outcome.job.stem:<{width}}  {short(outcome.record / 'report.html')}{notes}"
             )
         else:
             click.echo(outcome.message, err=True)

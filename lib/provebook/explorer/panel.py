@@ -102,12 +102,14 @@ class Panel:
         rows = [row(*[self.job] * choose, self.result)] * of_job
         rows += [
             row(self.input, self.factor),
-            row(self.value, self.u, self.shape, self.runs, buttons["reset"]),
+            row(self.value, self.u, self.shape),
+            row(self.runs, buttons["reset"]),
             self.message,
             self.summary,
         ]
         rows += [
-            row(self.target, buttons["reverse_budget"], self.swept, buttons["sweep"], self.trials, buttons["simulate"])
+            row(self.target, buttons["reverse_budget"], self.swept, buttons["sweep"]),
+            row(self.trials, buttons["simulate"]),
         ]
         rows += [row(self.name, buttons["save"], buttons["show_overrides"])] * of_job
         return widgets.VBox([widgets.HTML(style_sheet()), *rows, self.answer, self.grouped, self.budget])

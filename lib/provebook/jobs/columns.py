@@ -41,6 +41,15 @@ class TableSpec:
     most_rows: int = limits.CALCULATED_ROWS
     by_name: dict[str, Column] = field(init=False, compare=False, repr=False)
 
+    def __hash__(self) -> int:
+        return hash(tuple(self.by_name))  # quicker than hashing every column, and equality still decides
+
+    @property
+    def decisive(self) -> list[str]:
+        """The optional columns in whose absence something else quietly stands in."""
+        names = ("volume", "standard_level", "density", "air_density", "hydrometer", "t_inlet", "t_outlet")
+        return [name for name in names if name in self.by_name and not self.by_name[name].required]
+
     def __post_init__(self) -> None:
         object.__setattr__(self, "by_name", {column.name: column for column in self.columns})
 

@@ -1,12 +1,13 @@
 """An entry of `equipment`: a standard or an instrument."""
 
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from . import ranges
-from .fields import Date, Error, Section, Text, choice, curve, exact, quantity
+from .fields import Date, Error, Section, Text, choice, class_name, curve, exact, quantity
 from .quantities import Curve, Quantity
 
 _PROVER = ("volume", "diameter", "wall_thickness", "modulus")
@@ -21,18 +22,22 @@ NEEDED = {
     "sensor": (),
 }
 _OPTIONAL = {
-    "tank": ("mark", "neck_factor", "mpe", "stability"),
-    "scale": ("weights_density", "stability"),
-    "ball_prover": ("method", "stability"),
-    "piston_prover": ("method", "stability"),
-    "master_meter": ("k_factor", "stability"),
-    "rig": ("weights_density", "stability"),
+    "tank": ("mark", "neck_factor", "mpe"),
+    "scale": ("weights_density",),
+    "ball_prover": ("method",),
+    "piston_prover": ("method",),
+    "master_meter": ("k_factor",),
+    "rig": ("weights_density",),
 }
 _BY_TYPE = {key for keys in (*NEEDED.values(), *_OPTIONAL.values()) for key in keys} - {"source"}
 
 
 def _as_list(written: Any) -> Any:
-    return [each.strip() for each in written.replace("，", ",").split(",")] if isinstance(written, str) else written
+    """Chinese commas part names too."""
+    listed = [written] if isinstance(written, str) else written
+    if isinstance(listed, list) and all(isinstance(each, str) for each in listed):
+        return [name.strip() for each in listed for name in re.split("[,，、]", each)]
+    return written
 
 
 class Entry(Section):
@@ -58,7 +63,7 @@ class Entry(Section):
     error: Error | None = None
     """One variable for the whole job, shared by all those readings."""
     stability: Error | None = None
-    """The change in the certified volume or factor since the certificate."""
+    """The change since the certificate: in its volume or factor, or else in its readings."""
     volume: Annotated[Quantity, quantity(ranges.VOLUME)] | None = None
     """Tank or prover, at 20 °C."""
     expansion: Annotated[Quantity, quantity(ranges.SOLID_EXPANSION)] | None = None
@@ -104,6 +109,8 @@ class Entry(Section):
         # A record of a failed test may lack them. That makes the job invalid, which is not bad input.
         if self.lacking and not self.from_record:
             raise ValueError(f"a {self.type} needs {', '.join(self.lacking)}")
+        if self.type == "tank" and self.accuracy_class and class_name(self.accuracy_class) not in ("1", "2", "3"):
+            raise ValueError(f"found the class '{self.accuracy_class}', but a tank's is 1, 2 or 3")
         if self.k_factor:
             self.k_factor.points("L/min")
         return self

@@ -83,10 +83,10 @@ def choice(*names: str, **synonyms: str) -> Reader:
 
 def class_name(written: str) -> str:
     """An accuracy class in one spelling: 二等 is 2, 0.20级 is 0.2, f₂ is F2."""
-    name = re.sub(r"\s|_|class|等级|等|级", "", narrow(written).casefold()).translate(
+    name = re.sub(r"\s|_|class|标准|金属|量器|等级|等|级", "", narrow(written).casefold()).translate(
         str.maketrans("一二三₁₂₃", "123123")
     )
-    name = {"i": "1", "ii": "2", "iii": "3"}.get(name, name)
+    name = {"i": "1", "ii": "2", "iii": "3", "工作": "3"}.get(name, name)
     return f"{float(name.replace(',', '.')):g}" if re.fullmatch(r"\d+([.,]\d+)?", name) else name.upper()
 
 
@@ -109,7 +109,7 @@ def read_text(written: object) -> str:
 
 
 def read_date(written: object) -> datetime.date:
-    text = re.sub(r"[T ]00:00(:00)?$", "", narrow(str(written)))
+    text = re.sub(r"[T ]+\d\d?:\d\d(:\d\d)?$", "", narrow(str(written)))
     parts = re.fullmatch(r"(\d{1,4})\s*[-/.年]\s*(\d{1,2})\s*[-/.月]\s*(\d{1,4})\s*日?", text)
     parts = parts or re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text)
     if not parts or 4 not in (len(parts[1]), len(parts[3])):
@@ -133,7 +133,7 @@ Date = Annotated[datetime.date, Reader(read_date, "date")]
 Flag = Annotated[
     bool, Reader(lambda written: _yes_or_no.read(written) == "true", "true / false", {"type": ["boolean", "string"]})
 ]
-Check = Annotated[str, choice(**{"pass": "合格 符合 passed", "fail": "不合格 不符合 failed"})]
+Check = Annotated[str, choice(**{"pass": "合格 符合 passed √ ✓", "fail": "不合格 不符合 failed × ✗"})]
 Language = Annotated[str, choice(zh="中文 zh_cn chinese", en="英文 english")]
 Error = Annotated[
     Uncertainty,

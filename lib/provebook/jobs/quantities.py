@@ -19,6 +19,7 @@ class Range(NamedTuple):
     unit: str
     low: float
     high: float
+    difference: bool = False  # of temperatures, which converts without an offset
 
     def check(self, value: float) -> float:
         if not self.low <= value <= self.high:
@@ -34,7 +35,7 @@ class Range(NamedTuple):
 def amount_and_unit(written: object) -> tuple[float, str]:
     if not isinstance(written, str):
         raise ValueError("expected a number with its unit")
-    return split_number(narrow(written).removeprefix("±").strip())
+    return split_number(narrow(written).lstrip("±ΦφØø⌀ "))
 
 
 def _bare(written: object, key: str) -> float:
@@ -44,6 +45,16 @@ def _bare(written: object, key: str) -> float:
     if rest or not (1 <= amount <= 20 if key == "k" else amount >= 1):
         raise ValueError(f"{key} must be a bare number of at least 1" + " and at most 20" * (key == "k"))
     return amount
+
+
+def _check_keys(written: Mapping[str, Any], *further: str) -> None:
+    known = (*further, *UNCERTAINTY_KEYS)
+    for key in (each for each in written if each not in known):
+        if key[:1].isdigit():
+            raise ValueError("a comma ends a value inside { }; use a decimal point and no thousands separator")
+        raise ValueError(
+            f"unknown key '{key}'" + ("; put a space after the colon" if ":" in key else suggestion(key, known))
+        )
 
 
 @dataclass(frozen=True)
@@ -60,10 +71,7 @@ class Uncertainty:
     def read(cls, written: object) -> "Uncertainty":
         if not isinstance(written, Mapping):
             raise ValueError("expected an uncertainty such as {mpe: 0.1 °C}, {u: 5 ppm} or {U: 0.03 %, k: 2}")
-        for key in written:
-            if key not in UNCERTAINTY_KEYS:
-                comma = " (a decimal comma ends a value inside { })" if key[:1].isdigit() else ""
-                raise ValueError(f"unknown key '{key}'{comma}{suggestion(key, ('value', *UNCERTAINTY_KEYS))}")
+        _check_keys(written)
         given = {key: amount_and_unit(written[key]) for key in ("u", "U", "mpe") if key in written}
         if not given:
             raise ValueError("expected one of u, U with k, and mpe")
@@ -105,6 +113,7 @@ class Quantity:
         if isinstance(written, Quantity):
             return written
         stated = dict(written) if isinstance(written, Mapping) else {"value": written}
+        _check_keys(stated, "value")
         if "value" not in stated:
             raise ValueError("expected a quantity such as 304.8 mm or {value: 304.8 mm, mpe: 0.5 mm}")
         text = stated.pop("value")

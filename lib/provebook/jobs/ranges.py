@@ -3,7 +3,7 @@
 from .quantities import Range
 
 TEMPERATURE = Range("°C", -50, 150)
-TEMPERATURE_CHANGE = Range("°C", -50, 50)
+TEMPERATURE_CHANGE = Range("°C", -50, 50, difference=True)
 GAUGE_PRESSURE = Range("MPa", -0.1, 25)
 PRESSURE_CHANGE = Range("MPa", -5, 5)
 VOLUME = Range("L", 1e-4, 1e6)

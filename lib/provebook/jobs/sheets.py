@@ -9,8 +9,8 @@ from itertools import islice
 
 from . import limits
 from .errors import BadInput, suggestion
-from .spreadsheets import Fault, Survey, check_extent, survey
-from .text import decodings, narrow
+from .spreadsheets import PERCENTAGE, Fault, Survey, check_extent, survey
+from .text import decodings, is_plain_number, narrow
 
 Cell = str | float | Fault
 
@@ -22,6 +22,7 @@ class Grid:
     sheet: str = ""
     delimiter: str = ""
     covered: set[int] = field(default_factory=set)  # rows that lie wholly under merged cells from above
+    hidden: set[int] = field(default_factory=set)
 
 
 def column_letters(index: int) -> str:
@@ -37,12 +38,19 @@ def text_forms(name: str, content: bytes) -> Iterator[tuple[str, str]]:
     texts = [text for text in decodings(content) if "\0" not in text]
     if not texts:
         raise BadInput(f"{name}: neither a spreadsheet nor text in UTF-8, UTF-16, GB18030 or cp1252")
+    if re.match(r"\s*<(!doctype|html|table|\?xml|meta)", texts[0], re.IGNORECASE):
+        raise BadInput(f"{name}: is a web page or XML under another name; open it and save it as xlsx or CSV")
     if max(texts[0].count("\n"), texts[0].count("\r")) > limits.SHEET_ROWS:
         raise BadInput(f"{name}: over the limit of {limits.SHEET_ROWS} rows")
     for text in texts:
         declared = re.match(r'"?sep=(.)"?[,;\t]*[\r\n]', text, re.IGNORECASE)
         for delimiter in [declared[1]] if declared else [each for each in ",;\t，；|" if each in text[:100_000]] or ",":
             yield text, delimiter
+
+
+def _swallows_rows(cell: str, delimiter: str) -> bool:
+    lines = [line.strip('"').split(delimiter) for line in cell.splitlines()[1:]]
+    return any(len(fields) > 1 and any(is_plain_number(each.replace(",", ".")) for each in fields) for fields in lines)
 
 
 def text_grid(name: str, text: str, delimiter: str, first_rows: int | None = None) -> Grid:
@@ -55,7 +63,7 @@ def text_grid(name: str, text: str, delimiter: str, first_rows: int | None = Non
             cells += len(row)
             if first_rows is None:
                 check_extent(name, len(rows), len(row), cells)
-                if any(cell.count(delimiter) > 1 and re.search(r"[\r\n][^\r\n]*\d", cell) for cell in row):
+                if any(_swallows_rows(cell, delimiter) for cell in row if "\n" in cell or "\r" in cell):
                     raise csv.Error("a quote is left open, and swallows the rows below")
             rows.append([narrow(cell) for cell in row])
     except csv.Error as error:
@@ -95,7 +103,7 @@ def _cell(value: object) -> Cell:
 
 
 def _completed(grid: Grid, found: Survey) -> Grid:
-    """Put back what calamine leaves out: faults, percent signs, and a merged cell's value in all of its cells."""
+    """Put back what calamine leaves out: faults, units in number formats, and a merged value in all its cells."""
     rows = grid.rows
     width = max([len(row) for row in rows[:1]] + [column + 1 for _, column in found.faults], default=0)
     rows += [[] for _ in range(len(rows), max((row + 1 for row, _ in found.faults), default=0))]
@@ -103,9 +111,10 @@ def _completed(grid: Grid, found: Survey) -> Grid:
         cells += [""] * (width - len(cells))
     for (row, column), fault in found.faults.items():
         rows[row][column] = fault
-    for row, column in found.percentages:
+    for (row, column), unit in found.units.items():
         if row < len(rows) and column < width and isinstance(value := rows[row][column], float):
-            rows[row][column] = f"{100 * value:.13g} %"
+            rows[row][column] = f"{100 * value:.13g} %" if unit == PERCENTAGE else f"{value:.15e} {unit}"
+    grid.hidden = found.hidden
     empty = {index for index, cells in enumerate(rows) if all(cell == "" for cell in cells)}
     filled = 0
     for (top, left), (bottom, right) in found.merged:

@@ -1,4 +1,4 @@
-"""What calamine does not tell about a spreadsheet: its size before reading, its error cells and its percentages.
+"""What calamine does not tell about a spreadsheet: its size before reading, its error cells and how it shows cells.
 
 An error cell, or a formula that was never calculated, comes from calamine as empty, which would be a silent misread.
 """
@@ -13,6 +13,7 @@ from xml.parsers import expat
 
 from . import limits
 from .errors import BadInput
+from .units import FAMILIES, is_everyday
 
 Place = tuple[int, int]
 Attributes = dict[str, str]
@@ -23,6 +24,7 @@ class Fault:
     """A cell that holds no usable value."""
 
     cause: str
+    may_be_blank: bool = False  # so it alone does not make a row one of readings
 
 
 ERROR_CELL = Fault("the cell holds a spreadsheet error")
@@ -31,10 +33,15 @@ UNCALCULATED = Fault(
 )
 
 
+BLANK_FORMULA = Fault("the cell holds a formula with no stored number; calculate and save the file, or clear it", True)
+PERCENTAGE = "×100 %"  # a number format that shows a hundred times the stored value
+
+
 @dataclass
 class Survey:
     faults: dict[Place, Fault] = field(default_factory=dict)
-    percentages: list[Place] = field(default_factory=list)
+    units: dict[Place, str] = field(default_factory=dict)  # that only a number format shows
+    hidden: set[int] = field(default_factory=set)
     merged: list[tuple[Place, Place]] = field(default_factory=list)
     rows: int = 0
     columns: int = 0
@@ -63,25 +70,32 @@ def survey(name: str, content: bytes) -> dict[str, Survey]:
         return _Ods(name, archive).sheets if "content.xml" in archive.namelist() else _survey_xlsx(name, archive)
 
 
-def _is_percentage(number_format: str) -> bool:
-    return "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
+def _unit_shown(number_format: str) -> str:
+    first = number_format.partition(";")[0]
+    if "%" in re.sub(r'"[^"]*"|\\.', "", first):
+        return PERCENTAGE
+    literal = "".join(quoted or escaped for quoted, escaped in re.findall(r'"([^"]*)"|\\(.)', first)).strip()
+    return literal if literal and any(is_everyday(literal, unit) for unit in ("°C", *filter(None, FAMILIES))) else ""
 
 
 def _survey_xls(name: str, content: bytes) -> dict[str, Survey]:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
-    percent = {key for key, each in book.format_map.items() if _is_percentage(each.format_str or "")}
+    units = {key: _unit_shown(each.format_str or "") for key, each in book.format_map.items()}
     sheets = {}
     for sheet in book.sheets():
         found = sheets[sheet.name] = Survey()
         found.reach(name, sheet.nrows, sheet.ncols)
+        found.hidden = {row for row, shown in sheet.rowinfo_map.items() if shown.hidden}
         for row in range(sheet.nrows):
             for column, kind in enumerate(sheet.row_types(row)):
                 if kind == xlrd.XL_CELL_ERROR:
                     found.faults[row, column] = _error(xlrd.error_text_from_code[sheet.cell_value(row, column)])
-                elif book.xf_list[sheet.cell_xf_index(row, column)].format_key in percent:
-                    found.percentages.append((row, column))
+                elif kind == xlrd.XL_CELL_TEXT and sheet.cell_value(row, column) == "":
+                    found.faults[row, column] = BLANK_FORMULA
+                elif unit := units.get(book.xf_list[sheet.cell_xf_index(row, column)].format_key):
+                    found.units[row, column] = unit
     return sheets
 
 
@@ -123,27 +137,27 @@ def _survey_xlsx(name: str, archive: zipfile.ZipFile) -> dict[str, Survey]:
     targets = {each.get("Id"): each.get("Target", "") for _, each in _elements(archive, "xl/_rels/workbook.xml.rels")}
     # A program that writes formulas without calculating them stores 0 and asks for a calculation on opening.
     zero_is_placeholder = any(each.get("fullCalcOnLoad") in ("1", "true") for _, each in book)
-    styles, percent_formats, section = [], {"9", "10"}, ""
+    styles, formats, section = [], dict.fromkeys(("9", "10"), PERCENTAGE), ""
     for tag, each in _elements(archive, "xl/styles.xml"):
         section = tag if tag in ("cellXfs", "cellStyleXfs", "dxfs") else section
-        if tag == "numFmt" and not section and _is_percentage(each.get("formatCode", "")):
-            percent_formats.add(each["numFmtId"])
+        if tag == "numFmt" and not section:
+            formats[each["numFmtId"]] = _unit_shown(each.get("formatCode", ""))
         elif tag == "xf" and section == "cellXfs":
-            styles.append(each.get("numFmtId"))
-    percent = {str(index) for index, style in enumerate(styles) if style in percent_formats}
+            styles.append(formats.get(each.get("numFmtId", ""), ""))
+    units = {str(index): unit for index, unit in enumerate(styles) if unit}
     sheets = {}
     for each in (attributes for tag, attributes in book if tag == "sheet"):
         target = targets[next(value for key, value in each.items() if key.endswith(":id"))]
         if "chartsheets/" not in target:
-            reader = _XlsxSheet(name, percent, zero_is_placeholder)
+            reader = _XlsxSheet(name, units, zero_is_placeholder)
             _walk(archive, posixpath.normpath(posixpath.join("/xl", target))[1:], reader.start, reader.end, reader.text)
             sheets[each["name"]] = reader.found
     return sheets
 
 
 class _XlsxSheet:
-    def __init__(self, name: str, percent: set[str], zero_is_placeholder: bool) -> None:
-        self.name, self.percent = name, percent
+    def __init__(self, name: str, units: dict[str, str], zero_is_placeholder: bool) -> None:
+        self.name, self.units = name, units
         self.placeholders = ("", "0") if zero_is_placeholder else ("",)
         self.found, self.row, self.column = Survey(), -1, -1
         self.cell: Attributes = {}
@@ -154,6 +168,8 @@ class _XlsxSheet:
         self.inside = tag
         if tag == "row":
             self.row, self.column = int(attributes.get("r", self.row + 2)) - 1, -1
+            if attributes.get("hidden") in ("1", "true"):
+                self.found.hidden.add(self.row)
         elif tag == "c":
             self.cell, self.parts, self.value = attributes, set(), ""
             self.column += 1
@@ -180,8 +196,8 @@ class _XlsxSheet:
             self.found.faults[place] = _error(self.value)
         elif "f" in self.parts and self.value.strip() in self.placeholders and not blank_text:
             self.found.faults[place] = UNCALCULATED
-        elif self.cell.get("s") in self.percent:
-            self.found.percentages.append(place)
+        elif unit := self.units.get(self.cell.get("s", "")):
+            self.found.units[place] = unit
 
 
 class _Ods:
@@ -198,6 +214,8 @@ class _Ods:
         elif tag == "table-row":
             self.row, self.column = self.row + self.height, 0
             self.height = int(attributes.get("table:number-rows-repeated", 1))
+            if attributes.get("table:visibility") in ("collapse", "filter"):
+                self.found.hidden.add(self.row)
         elif tag in ("table-cell", "covered-table-cell"):
             width = int(attributes.get("table:number-columns-repeated", 1))
             if "office:value-type" in attributes or "table:formula" in attributes:
@@ -216,4 +234,4 @@ class _Ods:
         elif kind is None or (kind == "float" and "office:value" not in attributes):
             self.found.faults.update(dict.fromkeys(places, UNCALCULATED))
         elif kind == "percentage":
-            self.found.percentages.extend(places)
+            self.found.units.update(dict.fromkeys(places, PERCENTAGE))

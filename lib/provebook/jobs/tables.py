@@ -1,6 +1,5 @@
 """A table of readings, checked and in the units of its columns."""
 
-import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -8,18 +7,15 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
+from .cells import is_empty, value_of
 from .columns import Column, TableSpec
 from .errors import BadInput, quoted
-from .fields import read_text
 from .headers import Header, resembles
-from .layout import Layout, find_layout
+from .layout import Layout, Listed, find_layout, is_number
 from .sheets import Cell, column_letters, is_spreadsheet, spreadsheet_grids, text_forms, text_grid
 from .spreadsheets import Fault
-from .text import decimal_mark, is_plain_number, split_number
-from .units import convert
+from .text import decimal_mark, is_plain_number
 from .workbook import Files, normalised
-
-_NO_READING = ("", "-", "—", "--", "——", "/")  # how a paper form says that a cell does not apply
 
 
 class Row(dict[str, Any]):
@@ -37,8 +33,8 @@ class Table:
     rows: list[Row]
     columns: set[str]
     unused: dict[str, str | None] = field(default_factory=dict)  # header → the absent column that it resembles
-    skipped: list[tuple[int, str]] = field(default_factory=list)
-    doubtful: list[tuple[int, str]] = field(default_factory=list)
+    listed: dict[str, Listed] = field(default_factory=dict)  # rows to tell the user of, by the finding's rule
+    gaps: dict[str, list[int]] = field(default_factory=dict)  # column → the rows in which something else stood in
 
     def where(self, row: Row) -> str:
         return f"{self.source}, row {row.line}"
@@ -80,6 +76,15 @@ def _choose_sheet(path: str, name: str, layouts: list[Layout]) -> Layout:
     return filled[0] if filled else max(layouts, key=lambda each: each.score)
 
 
+def _known_cells(row: list[Cell], header: Header) -> list[tuple[Column, str, Cell]]:
+    """The cells that are not empty, each with its column and unit."""
+    beside = {at: str(row[other]) for at, other in header.unit_cells.items() if other < len(row)}
+    known = (
+        (column, beside.get(at) or unit, row[at]) for at, (column, unit) in header.columns.items() if at < len(row)
+    )
+    return [(column, unit, cell) for column, unit, cell in known if not is_empty(cell, column)]
+
+
 class _TableReader:
     def __init__(self, name: str, layout: Layout, spec: TableSpec) -> None:
         self.name, self.layout, self.spec, self.source = name, layout, spec, layout.grid.source
@@ -89,8 +94,7 @@ class _TableReader:
 
     def table(self) -> Table:
         layout, spec = self.layout, self.spec
-        absent = set(spec.by_name) - layout.best.names
-        unused = {text: resembles(text, spec, absent) for text in layout.best.unused}
+        unused = {text: resembles(text, spec, layout.best.names) for text in layout.best.unused.values()}
         self._check_header(unused)
         rows = self._rows()
         self._repeat_groups(rows)
@@ -100,7 +104,28 @@ class _TableReader:
         if self.problems:
             raise BadInput(*self.problems)
         columns = {name for row in rows for name in row}
-        return Table(self.name, self.source, spec, rows, columns, unused, layout.skipped, layout.doubtful)
+        listed = {"rows_skipped": layout.skipped, "rows_doubtful": layout.doubtful, "rows_marked": layout.marked}
+        unheaded = {
+            f"({column_letters(at)})": None
+            for index, header in layout.readings[:100]
+            for at, cell in enumerate(layout.grid.rows[index])
+            if at not in header.columns and at not in header.unused and is_number(cell)
+        }
+        return Table(self.name, self.source, spec, rows, columns, unused | unheaded, listed, self._gaps(rows))
+
+    def _gaps(self, rows: list[Row]) -> dict[str, list[int]]:
+        """A cell left empty where the same tank, or the same column, otherwise has readings may be an oversight."""
+        found: dict[str, list[int]] = defaultdict(list)
+        for name in self.spec.decisive:
+            fill = name in ("volume", "standard_level")
+            for same in grouped(rows, "standard") if fill else [rows]:
+                if any(name in row for row in same):
+                    found[name] += [
+                        row.line
+                        for row in same
+                        if name not in row and not (fill and {"volume", "standard_level"} & set(row))
+                    ]
+        return {name: lines for name, lines in found.items() if lines}
 
     def _check_header(self, unused: dict[str, str | None]) -> None:
         layout = self.layout
@@ -111,6 +136,10 @@ class _TableReader:
             close = [text for text, meant in unused.items() if meant and meant in missing]
             found = f"; is '{close[0]}' misspelt?" if close else f"; other headers: {', '.join(unused)}" * bool(unused)
             problems.append(f"{at}: no column {missing}{found}")
+        if not layout.best.columns:
+            problems = [
+                f"{self.source}: has no header row, with a column each for {', '.join(self.spec.lacking(set()))}"
+            ]
         if layout.complete and not layout.readings:
             problems.append(f"{at}: there are no readings under the header")
         if len(layout.readings) > self.spec.most_rows:
@@ -126,28 +155,24 @@ class _TableReader:
 
     def _rows(self) -> list[Row]:
         grid, readings = self.layout.grid, self.layout.readings
-        cells = [
-            [(*header.columns[at], cell) for at, cell in enumerate(grid.rows[index]) if at in header.columns]
-            for index, header in readings
-        ]
+        cells = [_known_cells(grid.rows[index], header) for index, header in readings]
         texts = {cell for row in cells for column, _, cell in row if column.plausible and isinstance(cell, str)}
         mark = decimal_mark(list(texts)) if any("," in text for text in texts) else None
+        given = {column.name for row in cells for column, _, _ in row}
         rows = []
         for (index, header), found in zip(readings, cells, strict=True):
             row = Row()
             row.line = index + 1
             self._check_width(row.line, grid.rows[index], header, len(grid.rows[readings[0][0]]))
-            given = {column.name for column, _, cell in found if cell not in _NO_READING}
-            for column, unit, cell in found:
-                if cell not in _NO_READING and column.unless not in given:
-                    try:
-                        if column.name in row:
-                            raise ValueError("two columns have this reading")
-                        row[column.name] = _value(cell, column, unit, mark)
-                    except ValueError as error:
-                        shown = f"{cell:.12g}" if isinstance(cell, float) else cell
-                        found_text = "" if isinstance(cell, Fault) else f"found {quoted(shown)}: "
-                        self._complain(row.line, column.name, f"{found_text}{error}")
+            for column, unit, cell in (each for each in found if each[0].unless not in given):
+                try:
+                    if column.name in row:
+                        raise ValueError("two columns have this reading")
+                    row[column.name] = value_of(cell, column, unit, mark)
+                except ValueError as error:
+                    shown = f"{cell:.12g}" if isinstance(cell, float) else cell
+                    found_text = "" if isinstance(cell, Fault) else f"found {quoted(shown)}: "
+                    self._complain(row.line, column.name, f"{found_text}{error}")
             rows.append(row)
         return rows
 
@@ -201,27 +226,3 @@ class _TableReader:
             if key and key[0] is not None and seen.setdefault(key, row.line) != row.line and not self.spoilt:
                 same = " and ".join(name for name in self.spec.unique if name in row)
                 self.problems.append(f"{self.source}, row {row.line}: has the same {same} as row {seen[key]}")
-
-
-def _value(cell: Cell, column: Column, unit: str, mark: str | None) -> Any:
-    if isinstance(cell, Fault):
-        raise ValueError(cell.cause)
-    if column.plausible is None:
-        text = f"{cell:.15g}" if isinstance(cell, float) else read_text(cell)
-        if column.scope == "group" and re.fullmatch(r"\d{1,9}([.,]0+)?", text):
-            text = str(int(re.split("[.,]", text)[0]))  # 1, 01 and 1.0 are one run
-        return column.choices.read(text) if column.choices else text
-    if isinstance(cell, float):
-        amount = cell
-    elif mark is None and is_plain_number(cell):
-        amount = float(cell)
-    else:
-        amount, written = split_number(cell.lstrip("'"), mark)
-        try:
-            convert(1.0, unit := written or unit, column.unit)
-        except ValueError:
-            raise ValueError(f"expected a number{f' in {column.unit}' * bool(column.unit)}") from None
-    value = column.plausible.check(convert(amount, unit, column.unit))
-    if column.whole and value != math.floor(value):
-        raise ValueError("expected a whole number")
-    return value

@@ -23,8 +23,8 @@ _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _LEADING = re.compile(
-    r"(?P<digits>[+-]?(?:\d{1,3}(?:[ ']\d{3})+(?!\d)[\d.,]*|[.,]?\d[\d.,]*))"
-    r"(?:[eE](?P<e>[+-]?\d+)|\s*[×xX*]\s*10(?:\^\(?(?P<power>[+-]?\d+)\)?|(?P<raised>[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)))?"
+    r"(?P<digits>[+-]?(?:\d{1,3}(?:[ ']\d{3})+(?!\d)[\d.,]*|[.,]?\d[\d.,]*)(?:(?<=[. ]\d{3}) \d{1,3}(?![\d/]))*)"
+    r"(?:[eE](?P<e>[+-]?\d+)|\s*[×xX*]\s*10(?:(?:\^\(?|(?=-))(?P<power>[+-]?\d+)\)?|(?P<raised>[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)))?"
     r"\s*(?P<rest>.*)",
     re.ASCII | re.DOTALL,
 )
@@ -48,7 +48,14 @@ def decodings(data: bytes) -> list[str]:
             continue
     if "gb18030" in texts and not _everyday_chinese(texts["gb18030"]):
         texts["gb18030"] = texts.pop("gb18030")  # cp1252's "°C" is also a rare Chinese character
+    elif "gb18030" in texts and "utf-8" in texts and _accidental_utf8(texts["utf-8"]):
+        texts = {"gb18030": texts["gb18030"]} | texts
     return list(dict.fromkeys(texts.values()))
+
+
+def _accidental_utf8(text: str) -> bool:
+    """A few Chinese characters in GBK can also be valid UTF-8, of scripts that no job is written in."""
+    return bool(re.search("[\u0180-\u02d9\u0460-\u07ff]", text)) and not re.search("[°\u0800-\uffff]", text)
 
 
 def _everyday_chinese(text: str) -> bool:
@@ -65,16 +72,12 @@ def is_plain_number(text: str) -> bool:
     return _PLAIN.fullmatch(text) is not None
 
 
-def starts_with_number(text: str) -> bool:
-    return _LEADING.match(text) is not None
-
-
 def decimal_mark(texts: list[str]) -> str | None:
     """The decimal mark that a table's numbers show beyond doubt: ".", ",", "mixed" or None."""
     seen: Counter[str] = Counter()
     for text in texts:
         match = _LEADING.match(text)
-        digits = match["digits"] if match else ""
+        digits = match["digits"] if match and not re.match(r"[OoIl]\b|[OoIl]?\d", match["rest"]) else ""  # not a typo
         marks = [character for character in digits if character in ".,"]
         if marks and not _COULD_BE_THOUSANDS.fullmatch(digits) and marks.count(marks[-1]) == 1:
             seen[marks[-1]] += 1
@@ -83,8 +86,8 @@ def decimal_mark(texts: list[str]) -> str | None:
 
 def split_number(text: str, mark: str | None = None) -> tuple[float, str]:
     """A leading number and the text after it. `mark` is what `decimal_mark` found in the same table."""
-    match = _LEADING.fullmatch(text)
-    if not match:
+    match = _LEADING.fullmatch(text.replace("。", "."))
+    if not match or match["rest"].isdigit():
         raise ValueError("expected a number")
     digits = match["digits"]
     doubtful = _COULD_BE_THOUSANDS.fullmatch(digits)

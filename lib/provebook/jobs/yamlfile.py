@@ -55,12 +55,13 @@ def _explain(error: Any) -> str:
         return f"found {'nothing' if found is None else quoted(found)}, expected {wanted}"
     reason = error["msg"].removeprefix("Value error, ")
     if isinstance(found, dict) and set(found) & {"value", "u", "U", "mpe"} and "type" not in found:
-        found = "{" + ", ".join(f"{key}: {value}" for key, value in found.items()) + "}"
+        found = "{" + ", ".join(key if value is None else f"{key}: {value}" for key, value in found.items()) + "}"
     return f"found {quoted(found)}: {reason}" if isinstance(found, str) else reason
 
 
 class _Builder:
-    def __init__(self, file: YamlFile, events: Iterator[Any]) -> None:
+    def __init__(self, file: YamlFile, events: Iterator[Any], text: str) -> None:
+        self.source = text.splitlines()
         self.file, self.events, self.count = file, events, 0
         self.anchors: dict[str, Any] = {}
 
@@ -90,6 +91,7 @@ class _Builder:
             self.file.problems.append(f"{self.file.name}, line {line}: text that starts with ! needs quotes")
         if isinstance(event, yaml.ScalarEvent):
             value = None if not event.style and event.value in ("", "~", "null") else event.value
+            self._check_plain_text(event, keys)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = []
             while not isinstance(member := next(self.events), yaml.SequenceEndEvent):
@@ -99,6 +101,20 @@ class _Builder:
         if event.anchor:
             self.anchors[event.anchor] = value
         return value
+
+    def _check_plain_text(self, event: Any, keys: Keys) -> None:
+        """Two ways in which valid YAML is not what the typist meant."""
+        if event.style or not event.value:
+            return
+        rest = "".join(self.source[event.end_mark.line : event.end_mark.line + 1])[event.end_mark.column :]
+        if re.match(r" #\d+(?![\d.]| \w)", rest):
+            self.file.problems.append(
+                f"{self.file.where(*keys)}: ' #' starts a comment; if it belongs to the text, use quotes"
+            )
+        if re.search(r"，\s*[a-z_]+：", event.value):
+            self.file.problems.append(
+                f"{self.file.where(*keys)}: found {quoted(event.value)}: part keys with ', ' and ': '"
+            )
 
     def _mapping(self, keys: Keys) -> dict[str, Any]:
         mapping: dict[str, Any] = {}
@@ -128,7 +144,7 @@ def read_yaml(name: str, content: bytes) -> YamlFile:
     file = YamlFile(name)
     try:
         events = iter(yaml.parse(text, Loader=getattr(yaml, "CBaseLoader", yaml.BaseLoader)))
-        builder = _Builder(file, events)
+        builder = _Builder(file, events, text)
         starts = (event for event in events if isinstance(event, yaml.NodeEvent))
         documents = [node for node in (builder.node(event, ()) for event in starts) if node is not None]
     except yaml.YAMLError as error:
@@ -147,5 +163,11 @@ def _syntax_error(name: str, text: str, error: yaml.YAMLError) -> str:
         return f"{name}: not a YAML text file ({str(error).splitlines()[0]})"
     start = getattr(error, "context_mark", None) or mark
     near = "\n".join(text.splitlines()[max(min(start.line, mark.line - 1), 0) : mark.line + 1])
-    hint = "; indent with spaces, not tabs" * ("\t" in near) or "; a key ends in ': ', not '：'" * ("：" in near)
+    hints = {
+        "\t": "indent with spaces, not tabs",
+        "：": "a key ends in ': ', not '：'",
+        "，": "inside { } and [ ], part with ', ', not '，'",
+        "\\": "write a path without double quotes, or with /",
+    }
+    hint = "".join(f"; {text}" for sign, text in hints.items() if sign in near)
     return f"{name}, line {mark.line + 1}: not valid YAML: {getattr(error, 'problem', '')}{hint}"

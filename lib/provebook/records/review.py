@@ -271,7 +271,8 @@ class Review:
                 outside = chain.add_outside(self._words, latest[key].summary, links)
                 links[str(key)] = chain.verified_link(self._words, latest[key].summary, [*map(str, above), *outside])
                 waiting += above
-        return Shown(*(chain.laboratory_diagrams(self._words, links) or [Paragraph(self._words.text("nothing_found"))]))
+        diagrams = chain.laboratory_diagrams(self._words, links)
+        return Shown(*diagrams) if diagrams else Shown(Paragraph(self._words.text("nothing_found")))
 
     def save(self, folder: str | os.PathLike[str] | None) -> None:
         """Write `review.xlsx` into `folder`. With no folder, write nothing."""

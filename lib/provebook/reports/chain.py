@@ -159,7 +159,8 @@ def diagram(links: Mapping[str, Link]) -> Svg:
             weight, text = ' font-weight="600"' * (index == 0), escape(shortened(line, 34 if index == 0 else 37))
             boxes.append(f'<text x="{x + _WIDTH / 2}" y="{y + 22 + 19 * index}"{weight}>{text}</text>')
     height = len(rows) * step - 40
-    head = f'<svg xmlns="http://www.w3.org/2000/svg" class="chain" width="{width}" height="{height}" viewBox="0 0 {width} {height}"'
+    head = f'<svg xmlns="http://www.w3.org/2000/svg" class="chain" width="{width}" height="{height}"'
+    head += f' viewBox="0 0 {width} {height}"'
     return Svg(
         "\n".join(
             [

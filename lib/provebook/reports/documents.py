@@ -12,6 +12,8 @@ from .phrases import Phrases
 _OF_THE_SHEETS = (
     "column_misspelt",
     "rows_doubtful",
+    "rows_marked",
+    "column_gaps",
     "reads_nothing",
     "error_unused",
     "interval_too_long",

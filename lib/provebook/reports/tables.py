@@ -299,5 +299,8 @@ def monte_carlo(words: Language, found: Member, unit: str) -> list[Block]:
         if found["validated"]
         else [Paragraph(words.text("not_validated"), "alert")]
     )
+    if not found["validated"]:
+        ours, linear = (high - low for low, high in (found["symmetric"], found["first_order"]))
+        said.append(Paragraph(words.text("wider_interval" if ours > linear else "narrower_interval"), "small"))
     said += [Paragraph(words.text("not_converged"), "alert")] * (found["converged"] is False)
     return [fields([(words.name(key), text) for key, text in pairs], 2), *said]

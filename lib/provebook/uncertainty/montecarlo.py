@@ -110,11 +110,13 @@ def _histogram(ordered: Trials, interval: tuple[float, float]) -> tuple[list[flo
     return edges.tolist(), (counts / len(ordered) / (edges[1] - edges[0])).tolist()
 
 
-def _stable(intervals: list[tuple[float, float]], tolerance: float) -> bool:
-    """7.9.4, on the ends of the interval, at the δ/5 that validation needs (8.2)."""
-    if len(intervals) < 4:
+def _stable(intervals: list[tuple[float, float]], linear: tuple[float, float], tolerance: float) -> bool:
+    """7.9.4, on the ends of the interval: to δ, and on to the δ/5 of 8.2 while the validation could go either way."""
+    if len(intervals) < 8:
         return False
-    return bool((2 * np.std(intervals, axis=0, ddof=1) / math.sqrt(len(intervals)) <= tolerance / 5).all())
+    doubt = 2 * np.std(intervals, axis=0, ddof=1).max() / math.sqrt(len(intervals))
+    margin = abs(np.abs(np.mean(intervals, axis=0) - linear).max() - tolerance)
+    return bool(doubt <= tolerance / 5 or (doubt <= tolerance and margin > 2 * doubt))
 
 
 def monte_carlo(
@@ -131,6 +133,7 @@ def monte_carlo(
     if trials is not None and not FEWEST_TRIALS <= trials <= MOST_TRIALS:
         raise ValueError(f"trials must be from {FEWEST_TRIALS} to {MOST_TRIALS}, not {trials}")
     budget = Budget(measurand(FirstOrder(scenario)))
+    linear = (budget.value - budget.U95, budget.value + budget.U95)
     values = np.empty(int(trials or MOST_TRIALS))  # pages that are never written take no memory
 
     def fill(numbered: tuple[int, Trials]) -> None:
@@ -151,13 +154,13 @@ def monte_carlo(
             fill((number, part))
             part.sort()
             intervals.append(_symmetric(part))
-            if converged := _stable(intervals, _tolerance(budget.u or float(part.std()), digits)):
+            if converged := _stable(intervals, linear, _tolerance(budget.u or float(part.std()), digits)):
                 values = values[: (number + 1) * block]
                 break
     values.sort()
     centre = float(values.mean())
     u = math.sqrt(math.fsum(np.square(part - centre).sum() for part in _blocks(values, BLOCK)) / (len(values) - 1))
-    symmetric, linear = _symmetric(values), (budget.value - budget.U95, budget.value + budget.U95)
+    symmetric = _symmetric(values)
     tolerance = _tolerance(budget.u or u, digits)
     validated = all(abs(ours - theirs) <= tolerance for ours, theirs in zip(linear, symmetric, strict=True))
     edges, density = _histogram(values, symmetric)

@@ -8,6 +8,7 @@ from typing import Any, Generic, TypeVar
 
 from ...jobs.equipment import Entry
 from ...jobs.errors import BadInput
+from ...jobs.headers import column_named
 from ...jobs.loading import Verification
 from ...jobs.quantities import Quantity, Uncertainty
 from ...jobs.schema import Job
@@ -48,22 +49,28 @@ class Evaluation(Generic[AnyJob]):
         self.exact_columns: dict[str, None] = {}
         self.beyond_corrections: dict[str, None] = {}
         self._error_units: dict[str, str] = {}
+        scales = self.equipment_of("scale", "rig")
+        weighs = getattr(job, "reference", None) or (next(iter(scales)) if len(scales) == 1 else None)
         for identifier, entry in self.job.equipment.items():
-            for name in entry.reads or (["mass"] if entry.type in ("scale", "rig") else []):
+            for name in entry.reads or (["mass"] if identifier == weighs and identifier in scales else []):
                 self._attach(identifier, name, stated=bool(entry.reads))
 
     def _attach(self, identifier: str, name: str, stated: bool) -> None:
-        prefix, _, column = name.casefold().rpartition(".")
+        prefix, _, written = name.casefold().rpartition(".")
         tables = [
-            table
+            (table, found.name)
             for table in self.tables.values()
-            if column in table.columns
-            and table.spec.by_name[column].plausible
+            if (
+                found := table.spec.by_name.get(written)
+                or (None if written.isascii() else column_named(written, table.spec))
+            )
+            and found.name in table.columns
+            and found.plausible
             and prefix in ("", table.name.casefold().rpartition("/")[2], table.name.casefold().replace("/", "."))
         ]
         if stated and not tables:
             self.unread.append((identifier, name))
-        for table in tables:
+        for table, column in tables:
             if identifier not in self.instruments[table.name, column]:
                 self.instruments[table.name, column].append(identifier)
             unit = table.spec.by_name[column].unit
@@ -189,19 +196,25 @@ class Evaluation(Generic[AnyJob]):
                 scale = corrected / 100 if deviation.unit == "%" else convert(1, deviation.unit, unit, difference=True)
                 number = number + (error if isinstance(scale, int | float) and scale == 1 else scale * error)
                 uncertain = uncertain or self.propagation.inputs[deviation.id].u > 0
-            if entry.type in ("scale", "rig") and column == "mass":
-                number, uncertain = self._as_certified(identifier, entry, number), uncertain or entry.type == "rig"
+            if entry.type == "rig" and column == "mass":
+                bench = self.bench_error(identifier)
+                number, uncertain = number * (1 + self.quantity(bench) / 100) if bench else number, True
+            if entry.stability and entry.type in (
+                "scale",
+                "rig",
+                "weights",
+                "sensor",
+            ):  # the others' is of a volume or factor
+                number = self.deviated(number, unit, f"equipment.{identifier}.stability", entry.stability, identifier)
         if not uncertain:
             self.exact_columns[column] = None
         return number
 
-    def _as_certified(self, identifier: str, entry: Entry, mass: Number) -> Number:
-        if entry.type == "rig":
-            bench = self.verification.standards[identifier].quantity(f"{entry.bench}.mass", identifier)
-            mass = mass * (1 + self.quantity(bench) / 100) if bench else mass
-        if entry.stability:
-            mass = self.deviated(mass, "kg", f"equipment.{identifier}.stability", entry.stability, identifier)
-        return mass
+    def bench_error(self, identifier: str) -> Quantity | None:
+        """The relative error, in %, of a mass weighed on a verified rig's bench."""
+        return self.verification.standards[identifier].quantity(
+            f"{self.job.equipment[identifier].bench}.mass", identifier
+        )
 
     def mean_reading(self, table: Table, row: Row, *columns: str) -> Number:
         """The mean of those of the columns that the row has."""

@@ -4,11 +4,14 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
+from ...jobs.equipment import Entry
+from ...jobs.fields import class_name
 from ...jobs.quantities import Quantity
 from ...jobs.tables import Row
+from ...jobs.text import is_plain_number
 from ...jobs.units import convert
-from ...uncertainty.budget import uncertainty_of
-from ...uncertainty.number import nominal
+from ...uncertainty.budget import Budget, uncertainty_of
+from ...uncertainty.number import Number, nominal
 from .evaluation import Evaluation
 from .findings import GENERAL, INSPECTION, Finding, Findings
 from .procedure import Measurement
@@ -98,12 +101,19 @@ def judge_accuracy(
         judged = {"": next(iter(read.values()))}
     for name, by_column in judged.items():
         errors = []
+        if name and equipment[name].type == "rig" and unit == "%" and (bench := evaluation.bench_error(name)):
+            errors.append(2 * bench.u)
         for column, rows in by_column.items() if name else ():
             for row in rows:
                 if (error := evaluation.error_limit(name, row[column], units[column])) is not None:
                     factor = effect(row, column) if effect else convert(1, units[column], unit, difference=True)
                     errors.append(error * factor)
         findings.compare(clause, rule, max(errors, default=None), "<=", limit, unit, "invalid", name, list(by_column))
+
+
+def gauge_class(entry: Entry | None) -> float | None:
+    rank = class_name(entry.accuracy_class or "") if entry else ""
+    return float(rank) if is_plain_number(rank) else None
 
 
 def percent_of_reading(row: Row, column: str) -> float:
@@ -124,6 +134,10 @@ def judge_above_vapour_pressure(evaluation: Evaluation[Any], findings: Findings,
         findings.compare(clause, "line_pressure", gauge + atmospheric_pressure(evaluation), ">", vapour, "MPa")
 
 
+def _some(texts: list[str]) -> str:
+    return ", ".join(texts[:30]) + ", …" * (len(texts) > 30)
+
+
 def note_reading(evaluation: Evaluation[Any], findings: Findings) -> None:
     """Tell what was left alone in the tables, and what the equipment names in vain."""
     for table in evaluation.tables.values():
@@ -132,23 +146,54 @@ def note_reading(evaluation: Evaluation[Any], findings: Findings) -> None:
                 findings.add(GENERAL, "column_misspelt", "warning", table.name, header=header, meant=meant)
         if unused := [header for header, meant in table.unused.items() if not meant]:
             findings.add(GENERAL, "columns_unused", "note", table.name, headers=", ".join(unused))
-        for rule, rows in (("rows_skipped", table.skipped), ("rows_doubtful", table.doubtful)):
+        for rule, rows in table.listed.items():
             if rows:
-                listed = ", ".join(f"{line} ({text})" for line, text in rows[:30]) + ", …" * (len(rows) > 30)
-                findings.add(GENERAL, rule, "note" if rows is table.skipped else "warning", table.name, rows=listed)
+                listed = _some([f"{line} ({text})" for line, text in rows])
+                findings.add(GENERAL, rule, "note" if rule == "rows_skipped" else "warning", table.name, rows=listed)
+        for column, lines in table.gaps.items():
+            findings.add(
+                GENERAL, "column_gaps", "warning", table.name, column=column, rows=_some(list(map(str, lines)))
+            )
     for name, column in evaluation.unread if evaluation.tables else ():
         findings.add(GENERAL, "reads_nothing", "warning", name, column=column)
     for name, entry in evaluation.job.equipment.items():
-        idle = not entry.reads and entry.type not in ("scale", "rig") and evaluation.job.procedure[:3] != "rig"
+        reading = entry.reads or any(name in each for each in evaluation.instruments.values())
+        idle = (
+            not reading
+            and evaluation.tables
+            and not (entry.type == "weights" and evaluation.job.procedure[:3] == "rig")
+        )
         if idle and (entry.error or entry.correction):
             findings.add(GENERAL, "error_unused", "warning", name)
     for name in evaluation.beyond_corrections:
         findings.add(GENERAL, "beyond_corrections", "warning", name)
 
 
+def is_exact(standard: Number) -> bool:
+    """A stability does not make up for a certified uncertainty that was left out."""
+    return all(each.input.id.endswith(".stability") for each in Budget(standard).components)
+
+
+def judge_range(
+    findings: Findings, clause: str, rule: str, values: list[float], span: tuple[float, float], unit: str, name: str
+) -> None:
+    """A standard's certificate speaks only of the range in which it was verified, give or take a tenth."""
+    low, high = 0.9 * span[0], 1.1 * span[1]
+    findings.within(clause, rule, min(values) if min(values) < low else max(values), (low, high), unit, subject=name)
+
+
+def judge_bench_loads(evaluation: Evaluation[Any], findings: Findings, clause: str) -> None:
+    table = evaluation.tables["runs"]
+    for name, entry in evaluation.equipment_of("rig").items():
+        bench = evaluation.verification.standards[name].results["details"].get("benches", {}).get(entry.bench)
+        if bench and name in evaluation.instruments[table.name, "mass"]:
+            span = (bench["lower_limit"], bench["upper_limit"])
+            judge_range(findings, clause, "bench_load", [row["mass"] for row in table.rows], span, "kg", name)
+
+
 def note_uncertainty(measurement: Measurement, findings: Findings) -> None:
     for name, number in measurement.references.items():
-        if not uncertainty_of(number):
+        if is_exact(number):
             findings.add(GENERAL, "reference_exact", "warning", name)
     results = measurement.by_path() if measurement.physical else {}
     for path, physical in measurement.physical.items():

@@ -36,7 +36,7 @@ FILL_COLUMNS = (
     Column(
         "volume",
         ranges.VOLUME,
-        "标准器指示值 标准器示值 标准金属量器容积 量器示值 量器容积 容积",
+        "标准器指示值 标准器示值 标准金属量器容积 量器示值 量器容积 容积 标准器读数 量器读数 标准量器读数 标准量器示值",
         "V_s V_B",
         required=False,
     ),
@@ -44,13 +44,20 @@ FILL_COLUMNS = (
 )
 MASS = Column("mass", ranges.MASS, "称重示值 秤的示值 秤示值 电子秤示值 衡器示值 质量", "m m_ij")
 DENSITY = Column(
-    "density", ranges.LIQUID_DENSITY, "密度 水密度 水的密度 介质密度 实测密度", "ρ ρ_w rho", False, "row_or_run"
+    "density",
+    ranges.LIQUID_DENSITY,
+    "密度 水密度 水的密度 介质密度 实测密度 液体密度",
+    "ρ ρ_w rho",
+    False,
+    "row_or_run",
 )
 AIR_DENSITY = Column(
     "air_density", ranges.AIR_DENSITY, "空气密度 大气密度 实验室空气密度", "ρ_a ρ_空 rho_a", False, "row_or_run"
 )
-T_INLET = Column("t_inlet", ranges.TEMPERATURE, "进口温度 入口温度 体积管进口温度 温度进口 温度入口", "t_s1 t_in")
-T_OUTLET = Column("t_outlet", ranges.TEMPERATURE, "出口温度 体积管出口温度 温度出口", "t_s2 t_out")
+T_INLET = Column(
+    "t_inlet", ranges.TEMPERATURE, "进口温度 进口水温 入口水温 入口温度 体积管进口温度 温度进口 温度入口", "t_s1 t_in"
+)
+T_OUTLET = Column("t_outlet", ranges.TEMPERATURE, "出口温度 出口水温 体积管出口温度 温度出口", "t_s2 t_out")
 T_ROD = Column("t_rod", ranges.TEMPERATURE, "测量杆温度 杆温", "t_r t_t")
 _AT_METER = "流量计数据 流量计 被检流量计 meter"
 T_METER = Column("t_meter", ranges.TEMPERATURE, "流量计温度 流量计处温度 温度", "t_m", heading=_AT_METER)

@@ -211,6 +211,7 @@ class _Draws:
             raise self.evaluation.verification.bad(reason, "previous", "volume")
         if stated:
             change = equations.volume_change(volume, self.evaluation.quantity(stated))
-            self.measurement.results["reproducibility"] = figure(abs(nominal(change)), "%", REPRODUCIBILITY)
+            if job.kind == "subsequent":
+                self.measurement.results["reproducibility"] = figure(abs(nominal(change)), "%", REPRODUCIBILITY)
             self.measurement.results["volume_change"] = Result(change, "%", -REPRODUCIBILITY, REPRODUCIBILITY)
             self.measurement.details["previous_volume"] = stated.value

@@ -84,12 +84,12 @@ def _judge_instruments(test: Test, measured: ProverMeasurement, findings: Findin
     rules.judge_accuracy(test, findings, clause, "gauge", ("pressure", "p_meter"), 0.4, "%", relative)
     rules.judge_accuracy(test, findings, clause, "densimeter", ("density",), 0.2, "kg/m3")
     rules.judge_accuracy(test, findings, clause, "stopwatch", ("duration",), 0.01, "s")
-    if rigs := test.equipment_of("rig"):
-        for name in rigs:
-            bench = test.verification.standards[name].quantity(f"{rigs[name].bench}.mass", name)
-            findings.compare(clause, "scale", 2 * bench.u if bench else None, "<=", 0.02, "%", subject=name)
-    else:
-        rules.judge_accuracy(test, findings, clause, "scale", ("mass",), 0.02, "%", relative)
+    rules.judge_accuracy(test, findings, clause, "scale", ("mass",), 0.02, "%", relative)
+    rules.judge_bench_loads(test, findings, "7.1.4.1")
+    for name in filter(None, rules.instruments_reading(test, ("pressure", "p_meter"))):
+        entry = test.job.equipment[name]  # a class is of the full scale, so it can show a breach but not compliance
+        if not entry.error and (rank := rules.gauge_class(entry)) and rank > 0.4:
+            findings.compare(clause, "gauge_class", rank, "<=", 0.4, subject=name)
     if "" in measured.references and not test.instruments["runs", "mass"]:
         findings.add("7.1.4.1", "standard_missing", "invalid")
     volume = nominal(measured.results["volume"].number) / (2 if test.job.item.type == "bidirectional" else 1)
@@ -134,7 +134,9 @@ def _judge_reproducibility(test: Test, measured: ProverMeasurement, findings: Fi
     """Whether the prover has earned the long interval of 7.5."""
     job, upstream = test.job, test.verification.previous.get(("previous",))
     result = measured.results.get("reproducibility")
-    if job.kind == "initial" or (job.kind == "in_service" and result is None):
+    if job.kind == "in_service" and (change := measured.results.get("volume_change")):  # table 2 does not ask for it
+        findings.compare("5.2", "volume_change", abs(nominal(change.number)), "<", REPRODUCIBILITY, "%", "warning")
+    if job.kind != "subsequent":
         return False
     if job.item.altered:
         findings.add("7.3.7.2", "altered", "note")
@@ -144,7 +146,7 @@ def _judge_reproducibility(test: Test, measured: ProverMeasurement, findings: Fi
         return False
     if upstream and not upstream.certified and job.previous and not job.previous.volume:
         findings.add("7.3.7.1", "previous_not_certified", "invalid", record=upstream.record)
-    lenient = job.options.certify_after_drift and job.kind == "subsequent"
+    lenient = job.options.certify_after_drift
     met = findings.compare(
         "5.2", "reproducibility", result.number, "<", REPRODUCIBILITY, "%", "warning" if lenient else "fail"
     )

@@ -129,7 +129,9 @@ def _prover_table(piston: bool, bidirectional: bool, *readings: Column, unique: 
         *([for_run(standards.T_ROD)] if piston else []),
         replace(standards.DURATION, scope="pass", required=False),
     )
-    return TableSpec(columns, alternatives=((("t_inlet",), ("t_outlet",)),), unique=unique)
+    return TableSpec(
+        columns, alternatives=((("t_inlet",), ("t_outlet",)),), unique=unique, calculated="V_ps 体积管标准容积 换算容积"
+    )
 
 
 def tables(job: ProverJob) -> dict[str, TableSpec]:

@@ -32,6 +32,7 @@ def judge(test: Test, measured: TankMeasurement, findings: Findings) -> Grant:
     _judge_inspection_methods(test, findings)
     if job.kind != "in_service":
         rules.judge_tables_present(test, findings, "7.2.4.6", "runs")
+    if job.kind != "in_service" or "runs" in test.tables:
         rules.judge_tables_present(test, findings, "7.2.4.7", "neck")
     if "runs" in test.tables:
         _judge_conditions(test, findings)

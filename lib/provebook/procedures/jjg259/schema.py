@@ -159,7 +159,7 @@ _GRAVIMETRIC = TableSpec(
     ),
     alternatives=(_ANY_LEVEL, (("mass",), ("weights", "trim", "sensitivity_weight", *SWINGS))),
     unique=("run",),
-    calculated="密度计示值修正值 相差质量",
+    calculated="密度计示值修正值 相差质量 水密度",
 )
 _COMPARISON = TableSpec(
     (
@@ -170,7 +170,7 @@ _COMPARISON = TableSpec(
         *_LEVELS,
     ),
     alternatives=(_ANY_LEVEL,),
-    calculated="被检金属量器标称容积液位高度H_f",
+    calculated="被检金属量器 H_f H_i V_20 平均值",
 )
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ...jobs.errors import BadInput
 from ...jobs.tables import Row, Table
-from ...uncertainty.number import Number, nominal, settled
+from ...uncertainty.number import Number, nominal
 from ..common.evaluation import Evaluation
 from ..common.liquid import LiquidProperties
 from ..common.procedure import Measurement, Result, Sheet, figure, sheet_row
@@ -69,12 +69,13 @@ def _run(test: Test, table: Table, row: Row, reference: Reference) -> Run:
         expansion, compressibility = liquid.expansion(given.t, given.p), liquid.compressibility(given.t)
         swelling = liquid.swelling((given.t, given.p), (t, p))
         density = liquid.working_density(given.t, given.p)
-    delivered = test.with_extra(given.volume, "L")
-    volume = settled(equations.at_meter(delivered, expansion, t - given.t, compressibility, p - given.p))
+    volume = test.with_extra(
+        equations.at_meter(given.volume, expansion, t - given.t, compressibility, p - given.p), "L"
+    )
     flow = equations.flow(nominal(volume), nominal(test.corrected(table, row, "duration")))
     calculated = {"compressibility": compressibility, "working_density": density, "liquid_expansion": expansion}
     shown = sheet_row(row, **(calculated | given.shown), reference_volume=volume, run_flow=flow)
-    return Run(row, delivered, volume, given.exactness * nominal(delivered) * swelling / nominal(volume), shown)
+    return Run(row, given.volume, volume, given.exactness * nominal(given.volume) * swelling / nominal(volume), shown)
 
 
 def _relative_step(test: Test, runs: list[Run]) -> float:
@@ -103,8 +104,8 @@ def _checked(table: Table, run: Run, error: Number) -> Number:
 
 def _by_error(test: Test, table: Table, points: list[list[Run]], measurement: MeterMeasurement) -> None:
     """7.4."""
-    original = test.job.item.k_factor
-    if "pulses" in table.columns and not original:
+    original = test.quantity(test.job.item.k_factor)
+    if "pulses" in table.columns and original is None:
         raise test.verification.bad(
             "is needed to turn pulses into a volume; without it, use meter_k_factor", "item", "k_factor"
         )
@@ -138,7 +139,7 @@ def _by_factor(test: Test, table: Table, points: list[list[Run]], measurement: M
     overall, mpe = equations.k_factor(ordered[-1], ordered[0]), test.job.item.mpe
     measurement.results["k_factor"] = Result(overall, "/L")
     measurement.results["linearity"] = Result(equations.linearity(ordered[-1], ordered[0]), "%", upper=mpe)
-    original = test.job.item.k_factor or nominal(overall)
+    original = test.quantity(test.job.item.k_factor) if test.job.item.k_factor else nominal(overall)
     for runs, point in zip(points, measurement.points, strict=True):
         point["error"] = Result(equations.error(point["k_factor"].number, original), "%")
         measurement.certified[f"k_factor.{_point_name(runs)}"] = point["k_factor"]

@@ -1,13 +1,12 @@
 """The rules of JJG 667."""
 
+import math
 from itertools import pairwise
 
-from ...jobs.fields import class_name
 from ...jobs.tables import Row
-from ...jobs.text import is_plain_number
 from ...uncertainty.budget import uncertainty_of
 from ...uncertainty.number import nominal
-from ..common import rules
+from ..common import rules, standards
 from ..common.findings import Findings, Outcome
 from ..common.procedure import Grant
 from .measure import MeterMeasurement, Test
@@ -62,9 +61,8 @@ def _judge_instruments(test: Test, measured: MeterMeasurement, findings: Finding
     rules.judge_accuracy(test, findings, clause, "thermometer", (*_TEMPERATURES, "t_rod"), 0.2, "°C")
     for name, columns in rules.instruments_reading(test, _PRESSURES).items():
         entry = job.equipment.get(name)
-        rank = class_name(entry.accuracy_class or "") if entry else ""
         relative = entry and entry.error and entry.error.relative  # a class cannot be told from an absolute error
-        observed = float(rank) if is_plain_number(rank) else test.error_limit(name, 100.0, "MPa") if relative else None
+        observed = rules.gauge_class(entry) or (test.error_limit(name, 100.0, "MPa") if relative else None)
         findings.compare(clause, "gauge_class", observed, "<=", 0.2, subject=name, columns=list(columns))
     rules.judge_accuracy(test, findings, clause, "densimeter", ("density",), 0.5, "kg/m3")
     if job.liquid.hydrometer:
@@ -85,22 +83,21 @@ def _judge_instruments(test: Test, measured: MeterMeasurement, findings: Finding
 def _judge_reference(test: Test, measured: MeterMeasurement, findings: Findings) -> None:
     job, item, name = test.job, test.job.item, test.job.reference or ""
     expanded = max(200 * uncertainty_of(run.delivered) / nominal(run.delivered) for run in measured.runs)
-    complete = all(map(uncertainty_of, measured.references.values()))
+    exact = [job.equipment[each] for each, number in measured.references.items() if rules.is_exact(number)]
+    by_class = [standards.tank_class_mpe(each) if each.type == "tank" else None for each in exact]
+    complete = all(by_class)  # a tank stated without an uncertainty is judged by its class
+    expanded = math.hypot(expanded, 2 * max(filter(None, by_class), default=0.0) / math.sqrt(3))
     if job.reference_type == "scale" and ("density" in test.exact_columns or _density_exact(test)):
         complete = False
-    measured.details["reference_U"] = expanded
     # What is known may already be too much; if not, the rule still lacks the part that was left out.
     observed = expanded if complete or expanded > item.mpe / 3 else None
     findings.compare("7.1.3.3", "reference_uncertainty", observed, "<=", item.mpe / 3, "%", subject=name)
     entry = job.equipment[name]
     if entry.k_factor and entry.k_factor.at:
         flows = [flow for flow, _ in entry.k_factor.points("L/min")]
-        span = (flows[0] * (1 - 2 * _FLOW_TOLERANCE / 100), flows[-1] * (1 + 2 * _FLOW_TOLERANCE / 100))
-        _judge_range(findings, "master_flow", [run.shown["run_flow"] for run in measured.runs], span, "L/min", name)
-    bench = test.verification.standards[name].results["details"]["benches"].get(entry.bench) if entry.bench else None
-    if bench:
-        span = (0.9 * bench["lower_limit"], 1.1 * bench["upper_limit"])
-        _judge_range(findings, "bench_load", [run.row["mass"] for run in measured.runs], span, "kg", name)
+        run_flows = [run.shown["run_flow"] for run in measured.runs]
+        rules.judge_range(findings, "7.1.3.1", "master_flow", run_flows, (flows[0], flows[-1]), "L/min", name)
+    rules.judge_bench_loads(test, findings, "7.1.3.1")
     counted = [100 / run.row["pulses"] for run in measured.runs if "pulses" in run.row]
     if counted:
         findings.compare_all("7.1.3.4", "one_pulse", counted, "<=", item.mpe / 10, "%")
@@ -115,13 +112,6 @@ def _density_exact(test: Test) -> bool:
     liquid = test.job.liquid
     stated = liquid.density_15 or liquid.density_20 or liquid.hydrometer
     return "density" not in test.tables["runs"].columns and bool(stated and not test.quantity_limit(stated))
-
-
-def _judge_range(
-    findings: Findings, rule: str, values: list[float], span: tuple[float, float], unit: str, name: str
-) -> None:
-    """A standard's certificate speaks only of the range in which it was verified, give or take a tenth."""
-    findings.within("7.1.3.1", rule, min(values) if min(values) < span[0] else max(values), span, unit, subject=name)
 
 
 def _judge_points(test: Test, measured: MeterMeasurement, findings: Findings) -> None:

@@ -23,7 +23,7 @@ class Meter(Item):
     accuracy_class: Annotated[str, one_of_classes("0.15", "0.2", "0.5", "1.0", "1.5")] = Field(alias="class")
     min_flow: Flow | None = None
     max_flow: Flow | None = None
-    k_factor: Annotated[float, exact(ranges.K_FACTOR)] | None = None
+    k_factor: Annotated[Quantity, quantity(ranges.K_FACTOR)] | None = None
     """K0, for pulse output."""
     resolution: Annotated[float, exact(Range("L", 1e-7, 1e4))] | None = None
     """The register's smallest step."""
@@ -144,7 +144,7 @@ def tables(job: MeterJob) -> dict[str, TableSpec]:
         unless="pulses",
     )
     columns = (
-        Column("set_flow", ranges.FLOW, "流量 流量点 设定流量 检定流量 检定点", scope="group"),
+        Column("set_flow", ranges.FLOW, "流量 流量点 设定流量 检定流量 检定点", "q q_i", scope="group"),
         standards.DURATION,
         *reference,
         *([standards.PULSES] if by_factor else [standards.PULSES.optional(), register]),
@@ -154,4 +154,4 @@ def tables(job: MeterJob) -> dict[str, TableSpec]:
         Column("p_change", ranges.PRESSURE_CHANGE, "压力变化", "Δp", required=False),
     )
     alternatives = () if by_factor else ((("pulses",), ("indicated",)),)
-    return {"runs": TableSpec(columns, alternatives, calculated="累积流量Q_s 工况密度ρ 累积流量")}
+    return {"runs": TableSpec(columns, alternatives, calculated="累积流量 Q_s 工况密度 ρ")}

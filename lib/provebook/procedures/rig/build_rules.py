@@ -30,7 +30,10 @@ def judge_bench(part: Part, expanded: float | None, findings: Findings) -> None:
         rows = sorted(table.rows, key=lambda row: row["time"])
         readings = [row["reading"] for row in rows]
         findings.compare("6.5.4", "rest_count", len(rows), ">=", 10, subject=name)
-        findings.compare("6.5.4", "rest_duration", rows[-1]["time"] - rows[0]["time"], ">=", 10, "s", subject=name)
+        watched = (
+            (rows[-1]["time"] - rows[0]["time"]) * len(rows) / max(len(rows) - 1, 1)
+        )  # each stands for its interval
+        findings.compare("6.5.4", "rest_duration", watched, ">=", 10, "s", subject=name)
         jumps = (round(abs(b - a), 9) for a, b in pairwise(readings))  # the difference of two large numbers is noisy
         findings.compare_all(
             "6.5.4", "rest_step", jumps, "<=", scale.verification_interval or scale.resolution, "kg", "fail", name
@@ -99,7 +102,7 @@ def judge_timer(test: Test, table: Table, limit: float, findings: Findings) -> N
     )
 
 
-def judge_comparison(table: Table, finest: bool, findings: Findings) -> None:
+def judge_comparison(table: Table, limit: float, findings: Findings) -> None:
     name, flows = table.name.rpartition("/")[0], {row["flow"] for row in table.rows}
     for row in table.rows:
         figures = (row[column] for column in ("error", "uncertainty", "reference_error", "reference_uncertainty"))
@@ -108,8 +111,14 @@ def judge_comparison(table: Table, finest: bool, findings: Findings) -> None:
             "6.10.1", "normalised_error", equations.normalised_error(*figures), "<", 1, "", "fail", subject
         )
     given = [row["repeatability"] for row in table.rows if "repeatability" in row]
-    findings.compare_all("6.10.1", "comparison_repeatability", given, "<=", 0.02 if finest else 0.05, "%", "fail", name)
+    findings.compare_all(
+        "6.10.1", "comparison_repeatability", given, "<=", 0.02 if limit == 0.05 else 0.05, "%", "fail", name
+    )
     if len(given) < len(table.rows):
         findings.require("6.10.1", "comparison_repeatability", None, subject=name)
+    references = (
+        row["reference_uncertainty"] for row in table.rows
+    )  # the transfer meter's share is in it, so only a warning
+    findings.compare_all("6.10.1", "comparison_reference", references, "<=", limit, "%", "warning", name)
     findings.compare("7.3.6.1", "flow_count", len(flows), ">=", 3, "", "warning", name)
     findings.compare("7.3.6.1", "turndown", max(flows) / min(flows), ">=", 3, "", "warning", name)

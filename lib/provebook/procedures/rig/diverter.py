@@ -10,7 +10,7 @@ from ...jobs.tables import Row, Table, grouped
 from ...uncertainty.number import standard_deviation
 from . import equations
 from .parts import Part, read
-from .scale import Terms, nearest_previous
+from .scale import Terms, nearest_previous, reproducibility
 from .schema import RigOptions
 from .tables import FLOWMETER_METHOD
 
@@ -118,7 +118,6 @@ def _evaluate(part: Part, test: DiverterTest, options: RigOptions) -> None:
         for each, mean in zip(points, means, strict=True)
         if each.flow in test.previous
     ]
-    estimate = diverter.u_reproducibility
-    test.terms["diverter_reproducibility"] = (
-        equations.u_reproducibility(changes, options.diverter_reproducibility) if changes else estimate
+    test.terms["diverter_reproducibility"] = reproducibility(
+        changes, len(points), diverter.u_reproducibility, options.diverter_reproducibility
     )

@@ -117,7 +117,10 @@ def _weights_error(examined: Examined) -> Number:
         raise test.verification.bad(
             "the weights serve at every load, so give their error in % or ppm", "equipment", name, "error"
         )
-    return test.deviated(100.0, "%", f"equipment.{name}.error", stated, name) - 100
+    mass = test.deviated(100.0, "%", f"equipment.{name}.error", stated, name)
+    return (
+        test.deviated(mass, "%", f"equipment.{name}.stability", entry.stability, name) if entry.stability else mass
+    ) - 100
 
 
 def _line_density(test: Test, name: str, stated: Water) -> Number:
@@ -129,6 +132,8 @@ def _line_density(test: Test, name: str, stated: Water) -> Number:
     )
     with test.stating("benches", name, "water", "temperature"):
         pure, compressibility = water.density_wide_range(t) * (1 + formula / 100), water.compressibility_wide_range(t)
+    if test.job.liquid.compressibility:
+        compressibility = test.quantity(test.job.liquid.compressibility)
     factor = test.quantity(stated.density_factor) if stated.density_factor else 1.0
     return equations.line_density(pure, factor, compressibility, test.quantity(stated.pressure))
 
@@ -139,7 +144,9 @@ def _relative(number: Number) -> Number:
 
 def _liquid_components(part: Part, options: RigOptions) -> dict[str, Number]:
     test, bench, components = part.test, part.bench, {}
-    in_tank: Number = water.density(20.0)  # near enough for the buoyancy and the pipe of a rig that gives only mass
+    liquid = LiquidProperties(test)
+    with test.stating("liquid"):  # near enough for the buoyancy and the pipe of a rig that gives only mass
+        in_tank: Number = None if bench.water else nominal(liquid.density(20.0))
     if bench.water:
         density = _line_density(test, part.bench_name, bench.water)
         components["density"] = -_relative(density)
@@ -157,7 +164,7 @@ def _liquid_components(part: Part, options: RigOptions) -> dict[str, Number]:
         )
     if pipe := bench.pipe:
         with test.stating("benches", part.bench_name, "pipe"):
-            expansion = nominal(LiquidProperties(test).expansion((pipe.t_start + pipe.t_end) / 2))
+            expansion = nominal(liquid.expansion((pipe.t_start + pipe.t_end) / 2))
         held, warming = nominal(in_tank) * pipe.volume / 1000, pipe.t_end - pipe.t_start
         u = equations.u_pipe(held, expansion, pipe.expansion, warming, part.lower_limit, options.pipe_effect)
         components["pipe"] = _term(part, "pipe", u, "pipe")

@@ -1,9 +1,10 @@
 """Whether the scale, the diverter and the flow stability of a bench were tested as chapter 7 requires."""
 
 from itertools import pairwise
+from statistics import fmean
 
 from ...jobs.fields import folded
-from ..common import standards
+from ..common import rules, standards
 from ..common.findings import Findings
 from .diverter import DiverterTest, by_flowmeter
 from .measure import Examined
@@ -34,9 +35,12 @@ def judge_scale(part: Part, test: ScaleTest, findings: Findings) -> None:
     )
     fewest = min(len(point.loadings) for point in test.points + test.steps)
     findings.compare(clause, "runs_per_load", part.test.runs(fewest), ">=", 5 if part.finest else 3, subject=name)
-    if scale.continuous_loading:
-        in_steps = bool(test.steps) or max(gaps, default=0.0) <= scale.lower_limit * (1 + SLACK)
-        findings.require(clause, "continuous_loading", in_steps, subject=name)
+    if scale.continuous_loading or test.steps:
+        reached = [0.0, *(point.at for point in test.steps or test.points), scale.upper_limit + scale.lower_limit / 2]
+        in_steps = max(high - low for low, high in pairwise(reached)) <= scale.lower_limit * 1.5 - 1e-9
+        findings.require(clause, "continuous_loading", in_steps or bool(part.flow_range), subject=name)
+    if part.previous and not part.previous_details():
+        findings.add(clause, "bench_not_in_previous", "warning", name, record=part.previous.record)
     if test.previous:
         findings.require(clause, "same_points", len(test.previous) == len(loads), "warning", name)
     if part.table("substitution"):
@@ -66,9 +70,10 @@ def judge_diverter(part: Part, tests: list[DiverterTest], findings: Findings) ->
     for test in tests:
         subject = f"{name}, {test.meter_type}" if test.meter_type else name
         findings.compare(clause, "flow_count", len(test.points), ">=", 3, subject=subject)
-        if low or high:
-            ends = _reaches(test.points[-1].flow, low) and _reaches(test.points[0].flow, high)
-            findings.require(clause, "flows_cover_range", ends, subject=subject)
+        ends = _reaches(test.points[-1].flow, low) and _reaches(test.points[0].flow, high)
+        findings.require(clause, "flows_cover_range", None if ends and not (low and high) else ends, subject=subject)
+        heaviest = max(point.flow * point.min_time / 3.6 for point in test.points)  # as water
+        findings.require(clause, "min_time_possible", heaviest <= 1.5 * part.bench.scale.upper_limit, subject=subject)
         for point in test.points:
             needed = (6 if point is test.points[0] else 3) if all(map(by_flowmeter, point.rows)) else 10
             findings.compare(
@@ -92,6 +97,16 @@ def judge_diverter(part: Part, tests: list[DiverterTest], findings: Findings) ->
             findings.require(clause, "most_sensitive_meter", None, subject=name)
 
 
+def _judge_stability_flows(examined: Examined, kind: str, flows: list[float], findings: Findings) -> None:
+    """7.3.5.1. A bench with no stated range is compared with the diverter's flows, which earns only a warning."""
+    part, (low, high) = examined.part, examined.part.flow_limits
+    tested = [point.flow for test in examined.diverters for point in test.points] or flows
+    density = rules.value_of(part.bench.water.density) if part.bench.water else None
+    lowest, highest = (each * 1000 / (density or 1000) for each in (min(flows), max(flows)))
+    covered = lowest <= 1.15 * (low or min(tested)) and highest >= 0.85 * (high or max(tested))
+    findings.require("7.3.5.1", f"{kind}_range", covered, "invalid" if low and high else "warning", part.name)
+
+
 def judge_stability(examined: Examined, findings: Findings) -> None:
     part, name = examined.part, examined.part.name
     for kind, points in examined.flows.items():
@@ -102,6 +117,7 @@ def judge_stability(examined: Examined, findings: Findings) -> None:
         findings.compare("7.3.5.1", f"{kind}_points", len(points), ">=", 2, subject=name)
         if not rows:
             continue
+        _judge_stability_flows(examined, kind, [3.6 * fmean(flows) for flows in points.values()], findings)
         if kind == "stability_within":
             findings.compare_all("7.3.5.2", "sample_count", map(len, points.values()), ">=", 60, subject=name)
             timed = [(a, b) for a, b in pairwise(rows) if a["point"] == b["point"] and "time" in a and "time" in b]

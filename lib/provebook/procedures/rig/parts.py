@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from statistics import fmean
+from statistics import fmean, median
 from typing import Any
 
+from ...jobs.errors import BadInput
 from ...jobs.tables import Row, Table
 from ...jobs.upstream import Upstream
 from ...uncertainty.number import nominal
@@ -80,6 +81,11 @@ class Part:
                 flows = [row["mass_flow"] for row in rows]
             else:
                 flows = [read(self.test, table, row, "mass") / read(self.test, table, row, "duration") for row in rows]
+            usual = median(flows)
+            for row, flow in zip(rows, flows, strict=True):
+                if not 0.4 < flow / usual < 2.5:
+                    reason = f"a flow of {flow:g} kg/s is not plausible at the point {row['point']} ({usual:g} kg/s)"
+                    raise BadInput(f"{table.where(row)}: {reason}")
             if self.holds_flow(3.6 * fmean(flows)):  # as water, which is near enough to tell the range
                 points[rows[0]["point"]] = flows
         return points

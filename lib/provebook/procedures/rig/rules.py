@@ -65,9 +65,11 @@ def _judge_whole_rig(test: Test, measured: RigMeasurement, findings: Findings) -
         if kind == "timer":
             build_rules.judge_timer(test, table, limit, findings)
         elif kind == "comparison":
-            build_rules.judge_comparison(table, limit == 0.05, findings)
+            build_rules.judge_comparison(table, limit, findings)
     for upstream in test.verification.previous.values():
-        if upstream.results["document"] == "none":
+        if upstream.results["document"] == "none" or (
+            job.kind == "subsequent" and upstream.results["document"] == "report"
+        ):
             findings.add("7.3.4.3", "previous_not_certified", "invalid", record=upstream.record)
         was_due = any(each["what"] == "comparison" for each in upstream.results["due"])
         if was_due and job.kind == "subsequent" and not job.checks.interim_comparison:

@@ -124,6 +124,14 @@ def nearest_previous(at: float, earlier: list[tuple[float, float]]) -> float | N
     return value if abs(place - at) <= SLACK * at else None
 
 
+def reproducibility(changes: list[float], points: int, estimate: float | None, reading: str) -> float | None:
+    """From the changes since the last period. Where most points have none, the estimate is needed, and is the least."""
+    observed = equations.u_reproducibility(changes, reading) if changes else 0.0
+    if 2 * len(changes) > points:
+        return observed
+    return None if estimate is None else max(observed, estimate)
+
+
 def examine_scale(part: Part, options: RigOptions) -> ScaleTest | None:
     scale, test = part.bench.scale, ScaleTest()
     if table := part.table("scale"):
@@ -168,10 +176,8 @@ def _reproducibility(part: Part, test: ScaleTest, options: RigOptions) -> float 
     for point in () if part.bench.scale.altered else test.points:
         if (before := nearest_previous(point.at, earlier)) is not None:
             test.previous[point.at] = before
-    if not test.previous:
-        return part.bench.scale.u_reproducibility
-    changes = (fmean(point.errors) - test.previous[point.at] for point in test.points if point.at in test.previous)
-    return equations.u_reproducibility(changes, options.scale_reproducibility)
+    changes = [fmean(point.errors) - test.previous[point.at] for point in test.points if point.at in test.previous]
+    return reproducibility(changes, len(test.points), part.bench.scale.u_reproducibility, options.scale_reproducibility)
 
 
 def _evaporation(part: Part, test: ScaleTest) -> float | None:

@@ -1,0 +1,113 @@
+"""What several test modules do to jobs and records."""
+
+import csv
+import hashlib
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import yaml
+
+ROOT = Path(__file__).resolve().parents[1]
+PROVEBOOK = [sys.executable, "-m", "provebook"]
+PROCEDURES = [
+    "prover_volumetric",
+    "prover_gravimetric",
+    "prover_master_meter",
+    "tank_gravimetric",
+    "tank_comparison",
+    "meter_error",
+    "meter_k_factor",
+    "rig_static_weighing",
+]
+PROVER, WEIGHED_PROVER, METERED_PROVER, WEIGHED_TANK, TANK, METER, K_METER, RIG = (
+    f"example-{each.replace('_', '-')}" for each in PROCEDURES
+)
+
+
+def command(folder, *arguments, **settings):
+    return subprocess.run(
+        [*PROVEBOOK, *map(str, arguments)], cwd=folder, capture_output=True, encoding="utf-8", **settings
+    )
+
+
+def job_data(example):
+    return yaml.load((ROOT / "params" / f"{example}.yaml").read_text("utf-8"), yaml.BaseLoader)
+
+
+def rows_of(example, table="runs"):
+    with (ROOT / "data" / example / f"{table}.csv").open(encoding="utf-8-sig", newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+def changed(rows, column, change, only=None):
+    """`change` is a new value, a function of the old one, or None to drop the column."""
+    result = [dict(row) for row in rows]
+    for index, row in enumerate(result):
+        if change is None:
+            del row[column]
+        elif (only is None or index in only) and row.get(column) != "":
+            row[column] = change(float(row[column])) if callable(change) else change
+    return result
+
+
+def write_rows(path, rows):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        writer = csv.DictWriter(stream, list(dict.fromkeys(key for row in rows for key in row)))
+        writer.writeheader()
+        writer.writerows(rows)
+
+
+def set_key(data, dotted, value):
+    *sections, last = dotted.split(".")
+    for section in sections:
+        data = data.setdefault(section, {})
+    if value is None:
+        data.pop(last, None)
+    else:
+        data[last] = value
+
+
+def outcomes(results, clause, rule=None):
+    return {
+        each["outcome"] for each in results["findings"] if each["clause"] == clause and rule in (None, each["rule"])
+    }
+
+
+def rules_of(results, outcome):
+    return {each["rule"] for each in results["findings"] if each["outcome"] == outcome}
+
+
+def finding(results, rule):
+    return next(each for each in results["findings"] if each["rule"] == rule)
+
+
+def contribution(member, name):
+    return sum(row["contribution"] for row in member["budget"] if row["input"].endswith(name))
+
+
+def results_of(record):
+    return json.loads((record / "results.json").read_bytes())
+
+
+def contents(folder):
+    return {
+        each.relative_to(folder).as_posix(): each.read_bytes() for each in sorted(folder.rglob("*")) if each.is_file()
+    }
+
+
+def redo_checksums(record):
+    files = {name: content for name, content in contents(record).items() if name != "SHA256SUMS"}
+    lines = (f"{hashlib.sha256(content).hexdigest()}  {name}\n" for name, content in files.items())
+    (record / "SHA256SUMS").write_bytes("".join(lines).encode())
+
+
+def notebook_with(workbook, procedure, code):
+    """Give the workbook its own notebook, with a cell of `code` after the parameters."""
+    notebook = json.loads((ROOT / "notebooks" / f"{procedure}.ipynb").read_bytes())
+    cell = {"cell_type": "code", "id": "own", "metadata": {}, "source": code, "outputs": [], "execution_count": None}
+    notebook["cells"].insert(2, cell)
+    (workbook / "notebooks").mkdir(exist_ok=True)
+    (workbook / "notebooks" / f"{procedure}.ipynb").write_text(json.dumps(notebook))
