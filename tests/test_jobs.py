@@ -57,7 +57,8 @@ def test_other_spellings_give_the_same(typed, pair):
     assert [ours[key] for key in ("verdict", "date", "ambient")] == [
         clean[key] for key in ("verdict", "date", "ambient")
     ]
-    assert ours["headline"]["results.volume"] == approx(clean["headline"]["results.volume"], rel=1e-12)
+    for key in ("value", "U"):
+        assert ours["results"]["volume"][key] == approx(clean["results"]["volume"][key], rel=1e-12)
 
 
 @pytest.mark.parametrize("serial", ["0071", "1e3", "1.10", "no", "2026-01-01", "12:30"])

@@ -183,3 +183,12 @@ def test_the_shortest_interval_of_a_skewed_result_starts_at_zero():
 def test_jcgm_106_conformity(value, decision):
     found, normal = conformity(value, 0.02, -0.2, 0.2), NormalDist(value, 0.02)
     assert found == (approx(normal.cdf(0.2) - normal.cdf(-0.2)), approx(5), decision)
+
+
+def test_the_intervals_are_those_of_all_the_trials_in_order():
+    drawn = []
+    found = monte_carlo(lambda propagation: drawn.append(MASS(propagation)) or drawn[-1], trials=20_000, threads=1)
+    ordered = sorted(drawn[-1][1:])
+    assert found.symmetric == (ordered[499], ordered[19_499])  # 7.7.1: q = 19 000 and r = 500, counted from 1
+    assert found.shortest[1] - found.shortest[0] == min(ordered[r + 19_000] - ordered[r] for r in range(1000))
+    assert sum(found.density) * (found.edges[1] - found.edges[0]) == approx(1, abs=0.002)

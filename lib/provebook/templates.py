@@ -51,7 +51,10 @@ def _write_schema(workbook: Path) -> None:
 def make_workbook(folder: Path) -> tuple[int, int]:
     (folder / "outputs").mkdir(parents=True, exist_ok=True)
     _write_schema(folder)
-    return copy_missing(folder, LAB_FILE, "notebooks/*.ipynb", "params/*.yaml", "data/**/*")
+    examples = [
+        each.format(kind) for kind in ("example", "lab", "published") for each in ("params/{}-*.yaml", "data/{}-*/*")
+    ]
+    return copy_missing(folder, LAB_FILE, "notebooks/*.ipynb", "data/equipment/*", *examples)
 
 
 def section_of(annotation: Any) -> type[Section] | None:
@@ -115,7 +118,7 @@ def _job_lines(
 def _blank_sheet(title: str, specs: Mapping[str, TableSpec]) -> bytes:
     book = Book(datetime.date.today())
     for name, spec in specs.items():
-        sheet = book.workbook.add_worksheet(name)
+        sheet = book.sheet(name)
         sheet.set_column(0, len(spec.columns) - 1, 17)
         sheet.set_row(1, 44)
         sheet.freeze_panes(2, 0)

@@ -59,7 +59,7 @@ class LocalPool:
 
     def submit(self, key: Hashable, order: Order) -> None:
         if self._forks:
-            preload()
+            preload(order.notebook)
         receiver, sender = self._context.Pipe(duplex=False)
         process = self._context.Process(target=_work, args=(order, sender))
         process.start()
@@ -105,7 +105,7 @@ class LocalPool:
 
 def _produce_on_cluster(order: Order) -> Path | Failure:
     if order.engine == "fork" and forking_is_safe():
-        preload()
+        preload(order.notebook)
         return produce(order)
     return produce(order._replace(engine="kernel"))
 

@@ -8,11 +8,14 @@ from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
+import nbformat.validator
+
 from ..jobs.errors import BadInput
 from ..records.checksums import write_sums
 from ..records.store import ENVIRONMENT, environment_text, installed
 from ..reports.documents import document_names
-from ..reports.report import analysis_report
+from ..reports.language import catalogue
+from ..reports.report import analysis_report, notebook_body
 from .notebooks import Notebook, NotebookFailed, as_bytes, execute, notebook_digest
 
 
@@ -61,9 +64,15 @@ def produce(order: Order) -> Path | Failure:
     return record
 
 
-@cache
-def preload() -> None:
+def preload(notebook: Notebook) -> None:
     """Do once, before forking, what every notebook would do again. Nothing here starts a thread or sees a job."""
+    _load_libraries()
+    for language in ("zh", "en"):
+        notebook_body(notebook, language)  # its typeset prose is cached
+
+
+@cache
+def _load_libraries() -> None:
     from ..procedures import PACKAGES, PROCEDURES
     from ..reports import drawing, pdf
 
@@ -87,6 +96,8 @@ def preload() -> None:
     for procedure in PROCEDURES.values():
         procedure.job.model_rebuild()
     installed()
+    catalogue()
+    nbformat.validator.get_validator(4, 5)  # type: ignore[no-untyped-call]
     pdf.fonts()
     drawing.chart(lambda axes: axes.errorbar([0, 1], [0, 1], 1, label="图"), "0.1")
     gc.freeze()  # or each child's collector would touch, and so copy, every page

@@ -59,7 +59,8 @@ def audit(
         with_progress(audit_records(records, Settings(**settings) if full else None), len(records), "Auditing"),
         key=lambda each: each.record,
     )
-    asked = [each for each in audits if each.record in set(records)] if wanted else []
+    given = set(records) if wanted else set()  # a full audit adds upstream records
+    asked = [each for each in audits if each.record in given]
     matching = [each for each in asked if each.digest.startswith(wanted)]
     for each in matching:
         each.notes.append("its digest is the one given")

@@ -174,6 +174,7 @@ def compare_rebuilt(audit: Audit, rebuilt: Path) -> None:
         sha256(read_own(rebuilt, "results.json")) != audit.digest
     ):  # equal within the tolerance, but the digest is printed
         fresh |= build_documents(stored)
+        audit.same_environment = False  # another processor rounds its last digits otherwise
     try:
         own_notebook = _sources(read_own(audit.record, NOTEBOOK)) != _sources(fresh[NOTEBOOK])
     except (ValueError, LookupError, TypeError):

@@ -142,9 +142,11 @@ class Store:
                         if number := issued_number(json.loads(read_own(record, "results.json"))):
                             self._numbers.setdefault(number, set()).add(job.name)
 
-    def claim_number(self, results: Results) -> None:
+    def claim_number(self, results: Results, afresh: bool = False) -> None:
+        """Before the work, against what is known; `afresh`, against what other runs have stored since."""
         if number := issued_number(results):
-            self._index()
+            if afresh or not self._indexed:
+                self._index()
             if others := sorted(self._numbers.get(number, set()) - {results["job"]}):
                 found = results["record"]["certificate"]
                 raise BadInput(
@@ -160,7 +162,7 @@ class Store:
             newest, supersedes = self.newest(results["job"]), results["supersedes"]
             if (newest.name if newest else None) != (supersedes["revision"] if supersedes else None):
                 raise Superseded
-            self.claim_number(results)
+            self.claim_number(results, afresh=True)
             target = self.folder / results["job"] / f"{int(newest.name) + 1 if newest else 1:03d}"
             target.parent.mkdir(exist_ok=True)
             built.rename(target)

@@ -110,7 +110,7 @@
   signatures
   v(4mm)
   data.on_cover.map(show-block).join()
-  text(size: 8.5pt, data.contact.map(typed).join(h(2em)))
+  text(size: 8.5pt, data.contact.map(typed).join(linebreak()))
   pagebreak()
   data.blocks.map(show-block.with(roomy: true)).join()
 }

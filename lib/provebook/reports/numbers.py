@@ -44,6 +44,10 @@ def compact(value: float, digits: int = 3) -> str:
     """For a budget's cells, whose sizes range over many decades."""
     if not value or 1e-4 <= abs(value) < 1e7:
         return plain(value, digits) if digits > 3 or not value else significant(value, digits)
+    return _scientific(value, digits)
+
+
+def _scientific(value: float, digits: int) -> str:
     power = -places_for(value, digits) + digits - 1
     mantissa = plain(value / 10.0**power, digits) if digits > 3 else significant(value / 10.0**power, digits)
     return f"{mantissa}×10{str(power).translate(_SUPERSCRIPT)}"
@@ -51,7 +55,7 @@ def compact(value: float, digits: int = 3) -> str:
 
 def dof_text(dof: float | None) -> str:
     """Truncated, as GUM G.4.1 has it."""
-    return "∞" if dof is None else str(int(dof + 1e-9)) if dof < 10_000 else "> 10⁴"
+    return "∞" if dof is None else str(int(dof + 1e-9)) if dof < 10_000 else _scientific(dof, 1)
 
 
 def decimals_in(values: Iterable[float]) -> int:

@@ -26,6 +26,15 @@ class Book:
         )
         self._formats: dict[tuple[Any, ...], Any] = {}
 
+    def sheet(self, name: str, landscape: bool = True) -> Any:
+        """It prints on A4, one page wide."""
+        sheet = self.workbook.add_worksheet(name)
+        sheet.set_paper(9)
+        sheet.fit_to_pages(1, 0)
+        if landscape:
+            sheet.set_landscape()
+        return sheet
+
     def format(self, **properties: Any) -> Any:
         key = tuple(properties.items())
         if key not in self._formats:
@@ -80,14 +89,10 @@ def record_workbook(words: Phrases, document: Document, digest: str) -> bytes:
         datetime.date.fromisoformat(words.results["date"]),
         {"title": document.title, "keywords": f"provebook-digest:{digest}"},
     )
-    sheet, width = book.workbook.add_worksheet(words.name("record")), 3.2 if document.landscape else 2.2
+    sheet, width = book.sheet(words.name("record"), document.landscape), 3.2 if document.landscape else 2.2
     sheet.set_column_pixels(0, _FINE_COLUMNS - 1, round(7 * width))
     sheet.hide_gridlines(2)
-    sheet.set_paper(9)
-    sheet.fit_to_pages(1, 0)
     sheet.set_footer("&C" + words.text("page", page="&P", pages="&N"))
-    if document.landscape:
-        sheet.set_landscape()
     book.put(sheet, 0, 0, _FINE_COLUMNS - 1, Cell(document.title), bold=True, font_size=15, align="center")
     sheet.set_row(0, 30)
     signatures = "        ".join(f"{role} ______________ {name}" for role, name in document.signatures)
@@ -121,7 +126,7 @@ def plain_workbook(created: datetime.date, sheets: Iterable[tuple[str, Grid]]) -
     """One table to a sheet, to be sorted and filtered."""
     book = Book(created)
     for name, grid in sheets:
-        sheet = book.workbook.add_worksheet(name)
+        sheet = book.sheet(name)
         sheet.set_column(0, grid.columns - 1, 24)
         book.grid(sheet, 0, grid, range(grid.columns + 1), 24)
         sheet.freeze_panes(1, 0)

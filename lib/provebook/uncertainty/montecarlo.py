@@ -17,7 +17,8 @@ from .rounding import places_for
 
 COVERAGE = 0.95
 FEWEST_TRIALS, MOST_TRIALS = 1_000, 10_000_000
-BLOCK = 25_000  # small enough for a model's intermediate arrays to stay in the processor's cache
+BLOCK = 50_000  # small enough for a model's intermediate arrays to stay in the processor's cache
+_BINS = 60
 Trials = NDArray[np.float64]
 
 
@@ -81,33 +82,45 @@ def _tolerance(u: float, digits: int) -> float:
     return 0.5 * 10.0 ** -places_for(u, digits) if u else 0.0
 
 
-def _covered(count: int) -> int:
-    return int(COVERAGE * count + 0.5)  # q of 7.7.1
+def _tails(values: Trials) -> tuple[Trials, Trials]:
+    """The lowest and highest 5 %, in order: the ends of every 95 % interval, pair by pair (7.7).
+
+    Sorting all the trials would take longer than drawing them, so a sample shows roughly where the tails begin.
+    """
+    count = len(values) - int(COVERAGE * len(values) + 0.5)
+    sample = np.sort(values[:: max(len(values) // 5000, 1)])
+    cut = int(1.25 * (1 - COVERAGE) * len(sample))
+    low, high = values[values <= sample[cut]], values[values >= sample[-cut - 1]]
+    return np.sort(low if len(low) >= count else values)[:count], np.sort(high if len(high) >= count else values)[
+        -count:
+    ]
 
 
-def _symmetric(ordered: Trials) -> tuple[float, float]:
-    covered = _covered(len(ordered))
-    low = (len(ordered) - covered + 1) // 2 - 1
-    return float(ordered[low]), float(ordered[low + covered])
+def _symmetric(low: Trials, high: Trials) -> tuple[float, float]:
+    at = (len(low) + 1) // 2 - 1
+    return float(low[at]), float(high[at])
 
 
-def _shortest(ordered: Trials) -> tuple[float, float]:
-    covered = _covered(len(ordered))
-    low = int(np.argmin(ordered[covered:] - ordered[:-covered]))
-    return float(ordered[low]), float(ordered[low + covered])
+def _shortest(low: Trials, high: Trials) -> tuple[float, float]:
+    at = int(np.argmin(high - low))
+    return float(low[at]), float(high[at])
 
 
 def _blocks(values: Trials, size: int) -> Iterator[Trials]:
     return (values[start : start + size] for start in range(0, len(values), size))
 
 
-def _histogram(ordered: Trials, interval: tuple[float, float]) -> tuple[list[float], list[float]]:
+def _histogram(values: Trials, interval: tuple[float, float]) -> tuple[list[float], list[float]]:
+    """Over twice the interval's width. The outermost bins gather what lies beyond, and are dropped."""
     low, high = interval
     if low == high:
         return [], []
-    edges = np.linspace(low - (high - low) / 2, high + (high - low) / 2, 61)
-    counts = np.diff(np.searchsorted(ordered, edges))
-    return edges.tolist(), (counts / len(ordered) / (edges[1] - edges[0])).tolist()
+    start, width = low - (high - low) / 2, 2 * (high - low) / _BINS
+    counts = sum(
+        np.bincount(((part - start) / width + 1).clip(0, _BINS + 1).astype(np.intp), minlength=_BINS + 2)
+        for part in _blocks(values, BLOCK)
+    )
+    return [start + n * width for n in range(_BINS + 1)], (np.asarray(counts)[1:-1] / len(values) / width).tolist()
 
 
 def _stable(intervals: list[tuple[float, float]], linear: tuple[float, float], tolerance: float) -> bool:
@@ -152,19 +165,18 @@ def monte_carlo(
         intervals: list[tuple[float, float]] = []
         for number, part in enumerate(_blocks(values, block)):
             fill((number, part))
-            part.sort()
-            intervals.append(_symmetric(part))
+            intervals.append(_symmetric(*_tails(part)))
             if converged := _stable(intervals, linear, _tolerance(budget.u or float(part.std()), digits)):
                 values = values[: (number + 1) * block]
                 break
-    values.sort()
+    tails = _tails(values)
     centre = float(values.mean())
     u = math.sqrt(math.fsum(np.square(part - centre).sum() for part in _blocks(values, BLOCK)) / (len(values) - 1))
-    symmetric = _symmetric(values)
+    symmetric = _symmetric(*tails)
     tolerance = _tolerance(budget.u or u, digits)
     validated = all(abs(ours - theirs) <= tolerance for ours, theirs in zip(linear, symmetric, strict=True))
     edges, density = _histogram(values, symmetric)
     return MonteCarlo(
-        len(values), seed, centre, u, symmetric, _shortest(values), linear, tolerance, validated, converged, edges,
+        len(values), seed, centre, u, symmetric, _shortest(*tails), linear, tolerance, validated, converged, edges,
         density,
     )  # fmt: skip
