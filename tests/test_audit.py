@@ -115,6 +115,21 @@ def test_only_a_full_audit_finds_a_forged_document_that_carries_the_right_digest
     )
 
 
+def test_records_whose_last_digits_were_rounded_otherwise_audit_in_full_one_after_another(record):
+    """As from another processor or Python. The audit then typesets documents between its notebooks."""
+    from provebook.records.store import write_outputs
+
+    results, digest = results_of(record), audit_record(record).digest
+    results["results"]["volume"]["u"] *= 1 + 1e-14
+    (record / "SHA256SUMS").unlink()
+    write_outputs(record, results)
+    replace(record / "report.html", digest, hashlib.sha256((record / "results.json").read_bytes()).hexdigest())
+    redo_checksums(record)
+    second = shutil.copytree(record, record.with_name("second"))
+    done = command(record.parent, "audit", record, second, "--full", "--workers", 1, "--timeout", 60)
+    assert "2 of 2 records reproduce" in done.stdout, done.stdout
+
+
 def test_a_difference_under_another_version_gives_both_values_and_both_versions(record):
     edit_results(
         record, lambda results: (results.update(version="0.0.9"), results["results"]["volume"].update(value=400.5))

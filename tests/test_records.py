@@ -15,6 +15,7 @@ from provebook import calculate
 from provebook.records.audit import audit_record
 
 posix = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals or limits")
+linux = pytest.mark.skipif(sys.platform != "linux", reason="forks")
 
 
 def records(workbook):
@@ -294,20 +295,26 @@ def test_a_dask_cluster_finishes_the_batch_when_a_worker_is_killed(workbook, lab
         assert contents(workbook.root / "outputs" / job) == contents(lab / "outputs" / job)
 
 
-def test_stock_papermill_gives_the_results_of_calc(lab, tmp_path):
+@pytest.mark.parametrize("engine", ["nbclient", pytest.param("provebook_fork", marks=linux)])
+def test_stock_papermill_gives_the_results_of_calc(lab, tmp_path, engine):
     job = "params/lab-2026-meter-101.yaml"
-    arguments = [
-        "notebooks/meter_error.ipynb",
-        tmp_path / "out.ipynb",
-        "-p",
-        "job",
-        job,
-        "-p",
-        "output_dir",
-        tmp_path / "out",
-    ]
+    arguments = ["notebooks/meter_error.ipynb", tmp_path / "out.ipynb", "--engine", engine]
+    arguments += ["-p", "job", job, "-p", "output_dir", tmp_path / "out"]
     subprocess.run([sys.executable, "-m", "papermill", *arguments], cwd=lab, check=True, capture_output=True)
     assert results_of(tmp_path / "out") == json.loads(json.dumps(calculate(lab / job)))
-    assert (tmp_path / "out/certificate.pdf").read_bytes() == (
-        lab / "outputs/lab-2026-meter-101/001/certificate.pdf"
-    ).read_bytes()
+    stored = lab / "outputs/lab-2026-meter-101/001/certificate.pdf"
+    assert (tmp_path / "out/certificate.pdf").read_bytes() == stored.read_bytes()
+
+
+@linux
+def test_a_program_that_has_made_a_pdf_is_told_that_it_cannot_fork_a_notebook_that_makes_one(lab, tmp_path):
+    program = f"""
+import papermill, provebook, sys
+parameters = dict(job="params/{METER}.yaml", output_dir=sys.argv[1])
+provebook.Analysis(parameters["job"]).save(sys.argv[1])
+papermill.execute_notebook(
+    "notebooks/meter_error.ipynb", None, parameters, engine_name="provebook_fork", execution_timeout=60
+)
+"""
+    done = subprocess.run([sys.executable, "-c", program, tmp_path], cwd=lab, capture_output=True, encoding="utf-8")
+    assert "use an ordinary kernel" in done.stderr

@@ -2,14 +2,19 @@
 
 import tempfile
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 from shutil import rmtree
 
 from ..jobs.loading import load
+from ..jobs.upstream import Results
 from ..jobs.workbook import StoredFiles
 from ..procedures import PROCEDURES
 from ..records.audit import Audit, audit_record, compare_rebuilt
 from ..records.checksums import records_under
+from ..reports.documents import build_documents
+from .engine import forking_is_safe
 from .notebooks import find_notebook
 from .pools import Settings, open_pool
 from .production import Failure, Order
@@ -48,12 +53,19 @@ def _with_upstream(records: list[Path]) -> list[Audit]:
     return list(audits.values())
 
 
+def _documents_apart(results: Results) -> dict[str, bytes]:
+    """In a child, because a process that has typeset a PDF can no longer fork workers."""
+    if not forking_is_safe():
+        return build_documents(results)
+    with ProcessPoolExecutor(1, get_context("fork")) as child:
+        return child.submit(build_documents, results).result()
+
+
 def _rebuilt(audits: list[Audit], settings: Settings) -> Iterator[Audit]:
     yield from (each for each in audits if each.problems)
     waiting = [index for index, each in reversed(list(enumerate(audits))) if not each.problems]
-    shared = (
-        Path.cwd() if settings.scheduler else None
-    )  # a cluster's workers cannot see this machine's own temporary folder
+    # A cluster's workers cannot see this machine's own temporary folder.
+    shared = Path.cwd() if settings.scheduler else None
     with (
         tempfile.TemporaryDirectory(prefix=".provebook-", dir=shared, ignore_cleanup_errors=True) as workspace,
         open_pool(settings) as pool,
@@ -74,6 +86,6 @@ def _rebuilt(audits: list[Audit], settings: Settings) -> Iterator[Audit]:
                 if isinstance(built, Failure):
                     audits[index].add("not_rebuilt", built.message)
                 else:
-                    compare_rebuilt(audits[index], built)
+                    compare_rebuilt(audits[index], built, _documents_apart)
                     rmtree(built, ignore_errors=True)
                 yield audits[index]

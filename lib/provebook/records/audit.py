@@ -11,7 +11,7 @@ from ..jobs.errors import BadInput
 from ..jobs.upstream import Results
 from ..jobs.workbook import StoredFiles, sha256
 from ..reports.dcc import digital_certificate
-from ..reports.documents import build_documents, document_names
+from ..reports.documents import document_names
 from ..reports.phrases import Phrases
 from ..reports.report import analysis_report
 from ..results import serialised
@@ -160,7 +160,7 @@ def _same(audit: Audit, name: str, stored: bytes, rebuilt: bytes, language: str)
     return what_it_says(name, stored, language) == what_it_says(name, rebuilt, language)
 
 
-def compare_rebuilt(audit: Audit, rebuilt: Path) -> None:
+def compare_rebuilt(audit: Audit, rebuilt: Path, documents_of: Callable[[Results], dict[str, bytes]]) -> None:
     """Against the record that the installed notebook has just made from the same inputs."""
     stored, new = (json.loads(read_own(each, "results.json")) for each in (audit.record, rebuilt))
     if audit.version != __version__:
@@ -170,11 +170,10 @@ def compare_rebuilt(audit: Audit, rebuilt: Path) -> None:
             "stored with other library versions, so documents are compared by their text, not their bytes"
         )
     fresh = {name: read_own(rebuilt, name) for name in (*document_names(new), NOTEBOOK)}
-    if (
-        sha256(read_own(rebuilt, "results.json")) != audit.digest
-    ):  # equal within the tolerance, but the digest is printed
-        fresh |= build_documents(stored)
-        audit.same_environment = False  # another processor rounds its last digits otherwise
+    if sha256(read_own(rebuilt, "results.json")) != audit.digest:
+        # Another processor or Python rounds the last digits otherwise, and the documents print the stored digest.
+        fresh |= documents_of(stored)
+        audit.same_environment = False
     try:
         own_notebook = _sources(read_own(audit.record, NOTEBOOK)) != _sources(fresh[NOTEBOOK])
     except (ValueError, LookupError, TypeError):

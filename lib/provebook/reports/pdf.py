@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import os
 from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
@@ -19,6 +20,12 @@ from .phrases import Phrases
 @cache
 def fonts() -> typst.Fonts:
     return typst.Fonts(include_system_fonts=False, font_paths=[str(FONT_PATH.parent)])
+
+
+@cache
+def _typesetting_process() -> int:
+    """The first to typeset. typst starts its threads there, and a forked child would wait for them for ever."""
+    return os.getpid()
 
 
 def _widths(grid: Grid) -> list[float]:
@@ -46,6 +53,8 @@ def _block(block: Block, room: float) -> dict[str, Any]:
 def write_pdf(
     words: Phrases, document: Document, digest: str, on_cover: Sequence[Block] = (), dcc: bytes | None = None
 ) -> bytes:
+    if _typesetting_process() != os.getpid():
+        raise RuntimeError("this process was forked from one that had made a PDF, so it cannot; use an ordinary kernel")
     results, room = words.results, 750 if document.landscape else 490  # the width of the text, in points
     laboratory = results["laboratory"]
     data = document._asdict() | {
