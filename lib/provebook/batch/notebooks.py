@@ -109,8 +109,7 @@ def execute(
         except TimeoutError:
             raise NotebookFailed(f"the notebook passed its time limit of {timeout:g} s") from None
         except RuntimeError as error:
-            if not (
-                attempts_left and "kernel_info" in str(error)
-            ):  # parallel kernels can clash on a port as they start
+            # Parallel kernels can clash on a port as they start.
+            if not (attempts_left and "kernel_info" in str(error)):
                 raise NotebookFailed(str(error)) from None
     return _normalised(done, executed=True)

@@ -72,9 +72,8 @@ def audit(
         click.echo("\n".join(line for each in audits for line in audit_report.as_lines(each)))
     good = sum(not each.problems for each in audits)
     inside = [each for each in report.resolve().parents if is_record(each)]
-    report = (
-        inside[-1].parent / report.name if inside else report
-    )  # a record is never changed, by its audit least of all
+    # A record is never changed, by its audit least of all.
+    report = inside[-1].parent / report.name if inside else report
     try:
         report.write_bytes(audit_report.as_page(audits, full, language or "zh", datetime.date.today()).encode())
         written = f"report: {short(report)}"

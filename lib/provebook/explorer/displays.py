@@ -91,9 +91,10 @@ def reverse_budget(words: Language, study: Study, name: str, target: float | Non
     elif allowed.u == math.inf:
         said = words.text("target_indifferent", target=goal)
     else:
+        # The allowed u is never rounded up.
         said = words.text(
             "target_met", target=goal, u=with_unit(compact(allowed.u * (1 - 5e-4), 4), study.inputs[name].unit)
-        )  # never rounded up
+        )
     return Shown(
         Paragraph(words.labelled(input_label(words, study, name), said), "alert" if allowed.u is None else "text")
     )

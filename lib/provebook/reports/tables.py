@@ -204,7 +204,7 @@ def points_budget(words: Phrases) -> list[Block]:
         rows.append([label(words.head("dof")), *(number(dof_text(each["dof"])) for each in errors)])
         flows = (f"{compact(point['set_flow']['value'], 8)} L/min" for point in points[start : start + 8])
         blocks.append(table([words.head("contribution", "%"), *flows], rows, (2.2, *[1.0] * len(some))))
-    return [Heading(words.text("budget_of", result=words.name("set_flow"))), *blocks] if blocks else []
+    return [Heading(words.text("budget_by_flow")), *blocks] if blocks else []
 
 
 def exact_inputs(words: Phrases) -> list[Block]:

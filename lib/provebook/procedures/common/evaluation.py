@@ -199,12 +199,8 @@ class Evaluation(Generic[AnyJob]):
             if entry.type == "rig" and column == "mass":
                 bench = self.bench_error(identifier)
                 number, uncertain = number * (1 + self.quantity(bench) / 100) if bench else number, True
-            if entry.stability and entry.type in (
-                "scale",
-                "rig",
-                "weights",
-                "sensor",
-            ):  # the others' is of a volume or factor
+            # Any other standard's stability belongs to its volume or factor.
+            if entry.stability and entry.type in ("scale", "rig", "weights", "sensor"):
                 number = self.deviated(number, unit, f"equipment.{identifier}.stability", entry.stability, identifier)
         if not uncertain:
             self.exact_columns[column] = None

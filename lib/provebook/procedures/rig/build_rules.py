@@ -30,9 +30,8 @@ def judge_bench(part: Part, expanded: float | None, findings: Findings) -> None:
         rows = sorted(table.rows, key=lambda row: row["time"])
         readings = [row["reading"] for row in rows]
         findings.compare("6.5.4", "rest_count", len(rows), ">=", 10, subject=name)
-        watched = (
-            (rows[-1]["time"] - rows[0]["time"]) * len(rows) / max(len(rows) - 1, 1)
-        )  # each stands for its interval
+        # Each reading stands for one interval.
+        watched = (rows[-1]["time"] - rows[0]["time"]) * len(rows) / max(len(rows) - 1, 1)
         findings.compare("6.5.4", "rest_duration", watched, ">=", 10, "s", subject=name)
         jumps = (round(abs(b - a), 9) for a, b in pairwise(readings))  # the difference of two large numbers is noisy
         findings.compare_all(
@@ -116,9 +115,8 @@ def judge_comparison(table: Table, limit: float, findings: Findings) -> None:
     )
     if len(given) < len(table.rows):
         findings.require("6.10.1", "comparison_repeatability", None, subject=name)
-    references = (
-        row["reference_uncertainty"] for row in table.rows
-    )  # the transfer meter's share is in it, so only a warning
+    # The transfer meter's share is in it, so only a warning.
+    references = (row["reference_uncertainty"] for row in table.rows)
     findings.compare_all("6.10.1", "comparison_reference", references, "<=", limit, "%", "warning", name)
     findings.compare("7.3.6.1", "flow_count", len(flows), ">=", 3, "", "warning", name)
     findings.compare("7.3.6.1", "turndown", max(flows) / min(flows), ">=", 3, "", "warning", name)
