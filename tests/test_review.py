@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from helpers import PROVER, RIG, changed, command, contents, rows_of
+from helpers import PROVER, RIG, changed, command, contents, results_of, rows_of
 from provebook import BadInput, Review
 from provebook.records.drift import histories
 from provebook.records.impact import dependants, recalculate_with
@@ -110,6 +110,18 @@ def test_a_biased_class_1_tank_reaches_the_meters(lab):
         "prover": "fail",
         "meter-101": "fail",
     }
+
+
+@pytest.mark.parametrize(("bias", "out"), [("0.02 %", set()), ("-0.03 %", {"S2-200A", "S2-200B"})])
+def test_a_class_2_tank_is_flagged_once_its_certified_volume_is_off_by_more_than_table_1_permits(lab, bias, out):
+    affected = dependants(Ledger.read(lab), "S1-200", datetime.date(2026, 1, 1))
+    recalculate_with(affected, bias)
+    assert {each.entry.item["serial"] for each in affected if each.tank_out} == out
+
+
+def test_a_tanks_record_hands_on_the_permissible_error_of_its_class(lab):
+    records = [lab / "outputs" / f"lab-2026-tank-{name}" / "001" for name in ("class1", "a")]
+    assert [results_of(each)["certified"]["keys"]["mpe"] for each in records] == ["0.005 %", "0.025 %"]
 
 
 def test_a_bias_that_was_always_there_cancels_in_the_provers_reproducibility(lab):

@@ -148,6 +148,7 @@ def impact(subject: str, since: str | None, corrected: str | None, language: str
         verdict = f"{entry.verdict} → {each.verdict.upper()}" if each.changed else entry.verdict
         values = "".join(f"  {stored} → {new}" for _, stored, new in each.values)
         how += "; its standard no longer passes" * each.standard_falls
+        how += "; its certified volume is off by more than its permissible error" * each.tank_out
         record = f"{entry.date}  {entry.name:<{width}}  {entry.summary['certificate'] or '—'}"
         click.echo(f"{record}  {verdict}{values}  ({each.problem or how})")
     folder = unused_folder(root / "outputs" / "reviews", "impact-" + re.sub(r"[^\w-]+", "_", subject)[:60])

@@ -88,7 +88,8 @@ def with_progress(steps: Iterator[Step], total: int, title: str) -> Iterator[Ste
                 step = next(steps, None)
                 if step is None:
                     break
-                bar.advance(task)
+                done = bar.tasks[0].completed + 1
+                bar.update(task, completed=done, total=max(total, done))  # a full audit adds upstream records
                 if console.is_terminal:
                     bar.stop()
                 yield step

@@ -38,6 +38,7 @@ class Affected:
     values: list[tuple[str, str, str]] = field(default_factory=list)  # path, stored, recalculated
     problem: str = ""
     standard_falls: bool = False  # a standard above it would not have been certified
+    tank_out: bool = False  # JJG 259 judges a tank's spread, so its verdict does not show this
 
     @property
     def uses(self) -> str:
@@ -151,6 +152,9 @@ def recalculate_with(affected: list[Affected], corrected: str) -> None:
         )
         each.verdict = "invalid" if each.standard_falls and new["verdict"] == "pass" else new["verdict"]
         each.values = list(_headline(stored, new))
+        if each.entry.verdict == "pass" and stored["certified"]["type"] == "tank" and each.entry.mpe:
+            off = new["results"]["volume"]["value"] / stored["results"]["volume"]["value"] - 1
+            each.tank_out = abs(100 * off) > each.entry.mpe
 
 
 def as_page(ledger: Ledger, subject: str, corrected: str | None, affected: list[Affected], language: str) -> str:
@@ -162,7 +166,7 @@ def as_page(ledger: Ledger, subject: str, corrected: str | None, affected: list[
             Cell(entry.summary["certificate"] or "—"),
             Cell(entry.item["serial"]),
             Cell(entry.customer),
-            Cell(str(entry.date), "centre"),
+            number(str(entry.date)),
         ]
         row += [
             Cell("\n".join([words.name("direct") + words.aside(each.uses) for _ in each.direct[:1]] + each.through)),
@@ -172,7 +176,9 @@ def as_page(ledger: Ledger, subject: str, corrected: str | None, affected: list[
             row += [number("\n".join(value[index] for value in each.values)) for index in (1, 2)]
             outcome = words.name(each.verdict) if each.changed else each.problem or words.name("unchanged")
             outcome += words.aside(words.name("standard_falls") * each.standard_falls)
-            row.append(Cell(outcome, each.verdict if each.changed else "warning" if each.problem else "centre"))
+            outcome += words.aside(words.name("tank_out") * each.tank_out)
+            doubtful = each.problem or each.tank_out
+            row.append(Cell(outcome, each.verdict if each.changed else "warning" if doubtful else "centre"))
         rows.append(row)
     keys = ["record", "certificate", "serial", "customer", "date", "through", "conclusion"] + [
         "stored",

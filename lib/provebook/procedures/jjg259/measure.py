@@ -218,4 +218,3 @@ def _reduce_to_mark(test: Test, runs: list[Run], factor: Number, weighed: bool, 
     }
     measurement.certified = {name: results[name] for name in ("volume", "mark", "neck_factor") if name in results}
     measurement.certified["expansion"] = Result(test.quantity(item.expansion), "/°C")
-    measurement.certified_keys = {"mpe": f"{item.mpe} %"}
