@@ -122,6 +122,13 @@ def test_classes_and_downgrading(workbook, levels, factor, downgrade, verdict, g
     assert (results["verdict"], results["class"]) == (verdict, granted)
 
 
+def test_a_downgraded_tank_shows_and_hands_on_the_limit_of_the_class_granted(workbook):
+    changes = CLASS_2 | {"options.allow_downgrade": True, "item.mpe": "0.05 %"}
+    results = workbook.calc(TANK, changes, **class_2_tables([200, 203, 206.3], 8))
+    assert results["class"] == "3"
+    assert (results["results"]["spread"]["limit"], results["certified"]["keys"]["mpe"]) == (0.05, "0.05 %")
+
+
 def test_too_many_fills_and_unread_tubes_are_invalid(workbook):
     tables = {"runs": Bench("fills").tank_fills(1200, 50, 200, 200, fills=6), "neck": Bench("neck").neck(50, 400)}
     changes = CLASS_2 | {"item.nominal_volume": "1200 L", "item.level_compensated": True}

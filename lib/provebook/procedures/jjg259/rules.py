@@ -190,4 +190,4 @@ def _judge_results(test: Test, measured: TankMeasurement, findings: Findings, gr
     if granted != item.accuracy_class:
         findings.add("7.2.5.3", "downgraded", "warning", asked=item.accuracy_class, granted=granted)
     measured.details["mpe"] = item.permitted(granted)
-    measured.certified_keys = {"mpe": f"{item.permitted(granted)} %"}
+    measured.certified_keys["mpe"] = f"{item.permitted(granted)} %"
