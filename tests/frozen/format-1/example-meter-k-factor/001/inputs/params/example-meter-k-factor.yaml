@@ -1,0 +1,73 @@
+# 模拟数据，并非真实检定。Simulated data, not a real verification.
+format: 1
+procedure: meter_k_factor
+kind: initial
+date: 2026-05-18
+record:
+  number: SIM-R-2026-026
+  certificate: SIM-C-2026-026
+  customer: 示例单位
+  place: 示例实验室
+  specimen: true
+  remarks: 模拟数据 Simulated data
+item:
+  serial: M-202
+  class: 0.2
+  bore: DN50
+  min_flow: 100 L/min
+  max_flow: 500 L/min
+  k_factor: 50 /L
+ambient:
+  temperature: 20.3 °C
+  humidity: 48 %
+  pressure: 101.2 kPa
+checks:
+  nameplate: pass
+  appearance: pass
+  leak_tightness: pass
+  conditions: pass
+equipment:
+  PP-1:
+    type: piston_prover
+    volume: {value: 60.085 L, U: 0.03 %, k: 2}
+    diameter: {value: 311.0 mm, mpe: 0.1 mm}
+    wall_thickness: {value: 22.0 mm, mpe: 0.2 mm}
+    modulus: {value: 196 GPa, mpe: 5 %}
+    linear_expansion: {value: 10.8e-6 /°C, mpe: 5 %}
+    rod_expansion: {value: 1.44e-6 /°C, mpe: 5 %}
+    certificate: SIM-PP-1
+    valid_until: 2028-12-31
+  TH-1:
+    type: sensor
+    name: 数字温度计
+    error: {mpe: 0.05 °C}
+    certificate: SIM-TH-1
+    valid_until: 2028-12-31
+    reads: [t_meter]
+  TH-2:
+    type: sensor
+    name: 数字温度计
+    error: {mpe: 0.05 °C}
+    certificate: SIM-TH-2
+    valid_until: 2028-12-31
+    reads: [t_outlet, t_rod]
+  PG-1:
+    type: sensor
+    name: 数字压力计
+    class: 0.1
+    error: {mpe: 0.2 %}
+    certificate: SIM-PG-1
+    valid_until: 2028-12-31
+    reads: [p_meter]
+  PG-2:
+    type: sensor
+    name: 数字压力计
+    class: 0.1
+    error: {mpe: 0.2 %}
+    certificate: SIM-PG-2
+    valid_until: 2027-02-15
+    reads: [p_outlet]
+reference: PP-1
+liquid: {name: fuel_oil, description: 0 号柴油, density_15: {value: 845.0 kg/m3, mpe: 0.3 kg/m3}}
+tables:
+  runs: data/example-meter-k-factor/runs.csv
