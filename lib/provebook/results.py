@@ -184,8 +184,6 @@ def conclude(
     periodic = job.kind in ("initial", "subsequent")
     document = {"pass": "certificate" if periodic else "report", "fail": "notice", "invalid": "none"}[verdict]
     results |= {"verdict": verdict, "document": "none" if hypothetical else document}
-    for name, result in measurement.results.items():  # a downgraded item has the limits of the class granted
-        results["results"][name] |= _limits(result)
     results["class"] = grant.accuracy_class if document == "certificate" else None
     if results["document"] == "certificate":
         asked = job.options.interval_months or grant.months
