@@ -47,7 +47,7 @@ def run_jobs(jobs: list[Path], settings: Settings) -> Iterator[Outcome]:
 
 class _Run:
     def __init__(self, jobs: list[Path], settings: Settings, stack: ExitStack) -> None:
-        self.settings, self.stack = settings, stack
+        self.settings = settings
         self.graph, self.refused = dependencies(jobs)
         self.stores: dict[Path, Store] = {}
         self.workspaces: dict[Path, Path] = {}

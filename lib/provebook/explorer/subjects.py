@@ -109,13 +109,11 @@ class JobResult:
 
     def budget(self, scenario: Scenario) -> Budget:
         analysis = Analysis._of(self.verification, None, scenario)
-        return Budget(
-            analysis._measurand(self.path)(FirstOrder(scenario_of(self.verification, scenario))), self.units[self.path]
-        )
+        return Budget(analysis._measurand(self.path)(FirstOrder(analysis._scenario)), self.units[self.path])
 
     def evaluate(self, scenario: Scenario) -> Evaluated:
         analysis = Analysis._of(self.verification, None, scenario)
-        evaluation, measurement = analysis._evaluate(FirstOrder(scenario_of(self.verification, scenario)))
+        evaluation, measurement = analysis._evaluate(FirstOrder(analysis._scenario))
         verdict = verdict_of(analysis._apply_rules(evaluation, measurement)[0])
         result = measurement.by_path()[self.path]
         return Evaluated(

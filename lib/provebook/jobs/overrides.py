@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from .errors import BadInput
+from .quantities import UNCERTAINTY_KEYS
 
 
 def as_typed(value: Any) -> Any:
@@ -26,7 +27,7 @@ def apply_override(data: dict[str, Any], dotted: str, value: Any) -> None:
         if not rest:
             break
         inner = section.get(key)
-        if isinstance(inner, str) and rest in ("value", "u", "U", "k", "mpe", "dof", "distribution"):
+        if isinstance(inner, str) and rest in ("value", *UNCERTAINTY_KEYS):
             inner = {"value": inner}
         if not isinstance(inner, dict | None):
             raise BadInput(f"overrides: {dotted}: '{key}' is a single value, with no key '{rest}'")

@@ -162,15 +162,16 @@ def _same(audit: Audit, name: str, stored: bytes, rebuilt: bytes, language: str)
 
 def compare_rebuilt(audit: Audit, rebuilt: Path, documents_of: Callable[[Results], dict[str, bytes]]) -> None:
     """Against the record that the installed notebook has just made from the same inputs."""
-    stored, new = (json.loads(read_own(each, "results.json")) for each in (audit.record, rebuilt))
     if audit.version != __version__:
         return
+    new = read_own(rebuilt, "results.json")
+    stored = json.loads(read_own(audit.record, "results.json"))
     if not audit.same_environment:
         audit.notes.append(
             "stored with other library versions, so documents are compared by their text, not their bytes"
         )
-    fresh = {name: read_own(rebuilt, name) for name in (*document_names(new), NOTEBOOK)}
-    if sha256(read_own(rebuilt, "results.json")) != audit.digest:
+    fresh = {name: read_own(rebuilt, name) for name in (*document_names(json.loads(new)), NOTEBOOK)}
+    if sha256(new) != audit.digest:
         # Another processor or Python rounds the last digits otherwise, and the documents print the stored digest.
         fresh |= documents_of(stored)
         audit.same_environment = False

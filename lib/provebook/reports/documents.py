@@ -7,7 +7,7 @@ from ..results import digest_of
 from . import tables
 from .blocks import Block, Field, Heading, Paragraph, fields
 from .forms import form_of, parts
-from .phrases import Phrases
+from .phrases import Phrases, with_clause
 
 _OF_THE_SHEETS = (
     "column_misspelt",
@@ -60,7 +60,7 @@ def _remarks(words: Phrases, warnings: bool) -> list[Block]:
             "no_original_factor",
             "viscosity_corrected",
         ):
-            said.append(f"{each['clause']}  {each['message']}".removeprefix("—  "))
+            said.append(with_clause(each))
     blocks = [*map(Paragraph, said + words.revision()), *further_duties(words)]
     return [Heading(words.name("remarks")), *blocks] if blocks else []
 
@@ -117,9 +117,7 @@ def certificate_or_notice(words: Phrases) -> Document:
         if value
     ]
     setting = [("kind", words.name(results["kind"])), ("place", record.get("place"))]
-    setting += [
-        (f"ambient_{key}", words.stated(results["ambient"].get(key))) for key in ("temperature", "humidity", "pressure")
-    ]
+    setting += words.ambient()
     setting.append(("record_number", record.get("number")))
     blocks = [
         fields([(words.name(key), value) for key, value in setting], 2),

@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from ..procedures.common.findings import on_limit
 from ..uncertainty.rounding import places_for, plain, round_half_even, significant
 
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def _side(value: float, limit: float) -> int:
-    return 0 if abs(value - limit) <= 1e-10 * abs(limit) else 1 if value > limit else -1
+    return 0 if on_limit(value, limit) else 1 if value > limit else -1
 
 
 def against(value: float, places: int, limits: Iterable[float | None]) -> tuple[str, list[str]]:

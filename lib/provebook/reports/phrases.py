@@ -12,6 +12,10 @@ from .numbers import compact, decimals_in, dof_text, unit_text, value_text, with
 Member = Mapping[str, Any]
 
 
+def with_clause(finding: Member) -> str:
+    return f"{finding['clause']}  {finding['message']}".removeprefix("—  ")
+
+
 class Phrases(Language):
     def __init__(self, results: Results) -> None:
         super().__init__(results["language"])
@@ -62,6 +66,11 @@ class Phrases(Language):
             return None
         value, unit = (quantity["value"], quantity["unit"]) if isinstance(quantity, Mapping) else (quantity, unit)
         return with_unit(compact(value, 8), unit)
+
+    def ambient(self) -> list[tuple[str, str | None]]:
+        """Each condition by its key in the catalogue."""
+        stated = self.results["ambient"]
+        return [(f"ambient_{key}", self.stated(stated.get(key))) for key in ("temperature", "humidity", "pressure")]
 
     def readings_span(self, columns: Iterable[str], unit: str) -> str | None:
         names = list(columns)
@@ -128,4 +137,4 @@ class Phrases(Language):
 
     def findings(self, *outcomes: str) -> list[str]:
         chosen = (each for each in self.results["findings"] if each["outcome"] in outcomes)
-        return [f"{each['clause']}  {each['message']}".removeprefix("—  ") for each in chosen]
+        return [with_clause(each) for each in chosen]

@@ -10,9 +10,14 @@ GENERAL = "—"  # the clause of a finding that rests on no regulation
 INSPECTION = "inspection"
 
 
+def on_limit(observed: float, limit: float) -> bool:
+    """A value within binary noise of the limit counts as on it, in the verdict and in its display alike."""
+    return abs(observed - limit) <= 1e-10 * abs(limit)
+
+
 def holds(observed: float, relation: Relation, limit: float) -> bool:
-    """Compare unrounded values. One within binary noise of the limit counts as on it."""
-    if abs(observed - limit) <= 1e-10 * abs(limit):
+    """Compare unrounded values."""
+    if on_limit(observed, limit):
         return relation.endswith("=")
     return observed < limit if relation.startswith("<") else observed > limit
 

@@ -86,6 +86,12 @@ def weights_class_mpe(entry: Entry) -> float | None:
     return WEIGHT_MPE.get(class_name(entry.accuracy_class or "").replace("-", ""))
 
 
+def weights_accuracy(entry: Entry) -> float | None:
+    """In %: by class where one is given, else from a relative `error`."""
+    error = entry.error
+    return weights_class_mpe(entry) or (error.at(100.0, "%") * error.limit_factor if error and error.relative else None)
+
+
 def rectangular(percent: float) -> Uncertainty:
     return Uncertainty(percent / HALF_WIDTH["rectangular"], "%", "rectangular", limit_factor=HALF_WIDTH["rectangular"])
 

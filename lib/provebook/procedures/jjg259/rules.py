@@ -151,9 +151,7 @@ def _judge_equipment(test: Test, measured: TankMeasurement, findings: Findings) 
     if job.procedure != "tank_gravimetric":
         return
     for name, entry in test.equipment_of("weights").items():
-        permitted = standards.weights_class_mpe(entry)
-        if permitted is None and entry.error and entry.error.relative:
-            permitted = entry.error.at(100.0, "%") * entry.error.limit_factor
+        permitted = standards.weights_accuracy(entry)
         findings.compare(clause, "weights", permitted, "<=", standards.WEIGHT_MPE["F2"], "%", subject=name)
     # The balance carries the vessel as well as the water, so its capacity lies above the nominal volume in kg.
     capacity = min((each for each in _BALANCE_MPE if each > job.item.nominal_volume), default=5000)

@@ -19,9 +19,7 @@ def _reaches(observed: float, end: float | None) -> bool:
 def judge_scale(part: Part, test: ScaleTest, findings: Findings) -> None:
     scale, name, clause = part.bench.scale, part.name, "7.3.4.3"
     entry, loads = part.test.job.equipment[scale.weights], [point.at for point in test.points]
-    permitted = standards.weights_class_mpe(entry)
-    if permitted is None and entry.error:
-        permitted = entry.error.at(100.0, "%") * entry.error.limit_factor
+    permitted = standards.weights_accuracy(entry)
     needed = standards.WEIGHT_MPE["M2" if part.accuracy_class == "0.15" else "M1"]
     findings.compare("7.1.1", "weights", permitted, "<=", needed, "%", subject=f"{name}, {scale.weights}")
     findings.compare(clause, "preload", scale.preload, ">=", 0.7 * part.upper_limit, "kg", subject=name)

@@ -209,25 +209,6 @@ class RigSetup(Section):
     """6.2."""
 
 
-class RigOptions(Options):
-    """The first choice of each is the default; the second is the other plausible reading of a lost equation."""
-
-    substitution_error: Annotated[str, choice("step", "cumulative")] = "step"
-    """(A-2): each step's error over its own load, or the sum of the errors so far over the sum of the loads."""
-    scale_reproducibility: Annotated[str, choice("sqrt3", "2sqrt3")] = "sqrt3"
-    """(15): the divisor."""
-    travel_time: Annotated[str, choice("full", "half")] = "full"
-    """(18): time_in − time_out, or half of it."""
-    diverter_error: Annotated[str, choice("rms", "max")] = "rms"
-    """(21): like (10), or the largest over √3."""
-    diverter_reproducibility: Annotated[str, choice("sqrt3", "2sqrt3")] = "sqrt3"
-    """(23): the divisor."""
-    pipe_effect: Annotated[str, choice("sqrt3", "whole")] = "sqrt3"
-    """(25): over √3, or not."""
-    flow_stability: Annotated[str, choice("2s", "s")] = "2s"
-    """(31) and (33): over the mean."""
-
-
 READINGS = {
     "substitution_error": ("step", "cumulative"),
     "scale_reproducibility": ("sqrt3", "2sqrt3"),
@@ -237,6 +218,25 @@ READINGS = {
     "pipe_effect": ("sqrt3", "whole"),
     "flow_stability": ("2s", "s"),
 }
+
+
+class RigOptions(Options):
+    """The first choice of each is the default; the second is the other plausible reading of a lost equation."""
+
+    substitution_error: Annotated[str, choice(*READINGS["substitution_error"])] = "step"
+    """(A-2): each step's error over its own load, or the sum of the errors so far over the sum of the loads."""
+    scale_reproducibility: Annotated[str, choice(*READINGS["scale_reproducibility"])] = "sqrt3"
+    """(15): the divisor."""
+    travel_time: Annotated[str, choice(*READINGS["travel_time"])] = "full"
+    """(18): time_in − time_out, or half of it."""
+    diverter_error: Annotated[str, choice(*READINGS["diverter_error"])] = "rms"
+    """(21): like (10), or the largest over √3."""
+    diverter_reproducibility: Annotated[str, choice(*READINGS["diverter_reproducibility"])] = "sqrt3"
+    """(23): the divisor."""
+    pipe_effect: Annotated[str, choice(*READINGS["pipe_effect"])] = "sqrt3"
+    """(25): over √3, or not."""
+    flow_stability: Annotated[str, choice(*READINGS["flow_stability"])] = "2s"
+    """(31) and (33): over the mean."""
 
 
 class RigJob(Job):

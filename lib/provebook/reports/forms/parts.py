@@ -17,9 +17,7 @@ def identification(words: Phrases, *own: Field, across: int = 2) -> Grid:
         ("method", capitalised(words.method())),
     ]
     named += [("place", record.get("place")), ("date", results["date"])]
-    named += [
-        (f"ambient_{key}", words.stated(results["ambient"].get(key))) for key in ("temperature", "humidity", "pressure")
-    ]
+    named += words.ambient()
     named.append(("notice" if results["document"] == "notice" else "certificate", record.get("certificate")))
     return fields([*((words.name(key), value) for key, value in named), *own], across)
 
