@@ -46,8 +46,8 @@ class Workbook:
         path.write_text(yaml.safe_dump(data, allow_unicode=True, sort_keys=False), "utf-8")
         return path
 
-    def calc(self, example, changes=None, **tables):
-        return calculate(self.write(example, changes, **tables))
+    def calc(self, example, changes=None, name=None, **tables):
+        return calculate(self.write(example, changes, name, **tables))
 
     def run(self, *arguments, **settings):
         return command(self.root, "run", *(arguments or ["params"]), **settings)
@@ -63,6 +63,12 @@ class Workbook:
 @pytest.fixture
 def workbook(tmp_path):
     return Workbook(tmp_path / "workbook")
+
+
+@pytest.fixture
+def copy(lab, tmp_path):
+    """The example laboratory, to be changed."""
+    return shutil.copytree(lab, tmp_path / "copy")
 
 
 @pytest.fixture(scope="session")

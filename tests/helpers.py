@@ -2,12 +2,17 @@
 
 import csv
 import hashlib
+import io
 import json
 import subprocess
 import sys
 from pathlib import Path
 
+import openpyxl
 import yaml
+from pypdf import PdfReader
+
+from provebook import Review
 
 ROOT = Path(__file__).resolve().parents[1]
 PROVEBOOK = [sys.executable, "-m", "provebook"]
@@ -102,6 +107,41 @@ def redo_checksums(record):
     files = {name: content for name, content in contents(record).items() if name != "SHA256SUMS"}
     lines = (f"{hashlib.sha256(content).hexdigest()}  {name}\n" for name, content in files.items())
     (record / "SHA256SUMS").write_bytes("".join(lines).encode())
+
+
+def pages(content):
+    return ["".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(content)).pages]
+
+
+def pdf_text(path):
+    return "".join(pages(path.read_bytes()))
+
+
+def replace(path, old, new):
+    assert old.encode() in path.read_bytes()
+    path.write_bytes(path.read_bytes().replace(old.encode(), new.encode()))
+
+
+def records_in(root):
+    return sorted(
+        each.relative_to(root / "outputs").as_posix() for each in (root / "outputs").glob("*/[0-9][0-9][0-9]")
+    )
+
+
+def audited(root, *arguments):
+    """The exit status, and each record's audit by its path under outputs/."""
+    done = command(root, "audit", *(arguments or ["outputs"]), "--json")
+    return done.returncode, {each["record"].split("outputs/")[-1]: each for each in json.loads(done.stdout)["records"]}
+
+
+def listed(root, *arguments):
+    return json.loads(command(root, "list", "--json", *arguments).stdout)
+
+
+def reviewed(root, folder, as_of="2026-12-20", **settings):
+    Review(root, as_of, language="en", **settings).save(folder)
+    book = openpyxl.load_workbook(folder / "review.xlsx")
+    return {each.title: list(each.iter_rows(min_row=2, values_only=True)) for each in book}
 
 
 def notebook_with(workbook, procedure, code):

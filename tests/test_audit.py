@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from helpers import METER, PROCEDURES, PROVER, ROOT, command, contents, redo_checksums, results_of
+from helpers import METER, PROCEDURES, PROVER, ROOT, command, contents, redo_checksums, replace, results_of
 from provebook.records.audit import audit_record
 
 
@@ -12,11 +12,6 @@ from provebook.records.audit import audit_record
 def record(lab, tmp_path):
     """Copied anywhere, away from its workbook."""
     return shutil.copytree(lab / "outputs/lab-2026-prover/001", tmp_path / "handed over")
-
-
-def replace(path, old, new):
-    assert old.encode() in path.read_bytes()
-    path.write_bytes(path.read_bytes().replace(old.encode(), new.encode()))
 
 
 def edit_results(record, change):
@@ -117,7 +112,7 @@ def test_only_a_full_audit_finds_a_forged_document_that_carries_the_right_digest
 
 def test_records_whose_last_digits_were_rounded_otherwise_audit_in_full_one_after_another(record):
     """As from another processor or Python. The audit then typesets documents between its notebooks."""
-    from provebook.records.store import write_outputs
+    from provebook.records.outputs import write_outputs
 
     results, digest = results_of(record), audit_record(record).digest
     results["results"]["volume"]["u"] *= 1 + 1e-14

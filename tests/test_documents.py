@@ -14,7 +14,7 @@ import pytest
 from lxml import etree
 from pypdf import PdfReader
 
-from helpers import K_METER, METER, PROCEDURES, PROVER, RIG, ROOT, TANK, WEIGHED_TANK, results_of, rows_of
+from helpers import K_METER, METER, PROCEDURES, PROVER, RIG, ROOT, TANK, WEIGHED_TANK, pages, results_of, rows_of
 from provebook import BadInput
 from provebook.reports import Views
 from provebook.reports.documents import build_documents
@@ -22,10 +22,6 @@ from provebook.reports.language import catalogue
 from provebook.reports.numbers import value_text
 from provebook.uncertainty import round_result
 from simulation import Bench, Prover
-
-
-def pages(content):
-    return ["".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(content)).pages]
 
 
 def stored(lab, job, name):
@@ -236,7 +232,7 @@ def test_u95_is_printed_where_it_is_a_tenth_larger(lab):
 
 
 def test_the_catalogue_words_every_rule_in_both_languages():
-    for section in ("text", "name", "rule"):
+    for section in ("text", "name", "rule", "key"):
         for key, (chinese, english, *_) in catalogue()[section].items():
             assert (
                 len(

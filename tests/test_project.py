@@ -110,7 +110,8 @@ def test_the_generated_pages_are_up_to_date_and_the_manual_names_real_tests_and_
 
 
 def test_imports_point_one_way():
-    order = ["uncertainty", "properties", "jobs", "procedures", "reports", "records", "batch", "explorer", "cli"]
+    order = ["uncertainty", "properties", "jobs", "ledger", "procedures", "reports", "records", "review"]
+    order += ["batch", "explorer", "cli"]
     for rank, package in enumerate(order):
         for path in (ROOT / "lib/provebook" / package).rglob("*.py"):
             source = path.read_text("utf-8")

@@ -65,7 +65,8 @@ def test_only_a_change_makes_a_revision_and_it_says_what_changed(workbook):
     supersedes = results_of(workbook.record(PROVER, "002"))["supersedes"]
     assert (supersedes["revision"], supersedes["changes"]) == ("001", ["record.customer", "record.amendment"])
     notebook_with(workbook.root, "prover_volumetric", "print('our own step')")
-    workbook.run()
+    assert "the notebook was edited" in workbook.run().stdout and len(records(workbook)) == 2
+    workbook.run("params", "--reissue")
     assert "our own step" in (workbook.record(PROVER, "003") / "report.html").read_text("utf-8")
     assert contents(workbook.record(PROVER)) == first
     assert [audit_record(each).status for each in records(workbook)] == ["reproduced"] * 3
@@ -207,6 +208,7 @@ def test_a_killed_run_leaves_no_partial_record_and_harms_none(workbook, moment):
         )
         run.kill()
     assert {audit_record(each).status for each in records(workbook)} == {"reproduced"}
+    assert command(workbook.root, "audit", "outputs").returncode == 0
     assert workbook.run().returncode == 0
     assert (len(records(workbook)), contents(workbook.record(PROVER))) == (2, before)
 
@@ -236,8 +238,9 @@ def test_two_runs_of_one_job_at_once_store_it_once(workbook):
     code += f"\nwhile len(os.listdir({str(meeting)!r})) < 2:\n    time.sleep(0.01)"
     notebook_with(workbook.root, "prover_volumetric", code)
     with started(workbook) as one, started(workbook) as two:
-        said = sorted(each.communicate(timeout=120)[0].splitlines()[-1] for each in (one, two))
+        said = sorted(each.communicate(timeout=120)[0].splitlines()[-2] for each in (one, two))
     assert (said, records(workbook)) == (["1 stored", "1 unchanged"], [workbook.record(PROVER)])
+    assert len((workbook.root / "outputs/ledger.jsonl").read_bytes().splitlines()) == 1
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="mounts a small file system")

@@ -1,34 +1,21 @@
 """The review and the impact analysis, on the example laboratory, whose true drifts are known."""
 
 import datetime
-import shutil
+import re
 
-import openpyxl
 import pytest
 from pytest import approx
 
-from helpers import PROVER, RIG, changed, command, contents, results_of, rows_of
-from provebook import BadInput, Review
-from provebook.records.drift import histories
-from provebook.records.impact import dependants, recalculate_with
-from provebook.records.ledger import Ledger
-
-
-def sheets(review, folder):
-    review.save(folder)
-    return {
-        each.title: list(each.iter_rows(min_row=2, values_only=True))
-        for each in openpyxl.load_workbook(folder / "review.xlsx")
-    }
-
-
-@pytest.fixture
-def copy(lab, tmp_path):
-    return shutil.copytree(lab, tmp_path / "copy")
+from helpers import PROVER, RIG, changed, command, contents, results_of, reviewed, rows_of
+from provebook import BadInput
+from provebook.ledger.log import Ledger
+from provebook.review.archive import Archive
+from provebook.review.drift import histories
+from provebook.review.impact import dependants, recalculate_with
 
 
 def test_what_is_due_has_failed_and_drifts(lab, tmp_path):
-    found = sheets(Review(lab, "2026-12-20", language="en"), tmp_path)
+    found = reviewed(lab, tmp_path)
     due = {(row[0], row[2]): row[5] for row in found["Due"]}
     assert due["TH-3", "Certificate in the register"] == due["M-201", "Verification"] == "Overdue"
     assert (
@@ -55,7 +42,7 @@ def test_what_is_due_has_failed_and_drifts(lab, tmp_path):
 
 
 def test_the_date_and_the_filters(lab, tmp_path):
-    found = sheets(Review(lab, "2025/4/1", 30, serial="p-400", language="en"), tmp_path)
+    found = reviewed(lab, tmp_path, "2025/4/1", horizon_days=30, serial="p-400")
     assert [row[3:6] for row in found["Due"]] == [("2025-04-14", 13, "Due soon")]
     assert found["Drift"] == []
 
@@ -65,12 +52,28 @@ def test_a_standard_that_two_periods_used_cancels_in_en(workbook):
     workbook.write(PROVER, {"date": "2025-05-18"}, "first")
     workbook.write(PROVER, name="second", runs=changed(rows_of(PROVER), "volume [L]", lambda v: 1.0002 * v))
     workbook.run()
-    entries = Ledger.read(workbook.root).entries
+    entries = Archive(Ledger(workbook.root / "outputs")).tests
     (history,) = histories(entries)
     own = [part for each in history.observed for name, part in each.parts.items() if not name.startswith("SIM-T-")]
     assert history.normalised_errors[1] == approx(0.28 / (2 * sum(each**2 for each in own) ** 0.5), rel=0.01)
     assert history.normalised_errors[1] > 1 > 0.28 / history.expanded[0]
     assert history.leaves_limit is None
+
+
+def test_a_drift_with_no_uncertainty_is_not_called_insignificant(workbook, lab, tmp_path):
+    workbook.borrow(lab, RIG)
+    workbook.write(RIG, {"date": "2026-11-30", "extra.other": {"u": "0.01 %"}}, "again")
+    workbook.run()
+    assert {row[7] for row in reviewed(workbook.root, tmp_path)["Drift"]} == {"No uncertainty, so not judged"}
+
+
+def test_the_rows_of_review_and_impact_link_to_their_records_and_name_customer_and_number(copy):
+    for arguments in (["review"], ["impact", "P-400"]):
+        page = copy / re.search(r"\S+\.html", command(copy, *arguments).stdout)[0]
+        row = next(each for each in page.read_text("utf-8").split("<tr>") if ">lab-2026-meter-102/001<" in each)
+        target = page.parent / re.search('href="(.*?)"', row)[1]
+        assert target.resolve() == copy / "outputs/lab-2026-meter-102/001/report.html"
+        assert "示例单位" in row and results_of(target.parent)["record"]["certificate"] in row
 
 
 def test_the_command_names_a_damaged_record_counts_a_revision_once_and_changes_no_record(copy):
@@ -93,14 +96,14 @@ def test_a_scale_check_meets_the_years_duty(workbook, lab, tmp_path):
     workbook.borrow(lab, RIG)
     workbook.write(RIG, {"kind": "scale_check", "date": "2026-12-01"}, "check")
     workbook.run()
-    due = sheets(Review(workbook.root, "2026-12-20", procedure="rig", language="en"), tmp_path)["Due"]
+    due = reviewed(workbook.root, tmp_path, procedure="rig")["Due"]
     assert [row[2:4] for row in due] == [("Yearly scale check", "2027-11-30"), ("Verification", "2029-01-11")]
 
 
 def test_a_biased_class_1_tank_reaches_the_meters(lab):
-    affected = dependants(Ledger.read(lab), "S1-200", datetime.date(2026, 1, 1))
+    affected = dependants(Archive(Ledger(lab / "outputs")), "S1-200", datetime.date(2026, 1, 1))
     recalculate_with(affected, "0.03 %")
-    found = {each.entry.job.removeprefix("lab-2026-"): each for each in affected}
+    found = {each.test.job.removeprefix("lab-2026-"): each for each in affected}
     assert set(found) == {"tank-a", "tank-b", "prover", "meter-101", "meter-102", "meter-103"}
     shift = {
         name: float(each.values[0][2].split()[0]) - float(each.values[0][1].split()[0]) for name, each in found.items()
@@ -114,9 +117,9 @@ def test_a_biased_class_1_tank_reaches_the_meters(lab):
 
 @pytest.mark.parametrize(("bias", "out"), [("0.02 %", set()), ("-0.03 %", {"S2-200A", "S2-200B"})])
 def test_a_class_2_tank_is_flagged_once_its_certified_volume_is_off_by_more_than_table_1_permits(lab, bias, out):
-    affected = dependants(Ledger.read(lab), "S1-200", datetime.date(2026, 1, 1))
+    affected = dependants(Archive(Ledger(lab / "outputs")), "S1-200", datetime.date(2026, 1, 1))
     recalculate_with(affected, bias)
-    assert {each.entry.item["serial"] for each in affected if each.tank_out} == out
+    assert {each.test.item["serial"] for each in affected if each.tank_out} == out
 
 
 def test_a_tanks_record_hands_on_the_permissible_error_of_its_class(lab):
@@ -125,9 +128,9 @@ def test_a_tanks_record_hands_on_the_permissible_error_of_its_class(lab):
 
 
 def test_a_bias_that_was_always_there_cancels_in_the_provers_reproducibility(lab):
-    affected = dependants(Ledger.read(lab), "S1-200")
+    affected = dependants(Archive(Ledger(lab / "outputs")), "S1-200")
     recalculate_with(affected, "0.03 %")
-    assert {each.entry.item["serial"] for each in affected if each.changed} == {"M-101"}
+    assert {each.test.item["serial"] for each in affected if each.changed} == {"M-101"}
 
 
 def test_the_impact_of_a_sensor_by_the_command(copy):
@@ -136,4 +139,4 @@ def test_the_impact_of_a_sensor_by_the_command(copy):
     assert "200.0000 L → 199.9960 L" in done.stdout  # water 20 ppm denser, so 20 ppm less of it
     assert "lab-2026-meter-101" in (copy / done.stdout.split("report: ")[1].strip()).read_text("utf-8")
     with pytest.raises(BadInput, match="no stored record uses 'S1-201'"):
-        dependants(Ledger.read(copy), "S1-201")
+        dependants(Archive(Ledger(copy / "outputs")), "S1-201")

@@ -248,6 +248,18 @@ def test_optional_tables_by_hand(rig, tables, rule, observed, outcome):
     assert results["verdict"] == outcome
 
 
+def test_the_printed_rows_have_the_corrections_that_the_verdict_has(workbook):
+    def corrected(column, by):
+        return {"type": "sensor", "reads": [column], "correction": by, "valid_until": "2030-01-01"}
+
+    timer = [{"point": 1, "time_rig": 30.001, "time_standard": 30}]
+    changes = {"equipment.TM": corrected("time_standard", "2 ms"), "equipment.SC": corrected("mass", "1 %")}
+    tables = workbook.calc(RIG, changes, timer=timer)["tables"]
+    (row,), run = tables["timer"]["rows"], tables["A/stability_between"]["rows"][0]
+    assert (row["time_corrected"], row["row_error"]) == approx((30.002, -100 * 0.001 / 30.002))
+    assert run["run_mass_flow"] == approx(1.01 * run["mass"] / run["duration"])
+
+
 @pytest.mark.parametrize(
     ("changes", "tables", "clause", "outcome"),
     [

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from provebook.jobs.columns import Column, TableSpec
-from provebook.jobs.fields import Section
+from provebook.jobs.fields import Section, form_of
 from provebook.jobs.loading import load
 from provebook.jobs.schema import Job, Laboratory
 from provebook.jobs.workbook import files_for
 from provebook.procedures import PROCEDURES
 from provebook.schemas import job_schema, results_schema
-from provebook.templates import form_of, section_of
+from provebook.templates import section_of
 
 ROOT = Path(__file__).resolve().parents[1]
 NOTICE = "<!-- Written by tools/write_reference.py. Change the models, not this page. -->"

@@ -12,10 +12,17 @@ from .version import __version__
 if TYPE_CHECKING:
     from .analysis import Analysis, calculate
     from .jobs.errors import BadInput
-    from .records.review import Review
+    from .ledger.listing import list_records
+    from .review.periodic import Review
 
-__all__ = ["Analysis", "BadInput", "Review", "__version__", "calculate"]
-_HOMES = {"Analysis": "analysis", "calculate": "analysis", "BadInput": "jobs.errors", "Review": "records.review"}
+__all__ = ["Analysis", "BadInput", "Review", "__version__", "calculate", "list_records"]
+_HOMES = {
+    "Analysis": "analysis",
+    "calculate": "analysis",
+    "BadInput": "jobs.errors",
+    "Review": "review.periodic",
+    "list_records": "ledger.listing",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -8,8 +8,9 @@ from typing import Any
 from . import results as content
 from .jobs.errors import BadInput, suggestion
 from .jobs.loading import Verification, load
-from .jobs.upstream import Results
+from .jobs.stored import Results
 from .jobs.workbook import Files, files_for, packaged, workbook_of
+from .ledger.opening import open_job
 from .procedures import PROCEDURES
 from .procedures.common import rules
 from .procedures.common.evaluation import Evaluation, scenario_of
@@ -43,7 +44,7 @@ class Analysis:
         *,
         procedure: str | None = None,
     ) -> None:
-        verification = load(files_for(locate(job)), PROCEDURES, overrides)
+        verification = open_job(files_for(locate(job)), PROCEDURES, overrides)
         if procedure not in (None, found := verification.job.procedure):
             raise verification.bad(
                 f"found '{found}', but this notebook is for {procedure}; use {found}.ipynb", "procedure"
@@ -117,6 +118,9 @@ class Analysis:
         rules.note_reading(evaluation, findings)
         if self._hypothetical:
             findings.add(GENERAL, "hypothetical", "note")
+        earlier = self.results["supersedes"] or {}
+        if earlier.get("replaces") and not earlier["explained"]:
+            findings.add(GENERAL, "amendment_unexplained", "warning")
         content.conclude(self.results, evaluation, measurement, findings, grant, self._hypothetical)
         return self
 
@@ -131,12 +135,17 @@ class Analysis:
 
     def save(self, folder: JobPath | None) -> None:
         """Write `results.json` and the documents into `folder`. With no folder, write nothing."""
-        from .records.store import write_outputs
+        from .records.outputs import write_outputs
+        from .reports.pdf import MissingGlyph
 
         if folder:
             if self.results["verdict"] is None:
                 self.judge()
-            write_outputs(Path(folder), self.results)
+            try:
+                write_outputs(Path(folder), self.results)
+            except MissingGlyph as error:
+                places = self._verification.places_with(error.text) or [self._verification.files.job]
+                raise BadInput(*(f"{place}: {error}" for place in places)) from None
 
     def _measurand(self, path: str) -> Measurand:
         return lambda propagation: self._evaluate(propagation)[1].by_path()[path].number
@@ -152,7 +161,11 @@ class Analysis:
 
 def calculate(job: JobPath, overrides: Mapping[str, Any] | None = None, language: str | None = None) -> Results:
     """The content of `results.json` for a job file, or recalculated from a stored record. Raises BadInput."""
-    return Analysis._of(load(files_for(Path(job)), PROCEDURES, overrides), language).judge().simulate().results
+    return Analysis._of(open_job(files_for(Path(job)), PROCEDURES, overrides), language).judge().simulate().results
+
+
+def judged(verification: Verification) -> Results:
+    return Analysis._of(verification).judge().results
 
 
 def recalculate(

@@ -11,7 +11,8 @@ from pydantic import BaseModel
 
 from .jobs.loading import Verification
 from .jobs.quantities import Curve, Quantity, Uncertainty
-from .jobs.upstream import Results
+from .jobs.schema import Laboratory
+from .jobs.stored import Results
 from .jobs.workbook import sha256
 from .procedures.common.evaluation import Evaluation
 from .procedures.common.findings import GENERAL, Finding, Findings, verdict_of
@@ -50,6 +51,10 @@ def _plain(value: Any) -> Any:
     return value.isoformat() if isinstance(value, datetime.date) else value
 
 
+def laboratory_keys(laboratory: Laboratory) -> dict[str, str]:
+    return {key: value for key, value in _plain(laboratory).items() if key not in ("format", "options")}
+
+
 def described(verification: Verification, procedure: Procedure, language: str) -> Results:
     """What is known before any calculation."""
     job, files = verification.job, verification.files
@@ -63,8 +68,7 @@ def described(verification: Verification, procedure: Procedure, language: str) -
     results |= {"job": verification.name, "id": verification.id, "language": language}
     results |= {"draft": procedure.draft, "reconstructed": procedure.reconstructed}
     results |= {name: _plain(getattr(job, name, {})) for name in _JOB_SECTIONS}
-    laboratory = _plain(verification.laboratory)
-    results["laboratory"] = {key: value for key, value in laboratory.items() if key not in ("format", "options")}
+    results["laboratory"] = laboratory_keys(verification.laboratory)
     results |= {"reference": getattr(job, "reference", None), "equipment": _plain(job.equipment)}
     results["chain"] = {name: each.summary() for name, each in verification.standards.items()}
     earlier = {each.record: each.digest for each in verification.previous.values()}
@@ -162,6 +166,13 @@ def members(results: Results) -> Iterator[tuple[str, dict[str, Any]]]:
     }
     groups |= {f"benches.{name}": each for name, each in results.get("benches", {}).items()}
     return ((f"{path}.{name}", member) for path, group in groups.items() for name, member in group.items())
+
+
+def stated_members(results: Results) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Without a bench's relative errors, which are zero and only carry its budget."""
+    for path, member in members(results):
+        if not (path.startswith("benches.") and path.endswith((".mass", ".volume"))):
+            yield path, member
 
 
 def _finding(finding: Finding, language: Language) -> dict[str, Any]:

@@ -16,12 +16,12 @@ from pydantic.fields import FieldInfo
 from .jobs import equipment
 from .jobs.columns import TableSpec
 from .jobs.errors import BadInput
-from .jobs.fields import Reader, Section
+from .jobs.fields import Section, form_of
 from .jobs.loading import LAB_FILE, load, read_job_file
 from .jobs.workbook import files_for, packaged
 from .procedures import PROCEDURES
 from .reports.blocks import Cell
-from .reports.language import catalogue
+from .reports.language import Language
 from .reports.xlsx import Book
 from .schemas import job_schema
 
@@ -64,19 +64,13 @@ def section_of(annotation: Any) -> type[Section] | None:
     return next(filter(None, map(section_of, typing.get_args(annotation))), None)
 
 
-def form_of(field: FieldInfo) -> str:
-    """How a key's value is written."""
-    inner = [each for member in typing.get_args(field.annotation) for each in getattr(member, "__metadata__", ())]
-    return next((each.form for each in (*field.metadata, *inner) if isinstance(each, Reader)), "")
-
-
 def _inline(value: Any) -> str:
     dumped = yaml.safe_dump([value], default_flow_style=True, allow_unicode=True, sort_keys=False, width=10_000)
     return str(dumped).strip()[1:-1]
 
 
 def _hint(key: str, field: FieldInfo, like: Mapping[str, Any]) -> str:
-    wording = next(catalogue()[section][key][0] for section in ("key", "name", "rule") if key in catalogue()[section])
+    wording = Language("zh").key(key)
     form = form_of(field)
     example = f"e.g. {_inline(like[key])}".replace("'", "") if key in like and not section_of(field.annotation) else ""
     shape = form if " / " in form else example or ("" if form == "text" else form)

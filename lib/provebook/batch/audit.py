@@ -8,12 +8,13 @@ from pathlib import Path
 from shutil import rmtree
 
 from ..jobs.loading import load
-from ..jobs.upstream import Results
+from ..jobs.stored import Results
 from ..jobs.workbook import StoredFiles
 from ..procedures import PROCEDURES
-from ..records.audit import Audit, audit_record, compare_rebuilt
+from ..records.audit import Audit, audit_record, compare_rebuilt, read_documents_in_full
 from ..records.checksums import records_under
 from ..reports.documents import build_documents
+from ..version import __version__
 from .engine import forking_is_safe
 from .notebooks import find_notebook
 from .pools import Settings, open_pool
@@ -62,8 +63,15 @@ def _documents_apart(results: Results) -> dict[str, bytes]:
 
 
 def _rebuilt(audits: list[Audit], settings: Settings) -> Iterator[Audit]:
-    yield from (each for each in audits if each.problems)
-    waiting = [index for index, each in reversed(list(enumerate(audits))) if not each.problems]
+    waiting = []
+    for index, audit in enumerate(audits):
+        if audit.version == __version__ and not audit.problems:
+            waiting.append(index)
+            continue
+        if all(each.detail.startswith("corrected since") for each in audit.problems):
+            read_documents_in_full(audit)
+        yield audit
+    waiting.reverse()
     # A cluster's workers cannot see this machine's own temporary folder.
     shared = Path.cwd() if settings.scheduler else None
     with (

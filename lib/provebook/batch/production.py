@@ -12,7 +12,7 @@ import nbformat.validator
 
 from ..jobs.errors import BadInput
 from ..records.checksums import write_sums
-from ..records.store import ENVIRONMENT, environment_text, installed
+from ..records.environment import ENVIRONMENT, environment_text, installed
 from ..reports.documents import document_names
 from ..reports.language import catalogue
 from ..reports.report import analysis_report, notebook_body

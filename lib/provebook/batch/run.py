@@ -3,21 +3,23 @@
 import json
 import shutil
 from collections import deque
-from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import NamedTuple
 
-from ..analysis import Analysis
 from ..jobs.errors import BadInput
-from ..jobs.loading import load
-from ..jobs.upstream import Results
-from ..jobs.workbook import MANIFEST, Files, StoredFiles, files_for, sha256
-from ..procedures import PROCEDURES
+from ..jobs.stored import Results
+from ..jobs.text import folded
+from ..jobs.workbook import MANIFEST, files_for, sha256
+from ..ledger.entries import entry_of
+from ..ledger.log import Ledger
+from ..ledger.opening import gather_news
 from ..records.checksums import read_own
 from ..records.comparison import differences
-from ..records.store import Store, Superseded, changes_since
+from ..records.issuing import Due, Unchanged, decide
+from ..records.store import Store, issued_number, refuse_used_number
 from ..results import serialised
 from .notebooks import find_notebook, notebook_digest
 from .plan import dependencies
@@ -29,120 +31,133 @@ class Outcome(NamedTuple):
     job: Path
     state: str  # stored, unchanged, bad input, failed or skipped
     record: Path | None = None
-    verdict: str = ""
+    results: Results | None = None
     message: str = ""
-    warnings: int = 0
+    since: Sequence[str] = ()  # what has changed since an unchanged job's record
+    withdrawn: bool = False
 
 
-def _recorded(job: Path, state: str, record: Path, results: Results) -> Outcome:
-    warnings = sum(each["outcome"] == "warning" for each in results["findings"])
-    return Outcome(job, state, record, results["verdict"], warnings=warnings)
+class _Started(NamedTuple):
+    store: Store
+    due: Due
+    history: list[tuple[str, str]]  # the job's records and their status, when it was started
 
 
-def run_jobs(jobs: list[Path], settings: Settings) -> Iterator[Outcome]:
-    """Each job's outcome as it comes. Only this process moves records into place."""
+def run_jobs(jobs: list[Path], settings: Settings, stores: dict[Path, Store], reissue: bool) -> Iterator[Outcome]:
+    """Each job's outcome as it comes. Only this process moves records into place. `stores` fills, by workbook."""
     with ExitStack() as stack:
-        yield from _Run(jobs, settings, stack).outcomes()
+        yield from _Run(jobs, settings, stores, reissue, stack).outcomes()
+
+
+def _history(ledger: Ledger, job: str) -> list[tuple[str, str]]:
+    return [(each.record, ledger.status(each.record)) for each in ledger.of_job(job)]
+
+
+def _not_from_calc(results: Results, expected: Results) -> str:
+    """Why a notebook's record could never be audited."""
+    simulated = "monte_carlo" in results
+    if simulated != bool(expected["options"].get("monte_carlo_trials") and expected["main"]):
+        return "the notebook left out the Monte Carlo check; call analysis.simulate()"
+    calculated = {key: value for key, value in results.items() if key != "monte_carlo"}
+    for path, theirs, ours in differences(calculated, json.loads(serialised(expected))):
+        return f"the notebook's {path} is {theirs}, but calc gives {ours}"
+    return ""
 
 
 class _Run:
-    def __init__(self, jobs: list[Path], settings: Settings, stack: ExitStack) -> None:
-        self.settings = settings
-        self.graph, self.refused = dependencies(jobs)
-        self.stores: dict[Path, Store] = {}
+    def __init__(
+        self, jobs: list[Path], settings: Settings, stores: dict[Path, Store], reissue: bool, stack: ExitStack
+    ) -> None:
+        self.settings, self.stores, self.reissue = settings, stores, reissue
+        self.plan = dependencies(jobs)
         self.workspaces: dict[Path, Path] = {}
-        self.started: dict[Path, tuple[Store, Results]] = {}
+        self.started: dict[Path, _Started] = {}
+        self.waiting = deque[Path]()
+        self.behind: dict[Path, list[Path]] = {}  # the jobs that want the number which a running job may yet not use
         self.broken: set[Path] = set()
         self.folders = stack.enter_context(ExitStack())  # entered first, so cleared after the workers have ended
         self.pool: LocalPool | ClusterPool = stack.enter_context(open_pool(settings))
 
     def outcomes(self) -> Iterator[Outcome]:
-        sorter, waiting = TopologicalSorter(self.graph), deque[Path]()
+        sorter = TopologicalSorter(self.plan.order)
         sorter.prepare()
         while sorter.is_active():
-            waiting.extend(sorted(sorter.get_ready()))
-            if waiting and len(self.pool) < self.pool.capacity:
-                job = waiting.popleft()
-                ended = [self._guarded(job, None)]
+            self.waiting.extend(sorted(sorter.get_ready()))
+            if self.waiting and len(self.pool) < self.pool.capacity:
+                ended = [self._guarded(self.waiting.popleft(), None)]
             else:
                 ended = [self._guarded(job, built) for job, built in self.pool.finished()]
             for outcome in filter(None, ended):
                 if not outcome.record:
                     self.broken.add(outcome.job)
                 sorter.done(outcome.job)
+                self.waiting.extend(self.behind.pop(outcome.job, ()))
                 yield outcome
 
     def _guarded(self, job: Path, built: Path | Failure | None) -> Outcome | None:
         try:
-            return self._start(job) if built is None else self._finish(job, built)
+            return self._start(job, self.reissue) if built is None else self._finish(job, built)
         except BadInput as error:
             return Outcome(job, "bad input", message=str(error))
         except Exception as error:  # a full disk, say: this job is told of, and the others go on
             return Outcome(job, "failed", message=f"{job}: nothing was stored: {type(error).__name__}: {error}")
 
-    def _start(self, job: Path) -> Outcome | None:
-        if job in self.refused:
-            raise BadInput(self.refused[job])
-        if lacking := sorted(self.graph[job] & self.broken):
-            return Outcome(
-                job,
-                "skipped",
-                message=f"{job}: skipped, because it depends on {', '.join(each.stem for each in lacking)}",
-            )
+    def _start(self, job: Path, reissue: bool) -> Outcome | None:
+        if job in self.plan.refused:
+            raise BadInput(self.plan.refused[job])
+        if lacking := sorted(self.plan.needs[job] & self.broken):
+            names = ", ".join(each.stem for each in lacking)
+            return Outcome(job, "skipped", message=f"{job}: skipped, because it depends on {names}")
         files = files_for(job)
         if (files.root / MANIFEST).exists():
             raise BadInput(f"{job}: lies in a stored record, which is never changed; use calc or audit on it")
-        verification = load(files, PROCEDURES)
-        store, notebook = (
-            self.stores.setdefault(files.root, Store(files.root)),
-            find_notebook(verification.job.procedure, files.root),
-        )
-        if newest := store.newest(verification.name):
-            _refuse_namesake(newest, files)
-            stored = read_own(newest, "results.json") if (newest / "results.json").is_file() else b""
-            if not (changes := changes_since(newest, files, notebook_digest(notebook))):
-                return _recorded(job, "unchanged", newest, json.loads(stored))
-            files.supersedes = {"revision": newest.name, "digest": sha256(stored), "changes": changes}
-        results = Analysis._of(verification).judge().results
-        store.claim_number(results)
+        files.read(files.job)  # a mistyped path makes no outputs/
+        store = self.stores.setdefault(files.root, Store(files.root))
+        with store.locked() as ledger:
+            ledger.look_into(files.name)
+            ledger.write()
+        decision = decide(files, ledger, lambda name: notebook_digest(find_notebook(name, files.root)), reissue)
+        if isinstance(decision, Unchanged):
+            entry, results, since = decision
+            withdrawn = entry.record in ledger.withdrawals
+            return Outcome(job, "unchanged", store.folder / entry.record, results, since=since, withdrawn=withdrawn)
+        refuse_used_number(ledger, decision.results)
+        if holder := self._holder_of_number(store, decision.results):
+            self.behind.setdefault(holder, []).append(job)
+            return None
+        notebook = find_notebook(decision.results["procedure"], files.root)
         if files.root not in self.workspaces:
             self.workspaces[files.root] = self.folders.enter_context(store.workspace())
-        self.started[job] = store, results
+        self.started[job] = _Started(store, decision, _history(ledger, files.name))
         engine, timeout = self.settings.chosen_engine, self.settings.timeout
         self.pool.submit(
             job, Order(notebook, files.snapshot(), files.job, self.workspaces[files.root], engine, timeout)
         )
         return None
 
+    def _holder_of_number(self, store: Store, results: Results) -> Path | None:
+        number = folded(issued_number(results))
+        for job, started in self.started.items():
+            if number and started.store is store and folded(issued_number(started.due.results)) == number:
+                return job
+        return None
+
     def _finish(self, job: Path, built: Path | Failure) -> Outcome | None:
-        store, expected = self.started.pop(job)
+        store, (verification, expected), history = self.started.pop(job)
         if isinstance(built, Failure):
             return Outcome(job, "bad input" if built.bad_input else "failed", message=f"{job}: {built.message}")
         try:
-            results = json.loads(read_own(built, "results.json"))
-            simulated = results.pop("monte_carlo", None)
-            if bool(simulated) != bool(expected["options"].get("monte_carlo_trials") and expected["main"]):
-                return Outcome(
-                    job,
-                    "failed",
-                    message=f"{job}: the notebook left out the Monte Carlo check; call analysis.simulate()",
-                )
-            if found := differences(results, json.loads(serialised(expected))):  # such a record could never be audited
-                path, theirs, ours = found[0]
-                return Outcome(
-                    job, "failed", message=f"{job}: the notebook's {path} is {theirs}, but calc gives {ours}"
-                )
-            return _recorded(job, "stored", store.commit(built, results), results)
-        except Superseded:
-            return self._start(job)
+            content = read_own(built, "results.json")
+            results = json.loads(content)
+            if reason := _not_from_calc(results, expected):
+                return Outcome(job, "failed", message=f"{job}: {reason}")
+            with store.locked() as ledger:
+                same_history = _history(ledger, verification.name) == history
+                if same_history and gather_news(verification, ledger) == verification.news:
+                    refuse_used_number(ledger, results)
+                    return Outcome(
+                        job, "stored", store.commit(ledger, built, entry_of(results, sha256(content))), results
+                    )
         finally:
             shutil.rmtree(built, ignore_errors=True)
-
-
-def _refuse_namesake(newest: Path, files: Files) -> None:
-    """A job of the same name in another folder is another verification, and must not supersede this one."""
-    other = files.job
-    with suppress(BadInput):
-        other = StoredFiles(newest / "inputs").job
-    if other != files.job and files.has(other):
-        raise BadInput(f"{files.job}: outputs/{newest.parent.name} is the record of {other}; rename one of the two")
+        return self._start(job, self.reissue and same_history)  # another run stored or withdrew something meanwhile

@@ -8,7 +8,7 @@ import click
 
 from ..jobs.errors import BadInput
 from ..version import __version__
-from . import calculation, oversight, workbook
+from . import archive, calculation, oversight, workbook
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -17,7 +17,7 @@ def provebook() -> None:
     """Liquid flow and volume verification: JJG 259, JJG 209, JJG 667 and static-weighing rigs."""
 
 
-for _module in (calculation, oversight, workbook):
+for _module in (calculation, archive, oversight, workbook):
     for _command in _module.COMMANDS:
         provebook.add_command(_command)
 

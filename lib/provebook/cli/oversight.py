@@ -4,6 +4,7 @@ import datetime
 import json
 import re
 import sys
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -22,10 +23,19 @@ from .shared import (
 )
 
 
+def _digest_option(name: str, written: str | None) -> str:
+    digits = re.sub(r"[\s-]", "", written or "").lower()
+    if written is not None and not re.fullmatch("[0-9a-f]{16,64}", digits):
+        click.echo(f"{name}: found '{written}', expected 16 to 64 hexadecimal digits", err=True)
+        sys.exit(1)
+    return digits
+
+
 @click.command()
 @click.argument("targets", metavar="RECORD_OR_FOLDER...", nargs=-1, required=True, type=PATH)
 @click.option("--full", is_flag=True, help="Also run the notebook, rebuild the documents and follow upstream records.")
 @click.option("--digest", help="The digest on a paper certificate, or its first 16 digits or more.")
+@click.option("--head", metavar="DIGEST", help="The ledger's head digest as a review printed it, likewise.")
 @click.option("--report", type=PATH, default="audit-report.html", show_default=True, help="Where to write the report.")
 @click.option("--json", "in_json", is_flag=True, help="Print JSON.")
 @language_option
@@ -34,6 +44,7 @@ def audit(
     targets: tuple[Path, ...],
     full: bool,
     digest: str | None,
+    head: str | None,
     report: Path,
     in_json: bool,
     language: str | None,
@@ -42,23 +53,33 @@ def audit(
     """Check stored records, and recalculate them from their own inputs."""
     from ..batch.audit import audit_records
     from ..batch.pools import Settings
+    from ..ledger.log import LOG
     from ..records import audit_report
+    from ..records.audit import Audit
     from ..records.checksums import is_record, records_under
+    from ..records.ledger_audit import audit_ledger, ledger_of
 
-    wanted = re.sub(r"[\s-]", "", digest or "").lower()
-    if digest is not None and not re.fullmatch("[0-9a-f]{16,64}", wanted):
-        click.echo(f"--digest: found '{digest}', expected 16 to 64 hexadecimal digits", err=True)
-        sys.exit(1)
+    wanted, on_paper = _digest_option("--digest", digest), _digest_option("--head", head)
     found = {target: list(records_under(target)) if target.is_dir() else [] for target in targets}
-    for target in (target for target, records in found.items() if not records):
-        click.echo(f"{target}: no stored record there", err=True)
     records = list(dict.fromkeys(record for each in found.values() for record in each))
-    if not records:
+    steps = audit_records(records, Settings(**settings) if full else None)
+    by_path = {
+        each.record.resolve(): each for each in (with_progress(steps, len(records), "Auditing") if records else ())
+    }
+    by_ledger = defaultdict(list)
+    for target in targets:
+        by_ledger[ledger_of(target)].append(target)
+    ledgers = [audit_ledger(folder, each, by_path) for folder, each in by_ledger.items() if folder]
+    for target in (target for target, there in found.items() if not there):
+        click.echo(f"{target}: no stored record there", err=True)
+    if on_paper and not any(each.startswith(on_paper) for ledger in ledgers for each in ledger.heads):
+        log = ledgers[0].folder / LOG if ledgers else Path(LOG)
+        by_path.setdefault(log, Audit(Path(short(log)))).add("ledger_altered", f"it never had the head {on_paper}")
+    elif on_paper:
+        click.echo("The ledger continues from the head given.", err=in_json)
+    if not by_path:
         sys.exit(1)
-    audits = sorted(
-        with_progress(audit_records(records, Settings(**settings) if full else None), len(records), "Auditing"),
-        key=lambda each: each.record,
-    )
+    audits = sorted(by_path.values(), key=lambda each: each.record)
     given = set(records) if wanted else set()  # a full audit adds upstream records
     asked = [each for each in audits if each.record in given]
     matching = [each for each in asked if each.digest.startswith(wanted)]
@@ -98,8 +119,10 @@ def review(as_of: str | None, horizon: int, language: str | None, workbook: Path
     from ..batch.notebooks import NotebookFailed
     from ..batch.review import store_review
     from ..jobs.workbook import workbook_of
+    from ..records.store import entered
 
     root, day = workbook_of(workbook), date_option("--as-of", as_of) or datetime.date.today()
+    entered(root)  # so that the head which the review prints is on the disk
     try:
         report = store_review(
             root,
@@ -130,31 +153,33 @@ def impact(subject: str, since: str | None, corrected: str | None, language: str
     """
     from ..batch.review import unused_folder
     from ..jobs.workbook import workbook_of
-    from ..records.impact import as_page, dependants, recalculate_with
-    from ..records.ledger import Ledger
+    from ..records.store import entered
+    from ..review.archive import Archive
+    from ..review.impact import as_page, dependants, recalculate_with
 
     root = workbook_of(workbook)
-    ledger = Ledger.read(root)
-    for name in dict.fromkeys(name for name, _, _ in ledger.damaged):
+    archive = Archive(entered(root))
+    for name in dict.fromkeys(name for name, _, _ in archive.damaged):
         click.echo(f"{name}: damaged, and not searched", err=True)
-    if not ledger.entries:
+    if not archive.tests:
         raise BadInput(f"{short(root / 'outputs')}: has no stored records")
-    affected = dependants(ledger, subject, date_option("--since", since))
+    affected = dependants(archive, subject, date_option("--since", since))
     if corrected:
         recalculate_with(affected, corrected)
-    width = max((len(each.entry.name) for each in affected), default=0)
+    width = max((len(each.test.name) for each in affected), default=0)
     for each in affected:
-        entry, how = each.entry, f"uses {each.uses}" if each.direct else f"through {', '.join(each.through)}"
-        verdict = f"{entry.verdict} → {each.verdict.upper()}" if each.changed else entry.verdict
+        test, how = each.test, f"uses {each.uses}" if each.direct else f"through {', '.join(each.through)}"
+        verdict = f"{test.verdict} → {each.verdict.upper()}" if each.changed else test.verdict
+        verdict += " (withdrawn)" if test.withdrawal else ""
         values = "".join(f"  {stored} → {new}" for _, stored, new in each.values)
         how += "; its standard no longer passes" * each.standard_falls
         how += "; its certified volume is off by more than its permissible error" * each.tank_out
-        record = f"{entry.date}  {entry.name:<{width}}  {entry.summary['certificate'] or '—'}"
-        click.echo(f"{record}  {verdict}{values}  ({each.problem or how})")
+        record = f"{test.date}  {test.name:<{width}}  {test.entry.number or '—'}"
+        click.echo(f"{record}  {verdict}{values}  ({each.problem or how})  {test.entry.customer}".rstrip())
     folder = unused_folder(root / "outputs" / "reviews", "impact-" + re.sub(r"[^\w-]+", "_", subject)[:60])
     folder.mkdir()
     (folder / "impact.html").write_bytes(
-        as_page(ledger, subject, corrected, affected, workbook_language(root, language)).encode()
+        as_page(archive, subject, corrected, affected, workbook_language(root, language)).encode()
     )
     changed = f"; verdicts that change: {sum(each.changed for each in affected)}" * bool(corrected)
     click.echo(f"{len(affected)} records depend on {subject}{changed}; report: {short(folder / 'impact.html')}")

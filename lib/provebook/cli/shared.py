@@ -4,13 +4,16 @@ import datetime
 import signal
 import sys
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 from ..jobs.errors import BadInput
+
+if TYPE_CHECKING:
+    from ..records.store import Store
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 Step = TypeVar("Step")
@@ -59,6 +62,20 @@ def workbook_language(workbook: Path, asked: str | None) -> str:
 
     stated = read_laboratory(Files(workbook, ""))[0].options.get("language", "")
     return asked or ("en" if str(stated).casefold().startswith(("en", "英")) else "zh")
+
+
+def keep_index(store: "Store") -> None:
+    """Write `outputs/index.html` and name it. What was stored is whole without it."""
+    from ..records.index import write_index
+
+    try:
+        language = "zh"
+        with suppress(BadInput):  # each job that needs lab.yaml has told of it
+            language = workbook_language(store.folder.parent, None)
+        with store.locked() as ledger:
+            click.echo(f"index: {short(write_index(ledger, language))}")
+    except (BadInput, OSError) as error:
+        click.echo(f"{short(store.folder)}: the index could not be written: {error}", err=True)
 
 
 def with_progress(steps: Iterator[Step], total: int, title: str) -> Iterator[Step]:

@@ -9,6 +9,7 @@ import yaml
 from ..analysis import Analysis
 from ..jobs.errors import BadInput, suggestion
 from ..jobs.loading import LAB_FILE, Verification, load, read_job_file
+from ..jobs.news import NEWS_FILE
 from ..jobs.overrides import apply_override
 from ..jobs.workbook import MANIFEST, Files, packaged, workbook_of
 from ..procedures import PROCEDURES
@@ -157,7 +158,7 @@ class JobResult:
         if changed := [
             place
             for place, content in files.contents.items()
-            if place not in (files.job, LAB_FILE) and trial.contents.get(place) != content
+            if place not in (files.job, LAB_FILE, NEWS_FILE) and trial.contents.get(place) != content
         ]:
             raise BadInput(f"{changed[0]} has changed since, so a new job would be another scenario; use the overrides")
         path.parent.mkdir(exist_ok=True)

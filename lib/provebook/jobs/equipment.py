@@ -53,6 +53,8 @@ class Entry(Section):
     certificate: Text | None = None
     issuer: Text | None = None
     """The body that issued the certificate."""
+    calibrated: Date | None = None
+    """The day of its calibration. After the day of the test, the test is invalid."""
     valid_until: Date | None = None
     """Without it, or before the day of the test, the test is invalid."""
     accuracy_class: Text | None = Field(None, alias="class")
@@ -111,6 +113,8 @@ class Entry(Section):
             raise ValueError(f"a {self.type} needs {', '.join(self.lacking)}")
         if self.type == "tank" and self.accuracy_class and class_name(self.accuracy_class) not in ("1", "2", "3"):
             raise ValueError(f"found the class '{self.accuracy_class}', but a tank's is 1, 2 or 3")
+        if self.calibrated and self.valid_until and self.calibrated > self.valid_until:
+            raise ValueError(f"calibrated ({self.calibrated}) is after valid_until ({self.valid_until})")
         if self.k_factor:
             self.k_factor.points("L/min")
         return self

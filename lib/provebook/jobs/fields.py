@@ -2,16 +2,18 @@
 
 import datetime
 import re
+import typing
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, GetJsonSchemaHandler, model_validator
+from pydantic.fields import FieldInfo
 from pydantic_core import CoreSchema, core_schema
 
 from ..uncertainty.inputs import HALF_WIDTH
 from .errors import suggestion
 from .quantities import Curve, Quantity, Range, Uncertainty, amount_and_unit
-from .text import narrow
+from .text import folded, narrow
 
 _SCALAR = {"type": ["string", "number"]}
 _UNCERTAINTY = dict.fromkeys(("u", "U", "k", "mpe", "dof"), _SCALAR) | {"distribution": {"enum": list(HALF_WIDTH)}}
@@ -35,6 +37,12 @@ class Reader:
 
     def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> dict[str, Any]:
         return {**self.schema, "x-form": self.form}
+
+
+def form_of(field: FieldInfo) -> str:
+    """How a key's value is written."""
+    inner = [each for member in typing.get_args(field.annotation) for each in getattr(member, "__metadata__", ())]
+    return next((each.form for each in (*field.metadata, *inner) if isinstance(each, Reader)), "")
 
 
 def quantity(plausible: Range) -> Reader:
@@ -62,10 +70,6 @@ def whole(low: int, high: int) -> Reader:
         return int(amount)
 
     return Reader(read, f"whole number, {low} to {high}" if low < high else str(low))
-
-
-def folded(text: str) -> str:
-    return re.sub(r"[\s-]+", "_", narrow(text)).casefold()
 
 
 def choice(*names: str, **synonyms: str) -> Reader:

@@ -3,22 +3,24 @@
 import copy
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from pathlib import PurePosixPath
 from typing import Any, Protocol
 
 from pydantic import BaseModel
 
+from ..releases import applies
 from . import limits
 from .columns import TableSpec
 from .equipment import names_record
 from .errors import BadInput, quoted, suggestion
-from .fields import folded
+from .news import NEWS_FILE, News, read_news
 from .overrides import apply_override, as_typed
 from .quantities import Curve, Quantity
+from .register import date_in, read_register
 from .schema import Job, Laboratory
 from .tables import Table, read_table
+from .text import folded
 from .upstream import Upstream
-from .workbook import Files, normalised
+from .workbook import Files, StoredFiles
 from .yamlfile import Keys, YamlFile, read_yaml
 
 LAB_FILE = "lab.yaml"
@@ -45,10 +47,11 @@ class Verification:
     standards: dict[str, Upstream]  # by equipment identifier
     previous: dict[tuple[str, ...], Upstream] = field(default_factory=dict)  # by the keys that name it
     tables: dict[str, Table] = field(default_factory=dict)
+    news: list[News] = field(default_factory=list)
 
     @property
     def name(self) -> str:
-        return PurePosixPath(self.files.job).stem
+        return self.files.name
 
     @property
     def id(self) -> str:
@@ -57,6 +60,12 @@ class Verification:
 
     def bad(self, reason: str, *keys: str) -> BadInput:
         return BadInput(f"{self.file.where(*keys)}: {reason}")
+
+    def places_with(self, text: str) -> list[str]:
+        """The keys and cells in which this text is written."""
+        files = (self.file, read_laboratory(self.files)[1])
+        keys = [file.where(*each) for file in files for each in file.keys_with(text)]
+        return keys + [cell for table in self.tables.values() for cell in table.cells_with(text)]
 
 
 def read_job_file(files: Files) -> YamlFile:
@@ -84,6 +93,9 @@ def load(files: Files, schemas: Mapping[str, Schema], overrides: Mapping[str, An
     problems = [*_read_previous(verification), *_read_tables(verification, schema)]
     if problems:
         raise BadInput(*problems)
+    stored = isinstance(files, StoredFiles) or NEWS_FILE in files.kept
+    if stored and files.has(NEWS_FILE) and applies("standing"):
+        verification.news = read_news(files.read(NEWS_FILE))
     return verification
 
 
@@ -154,10 +166,10 @@ def _inherited(verification: Verification, identifier: str, entry: dict[str, Any
     """The keys that an entry gets from its register file or record, less those written beside `from`."""
     source, loaded, register = entry["from"], {}, None
     if not names_record(source):
-        register = read_yaml(normalised(source), verification.files.read(source, limits.JOB_BYTES))
+        register = read_register(verification.files, source, date_in(verification.file.data, "date"))
         verification.file.problems += register.problems
         verification.file.included["equipment", identifier] = register
-        loaded = {key: copy.deepcopy(value) for key, value in register.data.items() if value is not None}
+        loaded = copy.deepcopy(register.data)
         verification.registers[identifier] = (register.name, {key for key in loaded if entry.get(key) is None})
         source = loaded.pop("from", None)
         if source is not None and not (isinstance(source, str) and names_record(source)):

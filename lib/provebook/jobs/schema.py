@@ -29,7 +29,7 @@ class Record(Section):
     issued: Date | None = None
     remarks: Text | None = None
     amendment: Text | None = None
-    """Why the documents were reissued."""
+    """Why the documents were amended or reissued. Each amendment needs its own."""
     source: Text | None = None
     """Where the readings come from, if not from this laboratory."""
     specimen: Flag = False

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
@@ -12,7 +12,7 @@ from .columns import Column, TableSpec
 from .errors import BadInput, quoted
 from .headers import Header, resembles
 from .layout import Layout, Listed, find_layout, is_number
-from .sheets import Cell, column_letters, is_spreadsheet, spreadsheet_grids, text_forms, text_grid
+from .sheets import Cell, Grid, column_letters, is_spreadsheet, spreadsheet_grids, text_forms, text_grid
 from .spreadsheets import Fault
 from .text import decimal_mark, is_plain_number
 from .workbook import Files, normalised
@@ -33,11 +33,22 @@ class Table:
     rows: list[Row]
     columns: set[str]
     unused: dict[str, str | None] = field(default_factory=dict)  # header → the absent column that it resembles
+    grid: Grid | None = None
     listed: dict[str, Listed] = field(default_factory=dict)  # rows to tell the user of, by the finding's rule
     gaps: dict[str, list[int]] = field(default_factory=dict)  # column → the rows in which something else stood in
 
+    @property
+    def path(self) -> str:
+        return _file_and_sheet(self.source)[0]
+
     def where(self, row: Row) -> str:
         return f"{self.source}, row {row.line}"
+
+    def cells_with(self, text: str) -> Iterator[str]:
+        for line, cells in enumerate(self.grid.rows if self.grid else (), 1):
+            for at, cell in enumerate(cells):
+                if isinstance(cell, str) and text in cell:
+                    yield f"{self.source}, row {line} (cell {column_letters(at)}{line})"
 
     def groups(self, *names: str) -> list[list[Row]]:
         return grouped(self.rows, *names)
@@ -51,9 +62,13 @@ def grouped(rows: Iterable[Row], *names: str) -> list[list[Row]]:
     return list(groups.values())
 
 
-def read_table(files: Files, name: str, reference: str, spec: TableSpec, others: Sequence[TableSpec] = ()) -> Table:
+def _file_and_sheet(reference: str) -> tuple[str, str]:
     split = re.fullmatch(r"(.*\.(?:xlsx|xlsm|xls|ods|et))#(.*)", reference, re.IGNORECASE)
-    path, sheet = (normalised(split[1]), split[2]) if split else (normalised(reference), "")
+    return (normalised(split[1]), split[2]) if split else (normalised(reference), "")
+
+
+def read_table(files: Files, name: str, reference: str, spec: TableSpec, others: Sequence[TableSpec] = ()) -> Table:
+    path, sheet = _file_and_sheet(reference)
     content = files.read(path)
     if is_spreadsheet(content):
         layouts = [find_layout(grid, spec, others) for grid in spreadsheet_grids(path, content, sheet)]
@@ -111,7 +126,9 @@ class _TableReader:
             for at, cell in enumerate(layout.grid.rows[index])
             if at not in header.columns and at not in header.unused and is_number(cell)
         }
-        return Table(self.name, self.source, spec, rows, columns, unused | unheaded, listed, self._gaps(rows))
+        return Table(
+            self.name, self.source, spec, rows, columns, unused | unheaded, layout.grid, listed, self._gaps(rows)
+        )
 
     def _gaps(self, rows: list[Row]) -> dict[str, list[int]]:
         """A cell left empty where the same tank, or the same column, otherwise has readings may be an oversight."""

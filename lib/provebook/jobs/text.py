@@ -68,6 +68,10 @@ def narrow(text: str) -> str:
     return (text if text.isascii() else text.translate(_NARROW)).strip()
 
 
+def folded(text: str) -> str:
+    return re.sub(r"[\s-]+", "_", narrow(text)).casefold()
+
+
 def is_plain_number(text: str) -> bool:
     return _PLAIN.fullmatch(text) is not None
 

@@ -9,10 +9,8 @@ from typing import Any
 from ..uncertainty.inputs import Input, Linked
 from .errors import BadInput, suggestion
 from .quantities import Curve, Quantity
+from .stored import Results, certified_on, document_number
 from .workbook import Files, sha256
-
-Results = dict[str, Any]
-"""The content of `results.json`."""
 
 
 def _restored_input(identifier: str, stored: dict[str, Any]) -> Input:
@@ -28,7 +26,7 @@ def link_summary(results: Results) -> dict[str, Any]:
         for name, each in results["equipment"].items()
         if each["type"] != "sensor" and name not in results["chain"]
     }
-    named = {"serial": results["item"]["serial"], "certificate": results["record"].get("certificate")}
+    named = {"serial": results["item"]["serial"], "certificate": document_number(results)}
     return named | {key: results[key] for key in kept} | {"standards_outside": outside}
 
 
@@ -55,8 +53,14 @@ class Upstream:
         return bool(self.results["document"] == "certificate")
 
     @property
+    def void(self) -> bool:
+        """Whether it has no document, or only a notice that replaced a certificate."""
+        replaced = (self.results["supersedes"] or {}).get("replaces") or {}
+        return self.results["document"] == "none" or (not self.certified and replaced.get("document") == "certificate")
+
+    @property
     def certified_on(self) -> datetime.date:
-        return datetime.date.fromisoformat(self.results["record"].get("issued") or self.results["date"])
+        return datetime.date.fromisoformat(certified_on(self.results))
 
     def summary(self) -> dict[str, Any]:
         return {"record": self.record, "digest": self.digest, **link_summary(self.results)}
@@ -67,7 +71,7 @@ class Upstream:
             return None
         inputs = self.results["inputs"]
         terms = tuple((_restored_input(key, inputs[key]), slope) for key, slope in stored["sensitivities"].items())
-        origin = self.results["record"].get("certificate") or self.results["job"]
+        origin = document_number(self.results) or self.results["job"]
         link = Linked(f"{self.results['id']}/{name}", stored["value"], stored["unit"], terms, origin, instrument)
         return Quantity(link.value, link.unit, link.u, linked=link)
 
@@ -80,7 +84,7 @@ class Upstream:
             )
         entry: dict[str, Any] = {key: results["item"].get(key) for key in ("serial", "name", "model", "maker")}
         entry |= {"type": certified["type"], "class": results["class"], "valid_until": results["valid_until"]}
-        entry |= {"certificate": results["record"].get("certificate"), "issuer": results["laboratory"].get("name")}
+        entry |= {"certificate": document_number(results), "issuer": results["laboratory"].get("name")}
         if certified["type"] == "rig":
             benches = results.get("benches", {})
             if isinstance(bench, str) and self.certified and bench not in benches:

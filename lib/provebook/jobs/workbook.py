@@ -4,7 +4,8 @@ import hashlib
 import json
 import posixpath
 import re
-from pathlib import Path, PureWindowsPath
+from contextlib import suppress
+from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any
 
 from . import limits
@@ -35,6 +36,16 @@ def revisions(folder: Path) -> list[Path]:
     """The stored revisions of one job, oldest first."""
     found = [each for each in folder.iterdir() if is_revision(each.name)] if folder.is_dir() else []
     return sorted(found, key=lambda each: int(each.name))
+
+
+def _newest_test(stored: list[Path]) -> Path:
+    """Release 0.1.0 stored a what-if as a revision of the job that it was added to."""
+    for record in reversed(stored[1:]):
+        with suppress(BadInput, ValueError, LookupError, TypeError):
+            if json.loads(read_limited(record / "results.json", "results.json"))["what_if"] is not None:
+                continue
+        return record
+    return stored[0]
 
 
 def is_revision(name: str) -> bool:
@@ -68,25 +79,33 @@ class Files:
         self.root, self.job = root, job
         self.places: dict[str, str] = {}  # a path as the job writes it → its place under a record's inputs/
         self.contents: dict[str, bytes] = {}  # by place
+        self.kept: dict[str, tuple[str, bytes] | None] = {}  # place and bytes to use in place of a file; None: absent
+        self.found_at: dict[str, Path] = {}  # a stored record's place → its folder
         self.supersedes: dict[str, Any] | None = None
 
+    @property
+    def name(self) -> str:
+        return PurePosixPath(self.job).stem
+
     def has(self, reference: str) -> bool:
-        return (self.root / reference).is_file()
+        return self.kept[reference] is not None if reference in self.kept else (self.root / reference).is_file()
 
     def read(self, reference: str, limit: int = limits.FILE_BYTES) -> bytes:
         reference = normalised(reference)
         if reference not in self.places:
-            content = read_limited(self.root / reference, reference, limit)
-            self._keep(reference, reference, content)
+            copy = self.kept.get(reference)
+            self.keep(reference, *(copy or (reference, read_limited(self.root / reference, reference, limit))))
         return self.contents[self.places[reference]]
 
     def read_record(self, reference: str) -> tuple[str, bytes]:
         """The place and bytes of `results.json` in the named revision, or in the job's newest."""
         reference = normalised(reference).removesuffix("/results.json")
+        if reference not in self.places and (copy := self.kept.get(reference)):
+            self.keep(reference, *copy)
         if reference not in self.places:
             folder, path = self.root / reference, reference
             if stored := revisions(folder):
-                path = f"{reference}/{stored[-1].name}"
+                path = f"{reference}/{_newest_test(stored).name}"
             elif not (folder / "SHA256SUMS").exists() and not (folder / "results.json").exists():
                 raise BadInput(f"{reference}: no such stored record; run the job that makes it first")
             content = read_limited(self.root / path / "results.json", f"{path}/results.json")
@@ -96,10 +115,11 @@ class Files:
                 sums, f"{path}/SHA256SUMS"
             ):
                 raise BadInput(f"{path}/results.json: does not match its checksum, so the record is damaged")
-            self._keep(reference, f"{path}/results.json", content)
+            self.keep(reference, f"{path}/results.json", content)
+            self.found_at[self.places[reference].removesuffix("/results.json")] = self.root / path
         return self.places[reference], self.contents[self.places[reference]]
 
-    def _keep(self, reference: str, place: str, content: bytes) -> None:
+    def keep(self, reference: str, place: str, content: bytes) -> None:
         if leaves_folder(place):
             tail = place.split("/")[-3 if place.endswith("/results.json") else -1 :]
             place = "/".join(["external", str(len(self.places)), *(part for part in tail if not leaves_folder(part))])
@@ -131,6 +151,9 @@ class StoredFiles(Files):
             raise BadInput(f"{place}: points outside the record, and is not read")
         return read_limited(path, f"inputs/{place}", limit)
 
+    def references(self) -> list[str]:
+        return list(self._stored)
+
     def has(self, reference: str) -> bool:
         return reference in self._stored
 
@@ -152,7 +175,7 @@ class StoredFiles(Files):
 def files_for(path: Path) -> Files:
     """The files of a job file, of a stored record, or of the newest record in `outputs/NAME`."""
     if path.is_dir():
-        record = (revisions(path) or [path])[-1]
+        record = _newest_test(revisions(path) or [path])
         if not (record / "inputs").is_dir():
             raise BadInput(f"{path}: expected a job file or a stored record, but this folder is neither")
         return StoredFiles(record / "inputs")

@@ -32,6 +32,15 @@ class YamlFile:
         line = next((self.lines[keys[:n]] for n in range(len(keys), 0, -1) if keys[:n] in self.lines), None)
         return f"{self.name}{f', line {line}' if line else ''}{': ' if keys else ''}{'.'.join(map(str, keys))}"
 
+    def keys_with(self, text: str) -> Iterator[Keys]:
+        waiting: list[tuple[Keys, Any]] = [((), self.data)]
+        for keys, value in waiting:
+            if (isinstance(value, str) and text in value) or (keys and text in str(keys[-1])):
+                yield keys
+            elif isinstance(value, dict | list):
+                members = value.items() if isinstance(value, dict) else enumerate(value)
+                waiting += [((*keys, key), each) for key, each in members]
+
     def validated(self, model: type[Model], skip: frozenset[Keys] = frozenset()) -> Model:
         """The typed content. Errors under the keys in `skip` only follow from a problem already listed."""
         try:

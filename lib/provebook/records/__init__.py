@@ -1,1 +1,1 @@
-"""Stored records: writing, auditing and reviewing them."""
+"""Stored records: issuing, withdrawing and auditing them."""

@@ -1,25 +1,29 @@
 """Does a stored record hold together? Only the installed code runs, and only the record's own files are read."""
 
+import io
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..analysis import recalculate
 from ..jobs.errors import BadInput
-from ..jobs.upstream import Results
+from ..jobs.stored import Results
 from ..jobs.workbook import StoredFiles, sha256
+from ..releases import as_released, numbered, releases_after
 from ..reports.dcc import digital_certificate
 from ..reports.documents import document_names
 from ..reports.phrases import Phrases
 from ..reports.report import analysis_report
 from ..results import serialised
 from ..version import __version__
-from .checksums import SUMS, check_sums, files_in, read_own
+from . import later
+from .checksums import SUMS, check_sums, files_in, is_clutter, read_own
 from .comparison import differences
-from .contents import stamped_digests, what_it_says
-from .store import ENVIRONMENT, installed, read_environment
+from .contents import pdf_text, stamped_digests, what_it_says
+from .environment import ENVIRONMENT, installed, read_environment
+from .old_documents import unstated
 
 NOTEBOOK, REPORT = "analysis.ipynb", "report.html"
 _MOST_DIFFERENCES = 20
@@ -44,6 +48,8 @@ class Audit:
     same_environment: bool = False
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    later: list[str] = field(default_factory=list)  # what this release would add, judge otherwise or stop
+    standing: str = ""  # current, superseded or withdrawn, if its ledger is at hand
 
     @property
     def status(self) -> str:
@@ -69,6 +75,10 @@ def audit_record(record: Path) -> Audit:
         audit.same_environment = all(environment.get(name) == version for name, version in installed().items())
         files = _recalculate(audit, stored, environment.get("numpy") == installed()["numpy"])
         _check_documents(audit, stored, files)
+        if environment.get("provebook", audit.version) != audit.version:
+            audit.add("results_differ", f"version, against {ENVIRONMENT}", audit.version, environment["provebook"])
+        if releases_after(audit.version) and not audit.problems:
+            _against_today(audit, stored)
     except (BadInput, OSError) as error:
         audit.add("unreadable", str(error))
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError) as error:
@@ -79,15 +89,15 @@ def audit_record(record: Path) -> Audit:
 
 
 def _recalculate(audit: Audit, stored: Results, same_numpy: bool) -> StoredFiles | None:
-    other = audit.version != __version__
-    kind, versions = (
-        ("version_differs", f" (stored by {audit.version}, recalculated by {__version__})")
-        if other
-        else ("results_differ", "")
-    )
+    """Under the rules of the release that stored it. Those of a release that this one does not know cannot be had."""
+    own, installed_release = numbered(audit.version), numbered(__version__)
+    known = own is not None and installed_release is not None and own <= installed_release
+    kind = "results_differ" if known else "version_differs"
+    versions = f" (stored by {audit.version}, recalculated by {__version__})" if audit.version != __version__ else ""
     try:
         files = StoredFiles(audit.record / "inputs")
-        new = json.loads(serialised(recalculate(files)))
+        with as_released(audit.version):
+            new = json.loads(serialised(recalculate(files)))
     except BadInput as error:
         audit.add(kind, f"the inputs cannot be calculated{versions}: {error}")
         return None
@@ -98,9 +108,35 @@ def _recalculate(audit: Audit, stored: Results, same_numpy: bool) -> StoredFiles
         audit.add("results_differ" if path.startswith("files.") else kind, path + versions, theirs, ours)
     if len(found) > _MOST_DIFFERENCES:
         audit.notes.append(f"{len(found) - _MOST_DIFFERENCES} further differences are not listed")
-    if other:
-        audit.notes.append(f"stored by provebook {audit.version}, so its documents are checked by their digest alone")
     return files
+
+
+def _against_today(audit: Audit, stored: Results) -> None:
+    for correction, (path, theirs, ours) in later.corrected(audit.record, stored):
+        audit.add("version_differs", f"corrected since {audit.version}: {correction}: {path}", theirs, ours)
+    audit.later = list(later.judged_today(audit.record, stored))
+
+
+def _check_stated(audit: Audit, stored: Results, names: Iterable[str]) -> None:
+    """Another version's documents, by the figures that they state."""
+    for name in names:
+        try:
+            lacking = unstated(name, read_own(audit.record, name), stored)
+        except Exception as error:  # a damaged document fails in any way that its parser can
+            lacking = [f"anything that can be read ({error})"]
+        if lacking:
+            audit.add("documents_differ", f"{name}: does not state {', '.join(lacking[:5])}")
+
+
+def _note_what_is_verified(audit: Audit, stated: Iterable[str], by_digest: Iterable[str] = ()) -> None:
+    named = ", ".join(f"the head of {name}" if name == REPORT else name for name in stated)
+    said = (
+        f"stored by provebook {audit.version}, whose documents this release cannot rebuild. Verified: that each "
+        f"carries the digest of these results, and that {named} state the item, validity, conclusion "
+        "and certified values. Not verified: their other text, tables and charts"
+    )
+    rest = f", and the figures in {', '.join(by_digest)} (use --full)" if by_digest else ""
+    audit.notes = [each for each in audit.notes if not each.startswith("stored by")] + [said + rest]
 
 
 def _check(audit: Audit, name: str, reason: str, matches: Callable[[str, bytes], bool]) -> None:
@@ -123,7 +159,8 @@ def _check_documents(audit: Audit, stored: Results, files: StoredFiles | None) -
         if files
         else {name for name in present if name.startswith("inputs/")}
     )
-    for kind, names in (("file_missing", expected - present), ("file_added", present - expected)):
+    added = {name for name in present - expected if not is_clutter(name)}
+    for kind, names in (("file_missing", expected - present), ("file_added", added)):
         audit.problems += [Problem(kind, name) for name in sorted(names) if Problem(kind, name) not in audit.problems]
     for name in (each for each in documents if each in present):
         _check(
@@ -132,7 +169,12 @@ def _check_documents(audit: Audit, stored: Results, files: StoredFiles | None) -
             "carries the digest of other results",
             lambda name, content: audit.digest in stamped_digests(name, content),
         )
-    if audit.problems or audit.version != __version__:
+    if audit.problems:
+        return
+    if audit.version != __version__:
+        readable = [each for each in documents if each.endswith((".xml", ".html"))]
+        _check_stated(audit, stored, readable)
+        _note_what_is_verified(audit, readable, [each for each in documents if each not in readable])
         return
     if "dcc.xml" in present:
         _check(
@@ -160,10 +202,18 @@ def _same(audit: Audit, name: str, stored: bytes, rebuilt: bytes, language: str)
     return what_it_says(name, stored, language) == what_it_says(name, rebuilt, language)
 
 
+def read_documents_in_full(audit: Audit) -> None:
+    """The full audit of another version's record, whose notebook cannot give the same documents again."""
+    stored = json.loads(read_own(audit.record, "results.json"))
+    _check_stated(audit, stored, (each for each in document_names(stored) if each.endswith((".pdf", ".xlsx"))))
+    if stored["document"] == "certificate":
+        attached = {"dcc.xml": [read_own(audit.record, "dcc.xml")]}
+        _check(audit, "certificate.pdf", "has another dcc.xml", lambda _, pdf: pdf_text(io.BytesIO(pdf))[1] == attached)
+    _note_what_is_verified(audit, [*document_names(stored), REPORT])
+
+
 def compare_rebuilt(audit: Audit, rebuilt: Path, documents_of: Callable[[Results], dict[str, bytes]]) -> None:
     """Against the record that the installed notebook has just made from the same inputs."""
-    if audit.version != __version__:
-        return
     new = read_own(rebuilt, "results.json")
     stored = json.loads(read_own(audit.record, "results.json"))
     if not audit.same_environment:

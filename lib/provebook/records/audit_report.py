@@ -22,6 +22,7 @@ def as_json(audits: Sequence[Audit], full: bool) -> dict[str, Any]:
     records = [
         {"record": each.record.as_posix(), "status": each.status, "digest": each.digest, "version": each.version}
         | {"problems": [problem._asdict() for problem in each.problems], "notes": each.notes}
+        | {"standing": each.standing or None, "later": each.later}
         for each in audits
     ]
     return {"format": 1, "version": __version__, "full": full, "tolerance": RELATIVE_TOLERANCE, "records": records}
@@ -36,8 +37,9 @@ def as_lines(audit: Audit) -> list[str]:
             + f": stored {stored}, recalculated {recalculated}" * bool(stored)
         )
     return [
-        f"{audit.status.replace('_', ' '):<17} {audit.record}",
+        f"{audit.status.replace('_', ' '):<17} {audit.record}" + (f"  ({audit.standing})" if audit.standing else ""),
         *lines,
+        *(f"    under {__version__}: {each}" for each in audit.later),
         *(f"    note: {note}" for note in audit.notes),
     ]
 
@@ -51,15 +53,18 @@ def as_page(audits: Sequence[Audit], full: bool, language: str, day: datetime.da
             Cell(words.known(each.verdict), "centre"),
             Cell(each.version, "centre"),
         ]
+        + [Cell(words.name(f"status_{each.standing}") if each.standing else "—", "centre")]
         + [Cell(each.digest), Cell(words.name(each.status), "fail" if each.problems else "pass")]
         for each in audits
     ]
-    header = [words.name(key) for key in ("record", "certificate", "conclusion", "version", "digest", "outcome")]
+    header = [
+        words.name(key) for key in ("record", "certificate", "conclusion", "version", "status", "digest", "outcome")
+    ]
     blocks: list[Block] = [
         Paragraph(words.text("audit_full" if full else "audit_quick")),
-        table(header, rows, (3.2, 1.5, 0.9, 0.9, 3.4, 1.8)),
+        table(header, rows, (3.2, 1.5, 0.9, 0.9, 1.1, 3.4, 1.8)),
     ]
-    for each in (each for each in audits if each.problems or each.notes):
+    for each in (each for each in audits if each.problems or each.notes or each.later):
         found = [[Cell(words.name(one.kind)), Cell(one.detail), *map(Cell, _values(one))] for one in each.problems]
         blocks.append(Heading(each.record.as_posix()))
         blocks += (
@@ -67,6 +72,8 @@ def as_page(audits: Sequence[Audit], full: bool, language: str, day: datetime.da
             if found
             else []
         )
+        if each.later:
+            blocks.append(table([words.name("later")], [[Cell(said)] for said in each.later], [1]))
         blocks += [Paragraph(note, "small") for note in each.notes]
     blocks += [
         Paragraph(words.text("audit_limits"), "small"),

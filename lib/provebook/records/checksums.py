@@ -11,6 +11,18 @@ from ..jobs.errors import BadInput
 from ..jobs.workbook import MANIFEST, is_revision, read_limited
 
 SUMS = "SHA256SUMS"
+_CLUTTER = re.compile(
+    r"(?i)(^|/)("
+    r"~\$[^/]*|\.~[^/]*|[^/]*\.tmp|[0-9A-F]{8}"  # Office, WPS and LibreOffice, while a file is open or being saved
+    r"|(eh)?thumbs\.db|desktop\.ini|[^/]*[:\uf03a]Zone\.Identifier|\.directory"
+    r"|\.DS_Store|\._[^/]*|Icon\r|(__MACOSX|\.AppleDouble|\.ipynb_checkpoints|@eaDir)/.*"
+    r")$"
+)
+
+
+def is_clutter(name: str) -> bool:
+    """What an operating system or a program drops into a folder that it shows. It is no part of a record."""
+    return _CLUTTER.search(name) is not None
 
 
 def files_in(record: Path) -> dict[str, Path]:
@@ -41,9 +53,8 @@ def _checksum(path: Path) -> str:
 
 
 def write_sums(record: Path) -> None:
-    (record / SUMS).write_bytes(
-        "".join(f"{_checksum(path)}  {name}\n" for name, path in files_in(record).items()).encode()
-    )
+    lines = (f"{_checksum(path)}  {name}\n" for name, path in files_in(record).items())
+    (record / SUMS).write_bytes("".join(lines).encode())
 
 
 def check_sums(record: Path) -> list[tuple[str, str]]:
@@ -60,7 +71,12 @@ def check_sums(record: Path) -> list[tuple[str, str]]:
             problems.append(("file_missing", name))
         elif not is_plain_file(present[name]) or _checksum(present[name]) != checksum:
             problems.append(("file_changed", name))
-    return problems + [("file_added", name) for name in sorted(present.keys() - dict(listed).keys())]
+    added = sorted(present.keys() - dict(listed).keys())
+    return problems + [("file_added", name) for name in added if not is_clutter(name)]
+
+
+def lies_in_record(path: Path) -> bool:
+    return any((each / SUMS).exists() and (each / "inputs").is_dir() for each in (path, *path.resolve().parents))
 
 
 def is_record(folder: Path) -> bool:
@@ -72,6 +88,7 @@ def records_under(folder: Path) -> Iterator[Path]:
     if is_record(folder):
         yield folder
         return
-    inner = sorted(each for each in folder.iterdir() if each.is_dir() and not each.is_symlink() and each.name[0] != ".")
+    inner = sorted(each for each in folder.iterdir() if each.is_dir() and not each.is_symlink())
+    inner = [each for each in inner if each.name[0] != "." and not is_clutter(f"{each.name}/")]
     found = [record for each in inner for record in records_under(each)]
     yield from found or [folder] * (is_revision(folder.name) and folder.name[0] == "0")

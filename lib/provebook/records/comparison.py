@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Iterator
+from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
 
-from ..jobs.upstream import Results
+from ..jobs.stored import Results
+from ..releases import releases_after
 
 RELATIVE_TOLERANCE = 1e-9
 ABSOLUTE_TOLERANCE = 1e-12  # for what should be zero and is rounding noise
@@ -18,7 +20,11 @@ class Difference(NamedTuple):
     recalculated: Any
 
 
-def _differences(stored: Any, new: Any, path: str, same_version: bool) -> Iterator[Difference]:
+def same_number(stored: float, new: float) -> bool:
+    return math.isclose(stored, new, rel_tol=RELATIVE_TOLERANCE, abs_tol=ABSOLUTE_TOLERANCE)
+
+
+def _differences(stored: Any, new: Any, path: str) -> Iterator[Difference]:
     name = path.rpartition(".")[2]
     if name in _ROW_KEYS and isinstance(stored, list) and isinstance(new, list) and len(stored) == len(new):
         stored, new = (
@@ -26,23 +32,20 @@ def _differences(stored: Any, new: Any, path: str, same_version: bool) -> Iterat
         )
     if isinstance(stored, list) and isinstance(new, list):
         stored, new = dict(enumerate(stored)), dict(enumerate(new))
-        keys = list(stored | new)
-    elif isinstance(stored, dict) and isinstance(new, dict):
-        # Another version may add keys and word a message differently.
-        keys = list(stored | new) if same_version else [key for key in stored if key != "message"]
-    else:
-        numbers = all(isinstance(each, int | float) and not isinstance(each, bool) for each in (stored, new))
-        if not (
-            math.isclose(stored, new, rel_tol=RELATIVE_TOLERANCE, abs_tol=ABSOLUTE_TOLERANCE)
-            if numbers
-            else stored == new
-        ):
-            yield Difference(path, stored, new)
+    if isinstance(stored, dict) and isinstance(new, dict):
+        for key in stored | new:
+            yield from _differences(stored.get(key, _ABSENT), new.get(key, _ABSENT), f"{path}.{key}".lstrip("."))
         return
-    for key in keys:
-        yield from _differences(
-            stored.get(key, _ABSENT), new.get(key, _ABSENT), f"{path}.{key}".lstrip("."), same_version
-        )
+    numbers = all(isinstance(each, int | float) and not isinstance(each, bool) for each in (stored, new))
+    if not (same_number(stored, new) if numbers else stored == new):
+        yield Difference(path, stored, new)
+
+
+def _is_a_matter_of_versions(found: Difference, version: str) -> bool:
+    """Another release may word a message otherwise. It may lack only the keys that are known to have come later."""
+    if found.stored == _ABSENT:
+        return any(fnmatchcase(found.path, key) for release in releases_after(version) for key in release.keys)
+    return found.path.endswith(".message")
 
 
 def _sampling_differences(stored: Results, new: Results) -> Iterator[Difference]:
@@ -61,5 +64,7 @@ def differences(stored: Results, new: Results, same_numpy: bool = True) -> list[
     by_sampling = not same_numpy and "monte_carlo" in stored
     left_out = ("version", "monte_carlo") if by_sampling else ("version",)
     theirs, ours = ({key: value for key, value in each.items() if key not in left_out} for each in (stored, new))
-    found = list(_differences(theirs, ours, "", stored["version"] == new["version"]))
+    found = list(_differences(theirs, ours, ""))
+    if stored["version"] != new["version"]:
+        found = [each for each in found if not _is_a_matter_of_versions(each, stored["version"])]
     return found + list(_sampling_differences(stored, new) if by_sampling else ())

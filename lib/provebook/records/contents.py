@@ -16,13 +16,19 @@ def _visible(page: str) -> str:
     return "".join(html.unescape(re.sub(r"<[^>]*>", "", re.sub(r"(?s)<svg.*?</svg>", "", page))).split())
 
 
+def pdf_text(stream: io.BytesIO) -> tuple[str, dict[str, list[bytes]]]:
+    """And its attachments."""
+    from pypdf import PdfReader
+
+    logging.getLogger("pypdf").setLevel(logging.ERROR)
+    reader = PdfReader(stream)
+    return "\n".join(page.extract_text() for page in reader.pages), dict(reader.attachments)
+
+
 def what_it_says(name: str, content: bytes, language: str) -> object:
     if name.endswith(".pdf"):
-        from pypdf import PdfReader
-
-        logging.getLogger("pypdf").setLevel(logging.ERROR)
-        reader = PdfReader(io.BytesIO(content))
-        return "".join("".join(page.extract_text() for page in reader.pages).split()), dict(reader.attachments)
+        text, attachments = pdf_text(io.BytesIO(content))
+        return "".join(text.split()), attachments
     if name.endswith(".xlsx"):
         return [grid.rows for grid in spreadsheet_grids(name, content, "")]
     if name.endswith(".ipynb"):

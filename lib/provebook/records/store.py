@@ -1,116 +1,35 @@
 """A workbook's `outputs/`. A record is built aside and moved in by one rename, so it appears whole or not at all."""
 
-import json
+import datetime
 import os
-import platform
 import shutil
-import sys
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
-from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 from filelock import FileLock, Timeout
 
 from ..jobs.errors import BadInput
-from ..jobs.fields import folded
-from ..jobs.upstream import Results
-from ..jobs.workbook import Files, StoredFiles, revisions, sha256
-from ..jobs.yamlfile import read_yaml
-from ..results import serialised
-from ..version import __version__
-from .checksums import SUMS, check_sums, files_in, read_own
-
-ENVIRONMENT = "environment.txt"
-_PACKAGES = (
-    "ipython latex2mathml matplotlib mistune nbformat noto-cjk-sans-otc numpy papermill pint pydantic python-calamine "
-    "pyyaml scipy typst uncertainties xlrd xlsxwriter"
-)
-
-
-@cache
-def installed() -> dict[str, str]:
-    versions = {
-        "provebook": __version__,
-        "python": platform.python_version(),
-        "platform": f"{sys.platform}-{platform.machine()}",
-    }
-    return versions | {name: metadata.version(name) for name in _PACKAGES.split()}
-
-
-def environment_text(notebook_digest: str) -> bytes:
-    return "".join(
-        f"{name}=={version}\n" for name, version in (installed() | {"notebook": notebook_digest}).items()
-    ).encode()
-
-
-def read_environment(record: Path) -> dict[str, str]:
-    lines = read_own(record, ENVIRONMENT).decode("utf-8", "replace").splitlines()
-    return {name: version for name, _, version in (line.partition("==") for line in lines)}
-
-
-def write_outputs(folder: Path, results: Results) -> None:
-    from ..reports.documents import build_documents, document_names
-
-    if any((each / SUMS).exists() and (each / "inputs").is_dir() for each in (folder, *folder.resolve().parents)):
-        print("This is a stored record, which is never changed: nothing was written.")
-        return
-    documents = build_documents(results)
-    folder.mkdir(parents=True, exist_ok=True)
-    for name in {"certificate.pdf", "dcc.xml", "notice.pdf"} - set(document_names(results)):
-        (folder / name).unlink(missing_ok=True)  # an earlier run's certificate must not stand beside these results
-    for name, content in (documents | {"results.json": serialised(results)}).items():
-        (folder / name).write_bytes(content)
-
-
-def _flattened(data: Any, key: str = "") -> dict[str, Any]:
-    if not isinstance(data, dict) or not data:
-        return {key: data}
-    return {
-        path: value
-        for name, each in data.items()
-        for path, value in _flattened(each, f"{key}.{name}".lstrip(".")).items()
-    }
-
-
-def changes_since(record: Path, files: Files, notebook_digest: str) -> list[str]:
-    """How a job now differs from its stored record: keys of the job, other files, the notebook, the product."""
-    if damage := check_sums(record):
-        return [f"{record.name}/{name}" for _, name in damage]
-    try:
-        stored, environment = StoredFiles(record / "inputs"), read_environment(record)
-        before = json.loads(read_own(record, "results.json"))["files"]
-        old, new = (_flattened(read_yaml(each.job, each.read(each.job)).data) for each in (stored, files))
-    except (BadInput, ValueError, KeyError, TypeError):
-        return [record.name]
-    now = {place: sha256(content) for place, content in files.contents.items()}
-    keys = [key for key in old | new if old.get(key) != new.get(key)]
-    others = [
-        place
-        for place in sorted(before | now)
-        if before.get(place) != now.get(place) and not (keys and place == files.job)
-    ]
-    version = [f"provebook {environment.get('provebook')} → {__version__}"] * (
-        environment.get("provebook") != __version__
-    )
-    return keys + others + version + ["analysis.ipynb"] * (environment.get("notebook") != notebook_digest)
-
-
-class Superseded(Exception):
-    """Another run stored a revision of this job in the meantime."""
+from ..jobs.stored import Results, document_number
+from ..ledger.entries import Entry, Withdrawal
+from ..ledger.log import PENDING, Ledger, withdrawal_folder
+from .checksums import files_in
 
 
 class Store:
     def __init__(self, workbook: Path) -> None:
         self.folder = workbook / "outputs"
-        self._numbers: dict[str, set[str]] = {}  # certificate number → the jobs that have used it
-        self._indexed: dict[str, int] = {}  # job → when its folder last changed
+        self._ledger: Ledger | None = None
 
-    def newest(self, name: str) -> Path | None:
-        return next(reversed(revisions(self.folder / name)), None)
+    @contextmanager
+    def locked(self, thorough: bool = False) -> Iterator[Ledger]:
+        """The ledger as it is now, with the records that it lacked entered. No other run changes it meanwhile."""
+        self.folder.mkdir(exist_ok=True)
+        with FileLock(self.folder / ".lock"):
+            self._ledger = self._ledger.caught_up() if self._ledger else Ledger(self.folder, thorough)
+            self._ledger.write()
+            yield self._ledger
 
     @contextmanager
     def workspace(self) -> Iterator[Path]:
@@ -132,45 +51,44 @@ class Store:
             held.release()
             _discard(own)
 
-    def _index(self) -> None:
-        for job in os.scandir(self.folder) if self.folder.is_dir() else ():
-            if job.is_dir() and self._indexed.get(job.name) != (changed := job.stat().st_mtime_ns):
-                records = revisions(Path(job.path))
-                self._indexed[job.name] = changed if records else 0
-                for record in records:
-                    with suppress(BadInput, ValueError, KeyError, TypeError, AttributeError):  # the review names it
-                        if number := issued_number(json.loads(read_own(record, "results.json"))):
-                            self._numbers.setdefault(number, set()).add(job.name)
-
-    def claim_number(self, results: Results, afresh: bool = False) -> None:
-        """Before the work, against what is known; `afresh`, against what other runs have stored since."""
-        if number := issued_number(results):
-            if afresh or not self._indexed:
-                self._index()
-            if others := sorted(self._numbers.get(number, set()) - {results["job"]}):
-                found = results["record"]["certificate"]
-                raise BadInput(
-                    f"{results['job']}: record.certificate: found '{found}', which the job {others[0]} has used"
-                )
-            self._numbers.setdefault(number, set()).add(results["job"])
-
-    def commit(self, built: Path, results: Results) -> Path:
-        for path in files_in(built).values():
+    def commit(self, ledger: Ledger, built: Path, event: Entry | Withdrawal) -> Path:
+        """Within `locked`."""
+        name = event.record if isinstance(event, Entry) else withdrawal_folder(event.record)
+        (self.folder / PENDING).write_text(name, "utf-8")
+        for path in (*files_in(built).values(), self.folder / PENDING):
             with path.open("rb+") as stream:
                 os.fsync(stream.fileno())
-        with FileLock(self.folder / ".lock"):
-            newest, supersedes = self.newest(results["job"]), results["supersedes"]
-            if (newest.name if newest else None) != (supersedes["revision"] if supersedes else None):
-                raise Superseded
-            self.claim_number(results, afresh=True)
-            target = self.folder / results["job"] / f"{int(newest.name) + 1 if newest else 1:03d}"
-            target.parent.mkdir(exist_ok=True)
-            built.rename(target)
-        return Path(target)
+        (self.folder / name).parent.mkdir(exist_ok=True)
+        built.rename(self.folder / name)
+        if isinstance(event, Entry):
+            ledger.add_record(event, datetime.date.today().isoformat())
+        else:
+            ledger.add_withdrawal(event)
+        with suppress(OSError):  # it is stored all the same, and the marker has the next run enter it
+            ledger.write()
+        return self.folder / name
+
+
+def entered(workbook: Path) -> Ledger:
+    """For a command that only reads: the whole ledger, written to the disk too where that is allowed."""
+    ledger = Ledger(workbook / "outputs", thorough=True)
+    if ledger.unwritten:
+        with suppress(OSError, BadInput), FileLock(ledger.folder / ".lock"):
+            ledger = ledger if ledger.is_up_to_date() else Ledger(ledger.folder, thorough=True)
+            ledger.write()
+    return ledger
 
 
 def issued_number(results: Results) -> str:
-    return folded(results["record"].get("certificate", "")) if results["document"] in ("certificate", "notice") else ""
+    return (document_number(results) or "") if results["document"] in ("certificate", "notice") else ""
+
+
+def refuse_used_number(ledger: Ledger, results: Results) -> None:
+    for number in (results["record"]["certificate"], issued_number(results)) if issued_number(results) else ():
+        if others := [each.job for each in ledger.numbered(number) if each.job.casefold() != results["job"].casefold()]:
+            raise BadInput(
+                f"{results['job']}: record.certificate: found '{number}', which the job {others[0]} has used"
+            )
 
 
 def _discard(workspace: Path) -> None:

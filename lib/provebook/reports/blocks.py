@@ -15,6 +15,7 @@ class Cell(NamedTuple):
     unit: str = ""
     down: int = 1
     across: int = 1
+    link: str = ""  # a relative path, on a page
 
 
 class Grid(NamedTuple):

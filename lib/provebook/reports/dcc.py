@@ -2,7 +2,8 @@
 
 from xml.etree import ElementTree as ET
 
-from ..results import members
+from ..jobs.stored import document_number
+from ..results import stated_members
 from .phrases import Member, Phrases
 
 _NAMESPACES = {"xmlns:dcc": "https://ptb.de/dcc", "xmlns:si": "https://ptb.de/si", "schemaVersion": "3.3.0"}
@@ -71,7 +72,7 @@ class _Writer:
         _add(core, "countryCodeISO3166_1", results["laboratory"]["country"])
         _add(core, "usedLangCodeISO639_1", words.code)
         _add(core, "mandatoryLangCodeISO639_1", words.code)
-        _add(core, "uniqueIdentifier", record.get("certificate", "").strip() or digest)
+        _add(core, "uniqueIdentifier", (document_number(results) or "").strip() or digest)
         self.identify(
             core,
             ("calibrationLaboratory", "digest", digest),
@@ -114,7 +115,7 @@ class _Writer:
         )
         _add(verdict, "date", results["valid_until"])
         _add(verdict, "conformity", "pass")
-        for text in (*words.cautions(), *words.findings("warning"), *words.revision()):
+        for text in (*words.cautions(), *words.for_the_customer(), *words.revision()):
             self.say(statements, "statement/declaration", text)
 
     def measurement(self, parent: ET.Element) -> None:
@@ -135,11 +136,10 @@ class _Writer:
             self.say(one, "name", words.name(f"ambient_{name}"))
             self.quantity(_add(one, "data"), words.name(f"ambient_{name}"), stated)
         listed = _add(parent, "results")
-        for path, member in members(results):
-            if not (path.startswith("benches.") and path.endswith((".mass", ".volume"))):
-                one = _add(listed, "result")
-                self.say(one, "name", words.result_name(path))
-                self.quantity(_add(one, "data"), words.result_name(path), member, path.rpartition(".")[2])
+        for path, member in stated_members(results):
+            one = _add(listed, "result")
+            self.say(one, "name", words.result_name(path))
+            self.quantity(_add(one, "data"), words.result_name(path), member, path.rpartition(".")[2])
 
 
 def digital_certificate(words: Phrases, digest: str) -> bytes:

@@ -2,23 +2,12 @@
 
 from typing import NamedTuple
 
-from ..jobs.upstream import Results
+from ..jobs.stored import Results, document_number
 from ..results import digest_of
 from . import tables
 from .blocks import Block, Field, Heading, Paragraph, fields
 from .forms import form_of, parts
-from .phrases import Phrases, with_clause
-
-_OF_THE_SHEETS = (
-    "column_misspelt",
-    "rows_doubtful",
-    "rows_marked",
-    "column_gaps",
-    "reads_nothing",
-    "error_unused",
-    "interval_too_long",
-    "falling_flow",
-)
+from .phrases import Phrases
 
 
 class Document(NamedTuple):
@@ -55,17 +44,12 @@ def _remarks(words: Phrases, warnings: bool) -> list[Block]:
     record = words.results["record"]
     said = [record["remarks"]] if "remarks" in record else []
     said += [words.labelled(words.name("source"), record["source"])] if "source" in record else []
-    for each in words.results["findings"] if warnings else ():
-        if (each["outcome"] == "warning" and each["rule"] not in _OF_THE_SHEETS) or each["rule"] in (
-            "no_original_factor",
-            "viscosity_corrected",
-        ):
-            said.append(with_clause(each))
+    said += words.for_the_customer() if warnings else []
     blocks = [*map(Paragraph, said + words.revision()), *further_duties(words)]
     return [Heading(words.name("remarks")), *blocks] if blocks else []
 
 
-def _signatures(words: Phrases, *roles: str) -> list[tuple[str, str]]:
+def signatures(words: Phrases, *roles: str) -> list[tuple[str, str]]:
     return [(words.name(role), words.results["record"].get(role, "")) for role in roles]
 
 
@@ -98,7 +82,7 @@ def verification_record(words: Phrases) -> Document:
     ]
     title = words.text("record", item=words.name(words.family)) + words.aside(words.method())
     number = words.labelled(words.name("record_number"), results["record"].get("number", "—"))
-    return Document(title, number, blocks, _signatures(words, "operator", "checker"), landscape=form.LANDSCAPE)
+    return Document(title, number, blocks, signatures(words, "operator", "checker"), landscape=form.LANDSCAPE)
 
 
 def certificate_or_notice(words: Phrases) -> Document:
@@ -126,9 +110,9 @@ def certificate_or_notice(words: Phrases) -> Document:
         *_remarks(words, warnings=True),
         Paragraph(words.text("end"), "small"),
     ]
-    number = words.labelled(words.name(kind), record.get("certificate", "—"))
+    number = words.labelled(words.name(kind), document_number(results) or "—")
     named = [(words.name(key), value or "—") for key, value in cover]
-    return Document(words.text(kind), number, blocks, _signatures(words, "approver", "checker", "operator"), named)
+    return Document(words.text(kind), number, blocks, signatures(words, "approver", "checker", "operator"), named)
 
 
 def build_documents(results: Results) -> dict[str, bytes]:

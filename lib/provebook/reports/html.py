@@ -1,9 +1,12 @@
 """Blocks as HTML, and whole pages that need nothing from outside."""
 
+import base64
+import hashlib
 from collections.abc import Iterable
 from html import escape
 from importlib.resources import files
 from typing import Any
+from urllib.parse import quote
 
 from .blocks import Block, Cell, Grid, Heading
 
@@ -19,6 +22,8 @@ def _cell(cell: Cell) -> str:
         + f" <i>{base}</i><sub>{index}</sub>" * bool(base)
         + f" <span>({escape(cell.unit)})</span>" * bool(cell.unit)
     )
+    if cell.link:
+        text = f'<a href="{quote(cell.link)}">{text}</a>'
     tag = "th" if cell.style == "label" else "td"
     spans = f' rowspan="{cell.down}"' * (cell.down > 1) + f' colspan="{cell.across}"' * (cell.across > 1)
     return f'<{tag} class="{cell.style}"{spans}>{text}</{tag}>'
@@ -44,8 +49,11 @@ def to_html(blocks: Iterable[Block]) -> str:
     return '<div class="provebook tex2jax_ignore mathjax_ignore">\n' + "\n".join(map(_block, blocks)) + "\n</div>"
 
 
-def page(title: str, language: str, body: str, digest: str = "") -> str:
+def page(title: str, language: str, body: str, digest: str = "", script: str = "") -> str:
     policy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+    if script:  # this one may run, and no other
+        policy += f"; script-src 'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"
+        body += f"\n<script>{script}</script>"
     stamp = f'<meta name="keywords" content="provebook-digest:{digest}">\n' * bool(digest)
     return (
         f'<!DOCTYPE html>\n<html lang="{language}">\n<head>\n<meta charset="utf-8">\n'

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -40,6 +40,16 @@ class Language:
     def known(self, key: str) -> str:
         """The name if the catalogue has one, else the key as it is."""
         return self.name(key) if key in catalogue()["name"] else key
+
+    def key(self, key: str, under: Sequence[str] = ()) -> str:
+        """A key of a job, in a reader's words."""
+        if under[-1:] == ("ambient",):
+            key = f"ambient_{key}"
+        section = next(catalogue()[each] for each in ("key", "name", "rule") if key in catalogue()[each])
+        return section[key][self._index]
+
+    def column(self, name: str) -> str:
+        return f"{self.name('swing')} {name[-2:]}" if name.startswith("swing_") else self.known(name)
 
     def listed(self, texts: Iterable[str]) -> str:
         return self.text("list").join(texts)

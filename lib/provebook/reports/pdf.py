@@ -3,6 +3,7 @@
 import datetime
 import json
 import os
+import re
 from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
@@ -15,6 +16,14 @@ from ..jobs.errors import BadInput
 from .blocks import Block, Grid, text_width
 from .documents import Document
 from .phrases import Phrases
+
+
+class MissingGlyph(BadInput):
+    """The caller knows where the text was written."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text[0]
+        super().__init__(f"the character '{text[0]}' (U+{ord(text[0]):04X}) is not in the documents' fonts")
 
 
 @cache
@@ -46,7 +55,7 @@ def _block(block: Block, room: float) -> dict[str, Any]:
         return {"kind": type(block).__name__, **block._asdict()}
     widths = list(block.widths) or _widths(block)
     size = 8.5 if block.widths else min(8.5, room / (0.52 * sum(widths)))
-    rows = [[list(cell) for cell in row] for row in block.rows]
+    rows = [[list(cell)[:6] for cell in row] for row in block.rows]
     return {"kind": "Grid", "head": rows[: block.header], "body": rows[block.header :], "widths": widths, "size": size}
 
 
@@ -92,8 +101,7 @@ def write_pdf(
     except typst.TypstError as error:
         if "could not be displayed" not in error.message:
             raise
-        raise BadInput(
-            f"{results['job']}: a character of the job's text is not in the documents' fonts: {error.message}"
-        ) from None
+        found = re.search(r'(?s)the text `"(.+?)"`', error.message)
+        raise MissingGlyph(re.sub(r"\\u\{(\w+)\}", lambda m: chr(int(m[1], 16)), found[1]) if found else "?") from None
     assert isinstance(written, bytes)
     return written

@@ -3,13 +3,26 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ..jobs.upstream import Results
+from ..jobs.stored import Results, is_hypothetical
 from ..uncertainty.rounding import plain, round_half_even, significant
 from .blocks import Cell
 from .language import Language, capitalised
 from .numbers import compact, decimals_in, dof_text, unit_text, value_text, with_unit
 
 Member = Mapping[str, Any]
+_NOTED = ("no_original_factor", "viscosity_corrected")
+_FOR_THE_LABORATORY = (
+    "column_misspelt",
+    "rows_doubtful",
+    "rows_marked",
+    "column_gaps",
+    "reads_nothing",
+    "error_unused",
+    "interval_too_long",
+    "falling_flow",
+    "amendment_unexplained",
+    "standard_reverified",
+)
 
 
 def with_clause(finding: Member) -> str:
@@ -122,18 +135,35 @@ class Phrases(Language):
         """What every document must say on its first page."""
         results = self.results
         said = [key for key in ("draft", "reconstructed") if results[key]]
-        said += ["hypothetical"] * bool(results["overrides"] or results["what_if"] is not None)
-        return [self.text(key) for key in ["specimen_note"] * results["record"]["specimen"] + said]
+        said += ["hypothetical"] if is_hypothetical(results) else []
+        texts = [self.text(key) for key in (["specimen_note", *said] if results["record"]["specimen"] else said)]
+        replaced = (results["supersedes"] or {}).get("replaces")
+        if replaced:
+            named = {"document": self.text(replaced["document"]), "number": replaced["number"] or "—"}
+            texts.append(self.text("replaces", date=replaced["date"], digest=replaced["digest"][:16], **named))
+        return texts
 
     def revision(self) -> list[str]:
-        earlier, reason = self.results["supersedes"], self.results["record"].get("amendment")
-        said = [self.labelled(self.name("amendment"), reason)] if reason else []
-        if earlier:
-            changes = self.listed(earlier["changes"][:12]) + " …" * (len(earlier["changes"]) > 12)
+        """Why, and in what, this record differs from the one before it."""
+        earlier, reason = self.results["supersedes"] or {}, self.results["record"].get("amendment")
+        said = [self.labelled(self.name("amendment"), reason)] if reason and earlier.get("explained", True) else []
+        if earlier and not earlier.get("replaces"):
+            if self.results["document"] != "none" and "said" in earlier:  # the customer has seen no other
+                return said
             said.insert(
-                0, self.text("supersedes", revision=earlier["revision"], digest=earlier["digest"][:16], changes=changes)
+                0, self.text("supersedes_revision", revision=earlier["revision"], digest=earlier["digest"][:16])
             )
+        if "said" in earlier:
+            said += [self.text("changes"), *(f"({n}) {each}" for n, each in enumerate(earlier["said"], 1))]
         return said
+
+    def for_the_customer(self) -> list[str]:
+        """The findings that a certificate or notice repeats."""
+        return [
+            with_clause(each)
+            for each in self.results["findings"]
+            if (each["outcome"] == "warning" and each["rule"] not in _FOR_THE_LABORATORY) or each["rule"] in _NOTED
+        ]
 
     def findings(self, *outcomes: str) -> list[str]:
         chosen = (each for each in self.results["findings"] if each["outcome"] in outcomes)

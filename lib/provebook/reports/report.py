@@ -9,7 +9,7 @@ from typing import Any
 import mistune
 from latex2mathml.converter import convert
 
-from ..jobs.upstream import Results
+from ..jobs.stored import Results
 from ..results import digest_of
 from .blocks import Block, Paragraph, fields
 from .documents import conclusion_fields, reasons

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
-from ..results import members
+from ..results import members, stated_members
 from ..uncertainty.rounding import places_for, round_half_even, significant
 from .blocks import Block, Cell, Grid, Heading, Paragraph, fields, label, number, table
 from .language import RELATIONS, Language, capitalised
@@ -105,8 +105,8 @@ def results_table(words: Phrases) -> list[Block]:
     rows = [
         [Cell(words.result_name(path)), number(value_text(member)), Cell(unit_text(member["unit"]))]
         + [Cell(words.uncertainty(member)), Cell(_limit_text(words, member))]
-        for path, member in members(words.results)
-        if path.startswith("results.") or (path.startswith("benches.") and not path.endswith((".mass", ".volume")))
+        for path, member in stated_members(words.results)
+        if not path.startswith("points.")
     ]
     header = [words.name(key) for key in ("result", "value", "unit", "uncertainty", "limit")]
     if not rows:

@@ -1,6 +1,7 @@
 """What the procedure notebooks show."""
 
-from ..jobs.upstream import Results, link_summary
+from ..jobs.stored import Results
+from ..jobs.upstream import link_summary
 from ..results import members
 from . import chain, charts, tables
 from .blocks import Block, Heading, Paragraph, fields

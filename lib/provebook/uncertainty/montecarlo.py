@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -160,7 +161,9 @@ def monte_carlo(
     converged = None
     if trials:
         with ThreadPoolExecutor(threads or min(os.cpu_count() or 1, 4)) as pool:
-            list(pool.map(fill, enumerate(_blocks(values, block))))
+            # The model sees the caller's context in every thread.
+            for task in [pool.submit(copy_context().run, fill, each) for each in enumerate(_blocks(values, block))]:
+                task.result()
     else:
         intervals: list[tuple[float, float]] = []
         for number, part in enumerate(_blocks(values, block)):

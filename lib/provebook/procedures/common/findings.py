@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from ...releases import applies
+
 Outcome = Literal["pass", "fail", "invalid", "warning", "note"]
 Relation = Literal["<=", "<", ">=", ">"]
 GENERAL = "—"  # the clause of a finding that rests on no regulation
@@ -48,6 +50,10 @@ class Findings(list[Finding]):
     def __init__(self, attested: bool) -> None:
         super().__init__()
         self.attested = attested
+
+    def append(self, finding: Finding) -> None:
+        if applies(finding.rule):
+            super().append(finding)
 
     def add(self, clause: str, rule: str, outcome: Outcome, subject: str = "", **values: Any) -> None:
         self.append(Finding(clause, rule, outcome, subject=subject, values=values))

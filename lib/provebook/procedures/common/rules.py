@@ -15,6 +15,7 @@ from ...uncertainty.number import Number, nominal
 from .evaluation import Evaluation
 from .findings import GENERAL, INSPECTION, Finding, Findings
 from .procedure import Measurement
+from .standing import judge_standing
 
 
 def value_of(stated: Quantity | None) -> float | None:
@@ -52,6 +53,8 @@ def judge_equipment(evaluation: Evaluation[Any], findings: Findings, clause: str
             findings.add(clause, "standard_not_certified", "invalid", name, record=upstream.record)
         elif upstream and upstream.certified_on > job.date:
             findings.add(clause, "standard_not_yet_certified", "invalid", name, date=str(upstream.certified_on))
+        elif entry.calibrated and entry.calibrated > job.date:
+            findings.add(clause, "calibrated_after_test", "invalid", name, date=str(entry.calibrated))
         elif entry.valid_until is None:
             findings.add(clause, "no_validity", "invalid", name)
         else:
@@ -62,6 +65,7 @@ def judge_equipment(evaluation: Evaluation[Any], findings: Findings, clause: str
                 findings.add(clause, "validity_extended", "warning", name, date=upstream.results["valid_until"])
         if upstream and entry.type != "tank" and not entry.stability:
             findings.add(GENERAL, "no_stability", "warning", name)
+    judge_standing(evaluation.verification.news, job.date, findings, clause)
 
 
 def judge_tables_present(evaluation: Evaluation[Any], findings: Findings, clause: str, *names: str) -> None:

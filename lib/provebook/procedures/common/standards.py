@@ -8,9 +8,10 @@ from ...jobs import ranges
 from ...jobs.columns import Column
 from ...jobs.equipment import Entry
 from ...jobs.errors import BadInput, quoted, suggestion
-from ...jobs.fields import class_name, folded
+from ...jobs.fields import class_name
 from ...jobs.quantities import Quantity, Uncertainty
 from ...jobs.tables import Row, Table
+from ...jobs.text import folded
 from ...uncertainty.inputs import HALF_WIDTH
 from ...uncertainty.number import Number, nominal, settled
 from .evaluation import Evaluation

@@ -3,7 +3,7 @@
 from itertools import pairwise
 from statistics import fmean
 
-from ...jobs.fields import folded
+from ...jobs.text import folded
 from ..common import rules, standards
 from ..common.findings import Findings
 from .diverter import DiverterTest, by_flowmeter

@@ -3,14 +3,16 @@
 from statistics import fmean
 from typing import Any
 
+from ...jobs.tables import Row, Table
+from ...releases import applies
 from ...uncertainty.propagation import FirstOrder
 from ..common.procedure import Sheet, sheet_row
 from . import equations
 from .diverter import by_flowmeter
 from .measure import Examined, RigMeasurement, measure
-from .parts import Test
+from .parts import Test, read
 
-_UNITS = {"row_error": "%", "timing": "s", "run_mass_flow": "kg/s", "normalised_error": ""}
+_UNITS = {"row_error": "%", "timing": "s", "time_corrected": "s", "run_mass_flow": "kg/s", "normalised_error": ""}
 _TRACE_POINTS = 300
 
 
@@ -44,18 +46,25 @@ def _keep_details(test: Test, measured: RigMeasurement) -> None:
             )
     for name, table in test.tables.items():
         if name not in measured.sheets and not name.endswith("stability_within"):  # a log is kept as a trace
-            measured.sheets[name] = Sheet([sheet_row(row, **_calculated(row)) for row in table.rows], _UNITS)
+            measured.sheets[name] = Sheet(
+                [sheet_row(row, **_calculated(test, table, row)) for row in table.rows], _UNITS
+            )
 
 
-def _calculated(row: dict[str, Any]) -> dict[str, float]:
+def _calculated(test: Test, table: Table, row: Row) -> dict[str, float]:
+    def corrected(column: str) -> float:
+        return read(test, table, row, column) if applies("timer_correction") else float(row[column])
+
     if "time_rig" in row:
-        return {"row_error": equations.relative_error(row["time_rig"], row["time_standard"])}
+        standard = corrected("time_standard")
+        shown = {} if standard == row["time_standard"] else {"time_corrected": standard}
+        return shown | {"row_error": equations.relative_error(row["time_rig"], standard)}
     if "reference_error" in row:
         figures = (row[name] for name in ("error", "uncertainty", "reference_error", "reference_uncertainty"))
         return {"normalised_error": equations.normalised_error(*figures)}
     if "start" in row:
         return {"row_error": equations.relative_error(row["end"], row["start"])}
-    return {"run_mass_flow": row["mass"] / row["duration"]} if "mass" in row else {}
+    return {"run_mass_flow": corrected("mass") / corrected("duration")} if "mass" in row else {}
 
 
 def _trace(flows: list[float]) -> list[list[float]]:

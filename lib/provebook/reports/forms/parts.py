@@ -1,5 +1,6 @@
 """The parts that the regulations' forms have in common."""
 
+from ...jobs.stored import document_number
 from .. import tables
 from ..blocks import Block, Field, Grid, Heading, fields
 from ..language import capitalised
@@ -18,7 +19,7 @@ def identification(words: Phrases, *own: Field, across: int = 2) -> Grid:
     ]
     named += [("place", record.get("place")), ("date", results["date"])]
     named += words.ambient()
-    named.append(("notice" if results["document"] == "notice" else "certificate", record.get("certificate")))
+    named.append(("notice" if results["document"] == "notice" else "certificate", document_number(results)))
     return fields([*((words.name(key), value) for key, value in named), *own], across)
 
 

@@ -1,20 +1,23 @@
-"""A laboratory's stored records, each job by its newest revision, reduced to what a review needs."""
+"""A laboratory's records that have not been superseded, reduced to what a review needs."""
 
 import datetime
 import json
 import sys
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..jobs.errors import BadInput
-from ..jobs.fields import folded
-from ..jobs.upstream import Results, link_summary
-from ..jobs.workbook import revisions
+from ..jobs.stored import Results
+from ..jobs.text import folded
+from ..jobs.upstream import link_summary
+from ..jobs.workbook import sha256
+from ..ledger.disorder import misfiled
+from ..ledger.entries import Entry, Withdrawal
+from ..ledger.log import UNREADABLE, Ledger
+from ..records.checksums import check_sums, read_own
 from ..results import members
-from .checksums import check_sums, read_own
 
 ItemKey = tuple[str, str, str, str]  # family, serial, side, maker
 
@@ -28,11 +31,12 @@ class Observed(NamedTuple):
 
 
 @dataclass
-class Entry:
+class Test:
     path: Path
+    entry: Entry
+    withdrawal: Withdrawal | None
     summary: dict[str, Any]  # as in a traceability chain
     item: dict[str, Any]
-    customer: str
     due: list[dict[str, str]]
     breaches: list[dict[str, Any]]  # the findings that failed it or made it invalid
     compared: bool
@@ -41,15 +45,16 @@ class Entry:
     equipment: dict[str, set[str]]  # identifier → every name that it goes by
     certificates: dict[str, str]  # by equipment identifier
     inherited: set[str]  # the names of the instruments further up its chain
-    previous: list[str]  # the jobs that it was compared with
+    standards: dict[str, str]  # equipment identifier → the record that stands for it today
+    previous: list[str]  # likewise, the records that it was compared with
 
     def __post_init__(self) -> None:
-        self.job: str = self.path.parent.name
-        self.name = f"{self.job}/{self.path.name}"
-        self.date = datetime.date.fromisoformat(self.summary["date"])
-        self.family: str = self.summary["procedure"].partition("_")[0]
-        self.verdict: str = self.summary["verdict"]
-        self.standards: dict[str, str] = {name: each["job"] for name, each in self.summary["chain"].items()}
+        self.job, self.name, self.family = self.entry.job, self.entry.record, self.entry.family
+        self.date, self.verdict = datetime.date.fromisoformat(self.entry.date), self.entry.verdict
+
+    @property
+    def in_error(self) -> bool:
+        return self.withdrawal is not None and not self.withdrawal.since
 
     @property
     def valid_until(self) -> datetime.date | None:
@@ -91,7 +96,12 @@ def _ancestors(summary: dict[str, Any]) -> Iterator[str]:
         yield from (link["job"], link["serial"], link["certificate"] or "", *_ancestors(link))
 
 
-def _entry(path: Path, results: Results) -> Entry:
+def _standing_for(ledger: Ledger, link: dict[str, Any]) -> str:
+    entry = ledger.by_digest.get(link["digest"])
+    return ledger.latest(entry).record if entry else "/".join(link["record"].split("/")[-2:])
+
+
+def _test(ledger: Ledger, entry: Entry, results: Results) -> Test:
     foreign = [
         each
         for name, each in results["inputs"].items()
@@ -100,11 +110,12 @@ def _entry(path: Path, results: Results) -> Entry:
     inherited = [*(each[key] for each in foreign for key in ("instrument", "origin")), *_ancestors(results)]
     checks = results["checks"]
     compared = "pass" in (checks.get("comparison"), checks.get("interim_comparison"))
-    return Entry(
-        path=path,
+    return Test(
+        path=ledger.folder / entry.record,
+        entry=entry,
+        withdrawal=ledger.withdrawals.get(entry.record),
         summary=link_summary(results),
         item=results["item"],
-        customer=results["record"].get("customer", ""),
         due=results["due"],
         breaches=[each for each in results["findings"] if each["outcome"] == results["verdict"] != "pass"],
         compared=compared or any(name.endswith("comparison") for name in results["tables"]),
@@ -115,45 +126,42 @@ def _entry(path: Path, results: Results) -> Entry:
         },
         certificates={name: each.get("certificate", "") for name, each in results["equipment"].items()},
         inherited={sys.intern(folded(name)) for name in inherited if name},
-        previous=[each["record"].split("/")[-2] for each in results["previous"]],
+        standards={name: _standing_for(ledger, each) for name, each in results["chain"].items()},
+        previous=[_standing_for(ledger, each) for each in results["previous"]],
     )
 
 
-@dataclass
-class Ledger:
-    entries: list[Entry] = field(default_factory=list)  # oldest test first
-    damaged: list[tuple[str, str, str]] = field(default_factory=list)  # record, kind of problem, detail
+class Archive:
+    def __init__(self, ledger: Ledger) -> None:
+        self.ledger = ledger
+        self.tests: list[Test] = []  # oldest first
+        self.damaged: list[tuple[str, str, str]] = [*misfiled(ledger)]  # record, kind of problem, detail
+        self.damaged += [(name, *each) for name in ledger.strays for each in check_sums(ledger.folder / name)[:5]]
+        for entry in ledger.entries.values():
+            if (ledger.folder / entry.record).is_dir():
+                self._admit(entry)
+        self.tests.sort(key=lambda each: (each.date, each.name))
 
-    @classmethod
-    def read(cls, workbook: Path) -> "Ledger":
-        ledger, outputs = cls(), workbook / "outputs"
-        for folder in sorted(outputs.iterdir()) if outputs.is_dir() else ():
-            stored = revisions(folder)
-            for record in stored:
-                ledger._admit(record, newest=record is stored[-1])
-        ledger.entries.sort(key=lambda each: (each.date, each.job))
-        return ledger
-
-    def _admit(self, record: Path, newest: bool) -> None:
+    def _admit(self, entry: Entry) -> None:
         """A damaged revision is named. The one it superseded does not stand in for it."""
-        name = f"{record.parent.name}/{record.name}"
+        record = self.ledger.folder / entry.record
         try:
             if problems := check_sums(record):
-                self.damaged += [(name, *each) for each in problems[:5]]
-            elif newest:
-                results = json.loads(read_own(record, "results.json"))
-                if not results["overrides"] and results["what_if"] is None:
-                    self.entries.append(_entry(record, results))
-        except (BadInput, OSError, ValueError, LookupError, TypeError, AttributeError) as error:
-            self.damaged.append((name, "unreadable", f"{type(error).__name__}: {error}"))
+                self.damaged += [(entry.record, *each) for each in problems[:5]]
+            elif sha256(content := read_own(record, "results.json")) != entry.digest:
+                self.damaged.append((entry.record, "record_replaced", "results.json"))
+            elif entry.record not in self.ledger.successors and not entry.what_if:
+                self.tests.append(_test(self.ledger, entry, json.loads(content)))
+        except UNREADABLE as error:
+            self.damaged.append((entry.record, "unreadable", f"{type(error).__name__}: {error}"))
 
 
-def by_item(entries: Iterable[Entry]) -> dict[ItemKey, list[Entry]]:
+def by_item(tests: Iterable[Test]) -> dict[ItemKey, list[Test]]:
     """Two makers may use one serial number. A job that names no maker belongs to the only one known."""
-    by_serial: dict[tuple[str, str, str], list[Entry]] = defaultdict(list)
-    for each in entries:
+    by_serial: dict[tuple[str, str, str], list[Test]] = defaultdict(list)
+    for each in tests:
         by_serial[each.family, folded(each.item["serial"]), each.item.get("side", "")].append(each)
-    items: dict[ItemKey, list[Entry]] = defaultdict(list)
+    items: dict[ItemKey, list[Test]] = defaultdict(list)
     for key, same in by_serial.items():
         several = len({folded(each.item["maker"]) for each in same if "maker" in each.item}) > 1
         for each in same:

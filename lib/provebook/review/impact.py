@@ -10,14 +10,16 @@ from typing import Any
 
 from ..analysis import recalculate
 from ..jobs.errors import BadInput, suggestion
-from ..jobs.fields import folded
 from ..jobs.loading import load
 from ..jobs.quantities import amount_and_unit
+from ..jobs.stored import Results
+from ..jobs.text import folded
 from ..jobs.units import RELATIVE, convert
-from ..jobs.upstream import Results
 from ..jobs.workbook import StoredFiles
 from ..procedures import PROCEDURES
 from ..procedures.common.evaluation import Evaluation
+from ..records.checksums import read_own
+from ..releases import as_released
 from ..reports.blocks import Block, Cell, Paragraph, number, table
 from ..reports.html import page, to_html
 from ..reports.language import Language
@@ -25,15 +27,14 @@ from ..reports.numbers import value_text, with_unit
 from ..results import members
 from ..uncertainty.inputs import Change
 from ..uncertainty.propagation import FirstOrder, Scenario
-from .checksums import read_own
-from .ledger import Entry, Ledger
+from .archive import Archive, Test
 
 
 @dataclass
 class Affected:
-    entry: Entry
+    test: Test
     direct: list[str]  # its own equipment that is the subject
-    through: list[str]  # the affected jobs that it rests on
+    through: list[str]  # the affected records that it rests on
     verdict: str = ""  # after recalculation
     values: list[tuple[str, str, str]] = field(default_factory=list)  # path, stored, recalculated
     problem: str = ""
@@ -43,48 +44,48 @@ class Affected:
     @property
     def uses(self) -> str:
         """With their certificates, since two jobs may call different instruments by one name."""
-        return ", ".join(f"{name} {self.entry.certificates[name]}".strip() for name in self.direct)
+        return ", ".join(f"{name} {self.test.certificates[name]}".strip() for name in self.direct)
 
     @property
     def changed(self) -> bool:
-        return bool(self.verdict) and self.verdict != self.entry.verdict
+        return bool(self.verdict) and self.verdict != self.test.verdict
 
 
-def dependants(ledger: Ledger, subject: str, since: datetime.date | None = None) -> list[Affected]:
+def dependants(archive: Archive, subject: str, since: datetime.date | None = None) -> list[Affected]:
     """Standards first. `subject` is an equipment identifier, register name, serial, certificate number or job."""
-    name, entries = folded(subject), {each.job: each for each in ledger.entries}
-    known = {name for each in ledger.entries for names in (*each.equipment.values(), each.inherited) for name in names}
-    known |= {folded(each) for entry in ledger.entries for each in (entry.job, entry.item["serial"])}
+    name, tests = folded(subject), {each.name: each for each in archive.tests}
+    known = {name for each in archive.tests for names in (*each.equipment.values(), each.inherited) for name in names}
+    known |= {folded(each) for test in archive.tests for each in (test.job, test.item["serial"])}
     if name not in known:
         raise BadInput(f"no stored record uses '{subject}'{suggestion(name, sorted(known))}")
     # A record that names a revision may rest on a later job's earlier self; only what is not later counts as above.
     above = {
-        job: [
+        record: [
             each
-            for each in (*entry.standards.values(), *entry.previous)
-            if each in entries and entries[each].date <= entry.date and each != job
+            for each in (*test.standards.values(), *test.previous)
+            if each in tests and tests[each].date <= test.date and each != record
         ]
-        for job, entry in entries.items()
+        for record, test in tests.items()
     }
     found: dict[str, Affected] = {}
-    for job in TopologicalSorter(above).static_order():
-        entry, recent = entries[job], since is None or entries[job].date >= since
-        direct = [identifier for identifier, names in entry.equipment.items() if name in names and recent]
-        through = [each for each in dict.fromkeys((*entry.standards.values(), *entry.previous)) if each in found]
+    for record in TopologicalSorter(above).static_order():
+        test, recent = tests[record], since is None or tests[record].date >= since
+        direct = [identifier for identifier, names in test.equipment.items() if name in names and recent]
+        through = [each for each in dict.fromkeys((*test.standards.values(), *test.previous)) if each in found]
         lost = [
             each
-            for each in entry.standards.values()
-            if each not in entries and name in entry.inherited and recent and not direct
+            for each in test.standards.values()
+            if each not in tests and name in test.inherited and recent and not direct
         ]
         if direct or through or lost:
-            found[job] = Affected(entry, direct, through + lost)
-            found[job].problem = f"{lost[0]} is damaged or missing, so this cannot be recalculated" if lost else ""
+            found[record] = Affected(test, direct, through + lost)
+            found[record].problem = f"{lost[0]} is damaged or missing, so this cannot be recalculated" if lost else ""
     return list(found.values())
 
 
 def _corrections(affected: Affected, corrected: str) -> tuple[dict[str, Any], dict[str, Change]]:
     """A standard gets another true value; an instrument, another correction."""
-    verification = load(StoredFiles(affected.entry.path / "inputs"), PROCEDURES)
+    verification = load(StoredFiles(affected.test.path / "inputs"), PROCEDURES)
     evaluation, overrides, changes = Evaluation[Any](verification, FirstOrder()), dict[str, Any](), {}
     amount, unit = amount_and_unit(corrected)
     for name in affected.direct:
@@ -122,15 +123,16 @@ def _headline(stored: Results, new: Results) -> Iterator[tuple[str, str, str]]:
 def recalculate_with(affected: list[Affected], corrected: str) -> None:
     """Each record is recalculated from its own inputs, and hands the shift of what it certified down the chain."""
     shifts: dict[str, float] = {}
-    by_job = {each.entry.job: each for each in affected}
+    by_record = {each.test.name: each for each in affected}
     for each in affected:
-        broken = [job for job in each.through if job in by_job and by_job[job].problem]
+        broken = [record for record in each.through if record in by_record and by_record[record].problem]
         each.problem = each.problem or (f"{broken[0]} cannot be recalculated" if broken else "")
         if each.problem:
             continue
-        stored = json.loads(read_own(each.entry.path, "results.json"))
+        stored = json.loads(read_own(each.test.path, "results.json"))
         try:
-            overrides, changes = _corrections(each, corrected)
+            with as_released(stored["version"]):
+                overrides, changes = _corrections(each, corrected)
             changes = {
                 name: Change(link["value"] + shifts[name])
                 for name, link in stored["standards"].items()
@@ -138,7 +140,8 @@ def recalculate_with(affected: list[Affected], corrected: str) -> None:
             } | changes
             if mark := stored["results"].get("mark"):  # the tank has been used at the mark on its certificate
                 changes[f"{stored['id']}/mark"] = Change(mark["value"])
-            new = recalculate(StoredFiles(each.entry.path / "inputs"), overrides, Scenario(changes), simulate=False)
+            with as_released(stored["version"]):  # or a later rule would pass for an effect of the standard
+                new = recalculate(StoredFiles(each.test.path / "inputs"), overrides, Scenario(changes), simulate=False)
         except ValueError as error:
             raise BadInput(f"the corrected value: found '{corrected}': {error}") from None
         except BadInput as error:
@@ -147,30 +150,30 @@ def recalculate_with(affected: list[Affected], corrected: str) -> None:
         for name, quantity in new["certified"]["quantities"].items():
             shifts[f"{stored['id']}/{name}"] = quantity["value"] - stored["certified"]["quantities"][name]["value"]
         each.standard_falls = any(
-            job in by_job and by_job[job].changed and by_job[job].verdict != "pass"
-            for job in each.entry.standards.values()
+            record in by_record and by_record[record].changed and by_record[record].verdict != "pass"
+            for record in each.test.standards.values()
         )
         each.verdict = "invalid" if each.standard_falls and new["verdict"] == "pass" else new["verdict"]
         each.values = list(_headline(stored, new))
-        if each.entry.verdict == "pass" and stored["certified"]["type"] == "tank" and each.entry.mpe:
+        if each.test.verdict == "pass" and stored["certified"]["type"] == "tank" and each.test.mpe:
             off = new["results"]["volume"]["value"] / stored["results"]["volume"]["value"] - 1
-            each.tank_out = abs(100 * off) > each.entry.mpe
+            each.tank_out = abs(100 * off) > each.test.mpe
 
 
-def as_page(ledger: Ledger, subject: str, corrected: str | None, affected: list[Affected], language: str) -> str:
+def as_page(archive: Archive, subject: str, corrected: str | None, affected: list[Affected], language: str) -> str:
     words, rows = Language(language), []
     for each in affected:
-        entry = each.entry
+        test = each.test
         row = [
-            Cell(entry.name),
-            Cell(entry.summary["certificate"] or "—"),
-            Cell(entry.item["serial"]),
-            Cell(entry.customer),
-            number(str(entry.date)),
+            Cell(test.name, link=f"../../{test.name}/report.html"),
+            Cell((test.entry.number or "—") + words.aside(words.name("status_withdrawn") if test.withdrawal else "")),
+            Cell(test.item["serial"]),
+            Cell(test.entry.customer),
+            number(str(test.date)),
         ]
         row += [
             Cell("\n".join([words.name("direct") + words.aside(each.uses) for _ in each.direct[:1]] + each.through)),
-            Cell(words.name(entry.verdict), entry.verdict),
+            Cell(words.name(test.verdict), test.verdict),
         ]
         if corrected:
             row += [number("\n".join(value[index] for value in each.values)) for index in (1, 2)]
@@ -192,7 +195,7 @@ def as_page(ledger: Ledger, subject: str, corrected: str | None, affected: list[
         )
     blocks += [
         Paragraph(words.labelled(name, f"{words.name(kind)}{words.aside(detail)}"), "alert")
-        for name, kind, detail in ledger.damaged
+        for name, kind, detail in archive.damaged
     ]
     title = words.text("impact", subject=subject)
     return page(

@@ -11,7 +11,7 @@ from statistics import fmean
 
 from ..procedures.jjg209.measure import REPRODUCIBILITY
 from ..procedures.jjg259.equations import volume_at
-from .ledger import Entry, Observed
+from .archive import Observed, Test
 
 YEAR = 365.25
 _FURTHEST_YEARS = 30
@@ -29,7 +29,7 @@ def _u_of_sum(weighted: Sequence[tuple[float, Observed]]) -> float:
 @dataclass
 class History:
     quantity: str
-    entries: list[Entry]
+    tests: list[Test]
     observed: list[Observed]
     lower: float | None
     upper: float | None
@@ -46,7 +46,7 @@ class History:
 
     @cached_property
     def _years(self) -> list[float]:
-        return [(each.date - self.entries[0].date).days / YEAR for each in self.entries]
+        return [(each.date - self.tests[0].date).days / YEAR for each in self.tests]
 
     @cached_property
     def drift(self) -> tuple[float, float] | None:
@@ -68,25 +68,25 @@ class History:
         return self.drift is not None and 0 < 2 * self.drift[1] < abs(self.drift[0])
 
     def fitted(self, day: datetime.date) -> float:
-        years = (day - self.entries[0].date).days / YEAR - fmean(self._years)
+        years = (day - self.tests[0].date).days / YEAR - fmean(self._years)
         return fmean(each.value for each in self.observed) + (self.drift[0] if self.drift else 0.0) * years
 
     @cached_property
     def leaves_limit(self) -> datetime.date | None:
         """When the fitted line crosses the limit it is heading for. It takes three periods."""
-        if len(self.entries) < 3 or not self.drift or not self.drift[0]:
+        if len(self.tests) < 3 or not self.drift or not self.drift[0]:
             return None
-        limit, last = self.upper if self.drift[0] > 0 else self.lower, self.entries[-1].date
+        limit, last = self.upper if self.drift[0] > 0 else self.lower, self.tests[-1].date
         years = math.inf if limit is None else (limit - self.fitted(last)) / self.drift[0]
         return last + datetime.timedelta(days=round(YEAR * years)) if abs(years) <= _FURTHEST_YEARS else None
 
 
-def _volume_history(entries: list[Entry]) -> History:
+def _volume_history(tests: list[Test]) -> History:
     """The limits lie about the volume that is certified now."""
-    entries = entries[max((at for at, each in enumerate(entries) if each.item.get("altered")), default=0) :]
-    current = next((each for each in reversed(entries) if each.valid_until), entries[-1])
+    tests = tests[max((at for at, each in enumerate(tests) if each.item.get("altered")), default=0) :]
+    current = next((each for each in reversed(tests) if each.valid_until), tests[-1])
     observed = []
-    for each in (entry.observed for entry in entries):
+    for each in (test.observed for test in tests):
         volume = each["volume"]
         if "neck_factor" in each and "mark" in current.observed:  # a tank's mark moves, so compare at one level
             moved = volume_at(
@@ -95,17 +95,17 @@ def _volume_history(entries: list[Entry]) -> History:
             volume = volume._replace(value=moved)
         observed.append(volume)
     centre, band = current.observed["volume"].value, (current.mpe or REPRODUCIBILITY) / 100
-    return History("volume", entries, observed, centre * (1 - band), centre * (1 + band))
+    return History("volume", tests, observed, centre * (1 - band), centre * (1 + band))
 
 
-def histories(entries: list[Entry]) -> Iterator[History]:
+def histories(tests: list[Test]) -> Iterator[History]:
     """Of one item: its volume; each bench's U; or the flow point of a meter that is nearest to its limit."""
-    entries = [each for each in entries if each.verdict != "invalid" and each.observed]
-    if measured := [each for each in entries if "volume" in each.observed]:
+    tests = [each for each in tests if each.entry.issued and each.observed and not each.in_error]
+    if measured := [each for each in tests if "volume" in each.observed]:
         yield _volume_history(measured)
-    elif entries and entries[-1].family in ("meter", "rig"):
+    elif tests and tests[-1].family in ("meter", "rig"):
         found = []
-        for name, last in entries[-1].observed.items():
-            having = [each for each in entries if name in each.observed]
+        for name, last in tests[-1].observed.items():
+            having = [each for each in tests if name in each.observed]
             found.append(History(name, having, [each.observed[name] for each in having], last.lower, last.upper))
-        yield from found if entries[-1].family == "rig" else [max(found, key=lambda each: abs(each.observed[-1].value))]
+        yield from found if tests[-1].family == "rig" else [max(found, key=lambda each: abs(each.observed[-1].value))]

@@ -7,8 +7,11 @@ from pathlib import Path
 from matplotlib.axes import Axes
 
 from ..jobs.errors import BadInput
-from ..jobs.fields import folded, read_date
+from ..jobs.fields import read_date
+from ..jobs.text import folded
 from ..jobs.workbook import workbook_of
+from ..ledger.entries import Entry
+from ..ledger.log import Ledger
 from ..reports import chain
 from ..reports.blocks import Block, Cell, Grid, Paragraph, number, table
 from ..reports.drawing import AMBER, BLUE, RED, axis_label, chart
@@ -17,11 +20,28 @@ from ..reports.language import Language
 from ..reports.numbers import unit_text, value_text
 from ..reports.xlsx import plain_workbook
 from ..uncertainty.rounding import round_half_even, round_result, significant
+from .archive import Archive, Test, by_item
+from .attention import overtaken, stale, unreplaced
 from .drift import YEAR, History, histories
 from .due import duties_of_item, duties_of_register
-from .ledger import Entry, Ledger, by_item
 
-_STATE_STYLE = {"overdue": "fail", "withdrawn": "fail", "due_soon": "warning", "undated": "warning", "in_force": "pass"}
+_STATE_STYLE = {
+    "overdue": "fail",
+    "withdrawn": "fail",
+    "failed_last": "fail",
+    "due_soon": "warning",
+    "undated": "warning",
+    "in_force": "pass",
+}
+_NAMED = "record document_number customer"
+
+
+def _link_to(outputs: Path) -> str:
+    """From the folder that the notebook runs in, which for `provebook review` is as deep as the stored page's."""
+    try:
+        return Path(os.path.relpath(outputs)).as_posix()
+    except ValueError:  # on another drive
+        return ""
 
 
 class Review:
@@ -46,34 +66,40 @@ class Review:
         except ValueError as error:
             raise BadInput(f"as_of: found '{as_of}': {error}") from None
         root, self._horizon, self._words = workbook_of(Path(workbook)), int(horizon_days), Language(language or "zh")
-        ledger = Ledger.read(root)
-        self._all = [each for each in ledger.entries if each.date <= self._as_of]
+        archive = Archive(Ledger(root / "outputs", thorough=True))
+        self._ledger, self._links = archive.ledger, _link_to(archive.ledger.folder)
+        self._all = [each for each in archive.tests if each.date <= self._as_of]
 
-        def wanted(entry: Entry) -> bool:
+        def wanted(test: Test) -> bool:
             pairs = (
-                (procedure, entry.summary["procedure"]),
-                (serial, entry.item["serial"]),
-                (customer, entry.customer),
+                (procedure, test.summary["procedure"]),
+                (serial, test.item["serial"]),
+                (customer, test.entry.customer),
             )
             return all(folded(str(part or "")) in folded(whole) for part, whole in pairs)
 
         # An item is kept with its whole history, or a filter would make an old certificate look like its last.
         self._items = {key: history for key, history in by_item(self._all).items() if any(map(wanted, history))}
-        self._damaged = ledger.damaged
-        self._duties = [duty for history in self._items.values() for duty in duties_of_item(history)]
+        self._damaged = archive.damaged
+        self._duties = [duty for history in self._items.values() for duty in duties_of_item(history, self._as_of)]
         if not (procedure or customer):
             self._duties += [
                 each
-                for each in duties_of_register(root, self._damaged)
+                for each in duties_of_register(root, self._as_of, self._damaged)
                 if folded(str(serial or "")) in folded(each.serial)
             ]
         self._histories = [
-            found for history in self._items.values() for found in histories(history) if len(found.entries) > 1
+            found for history in self._items.values() for found in histories(history) if len(found.tests) > 1
         ]
         self._histories.sort(key=lambda each: (not each.drifting, each.leaves_limit or datetime.date.max))
 
     def _table(self, keys: str, rows: list[list[Cell]], *widths: float) -> Grid:
         return table([self._words.known(key) for key in keys.split()], rows, widths)
+
+    def _named(self, entry: Entry) -> list[Cell]:
+        """Under `_NAMED`."""
+        link = f"{self._links}/{entry.record}/report.html" if self._links else ""
+        return [Cell(entry.record, link=link), Cell(entry.number if entry.issued else ""), Cell(entry.customer)]
 
     def _shown(self, grid: Grid) -> Block:
         return grid if len(grid.rows) > 1 else Paragraph(self._words.text("nothing_found"))
@@ -87,30 +113,35 @@ class Review:
                     number(str((duty.date - self._as_of).days) if duty.date else ""),
                 ]
                 names = [Cell(duty.serial), Cell(words.known(duty.kind)), Cell(words.name(duty.what))]
-                rows.append([*names, *dates, Cell(words.name(state), _STATE_STYLE[state]), Cell(duty.source)])
-        return self._table(
-            "identifier type what due_date days_left state record", rows, 1.5, 2.4, 1.8, 1.2, 0.9, 1.8, 3
-        )
+                source = (
+                    [Cell(duty.source), Cell(), Cell()]
+                    if isinstance(duty.source, str)
+                    else self._named(duty.source.entry)
+                )
+                rows.append([*names, *dates, Cell(words.name(state), _STATE_STYLE[state]), *source])
+        widths = (1.3, 2.2, 1.6, 1.4, 0.8, 1.6, 3, 2.1, 1.8)
+        return self._table(f"identifier type what due_date days_left state {_NAMED}", rows, *widths)
 
     def _failed(self) -> Grid:
         words, rows = self._words, []
         for history in self._items.values():
-            for entry in (each for each in history if each.verdict != "pass"):
-                later = next((each.name for each in history if each.date >= entry.date and each.valid_until), "—")
-                said = [f"{each['clause']} {words.finding(each)}" for each in entry.breaches[:3]] + ["…"] * (
-                    len(entry.breaches) > 3
+            for test in (each for each in history if each.verdict != "pass" and not each.in_error):
+                passed = (each for each in history if each.date >= test.date and each.valid_until and not each.in_error)
+                later = next((each.name for each in passed), "—")
+                said = [f"{each['clause']} {words.finding(each)}" for each in test.breaches[:3]] + ["…"] * (
+                    len(test.breaches) > 3
                 )
+                record, *named = self._named(test.entry)
                 rows.append(
-                    [Cell(str(entry.date), "centre"), Cell(entry.item["serial"]), Cell(entry.name)]
-                    + [Cell(words.name(entry.verdict), entry.verdict), Cell("\n".join(said)), Cell(later)]
+                    [Cell(str(test.date), "centre"), Cell(test.item["serial"]), record]
+                    + [Cell(words.name(test.verdict), test.verdict), Cell("\n".join(said)), Cell(later), *named]
                 )
-        return self._table(
-            "date serial record conclusion reason followed_by", sorted(rows, reverse=True), 1.1, 1.3, 2.2, 0.9, 5, 2
-        )
+        keys = "date serial record conclusion reason followed_by document_number customer"
+        return self._table(keys, sorted(rows, reverse=True), 1.4, 1.3, 2.2, 1, 4.4, 2, 2.1, 1.8)
 
     def _quantity(self, history: History) -> str:
         part, _, name = history.quantity.rpartition(".")
-        if history.entries[0].family == "meter":
+        if history.tests[0].family == "meter":
             return f"{history.quantity} · {self._words.name('error')}"
         return f"{part} · " * bool(part) + self._words.name(name)
 
@@ -118,41 +149,33 @@ class Review:
         words, rows = self._words, []
         for each in (each for each in self._histories if each.drift):
             assert each.drift
-            last, leaves = each.entries[-1], each.leaves_limit
+            last, leaves = each.tests[-1], each.leaves_limit
             rate, expanded = (
                 round_result(each.drift[0], 2 * each.drift[1]) if each.drift[1] else (significant(each.drift[0]), "")
             )
             early = each.drifting and leaves and last.valid_until and leaves <= last.valid_until
-            state = Cell(words.name("before_expiry" if early else "drifting" if each.drifting else "steady"))
+            steady = "steady" if each.drift[1] else "drift_unjudged"
+            state = "before_expiry" if early else "drifting" if each.drifting else steady
             rows.append(
                 [
                     Cell(last.item["serial"]),
                     Cell(self._quantity(each)),
-                    number(str(len(each.entries))),
+                    number(str(len(each.tests))),
                     number(rate),
                     number(expanded),
                 ]
                 + [Cell(unit_text(each.observed[0].unit), "centre"), Cell(str(leaves or "—"), "centre")]
-                + [state._replace(style="fail" if early else "warning" if each.drifting else "pass")]
+                + [Cell(words.name(state), {"before_expiry": "fail", "steady": "pass"}.get(state, "warning"))]
+                + self._named(last.entry)
             )
-        return self._table(
-            "serial result periods drift_rate drift_U unit leaves_limit state",
-            rows,
-            1.5,
-            2.4,
-            0.8,
-            1.2,
-            1.4,
-            0.6,
-            1.4,
-            2.4,
-        )
+        widths = (1.3, 2.2, 0.8, 1.2, 1.4, 0.6, 1.5, 2.2, 2.4, 2.1, 1.6)
+        return self._table(f"serial result periods drift_rate drift_U unit leaves_limit state {_NAMED}", rows, *widths)
 
     def _history(self, chosen: list[History]) -> Grid:
         rows = []
         for each in chosen:
-            for entry, found, expanded, en in zip(
-                each.entries, each.observed, each.expanded, each.normalised_errors, strict=True
+            for test, found, expanded, en in zip(
+                each.tests, each.observed, each.expanded, each.normalised_errors, strict=True
             ):
                 value = value_text(
                     {
@@ -166,33 +189,24 @@ class Review:
                 agreement = number("" if en is None else round_half_even(en, 2))
                 rows.append(
                     [
-                        Cell(entry.item["serial"]),
+                        Cell(test.item["serial"]),
                         Cell(self._quantity(each)),
-                        Cell(str(entry.date), "centre"),
-                        Cell(entry.name),
+                        Cell(str(test.date), "centre"),
+                        self._named(test.entry)[0],
                         number(value),
                     ]
                     + [
                         number(significant(expanded) if expanded else ""),
                         Cell(unit_text(found.unit), "centre"),
                         agreement,
+                        *self._named(test.entry)[1:],
                     ]
                 )
-        return self._table(
-            "serial result date record value uncertainty unit normalised_error",
-            rows,
-            1.4,
-            2.2,
-            1.2,
-            2.6,
-            1.2,
-            1.3,
-            0.6,
-            1.2,
-        )
+        keys = "serial result date record value uncertainty unit normalised_error document_number customer"
+        return self._table(keys, rows, 1.3, 2.2, 1.4, 2.6, 1.2, 1.3, 0.6, 1.2, 2.1, 1.6)
 
     def _control_chart(self, history: History) -> Svg:
-        words, dates = self._words, [each.date for each in history.entries]
+        words, dates = self._words, [each.date for each in history.tests]
         years = [2000 + (each - datetime.date(2000, 1, 1)).days / YEAR for each in dates]
 
         def draw(axes: Axes) -> None:
@@ -208,32 +222,32 @@ class Review:
             )
             axes.set_xticks(range(int(ends[0]), int(ends[1]) + 2, 1 + int(ends[1] - ends[0]) // 10))
 
-        title = words.text("history_of", item=history.entries[-1].item["serial"], result=self._quantity(history))
+        title = words.text("history_of", item=history.tests[-1].item["serial"], result=self._quantity(history))
         return chart(draw, "", axis_label(words.name("value"), history.observed[0].unit), title, height=2.5)
 
     def _attention(self) -> Grid:
-        """Damaged records, and records that rest on a revision which has since been superseded."""
-        rows = [
-            [Cell(name), Cell(self._words.name(kind), "fail"), Cell(detail)] for name, kind, detail in self._damaged
-        ]
-        newest = {each.job: each.name for each in self._all}
-        for entry in (each for history in self._items.values() for each in history):
-            for link in entry.summary["chain"].values():
-                if link["job"] in newest and not link["record"].endswith(newest[link["job"]]):
-                    rows.append(
-                        [
-                            Cell(entry.name),
-                            Cell(self._words.name("stale"), "warning"),
-                            Cell(f"{link['record']} → {newest[link['job']]}"),
-                        ]
-                    )
-        return self._table("record state detail", rows, 3, 3, 5)
+        """Damaged records, and issued documents that no longer stand on firm ground."""
+        words, ledger, rows = self._words, self._ledger, []
+        for name, kind, detail in self._damaged:
+            named = self._named(ledger.entries[name]) if name in ledger.entries else [Cell(name), Cell(), Cell()]
+            rows.append([named[0], Cell(words.name(kind), "fail"), Cell(detail), *named[1:]])
+        chosen = [each.entry for history in self._items.values() for each in history if not each.withdrawal]
+        doubts = (
+            ("overtaken", "fail", overtaken(words, ledger, chosen)),
+            ("unreplaced", "fail", unreplaced(ledger, chosen)),
+            ("stale", "warning", stale(words, ledger, chosen)),
+        )
+        for kind, style, found in doubts:
+            for entry, detail in found:
+                record, *named = self._named(entry)
+                rows.append([record, Cell(words.name(kind), style), Cell(detail), *named])
+        return self._table("record state detail document_number customer", rows, 2.6, 2.6, 5, 2.1, 1.8)
 
     def scope(self) -> Shown:
         count = sum(map(len, self._items.values()))
-        return Shown(
-            Paragraph(self._words.text("review_scope", date=self._as_of, days=self._horizon, count=count)), styled=True
-        )
+        scope = self._words.text("review_scope", date=self._as_of, days=self._horizon, count=count)
+        head = self._words.text("ledger_head", count=len(self._ledger.heads), digest=self._ledger.head)
+        return Shown(Paragraph(scope), Paragraph(head, "small"), styled=True)
 
     def due(self) -> Shown:
         """What is overdue or due within the horizon."""
@@ -262,12 +276,12 @@ class Review:
             key: next((each for each in reversed(h) if each.verdict != "invalid" and each.observed), h[-1])
             for key, h in items.items()
         }
-        item_of = {each.job: key for key, history in items.items() for each in history}
+        item_of = {each.name: key for key, history in items.items() for each in history}
         links: dict[str, chain.Link] = {}
         waiting = sorted(self._items)
         while waiting:
             if str(key := waiting.pop()) not in links:
-                above = [item_of[job] for job in latest[key].standards.values() if job in item_of]
+                above = [item_of[each] for each in latest[key].standards.values() if each in item_of]
                 outside = chain.add_outside(self._words, latest[key].summary, links)
                 links[str(key)] = chain.verified_link(self._words, latest[key].summary, [*map(str, above), *outside])
                 waiting += above

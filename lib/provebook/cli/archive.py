@@ -1,0 +1,109 @@
+"""`list` and `withdraw`."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..jobs.errors import BadInput
+from .shared import PATH, date_option, keep_index, language_option, short, workbook_language, workbook_option
+
+_SHOWN = ("date", "number", "serial", "verdict", "status", "valid_until", "record", "customer")
+
+
+def _table(rows: list[dict[str, Any]]) -> str:
+    from ..reports.blocks import text_width
+
+    lines = [[*_SHOWN]]
+    for row in rows:
+        shown = row | {"verdict": "what-if"} if row["what_if"] else row
+        lines.append([" ".join((shown[key] or "-").split()) for key in _SHOWN])
+    columns = []
+    for texts in zip(*lines, strict=True):
+        widths = {text: text_width(text) for text in set(texts)}
+        widest = max(widths.values())
+        columns.append([text + " " * (widest - widths[text]) for text in texts])
+    return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
+
+
+def _write(path: Path, content: bytes) -> None:
+    from ..records.checksums import lies_in_record
+
+    if lies_in_record(path):
+        raise BadInput(f"{path}: lies in a stored record, which is never changed")
+    path.write_bytes(content)
+    click.echo(f"written: {path}", err=True)
+
+
+@click.command("list")
+@click.option("--customer", default="", help="Only customers whose name contains this.")
+@click.option("--serial", default="", help="Only serial numbers that contain this.")
+@click.option("--number", default="", help="Only certificate and notice numbers that contain this.")
+@click.option("--year", type=click.IntRange(1900, 2200), help="Only the tests of this year.")
+@click.option("--status", type=click.Choice(["current", "superseded", "withdrawn"]))
+@click.option("--json", "in_json", is_flag=True, help="Print JSON.")
+@click.option("--xlsx", type=PATH, help="Also write the table to this spreadsheet.")
+@click.option("--pdf", type=PATH, help="Also gather the certificates and notices into this file, to print.")
+@language_option
+@workbook_option
+def list_(
+    in_json: bool, xlsx: Path | None, pdf: Path | None, language: str | None, workbook: Path, **filters: Any
+) -> None:
+    """List the stored records, from the ledger."""
+    from ..jobs.workbook import workbook_of
+    from ..ledger.disorder import misfiled
+    from ..ledger.listing import chosen, row_of
+    from ..records.store import entered
+
+    root = workbook_of(workbook)
+    ledger = entered(root)
+    disorder = list(misfiled(ledger))
+    for record, kind, detail in disorder:
+        click.echo(f"outputs/{record}: {kind.replace('_', ' ')}: {detail}", err=True)
+    entries = chosen(ledger, **filters)
+    rows = [row_of(ledger, each) for each in entries]
+    sys.stdout.write((json.dumps(rows, ensure_ascii=False) if in_json else _table(rows)) + "\n")
+    if xlsx or pdf:
+        from ..records import index
+
+        if xlsx:
+            _write(xlsx, index.as_spreadsheet(ledger, entries, workbook_language(root, language)))
+        if pdf:
+            documents = index.printable(ledger, entries, superseded_too=filters["status"] == "superseded")
+            if not documents:
+                raise BadInput("--pdf: none of these records has a certificate or notice in force")
+            _write(pdf, index.gathered(documents))
+    sys.exit(1 if ledger.broken_at else 0)
+
+
+@click.command()
+@click.argument("target", metavar="RECORD_OR_NUMBER")
+@click.option("--reason", required=True, metavar="TEXT", help="Why; the notice prints it.")
+@click.option(
+    "--since", metavar="DATE", help="It was right, and ends on this day. [default: it was wrong from the start]"
+)
+@workbook_option
+def withdraw(target: str, reason: str, since: str | None, workbook: Path) -> None:
+    """Withdraw a certificate or notice, and list what rests on it."""
+    from ..jobs.workbook import workbook_of
+    from ..records import withdrawing
+    from ..records.store import Store
+
+    day = date_option("--since", since)
+    root = workbook_of(Path(target) if "outputs" in Path(target).parts and Path(target).exists() else workbook)
+    ledger, entry, notice = withdrawing.withdraw(root, target, reason, day)
+    how = f"from {day}" if day else "for error"
+    click.echo(f"{entry.number or entry.serial} ({entry.record}) is withdrawn {how}; notice: {short(notice)}")
+    resting = withdrawing.resting_on(ledger, entry, str(day or ""))
+    for each, through in resting:
+        number = each.number if each.issued else ""
+        click.echo(
+            f"  {each.date}  {each.record}  {number or '-'}  {each.customer or '-'}  (rests on {through.record})"
+        )
+    click.echo(f"{len(resting)} records rest on it" + ("; they stand until amended or withdrawn" if resting else ""))
+    keep_index(Store(root))
+
+
+COMMANDS = (list_, withdraw)

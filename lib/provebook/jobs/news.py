@@ -1,0 +1,32 @@
+"""What the archive knew of a job's standards. A record keeps it among its inputs, so that it still audits alone."""
+
+import json
+from typing import Literal, NamedTuple
+
+from .errors import BadInput
+
+NEWS_FILE = "provebook-standing.json"
+PREVIOUS = "(previous)"  # the subject of news about the last period's record
+
+
+class News(NamedTuple):
+    subject: str  # an identifier in `equipment`, or PREVIOUS
+    what: Literal[
+        "withdrawn_for_error", "withdrawn", "superseded", "failed", "scale_checked", "reverified", "ancestor_withdrawn"
+    ]
+    date: str
+    record: str  # NAME/001, which tells of it
+    digest: str  # of that record
+    number: str = ""
+    reason: str = ""
+
+
+def read_news(content: bytes | None) -> list[News]:
+    try:
+        return [News(**each) for each in json.loads(content or b"[]")]
+    except (ValueError, TypeError, RecursionError):
+        raise BadInput(f"inputs/{NEWS_FILE}: not the news of a record's standards") from None
+
+
+def written_news(news: list[News]) -> bytes:
+    return json.dumps([each._asdict() for each in news], ensure_ascii=False, indent=1).encode() + b"\n"

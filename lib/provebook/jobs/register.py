@@ -1,0 +1,74 @@
+"""A file of the equipment register, and which of its calibrations serves a test."""
+
+import datetime
+from contextlib import suppress
+from typing import Any
+
+from . import limits
+from .errors import BadInput, quoted
+from .fields import read_date
+from .text import folded
+from .workbook import Files, normalised
+from .yamlfile import Keys, YamlFile, read_yaml
+
+_OF_ONE_CERTIFICATE = ("certificate", "calibrated", "valid_until", "correction", "from")
+
+
+def date_in(keys: dict[str, Any], name: str) -> datetime.date | None:
+    """A date that cannot be read is told of when the keys are validated."""
+    with suppress(ValueError):
+        return read_date(keys.get(name))
+    return None
+
+
+def _dates(register: YamlFile) -> list[datetime.date]:
+    """The day of each of its calibrations."""
+    listed, dates = register.data["calibrations"], []
+    if not isinstance(listed, list) or not listed or not all(isinstance(each, dict) for each in listed):
+        raise BadInput(f"{register.where('calibrations')}: expected a list, each member starting with `- calibrated:`")
+    if stray := [key for key in _OF_ONE_CERTIFICATE if register.data.get(key) is not None]:
+        raise BadInput(f"{register.where(stray[0])}: belongs to one calibration; move it into `calibrations`")
+    certificates = [folded(str(each.get("certificate") or "")) for each in listed]
+    for index, calibration in enumerate(listed):
+        where, written = register.where("calibrations", index, "calibrated"), calibration.get("calibrated")
+        try:
+            dates.append(read_date(written))
+        except ValueError as error:
+            reason = f"found {quoted(written)}: {error}" if written else "is required: the day of this calibration"
+            raise BadInput(f"{where}: {reason}") from None
+        if dates[-1] in dates[:-1]:
+            raise BadInput(f"{where}: another calibration of the list has the same day")
+        if certificates[index] and certificates[index] in certificates[:index]:
+            where = register.where("calibrations", index, "certificate")
+            raise BadInput(f"{where}: another calibration of the list has the same certificate")
+    return dates
+
+
+def in_force(register: YamlFile, day: datetime.date | None) -> YamlFile:
+    """The entry with the keys of its last calibration up to that day. If all are later, the rules refuse the first."""
+    shared = {key: value for key, value in register.data.items() if key != "calibrations" and value is not None}
+    if register.data.get("calibrations") is None:
+        return YamlFile(register.name, shared, register.lines, register.problems)
+    dates = _dates(register)
+    index = dates.index(max((each for each in dates if day is None or each <= day), default=min(dates)))
+    own = {key: value for key, value in register.data["calibrations"][index].items() if value is not None}
+    lines: dict[Keys, int] = {
+        keys[2:]: line for keys, line in register.lines.items() if keys[:2] == ("calibrations", index)
+    }
+    return YamlFile(register.name, shared | own, register.lines | lines, register.problems)
+
+
+def read_register(files: Files, source: str, day: datetime.date | None) -> YamlFile:
+    return in_force(read_yaml(normalised(source), files.read(source, limits.JOB_BYTES)), day)
+
+
+def same_calibration(used: dict[str, Any], found: dict[str, Any], day: datetime.date) -> bool:
+    """Whether `found` is the calibration that the test of that day used, perhaps corrected, and not another one."""
+    calibrated = date_in(found, "calibrated")
+    if calibrated and calibrated > day and calibrated != date_in(used, "calibrated"):
+        return False
+    if used.get("from") or found.get("from"):
+        return normalised(str(used.get("from"))) == normalised(str(found.get("from")))
+    if used.get("certificate") and found.get("certificate"):
+        return folded(str(used["certificate"])) == folded(str(found["certificate"]))
+    return date_in(used, "valid_until") in (None, date_in(found, "valid_until"))

@@ -1,0 +1,141 @@
+"""What the ledger says of one record, and of its withdrawal."""
+
+import json
+from typing import Any, NamedTuple
+
+from ..jobs.stored import Results, document_number, is_hypothetical
+from ..jobs.text import folded
+from ..jobs.workbook import sha256
+
+_FAMILY_OF_TYPE = {"ball_prover": "prover", "piston_prover": "prover", "master_meter": "meter"}
+
+
+class Use(NamedTuple):
+    """A standard as a job names it: by its record, or else by the number of its certificate."""
+
+    digest: str
+    number: str
+    family: str
+    serial: str
+    bench: str
+
+
+def use_of(digest: str, kind: str, certificate: str | None, serial: str | None, bench: str | None) -> Use:
+    if digest:
+        return Use(digest, "", "", "", bench or "")
+    return Use("", certificate or "", _FAMILY_OF_TYPE.get(kind, kind), serial or "", "")
+
+
+class Entry(NamedTuple):
+    record: str  # NAME/001
+    digest: str
+    procedure: str
+    kind: str
+    date: str
+    serial: str
+    maker: str
+    side: str
+    customer: str
+    certificate: str  # as the job gives it
+    number: str  # of the document, which an amendment makes unique
+    verdict: str
+    document: str
+    valid_until: str
+    specimen: bool
+    what_if: bool
+    amends: bool  # it is meant to stand in place of the job's earlier revisions
+    certifies: str  # a fingerprint of what later jobs take from it
+    benches: list[str]
+    standards: list[list[str]]  # each a Use
+    previous: list[str]  # digests
+
+    @property
+    def job(self) -> str:
+        return self.record.rpartition("/")[0]
+
+    @property
+    def revision(self) -> int:
+        return int(self.record.rpartition("/")[2])
+
+    @property
+    def family(self) -> str:
+        return self.procedure.partition("_")[0]
+
+    @property
+    def issued(self) -> bool:
+        return self.document != "none"
+
+    @property
+    def uses(self) -> list[Use]:
+        return [Use(*each) for each in self.standards]
+
+    def is_same_item(self, other: "Entry") -> bool:
+        """A maker or a piston's side tells two items apart only if both records name one."""
+        named = ((self.maker, other.maker), (self.side, other.side))
+        return (self.family, folded(self.serial)) == (other.family, folded(other.serial)) and all(
+            folded(ours) == folded(theirs) for ours, theirs in named if ours and theirs
+        )
+
+    def replaces(self, earlier: "Entry") -> bool:
+        """Release 0.1.0 let a what-if, or another verification, be stored over a document. Neither replaces it."""
+        if self.what_if:
+            return earlier.what_if
+        retested = self.date != earlier.date and self.certificate != earlier.certificate
+        another = folded(self.serial) != folded(earlier.serial) or retested
+        return self.amends or not (earlier.issued and another)
+
+
+class Withdrawal(NamedTuple):
+    record: str
+    digest: str
+    reason: str
+    since: str  # the first day on which the document no longer holds; empty if it was wrong from the start
+    on: str
+    notice: str  # the SHA-256 of the printable notice
+
+
+def _fingerprint(results: Results) -> str:
+    """To nine digits, since another processor rounds the last ones otherwise."""
+    figures = [f"{name} {each['value']:.9g}" for name, each in results["certified"]["quantities"].items()] + [
+        f"{path} {each['U']:.6g}" for path, each in results["headline"].items()
+    ]
+    stated = [results[key] for key in ("document", "class", "valid_until")]
+    return sha256(json.dumps([stated, figures]).encode())[:16]
+
+
+def _uses(results: Results) -> list[list[str]]:
+    uses = []
+    for name, each in results["equipment"].items():
+        digest = results["chain"].get(name, {}).get("digest", "")
+        if digest or (each["type"] not in ("sensor", "weights", "scale") and "certificate" in each):
+            uses.append(list(use_of(digest, each["type"], *map(each.get, ("certificate", "serial", "bench")))))
+    return uses
+
+
+def entry_of(results: Results, digest: str) -> Entry:
+    """Under the name that the results themselves call for, wherever the folder lies now."""
+    item, record = results["item"], results["record"]
+    earlier: dict[str, Any] = results["supersedes"] or {}
+    return Entry(
+        record=f"{results['job']}/{int(earlier.get('revision', 0)) + 1:03d}",
+        digest=digest,
+        procedure=results["procedure"],
+        kind=results["kind"],
+        date=results["date"],
+        serial=item["serial"],
+        maker=item.get("maker", ""),
+        side=item.get("side", ""),
+        customer=record.get("customer", ""),
+        certificate=record.get("certificate", ""),
+        number=document_number(results) or "",
+        verdict=results["verdict"],
+        document=results["document"],
+        valid_until=results["valid_until"] or "",
+        specimen=record["specimen"],
+        what_if=is_hypothetical(results),
+        amends="replaces" in earlier or bool(earlier and "amendment" in record),
+        certifies=_fingerprint(results),
+        benches=list(results.get("benches", {})),
+        standards=_uses(results),
+        previous=[each["digest"] for each in results["previous"]],
+    )

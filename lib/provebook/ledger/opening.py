@@ -1,0 +1,110 @@
+"""A job as its workbook's archive bears on it: the calibrations that its test used, and the news of its standards."""
+
+import datetime
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import Any
+
+from ..jobs.equipment import names_record
+from ..jobs.errors import BadInput
+from ..jobs.loading import LAB_FILE, Schema, Verification, load, read_job_file
+from ..jobs.news import NEWS_FILE, News, written_news
+from ..jobs.register import date_in, read_register, same_calibration
+from ..jobs.text import folded
+from ..jobs.upstream import Upstream
+from ..jobs.workbook import Files, StoredFiles
+from .entries import Entry, entry_of, use_of
+from .log import UNREADABLE, Ledger
+from .standing import news_of_previous, news_of_standard, standard_of
+
+
+def last_test(ledger: Ledger, job: str) -> Entry | None:
+    """The job's newest revision that is no what-if, or else its newest."""
+    entries = ledger.of_job(job)
+    return next((each for each in reversed(entries) if not each.what_if), entries[-1] if entries else None)
+
+
+def _stands_in(files: Files, source: str, used: dict[str, Any], day: datetime.date, by_date: bool) -> bool:
+    """Whether the register as it is now may serve the test."""
+    trial = Files(files.root, files.job)
+    if not trial.has(source):
+        return False
+    found = read_register(trial, source, day).data
+    calibrated = date_in(found, "calibrated")
+    return same_calibration(used, found, day) or (by_date and calibrated is not None and calibrated <= day)
+
+
+def keep_calibrations(files: Files, ledger: Ledger, by_date: bool = False) -> list[str]:
+    """Where the register has gone on to another calibration, keep the stored record's copy. Returns those files.
+
+    With `by_date`, and while nothing has been issued, a calibration dated on or before the test takes its place.
+    """
+    test = last_test(ledger, files.name)
+    if test is None:
+        return []
+    job, issued = read_job_file(files).data, any(each.issued for each in ledger.of_job(files.name))
+    day, item = date_in(job, "date"), job.get("item")
+    same_item = isinstance(item, dict) and folded(str(item.get("serial"))) == folded(test.serial)
+    if day is None or not (day.isoformat() == test.date or (issued and same_item)):
+        return []
+    copies = {}
+    with suppress(BadInput):  # `run` refuses a record that is lost
+        stored = StoredFiles(ledger.folder / test.record / "inputs")
+        for source in stored.references():
+            if not names_record(source) and source not in (stored.job, LAB_FILE):
+                used = read_register(stored, source, datetime.date.fromisoformat(test.date))
+                copies[source] = used.data, stored.read(source)
+    kept = [name for name, (used, _) in copies.items() if not _stands_in(files, name, used, day, by_date or not issued)]
+    files.kept |= {source: (source, copies[source][1]) for source in kept}
+    return kept
+
+
+def _ledger_of(verification: Verification, upstream: Upstream, own: Ledger) -> Ledger:
+    """A record in another workbook is in that workbook's ledger."""
+    folder = verification.files.found_at.get(upstream.record)
+    outputs = folder.resolve().parent.parent if folder else None
+    if outputs and outputs.name == "outputs" and outputs != own.folder.resolve():
+        return Ledger(outputs)
+    return own
+
+
+def _entry(upstream: Upstream) -> Entry:
+    try:
+        return entry_of(upstream.results, upstream.digest)
+    except UNREADABLE:
+        raise BadInput(f"{upstream.record}: not the results of a provebook record") from None
+
+
+def _news(verification: Verification, own: Ledger) -> Iterator[News]:
+    day = verification.job.date.isoformat()
+    for name, each in verification.job.equipment.items():
+        upstream = verification.standards.get(name)
+        ledger = _ledger_of(verification, upstream, own) if upstream else own
+        typed = use_of("", each.type, each.certificate, each.serial, None)
+        standard = _entry(upstream) if upstream else standard_of(ledger, typed)
+        if standard and standard.job != verification.name:
+            ledger.require_whole()
+            news = news_of_standard(ledger, name, standard, each.bench or "", day)
+            yield from (one for one in news if one.record.rpartition("/")[0] != verification.name)
+    for upstream in verification.previous.values():
+        yield from news_of_previous(_ledger_of(verification, upstream, own), _entry(upstream))
+
+
+def gather_news(verification: Verification, ledger: Ledger) -> list[News]:
+    return list(dict.fromkeys(_news(verification, ledger)))
+
+
+def with_news(verification: Verification, ledger: Ledger) -> Verification:
+    verification.news = gather_news(verification, ledger)
+    if verification.news:
+        verification.files.keep(NEWS_FILE, NEWS_FILE, written_news(verification.news))
+    return verification
+
+
+def open_job(files: Files, schemas: Mapping[str, Schema], overrides: Mapping[str, Any] | None = None) -> Verification:
+    """A stored record has all this among its inputs."""
+    if isinstance(files, StoredFiles):
+        return load(files, schemas, overrides)
+    ledger = Ledger(files.root / "outputs")
+    keep_calibrations(files, ledger)
+    return with_news(load(files, schemas, overrides), ledger)

@@ -1,0 +1,136 @@
+"""The ledger for people: `outputs/index.html`, a spreadsheet, and the documents gathered for printing."""
+
+import datetime
+import io
+from collections.abc import Sequence
+from functools import cache
+from html import escape
+from pathlib import Path
+from urllib.parse import quote
+
+from ..jobs.errors import BadInput
+from ..ledger.disorder import withdrawal_problem
+from ..ledger.entries import Entry
+from ..ledger.log import WITHDRAWAL_NOTICE, Ledger, withdrawal_folder
+from ..reports.blocks import Cell, table
+from ..reports.html import page
+from ..reports.language import Language
+from ..reports.xlsx import plain_workbook
+from .checksums import check_sums
+
+INDEX = "index.html"
+_HEADER = (
+    "date",
+    "document_number",
+    "customer",
+    "serial",
+    "item_name",
+    "conclusion",
+    "valid_until",
+    "status",
+    "record",
+)
+_SEARCH = """
+const box = document.querySelector("input"), rows = [...document.querySelectorAll("tbody tr")];
+const fold = text => text.normalize("NFKC").toLowerCase();
+const texts = rows.map(row => fold([...row.cells].map(cell => cell.textContent).join(" ")));
+box.addEventListener("input", () => {
+  const words = fold(box.value).split(/\\s+/);
+  rows.forEach((row, at) => { row.hidden = !words.every(word => texts[at].includes(word)); });
+});
+"""
+
+
+def _status(words: Language, ledger: Ledger, entry: Entry) -> str:
+    withdrawal, successor = ledger.withdrawals.get(entry.record), ledger.successors.get(entry.record)
+    said = f"{withdrawal.since or withdrawal.on} {withdrawal.reason}" if withdrawal else ""
+    return words.name(f"status_{ledger.status(entry.record)}") + words.aside(
+        said or (successor.record if successor else "")
+    )
+
+
+@cache
+def _conclusion(language: str, verdict: str, what_if: bool, specimen: bool) -> str:
+    words = Language(language)
+    return words.name(verdict) + words.aside(
+        words.name("what_if") if what_if else words.text("specimen") if specimen else ""
+    )
+
+
+def _texts(words: Language, ledger: Ledger, entry: Entry) -> list[str]:
+    """Under `_HEADER`."""
+    conclusion = _conclusion(words.code, entry.verdict, entry.what_if, entry.specimen)
+    number = entry.number if entry.issued else ""
+    named = [entry.date, number, entry.customer, entry.serial, words.name(entry.family), conclusion]
+    return [*named, entry.valid_until, _status(words, ledger, entry), entry.record]
+
+
+@cache
+def _links(language: str, document: str) -> str:
+    """With `{0}` for the record's folder."""
+    words = Language(language)
+    files = {f"{document}.pdf": words.text(document)} if document in ("certificate", "notice") else {}
+    files |= {"report.html": words.name("report_page"), "record.pdf": words.name("record"), "record.xlsx": "xlsx"}
+    files |= {"dcc.xml": "xml"} if document == "certificate" else {}
+    return " ".join(f'<a href="{{0}}/{name}">{text}</a>' for name, text in files.items())
+
+
+def _row(words: Language, ledger: Ledger, entry: Entry) -> str:
+    links = _links(words.code, entry.document).format(quote(entry.record))
+    if entry.record in ledger.withdrawals:
+        notice = quote(f"{withdrawal_folder(entry.record)}/{WITHDRAWAL_NOTICE}")
+        links = f'<a href="{notice}">{words.text("withdrawal")}</a> {links}'
+    cells = escape("\0".join(_texts(words, ledger, entry))).replace("\0", "<td>")  # a job's text never has a NUL
+    return f'<tr class="{ledger.status(entry.record)} {escape(entry.verdict)}"><td>{cells}<td>{links}'
+
+
+def write_index(ledger: Ledger, language: str) -> Path:
+    """Newest test first. The caller holds the store's lock."""
+    words, path = Language(language), ledger.folder / INDEX
+    entries = sorted(ledger.entries.values(), key=lambda each: (each.date, each.record), reverse=True)
+    header = "".join(f"<th>{words.name(key)}" for key in (*_HEADER, "files"))
+    rows = "\n".join(_row(words, ledger, each) for each in entries)
+    body = (
+        f'<h1>{words.text("ledger")}</h1>\n<div class="provebook ledger">\n'
+        f'<input type="search" autofocus placeholder="{words.text("ledger_search")}">\n'
+        f"<table><thead><tr>{header}</thead><tbody>\n{rows}\n</tbody></table></div>\n"
+        f"<footer>{words.text('ledger_head', count=len(ledger.heads), digest=ledger.head)}</footer>"
+    )
+    written = path.with_name(f".{INDEX}")
+    written.write_bytes(page(words.text("ledger"), language, body, script=_SEARCH).encode())
+    return written.replace(path)
+
+
+def as_spreadsheet(ledger: Ledger, entries: Sequence[Entry], language: str) -> bytes:
+    words = Language(language)
+    rows = [[Cell(text) for text in (*_texts(words, ledger, each), each.digest)] for each in entries]
+    grid = table([words.name(key) for key in (*_HEADER, "digest")], rows)
+    return plain_workbook(datetime.date.today(), [(words.text("ledger"), grid)])
+
+
+def printable(ledger: Ledger, entries: Sequence[Entry], superseded_too: bool) -> list[Path]:
+    """Each certificate or notice. A withdrawn one gives its notice of withdrawal in its place."""
+    paths = []
+    for entry in (each for each in entries if each.document in ("certificate", "notice")):
+        status, folder = ledger.status(entry.record), ledger.folder / entry.record
+        if status == "withdrawn":
+            problem = withdrawal_problem(ledger, ledger.withdrawals[entry.record])
+            paths.append(ledger.folder / withdrawal_folder(entry.record) / WITHDRAWAL_NOTICE)
+        elif status == "current" or superseded_too:
+            problem = next((name for _, name in check_sums(folder)), "")
+            paths.append(folder / f"{entry.document}.pdf")
+        else:
+            continue
+        if problem:
+            raise BadInput(f"outputs/{entry.record}: is damaged ({problem}), so nothing was gathered")
+    return paths
+
+
+def gathered(paths: Sequence[Path]) -> bytes:
+    from pypdf import PdfWriter
+
+    writer, stream = PdfWriter(), io.BytesIO()
+    for path in paths:
+        writer.append(path, outline_item=f"{path.parent.parent.name}/{path.parent.name}")
+    writer.write(stream)
+    return stream.getvalue()

@@ -1,0 +1,220 @@
+"""Whether a job is due a new record. An issued document stays issued unless the verification itself has changed."""
+
+import itertools
+import json
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..analysis import judged
+from ..jobs.errors import BadInput
+from ..jobs.loading import LAB_FILE, Verification, load, read_job_file
+from ..jobs.news import NEWS_FILE
+from ..jobs.stored import Results, certified_on
+from ..jobs.text import folded
+from ..jobs.workbook import Files, StoredFiles, sha256
+from ..ledger.entries import Entry
+from ..ledger.log import UNREADABLE, Ledger
+from ..ledger.opening import gather_news, keep_calibrations, last_test, with_news
+from ..procedures import PROCEDURES
+from ..procedures.common.standing import against_standing
+from ..releases import as_released
+from ..reports.language import Language
+from ..results import members
+from ..version import __version__
+from . import changes
+from .checksums import check_sums, read_own
+from .comparison import same_number
+from .environment import read_environment
+
+_ENGLISH = Language("en")
+Digest = Callable[[str], str]  # a procedure → the digest of the notebook that would run
+
+
+class Unchanged(NamedTuple):
+    entry: Entry
+    results: Results
+    since: list[str]  # what has changed all the same
+
+
+class Due(NamedTuple):
+    verification: Verification
+    results: Results
+
+
+class _Stored(NamedTuple):
+    entry: Entry
+    folder: Path
+    results: Results
+    files: StoredFiles
+
+    def verification(self) -> Verification:
+        with as_released(self.results["version"]):
+            return load(StoredFiles(self.folder / "inputs"), PROCEDURES)
+
+
+def _stored(ledger: Ledger, entry: Entry) -> _Stored | None:
+    """None if its results or inputs are lost, or not those that were stored."""
+    folder = ledger.folder / entry.record
+    with suppress(*UNREADABLE):
+        content, files = read_own(folder, "results.json"), StoredFiles(folder / "inputs")
+        for reference in files.references():
+            files.read(reference)
+        results = json.loads(content)
+        if sha256(content) == entry.digest and _checksums(files) == results["files"]:
+            return _Stored(entry, folder, results, files)
+    return None
+
+
+def _checksums(files: Files) -> dict[str, str]:
+    return {place: sha256(content) for place, content in files.contents.items()}
+
+
+def _as_then(files: Files, stored: _Stored) -> Verification:
+    """The job as it is now, with what must not issue anything held as it was: the release, lab.yaml and the news."""
+
+    def copy(reference: str) -> tuple[str, bytes] | None:
+        return (stored.files.places[reference], stored.files.read(reference)) if stored.files.has(reference) else None
+
+    def loaded(*held: str) -> Verification:
+        trial = Files(files.root, files.job)
+        trial.kept = files.kept | {reference: copy(reference) for reference in (LAB_FILE, NEWS_FILE, *held)}
+        with as_released(stored.results["version"]):
+            return load(trial, PROCEDURES)
+
+    now = loaded()
+    # A record that has lost its certificate has no amended values. That is news, which the review lists.
+    lost = {f"{each.record}/results.json" for each in (*now.standards.values(), *now.previous.values()) if each.void}
+    held = [reference for reference, place in now.files.places.items() if place in lost and copy(reference)]
+    return loaded(*held) if held and stored.entry.issued else now
+
+
+def _same_outcome(old: Results, new: Results) -> bool:
+    before, after = dict(members(old)), dict(members(new))
+    return (old["verdict"], before.keys()) == (new["verdict"], after.keys()) and all(
+        same_number(before[path].get(key, 0), after[path].get(key, 0)) for path in before for key in ("value", "U")
+    )
+
+
+def _has_changed(now: Verification, stored: _Stored) -> bool:
+    if _checksums(now.files) == stored.results["files"]:
+        return False
+    then = stored.verification()
+    if any(each.decisive for each in changes.in_the_inputs(_ENGLISH, then, now)):
+        return True
+    with as_released(stored.results["version"]):  # a bench and the last period hand on more than an entry's keys
+        return not _same_outcome(judged(then), judged(now))
+
+
+def _since(now: Verification, stored: _Stored, ledger: Ledger, kept: list[str], notebook: Digest) -> Iterator[str]:
+    if stored.results["version"] != __version__:
+        yield f"provebook {stored.results['version']} → {__version__}"
+    else:
+        with suppress(BadInput):
+            if read_environment(stored.folder).get("notebook") != notebook(now.job.procedure):
+                yield "the notebook was edited"
+    laboratory = now.files.root / LAB_FILE
+    if (sha256(laboratory.read_bytes()) if laboratory.is_file() else None) != stored.results["files"].get(LAB_FILE):
+        yield f"{LAB_FILE} changed"
+    for source in (each for each in kept if each in now.files.places):
+        yield f"{Path(source).stem} no longer has the calibration that the test used"
+    for place, checksum in _checksums(now.files).items():
+        if checksum != stored.results["files"].get(place):
+            record = place.removesuffix("/results.json")
+            yield f"{place} was written anew, to the same effect" if record == place else f"{record} amends no value"
+    for each in against_standing(gather_news(now, ledger), now.job.date) if stored.entry.issued else ():
+        yield _ENGLISH.finding(vars(each)).rstrip(".")
+    if damage := check_sums(stored.folder):
+        yield f"the record is DAMAGED ({damage[0][1]}); restore it from a backup"
+
+
+def _is_cleared(now: Verification, stored: _Stored, ledger: Ledger) -> bool:
+    """Whether the news that kept a job from its document no longer stands."""
+    barred = not stored.entry.issued and against_standing(now.news, now.job.date)
+    return bool(barred) and not against_standing(gather_news(now, ledger), now.job.date)
+
+
+def _refuse_misfiled(files: Files, ledger: Ledger, test: Entry | None) -> None:
+    if strays := [each for each in ledger.strays if each.rpartition("/")[0].casefold() == files.name.casefold()]:
+        raise BadInput(
+            f"{files.job}: outputs/{strays[0]} is damaged, or was not stored under that name; "
+            "`provebook audit outputs` says which, and nothing is stored beside it until it is put right"
+        )
+    if test and not test.what_if and read_job_file(files).data.get("what_if") is not None:
+        raise BadInput(
+            f"{read_job_file(files).where('what_if')}: this job has the record outputs/{test.record}, which a what-if "
+            "must not replace; save the scenario under another name"
+        )
+
+
+def _refuse_namesake(files: Files, stored: _Stored) -> None:
+    """A job of the same name in another folder is another verification, and must not supersede this one."""
+    if (other := stored.files.job) != files.job and files.has(other):
+        raise BadInput(f"{files.job}: outputs/{stored.entry.job} is the record of {other}; rename one of the two")
+
+
+def _refuse_another_verification(now: Verification, issued: Entry, then: Verification | None) -> None:
+    job, advice = now.job, "copy the job to a new name, or give the reason for correcting it in record.amendment"
+    if folded(job.item.serial) != folded(issued.serial):
+        reason = f"found '{job.item.serial}', but outputs/{issued.record} was issued for '{issued.serial}'"
+        raise now.bad(f"{reason}; {advice}", "item", "serial")
+    if job.date.isoformat() != issued.date and then and any(changes.in_the_readings(_ENGLISH, then, now)):
+        reason = f"found {job.date} and other readings, but outputs/{issued.record} was issued for {issued.date}"
+        raise now.bad(f"{reason}; {advice}", "date")
+
+
+def _unique_number(ledger: Ledger, typed: str) -> str:
+    numbers = itertools.chain([typed], (f"{typed}-A{count}" for count in itertools.count(1)))
+    return next(each for each in numbers if not ledger.numbered(each))
+
+
+def _revision(now: Verification, ledger: Ledger, issued: Entry | None, explained: bool) -> dict[str, Any]:
+    """`supersedes` of the new record: the revision before it, and the document that it replaces."""
+    newest, results = ledger.of_job(now.name)[-1], judged(now)
+    words, earlier = Language(results["language"]), _stored(ledger, issued or newest)
+    revision: dict[str, Any] = {"revision": f"{newest.revision:03d}", "digest": newest.digest, "changes": []}
+    revision |= {"said": [words.text("change_unknown")], "replaces": None, "explained": explained}
+    if earlier:
+        found = changes.in_the_inputs(words, earlier.verification(), now)
+        revision["changes"] = list(dict.fromkeys(each.key for each in found))
+        revision["said"] = changes.in_words(words, found, changes.in_the_outcome(earlier.results, results))
+    if issued:
+        revision["replaces"] = {key: getattr(issued, key) for key in ("number", "document", "date", "digest")}
+        if earlier and issued.document == "certificate" and issued.date == results["date"]:
+            revision["certified_on"] = certified_on(earlier.results)
+    if results["document"] in ("certificate", "notice") and now.job.record.certificate:
+        revision["number"] = _unique_number(ledger, now.job.record.certificate)
+    return revision
+
+
+def decide(files: Files, ledger: Ledger, notebook: Digest, reissue: bool) -> Unchanged | Due:
+    test = last_test(ledger, files.name)
+    _refuse_misfiled(files, ledger, test)
+    kept = keep_calibrations(files, ledger, by_date=reissue)
+    issued = next((each for each in reversed(ledger.of_job(files.name)) if each.issued), None)
+    stored = _stored(ledger, test) if test else None
+    if test and issued and not stored and not reissue:
+        raise BadInput(
+            f"{files.job}: its record outputs/{test.record} is missing or damaged; restore it from a backup, "
+            "or use --reissue to replace it"
+        )
+    if stored:
+        _refuse_namesake(files, stored)
+    if stored and not reissue:
+        held = _as_then(files, stored)
+        if not _has_changed(held, stored) and not _is_cleared(held, stored, ledger):
+            return Unchanged(stored.entry, stored.results, list(_since(held, stored, ledger, kept, notebook)))
+    now = with_news(load(files, PROCEDURES), ledger)
+    original = _stored(ledger, issued) if issued else None
+    # A reason left over from the last amendment explains nothing.
+    explained = now.job.record.amendment not in (None, original and original.results["record"].get("amendment"))
+    if issued and not explained:
+        _refuse_another_verification(now, issued, original.verification() if original else None)
+    withdrawal = ledger.withdrawals.get(issued.record) if issued else None
+    if withdrawal and stored and not reissue and (withdrawal.since or not explained):
+        way = "--reissue" if withdrawal.since else "a reason in record.amendment, or --reissue"
+        return Unchanged(stored.entry, stored.results, [f"the job or its standards changed; replacing it takes {way}"])
+    if test:
+        files.supersedes = _revision(now, ledger, issued, explained)
+    return Due(now, judged(now))

@@ -1,0 +1,59 @@
+"""What this release would make of a record that an earlier one stored."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from ..analysis import recalculate
+from ..jobs.errors import BadInput
+from ..jobs.stored import Results
+from ..jobs.workbook import StoredFiles
+from ..releases import as_released, corrections_after
+from ..reports.language import Language
+from ..results import serialised
+from .comparison import Difference, differences
+
+_NUMBERS = ("results", "points", "benches", "tables", "certified", "details")
+
+
+def _recalculated(record: Path) -> Results:
+    return dict(json.loads(serialised(recalculate(StoredFiles(record / "inputs"), simulate=False))))
+
+
+def _in_numbers(stored: Results, new: Results) -> list[Difference]:
+    theirs, ours = ({key: each.get(key) for key in (*_NUMBERS, "version")} for each in (stored, new))
+    return differences(theirs, ours)
+
+
+def corrected(record: Path, stored: Results) -> Iterator[tuple[str, Difference]]:
+    """Each later correction that moves one of its numbers, with the first number that it moves."""
+    corrections = corrections_after(stored["version"])
+    with as_released(stored["version"], *corrections):
+        if not corrections or not _in_numbers(stored, _recalculated(record)):
+            return
+    for name, what in corrections.items():
+        with as_released(stored["version"], name):
+            found = _in_numbers(stored, _recalculated(record))
+        numeric = [each for each in found if isinstance(each.stored, float) and isinstance(each.recalculated, float)]
+        if found:
+            yield f"{name} ({what})", (numeric or found)[0]
+
+
+def _key(finding: dict[str, Any]) -> tuple[Any, ...]:
+    return finding["clause"], finding["rule"], finding["outcome"], finding.get("subject"), *finding.get("columns", ())
+
+
+def judged_today(record: Path, stored: Results) -> Iterator[str]:
+    try:
+        new = _recalculated(record)
+    except BadInput as error:
+        yield from (f"would be refused: {problem}" for problem in error.problems[:5])
+        return
+    for key in ("verdict", "document", "class", "valid_until"):
+        if new[key] != stored[key]:
+            yield f"{key} would be {new[key]}, not {stored[key]}"
+    known, words = set(map(_key, stored["findings"])), Language("en")
+    for each in new["findings"]:
+        if _key(each) not in known and each["outcome"] not in ("pass", "note"):
+            yield f"{each['outcome']} under {each['clause']}: {words.finding(each)}".replace(" under —", "")

@@ -1,0 +1,77 @@
+"""Another release's documents cannot be rebuilt. What can be checked is that they state the stored results."""
+
+import html
+import io
+import re
+from collections import Counter
+from xml.etree import ElementTree as ET
+
+from ..jobs.sheets import spreadsheet_grids
+from ..jobs.stored import Results, document_number
+from ..jobs.text import narrow
+from ..reports.numbers import value_text
+from ..reports.phrases import Phrases
+from ..results import members, stated_members
+from ..uncertainty.rounding import significant
+from .contents import pdf_text
+
+_NUMBER = re.compile(r"(?<![\d.])-?\d+(?:\.\d+)?")
+_PAGE = "report.html"
+_CERTIFIED = {
+    "prover": ("volume", "repeatability", "reproducibility"),
+    "tank": ("volume", "mark", "neck_factor"),
+    "meter": ("error", "repeatability", "k_factor", "linearity"),
+    "rig": (),
+}
+
+
+def _figures(name: str, words: Phrases) -> Counter[float]:
+    """The certified values, and their U, as printed. A record prints a meter's points to more digits."""
+    results, figures = words.results, Counter[float]()
+    for path, member in members(results):
+        group, key = path.partition(".")[0], path.rpartition(".")[2]
+        of_item = group == "results" and key in _CERTIFIED[words.family] and (name, key) != (_PAGE, "neck_factor")
+        of_point = group == "points" and key in ("error", "k_factor") and name in ("certificate.pdf", "notice.pdf")
+        if of_item or of_point or (group == "benches" and key == f"U_{results['item']['quantity']}"):
+            figures[float(value_text(member))] += 1
+            if member.get("U") and not (of_point and key == "k_factor"):
+                figures[float(significant(member["U"]))] += 1
+    return figures
+
+
+def _text(name: str, content: bytes) -> str:
+    if name.endswith(".pdf"):
+        return pdf_text(io.BytesIO(content))[0]
+    if name.endswith(".xlsx"):
+        return " ".join(str(cell) for grid in spreadsheet_grids(name, content, "") for row in grid.rows for cell in row)
+    head = content.decode().partition("</table>")[0]  # the rest is the notebook's, which may be the workbook's own
+    return html.unescape(re.sub(r"(?s)<style.*?</style>|<[^>]*>", " ", head))
+
+
+def _lacking_in_text(name: str, content: bytes, results: Results) -> list[str]:
+    words, text = Phrases(results), narrow(_text(name, content))
+    stated = [results["item"]["serial"], results["valid_until"], words.conclusion()]
+    if name != _PAGE:
+        stated += [results["date"], document_number(results), results["record"].get("customer")]
+    joined = "".join(text.split())
+    lacking = [each for each in stated if each and "".join(narrow(each).split()) not in joined]
+    return lacking + [f"{each:.12g}" for each in _figures(name, words) - Counter(map(float, _NUMBER.findall(text)))]
+
+
+def _lacking_in_xml(content: bytes, results: Results) -> list[str]:
+    tree = ET.fromstring(content)
+    stated = {each.text for each in tree.iter()}
+    lacking = [each for each in (results["item"]["serial"].strip(), results["valid_until"]) if each not in stated]
+    if (number := (document_number(results) or "").strip()) and tree.findtext(".//{*}uniqueIdentifier") != number:
+        lacking.append(number)
+    written = [
+        (float(real.findtext("{*}value", "nan")), float(real.findtext(".//{*}valueExpandedMU", "0")))
+        for real in tree.iterfind(".//{*}results//{*}real")
+    ]
+    certified = [(member["value"], member.get("U", 0)) for _, member in stated_members(results)]
+    return lacking + [repr(value) for value, _ in Counter(certified) - Counter(written)]
+
+
+def unstated(name: str, content: bytes, results: Results) -> list[str]:
+    """The item, number, dates, conclusion and certified values that a document ought to state, and does not."""
+    return _lacking_in_xml(content, results) if name.endswith(".xml") else _lacking_in_text(name, content, results)

@@ -1,0 +1,103 @@
+"""Withdrawing an issued document. Its record stays as it is, and the withdrawal is stored beside it."""
+
+import datetime
+import json
+from collections import defaultdict
+from pathlib import Path
+
+from ..jobs.errors import BadInput, suggestion
+from ..jobs.fields import read_text
+from ..jobs.loading import read_laboratory
+from ..jobs.text import folded
+from ..jobs.workbook import Files, is_revision, normalised, sha256
+from ..ledger.entries import Entry, Withdrawal
+from ..ledger.log import UNREADABLE, WITHDRAWAL, WITHDRAWAL_NOTICE, Ledger
+from ..ledger.standing import standards_of
+from ..reports.pdf import MissingGlyph
+from ..reports.withdrawal import withdrawal_notice
+from ..results import laboratory_keys
+from .checksums import read_own
+from .store import Store
+
+
+def _by_path(ledger: Ledger, target: str) -> list[Entry]:
+    """A revision, or all of a job's: with or without `outputs/`, or by any file in the record."""
+    path, outputs = Path(normalised(target)), ledger.folder.resolve()
+    if path.exists() and path.resolve().is_relative_to(outputs):
+        parts = path.resolve().relative_to(outputs).parts[:2]
+    else:
+        parts = path.parts[1:] if path.parts[:1] == ("outputs",) else path.parts
+    entries = ledger.of_job(parts[0]) if 0 < len(parts) < 3 else []
+    if len(parts) == 2:
+        return [each for each in entries if is_revision(parts[1]) and each.revision == int(parts[1])]
+    return entries
+
+
+def find_document(ledger: Ledger, target: str) -> Entry:
+    """A number, or a job's name, means the last document that was issued under it."""
+    by_number, by_path = ledger.numbered(target), _by_path(ledger, target)
+    if len(jobs := sorted({each.job for each in by_number + by_path})) > 1:
+        raise BadInput(f"'{target}' may mean {' or '.join(jobs)}; name the record, as outputs/{jobs[0]}/001")
+    if not by_number and not by_path:
+        known = [each.number for each in ledger.entries.values() if each.issued and each.number]
+        hint = suggestion(target, known) if "did you mean" in suggestion(target, known) else ""
+        raise BadInput(f"no record or document '{target}' in {ledger.folder}{hint}")
+    issued = [each for each in by_number or by_path if each.issued]
+    if not issued:
+        raise BadInput(f"{by_path[-1].record}: no document was issued on it, so there is nothing to withdraw")
+    standing = [each for each in issued if not (each.record in ledger.successors and ledger.latest(each).issued)]
+    if len({folded(each.serial) for each in standing}) > 1:
+        raise BadInput(f"'{target}' may mean {' or '.join(each.record for each in standing)}; name the record")
+    if not standing:
+        latest = ledger.latest(issued[-1])
+        raise BadInput(f"{issued[-1].record}: has been replaced by {latest.record} ({latest.number}); withdraw that")
+    if earlier := ledger.withdrawals.get(standing[-1].record):
+        raise BadInput(f"{earlier.record}: was withdrawn on {earlier.on} already: {earlier.reason}")
+    return standing[-1]
+
+
+def resting_on(ledger: Ledger, withdrawn: Entry, since: str) -> list[tuple[Entry, Entry]]:
+    """Each record in force that depends on it, with the record through which it does; standards first."""
+    users: dict[str, list[Entry]] = defaultdict(list)
+    for entry in (each for each in ledger.entries.values() if ledger.status(each.record) == "current"):
+        compared = [ledger.by_digest[each] for each in entry.previous if each in ledger.by_digest and not since]
+        for used in (*standards_of(ledger, entry), *compared) if not entry.what_if and entry.date >= since else ():
+            users[ledger.latest(used).record].append(entry)
+    found, reached = dict[str, tuple[Entry, Entry]](), [withdrawn]
+    for above in reached:
+        for entry in users[ledger.latest(above).record]:
+            if entry.record not in found and entry is not withdrawn:
+                found[entry.record] = entry, above
+                reached.append(entry)
+    return list(found.values())
+
+
+def withdraw(workbook: Path, target: str, reason: str, since: datetime.date | None) -> tuple[Ledger, Entry, Path]:
+    """Without `since` it is withdrawn for error. Returns the ledger, the document's entry, and the notice."""
+    try:
+        if not read_text(reason).strip():
+            raise ValueError("is empty; the notice must say why")
+    except ValueError as error:
+        raise BadInput(f"--reason: {error}") from None
+    store, today = Store(workbook), datetime.date.today()
+    if not store.folder.is_dir():
+        raise BadInput(f"{store.folder}: has no stored records")
+    laboratory = laboratory_keys(read_laboratory(Files(workbook, ""))[0])
+    with store.workspace() as workspace, store.locked(thorough=True) as ledger:
+        entry = find_document(ledger, target)
+        if since and not entry.date <= since.isoformat() <= today.isoformat():
+            raise BadInput(f"--since: found {since}, expected a day from that of the test, {entry.date}, to today")
+        withdrawal = Withdrawal(entry.record, entry.digest, reason.strip(), str(since or ""), str(today), "")
+        try:
+            results = json.loads(read_own(store.folder / entry.record, "results.json")) | {"laboratory": laboratory}
+        except UNREADABLE:
+            raise BadInput(f"{entry.record}: its results cannot be read; restore it from a backup first") from None
+        try:
+            notice = withdrawal_notice(results, entry.digest, withdrawal.reason, withdrawal.since, withdrawal.on)
+        except MissingGlyph as error:
+            raise BadInput(f"{'--reason' if error.text in reason else 'lab.yaml'}: {error}") from None
+        withdrawal, built = withdrawal._replace(notice=sha256(notice)), workspace / "withdrawal"
+        built.mkdir()
+        (built / WITHDRAWAL_NOTICE).write_bytes(notice)
+        (built / WITHDRAWAL).write_bytes(json.dumps(withdrawal._asdict(), ensure_ascii=False, indent=1).encode())
+        return ledger, entry, store.commit(ledger, built, withdrawal) / WITHDRAWAL_NOTICE

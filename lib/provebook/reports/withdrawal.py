@@ -1,0 +1,30 @@
+"""The notice that tells a customer of a withdrawal."""
+
+from ..jobs.stored import Results, document_number
+from .blocks import Block, Paragraph, fields
+from .documents import Document, signatures
+from .pdf import write_pdf
+from .phrases import Phrases
+
+
+def withdrawal_notice(results: Results, digest: str, reason: str, since: str, on: str) -> bytes:
+    """It bears the digest of the document that it withdraws. Whoever withdraws it signs, so no names are printed."""
+    record = {key: results["record"][key] for key in ("customer", "specimen") if key in results["record"]}
+    words = Phrases(
+        results | {"record": record | {"issued": on}, "draft": False, "reconstructed": False, "supersedes": None}
+    )
+    kind, number = results["document"], document_number(results) or results["record"].get("number")
+    stated = {"customer": record.get("customer"), "item_name": words.item_name()}
+    stated |= {key: results["item"].get(key) for key in ("model", "serial", "maker")}
+    stated |= {"document": words.text(kind), "document_number": number, "date": results["date"]}
+    stated |= {"conclusion": words.conclusion(), "valid_until": results["valid_until"]}
+    stated |= {"withdrawal_reason": reason, "withdrawn_on": on}
+    blocks: list[Block] = [
+        Paragraph(
+            words.text("withdrawn_since" if since else "withdrawn_for_error", document=words.text(kind), date=since)
+        ),
+        fields([(words.name(key), value) for key, value in stated.items()]),
+        Paragraph(words.text("stamp"), "small"),
+    ]
+    label = words.labelled(words.name("document_number"), number or "—")
+    return write_pdf(words, Document(words.text("withdrawal"), label, blocks, signatures(words, "approver")), digest)

@@ -1,0 +1,1 @@
+"""Looking back over the archive: what is due, what drifts, and what a standard that was wrong has reached."""

@@ -1,0 +1,139 @@
+"""The workbook that release 0.1.0 (commit 64fbe58) made of its 35 examples, under this release."""
+
+import hashlib
+import json
+import shutil
+import tarfile
+
+import pytest
+
+from helpers import (
+    PROCEDURES,
+    ROOT,
+    audited,
+    command,
+    listed,
+    records_in,
+    redo_checksums,
+    replace,
+    results_of,
+    reviewed,
+)
+from provebook.records.audit import audit_record
+from provebook.reports import documents
+from provebook.reports.pdf import write_pdf
+from provebook.reports.phrases import Phrases
+
+CORRECTED = {}
+PROVER = "outputs/lab-2026-prover/001"
+
+
+@pytest.fixture
+def old(tmp_path):
+    with tarfile.open(ROOT / "tests/frozen/release-0.1.0.tar.xz") as archive:
+        archive.extractall(tmp_path / "old", filter="data")
+    return tmp_path / "old"
+
+
+def forge_results(record, change):
+    """As a careful forger would: with the new digest in the documents, and the checksums redone."""
+    before, results = hashlib.sha256((record / "results.json").read_bytes()).hexdigest(), results_of(record)
+    change(results)
+    (record / "results.json").write_text(json.dumps(results, ensure_ascii=False, indent=1) + "\n", "utf-8")
+    for name in ("report.html", "dcc.xml", "certificate.pdf", "record.pdf"):
+        replace(record / name, before, hashlib.sha256((record / "results.json").read_bytes()).hexdigest())
+    redo_checksums(record)
+
+
+def test_its_records_reproduce_issue_nothing_and_are_reviewed_and_listed(old, tmp_path):
+    before = records_in(old)
+    audits = audited(old, "outputs", "--full")[1]
+    differing = {name: each["problems"] for name, each in audits.items() if each["status"] != "reproduced"}
+    assert (len(audits), differing.keys()) == (35, CORRECTED.keys())
+    for name, correction in CORRECTED.items():
+        assert [(each["kind"], correction in each["detail"]) for each in differing[name]] == [("version_differs", True)]
+    assert all("Not verified: their other text" in each["notes"][-1] for each in audits.values())
+    done = command(old, "run", "params")
+    assert (done.returncode, "35 unchanged" in done.stdout, records_in(old)) == (0, True, before)
+    assert sorted(each["record"] for each in listed(old, "--status", "current")) == before
+    found = reviewed(old, tmp_path)
+    assert "P-400" in {row[0] for row in found["Drift"]} and found["Records needing attention"] == []
+    assert (
+        "verdicts that change: 2"
+        in command(old, "impact", "S1-200", "--since", "2026-01-01", "--corrected", "0.03 %").stdout
+    )
+
+
+def test_its_notebooks_still_run_and_amend_its_records(old):
+    jobs = [f"example-{each.replace('_', '-')}" for each in PROCEDURES]
+    done = command(old, "run", *(f"params/{each}.yaml" for each in jobs), "--reissue")
+    assert (done.returncode, done.stdout.count("-A1 replaces")) == (0, 8)
+    assert command(old, "review").returncode == 0
+    assert audited(old, *(f"outputs/{each}" for each in jobs))[0] == 0
+
+
+@pytest.mark.parametrize("version", ["0.1.0", "0.1.7", "0.0.9", "9.0.0", "x"])
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda results: results["results"]["volume"].update(value=400.5),
+        lambda results: results["results"].pop("reproducibility"),
+        lambda results: results.pop("valid_until"),
+        lambda results: results["findings"].pop(0),
+    ],
+)
+def test_no_version_that_a_record_claims_spares_its_results_the_check(old, version, change):
+    forge_results(old / PROVER, lambda results: (change(results), results.update(version=version)))
+    first = audit_record(old / PROVER).problems[0]
+    assert first.kind == ("results_differ" if version.startswith("0.1") else "version_differs")
+    assert f"stored by {version}" in first.detail
+
+
+@pytest.mark.parametrize(
+    ("name", "true", "forged"), [("dcc.xml", "400.35", "400.95"), ("report.html", "400.356", "400.956")]
+)
+def test_an_old_document_that_states_another_value_is_found(old, name, true, forged):
+    content = (old / PROVER / name).read_bytes()
+    (old / PROVER / name).write_bytes(content.replace(true.encode(), forged.encode(), 1))
+    redo_checksums(old / PROVER)
+    assert audit_record(old / PROVER).status == "documents_differ"
+
+
+def test_a_full_audit_finds_an_old_certificate_that_states_another_value(old):
+    results = results_of(old / PROVER)
+    results["results"]["volume"]["value"] = 400.956
+    words, digest = Phrases(results), audit_record(old / PROVER).digest
+    forged = write_pdf(
+        words, documents.certificate_or_notice(words), digest, dcc=(old / PROVER / "dcc.xml").read_bytes()
+    )
+    (old / PROVER / "certificate.pdf").write_bytes(forged)
+    redo_checksums(old / PROVER)
+    quick, full = (command(old, "audit", PROVER, *flags) for flags in ([], ["--full"]))
+    assert (
+        quick.returncode == 0 and "the figures in record.pdf, record.xlsx, certificate.pdf (use --full)" in quick.stdout
+    )
+    assert full.returncode == 1 and "certificate.pdf: does not state 400.356" in full.stdout
+
+
+@pytest.fixture
+def mishaps(tmp_path):
+    """What 0.1.0 stored of a reused job file, a what-if added to a job, and a timer with a correction."""
+    with tarfile.open(ROOT / "tests/frozen/release-0.1.0-mishaps.tar.xz") as archive:
+        archive.extractall(tmp_path / "mishaps", filter="data")
+    return tmp_path / "mishaps"
+
+
+def test_certificates_that_it_hid_are_current_again(mishaps, tmp_path):
+    rows = {each["record"]: each["status"] for each in listed(mishaps)}
+    assert [rows[each] for each in ("reused/001", "reused/002", "what-if/001")] == ["current"] * 3
+    assert {"M-1", "M-2", "T-1"} <= {row[0] for row in reviewed(mishaps, tmp_path)["Due"]}
+    shutil.copy(mishaps / "outputs/what-if/001/inputs/params/what-if.yaml", mishaps / "params")
+    assert "1 unchanged" in command(mishaps, "run", "params/what-if.yaml").stdout
+
+
+def test_a_corrected_number_is_named(mishaps):
+    status, audits = audited(mishaps, "outputs/timer")
+    (problem,) = audits["timer/001"]["problems"]
+    assert (status, problem["kind"], "timer_correction" in problem["detail"]) == (1, "version_differs", True)
+    # 30.001 s against 30 s, which the standard's correction of 1 ms makes 30.001 s.
+    assert (problem["stored"], problem["recalculated"]) == pytest.approx((100 * 0.001 / 30, 0))
