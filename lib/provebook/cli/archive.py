@@ -1,5 +1,6 @@
 """`list` and `withdraw`."""
 
+import gc
 import json
 import sys
 from pathlib import Path
@@ -57,6 +58,7 @@ def list_(
     from ..ledger.listing import chosen, row_of
     from ..records.store import entered
 
+    gc.disable()  # or it walks through every row again and again, for a command that ends at once
     root = workbook_of(workbook)
     ledger = entered(root)
     disorder = list(misfiled(ledger))
@@ -75,7 +77,7 @@ def list_(
             if not documents:
                 raise BadInput("--pdf: none of these records has a certificate or notice in force")
             _write(pdf, index.gathered(documents))
-    sys.exit(1 if ledger.broken_at else 0)
+    sys.exit(1 if ledger.chain.broken_at else 0)
 
 
 @click.command()

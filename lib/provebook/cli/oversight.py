@@ -72,7 +72,7 @@ def audit(
     ledgers = [audit_ledger(folder, each, by_path) for folder, each in by_ledger.items() if folder]
     for target in (target for target, there in found.items() if not there):
         click.echo(f"{target}: no stored record there", err=True)
-    if on_paper and not any(each.startswith(on_paper) for ledger in ledgers for each in ledger.heads):
+    if on_paper and not any(each.startswith(on_paper) for ledger in ledgers for each in ledger.chain.heads):
         log = ledgers[0].folder / LOG if ledgers else Path(LOG)
         by_path.setdefault(log, Audit(Path(short(log)))).add("ledger_altered", f"it never had the head {on_paper}")
     elif on_paper:

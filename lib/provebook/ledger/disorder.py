@@ -34,8 +34,8 @@ def _out_of_place(ledger: Ledger, name: str, entry: Entry) -> Disorder:
 
 def misfiled(ledger: Ledger) -> Iterator[Disorder]:
     """What shows from the folders' names alone."""
-    if ledger.broken_at:
-        yield Disorder(LOG, "ledger_altered", f"line {ledger.broken_at} does not follow from the lines before it")
+    if ledger.chain.broken_at:
+        yield Disorder(LOG, "ledger_altered", f"line {ledger.chain.broken_at} does not follow from the lines before it")
     yield from (_out_of_place(ledger, name, entry) for name, entry in ledger.strays.items() if entry)
     moved = {entry.record: name for name, entry in ledger.strays.items() if entry}
     for name in ledger.missing():
@@ -60,7 +60,7 @@ def disagreements(ledger: Ledger, record: str) -> Iterator[Disorder]:
         yield Disorder(record, "ledger_altered", "its line does not say what the record says")
     if record in ledger.withdrawals and (problem := withdrawal_problem(ledger, ledger.withdrawals[record])):
         yield Disorder(record, "withdrawal_differs", problem)
-    if (ledger.folder / LOG).exists() and not ledger.broken_at:
+    if (ledger.folder / LOG).exists() and not ledger.chain.broken_at:
         for folder in (each for each in (record, withdrawal_folder(record)) if each in ledger.unwritten):
             if folder != ledger.pending():
                 yield Disorder(record, "record_unlisted", f"{folder}; if it belongs here, `provebook list` enters it")

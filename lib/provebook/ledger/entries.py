@@ -69,6 +69,12 @@ class Entry(NamedTuple):
     def uses(self) -> list[Use]:
         return [Use(*each) for each in self.standards]
 
+    def keys(self) -> list[str]:
+        """What the ledger looks it up by; its job comes first."""
+        numbers = (self.certificate, self.number) if self.document in ("certificate", "notice") and self.number else ()
+        named = [f"job {self.job.casefold()}", self.digest[:16], f"serial {folded(self.serial)}"]
+        return named + [f"number {folded(each)}" for each in numbers]
+
     def is_same_item(self, other: "Entry") -> bool:
         """A maker or a piston's side tells two items apart only if both records name one."""
         named = ((self.maker, other.maker), (self.side, other.side))

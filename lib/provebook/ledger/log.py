@@ -1,26 +1,26 @@
-"""`outputs/ledger.jsonl`: a line of JSON for each event, which carries the SHA-256 of the line before it.
+"""The events of a folder of records, and the standing of each record that follows from them.
 
 A folder is moved into place first, and entered then. A marker names it in between, so that a kill leaves no doubt.
 """
 
 import json
 import os
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from operator import itemgetter
 from pathlib import Path
-from typing import Any
 
 from ..jobs.errors import BadInput
 from ..jobs.text import folded
 from ..jobs.workbook import is_revision, read_limited, sha256
+from .chain import Chain
 from .entries import Entry, Withdrawal, entry_of
 
 LOG, PENDING = "ledger.jsonl", ".pending"
 WITHDRAWALS, WITHDRAWAL, WITHDRAWAL_NOTICE = "withdrawals", "withdrawal.json", "withdrawal.pdf"
 STATUSES = ("current", "superseded", "withdrawn")
 UNREADABLE = (BadInput, OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError)
-_BEGINNING = "0" * 64
+_OF_AN_ENTRY, _OF_A_WITHDRAWAL = itemgetter(*Entry._fields), itemgetter(*Withdrawal._fields)
 
 
 def withdrawal_folder(record: str) -> str:
@@ -44,45 +44,78 @@ def stored_entry(record: Path) -> Entry | None:
 
 
 class Ledger:
-    """The log of a folder of records, and after it the records that lie there and have not been entered yet.
+    """The chain of a folder of records, and after it the records that lie there and have not been entered yet.
 
-    Reading writes nothing. Only the store, which holds the lock, calls `write`.
+    A job's events are taken in when it is first looked up, so the dictionaries hold every record only if the reading
+    is `thorough`. That also looks into the folder of each job that the chain knows. Reading writes nothing.
     """
 
     def __init__(self, folder: Path, thorough: bool = False) -> None:
-        """Only a `thorough` reading looks into the folder of every job that the log knows."""
-        self.folder = folder
-        self.entries: dict[str, Entry] = {}  # by record, in the order of storing
-        self.by_digest: dict[str, Entry] = {}
+        self.folder, self.chain = folder, Chain(folder / LOG)
+        self.entries: dict[str, Entry] = {}  # by record
         self.successors: dict[str, Entry] = {}  # by the record that each superseded
         self.withdrawals: dict[str, Withdrawal] = {}  # by record
         self.strays: dict[str, Entry | None] = {}  # folders that cannot be entered, and what they hold
-        self.unwritten: dict[str, bytes] = {}  # lines, by the folder that each tells of
-        self.broken_at = 0  # the first line that does not follow from those before it
-        self.heads: list[str] = []  # after each line
-        self._size, self._open_line = 0, False
-        self._jobs: dict[str, list[Entry]] = defaultdict(list)
-        self._serials: dict[str, list[Entry]] = defaultdict(list)
-        self._numbers: dict[str, list[Entry]] = defaultdict(list)
-        self._read_on()
+        self.unwritten: list[str] = []  # the folders that were found
+        self._jobs: dict[str, list[Entry]] = {}  # by the name in lower case, as Windows folds it
+        self._taken: dict[int, str] = {}  # line → its record
+        self._folders: dict[str, list[str]] = {}  # job → the names in its folder
+        if thorough:
+            self.entries_since(0)
         for job in _names_in(folder):
-            if job[0] != "." and (thorough or job.casefold() not in self._jobs):
+            if job[0] != "." and (thorough or not self.chain.numbers(f"job {job.casefold()}")):
                 self.look_into(job)
+        if pending := self.pending():
+            self.look_into(pending.partition("/")[0])
         self._find_withdrawals()
 
-    @property
-    def head(self) -> str:
-        return self.heads[-1] if self.heads else _BEGINNING
+    def _take(self, number: int) -> None:
+        try:
+            event = json.loads(self.chain.lines[number].decode())
+            if event["event"] == "withdrawn":
+                self.withdrawals[event["record"]] = Withdrawal._make(_OF_A_WITHDRAWAL(event))
+            elif event["event"] == "stored":
+                entry = self.entries[event["record"]] = Entry._make(_OF_AN_ENTRY(event))
+                self._jobs.setdefault(entry.job.casefold(), []).append(entry)
+                for earlier in event["supersedes"]:
+                    self.successors[earlier] = entry
+            self._taken[number] = event["record"]
+        except UNREADABLE:
+            self.chain.broken_at, self._taken[number] = number + 1, ""
+
+    def _look_up(self, numbers: Iterable[int]) -> list[Entry]:
+        """The records of these lines, once every event of their jobs has been taken in."""
+        records = []
+        for number in numbers:
+            if number not in self._taken:
+                with suppress(*UNREADABLE):
+                    job = json.loads(self.chain.lines[number].decode())["keys"][0]
+                    for each in (each for each in self.chain.numbers(job) if each not in self._taken):
+                        self._take(each)
+            records.append(self._taken.get(number, ""))
+        return [self.entries[each] for each in dict.fromkeys(records) if each in self.entries]
+
+    def entries_since(self, line: int) -> list[Entry]:
+        """The records that the events from that line on tell of."""
+        if line == 0:  # in their order, there is no need to look each job up
+            for number in (each for each in range(len(self.chain.lines)) if each not in self._taken):
+                self._take(number)
+        return self._look_up(range(line, len(self.chain.lines)))
 
     def of_job(self, job: str) -> list[Entry]:
-        return sorted(self._jobs.get(job.casefold(), ()), key=lambda each: each.revision)  # Windows folds case
+        return sorted(self._look_up(self.chain.numbers(f"job {job.casefold()}")), key=lambda each: each.revision)
 
     def of_item(self, entry: Entry) -> list[Entry]:
-        return [each for each in self._serials.get(folded(entry.serial), ()) if each.is_same_item(entry)]
+        same_serial = self._look_up(self.chain.numbers(f"serial {folded(entry.serial)}"))
+        return [each for each in same_serial if each.is_same_item(entry)]
 
     def numbered(self, number: str) -> list[Entry]:
         """The certificates and notices that bear this number, and their amendments."""
-        return list(self._numbers.get(folded(number), ()))
+        return self._look_up(self.chain.numbers(f"number {folded(number)}"))
+
+    def with_digest(self, digest: str) -> Entry | None:
+        found = self._look_up(self.chain.numbers(digest[:16]))
+        return next((each for each in found if each.digest == digest), None)
 
     def status(self, record: str) -> str:
         return "withdrawn" if record in self.withdrawals else "superseded" if record in self.successors else "current"
@@ -97,87 +130,53 @@ class Ledger:
         return record in self.withdrawals and not self.withdrawals[record].since
 
     def require_whole(self) -> None:
-        if self.broken_at:
+        if self.chain.broken_at:
             raise BadInput(
-                f"{self.folder / LOG}, line {self.broken_at}: does not follow from the lines before it, so the ledger "
-                "was altered; restore it from a backup, or move it away to have one made from the records"
+                f"{self.chain.path}, line {self.chain.broken_at}: does not follow from the lines before it, so the "
+                "ledger was altered; restore it from a backup, or move it away to have one made from the records"
             )
-
-    def _read_on(self) -> None:
-        """From where the last reading ended. A last line that a kill cut short was never written."""
-        try:
-            with (self.folder / LOG).open("rb") as stream:
-                stream.seek(self._size)
-                lines = stream.readlines()
-        except (FileNotFoundError, NotADirectoryError):
-            return
-        for whole in lines:
-            if line := whole.strip():
-                try:
-                    self._take(json.loads(line), line)
-                except UNREADABLE:
-                    self.broken_at = len(self.heads) + 1 if whole.endswith(b"\n") else 0
-                    return
-            self._size, self._open_line = self._size + len(whole), not whole.endswith(b"\n")
-
-    def _take(self, event: dict[str, Any], line: bytes) -> None:
-        if event["after"] != self.head:
-            raise ValueError("the chain is broken")
-        if event["event"] == "withdrawn":
-            self.withdrawals[event["record"]] = Withdrawal._make(map(event.__getitem__, Withdrawal._fields))
-        elif event["event"] == "stored":
-            entry = Entry._make(map(event.__getitem__, Entry._fields))
-            self.entries[entry.record] = self.by_digest[entry.digest] = entry
-            self._jobs[entry.job.casefold()].append(entry)
-            self._serials[folded(entry.serial)].append(entry)
-            if entry.document in ("certificate", "notice") and entry.number:
-                for number in {entry.certificate, entry.number}:
-                    self._numbers[folded(number)].append(entry)
-            for earlier in event["supersedes"]:
-                self.successors[earlier] = entry
-        self.heads.append(sha256(line))
-
-    def _add(self, folder: str, event: dict[str, Any]) -> None:
-        event["after"] = self.head
-        self.unwritten[folder] = json.dumps(event, ensure_ascii=False, separators=(",", ":")).encode()
-        self._take(event, self.unwritten[folder])
 
     def add_record(self, entry: Entry, on: str = "") -> None:
         """`on` is the day of storing, which is not known of a record that was found."""
         standing = (each for each in self.of_job(entry.job) if each.record not in self.successors)
         earlier = [each.record for each in standing if each.revision < entry.revision and entry.replaces(each)]
-        self._add(entry.record, {"event": "stored", "on": on, "supersedes": earlier, **entry._asdict()})
+        self.chain.add(entry.keys(), {"event": "stored", "on": on, "supersedes": earlier, **entry._asdict()})
+        self._take(len(self.chain.lines) - 1)
+        self.unwritten.append(entry.record)
 
     def add_withdrawal(self, withdrawal: Withdrawal) -> None:
-        self._add(withdrawal_folder(withdrawal.record), {"event": "withdrawn", **withdrawal._asdict()})
+        self.chain.add(self.entries[withdrawal.record].keys()[:1], {"event": "withdrawn", **withdrawal._asdict()})
+        self._take(len(self.chain.lines) - 1)
+        self.unwritten.append(withdrawal_folder(withdrawal.record))
 
     def look_into(self, job: str) -> None:
-        """Add the job's records that the log lacks, if each lies where it was stored."""
-        known = {each.revision for each in self._jobs.get(job.casefold(), ())}
-        names = [each for each in _names_in(f"{self.folder}/{job}") if is_revision(each)]
-        for name in sorted(names, key=int):
-            if int(name) not in known or name != f"{int(name):03d}":
-                entry = stored_entry(self.folder / job / name)
-                if entry and entry.record.casefold() == f"{job}/{name}".casefold():
+        """Add the job's records that the chain lacks, if each lies where it was stored."""
+        self._folders[job.casefold()] = names = _names_in(f"{self.folder}/{job}")
+        unknown = [each for each in names if f"{job}/{each}" not in self.entries and is_revision(each)]
+        known = {each.record.casefold() for each in self.of_job(job)} if unknown else set()
+        for name in (f"{job}/{each}" for each in sorted(unknown, key=int)):
+            if name.casefold() not in known:
+                entry = stored_entry(self.folder / name)
+                if entry and entry.record.casefold() == name.casefold():
                     self.add_record(entry)
                 else:
-                    self.strays[f"{job}/{name}"] = entry
+                    self.strays[name] = entry
 
     def _find_withdrawals(self) -> None:
-        known = {withdrawal_folder(record) for record in self.withdrawals}
-        for name in (each for each in _names_in(self.folder / WITHDRAWALS) if f"{WITHDRAWALS}/{each}" not in known):
-            with suppress(*UNREADABLE):
-                found = Withdrawal(**json.loads(read_limited(self.folder / WITHDRAWALS / name / WITHDRAWAL, name)))
-                if self.entries[found.record].digest == found.digest and found.record not in self.withdrawals:
-                    self.add_withdrawal(found)
+        for name in _names_in(self.folder / WITHDRAWALS):
+            job, _, revision = name.rpartition("-")
+            if self.of_job(job) and f"{job}/{revision}" not in self.withdrawals:
+                with suppress(*UNREADABLE):
+                    found = Withdrawal(**json.loads(read_limited(self.folder / WITHDRAWALS / name / WITHDRAWAL, name)))
+                    if self.entries[found.record].digest == found.digest and found.record not in self.withdrawals:
+                        self.add_withdrawal(found)
 
     def missing(self) -> Iterator[str]:
-        """The records that were stored, by the log or by a later revision's word, and whose folder is gone."""
-        for entries in self._jobs.values():
-            job, present = entries[0].job, _names_in(f"{self.folder}/{entries[0].job}")
+        """The records that were stored, by the chain or by a later revision's word, and whose folder is gone."""
+        for job, entries in self._jobs.items():
             for revision in range(1, max(each.revision for each in entries) + 1):
-                if f"{revision:03d}" not in present:
-                    yield f"{job}/{revision:03d}"
+                if f"{revision:03d}" not in self._folders.get(job, ()):
+                    yield f"{entries[0].job}/{revision:03d}"
 
     def pending(self) -> str:
         """The folder that was being moved into place when a run was killed."""
@@ -185,24 +184,18 @@ class Ledger:
             return (self.folder / PENDING).read_text("utf-8")
         return ""
 
-    def is_up_to_date(self) -> bool:
-        return self._size == ((self.folder / LOG).stat().st_size if (self.folder / LOG).exists() else 0)
-
     def caught_up(self) -> "Ledger":
         """With what other runs have done since."""
         if self.unwritten or self.pending():
-            return Ledger(self.folder, thorough=bool(self.pending()))
-        self._read_on()
+            return Ledger(self.folder)
+        known = len(self.chain.lines)
+        self.chain.read_on()
+        self.entries_since(known)
         return self
 
     def write(self) -> None:
+        """Only under the store's lock."""
         self.require_whole()
-        if self.unwritten:
-            added = b"\n" * self._open_line + b"".join(line + b"\n" for line in self.unwritten.values())
-            with (self.folder / LOG).open("ab") as stream:
-                stream.truncate(self._size)
-                stream.write(added)
-                stream.flush()
-                os.fsync(stream.fileno())
-            self._size, self._open_line, self.unwritten = self._size + len(added), False, {}
+        self.chain.write()
+        self.unwritten = []
         (self.folder / PENDING).unlink(missing_ok=True)

@@ -11,7 +11,7 @@ from .log import Ledger
 def standard_of(ledger: Ledger, use: Use) -> Entry | None:
     """A standard that is written out counts too, if its certificate is one of this laboratory's."""
     if use.digest:
-        return ledger.by_digest.get(use.digest)
+        return ledger.with_digest(use.digest)
     for entry in reversed(ledger.numbered(use.number)):
         same_item = entry.family == use.family and folded(use.serial or entry.serial) == folded(entry.serial)
         if same_item and folded(entry.number) == folded(use.number):
@@ -23,19 +23,23 @@ def standards_of(ledger: Ledger, entry: Entry) -> list[Entry]:
     return [standard for use in entry.uses if (standard := standard_of(ledger, use))]
 
 
+def previous_of(ledger: Ledger, entry: Entry) -> list[Entry]:
+    return [previous for digest in entry.previous if (previous := ledger.with_digest(digest))]
+
+
 def _news(subject: str, what: str, date: str, entry: Entry, reason: str = "") -> News:
     return News._make((subject, what, date, entry.record, entry.digest, entry.number, reason))
 
 
 def _of_the_document(ledger: Ledger, subject: str, standard: Entry, day: str) -> Iterator[News]:
+    # By the job's name, so that the news also reaches a copy of the record that lies elsewhere.
+    later = [each for each in ledger.of_job(standard.job) if each.revision > standard.revision]
     withdrawal = ledger.withdrawals.get(standard.record)
     if withdrawal and withdrawal.digest == standard.digest:
         if not withdrawal.since:
             yield _news(subject, "withdrawn_for_error", withdrawal.on, standard, withdrawal.reason)
         elif withdrawal.since <= day:
             yield _news(subject, "withdrawn", withdrawal.since, standard, withdrawal.reason)
-    # By the job's name, so that the news also reaches a copy of the record that lies elsewhere.
-    later = [each for each in ledger.of_job(standard.job) if each.revision > standard.revision]
     if amended := [each for each in later if each.replaces(standard)]:
         latest = ledger.latest(amended[0])
         if latest.certifies != standard.certifies:

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 from collections.abc import Sequence
 from functools import cache
 from html import escape
@@ -16,6 +17,7 @@ from ..reports.blocks import Cell, table
 from ..reports.html import page
 from ..reports.language import Language
 from ..reports.xlsx import plain_workbook
+from ..version import __version__
 from .checksums import check_sums
 
 INDEX = "index.html"
@@ -75,29 +77,46 @@ def _links(language: str, document: str) -> str:
     return " ".join(f'<a href="{{0}}/{name}">{text}</a>' for name, text in files.items())
 
 
-def _row(words: Language, ledger: Ledger, entry: Entry) -> str:
+def _row(words: Language, ledger: Ledger, entry: Entry) -> bytes:
     links = _links(words.code, entry.document).format(quote(entry.record))
     if entry.record in ledger.withdrawals:
         notice = quote(f"{withdrawal_folder(entry.record)}/{WITHDRAWAL_NOTICE}")
         links = f'<a href="{notice}">{words.text("withdrawal")}</a> {links}'
     cells = escape("\0".join(_texts(words, ledger, entry))).replace("\0", "<td>")  # a job's text never has a NUL
-    return f'<tr class="{ledger.status(entry.record)} {escape(entry.verdict)}"><td>{cells}<td>{links}'
+    key, style = escape(f"{entry.date}/{quote(entry.record)}"), escape(f"{ledger.status(entry.record)} {entry.verdict}")
+    return f'<tr id="{key}" class="{style}"><td>{cells}<td>{links}'.replace("\n", " ").encode()
+
+
+def _rows_there(ledger: Ledger, path: Path, edition: str) -> tuple[int, list[bytes]]:
+    """How many lines of the ledger the page has taken in, and its rows; so that one more record costs one more row."""
+    head, _, rest = (path.read_bytes() if path.is_file() else b"").partition(b"<tbody>\n")
+    stamp = re.search(rb'data-ledger="(.*?) (\d+) (\w+)"', head)
+    count = int(stamp[2]) if stamp and stamp[1].decode() == edition else 0
+    if stamp and count and ledger.chain.heads[count - 1 : count] == [stamp[3].decode()]:
+        return count, rest.rpartition(b"\n</tbody>")[0].split(b"\n")
+    return 0, []
 
 
 def write_index(ledger: Ledger, language: str) -> Path:
     """Newest test first. The caller holds the store's lock."""
-    words, path = Language(language), ledger.folder / INDEX
-    entries = sorted(ledger.entries.values(), key=lambda each: (each.date, each.record), reverse=True)
+    words, path, edition = Language(language), ledger.folder / INDEX, f"{__version__} {language}"
+    count, there = _rows_there(ledger, path, edition)
+    if count and count == len(ledger.chain.heads):
+        return path
+    jobs = {each.job for each in ledger.entries_since(count)}
+    fresh = [_row(words, ledger, each) for job in jobs for each in ledger.of_job(job)]
+    rows = {row[: row.find(b" class=")]: row for row in there + fresh}
     header = "".join(f"<th>{words.name(key)}" for key in (*_HEADER, "files"))
-    rows = "\n".join(_row(words, ledger, each) for each in entries)
+    count, head = len(ledger.chain.heads), ledger.chain.head
     body = (
-        f'<h1>{words.text("ledger")}</h1>\n<div class="provebook ledger">\n'
+        f'<h1>{words.text("ledger")}</h1>\n<div class="provebook ledger" data-ledger="{edition} {count} {head}">\n'
         f'<input type="search" autofocus placeholder="{words.text("ledger_search")}">\n'
-        f"<table><thead><tr>{header}</thead><tbody>\n{rows}\n</tbody></table></div>\n"
-        f"<footer>{words.text('ledger_head', count=len(ledger.heads), digest=ledger.head)}</footer>"
+        f"<table><thead><tr>{header}</thead><tbody>\n\0\n</tbody></table></div>\n"
+        f"<footer>{words.text('ledger_head', count=count, digest=head)}</footer>"
     )
+    above, below = page(words.text("ledger"), language, body, script=_SEARCH).encode().split(b"\0")
     written = path.with_name(f".{INDEX}")
-    written.write_bytes(page(words.text("ledger"), language, body, script=_SEARCH).encode())
+    written.write_bytes(above + b"\n".join(sorted(rows.values(), reverse=True)) + below)
     return written.replace(path)
 
 

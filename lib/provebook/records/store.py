@@ -74,7 +74,7 @@ def entered(workbook: Path) -> Ledger:
     ledger = Ledger(workbook / "outputs", thorough=True)
     if ledger.unwritten:
         with suppress(OSError, BadInput), FileLock(ledger.folder / ".lock"):
-            ledger = ledger if ledger.is_up_to_date() else Ledger(ledger.folder, thorough=True)
+            ledger = ledger if ledger.chain.is_up_to_date() else Ledger(ledger.folder, thorough=True)
             ledger.write()
     return ledger
 

@@ -12,7 +12,7 @@ from ..jobs.text import folded
 from ..jobs.workbook import Files, is_revision, normalised, sha256
 from ..ledger.entries import Entry, Withdrawal
 from ..ledger.log import UNREADABLE, WITHDRAWAL, WITHDRAWAL_NOTICE, Ledger
-from ..ledger.standing import standards_of
+from ..ledger.standing import previous_of, standards_of
 from ..reports.pdf import MissingGlyph
 from ..reports.withdrawal import withdrawal_notice
 from ..results import laboratory_keys
@@ -60,7 +60,7 @@ def resting_on(ledger: Ledger, withdrawn: Entry, since: str) -> list[tuple[Entry
     """Each record in force that depends on it, with the record through which it does; standards first."""
     users: dict[str, list[Entry]] = defaultdict(list)
     for entry in (each for each in ledger.entries.values() if ledger.status(each.record) == "current"):
-        compared = [ledger.by_digest[each] for each in entry.previous if each in ledger.by_digest and not since]
+        compared = [] if since else previous_of(ledger, entry)
         for used in (*standards_of(ledger, entry), *compared) if not entry.what_if and entry.date >= since else ():
             users[ledger.latest(used).record].append(entry)
     found, reached = dict[str, tuple[Entry, Entry]](), [withdrawn]

@@ -97,7 +97,7 @@ def _ancestors(summary: dict[str, Any]) -> Iterator[str]:
 
 
 def _standing_for(ledger: Ledger, link: dict[str, Any]) -> str:
-    entry = ledger.by_digest.get(link["digest"])
+    entry = ledger.with_digest(link["digest"])
     return ledger.latest(entry).record if entry else "/".join(link["record"].split("/")[-2:])
 
 

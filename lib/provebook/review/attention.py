@@ -6,7 +6,15 @@ from collections.abc import Iterator, Sequence
 from ..jobs.news import News
 from ..ledger.entries import Entry
 from ..ledger.log import Ledger
-from ..ledger.standing import ancestors_of, is_reinstated, news_of_previous, news_of_standard, standard_of, standards_of
+from ..ledger.standing import (
+    ancestors_of,
+    is_reinstated,
+    news_of_previous,
+    news_of_standard,
+    previous_of,
+    standard_of,
+    standards_of,
+)
 from ..procedures.common.standing import against_standing
 from ..reports.language import Language
 
@@ -19,7 +27,7 @@ def _against(words: Language, ledger: Ledger, entry: Entry) -> list[str]:
         if (standard := standard_of(ledger, use)) and standard.job != entry.job:
             standard = ledger.latest(standard) if is_reinstated(ledger, standard) else standard
             news += news_of_standard(ledger, standard.serial, standard, use.bench, entry.date)
-    for previous in (ledger.by_digest[each] for each in entry.previous if each in ledger.by_digest):
+    for previous in previous_of(ledger, entry):
         news += news_of_previous(ledger, ledger.latest(previous) if is_reinstated(ledger, previous) else previous)
     return [words.finding(vars(each)) for each in against_standing(news, datetime.date.fromisoformat(entry.date))]
 

@@ -246,7 +246,7 @@ class Review:
     def scope(self) -> Shown:
         count = sum(map(len, self._items.values()))
         scope = self._words.text("review_scope", date=self._as_of, days=self._horizon, count=count)
-        head = self._words.text("ledger_head", count=len(self._ledger.heads), digest=self._ledger.head)
+        head = self._words.text("ledger_head", count=len(self._ledger.chain.heads), digest=self._ledger.chain.head)
         return Shown(Paragraph(scope), Paragraph(head, "small"), styled=True)
 
     def due(self) -> Shown:
