@@ -8,13 +8,13 @@ import sys
 import tempfile
 from pathlib import Path
 
-from batch import mixed_jobs
+from honest_jobs import honest_jobs
 from measuring import PROVEBOOK, cost, report
 
 count = int(sys.argv[1]) if sys.argv[1:] else 2000
 with tempfile.TemporaryDirectory() as folder:
     large, small = Path(folder, "large"), Path(folder, "small")
-    jobs = mixed_jobs(large, count)
+    jobs = list(honest_jobs(large, count))
     cost([*PROVEBOOK, "run", "params"], large)
     (small / "params").mkdir(parents=True)
     for job in jobs[: count // 10]:

@@ -6,26 +6,11 @@ import shutil
 import sys
 import tempfile
 import time
-from itertools import cycle
 from pathlib import Path
 
+from honest_jobs import honest_jobs
 from measuring import PROVEBOOK, ROOT, cost, report
 from provebook.reports.report import analysis_report
-
-
-def mixed_jobs(workbook: Path, count: int) -> list[Path]:
-    """The standalone examples in turn, each under a new name, serial and certificate number."""
-    shutil.copytree(ROOT / "data", workbook / "data")
-    (workbook / "params").mkdir()
-    examples = [each.read_text("utf-8") for each in sorted((ROOT / "params").glob("example-*.yaml"))]
-    for number, text in zip(
-        range(count), cycle(each for each in examples if "from: outputs" not in each), strict=False
-    ):
-        item, period = divmod(number, 4 * 12)
-        text = re.sub(r"SIM-C-\S+", f"C-{number}", re.sub(r"(?m)^(  serial: \S+)", rf"\1-{item}", text, count=1))
-        text = re.sub(r"(?m)^date: 2026", f"date: {2023 + period // 12}", text)
-        (workbook / "params" / f"job-{number:04d}.yaml").write_text(text, "utf-8")
-    return sorted((workbook / "params").iterdir())
 
 
 def stock_cpu(workbook: Path, job: Path) -> float:
@@ -45,7 +30,7 @@ def stock_cpu(workbook: Path, job: Path) -> float:
 def main(count: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
         workbook, costs = Path(folder), {}
-        jobs = mixed_jobs(workbook, count)
+        jobs = list(honest_jobs(workbook, count))
         for workers in (1, 2):
             shutil.rmtree(workbook / "outputs", ignore_errors=True)
             costs[workers] = cost([*PROVEBOOK, "run", "params", "--workers", str(workers)], workbook)

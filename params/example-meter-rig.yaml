@@ -14,8 +14,8 @@ item:
   serial: M-206
   class: 0.2
   bore: DN50
-  min_flow: 100 L/min
-  max_flow: 500 L/min
+  min_flow: 200 L/min
+  max_flow: 1000 L/min
   k_factor: 50 /L
 ambient:
   temperature: 20.3 °C

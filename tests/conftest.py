@@ -66,6 +66,15 @@ def workbook(tmp_path):
 
 
 @pytest.fixture
+def among_records(workbook, lab):
+    """An empty workbook beside the example laboratory's records, without their documents."""
+    shutil.copytree(
+        lab / "outputs", workbook.root / "outputs", ignore=shutil.ignore_patterns("record.*", "*.ipynb", "*.html")
+    )
+    return workbook
+
+
+@pytest.fixture
 def copy(lab, tmp_path):
     """The example laboratory, to be changed."""
     return shutil.copytree(lab, tmp_path / "copy")

@@ -85,6 +85,10 @@ def rules_of(results, outcome):
     return {each["rule"] for each in results["findings"] if each["outcome"] == outcome}
 
 
+def open_rules(results):
+    return {each["rule"] for each in results["queries"] if each["status"] == "open"}
+
+
 def finding(results, rule):
     return next(each for each in results["findings"] if each["rule"] == rule)
 

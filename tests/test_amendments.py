@@ -61,6 +61,7 @@ def line_of(done, job):
     "keys",
     [
         LATER,
+        LATER | {"certificate": FIRST["certificate"]},
         LATER | {"calibrated": "2026-11-01"},
         {"calibrations": [FIRST | {"calibrated": "2024-01-01"}, LATER | {"calibrated": "2026-11-01"}]},
     ],
@@ -152,8 +153,8 @@ def test_an_amendment_is_unique_names_what_it_replaces_and_says_what_changed_in_
         "en": [
             "no.:C-7-A1",
             "(no.C-7,",
-            "Customer:from‘示例单位’to‘Other’",
-            "humidity:from‘48%’",
+            "Customer:from'示例单位'to'Other'",
+            "humidity:from'48%'",
             "row1·Temp.atstandard",
         ],
     }
@@ -188,7 +189,9 @@ def test_every_key_of_a_job_has_a_readers_name(procedure):
     ("changes", "other_readings", "said"),
     [
         ({"item.serial": "M-999"}, False, "item.serial: found 'M-999', but"),
-        ({"date": "2026-11-18"}, True, "date: found 2026-11-18 and other readings"),
+        ({"date": "2026-11-18"}, True, "the date and readings are not those of"),
+        ({"date": "2026-11-18", "record.certificate": "C-2"}, False, "the date and certificate number are not"),
+        ({"record.certificate": "C-2"}, True, "the readings and certificate number are not"),
         ({"what_if": {"runs": 6}}, False, "what_if: this job has the record"),
     ],
 )

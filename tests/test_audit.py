@@ -28,7 +28,8 @@ def kinds(record):
 def test_every_frozen_record_of_format_1_still_audits():
     audits = [audit_record(each) for each in sorted((ROOT / "tests/frozen/format-1").glob("*/001"))]
     assert sorted(each.procedure for each in audits) == sorted(PROCEDURES)
-    assert [each.problems for each in audits] == [[]] * len(PROCEDURES)
+    problems = [(each.procedure, one.kind, "shortest_time" in one.detail) for each in audits for one in each.problems]
+    assert problems == [("rig_static_weighing", "version_differs", True)]
 
 
 def test_a_record_audits_in_full_on_its_own_and_is_left_as_it_was(record):

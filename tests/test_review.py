@@ -52,7 +52,7 @@ def test_a_standard_that_two_periods_used_cancels_in_en(workbook):
     workbook.write(PROVER, {"date": "2025-05-18"}, "first")
     workbook.write(PROVER, name="second", runs=changed(rows_of(PROVER), "volume [L]", lambda v: 1.0002 * v))
     workbook.run()
-    entries = Archive(Ledger(workbook.root / "outputs")).tests
+    entries = Archive(Ledger(workbook.root / "outputs", thorough=True)).tests
     (history,) = histories(entries)
     own = [part for each in history.observed for name, part in each.parts.items() if not name.startswith("SIM-T-")]
     assert history.normalised_errors[1] == approx(0.28 / (2 * sum(each**2 for each in own) ** 0.5), rel=0.01)
@@ -101,7 +101,7 @@ def test_a_scale_check_meets_the_years_duty(workbook, lab, tmp_path):
 
 
 def test_a_biased_class_1_tank_reaches_the_meters(lab):
-    affected = dependants(Archive(Ledger(lab / "outputs")), "S1-200", datetime.date(2026, 1, 1))
+    affected = dependants(Archive(Ledger(lab / "outputs", thorough=True)), "S1-200", datetime.date(2026, 1, 1))
     recalculate_with(affected, "0.03 %")
     found = {each.test.job.removeprefix("lab-2026-"): each for each in affected}
     assert set(found) == {"tank-a", "tank-b", "prover", "meter-101", "meter-102", "meter-103"}
@@ -117,7 +117,7 @@ def test_a_biased_class_1_tank_reaches_the_meters(lab):
 
 @pytest.mark.parametrize(("bias", "out"), [("0.02 %", set()), ("-0.03 %", {"S2-200A", "S2-200B"})])
 def test_a_class_2_tank_is_flagged_once_its_certified_volume_is_off_by_more_than_table_1_permits(lab, bias, out):
-    affected = dependants(Archive(Ledger(lab / "outputs")), "S1-200", datetime.date(2026, 1, 1))
+    affected = dependants(Archive(Ledger(lab / "outputs", thorough=True)), "S1-200", datetime.date(2026, 1, 1))
     recalculate_with(affected, bias)
     assert {each.test.item["serial"] for each in affected if each.tank_out} == out
 
@@ -128,7 +128,7 @@ def test_a_tanks_record_hands_on_the_permissible_error_of_its_class(lab):
 
 
 def test_a_bias_that_was_always_there_cancels_in_the_provers_reproducibility(lab):
-    affected = dependants(Archive(Ledger(lab / "outputs")), "S1-200")
+    affected = dependants(Archive(Ledger(lab / "outputs", thorough=True)), "S1-200")
     recalculate_with(affected, "0.03 %")
     assert {each.test.item["serial"] for each in affected if each.changed} == {"M-101"}
 
@@ -139,4 +139,4 @@ def test_the_impact_of_a_sensor_by_the_command(copy):
     assert "200.0000 L → 199.9960 L" in done.stdout  # water 20 ppm denser, so 20 ppm less of it
     assert "lab-2026-meter-101" in (copy / done.stdout.split("report: ")[1].strip()).read_text("utf-8")
     with pytest.raises(BadInput, match="no stored record uses 'S1-201'"):
-        dependants(Archive(Ledger(copy / "outputs")), "S1-201")
+        dependants(Archive(Ledger(copy / "outputs", thorough=True)), "S1-201")

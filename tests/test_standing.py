@@ -84,6 +84,9 @@ def test_a_withdrawn_document_is_replaced_only_on_purpose(book, tmp_path):
     replace(job, "customer: 示例单位", "customer: 另一单位")
     done = book.run(job)
     assert done.stdout.startswith("withdrawn") and "1 unchanged" in done.stdout
+    (book.root / "params/folder").mkdir()
+    job = job.rename(book.root / "params/folder" / job.name)
+    assert "1 unchanged" in book.run("params/folder", "--reissue").stdout
     replace(job, "record:\n", "record:\n  amendment: wrong customer\n")
     assert "1 stored" in book.run().stdout
     assert meter_on(book, "2026-07-13")["verdict"] == "pass" and overtaken(book, tmp_path) == set()
@@ -93,6 +96,23 @@ def test_a_withdrawal_from_a_day_leaves_the_tests_before_it(book):
     done = command(book.root, "withdraw", f"outputs/{PROVER}", "--reason", "struck by a lorry", "--since", "2026-08-01")
     assert "0 records rest on it" in done.stdout
     assert [meter_on(book, day)["verdict"] for day in ("2026-07-31", "2026-08-01")] == ["pass", "invalid"]
+    assert meter_on(book, "2026-08-01", {"equipment.P-400.from": "outputs/lab-2025-prover"})["verdict"] == "invalid"
+    assert "1 unchanged" in book.run(f"params/{PROVER}.yaml", "--reissue").stdout
+    done = command(book.root, "withdraw", f"outputs/{PROVER}", "--reason", "it was earlier", "--since", "2026-07-01")
+    assert "3 records rest on it" in done.stdout and meter_on(book, "2026-07-31")["verdict"] == "invalid"
+    (book.root / "outputs/ledger.jsonl").unlink()
+    assert [each["withdrawn_since"] for each in listed(book.root, "--status", "withdrawn")] == ["2026-07-01"]
+    assert audited(book.root, f"outputs/{PROVER}")[0] == 0
+
+
+def test_a_slip_in_a_standards_later_test_does_not_let_it_serve(book):
+    june = {"date": "2026-06-01", "item.serial": "P400"}
+    book.write(METER, {"item.serial": "M-777"}, "july")
+    book.write(PROVER, BROKEN_OFF | june | {"ambient.humdity": "50 %"}, "june")
+    assert "skipped, because june is a later test" in book.run("params/july.yaml", "params/june.yaml").stderr
+    for changes in (BROKEN_OFF, {"tables": None, "previous": None}):  # a notice, then a revision with no document
+        book.run(book.write(PROVER, changes | june, "june"))
+        assert rules_of(meter_on(book, "2026-07-13"), "invalid") == {"standard_failed"}
 
 
 def test_the_news_reaches_down_the_chain_to_a_copy_and_to_a_certificate_typed_out(book, tmp_path):

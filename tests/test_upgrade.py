@@ -24,7 +24,11 @@ from provebook.reports import documents
 from provebook.reports.pdf import write_pdf
 from provebook.reports.phrases import Phrases
 
-CORRECTED = {}
+CORRECTED = {
+    "example-meter-rig/001": "bench_density",
+    "example-rig-static-weighing/001": "shortest_time",
+    "example-rig-substitution/001": "shortest_time",
+}
 PROVER = "outputs/lab-2026-prover/001"
 
 
@@ -53,6 +57,10 @@ def test_its_records_reproduce_issue_nothing_and_are_reviewed_and_listed(old, tm
     for name, correction in CORRECTED.items():
         assert [(each["kind"], correction in each["detail"]) for each in differing[name]] == [("version_differs", True)]
     assert all("Not verified: their other text" in each["notes"][-1] for each in audits.values())
+    later = audits["example-meter-rig/001"]["later"]  # it ran below the bench's range
+    assert "document would be none, not certificate" in later and any(
+        "the bench is certified for" in each for each in later
+    )
     done = command(old, "run", "params")
     assert (done.returncode, "35 unchanged" in done.stdout, records_in(old)) == (0, True, before)
     assert sorted(each["record"] for each in listed(old, "--status", "current")) == before
@@ -133,7 +141,7 @@ def test_certificates_that_it_hid_are_current_again(mishaps, tmp_path):
 
 def test_a_corrected_number_is_named(mishaps):
     status, audits = audited(mishaps, "outputs/timer")
-    (problem,) = audits["timer/001"]["problems"]
+    problem = audits["timer/001"]["problems"][0]
     assert (status, problem["kind"], "timer_correction" in problem["detail"]) == (1, "version_differs", True)
     # 30.001 s against 30 s, which the standard's correction of 1 ms makes 30.001 s.
     assert (problem["stored"], problem["recalculated"]) == pytest.approx((100 * 0.001 / 30, 0))

@@ -4,12 +4,11 @@
 The `published-*` jobs are not simulated, and are not written here.
 """
 
-import csv
 import sys
 from pathlib import Path
 from textwrap import indent
 
-from simulation import Bench, Prover, Row, diesel_density, steel
+from simulation import Bench, Prover, Row, diesel_density, steel, write_table
 
 ROOT = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).resolve().parents[1]
 SIMULATED = "# 模拟数据，并非真实检定。Simulated data, not a real verification.\n"
@@ -38,12 +37,7 @@ def write(path: str, text: str) -> None:
 
 
 def table(job: str, name: str, rows: list[Row]) -> str:
-    path = ROOT / "data" / job / f"{name}.csv"
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("w", encoding="utf-8-sig", newline="") as stream:  # with the mark, Excel shows °C correctly
-        writer = csv.DictWriter(stream, list(dict.fromkeys(key for row in rows for key in row)), lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(rows)
+    write_table(ROOT / "data" / job / f"{name}.csv", rows)
     return f"data/{job}/{name}.csv"
 
 
@@ -198,7 +192,9 @@ def meter(
         {} if open_vessel else {"PG_2": pressures}
     )
     item = f"serial: {serial}\nclass: {0.5 if reference in ('tank', 'master_meter') else 0.2}\n"
-    item += "bore: DN50\nmin_flow: 100 L/min\nmax_flow: 500 L/min\n"
+    on_a_rig = "bench:" in standard  # whose flows start higher, and whose water is not pure
+    least_flow, density_factor = (200, 1.00024) if on_a_rig else (100, 1.0)
+    item += f"bore: DN50\nmin_flow: {least_flow} L/min\nmax_flow: {5 * least_flow} L/min\n"
     item += "resolution: 0.01 L" if register else "k_factor: 50 /L"
     reading = diesel_density(24.0) / steel(24.0, -23e-6)
     liquid = (
@@ -207,7 +203,7 @@ def meter(
         else DIESEL * oil
     )
     rest = f"reference: {standard.partition(':')[0]}\n{liquid}" + tables(
-        name, runs=Bench(name, t=22).meter_runs(reference, size, errors, oil, register)
+        name, runs=Bench(name, t=22).meter_runs(reference, size, errors, oil, register, least_flow, density_factor)
     )
     equipment, procedure = standard + instruments(name, **reads), more.get("procedure", "meter_error")
     job(
@@ -424,7 +420,7 @@ def standalone() -> None:
         "M-206",
         block("R-100", f"from: outputs/{name}\nbench: A\nstability: {{mpe: 0.01 %}}"),
         "scale",
-        450,
+        600,
         (-0.07, 0.04),
     )
     name = "example-rig-substitution"

@@ -3,8 +3,10 @@
 Nothing here comes from provebook, so the tests also use it to see whether provebook finds the true values again.
 """
 
+import csv
 import math
 from dataclasses import dataclass
+from pathlib import Path
 from random import Random
 
 Row = dict[str, object]
@@ -158,16 +160,23 @@ class Bench:
         return rows
 
     def meter_runs(
-        self, reference: str, size: float, errors: tuple[float, float], oil: bool = False, register: bool = False
+        self,
+        reference: str,
+        size: float,
+        errors: tuple[float, float],
+        oil: bool = False,
+        register: bool = False,
+        least_flow: int = 100,
+        density_factor: float = 1.0,
     ) -> list[Row]:
         """`errors` are the meter's in %, at the smallest and the largest flow. Its original factor is 50 /L."""
         density, rows = diesel_density if oil else water_density, []
-        for step, flow in enumerate((500, 400, 300, 200, 100)):
+        for step, flow in enumerate(least_flow * n for n in (5, 4, 3, 2, 1)):
             error = errors[1] + (errors[0] - errors[1]) * (step / 4) ** 2
             for _ in range(3):
                 t, p = self.near(self.t, 0.15), self.near(0.3 + flow / 5000, 0.003, 3)
                 t_m, p_m = self.near(t + 0.2, 0.08), round(p + 0.03, 3)
-                volume, p, row = self._delivered(reference, size, t, p, density(t))
+                volume, p, row = self._delivered(reference, size, t, p, density(t) * density_factor)
                 at_meter = volume * density(t, p) / density(t_m, p_m)
                 shown = self.scattered(at_meter * (1 + error / 100), 1.2e-4)
                 row = {
@@ -287,3 +296,11 @@ class Bench:
                     }
                 )
         return rows
+
+
+def write_table(path: Path, rows: list[Row]) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("w", encoding="utf-8-sig", newline="") as stream:  # with the mark, Excel shows °C correctly
+        writer = csv.DictWriter(stream, list(dict.fromkeys(name for row in rows for name in row)), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)

@@ -16,6 +16,9 @@ from .procedures.common import rules
 from .procedures.common.evaluation import Evaluation, scenario_of
 from .procedures.common.findings import GENERAL, Finding, Findings
 from .procedures.common.procedure import Grant, Measurement
+from .procedures.queries import every_job
+from .procedures.queries.query import Queries
+from .releases import applies
 from .uncertainty.montecarlo import BLOCK, MonteCarlo, monte_carlo
 from .uncertainty.propagation import FirstOrder, Measurand, Propagation, Scenario
 
@@ -108,7 +111,7 @@ class Analysis:
         return self
 
     def judge(self) -> "Analysis":
-        """Apply its rules, and decide the verdict, the document and the validity."""
+        """Apply its rules, query what is not credible, and decide the verdict, the document and the validity."""
         if self._measured is None:
             self.measure()
         assert self._measured
@@ -116,12 +119,18 @@ class Analysis:
         findings, grant = self._apply_rules(evaluation, measurement)
         rules.note_uncertainty(measurement, findings)
         rules.note_reading(evaluation, findings)
+        queries = Queries(self._verification)
+        if applies("queries"):
+            every_job.query_readings(evaluation, queries, findings)
+            self._procedure.query(evaluation, measurement, queries)
+            every_job.query_job(evaluation, measurement, queries, findings)
+            every_job.note_paperwork(evaluation, queries, findings)
         if self._hypothetical:
             findings.add(GENERAL, "hypothetical", "note")
         earlier = self.results["supersedes"] or {}
         if earlier.get("replaces") and not earlier["explained"]:
             findings.add(GENERAL, "amendment_unexplained", "warning")
-        content.conclude(self.results, evaluation, measurement, findings, grant, self._hypothetical)
+        content.conclude(self.results, evaluation, measurement, findings, queries, grant, self._hypothetical)
         return self
 
     def simulate(self) -> "Analysis":
@@ -164,8 +173,8 @@ def calculate(job: JobPath, overrides: Mapping[str, Any] | None = None, language
     return Analysis._of(open_job(files_for(Path(job)), PROCEDURES, overrides), language).judge().simulate().results
 
 
-def judged(verification: Verification) -> Results:
-    return Analysis._of(verification).judge().results
+def judged(verification: Verification, language: str | None = None) -> Results:
+    return Analysis._of(verification, language).judge().results
 
 
 def recalculate(

@@ -20,11 +20,20 @@ class Release(NamedTuple):
 FIRST = (0, 1, 0)
 RELEASES = {
     (0, 2, 0): Release(
-        rules=("standing",),
+        rules=(
+            *("standing", "queries", "certain_units", "rejection_column", "nominal_level", "remainder_sum"),
+            *("loads_evenly_spread", "estimate_not_allowed", "density_exact", "uncertainty_large"),
+        ),
         corrections={
             "timer_correction": "a rig's timer table and flows between runs left out the instruments' corrections",
+            "shortest_time": "a rig's shortest measuring time was too short to fill its scale to the lower limit",
+            "bench_density": "water weighed on a rig's bench was taken as pure, without the rig's density factor",
+            "class_limits": "a tank or weights given only by class were taken as exact",
+            "oil_barrel": "a barrel, unless written bbl or bbl/h, was taken as 31.5 gallons",
+            "units_on_the_sheet": "a unit in a title, a footnote or an ods number format was passed over",
+            "remarked_runs": "a run whose remark mentions a mean was dropped",
         },
-        keys=(),
+        keys=("queries", "sources"),
     ),
 }
 _left_out: ContextVar[frozenset[str]] = ContextVar("left_out", default=frozenset())

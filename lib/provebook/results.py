@@ -12,12 +12,14 @@ from pydantic import BaseModel
 from .jobs.loading import Verification
 from .jobs.quantities import Curve, Quantity, Uncertainty
 from .jobs.schema import Laboratory
-from .jobs.stored import Results
+from .jobs.stored import Results, open_queries
+from .jobs.tables import Table
 from .jobs.workbook import sha256
 from .procedures.common.evaluation import Evaluation
 from .procedures.common.findings import GENERAL, Finding, Findings, verdict_of
 from .procedures.common.procedure import Grant, Measurement, Procedure, Result, Sheet
 from .procedures.common.validity import last_day
+from .procedures.queries.query import Queries, Query
 from .reports.language import Language
 from .uncertainty import Budget, Input, MonteCarlo, conformity
 from .uncertainty.number import nominal
@@ -55,6 +57,14 @@ def laboratory_keys(laboratory: Laboratory) -> dict[str, str]:
     return {key: value for key, value in _plain(laboratory).items() if key not in ("format", "options")}
 
 
+def _rejected(table: Table) -> dict[str, Any]:
+    rows = [{"row": row.line, "reason": reason, "readings": row | row.unread} for row, reason in table.rejected]
+    units = {
+        c.name: c.unit for c in table.spec.columns if any(c.name in each | each.unread for each, _ in table.rejected)
+    }
+    return {"rejected": {"units": units, "rows": rows}} if rows else {}
+
+
 def described(verification: Verification, procedure: Procedure, language: str) -> Results:
     """What is known before any calculation."""
     job, files = verification.job, verification.files
@@ -63,6 +73,7 @@ def described(verification: Verification, procedure: Procedure, language: str) -
     results |= dict.fromkeys(("verdict", "document", "class", "valid_until")) | {
         "results": {},
         "findings": [],
+        "queries": [],
         "due": [],
     }
     results |= {"job": verification.name, "id": verification.id, "language": language}
@@ -74,6 +85,7 @@ def described(verification: Verification, procedure: Procedure, language: str) -
     earlier = {each.record: each.digest for each in verification.previous.values()}
     results["previous"] = [{"record": record, "digest": digest} for record, digest in earlier.items()]
     results |= {"overrides": verification.overrides, "what_if": _plain(job.what_if)}
+    results["sources"] = {name: table.origin() | _rejected(table) for name, table in verification.tables.items()}
     results["files"] = {place: sha256(files.contents[place]) for place in sorted(files.contents)}
     return results | {"supersedes": files.supersedes}
 
@@ -183,17 +195,25 @@ def _finding(finding: Finding, language: Language) -> dict[str, Any]:
     return entry | {"message": language.finding(entry)}
 
 
+def _query(query: Query, language: Language) -> dict[str, Any]:
+    entry = dataclasses.asdict(query) | {"status": "confirmed" if query.confirmation else "open"}
+    return entry | {"message": language.query(entry)}
+
+
 def conclude(
     results: Results,
     evaluation: Evaluation[Any],
     measurement: Measurement,
     findings: Findings,
+    queries: Queries,
     grant: Grant,
     hypothetical: bool,
 ) -> None:
     job, verdict = evaluation.job, verdict_of(findings)
     periodic = job.kind in ("initial", "subsequent")
     document = {"pass": "certificate" if periodic else "report", "fail": "notice", "invalid": "none"}[verdict]
+    results["queries"] = [_query(each, Language(results["language"])) for each in queries]
+    document = "none" if open_queries(results) else document
     results |= {"verdict": verdict, "document": "none" if hypothetical else document}
     results["class"] = grant.accuracy_class if document == "certificate" else None
     if results["document"] == "certificate":

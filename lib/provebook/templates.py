@@ -17,8 +17,9 @@ from .jobs import equipment
 from .jobs.columns import TableSpec
 from .jobs.errors import BadInput
 from .jobs.fields import Section, form_of
-from .jobs.loading import LAB_FILE, load, read_job_file
-from .jobs.workbook import files_for, packaged
+from .jobs.loading import load, read_job_file
+from .jobs.rejections import REASON_COLUMN
+from .jobs.workbook import LAB_FILE, files_for, packaged
 from .procedures import PROCEDURES
 from .reports.blocks import Cell
 from .reports.language import Language
@@ -86,7 +87,7 @@ def _job_lines(
     indent = "  " * depth
     for name, field in model.model_fields.items():
         key, inner = field.alias or name, section_of(field.annotation)
-        if key in _LEFT_OUT.get(model.__name__, ("what_if",)) or (
+        if key in _LEFT_OUT.get(model.__name__, ("what_if", "rejected", "confirmed")) or (
             model is equipment.Entry and not equipment.suggested(key, like)
         ):
             continue
@@ -113,12 +114,12 @@ def _blank_sheet(title: str, specs: Mapping[str, TableSpec]) -> bytes:
     book = Book(datetime.date.today())
     for name, spec in specs.items():
         sheet = book.sheet(name)
-        sheet.set_column(0, len(spec.columns) - 1, 17)
+        sheet.set_column(0, len(spec.columns), 17)
         sheet.set_row(1, 44)
         sheet.freeze_panes(2, 0)
         sheet.write_string(0, 0, f"{title} · {name}   不适用的列留空 Leave a column empty if it does not apply")
-        for index, column in enumerate(spec.columns):
-            header = f"{column.wordings.split()[0]}\n{column.name}" + f" [{column.unit}]" * bool(column.unit)
+        headers = [f"{c.wordings.split()[0]}\n{c.name}" + (f" [{c.unit}]" if c.unit else "") for c in spec.columns]
+        for index, header in enumerate([*headers, "\n".join(REASON_COLUMN)]):
             book.put(sheet, 1, index, index, Cell(header, "label"), border=1)
             for row in range(2, 2 + _BLANK_ROWS):
                 sheet.write_blank(row, index, None, book.format(border=1))

@@ -13,10 +13,10 @@ from ..jobs.workbook import StoredFiles
 from ..procedures import PROCEDURES
 from ..records.audit import Audit, audit_record, compare_rebuilt, read_documents_in_full
 from ..records.checksums import records_under
+from ..records.notebooks import find_notebook
 from ..reports.documents import build_documents
 from ..version import __version__
 from .engine import forking_is_safe
-from .notebooks import find_notebook
 from .pools import Settings, open_pool
 from .production import Failure, Order
 

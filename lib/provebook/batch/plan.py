@@ -2,7 +2,7 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from graphlib import CycleError, TopologicalSorter
@@ -12,36 +12,17 @@ from typing import Any, NamedTuple
 
 from ..jobs.equipment import names_record
 from ..jobs.errors import BadInput
-from ..jobs.loading import LAB_FILE, read_job_file
+from ..jobs.loading import read_job_file
 from ..jobs.register import date_in, read_register
-from ..jobs.text import folded
+from ..jobs.text import bare_serial
 from ..jobs.workbook import Files, files_for, is_revision, normalised, revisions, workbook_of
 from ..ledger.log import stored_entry
 
 
-def job_files(targets: Iterable[Path]) -> tuple[list[Path], list[str]]:
-    """The job files, and a message for each target that has none."""
-    found: dict[Path, Path] = {}
-    problems = []
-    for target in targets:
-        folder = target / "params" if (target / "params").is_dir() else target
-        inside = sorted(folder.rglob("*")) if folder.is_dir() else []
-        jobs = [each for each in inside if each.suffix.casefold() in (".yaml", ".yml") and each.name != LAB_FILE]
-        jobs = [
-            each
-            for each in jobs
-            if not any(part[0] in ".~" or part in ("outputs", "data") for part in each.relative_to(folder).parts)
-        ]
-        if target.is_dir() and not jobs:
-            problems.append(f"{target}: has no job files (*.yaml)")
-        for job in jobs if target.is_dir() else [target]:
-            found.setdefault(job.resolve(), job)
-    return list(found.values()), problems
-
-
 class Plan(NamedTuple):
     needs: dict[Path, set[Path]]  # job → the jobs of this run that make its standards
-    order: dict[Path, set[Path]]  # the same, and the later tests of those standards, which may end their certificates
+    later_tests: dict[Path, set[Path]]  # those that test its standards again, and may end their certificates
+    order: dict[Path, set[Path]]  # both, less what would make a cycle
     refused: dict[Path, str]  # the jobs that cannot run, with the reason
 
 
@@ -69,14 +50,16 @@ def _outline(job: Path) -> _Outline:
         data = read_job_file(files).data
         day, item = date_in(data, "date"), data.get("item")
         sources = [(files.root / source).resolve() for source in _sources(data, files, day)]
-        serial = folded(str(item.get("serial"))) if isinstance(item, dict) else ""
+        serial = bare_serial(str(item.get("serial"))) if isinstance(item, dict) else ""
         return _Outline(serial, day or datetime.date.max, sources)
     return _Outline("", datetime.date.max, [])
 
 
-def _stored_serial(folder: Path) -> str:
+def _stored_outline(folder: Path) -> _Outline:
     entry = stored_entry((revisions(folder) or [folder])[-1])
-    return folded(entry.serial) if entry else ""
+    if entry is None:
+        return _Outline("", datetime.date.max, [])
+    return _Outline(bare_serial(entry.serial), datetime.date.fromisoformat(entry.date), [])
 
 
 def _record_folder(job: Path) -> Path:
@@ -86,11 +69,11 @@ def _record_folder(job: Path) -> Path:
 def dependencies(jobs: list[Path]) -> Plan:
     makers: dict[str, list[Path]] = defaultdict(list)
     tests_of: dict[str, list[Path]] = defaultdict(list)
-    outlines, stored_serial = {job: _outline(job) for job in jobs}, cache(_stored_serial)
+    outlines, stored_outline = {job: _outline(job) for job in jobs}, cache(_stored_outline)
     for job in jobs:
         makers[str(_record_folder(job)).casefold()].append(job)  # Windows folds case
         tests_of[outlines[job].serial].append(job)
-    plan = Plan({job: set() for job in jobs}, {job: set() for job in jobs}, {})
+    plan = Plan({job: set() for job in jobs}, {job: set() for job in jobs}, {}, {})
     for same in (each for each in makers.values() if each[1:]):
         plan.refused.update(
             {job: f"{job}: {' and '.join(map(str, same))} would share one record; rename one" for job in same}
@@ -101,10 +84,11 @@ def dependencies(jobs: list[Path]) -> Plan:
             making = makers.get(str(folder.parent if named else folder).casefold(), [])
             if not (named and folder.exists()):  # a named revision that is there needs no making
                 plan.needs[job].update(making)
-            serial = outlines[making[0]].serial if making else stored_serial(folder)
-            tests = tests_of.get(serial, []) if serial else []
-            plan.order[job].update(each for each in tests if each != job and outlines[each].date <= outline.date)
-        plan.order[job] |= plan.needs[job]
+            standard = outlines[making[0]] if making else stored_outline(folder)
+            for other in tests_of.get(standard.serial, ()) if standard.serial else ():
+                if other != job and other not in making and standard.date <= outlines[other].date <= outline.date:
+                    plan.later_tests[job].add(other)
+        plan.order[job] = plan.needs[job] | plan.later_tests[job]
     _break_cycles(plan)
     return plan
 

@@ -13,10 +13,11 @@ import nbformat.validator
 from ..jobs.errors import BadInput
 from ..records.checksums import write_sums
 from ..records.environment import ENVIRONMENT, environment_text, installed
+from ..records.notebooks import Notebook, as_bytes, notebook_digest
 from ..reports.documents import document_names
 from ..reports.language import catalogue
 from ..reports.report import analysis_report, notebook_body
-from .notebooks import Notebook, NotebookFailed, as_bytes, execute, notebook_digest
+from .notebooks import NotebookFailed, execute
 
 
 class Order(NamedTuple):

@@ -6,10 +6,11 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
+from ..records.notebooks import as_bytes, find_notebook
 from ..reports.html import page
 from ..reports.language import Language
 from ..reports.report import notebook_body
-from .notebooks import as_bytes, execute, find_notebook
+from .notebooks import execute
 from .pools import Settings
 
 

@@ -3,7 +3,7 @@
 import json
 import shutil
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from graphlib import TopologicalSorter
 from pathlib import Path
@@ -18,10 +18,10 @@ from ..ledger.log import Ledger
 from ..ledger.opening import gather_news
 from ..records.checksums import read_own
 from ..records.comparison import differences
-from ..records.issuing import Due, Unchanged, decide
+from ..records.issuing import Due, Reissue, Unchanged, decide
+from ..records.notebooks import find_notebook
 from ..records.store import Store, issued_number, refuse_used_number
 from ..results import serialised
-from .notebooks import find_notebook, notebook_digest
 from .plan import dependencies
 from .pools import ClusterPool, LocalPool, Settings, open_pool
 from .production import Failure, Order
@@ -43,7 +43,9 @@ class _Started(NamedTuple):
     history: list[tuple[str, str]]  # the job's records and their status, when it was started
 
 
-def run_jobs(jobs: list[Path], settings: Settings, stores: dict[Path, Store], reissue: bool) -> Iterator[Outcome]:
+def run_jobs(
+    jobs: list[Path], settings: Settings, stores: dict[Path, Store], reissue: Mapping[Path, Reissue]
+) -> Iterator[Outcome]:
     """Each job's outcome as it comes. Only this process moves records into place. `stores` fills, by workbook."""
     with ExitStack() as stack:
         yield from _Run(jobs, settings, stores, reissue, stack).outcomes()
@@ -66,7 +68,12 @@ def _not_from_calc(results: Results, expected: Results) -> str:
 
 class _Run:
     def __init__(
-        self, jobs: list[Path], settings: Settings, stores: dict[Path, Store], reissue: bool, stack: ExitStack
+        self,
+        jobs: list[Path],
+        settings: Settings,
+        stores: dict[Path, Store],
+        reissue: Mapping[Path, Reissue],
+        stack: ExitStack,
     ) -> None:
         self.settings, self.stores, self.reissue = settings, stores, reissue
         self.plan = dependencies(jobs)
@@ -96,18 +103,21 @@ class _Run:
 
     def _guarded(self, job: Path, built: Path | Failure | None) -> Outcome | None:
         try:
-            return self._start(job, self.reissue) if built is None else self._finish(job, built)
+            return self._start(job, self.reissue.get(job, "")) if built is None else self._finish(job, built)
         except BadInput as error:
             return Outcome(job, "bad input", message=str(error))
         except Exception as error:  # a full disk, say: this job is told of, and the others go on
             return Outcome(job, "failed", message=f"{job}: nothing was stored: {type(error).__name__}: {error}")
 
-    def _start(self, job: Path, reissue: bool) -> Outcome | None:
+    def _start(self, job: Path, reissue: Reissue) -> Outcome | None:
         if job in self.plan.refused:
             raise BadInput(self.plan.refused[job])
         if lacking := sorted(self.plan.needs[job] & self.broken):
             names = ", ".join(each.stem for each in lacking)
             return Outcome(job, "skipped", message=f"{job}: skipped, because it depends on {names}")
+        if lacking := sorted(self.plan.later_tests[job] & self.broken):
+            names = ", ".join(each.stem for each in lacking)
+            return Outcome(job, "skipped", message=f"{job}: skipped, because {names} is a later test of its standard")
         files = files_for(job)
         if (files.root / MANIFEST).exists():
             raise BadInput(f"{job}: lies in a stored record, which is never changed; use calc or audit on it")
@@ -116,7 +126,7 @@ class _Run:
         with store.locked() as ledger:
             ledger.look_into(files.name)
             ledger.write()
-        decision = decide(files, ledger, lambda name: notebook_digest(find_notebook(name, files.root)), reissue)
+        decision = decide(files, ledger, reissue)
         if isinstance(decision, Unchanged):
             entry, results, since = decision
             withdrawn = entry.record in ledger.withdrawals
@@ -160,4 +170,6 @@ class _Run:
                     )
         finally:
             shutil.rmtree(built, ignore_errors=True)
-        return self._start(job, self.reissue and same_history)  # another run stored or withdrew something meanwhile
+        return self._start(
+            job, self.reissue.get(job, "") if same_history else ""
+        )  # another run stored or withdrew something meanwhile

@@ -19,7 +19,8 @@ def _table(rows: list[dict[str, Any]]) -> str:
 
     lines = [[*_SHOWN]]
     for row in rows:
-        shown = row | {"verdict": "what-if"} if row["what_if"] else row
+        queried = row["queried"] and row["verdict"] != "invalid"
+        shown = row | {"verdict": "what-if" if row["what_if"] else "queried" if queried else row["verdict"]}
         lines.append([" ".join((shown[key] or "-").split()) for key in _SHOWN])
     columns = []
     for texts in zip(*lines, strict=True):
@@ -100,9 +101,8 @@ def withdraw(target: str, reason: str, since: str | None, workbook: Path) -> Non
     click.echo(f"{entry.number or entry.serial} ({entry.record}) is withdrawn {how}; notice: {short(notice)}")
     resting = withdrawing.resting_on(ledger, entry, str(day or ""))
     for each, through in resting:
-        number = each.number if each.issued else ""
         click.echo(
-            f"  {each.date}  {each.record}  {number or '-'}  {each.customer or '-'}  (rests on {through.record})"
+            f"  {each.date}  {each.record}  {each.number or '-'}  {each.customer or '-'}  (rests on {through.record})"
         )
     click.echo(f"{len(resting)} records rest on it" + ("; they stand until amended or withdrawn" if resting else ""))
     keep_index(Store(root))

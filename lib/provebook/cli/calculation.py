@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..jobs.errors import BadInput
+from ..jobs.stored import open_queries
 from .shared import PATH, batch_options, keep_index, language_option, short, with_progress
 
 if TYPE_CHECKING:
     from ..batch.run import Outcome
+    from ..records.issuing import Reissue
     from ..records.store import Store
 
 
@@ -38,7 +40,53 @@ def calc(job: Path, changes: tuple[str, ...], language: str | None) -> None:
     sys.stdout.flush()
 
 
+def _checked(job: Path, language: str | None) -> Iterator[str]:
+    """The summary, and what `run` would do with it."""
+    from ..analysis import judged
+    from ..jobs.workbook import StoredFiles, files_for
+    from ..ledger.log import Ledger
+    from ..ledger.opening import open_job
+    from ..procedures import PROCEDURES
+    from ..records.issuing import Unchanged, decide
+    from ..records.store import refuse_used_number
+    from ..reports.summary import summary
+
+    yield from summary(judged(open_job(files_for(job), PROCEDURES), language))
+    if not isinstance(files := files_for(job), StoredFiles):
+        ledger = Ledger(files.root / "outputs")
+        ledger.look_into(files.name)
+        decision = decide(files, ledger, "")
+        if isinstance(decision, Unchanged):
+            record = decision.entry.record
+            yield f"# outputs/{record} is {ledger.status(record)}; run would store nothing"
+        else:
+            refuse_used_number(ledger, decision.results)
+            if replaced := (decision.results["supersedes"] or {}).get("replaces"):
+                yield f"# run would supersede {replaced['number'] or 'the earlier document'}"
+
+
+@click.command()
+@click.argument("targets", metavar="JOB...", nargs=-1, required=True, type=PATH)
+@language_option
+def check(targets: tuple[Path, ...], language: str | None) -> None:
+    """Sum up each job for a person, and write nothing."""
+    from ..jobs.workbook import job_files
+
+    jobs, problems = job_files(targets)
+    for job in jobs:
+        try:
+            for line in _checked(job, language):
+                click.echo(line)
+        except BadInput as error:
+            problems.append(str(error))
+    for problem in problems:
+        click.echo(problem, err=True)
+    sys.exit(2 if problems else 0)
+
+
 def _remarks(outcome: "Outcome", results: dict[str, Any]) -> Iterator[str]:
+    from ..reports.summary import first_reason
+
     replaced = (results["supersedes"] or {}).get("replaces")
     if outcome.state == "unchanged":
         yield "(unchanged)"
@@ -47,9 +95,12 @@ def _remarks(outcome: "Outcome", results: dict[str, Any]) -> Iterator[str]:
     elif replaced:
         yield f"{results['supersedes'].get('number', 'it')} replaces {replaced['number'] or 'the earlier document'}"
         if not results["supersedes"]["explained"]:
-            yield "(warning: record.amendment gives no reason for it)"
+            changed = ", ".join(results["supersedes"]["changes"][:3])
+            yield f"(warning: record.amendment gives no reason for it{f'; changed: {changed}' if changed else ''})"
     if warnings := sum(each["outcome"] == "warning" for each in results["findings"]):
         yield f"warnings: {warnings}"
+    if reason := first_reason(results):
+        yield reason
     if outcome.since:
         yield f"since then: {'; '.join(outcome.since)}"
 
@@ -60,9 +111,9 @@ def _remarks(outcome: "Outcome", results: dict[str, Any]) -> Iterator[str]:
 @batch_options
 def run(targets: tuple[Path, ...], reissue: bool, **settings: Any) -> None:
     """Run each job's notebook, standards first, and store its record."""
-    from ..batch.plan import job_files
     from ..batch.pools import Settings
     from ..batch.run import run_jobs
+    from ..jobs.workbook import job_files
 
     jobs, problems = job_files(targets)
     states = Counter(["bad input"] * len(problems))
@@ -70,10 +121,12 @@ def run(targets: tuple[Path, ...], reissue: bool, **settings: Any) -> None:
         click.echo(problem, err=True)
     width = max((len(job.stem) for job in jobs), default=0)
     stores: dict[Path, Store] = {}
-    for outcome in with_progress(run_jobs(jobs, Settings(**settings), stores, reissue), len(jobs), "Running"):
+    again: dict[Path, Reissue] = {job: "this job" if job in targets else "its folder" for job in jobs if reissue}
+    for outcome in with_progress(run_jobs(jobs, Settings(**settings), stores, again), len(jobs), "Running"):
         states[outcome.state] += 1
         if outcome.record and outcome.results:
-            verdict = "withdrawn" if outcome.withdrawn else outcome.results["verdict"]
+            queried = open_queries(outcome.results) and outcome.results["verdict"] != "invalid"
+            verdict = "withdrawn" if outcome.withdrawn else "queried" if queried else outcome.results["verdict"]
             line = f"{verdict:<8} {outcome.job.stem:<{width}}  {short(outcome.record / 'report.html')}"
             click.echo("  ".join([line, *_remarks(outcome, outcome.results)]))
         else:
@@ -84,4 +137,4 @@ def run(targets: tuple[Path, ...], reissue: bool, **settings: Any) -> None:
     sys.exit(2 if states["bad input"] else 1 if states["failed"] else 0)
 
 
-COMMANDS = (calc, run)
+COMMANDS = (calc, check, run)

@@ -8,10 +8,10 @@ import yaml
 
 from ..analysis import Analysis
 from ..jobs.errors import BadInput, suggestion
-from ..jobs.loading import LAB_FILE, Verification, load, read_job_file
+from ..jobs.loading import Verification, load, read_job_file
 from ..jobs.news import NEWS_FILE
 from ..jobs.overrides import apply_override
-from ..jobs.workbook import MANIFEST, Files, packaged, workbook_of
+from ..jobs.workbook import LAB_FILE, MANIFEST, Files, packaged, workbook_of
 from ..procedures import PROCEDURES
 from ..procedures.common.evaluation import full_name, scenario_of
 from ..procedures.common.findings import verdict_of

@@ -8,7 +8,7 @@ from typing import Any
 from .columns import Column
 from .fields import read_text
 from .sheets import Cell
-from .spreadsheets import Fault
+from .surveys.found import Fault
 from .text import is_plain_number, split_number
 from .units import convert
 
@@ -48,7 +48,9 @@ def value_of(cell: Cell, column: Column, unit: str, mark: str | None) -> Any:
         amount, written = split_number(cell.lstrip("'"), mark)
         try:
             convert(1.0, unit := written or unit or column.unit, column.unit)
-        except ValueError:
+        except ValueError as error:
+            if "more than one thing" in str(error):
+                raise
             raise ValueError(f"expected a number{f' in {column.unit}' * bool(column.unit)}") from None
     value = column.plausible.check(
         convert(amount, unit or column.unit, column.unit, difference=column.plausible.difference)

@@ -26,7 +26,7 @@ _OPTIONAL = {
     "scale": ("weights_density",),
     "ball_prover": ("method",),
     "piston_prover": ("method",),
-    "master_meter": ("k_factor",),
+    "master_meter": ("k_factor", "pulse_resolution"),
     "rig": ("weights_density",),
 }
 _BY_TYPE = {key for keys in (*NEEDED.values(), *_OPTIONAL.values()) for key in keys} - {"source"}
@@ -90,6 +90,8 @@ class Entry(Section):
     """Prover: how its volume was determined (JJG 209 B.1.1)."""
     k_factor: Annotated[Curve, curve(ranges.K_FACTOR, "flow")] | None = None
     """Master meter."""
+    pulse_resolution: Annotated[float, exact(ranges.PULSE_RESOLUTION)] | None = None
+    """Master meter: the fraction of a pulse that interpolation resolves; one pulse if absent."""
     bench: Text | None = None
     """Rig: the bench that weighs."""
 

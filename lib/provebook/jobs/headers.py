@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
+from ..releases import applies
 from .columns import Column, TableSpec
 from .errors import nearest
 from .sheets import column_letters
@@ -14,6 +15,28 @@ from .units import FAMILIES, convert, is_everyday
 
 _BRACKETED = re.compile(r"(.*?)\s*/?\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\])", re.DOTALL)
 _ROW_NUMBER = ("序号", "序", "no")
+_ORGANISATION = "".join(
+    f"(?<!{each})" for each in ["送检", "送校", "制造", "生产", "使用", "检定", "委托", "溯源", "受检", "申请"]
+)
+_UNITS_OF_ALL = re.compile(rf"(?i)(?:{_ORGANISATION}单位|\bunits?\b)\s*(?:均?[:为是]|is|are)?\s*([^\n]*)")
+_UNIT_OF_ONE = re.compile(
+    r"(?i)(?<!大气)(?<!环境)(?<!公称)(?<!ambient )(?<!spheric )(?:压力|表压|pressures?)"
+    r"\s*(?:均?[以为按]|(?:are |is )?in |[:(\[/])\s*([a-z]+)"
+)
+
+
+def stated_units(texts: Sequence[str]) -> set[str]:
+    """What may be a unit in a title or footnote such as 单位：温度℃，压力bar, or 压力以 kPa 计."""
+    text = "\n".join(texts).replace(":\n", ":")
+    if not applies("units_on_the_sheet"):
+        statements = re.findall(r"(?i)(?:单位|\bunits?)\s*[:为]\s*([^\n]*)", text)
+        return {word for each in statements for word in re.split(r"[\s,;、:()]+", each) if word and not word.isdigit()}
+    words = _UNIT_OF_ONE.findall(text)
+    for statement in _UNITS_OF_ALL.findall(text):
+        statement = re.sub(r"(?i)\bin\b(?=\s+\w)", "", statement)  # no inch
+        for word in re.split(r"[\s,;、:()\[\]。=]+", statement):
+            words += [word.rstrip("."), *re.findall(r"(?<=[\u4e00-\u9fff])[^\u4e00-\u9fff]+$", word)]
+    return {word for word in words if word and not word.isdigit()}
 
 
 @dataclass
@@ -40,10 +63,7 @@ class Header:
     def with_units(self, earlier: "Header | None", titles: Sequence[str]) -> "Header":
         """A unit left out is that of the page before, or one that a title states, as in 单位：bar."""
         before = {column.name: unit for column, unit in earlier.columns.values()} if earlier else {}
-        statements = re.findall(r"(?i)(?:单位|\bunits?)\s*[:为]\s*([^\n]*)", "\n".join(titles).replace(":\n", ":"))
-        stated = {
-            word for each in statements for word in re.split(r"[\s,;、:()]+", each) if word and not word.isdigit()
-        }
+        stated = stated_units(titles)
         columns, problems = {}, list(self.problems)
         for at, (column, unit) in self.columns.items():
             fitting = sorted(word for word in stated if column.unit and is_everyday(word, column.unit))

@@ -3,16 +3,18 @@
 A row in doubt is taken as a reading, so that it is reported as bad input rather than dropped.
 """
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
+from ..releases import applies
 from .columns import TableSpec
 from .headers import Header, is_unit, key_of, read_header
 from .sheets import Cell, Grid
-from .spreadsheets import Fault
-from .text import is_plain_number, split_number
+from .surveys.found import Fault
+from .text import is_plain_number, last_digit, split_number
 
 _MEAN = re.compile(
     r".{0,8}(平均|均值|中位数|[合总小]计).{0,12}|.{0,8}\b(means?|averages?|avg|median|(sub)?totals?|sum)\b.{0,10}|x̄|示例|example",
@@ -26,6 +28,9 @@ _SIGN_OFF = re.compile(
     re.IGNORECASE,
 )
 _REMARK = re.compile(r"[^\d].*[:=].*|备注|date|remarks?|notes?", re.DOTALL | re.IGNORECASE)
+_REMARK_ON_A_READING = re.compile(
+    r"(?i)[取为用按是].*[均值计]|温度|压力|密度|液位|读数|temp|pressure|density|level|used|taken"
+)
 _VOID = re.compile(r"作废|无效|剔除|\b(void|invalid|rejected|discard)", re.IGNORECASE)
 _NUMERIC = re.compile(r"[+-]?[.,]?\d[\d.,]*")
 _MOST_TRIES = 500  # trying a row as a header is slow, and no form has this many different rows without a number
@@ -42,6 +47,8 @@ class Layout:
     skipped: Listed = field(default_factory=list)
     doubtful: Listed = field(default_factory=list)  # skipped, though they look like readings
     marked: Listed = field(default_factory=list)  # used, though hidden or marked as void
+    left_out: Listed = field(default_factory=list)  # complete rows of readings, skipped on the word of a label
+    other_rows: list[int] = field(default_factory=list)  # the indices of those with no readings, nor another table's
 
     @property
     def score(self) -> tuple[bool, int]:
@@ -68,6 +75,12 @@ def _amount(cell: Cell) -> float | None:
     return cell if isinstance(cell, float) else float(cell) if isinstance(cell, str) and is_plain_number(cell) else None
 
 
+def _sums_up(value: float, values: Sequence[float]) -> bool:
+    """Whether `value` is the mean or the total of `values`, to the digits that they have."""
+    totals = (math.fsum(values) / len(values), math.fsum(values)) if values else ()
+    return any(abs(value - each) <= 0.501 * last_digit(values) for each in totals)
+
+
 def _text(cell: Cell) -> str:
     return f"{cell:.12g}" if isinstance(cell, float) else cell if isinstance(cell, str) else ""
 
@@ -85,11 +98,28 @@ class _Scan:
         self.elsewhere = False  # within another of the procedure's tables
         self.above: list[tuple[str, ...]] = []
         self.titles: list[str] = []
+        self.headings: set[tuple[tuple[str, ...], ...]] = set()  # the rows that were taken as a header
         self.tried: dict[tuple[tuple[str, ...], ...], tuple[Header, bool]] = {}
         for index, row in enumerate(grid.rows):
             filled = [cell for cell in row if cell != "" and not (isinstance(cell, Fault) and cell.may_be_blank)]
-            if filled and index not in grid.covered and not self._is_header(index, row, filled):
-                self._place(index, row, filled)
+            if filled and index not in grid.covered:
+                count = len(self.layout.readings)
+                if not self._is_header(index, row, filled):
+                    self._place(index, row, filled)
+                if len(self.layout.readings) == count and not self.elsewhere:
+                    self.layout.other_rows.append(index)
+        if applies("units_on_the_sheet") and self.layout.readings:
+            self._take_units_from_notes()
+
+    def _take_units_from_notes(self) -> None:
+        """Those between the rows, and at the foot."""
+        layout = self.layout
+        below = [index for index in layout.other_rows if index >= layout.header_row][:1000]
+        notes = [cell for index in below for cell in layout.grid.rows[index] if isinstance(cell, str) and len(cell) > 5]
+        notes = [each for each in notes if not any(each in row for rows in self.headings for row in rows)]
+        headers = {id(header): header for _, header in layout.readings}
+        completed = {key: header.with_units(None, notes) for key, header in headers.items()}
+        layout.readings = [(index, completed[id(header)]) for index, header in layout.readings]
 
     def _is_header(self, index: int, row: list[Cell], filled: list[Cell]) -> bool:
         layout, numbers = self.layout, [cell for cell in filled if is_number(cell)]
@@ -112,6 +142,7 @@ class _Scan:
         ):
             self.header = found.with_units(layout.best if layout.readings else None, self.titles)
             self.signed_off = self.elsewhere = False
+            self.headings.add(key[-1:])
             if not layout.readings:
                 layout.best, layout.header_row, layout.complete = self.header, index + 1, True
             return True
@@ -127,7 +158,7 @@ class _Scan:
             layout.readings.append((index, self.header))
             self.signed_off = False
             void = [cell for at, cell in enumerate(row) if at not in self.header.columns and _VOID.search(_text(cell))]
-            if void or index in layout.grid.hidden:
+            if void or index in layout.grid.marks.hidden:
                 layout.marked.append((index + 1, _text((void or filled)[0])[:30]))
         elif layout.complete:
             layout.skipped.append((index + 1, _text(filled[0])[:30]))
@@ -137,6 +168,7 @@ class _Scan:
             and sum(map(is_number, row)) >= max(len(self.spec.lacking(set())), 3)
         ):
             layout.doubtful.append((index + 1, _text(filled[0])))  # readings above the header
+            layout.left_out.append(layout.doubtful[-1])
 
     def _holds_readings(self, index: int, row: list[Cell], filled: list[Cell], header: Header) -> bool:
         own = {at: row[at] for at in header.read_always if at < len(row) and row[at] in filled}
@@ -178,16 +210,30 @@ class _Scan:
             if at > max(header.columns):  # among the remarks, only the bare word counts
                 if name in ("平均", "平均值", "mean", "average"):
                     self.layout.doubtful.append((index + 1, label))
-                    return True
+                    return self._is_mean(index, row, header, label) if full else True
                 continue
             other = name in _EXTREMES or _SPREAD.fullmatch(name)
-            if (
-                _MEAN.fullmatch(label)
-                or name == "平均值"
-                or (other and (column or not full or self._repeats(row, header, name)))
-            ):
+            if _MEAN.fullmatch(label) or name == "平均值":
+                if not full or self._is_mean(index, row, header, label, column is None):
+                    return True
+            elif other and (column or not full or self._repeats(row, header, name)):
                 return True
         return False
+
+    def _is_mean(self, index: int, row: list[Cell], header: Header, label: str, in_remarks: bool = False) -> bool:
+        """A complete row is a mean or a total if its numbers are. If not, only a label that says no more drops it."""
+        earlier = [self.layout.grid.rows[index] for index, _ in self.layout.readings[-60:]]
+        places = [at for at in header.read_always if header.columns[at][0].scope != "group" and at < len(row)]
+        places = [at for at in places if header.columns[at][0].plausible and _amount(row[at]) is not None]
+        for count in range(2, len(earlier) + 1):
+            columns = {at: [_amount(each[at]) for each in earlier[-count:] if at < len(each)] for at in places}
+            if all(_sums_up(_amount(row[at]) or 0.0, [v for v in columns[at] if v is not None]) for at in places):
+                return True
+        if in_remarks and _REMARK_ON_A_READING.search(label) and applies("remarked_runs"):
+            return False
+        if label.casefold() not in ("示例", "example"):
+            self.layout.left_out.append((index + 1, label))
+        return True
 
     def _repeats(self, row: list[Cell], header: Header, name: str) -> bool:
         """Whether each number is the largest, or the smallest, of those above it."""

@@ -20,10 +20,8 @@ from .schema import Job, Laboratory
 from .tables import Table, read_table
 from .text import folded
 from .upstream import Upstream
-from .workbook import Files, StoredFiles
+from .workbook import LAB_FILE, Files, StoredFiles
 from .yamlfile import Keys, YamlFile, read_yaml
-
-LAB_FILE = "lab.yaml"
 
 
 class Schema(Protocol):
@@ -47,6 +45,7 @@ class Verification:
     standards: dict[str, Upstream]  # by equipment identifier
     previous: dict[tuple[str, ...], Upstream] = field(default_factory=dict)  # by the keys that name it
     tables: dict[str, Table] = field(default_factory=dict)
+    replaced: dict[tuple[str, str], Any] = field(default_factory=dict)  # (equipment, key) → what its source states
     news: list[News] = field(default_factory=list)
 
     @property
@@ -162,6 +161,12 @@ def _expand_equipment(verification: Verification) -> frozenset[Keys]:
     return frozenset(broken)
 
 
+def _note_replaced(verification: Verification, identifier: str, source: dict[str, Any], beside: dict[str, Any]) -> None:
+    for key, value in source.items():
+        if value is not None and beside.get(key) not in (None, value):
+            verification.replaced[identifier, key] = value
+
+
 def _inherited(verification: Verification, identifier: str, entry: dict[str, Any]) -> dict[str, Any]:
     """The keys that an entry gets from its register file or record, less those written beside `from`."""
     source, loaded, register = entry["from"], {}, None
@@ -174,11 +179,14 @@ def _inherited(verification: Verification, identifier: str, entry: dict[str, Any
         source = loaded.pop("from", None)
         if source is not None and not (isinstance(source, str) and names_record(source)):
             raise BadInput(f"{register.where('from')}: a register file may only be `from` a stored record")
+        _note_replaced(verification, identifier, loaded, entry)
     if source:
         upstream = verification.standards[identifier] = Upstream.read(verification.files, source)
         if upstream.results["job"] == verification.name:
             raise BadInput("a job cannot be its own standard")
-        loaded = upstream.entry(identifier, entry.get("bench", loaded.get("bench"))) | loaded
+        certified = upstream.entry(identifier, entry.get("bench", loaded.get("bench")))
+        _note_replaced(verification, identifier, certified, loaded | entry)
+        loaded = certified | loaded
     own = {key: value for key, value in loaded.items() if entry.get(key) is None}
     return own | ({"from": source} if source else {})
 
@@ -203,6 +211,9 @@ def _read_previous(verification: Verification) -> Iterator[str]:
 
 def _read_tables(verification: Verification, schema: Schema) -> Iterator[str]:
     specs, paths = schema.tables(verification.job), verification.job.table_paths()
+    rejected = verification.job.rejected
+    for name in (each for each in rejected if each not in paths):
+        yield f"{verification.file.where('rejected', name)}: not a table of this job{suggestion(name, paths)}"
     for name, reference in paths.items():
         part, _, kind = name.rpartition("/")
         where = verification.file.where(*(("benches", part) if part else ()), "tables", kind)
@@ -211,7 +222,9 @@ def _read_tables(verification: Verification, schema: Schema) -> Iterator[str]:
             continue
         try:
             others = [spec for spec in specs.values() if spec != specs[kind]]
-            verification.tables[name] = read_table(verification.files, name, reference, specs[kind], others)
+            verification.tables[name] = read_table(
+                verification.files, name, reference, specs[kind], others, rejected.get(name)
+            )
         except BadInput as error:
             missing = "no such file" in str(error)
             yield from (f"{where}: {problem}" if missing else problem for problem in error.problems)

@@ -1,4 +1,4 @@
-"""What the archive knew of a job's standards. A record keeps it among its inputs, so that it still audits alone."""
+"""What the archive knew of a job's standards and readings. A record keeps it, so that it audits alone."""
 
 import json
 from typing import Literal, NamedTuple
@@ -10,9 +10,16 @@ PREVIOUS = "(previous)"  # the subject of news about the last period's record
 
 
 class News(NamedTuple):
-    subject: str  # an identifier in `equipment`, or PREVIOUS
+    subject: str  # an identifier in `equipment`, or PREVIOUS; for `same_readings`, a table
     what: Literal[
-        "withdrawn_for_error", "withdrawn", "superseded", "failed", "scale_checked", "reverified", "ancestor_withdrawn"
+        "withdrawn_for_error",
+        "withdrawn",
+        "superseded",
+        "failed",
+        "scale_checked",
+        "reverified",
+        "ancestor_withdrawn",
+        "same_readings",
     ]
     date: str
     record: str  # NAME/001, which tells of it

@@ -12,6 +12,7 @@ from .workbook import Files, normalised
 from .yamlfile import Keys, YamlFile, read_yaml
 
 _OF_ONE_CERTIFICATE = ("certificate", "calibrated", "valid_until", "correction", "from")
+_CALIBRATED = ("correction", "error", "volume", "k_factor", "mark", "neck_factor")
 
 
 def date_in(keys: dict[str, Any], name: str) -> datetime.date | None:
@@ -69,6 +70,9 @@ def same_calibration(used: dict[str, Any], found: dict[str, Any], day: datetime.
         return False
     if used.get("from") or found.get("from"):
         return normalised(str(used.get("from"))) == normalised(str(found.get("from")))
-    if used.get("certificate") and found.get("certificate"):
-        return folded(str(used["certificate"])) == folded(str(found["certificate"]))
-    return date_in(used, "valid_until") in (None, date_in(found, "valid_until"))
+    ended, ends = date_in(used, "valid_until"), date_in(found, "valid_until")
+    if not (used.get("certificate") and found.get("certificate")):
+        return ended in (None, ends)
+    # New values with a later validity are a recalibration whose certificate number was left as it stood.
+    renewed = ended and ends and ends > ended and any(used.get(key) != found.get(key) for key in _CALIBRATED)
+    return folded(str(used["certificate"])) == folded(str(found["certificate"])) and not renewed

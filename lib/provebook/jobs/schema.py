@@ -137,6 +137,10 @@ class Job(Section):
     previous: Previous | None = None
     extra: dict[Text, Error] = {}
     """Name → a further uncertainty of the main result."""
+    rejected: dict[Text, dict[Text, Text]] = {}
+    """Table → `run 2` or `row 7` → why it is left out of the result."""
+    confirmed: dict[Text, Text] = {}
+    """A query's name, as `provebook check` prints it → why the data are right all the same."""
     options: Options = Field(default_factory=Options)
     what_if: WhatIf | None = None
     """A scenario saved by the budget explorer. A job that has one never gets a certificate."""

@@ -9,7 +9,8 @@ from itertools import islice
 
 from . import limits
 from .errors import BadInput, suggestion
-from .spreadsheets import PERCENTAGE, Fault, Survey, check_extent, survey
+from .surveys import survey
+from .surveys.found import PERCENTAGE, Fault, Survey, check_extent
 from .text import decodings, is_plain_number, narrow
 
 Cell = str | float | Fault
@@ -22,7 +23,8 @@ class Grid:
     sheet: str = ""
     delimiter: str = ""
     covered: set[int] = field(default_factory=set)  # rows that lie wholly under merged cells from above
-    hidden: set[int] = field(default_factory=set)
+    marks: Survey = field(default_factory=Survey)  # what is hidden, struck through or commented
+    other_sheets: list[str] = field(default_factory=list)  # the visible ones of its file
 
 
 def column_letters(index: int) -> str:
@@ -79,18 +81,19 @@ def spreadsheet_grids(name: str, content: bytes, wanted: str) -> list[Grid]:
     try:
         surveys = survey(name, content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        visible = [each.name for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible]
+        titles = visible
         if wanted:
             titles = [title for title in book.sheet_names if title.strip().casefold() == wanted.strip().casefold()]
             if not titles:
                 raise BadInput(f"{name}: has no sheet '{wanted}'{suggestion(wanted, book.sheet_names)}")
-        else:
-            titles = [each.name for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible]
         grids = []
         for title in (each for each in titles if each in surveys):
             sheet = book.get_sheet_by_name(title)
             rows = [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
             surveys[title].merged += sheet.merged_cell_ranges or []
             grids.append(_completed(Grid(f"{name}#{title}", rows, title), surveys[title]))
+            grids[-1].other_sheets = [each for each in visible if each != title]
     except (BadInput, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # four parsers, one of them in Rust, each with errors of its own
@@ -114,7 +117,7 @@ def _completed(grid: Grid, found: Survey) -> Grid:
     for (row, column), unit in found.units.items():
         if row < len(rows) and column < width and isinstance(value := rows[row][column], float):
             rows[row][column] = f"{100 * value:.13g} %" if unit == PERCENTAGE else f"{value:.15e} {unit}"
-    grid.hidden = found.hidden
+    grid.marks = found
     empty = {index for index, cells in enumerate(rows) if all(cell == "" for cell in cells)}
     filled = 0
     for (top, left), (bottom, right) in found.merged:

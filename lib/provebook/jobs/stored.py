@@ -16,6 +16,11 @@ def is_hypothetical(results: Results) -> bool:
     return bool(results["overrides"]) or results["what_if"] is not None
 
 
+def open_queries(results: Results) -> list[dict[str, Any]]:
+    """Release 0.1.0 had none."""
+    return [each for each in results.get("queries", ()) if each["status"] == "open"]
+
+
 def certified_on(results: Results) -> str:
     """An amendment does not move the day from which the item was certified."""
     first = (results["supersedes"] or {}).get("certified_on")

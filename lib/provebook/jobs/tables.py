@@ -2,9 +2,10 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from functools import cached_property
+from itertools import chain, groupby, pairwise
 from typing import Any
 
 from .cells import is_empty, value_of
@@ -12,8 +13,9 @@ from .columns import Column, TableSpec
 from .errors import BadInput, quoted
 from .headers import Header, resembles
 from .layout import Layout, Listed, find_layout, is_number
-from .sheets import Cell, Grid, column_letters, is_spreadsheet, spreadsheet_grids, text_forms, text_grid
-from .spreadsheets import Fault
+from .rejections import reason_columns, rejections
+from .sheets import Cell, column_letters, is_spreadsheet, spreadsheet_grids, text_forms, text_grid
+from .surveys.found import Fault
 from .text import decimal_mark, is_plain_number
 from .workbook import Files, normalised
 
@@ -21,8 +23,9 @@ from .workbook import Files, normalised
 class Row(dict[str, Any]):
     """The cells that are not empty, by column name. `line` is the row's number in its sheet."""
 
-    __slots__ = ("line",)
+    __slots__ = ("line", "unread")
     line: int
+    unread: dict[str, str]  # the cells that are no readings, which only a rejected row may have
 
 
 @dataclass
@@ -32,10 +35,44 @@ class Table:
     spec: TableSpec
     rows: list[Row]
     columns: set[str]
+    layout: Layout
     unused: dict[str, str | None] = field(default_factory=dict)  # header → the absent column that it resembles
-    grid: Grid | None = None
     listed: dict[str, Listed] = field(default_factory=dict)  # rows to tell the user of, by the finding's rule
     gaps: dict[str, list[int]] = field(default_factory=dict)  # column → the rows in which something else stood in
+    rejected: list[tuple[Row, str]] = field(default_factory=list)  # left out of `rows`, each with its reason
+
+    @cached_property
+    def _headers(self) -> dict[int, Header]:
+        return {index + 1: header for index, header in self.layout.readings}
+
+    def _position(self, row: Row, column: str) -> int | None:
+        """None if the row's own cell is empty."""
+        cells = self.layout.grid.rows[row.line - 1]
+        for at, (each, _) in self._headers[row.line].columns.items():
+            if each.name == column and at < len(cells) and not is_empty(cells[at], each):
+                return at
+        return None
+
+    def cell(self, row: Row, column: str) -> str:
+        """Where a reading was written, which for one of a whole run may be on another of its rows."""
+        same = (each for each in self.rows if each.get("run") == row.get("run") and each.get(column) == row.get(column))
+        for holder in chain([row], same):
+            if (at := self._position(holder, column)) is not None:
+                return f"{self.where(holder)}, column {column} (cell {column_letters(at)}{holder.line})"
+        return self.where(row)
+
+    def origin(self) -> dict[str, Any]:
+        """The file, sheet and cells that were read."""
+        places = {
+            column.name: at for at, (column, _) in self.layout.best.columns.items() if column.name in self.columns
+        }
+        first, last = (column_letters(end(places.values())) for end in (min, max))
+        lines, stretches = [row.line for row in self.rows], []
+        for _, stretch in groupby(enumerate(lines), lambda pair: pair[1] - pair[0]):
+            numbers = [line for _, line in stretch]
+            stretches.append(f"{first}{numbers[0]}:{last}{numbers[-1]}")
+        columns = {name: column_letters(at) for name, at in places.items()}
+        return {"file": self.path, "sheet": self.layout.grid.sheet, "cells": stretches, "columns": columns}
 
     @property
     def path(self) -> str:
@@ -45,7 +82,7 @@ class Table:
         return f"{self.source}, row {row.line}"
 
     def cells_with(self, text: str) -> Iterator[str]:
-        for line, cells in enumerate(self.grid.rows if self.grid else (), 1):
+        for line, cells in enumerate(self.layout.grid.rows, 1):
             for at, cell in enumerate(cells):
                 if isinstance(cell, str) and text in cell:
                     yield f"{self.source}, row {line} (cell {column_letters(at)}{line})"
@@ -67,7 +104,15 @@ def _file_and_sheet(reference: str) -> tuple[str, str]:
     return (normalised(split[1]), split[2]) if split else (normalised(reference), "")
 
 
-def read_table(files: Files, name: str, reference: str, spec: TableSpec, others: Sequence[TableSpec] = ()) -> Table:
+def read_table(
+    files: Files,
+    name: str,
+    reference: str,
+    spec: TableSpec,
+    others: Sequence[TableSpec] = (),
+    rejected: Mapping[str, str] | None = None,
+) -> Table:
+    """`rejected` is the job's: a run or row of this table, and the reason."""
     path, sheet = _file_and_sheet(reference)
     content = files.read(path)
     if is_spreadsheet(content):
@@ -77,7 +122,7 @@ def read_table(files: Files, name: str, reference: str, spec: TableSpec, others:
         forms = list(text_forms(path, content))
         text, delimiter = max(forms, key=lambda form: find_layout(text_grid(path, form[0], form[1], 100), spec).score)
         layout = find_layout(text_grid(path, text, delimiter), spec, others)
-    return _TableReader(name, layout, spec).table()
+    return _TableReader(name, layout, spec).table(rejected or {})
 
 
 def _choose_sheet(path: str, name: str, layouts: list[Layout]) -> Layout:
@@ -103,21 +148,32 @@ def _known_cells(row: list[Cell], header: Header) -> list[tuple[Column, str, Cel
 class _TableReader:
     def __init__(self, name: str, layout: Layout, spec: TableSpec) -> None:
         self.name, self.layout, self.spec, self.source = name, layout, spec, layout.grid.source
-        self.problems: list[str] = []
+        self.problems: list[tuple[int, str]] = []  # by line
         self.spoilt: set[tuple[int, str]] = set()
         self.headers: dict[int, Header] = {index + 1: header for index, header in layout.readings}
 
-    def table(self) -> Table:
+    def table(self, asked: Mapping[str, str]) -> Table:
         layout, spec = self.layout, self.spec
-        unused = {text: resembles(text, spec, layout.best.names) for text in layout.best.unused.values()}
+        unused = {
+            text: resembles(text, spec, layout.best.names)
+            for at, text in layout.best.unused.items()
+            if at not in reason_columns(layout.best)
+        }
         self._check_header(unused)
         rows = self._rows()
         self._repeat_groups(rows)
+        reasons = rejections(layout, spec, {row.line: row.get("run") for row in rows}, asked)
+        rejected = [(row, reasons[row.line]) for row in rows if row.line in reasons]
+        rows = [row for row in rows if row.line not in reasons]
+        if not rows:
+            raise BadInput(f"{self.source}: every run is rejected")
+        self.problems = [each for each in self.problems if each[0] not in reasons]  # what was wrong may be the reason
+        self.spoilt = {each for each in self.spoilt if each[0] not in reasons}
         if "run" in spec.by_name and not self.problems:
             self._share_within_runs(rows)
         self._check_complete(rows)
         if self.problems:
-            raise BadInput(*self.problems)
+            raise BadInput(*(problem for _, problem in self.problems))
         columns = {name for row in rows for name in row}
         listed = {"rows_skipped": layout.skipped, "rows_doubtful": layout.doubtful, "rows_marked": layout.marked}
         unheaded = {
@@ -127,7 +183,7 @@ class _TableReader:
             if at not in header.columns and at not in header.unused and is_number(cell)
         }
         return Table(
-            self.name, self.source, spec, rows, columns, unused | unheaded, layout.grid, listed, self._gaps(rows)
+            self.name, self.source, spec, rows, columns, layout, unused | unheaded, listed, self._gaps(rows), rejected
         )
 
     def _gaps(self, rows: list[Row]) -> dict[str, list[int]]:
@@ -167,7 +223,7 @@ class _TableReader:
     def _complain(self, line: int, name: str, reason: str) -> None:
         at = next((at for at, (column, _) in self.headers[line].columns.items() if column.name == name), None)
         cell = "" if at is None else f" (cell {column_letters(at)}{line})"
-        self.problems.append(f"{self.source}, row {line}, column {name}{cell}: {reason}")
+        self.problems.append((line, f"{self.source}, row {line}, column {name}{cell}: {reason}"))
         self.spoilt.add((line, name))
 
     def _rows(self) -> list[Row]:
@@ -179,7 +235,7 @@ class _TableReader:
         rows = []
         for (index, header), found in zip(readings, cells, strict=True):
             row = Row()
-            row.line = index + 1
+            row.line, row.unread = index + 1, {}
             self._check_width(row.line, grid.rows[index], header, len(grid.rows[readings[0][0]]))
             for column, unit, cell in (each for each in found if each[0].unless not in given):
                 try:
@@ -190,6 +246,7 @@ class _TableReader:
                     shown = f"{cell:.12g}" if isinstance(cell, float) else cell
                     found_text = "" if isinstance(cell, Fault) else f"found {quoted(shown)}: "
                     self._complain(row.line, column.name, f"{found_text}{error}")
+                    row.unread[column.name] = "" if isinstance(cell, Fault) else str(shown)[:30]
             rows.append(row)
         return rows
 
@@ -198,10 +255,8 @@ class _TableReader:
         delimiter = self.layout.grid.delimiter
         pushed_out = delimiter == "," and not beyond and len(cells) > max(header.width, usual)
         if pushed_out or (delimiter and any(map(is_plain_number, beyond))):
-            self.problems.append(
-                f"{self.source}, row {line}: has {len(cells)} cells under a header of {header.width}; "
-                "a decimal comma or thousands separator may have split a number"
-            )
+            found = f"{self.source}, row {line}: has {len(cells)} cells under a header of {header.width}"
+            self.problems.append((line, f"{found}; a decimal comma or thousands separator may have split a number"))
 
     def _repeat_groups(self, rows: list[Row]) -> None:
         for name in (column.name for column in self.spec.columns if column.scope == "group"):
@@ -242,4 +297,6 @@ class _TableReader:
             key = tuple(map(row.get, self.spec.unique))
             if key and key[0] is not None and seen.setdefault(key, row.line) != row.line and not self.spoilt:
                 same = " and ".join(name for name in self.spec.unique if name in row)
-                self.problems.append(f"{self.source}, row {row.line}: has the same {same} as row {seen[key]}")
+                self.problems.append(
+                    (row.line, f"{self.source}, row {row.line}: has the same {same} as row {seen[key]}")
+                )

@@ -4,6 +4,7 @@ import codecs
 import math
 import re
 from collections import Counter
+from collections.abc import Iterable
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -72,8 +73,18 @@ def folded(text: str) -> str:
     return re.sub(r"[\s-]+", "_", narrow(text)).casefold()
 
 
+def bare_serial(serial: str) -> str:
+    """P-400, P 400 and p400 are one item."""
+    return folded(serial).replace("_", "")
+
+
 def is_plain_number(text: str) -> bool:
     return _PLAIN.fullmatch(text) is not None
+
+
+def last_digit(values: Iterable[float]) -> float:
+    """What one unit of the finest digit that any of them has amounts to."""
+    return float(10.0 ** -max((len(f"{each:.10f}".rstrip("0").partition(".")[2]) for each in values), default=0))
 
 
 def decimal_mark(texts: list[str]) -> str | None:

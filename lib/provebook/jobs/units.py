@@ -1,7 +1,8 @@
 """Units as they are written, converted where input is read. Inside, numbers are plain and in the units of results.
 
 The everyday units are listed here, so that they match in any letter case and in Chinese, convert without binary
-noise, and spare most commands the half second that pint takes to start. Pint converts all the others.
+noise, and spare most commands the half second that pint takes to start. Pint converts the others, but only
+those whose meaning is certain: its own barrel, ton and gr are not what a laboratory means.
 """
 
 import re
@@ -9,6 +10,8 @@ import unicodedata
 from fractions import Fraction
 from functools import cache
 from typing import Any
+
+from ..releases import applies
 
 _F = Fraction
 _BARREL = _F("158.987294928")  # the oil barrel; pint's is 31.5 gallons
@@ -55,6 +58,27 @@ FAMILIES: dict[str, dict[str, Fraction | int]] = {
 }
 _TEMPERATURES = {"°C degC C 摄氏度 度 celsius": (1, 0.0), "K kelvin": (1, 273.15), "°F degF F": (_F(5, 9), 32.0)}
 RELATIVE = {"%": 1e-2, "percent": 1e-2, "ppm": 1e-6, "‰": 1e-3}
+_UNCERTAIN = {
+    "ML Ml": "mL, or m3",
+    "MG": "mg, or t",
+    "mPa": "MPa, or Pa",
+    "ton tons Ton TON": "t, or kg",
+    "gr": "g",
+    "oz": "g, or mL",
+}
+_BARRELS = re.compile(r"(?i)\b(bbls?|barrels?)\b")
+_CERTAIN = {  # as pint names them; its gallon is the US one
+    *("liter", "microliter", "milliliter", "centiliter", "deciliter", "hectoliter", "kiloliter", "cubic_centimeter"),
+    *("gallon", "imperial_gallon", "oil_barrel", "cubic_foot", "cubic_inch"),
+    *("meter", "micrometer", "micron", "millimeter", "centimeter", "decimeter", "kilometer", "inch", "foot"),
+    *("gram", "microgram", "milligram", "kilogram", "metric_ton", "pound"),
+    *("second", "microsecond", "millisecond", "minute", "hour", "day"),
+    *("pascal", "hectopascal", "kilopascal", "megapascal", "gigapascal", "bar", "millibar", "standard_atmosphere"),
+    *("torr", "millimeter_Hg", "inch_Hg", "pound_force_per_square_inch", "kip_per_square_inch"),
+    *("newton", "kilonewton", "force_kilogram", "force_pound", "poise", "centipoise", "stokes", "centistokes"),
+    *("kelvin", "millikelvin", "delta_degree_Celsius", "degree_Celsius", "degree_Rankine"),
+    *("siemens", "millisiemens", "microsiemens", "radian", "degree", "ppm", "percent", "count"),
+}
 _SAFE_FOR_PINT = re.compile(r"/?[^\W\d]+(-?[1-4])?([/·][^\W\d]+(-?[1-4])?){0,4}")
 
 
@@ -94,10 +118,19 @@ def _for_pint(spelling: str) -> str:
     return re.sub(r"^/", "1/", re.sub(r"(-?\d)", r"**\1", spelling)).replace("·", "*").replace("°C", "delta_degC")
 
 
+def _refuse_uncertain(written: str, spelling: str) -> None:
+    for part in re.split("[/·]", spelling):
+        advice = next((advice for spellings, advice in _UNCERTAIN.items() if part in spellings.split()), None)
+        if advice and not spelling.startswith("mPa·"):
+            raise ValueError(f"the unit '{written}' can mean more than one thing; for {part}, write {advice}")
+
+
 @cache
-def _scale(written: str, unit: str) -> tuple[float, float, float]:
+def _scale(written: str, unit: str, only_certain: bool, oil_barrel: bool) -> tuple[float, float, float]:
     """Numerator, denominator, and the reading at the target's zero."""
     spelling = _spelling(written)
+    if only_certain:
+        _refuse_uncertain(written, spelling)
     if unit == "°C":
         if found := _find(_TEMPERATURES, spelling):
             return found[0].numerator, found[0].denominator, found[1]
@@ -108,8 +141,11 @@ def _scale(written: str, unit: str) -> tuple[float, float, float]:
         import pint
 
         try:
-            factor = _registry().Quantity(1.0, _for_pint(spelling)).to(_for_pint(unit)).magnitude
-            return float(factor), 1.0, 273.15 / float(factor) if unit == "°C" else 0.0
+            expression = _for_pint(_BARRELS.sub("oil_barrel", spelling) if oil_barrel else spelling)
+            one = _registry().Quantity(1.0, expression)
+            if not only_certain or all(name in _CERTAIN for name, _ in one.unit_items()):
+                factor = one.to(_for_pint(unit)).magnitude
+                return float(factor), 1.0, 273.15 / float(factor) if unit == "°C" else 0.0
         except (pint.PintError, ValueError, TypeError):
             pass
     raise ValueError(f"the unit '{written}' cannot be converted to {unit}" if unit else "expected no unit")
@@ -121,7 +157,7 @@ def convert(amount: float, written: str, unit: str, *, difference: bool = False)
         return amount
     if not written:
         raise ValueError(f"expected a unit, such as {unit}")
-    numerator, denominator, zero = _scale(written, unit)
+    numerator, denominator, zero = _scale(written, unit, applies("certain_units"), applies("oil_barrel"))
     # Fourteen digits keep 293.15 K from becoming 19.999999999999977 °C.
     shifted = round(amount - zero, 11) if zero and not difference else amount
     return float(f"{shifted * numerator / denominator:.14g}")

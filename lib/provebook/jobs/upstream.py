@@ -75,6 +75,16 @@ class Upstream:
         link = Linked(f"{self.results['id']}/{name}", stored["value"], stored["unit"], terms, origin, instrument)
         return Quantity(link.value, link.unit, link.u, linked=link)
 
+    def own_input(self, key: str, instrument: str) -> Quantity | None:
+        """A quantity that the record's job stated, as the same variable."""
+        identifier = f"{self.results['id']}/{key}"
+        if identifier not in self.results["inputs"]:
+            return None
+        stated = _restored_input(identifier, self.results["inputs"][identifier])
+        name, origin = f"{self.results['id']}/{key.rpartition('.')[2]}", document_number(self.results) or ""
+        link = Linked(name, stated.value, stated.unit, ((stated, 1.0),), origin, instrument)
+        return Quantity(link.value, link.unit, link.u, linked=link)
+
     def entry(self, identifier: str, bench: object) -> dict[str, Any]:
         """The keys of an equipment entry."""
         results, certified = self.results, self.results["certified"]

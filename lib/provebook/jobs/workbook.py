@@ -4,6 +4,7 @@ import hashlib
 import json
 import posixpath
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 from . import limits
 from .errors import BadInput, nearest
 
-MANIFEST = "provebook-inputs.json"
+MANIFEST, LAB_FILE = "provebook-inputs.json", "lab.yaml"
 
 
 def sha256(content: bytes) -> str:
@@ -24,6 +25,26 @@ def workbook_of(path: Path) -> Path:
     folder = Path(posixpath.normpath(folder.as_posix()))
     holders = (each for each in (folder, *folder.parents) if (each / "params").is_dir() or (each / MANIFEST).is_file())
     return next(holders, folder)
+
+
+def job_files(targets: Iterable[Path]) -> tuple[list[Path], list[str]]:
+    """The job files, and a message for each target that has none."""
+    found: dict[Path, Path] = {}
+    problems = []
+    for target in targets:
+        folder = target / "params" if (target / "params").is_dir() else target
+        inside = sorted(folder.rglob("*")) if folder.is_dir() else []
+        jobs = [each for each in inside if each.suffix.casefold() in (".yaml", ".yml") and each.name != LAB_FILE]
+        jobs = [
+            each
+            for each in jobs
+            if not any(part[0] in ".~" or part in ("outputs", "data") for part in each.relative_to(folder).parts)
+        ]
+        if target.is_dir() and not jobs:
+            problems.append(f"{target}: has no job files (*.yaml)")
+        for job in jobs if target.is_dir() else [target]:
+            found.setdefault(job.resolve(), job)
+    return list(found.values()), problems
 
 
 def packaged() -> Path:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..jobs.workbook import read_limited, sha256
 from .entries import Entry, Withdrawal
-from .log import LOG, UNREADABLE, WITHDRAWAL, WITHDRAWAL_NOTICE, Ledger, stored_entry, withdrawal_folder
+from .log import LOG, UNREADABLE, WITHDRAWAL, WITHDRAWAL_NOTICE, Ledger, stored_entry
 
 
 class Disorder(NamedTuple):
@@ -16,7 +16,7 @@ class Disorder(NamedTuple):
 
 
 def withdrawal_problem(ledger: Ledger, withdrawal: Withdrawal) -> str:
-    folder = withdrawal_folder(withdrawal.record)
+    folder = withdrawal.folder
     try:
         if json.loads(read_limited(ledger.folder / folder / WITHDRAWAL, WITHDRAWAL)) != withdrawal._asdict():
             return f"{folder}/{WITHDRAWAL}"
@@ -61,6 +61,10 @@ def disagreements(ledger: Ledger, record: str) -> Iterator[Disorder]:
     if record in ledger.withdrawals and (problem := withdrawal_problem(ledger, ledger.withdrawals[record])):
         yield Disorder(record, "withdrawal_differs", problem)
     if (ledger.folder / LOG).exists() and not ledger.chain.broken_at:
-        for folder in (each for each in (record, withdrawal_folder(record)) if each in ledger.unwritten):
+        for folder in (
+            each
+            for each in (record, ledger.withdrawals[record].folder if record in ledger.withdrawals else "")
+            if each in ledger.unwritten
+        ):
             if folder != ledger.pending():
                 yield Disorder(record, "record_unlisted", f"{folder}; if it belongs here, `provebook list` enters it")

@@ -3,10 +3,12 @@
 import json
 from typing import Any, NamedTuple
 
-from ..jobs.stored import Results, document_number, is_hypothetical
-from ..jobs.text import folded
+from ..jobs.fingerprints import fingerprints
+from ..jobs.stored import Results, document_number, is_hypothetical, open_queries
+from ..jobs.text import bare_serial, folded
 from ..jobs.workbook import sha256
 
+WITHDRAWALS = "withdrawals"
 _FAMILY_OF_TYPE = {"ball_prover": "prover", "piston_prover": "prover", "master_meter": "meter"}
 
 
@@ -26,6 +28,11 @@ def use_of(digest: str, kind: str, certificate: str | None, serial: str | None, 
     return Use("", certificate or "", _FAMILY_OF_TYPE.get(kind, kind), serial or "", "")
 
 
+def telltales(prints: list[str]) -> list[str]:
+    """The fingerprints that a table is looked up by. An old sheet that is half typed over keeps one of its ends."""
+    return [*prints[:2], *prints[2:][-1:]]
+
+
 class Entry(NamedTuple):
     record: str  # NAME/001
     digest: str
@@ -43,11 +50,13 @@ class Entry(NamedTuple):
     valid_until: str
     specimen: bool
     what_if: bool
+    queried: bool  # a query is open
     amends: bool  # it is meant to stand in place of the job's earlier revisions
     certifies: str  # a fingerprint of what later jobs take from it
     benches: list[str]
     standards: list[list[str]]  # each a Use
     previous: list[str]  # digests
+    readings: list[str]  # the fingerprints of each table, parted by spaces
 
     @property
     def job(self) -> str:
@@ -71,14 +80,15 @@ class Entry(NamedTuple):
 
     def keys(self) -> list[str]:
         """What the ledger looks it up by; its job comes first."""
-        numbers = (self.certificate, self.number) if self.document in ("certificate", "notice") and self.number else ()
-        named = [f"job {self.job.casefold()}", self.digest[:16], f"serial {folded(self.serial)}"]
+        numbers = (self.certificate, self.number) if self.number else ()
+        named = [f"job {self.job.casefold()}", self.digest[:16], f"serial {bare_serial(self.serial)}"]
+        named += [key for each in self.readings for key in telltales(each.split())]
         return named + [f"number {folded(each)}" for each in numbers]
 
     def is_same_item(self, other: "Entry") -> bool:
         """A maker or a piston's side tells two items apart only if both records name one."""
         named = ((self.maker, other.maker), (self.side, other.side))
-        return (self.family, folded(self.serial)) == (other.family, folded(other.serial)) and all(
+        return (self.family, bare_serial(self.serial)) == (other.family, bare_serial(other.serial)) and all(
             folded(ours) == folded(theirs) for ours, theirs in named if ours and theirs
         )
 
@@ -98,6 +108,11 @@ class Withdrawal(NamedTuple):
     since: str  # the first day on which the document no longer holds; empty if it was wrong from the start
     on: str
     notice: str  # the SHA-256 of the printable notice
+    turn: int  # a withdrawal can be followed by a stricter one
+
+    @property
+    def folder(self) -> str:
+        return f"{WITHDRAWALS}/{self.record.replace('/', '-')}" + (f"_{self.turn}" if self.turn > 1 else "")
 
 
 def _fingerprint(results: Results) -> str:
@@ -133,15 +148,21 @@ def entry_of(results: Results, digest: str) -> Entry:
         side=item.get("side", ""),
         customer=record.get("customer", ""),
         certificate=record.get("certificate", ""),
-        number=document_number(results) or "",
+        number=(document_number(results) or "") if results["document"] in ("certificate", "notice") else "",
         verdict=results["verdict"],
         document=results["document"],
         valid_until=results["valid_until"] or "",
         specimen=record["specimen"],
         what_if=is_hypothetical(results),
+        queried=bool(open_queries(results)),
         amends="replaces" in earlier or bool(earlier and "amendment" in record),
         certifies=_fingerprint(results),
         benches=list(results.get("benches", {})),
         standards=_uses(results),
         previous=[each["digest"] for each in results["previous"]],
+        readings=[
+            " ".join(found)
+            for each in results["tables"].values()
+            if (found := fingerprints(each["readings"], each["rows"]))
+        ],
     )

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _OF_THE_RECORD = ("date", "number", "customer", "serial", "procedure", "kind", "verdict", "document", "valid_until")
 _OF_ITS_FATE = ("superseded_by", "withdrawn_on", "withdrawn_since", "withdrawal_reason")
-COLUMNS = ("record", "status", *_OF_THE_RECORD, *_OF_ITS_FATE, "specimen", "what_if", "digest")
+COLUMNS = ("record", "status", *_OF_THE_RECORD, *_OF_ITS_FATE, "specimen", "what_if", "queried", "digest")
 
 
 def chosen(
@@ -38,7 +38,16 @@ def row_of(ledger: Ledger, entry: Entry) -> dict[str, Any]:
     withdrawn = (withdrawal.on, withdrawal.since or None, withdrawal.reason) if withdrawal else (None, None, None)
     own = [getattr(entry, key) or None for key in _OF_THE_RECORD]
     fate = (successor.record if successor else None, *withdrawn)
-    values = (entry.record, ledger.status(entry.record), *own, *fate, entry.specimen, entry.what_if, entry.digest)
+    values = (
+        entry.record,
+        ledger.status(entry.record),
+        *own,
+        *fate,
+        entry.specimen,
+        entry.what_if,
+        entry.queried,
+        entry.digest,
+    )
     return dict(zip(COLUMNS, values, strict=True))
 
 

@@ -11,20 +11,16 @@ from operator import itemgetter
 from pathlib import Path
 
 from ..jobs.errors import BadInput
-from ..jobs.text import folded
+from ..jobs.text import bare_serial, folded
 from ..jobs.workbook import is_revision, read_limited, sha256
 from .chain import Chain
-from .entries import Entry, Withdrawal, entry_of
+from .entries import WITHDRAWALS, Entry, Withdrawal, entry_of
 
 LOG, PENDING = "ledger.jsonl", ".pending"
-WITHDRAWALS, WITHDRAWAL, WITHDRAWAL_NOTICE = "withdrawals", "withdrawal.json", "withdrawal.pdf"
+WITHDRAWAL, WITHDRAWAL_NOTICE = "withdrawal.json", "withdrawal.pdf"
 STATUSES = ("current", "superseded", "withdrawn")
 UNREADABLE = (BadInput, OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError)
 _OF_AN_ENTRY, _OF_A_WITHDRAWAL = itemgetter(*Entry._fields), itemgetter(*Withdrawal._fields)
-
-
-def withdrawal_folder(record: str) -> str:
-    return f"{WITHDRAWALS}/{record.replace('/', '-')}"
 
 
 def _names_in(folder: Path | str) -> list[str]:
@@ -106,12 +102,15 @@ class Ledger:
         return sorted(self._look_up(self.chain.numbers(f"job {job.casefold()}")), key=lambda each: each.revision)
 
     def of_item(self, entry: Entry) -> list[Entry]:
-        same_serial = self._look_up(self.chain.numbers(f"serial {folded(entry.serial)}"))
+        same_serial = self._look_up(self.chain.numbers(f"serial {bare_serial(entry.serial)}"))
         return [each for each in same_serial if each.is_same_item(entry)]
 
     def numbered(self, number: str) -> list[Entry]:
         """The certificates and notices that bear this number, and their amendments."""
         return self._look_up(self.chain.numbers(f"number {folded(number)}"))
+
+    def with_readings(self, fingerprint: str) -> list[Entry]:
+        return self._look_up(self.chain.numbers(fingerprint))
 
     def with_digest(self, digest: str) -> Entry | None:
         found = self._look_up(self.chain.numbers(digest[:16]))
@@ -147,7 +146,7 @@ class Ledger:
     def add_withdrawal(self, withdrawal: Withdrawal) -> None:
         self.chain.add(self.entries[withdrawal.record].keys()[:1], {"event": "withdrawn", **withdrawal._asdict()})
         self._take(len(self.chain.lines) - 1)
-        self.unwritten.append(withdrawal_folder(withdrawal.record))
+        self.unwritten.append(withdrawal.folder)
 
     def look_into(self, job: str) -> None:
         """Add the job's records that the chain lacks, if each lies where it was stored."""
@@ -164,11 +163,13 @@ class Ledger:
 
     def _find_withdrawals(self) -> None:
         for name in _names_in(self.folder / WITHDRAWALS):
-            job, _, revision = name.rpartition("-")
-            if self.of_job(job) and f"{job}/{revision}" not in self.withdrawals:
-                with suppress(*UNREADABLE):
+            job, _, rest = name.rpartition("-")
+            revision, _, turn = rest.partition("_")
+            known = self.withdrawals.get(f"{job}/{revision}") if self.of_job(job) else None
+            with suppress(*UNREADABLE):
+                if int(turn or 1) > (known.turn if known else 0):
                     found = Withdrawal(**json.loads(read_limited(self.folder / WITHDRAWALS / name / WITHDRAWAL, name)))
-                    if self.entries[found.record].digest == found.digest and found.record not in self.withdrawals:
+                    if self.entries[found.record].digest == found.digest and found.folder == f"{WITHDRAWALS}/{name}":
                         self.add_withdrawal(found)
 
     def missing(self) -> Iterator[str]:

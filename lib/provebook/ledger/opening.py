@@ -3,19 +3,21 @@
 import datetime
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 from ..jobs.equipment import names_record
 from ..jobs.errors import BadInput
-from ..jobs.loading import LAB_FILE, Schema, Verification, load, read_job_file
+from ..jobs.fingerprints import fingerprints
+from ..jobs.loading import Schema, Verification, load, read_job_file
 from ..jobs.news import NEWS_FILE, News, written_news
 from ..jobs.register import date_in, read_register, same_calibration
 from ..jobs.text import folded
 from ..jobs.upstream import Upstream
-from ..jobs.workbook import Files, StoredFiles
+from ..jobs.workbook import LAB_FILE, Files, StoredFiles
 from .entries import Entry, entry_of, use_of
 from .log import UNREADABLE, Ledger
-from .standing import news_of_previous, news_of_standard, standard_of
+from .standing import news_of_previous, news_of_readings, news_of_standard, standard_of
 
 
 def last_test(ledger: Ledger, job: str) -> Entry | None:
@@ -76,7 +78,14 @@ def _entry(upstream: Upstream) -> Entry:
 
 
 def _news(verification: Verification, own: Ledger) -> Iterator[News]:
-    day = verification.job.date.isoformat()
+    def is_of_another_job(news: News) -> bool:
+        return news.record.rpartition("/")[0].casefold() != verification.name.casefold()
+
+    day, serial = verification.job.date.isoformat(), verification.job.item.serial
+    for name, table in verification.tables.items() if own.chain.lines and not verification.job.what_if else ():
+        if "mass_flow" not in table.columns:  # a record keeps only a trace of a log
+            same = news_of_readings(own, name, fingerprints(table.columns, table.rows), serial, day)
+            yield from islice(filter(is_of_another_job, same), 1)
     for name, each in verification.job.equipment.items():
         upstream = verification.standards.get(name)
         ledger = _ledger_of(verification, upstream, own) if upstream else own
@@ -84,8 +93,7 @@ def _news(verification: Verification, own: Ledger) -> Iterator[News]:
         standard = _entry(upstream) if upstream else standard_of(ledger, typed)
         if standard and standard.job != verification.name:
             ledger.require_whole()
-            news = news_of_standard(ledger, name, standard, each.bench or "", day)
-            yield from (one for one in news if one.record.rpartition("/")[0] != verification.name)
+            yield from filter(is_of_another_job, news_of_standard(ledger, name, standard, each.bench or "", day))
     for upstream in verification.previous.values():
         yield from news_of_previous(_ledger_of(verification, upstream, own), _entry(upstream))
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from ..jobs.news import PREVIOUS, News
-from ..jobs.text import folded
-from .entries import Entry, Use
+from ..jobs.text import bare_serial, folded
+from .entries import Entry, Use, telltales
 from .log import Ledger
 
 
@@ -55,12 +55,16 @@ def _tests_since(ledger: Ledger, standard: Entry, day: str) -> list[Entry]:
         for each in ledger.of_item(standard)
         if (standard.date < each.date or standard.digest in each.previous)
         and each.date <= day
-        and each.issued
-        and each.record not in ledger.successors
-        and not ledger.in_error(each.record)
+        and not (each.what_if or ledger.in_error(each.record))
         and (standard.specimen or not each.specimen)
     ]
     return sorted(found, key=lambda each: (each.date, each.record))
+
+
+def _stands(ledger: Ledger, test: Entry) -> bool:
+    """A notice is not lifted by a revision that has no document. A fail counts while it is queried, too."""
+    latest = ledger.latest(test)
+    return latest is test or (test.document == "notice" and not latest.issued)
 
 
 def ancestors_of(ledger: Ledger, standard: Entry) -> list[Entry]:
@@ -80,19 +84,35 @@ def is_reinstated(ledger: Ledger, entry: Entry) -> bool:
 
 def news_of_standard(ledger: Ledger, subject: str, standard: Entry, bench: str, day: str) -> Iterator[News]:
     yield from _of_the_document(ledger, subject, standard, day)
-    since = _tests_since(ledger, standard, day)
+    since = [each for each in _tests_since(ledger, standard, day) if _stands(ledger, each)]
+    for newer in (each for each in since if each.document == "certificate" and each.record in ledger.withdrawals):
+        if (withdrawal := ledger.withdrawals[newer.record]).since <= day:  # what ended that one ended this one
+            yield _news(subject, "withdrawn", withdrawal.since, newer, withdrawal.reason)
     if failed := [each for each in since if each.verdict == "fail"]:
         yield _news(subject, "failed", failed[0].date, failed[0])
     if renewed := [each for each in since if each.document == "certificate"]:
         yield _news(subject, "reverified", renewed[-1].date, renewed[-1])
     if standard.family == "rig":  # every kind of test of a rig includes the scales of its benches
-        weighed = [each for each in since if each.verdict == "pass" and bench.partition(":")[0] in each.benches]
+        weighed = [
+            each for each in since if each.verdict == "pass" and each.issued and bench.partition(":")[0] in each.benches
+        ]
         last = weighed[-1] if weighed else standard
         yield _news(subject, "scale_checked", last.date, last)
     for ancestor in ancestors_of(ledger, standard):
         if ledger.in_error(ancestor.record) and not is_reinstated(ledger, ancestor):
             withdrawal = ledger.withdrawals[ancestor.record]
             yield _news(subject, "ancestor_withdrawn", withdrawal.on, ancestor, withdrawal.reason)
+
+
+def news_of_readings(ledger: Ledger, table: str, prints: list[str], serial: str, day: str) -> Iterator[News]:
+    """The records in force that have this table's readings, or two of its rows, and are of another test."""
+    candidates = {each.record: each for key in telltales(prints) for each in ledger.with_readings(key)}
+    for _, entry in sorted(candidates.items()):
+        shared = {each for text in entry.readings for each in text.split()} & set(prints)
+        recalculated = (bare_serial(entry.serial), entry.date) == (bare_serial(serial), day)
+        in_force = ledger.status(entry.record) == "current" and not (entry.what_if or entry.queried)
+        if in_force and not recalculated and (prints[0] in shared or len(shared) > 1):
+            yield _news(table, "same_readings", entry.date, entry)
 
 
 def news_of_previous(ledger: Ledger, previous: Entry) -> Iterator[News]:

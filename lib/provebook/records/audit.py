@@ -132,8 +132,8 @@ def _note_what_is_verified(audit: Audit, stated: Iterable[str], by_digest: Itera
     named = ", ".join(f"the head of {name}" if name == REPORT else name for name in stated)
     said = (
         f"stored by provebook {audit.version}, whose documents this release cannot rebuild. Verified: that each "
-        f"carries the digest of these results, and that {named} state the item, validity, conclusion "
-        "and certified values. Not verified: their other text, tables and charts"
+        f"carries the digest of these results, and the item, validity, conclusion and certified values in "
+        f"{named}. Not verified: their other text, tables and charts"
     )
     rest = f", and the figures in {', '.join(by_digest)} (use --full)" if by_digest else ""
     audit.notes = [each for each in audit.notes if not each.startswith("stored by")] + [said + rest]

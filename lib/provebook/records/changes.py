@@ -18,7 +18,7 @@ from ..results import stated_members
 from ..uncertainty.rounding import plain, round_result, significant
 
 Keys = tuple[str, ...]
-_PLACES = ("format", "from", "tables")  # they say where things are, not what they are
+_PLACES = ("format", "from", "tables", "rejected")  # they say where readings are, which are compared themselves
 _UNNAMED_SECTIONS = ("record", "equipment", "benches", "setup", "options", "checks", "flow_ranges")
 _NAMES_OF_A_STANDARD = ("certificate", "serial", "name", "model", "maker", "issuer")
 _SYMBOLS = {"mpe": "MPE", "u": "u =", "U": "U =", "k": "k =", "dof": "ν ="}
@@ -88,6 +88,8 @@ def _statements(
                 if isinstance(each, BaseModel):
                     yield (*keys, key, member), _Stated(member, member, words.key(key, keys), False)
                     yield from _statements(words, each, own and own[member], (*keys, key, member), (*label, member))
+                elif key == "confirmed":  # a query's name is no word of a reader's
+                    yield (key, member), _Stated(each, each, words.key(key), False)
                 else:
                     text = _as_written(words, own and own[member])
                     yield (*keys, key, member), _Stated(each, text, " · ".join((*label, member)), False)
@@ -99,6 +101,8 @@ def _statements(
 def _is_decisive(keys: Keys, then: Verification, now: Verification) -> bool:
     if keys == ("record", "amendment"):  # deleting a reason that has served is no new amendment
         return now.job.record.amendment is not None
+    if keys[0] == "confirmed":  # nor is deleting one that has lapsed; any other shows in the outcome
+        return keys[1] in now.job.confirmed
     if keys[0] != "equipment" or len(keys) < 3:
         return True
     if keys[2] == "calibrated":  # it matters only by lying after the test
@@ -131,6 +135,9 @@ def in_the_readings(words: Language, then: Verification, now: Verification) -> I
     for name in then.tables | now.tables:
         old, new = then.tables.get(name), now.tables.get(name)
         key = (new or then.tables[name]).path
+        was, is_now = (words.listed(dict.fromkeys(r for _, r in each.rejected)) if each else "" for each in (old, new))
+        if was != is_now:
+            yield Change(key, f"{words.table(name)} · {words.name('rejection_reason')}", was, is_now)
         if not (old and new and len(old.rows) == len(new.rows)):
             was, is_now = (words.text("row_count", count=len(each.rows)) if each else "" for each in (old, new))
             yield Change(key, words.table(name), was, is_now)

@@ -12,7 +12,7 @@ from urllib.parse import quote
 from ..jobs.errors import BadInput
 from ..ledger.disorder import withdrawal_problem
 from ..ledger.entries import Entry
-from ..ledger.log import WITHDRAWAL_NOTICE, Ledger, withdrawal_folder
+from ..ledger.log import WITHDRAWAL_NOTICE, Ledger
 from ..reports.blocks import Cell, table
 from ..reports.html import page
 from ..reports.language import Language
@@ -51,19 +51,13 @@ def _status(words: Language, ledger: Ledger, entry: Entry) -> str:
     )
 
 
-@cache
-def _conclusion(language: str, verdict: str, what_if: bool, specimen: bool) -> str:
-    words = Language(language)
-    return words.name(verdict) + words.aside(
-        words.name("what_if") if what_if else words.text("specimen") if specimen else ""
-    )
-
-
 def _texts(words: Language, ledger: Ledger, entry: Entry) -> list[str]:
     """Under `_HEADER`."""
-    conclusion = _conclusion(words.code, entry.verdict, entry.what_if, entry.specimen)
-    number = entry.number if entry.issued else ""
-    named = [entry.date, number, entry.customer, entry.serial, words.name(entry.family), conclusion]
+    conclusion = words.name("query_open" if entry.queried and entry.verdict != "invalid" else entry.verdict)
+    conclusion += words.aside(
+        words.name("what_if") if entry.what_if else words.text("specimen") if entry.specimen else ""
+    )
+    named = [entry.date, entry.number, entry.customer, entry.serial, words.name(entry.family), conclusion]
     return [*named, entry.valid_until, _status(words, ledger, entry), entry.record]
 
 
@@ -80,7 +74,7 @@ def _links(language: str, document: str) -> str:
 def _row(words: Language, ledger: Ledger, entry: Entry) -> bytes:
     links = _links(words.code, entry.document).format(quote(entry.record))
     if entry.record in ledger.withdrawals:
-        notice = quote(f"{withdrawal_folder(entry.record)}/{WITHDRAWAL_NOTICE}")
+        notice = quote(f"{ledger.withdrawals[entry.record].folder}/{WITHDRAWAL_NOTICE}")
         links = f'<a href="{notice}">{words.text("withdrawal")}</a> {links}'
     cells = escape("\0".join(_texts(words, ledger, entry))).replace("\0", "<td>")  # a job's text never has a NUL
     key, style = escape(f"{entry.date}/{quote(entry.record)}"), escape(f"{ledger.status(entry.record)} {entry.verdict}")
@@ -134,7 +128,7 @@ def printable(ledger: Ledger, entries: Sequence[Entry], superseded_too: bool) ->
         status, folder = ledger.status(entry.record), ledger.folder / entry.record
         if status == "withdrawn":
             problem = withdrawal_problem(ledger, ledger.withdrawals[entry.record])
-            paths.append(ledger.folder / withdrawal_folder(entry.record) / WITHDRAWAL_NOTICE)
+            paths.append(ledger.folder / ledger.withdrawals[entry.record].folder / WITHDRAWAL_NOTICE)
         elif status == "current" or superseded_too:
             problem = next((name for _, name in check_sums(folder)), "")
             paths.append(folder / f"{entry.document}.pdf")

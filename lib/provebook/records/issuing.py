@@ -1,19 +1,20 @@
 """Whether a job is due a new record. An issued document stays issued unless the verification itself has changed."""
 
+import datetime
 import itertools
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ..analysis import judged
 from ..jobs.errors import BadInput
-from ..jobs.loading import LAB_FILE, Verification, load, read_job_file
-from ..jobs.news import NEWS_FILE
-from ..jobs.stored import Results, certified_on
+from ..jobs.loading import Verification, load, read_job_file
+from ..jobs.news import NEWS_FILE, News
+from ..jobs.stored import Results, certified_on, open_queries
 from ..jobs.text import folded
-from ..jobs.workbook import Files, StoredFiles, sha256
+from ..jobs.workbook import LAB_FILE, Files, StoredFiles, sha256
 from ..ledger.entries import Entry
 from ..ledger.log import UNREADABLE, Ledger
 from ..ledger.opening import gather_news, keep_calibrations, last_test, with_news
@@ -27,9 +28,10 @@ from . import changes
 from .checksums import check_sums, read_own
 from .comparison import same_number
 from .environment import read_environment
+from .notebooks import find_notebook, notebook_digest
 
 _ENGLISH = Language("en")
-Digest = Callable[[str], str]  # a procedure → the digest of the notebook that would run
+Reissue = Literal["", "its folder", "this job"]  # what was named with --reissue
 
 
 class Unchanged(NamedTuple):
@@ -92,7 +94,8 @@ def _as_then(files: Files, stored: _Stored) -> Verification:
 
 def _same_outcome(old: Results, new: Results) -> bool:
     before, after = dict(members(old)), dict(members(new))
-    return (old["verdict"], before.keys()) == (new["verdict"], after.keys()) and all(
+    decided = [(each["verdict"], [query["name"] for query in open_queries(each)]) for each in (old, new)]
+    return (decided[0], before.keys()) == (decided[1], after.keys()) and all(
         same_number(before[path].get(key, 0), after[path].get(key, 0)) for path in before for key in ("value", "U")
     )
 
@@ -107,12 +110,14 @@ def _has_changed(now: Verification, stored: _Stored) -> bool:
         return not _same_outcome(judged(then), judged(now))
 
 
-def _since(now: Verification, stored: _Stored, ledger: Ledger, kept: list[str], notebook: Digest) -> Iterator[str]:
+def _since(now: Verification, stored: _Stored, ledger: Ledger, kept: list[str]) -> Iterator[str]:
     if stored.results["version"] != __version__:
         yield f"provebook {stored.results['version']} → {__version__}"
     else:
         with suppress(BadInput):
-            if read_environment(stored.folder).get("notebook") != notebook(now.job.procedure):
+            if read_environment(stored.folder).get("notebook") != notebook_digest(
+                find_notebook(now.job.procedure, now.files.root)
+            ):
                 yield "the notebook was edited"
     laboratory = now.files.root / LAB_FILE
     if (sha256(laboratory.read_bytes()) if laboratory.is_file() else None) != stored.results["files"].get(LAB_FILE):
@@ -131,8 +136,11 @@ def _since(now: Verification, stored: _Stored, ledger: Ledger, kept: list[str], 
 
 def _is_cleared(now: Verification, stored: _Stored, ledger: Ledger) -> bool:
     """Whether the news that kept a job from its document no longer stands."""
-    barred = not stored.entry.issued and against_standing(now.news, now.job.date)
-    return bool(barred) and not against_standing(gather_news(now, ledger), now.job.date)
+
+    def bars(news: list[News]) -> bool:
+        return bool(against_standing(news, now.job.date)) or any(each.what == "same_readings" for each in news)
+
+    return not stored.entry.issued and bars(now.news) and not bars(gather_news(now, ledger))
 
 
 def _refuse_misfiled(files: Files, ledger: Ledger, test: Entry | None) -> None:
@@ -159,9 +167,21 @@ def _refuse_another_verification(now: Verification, issued: Entry, then: Verific
     if folded(job.item.serial) != folded(issued.serial):
         reason = f"found '{job.item.serial}', but outputs/{issued.record} was issued for '{issued.serial}'"
         raise now.bad(f"{reason}; {advice}", "item", "serial")
-    if job.date.isoformat() != issued.date and then and any(changes.in_the_readings(_ENGLISH, then, now)):
-        reason = f"found {job.date} and other readings, but outputs/{issued.record} was issued for {issued.date}"
-        raise now.bad(f"{reason}; {advice}", "date")
+    other = {
+        "date": job.date.isoformat() != issued.date,
+        "readings": then is not None and any(changes.in_the_readings(_ENGLISH, then, now)),
+        "certificate number": issued.certificate not in ("", job.record.certificate),
+    }
+    if sum(other.values()) > 1:
+        named = " and ".join(name for name, differs in other.items() if differs)
+        raise now.bad(f"the {named} are not those of outputs/{issued.record}, as in a new test; {advice}")
+
+
+def _refuse_future(now: Verification, results: Results) -> None:
+    job, today = now.job, datetime.date.today()
+    for keys, day in ((("date",), job.date), (("record", "issued"), job.record.issued)):
+        if day and day > today and results["document"] != "none" and not job.record.specimen:
+            raise now.bad(f"found {day}, which is after today, {today}; nothing is issued ahead of its day", *keys)
 
 
 def _unique_number(ledger: Ledger, typed: str) -> str:
@@ -188,10 +208,10 @@ def _revision(now: Verification, ledger: Ledger, issued: Entry | None, explained
     return revision
 
 
-def decide(files: Files, ledger: Ledger, notebook: Digest, reissue: bool) -> Unchanged | Due:
+def decide(files: Files, ledger: Ledger, reissue: Reissue) -> Unchanged | Due:
     test = last_test(ledger, files.name)
     _refuse_misfiled(files, ledger, test)
-    kept = keep_calibrations(files, ledger, by_date=reissue)
+    kept = keep_calibrations(files, ledger, by_date=bool(reissue))
     issued = next((each for each in reversed(ledger.of_job(files.name)) if each.issued), None)
     stored = _stored(ledger, test) if test else None
     if test and issued and not stored and not reissue:
@@ -204,7 +224,7 @@ def decide(files: Files, ledger: Ledger, notebook: Digest, reissue: bool) -> Unc
     if stored and not reissue:
         held = _as_then(files, stored)
         if not _has_changed(held, stored) and not _is_cleared(held, stored, ledger):
-            return Unchanged(stored.entry, stored.results, list(_since(held, stored, ledger, kept, notebook)))
+            return Unchanged(stored.entry, stored.results, list(_since(held, stored, ledger, kept)))
     now = with_news(load(files, PROCEDURES), ledger)
     original = _stored(ledger, issued) if issued else None
     # A reason left over from the last amendment explains nothing.
@@ -212,9 +232,11 @@ def decide(files: Files, ledger: Ledger, notebook: Digest, reissue: bool) -> Unc
     if issued and not explained:
         _refuse_another_verification(now, issued, original.verification() if original else None)
     withdrawal = ledger.withdrawals.get(issued.record) if issued else None
-    if withdrawal and stored and not reissue and (withdrawal.since or not explained):
-        way = "--reissue" if withdrawal.since else "a reason in record.amendment, or --reissue"
-        return Unchanged(stored.entry, stored.results, [f"the job or its standards changed; replacing it takes {way}"])
+    if withdrawal and stored and (withdrawal.since or not (explained or reissue == "this job")):
+        way = "a withdrawal for error first" if withdrawal.since else "a reason in record.amendment"
+        return Unchanged(stored.entry, stored.results, [f"nothing is issued in its place without {way}"])
     if test:
         files.supersedes = _revision(now, ledger, issued, explained)
-    return Due(now, judged(now))
+    results = judged(now)
+    _refuse_future(now, results)
+    return Due(now, results)

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..analysis import recalculate
 from ..jobs.errors import BadInput
-from ..jobs.stored import Results
+from ..jobs.stored import Results, open_queries
 from ..jobs.workbook import StoredFiles
 from ..releases import as_released, corrections_after
 from ..reports.language import Language
@@ -21,7 +21,12 @@ def _recalculated(record: Path) -> Results:
     return dict(json.loads(serialised(recalculate(StoredFiles(record / "inputs"), simulate=False))))
 
 
-def _in_numbers(stored: Results, new: Results) -> list[Difference]:
+def _moved(record: Path, stored: Results, *corrections: str) -> list[Difference]:
+    try:
+        with as_released(stored["version"], *corrections):
+            new = _recalculated(record)
+    except BadInput as error:
+        return [Difference(f"its readings, read rightly, are refused ({error.problems[0]})", None, None)]
     theirs, ours = ({key: each.get(key) for key in (*_NUMBERS, "version")} for each in (stored, new))
     return differences(theirs, ours)
 
@@ -29,12 +34,8 @@ def _in_numbers(stored: Results, new: Results) -> list[Difference]:
 def corrected(record: Path, stored: Results) -> Iterator[tuple[str, Difference]]:
     """Each later correction that moves one of its numbers, with the first number that it moves."""
     corrections = corrections_after(stored["version"])
-    with as_released(stored["version"], *corrections):
-        if not corrections or not _in_numbers(stored, _recalculated(record)):
-            return
-    for name, what in corrections.items():
-        with as_released(stored["version"], name):
-            found = _in_numbers(stored, _recalculated(record))
+    for name, what in corrections.items() if corrections and _moved(record, stored, *corrections) else ():
+        found = _moved(record, stored, name)
         numeric = [each for each in found if isinstance(each.stored, float) and isinstance(each.recalculated, float)]
         if found:
             yield f"{name} ({what})", (numeric or found)[0]
@@ -53,6 +54,9 @@ def judged_today(record: Path, stored: Results) -> Iterator[str]:
     for key in ("verdict", "document", "class", "valid_until"):
         if new[key] != stored[key]:
             yield f"{key} would be {new[key]}, not {stored[key]}"
+    for each in open_queries(new):
+        if each["name"] not in {query["name"] for query in stored.get("queries", ())}:
+            yield f"query at {each['where']}: {Language('en').query(each)}"
     known, words = set(map(_key, stored["findings"])), Language("en")
     for each in new["findings"]:
         if _key(each) not in known and each["outcome"] not in ("pass", "note"):

@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 from ..jobs.errors import BadInput
 from ..jobs.stored import Results, document_number
 from ..ledger.entries import Entry, Withdrawal
-from ..ledger.log import PENDING, Ledger, withdrawal_folder
+from ..ledger.log import PENDING, Ledger
 from .checksums import files_in
 
 
@@ -53,7 +53,7 @@ class Store:
 
     def commit(self, ledger: Ledger, built: Path, event: Entry | Withdrawal) -> Path:
         """Within `locked`."""
-        name = event.record if isinstance(event, Entry) else withdrawal_folder(event.record)
+        name = event.record if isinstance(event, Entry) else event.folder
         (self.folder / PENDING).write_text(name, "utf-8")
         for path in (*files_in(built).values(), self.folder / PENDING):
             with path.open("rb+") as stream:

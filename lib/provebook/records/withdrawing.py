@@ -5,7 +5,7 @@ import json
 from collections import defaultdict
 from pathlib import Path
 
-from ..jobs.errors import BadInput, suggestion
+from ..jobs.errors import BadInput
 from ..jobs.fields import read_text
 from ..jobs.loading import read_laboratory
 from ..jobs.text import folded
@@ -39,9 +39,7 @@ def find_document(ledger: Ledger, target: str) -> Entry:
     if len(jobs := sorted({each.job for each in by_number + by_path})) > 1:
         raise BadInput(f"'{target}' may mean {' or '.join(jobs)}; name the record, as outputs/{jobs[0]}/001")
     if not by_number and not by_path:
-        known = [each.number for each in ledger.entries.values() if each.issued and each.number]
-        hint = suggestion(target, known) if "did you mean" in suggestion(target, known) else ""
-        raise BadInput(f"no record or document '{target}' in {ledger.folder}{hint}")
+        raise BadInput(f"no record or document '{target}' in {ledger.folder}; `provebook list` shows those issued")
     issued = [each for each in by_number or by_path if each.issued]
     if not issued:
         raise BadInput(f"{by_path[-1].record}: no document was issued on it, so there is nothing to withdraw")
@@ -51,8 +49,6 @@ def find_document(ledger: Ledger, target: str) -> Entry:
     if not standing:
         latest = ledger.latest(issued[-1])
         raise BadInput(f"{issued[-1].record}: has been replaced by {latest.record} ({latest.number}); withdraw that")
-    if earlier := ledger.withdrawals.get(standing[-1].record):
-        raise BadInput(f"{earlier.record}: was withdrawn on {earlier.on} already: {earlier.reason}")
     return standing[-1]
 
 
@@ -87,7 +83,12 @@ def withdraw(workbook: Path, target: str, reason: str, since: datetime.date | No
         entry = find_document(ledger, target)
         if since and not entry.date <= since.isoformat() <= today.isoformat():
             raise BadInput(f"--since: found {since}, expected a day from that of the test, {entry.date}, to today")
-        withdrawal = Withdrawal(entry.record, entry.digest, reason.strip(), str(since or ""), str(today), "")
+        earlier, start = ledger.withdrawals.get(entry.record), str(since or "")
+        if earlier and start >= earlier.since:
+            stricter = "; only an earlier --since, or none, can follow that" if earlier.since else ""
+            raise BadInput(f"{entry.record}: was withdrawn on {earlier.on} already ({earlier.reason}){stricter}")
+        turn = earlier.turn + 1 if earlier else 1
+        withdrawal = Withdrawal(entry.record, entry.digest, reason.strip(), start, str(today), "", turn)
         try:
             results = json.loads(read_own(store.folder / entry.record, "results.json")) | {"laboratory": laboratory}
         except UNREADABLE:

@@ -10,7 +10,7 @@ from unicodedata import east_asian_width
 
 class Cell(NamedTuple):
     text: str = ""
-    style: str = "text"  # text, centre, number, label, or an outcome: pass, fail, invalid, warning
+    style: str = "text"  # text, centre, number, label, struck, or an outcome: pass, fail, invalid, warning
     symbol: str = ""  # from the catalogue; _ starts its subscript
     unit: str = ""
     down: int = 1

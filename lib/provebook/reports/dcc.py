@@ -115,7 +115,7 @@ class _Writer:
         )
         _add(verdict, "date", results["valid_until"])
         _add(verdict, "conformity", "pass")
-        for text in (*words.cautions(), *words.for_the_customer(), *words.revision()):
+        for text in (*words.cautions(), *words.for_the_customer(), *words.revision(for_the_customer=True)):
             self.say(statements, "statement/declaration", text)
 
     def measurement(self, parent: ET.Element) -> None:

@@ -31,7 +31,7 @@
   fill: if style == "label" { luma(243) },
   align: horizon + if style == "number" { numbers } else if style == "text" { left } else { center },
   {
-    if style in ink { text(fill: ink.at(style), words) } else if style == "number" { words } else { typed(words) }
+    if style in ink { text(fill: ink.at(style), words) } else if style == "struck" { strike(words) } else if style == "number" { words } else { typed(words) }
     if sign != "" [ #box(symbol(sign))]
     if unit != "" [ #box[(#unit)]]
   },

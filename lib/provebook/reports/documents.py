@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from ..jobs.stored import Results, document_number
+from ..jobs.stored import Results, document_number, open_queries
 from ..results import digest_of
-from . import tables
+from . import queries, tables
 from .blocks import Block, Field, Heading, Paragraph, fields
 from .forms import form_of, parts
 from .phrases import Phrases
@@ -26,6 +26,12 @@ def document_names(results: Results) -> list[str]:
 
 def reasons(words: Phrases) -> list[Block]:
     """Why there is no certificate."""
+    waiting = [Paragraph(words.labelled(each["where"], each["message"])) for each in open_queries(words.results)]
+    heading = [Paragraph(words.text("queried_test", count=len(waiting)), "alert")] if waiting else []
+    return [*heading, *waiting, *_breaches(words)]
+
+
+def _breaches(words: Phrases) -> list[Block]:
     verdict = words.results["verdict"]
     if verdict == "invalid":
         return [Paragraph(words.text("invalid_test"), "alert"), *map(Paragraph, words.findings("invalid"))]
@@ -45,7 +51,7 @@ def _remarks(words: Phrases, warnings: bool) -> list[Block]:
     said = [record["remarks"]] if "remarks" in record else []
     said += [words.labelled(words.name("source"), record["source"])] if "source" in record else []
     said += words.for_the_customer() if warnings else []
-    blocks = [*map(Paragraph, said + words.revision()), *further_duties(words)]
+    blocks = [*map(Paragraph, said + words.revision(for_the_customer=warnings)), *further_duties(words)]
     return [Heading(words.name("remarks")), *blocks] if blocks else []
 
 
@@ -72,7 +78,10 @@ def verification_record(words: Phrases) -> Document:
     blocks = [
         *form.record(words),
         fields(conclusion_fields(words), 2),
-        *reasons(words),
+        *_breaches(words),
+        *queries.queries(words),
+        *queries.rejected_runs(words),
+        *queries.cells_read(words),
         *budgets,
         *tables.points_budget(words),
         *tables.exact_inputs(words),

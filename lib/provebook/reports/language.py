@@ -123,6 +123,15 @@ class Language:
             return self.labelled(about_text, wording) if about_text else wording
         return self.labelled(wording + self.aside(about_text), self._judgement(finding))
 
+    def query(self, query: Mapping[str, Any]) -> str:
+        """Without its place."""
+        named = {key: query[key] for key in ("found", "expected")}
+        if query["rule"].startswith(("no_", "column_", "liquid_", "outside_certified_liquid")):  # these are no numbers
+            named = {key: self.listed(map(self.known, text.split(", "))) for key, text in named.items()}
+        what, _, other = query["what"].partition(" ")
+        wording = catalogue()["query"][query["rule"]][self._index]
+        return wording.format(what=self.column(what), other=self.column(other), **named)
+
     def _values(self, values: Mapping[str, Any]) -> dict[str, Any]:
         shown = dict(values)
         if "terms" in values:

@@ -46,7 +46,9 @@ def _widths(grid: Grid) -> list[float]:
                 [widths[at], len(cell.unit) + 1.0, *(0.9 * len(word) for word in cell.text.split() if word.isascii())]
             )
         elif cell.across == 1:
-            widths[at] = max(widths[at], min(text_width(cell.text) * (1 if cell.style == "number" else 1.2), 16))
+            widths[at] = max(
+                widths[at], min(text_width(cell.text) * (1 if cell.style in ("number", "struck") else 1.2), 16)
+            )
     return [width + 1.5 for width in widths]
 
 

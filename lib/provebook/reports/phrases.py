@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ..jobs.stored import Results, is_hypothetical
+from ..jobs.stored import Results, is_hypothetical, open_queries
 from ..uncertainty.rounding import plain, round_half_even, significant
 from .blocks import Cell
 from .language import Language, capitalised
@@ -22,6 +22,11 @@ _FOR_THE_LABORATORY = (
     "falling_flow",
     "amendment_unexplained",
     "standard_reverified",
+    "paperwork_missing",
+    "no_certificate_number",
+    "unit_assumed",
+    "runs_rejected",
+    "confirmation_lapsed",
 )
 
 
@@ -64,6 +69,8 @@ class Phrases(Language):
 
     def conclusion(self) -> str:
         verdict, granted = self.name(self.results["verdict"]), self.results["class"]
+        if open_queries(self.results) and self.results["verdict"] != "invalid":
+            return self.text("queried", verdict=verdict)
         return self.text("conclusion_class", verdict=verdict, grade=self.grade(granted)) if granted else verdict
 
     def check(self, key: str) -> str | None:
@@ -118,6 +125,18 @@ class Phrases(Language):
         member = self.results["results"].get(name)
         return self.text("comma").join(filter(None, (self.value(member), self.uncertainty(member)))) if member else None
 
+    def headline(self) -> list[tuple[str, str | None]]:
+        """The main results, by their names."""
+        results = self.results
+        if self.family == "rig":
+            key, benches = f"U_{results['item']['quantity']}", results.get("benches", {})
+            return [
+                (f"{name} · {self.name(key)}", self.value(each[key])) for name, each in benches.items() if key in each
+            ]
+        wanted = ["volume", "mark", "error", "repeatability", "reproducibility"]
+        wanted += ["k_factor", "linearity"] if self.family == "meter" else []
+        return [(self.name(name), self.result(name)) for name in wanted if name in results["results"]]
+
     def result_name(self, path: str) -> str:
         group, _, rest = path.partition(".")
         part, _, name = rest.rpartition(".")
@@ -143,16 +162,15 @@ class Phrases(Language):
             texts.append(self.text("replaces", date=replaced["date"], digest=replaced["digest"][:16], **named))
         return texts
 
-    def revision(self) -> list[str]:
-        """Why, and in what, this record differs from the one before it."""
+    def revision(self, for_the_customer: bool = False) -> list[str]:
+        """Why, and in what, this record differs from the one before it. A first document amends nothing."""
         earlier, reason = self.results["supersedes"] or {}, self.results["record"].get("amendment")
+        replaces = earlier.get("replaces")
+        if not earlier or (for_the_customer and not replaces):
+            return []
         said = [self.labelled(self.name("amendment"), reason)] if reason and earlier.get("explained", True) else []
-        if earlier and not earlier.get("replaces"):
-            if self.results["document"] != "none" and "said" in earlier:  # the customer has seen no other
-                return said
-            said.insert(
-                0, self.text("supersedes_revision", revision=earlier["revision"], digest=earlier["digest"][:16])
-            )
+        if not replaces:
+            said.append(self.text("supersedes_revision", revision=earlier["revision"], digest=earlier["digest"][:16]))
         if "said" in earlier:
             said += [self.text("changes"), *(f"({n}) {each}" for n, each in enumerate(earlier["said"], 1))]
         return said

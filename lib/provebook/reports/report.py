@@ -9,7 +9,7 @@ from typing import Any
 import mistune
 from latex2mathml.converter import convert
 
-from ..jobs.stored import Results
+from ..jobs.stored import Results, open_queries
 from ..results import digest_of
 from .blocks import Block, Paragraph, fields
 from .documents import conclusion_fields, reasons
@@ -79,30 +79,17 @@ def analysis_report(notebook: Mapping[str, Any], results: Results) -> str:
     """The verdict comes first, then the notebook."""
     words, digest = Phrases(results), digest_of(results)
     title = words.text("analysis", item=words.name(words.family)) + words.aside(results["item"]["serial"])
-    if words.family == "rig":
-        headline = [
-            (f"{name} · {words.name(key)}", words.value(each[key]))
-            for name, each in results.get("benches", {}).items()
-            for key in each
-            if key == f"U_{results['item']['quantity']}"
-        ]
-    else:
-        wanted = (
-            "volume",
-            "mark",
-            "error",
-            "repeatability",
-            "reproducibility",
-            *(("k_factor", "linearity") if words.family == "meter" else ()),
-        )
-        headline = [(words.name(name), words.result(name)) for name in wanted if name in results["results"]]
     summary: list[Block] = [Paragraph(each, "alert") for each in words.cautions()]
-    summary += [fields([*headline, *(pair for pair in conclusion_fields(words)[1:] if pair[1])]), *reasons(words)]
+    summary += [
+        fields([*words.headline(), *(pair for pair in conclusion_fields(words)[1:] if pair[1])]),
+        *reasons(words),
+    ]
     summary += [Paragraph(f"{words.name('warning')}  {each}", "small") for each in words.findings("warning")]
     summary += [Paragraph(each, "small") for each in words.revision()]
+    banner = "invalid" if open_queries(results) else results["verdict"]
     body = (
         f"<h1>{escape(title)}</h1>\n"
-        f'<div class="verdict {escape(results["verdict"])}">{escape(words.conclusion())}</div>\n'
+        f'<div class="verdict {escape(banner)}">{escape(words.conclusion())}</div>\n'
         f"{to_html(summary)}\n{notebook_body(notebook, words.code)}\n"
         f"<footer>{escape(words.laboratory())} provebook {escape(results['version'])} · "
         f"{words.text('digest')} {digest}</footer>"

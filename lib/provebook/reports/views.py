@@ -3,7 +3,7 @@
 from ..jobs.stored import Results
 from ..jobs.upstream import link_summary
 from ..results import members
-from . import chain, charts, tables
+from . import chain, charts, queries, tables
 from .blocks import Block, Heading, Paragraph, fields
 from .documents import conclusion_fields, further_duties, reasons
 from .forms import form_of, parts, rig
@@ -34,7 +34,9 @@ class Views:
     def readings(self) -> Shown:
         """Each reading, with what was calculated from it."""
         return Shown(
-            *(form_of(self._words).readings(self._words) or [Paragraph(self._words.text("nothing_calculated"))])
+            *(form_of(self._words).readings(self._words) or [Paragraph(self._words.text("nothing_calculated"))]),
+            *queries.rejected_runs(self._words),
+            *queries.cells_read(self._words),
         )
 
     def charts(self) -> Shown:
@@ -75,7 +77,7 @@ class Views:
         return Shown(*shown)
 
     def findings(self) -> Shown:
-        return Shown(*tables.findings(self._words))
+        return Shown(*tables.findings(self._words), *queries.queries(self._words))
 
     def other_readings(self) -> Shown:
         """A rig's verdict under the other reading of each lost equation."""

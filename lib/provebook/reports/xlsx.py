@@ -50,6 +50,7 @@ class Book:
         properties |= (
             {"bg_color": "#F2F2F2"} if cell.style == "label" else {"font_color": _INK.get(cell.style, "#000000")}
         )
+        properties |= {"font_strikeout": True} if cell.style == "struck" else {}
         places = len(text.partition(".")[2])
         style = self.format(**properties, num_format=("0." + "0" * places).rstrip(".") if numeric else "@")
         if last_column > column or cell.down > 1:

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..jobs.stored import Results
-from ..jobs.text import folded
+from ..jobs.stored import Results, open_queries
+from ..jobs.text import bare_serial, folded
 from ..jobs.upstream import link_summary
 from ..jobs.workbook import sha256
 from ..ledger.disorder import misfiled
@@ -39,6 +39,7 @@ class Test:
     item: dict[str, Any]
     due: list[dict[str, str]]
     breaches: list[dict[str, Any]]  # the findings that failed it or made it invalid
+    queries: list[dict[str, Any]]  # the open ones
     compared: bool
     mpe: float | None
     observed: dict[str, Observed]
@@ -118,6 +119,7 @@ def _test(ledger: Ledger, entry: Entry, results: Results) -> Test:
         item=results["item"],
         due=results["due"],
         breaches=[each for each in results["findings"] if each["outcome"] == results["verdict"] != "pass"],
+        queries=open_queries(results),
         compared=compared or any(name.endswith("comparison") for name in results["tables"]),
         mpe=results["details"].get("mpe"),
         observed=dict(_observed(results)),
@@ -160,7 +162,7 @@ def by_item(tests: Iterable[Test]) -> dict[ItemKey, list[Test]]:
     """Two makers may use one serial number. A job that names no maker belongs to the only one known."""
     by_serial: dict[tuple[str, str, str], list[Test]] = defaultdict(list)
     for each in tests:
-        by_serial[each.family, folded(each.item["serial"]), each.item.get("side", "")].append(each)
+        by_serial[each.family, bare_serial(each.item["serial"]), each.item.get("side", "")].append(each)
     items: dict[ItemKey, list[Test]] = defaultdict(list)
     for key, same in by_serial.items():
         several = len({folded(each.item["maker"]) for each in same if "maker" in each.item}) > 1

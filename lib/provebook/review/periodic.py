@@ -99,7 +99,7 @@ class Review:
     def _named(self, entry: Entry) -> list[Cell]:
         """Under `_NAMED`."""
         link = f"{self._links}/{entry.record}/report.html" if self._links else ""
-        return [Cell(entry.record, link=link), Cell(entry.number if entry.issued else ""), Cell(entry.customer)]
+        return [Cell(entry.record, link=link), Cell(entry.number), Cell(entry.customer)]
 
     def _shown(self, grid: Grid) -> Block:
         return grid if len(grid.rows) > 1 else Paragraph(self._words.text("nothing_found"))
@@ -125,16 +125,25 @@ class Review:
     def _failed(self) -> Grid:
         words, rows = self._words, []
         for history in self._items.values():
-            for test in (each for each in history if each.verdict != "pass" and not each.in_error):
+            for test in (
+                each for each in history if (each.verdict != "pass" or each.entry.queried) and not each.in_error
+            ):
                 passed = (each for each in history if each.date >= test.date and each.valid_until and not each.in_error)
                 later = next((each.name for each in passed), "—")
                 said = [f"{each['clause']} {words.finding(each)}" for each in test.breaches[:3]] + ["…"] * (
                     len(test.breaches) > 3
                 )
                 record, *named = self._named(test.entry)
+                said = [*(words.query(each) for each in test.queries[:3]), *said]
+                queried = test.queries and test.verdict != "invalid"
+                verdict = (
+                    Cell(words.name("query_open"), "warning")
+                    if queried
+                    else Cell(words.name(test.verdict), test.verdict)
+                )
                 rows.append(
                     [Cell(str(test.date), "centre"), Cell(test.item["serial"]), record]
-                    + [Cell(words.name(test.verdict), test.verdict), Cell("\n".join(said)), Cell(later), *named]
+                    + [verdict, Cell("\n".join(said)), Cell(later), *named]
                 )
         keys = "date serial record conclusion reason followed_by document_number customer"
         return self._table(keys, sorted(rows, reverse=True), 1.4, 1.3, 2.2, 1, 4.4, 2, 2.1, 1.8)
@@ -273,7 +282,7 @@ class Review:
         """Each item by its latest valid test, under the standards that it was verified against."""
         items = by_item(self._all)
         latest = {
-            key: next((each for each in reversed(h) if each.verdict != "invalid" and each.observed), h[-1])
+            key: next((each for each in reversed(h) if each.entry.issued and each.observed), h[-1])
             for key, h in items.items()
         }
         item_of = {each.name: key for key, history in items.items() for each in history}
@@ -284,6 +293,12 @@ class Review:
                 above = [item_of[each] for each in latest[key].standards.values() if each in item_of]
                 outside = chain.add_outside(self._words, latest[key].summary, links)
                 links[str(key)] = chain.verified_link(self._words, latest[key].summary, [*map(str, above), *outside])
+                if latest[key].withdrawal or latest[key].queries:
+                    said = self._words.name("withdrawn" if latest[key].withdrawal else "query_open")
+                    box = links[str(key)]
+                    links[str(key)] = box._replace(
+                        lines=[box.lines[0], f"{latest[key].entry.number} {said}"], state="fail"
+                    )
                 waiting += above
         diagrams = chain.laboratory_diagrams(self._words, links)
         return Shown(*diagrams) if diagrams else Shown(Paragraph(self._words.text("nothing_found")))

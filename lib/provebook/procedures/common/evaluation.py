@@ -18,6 +18,7 @@ from ...properties import OutOfRange
 from ...uncertainty.inputs import HALF_WIDTH, Change, Input
 from ...uncertainty.number import Number, interpolate, mean, nominal, settled
 from ...uncertainty.propagation import Propagation, Scenario
+from .classes import class_limit
 
 AnyJob = TypeVar("AnyJob", bound=Job)
 PULSE_RESOLUTION = 6**-0.5  # a count or a register is the difference of two readings, each ±½ step
@@ -47,12 +48,20 @@ class Evaluation(Generic[AnyJob]):
         self.instruments: dict[tuple[str, str], list[str]] = defaultdict(list)  # by table and column
         self.unread: list[tuple[str, str]] = []  # instrument, and a column of its `reads` that no table has
         self.exact_columns: dict[str, None] = {}
+        self.fills: list[tuple[Row, str, float]] = []  # each with its tank and its volume
         self.beyond_corrections: dict[str, None] = {}
         self._error_units: dict[str, str] = {}
         scales = self.equipment_of("scale", "rig")
         weighs = getattr(job, "reference", None) or (next(iter(scales)) if len(scales) == 1 else None)
         for identifier, entry in self.job.equipment.items():
-            for name in entry.reads or (["mass"] if identifier == weighs and identifier in scales else []):
+            implied = ["mass"] if identifier == weighs and identifier in scales else []
+            if (
+                job.procedure == "tank_gravimetric"
+                and class_limit(entry)
+                and list(self.equipment_of("weights")) == [identifier]
+            ):
+                implied = ["mass", "weights"]
+            for name in entry.reads or implied:
                 self._attach(identifier, name, stated=bool(entry.reads))
 
     def _attach(self, identifier: str, name: str, stated: bool) -> None:
@@ -190,6 +199,11 @@ class Evaluation(Generic[AnyJob]):
         unit, uncertain = table.spec.by_name[column].unit, False
         for identifier in self.instruments.get((table.name, column), ()):
             entry = self.job.equipment[identifier]
+            if (by_class := class_limit(entry)) and entry.type == "weights" and column in ("mass", "weights"):
+                number, uncertain = (
+                    self.deviated(number, unit, f"equipment.{identifier}.class", by_class, identifier),
+                    True,
+                )
             if entry.error or entry.type == "sensor":
                 deviation = self._error(identifier)
                 error = self.propagation.number(deviation)
@@ -211,6 +225,11 @@ class Evaluation(Generic[AnyJob]):
         return self.verification.standards[identifier].quantity(
             f"{self.job.equipment[identifier].bench}.mass", identifier
         )
+
+    def bench_density_factor(self, identifier: str) -> Quantity | None:
+        """C_ρ of the water in a verified rig: how much denser it is than pure water."""
+        upstream, bench = self.verification.standards[identifier], self.job.equipment[identifier].bench or ""
+        return upstream.own_input(f"benches.{bench.partition(':')[0]}.water.density_factor", identifier)
 
     def mean_reading(self, table: Table, row: Row, *columns: str) -> Number:
         """The mean of those of the columns that the row has."""

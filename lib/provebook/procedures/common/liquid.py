@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from ...properties import OutOfRange, petroleum, water
+from ...releases import applies
 from ...uncertainty.number import Number, nominal, settled
 from .evaluation import Evaluation
 from .procedure import Result
@@ -14,6 +15,7 @@ class LiquidProperties:
 
     def __init__(self, evaluation: Evaluation[Any]) -> None:
         liquid, number = evaluation.job.liquid, evaluation.quantity
+        self._evaluation = evaluation
         self.name, self.is_oil = liquid.name, liquid.name in petroleum.OILS
         self._expansion, self._compressibility = number(liquid.expansion), number(liquid.compressibility)
         stated: list[tuple[Number, Number]] = [
@@ -63,6 +65,18 @@ class LiquidProperties:
         if self.is_oil:
             return petroleum.density(self.name, self.density_15, t)
         return settled(self._known / (1 + self._expansion * (t - self._known_at)))
+
+    def weighed_density(self, t: Number, scale: str) -> Number:
+        """Of what a scale or a bench weighs. A rig's water is not pure, and its record says by how much."""
+        evaluation, density = self._evaluation, self.density(t)
+        if self.name != "water" or self._known is not None:
+            return density
+        on_a_bench = scale in evaluation.equipment_of("rig") and applies("bench_density")
+        if factor := evaluation.bench_density_factor(scale) if on_a_bench else None:
+            return settled(density * evaluation.quantity(factor))
+        if applies("density_exact"):
+            evaluation.exact_columns["water_density"] = None
+        return density
 
     def working_density(self, t: Number, p: Number) -> float | None:
         """For the record forms, where it is known."""

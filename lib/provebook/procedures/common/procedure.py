@@ -44,6 +44,7 @@ class Measurement:
     details: dict[str, Any] = field(default_factory=dict)  # plain data for the forms and for the next period
     references: dict[str, Number] = field(default_factory=dict)  # standard → a number that carries its uncertainty
     physical: dict[str, float] = field(default_factory=dict)  # path → the value without the regulation's approximations
+    permitted: list[tuple[Result, float]] = field(default_factory=list)  # with the permissible error of each
     serves_as: str | None = None  # the type of equipment that the item is to a later job
     certified: dict[str, Result] = field(default_factory=dict)
     certified_keys: dict[str, str] = field(default_factory=dict)
@@ -69,6 +70,7 @@ class Procedure(NamedTuple):
     tables: Callable[[Any], Mapping[str, TableSpec]]  # job → the tables that it may have
     measure: Callable[..., Measurement]  # (evaluation): the equations, and nothing that depends on an uncertainty
     judge: Callable[..., Grant]  # (evaluation, measurement, findings): the rules
+    query: Callable[..., None]  # (evaluation, measurement, queries): what is not credible
     equipment_clause: str  # the clause that demands valid certificates
     draft: bool = False
     reconstructed: bool = False

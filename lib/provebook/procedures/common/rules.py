@@ -178,6 +178,21 @@ def is_exact(standard: Number) -> bool:
     return all(each.input.id.endswith(".stability") for each in Budget(standard).components)
 
 
+def has_exact_density(evaluation: Evaluation[Any]) -> bool:
+    """Whether the density of the liquid that is weighed comes with no uncertainty."""
+    liquid = evaluation.job.liquid
+    stated = liquid.density_15 or liquid.density_20 or liquid.hydrometer
+    if "density" in evaluation.tables["runs"].columns:
+        return "density" in evaluation.exact_columns
+    return bool(stated and not evaluation.quantity_limit(stated))
+
+
+def warn_of_exact_density(evaluation: Evaluation[Any], findings: Findings, clause: str) -> None:
+    """Where the regulation lists a densimeter."""
+    if not {"water_density", "hydrometer"}.isdisjoint(evaluation.exact_columns) or has_exact_density(evaluation):
+        findings.add(clause, "density_exact", "warning")
+
+
 def judge_range(
     findings: Findings, clause: str, rule: str, values: list[float], span: tuple[float, float], unit: str, name: str
 ) -> None:

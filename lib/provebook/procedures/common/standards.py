@@ -8,27 +8,13 @@ from ...jobs import ranges
 from ...jobs.columns import Column
 from ...jobs.equipment import Entry
 from ...jobs.errors import BadInput, quoted, suggestion
-from ...jobs.fields import class_name
-from ...jobs.quantities import Quantity, Uncertainty
+from ...jobs.quantities import Quantity
 from ...jobs.tables import Row, Table
 from ...jobs.text import folded
-from ...uncertainty.inputs import HALF_WIDTH
 from ...uncertainty.number import Number, nominal, settled
+from .classes import class_limit, rectangular, tank_class_mpe
 from .evaluation import Evaluation
 
-TANK_MPE = {"1": 0.005, "2": 0.025, "3": 0.1}  # %, JJG 259 table 1
-WEIGHT_MPE = {
-    "E1": 5e-5,
-    "E2": 1.6e-4,
-    "F1": 5e-4,
-    "F2": 1.6e-3,
-    "M1": 5e-3,
-    "M12": 1e-2,
-    "M2": 1.6e-2,
-    "M23": 3e-2,
-    "M3": 5e-2,
-}
-"""In %, for weights of 1 kg and more: JJG 99."""
 CONVENTIONAL_WEIGHTS, CONVENTIONAL_AIR = 8000.0, 1.2  # kg/m3
 
 RUN = Column("run", None, "序号 次数 检定次数 测量次数 试验次数 序", "no i", scope="group")
@@ -71,35 +57,17 @@ def for_run(column: Column, required: bool = True) -> Column:
     return replace(column, scope="run", required=required)
 
 
-def tank_class_mpe(entry: Entry) -> float | None:
-    """In %, if the entry has a class."""
-    name = class_name(entry.accuracy_class or "")
-    return entry.mpe if name == "3" and entry.mpe else TANK_MPE.get(name)
-
-
 def tank_accuracy(evaluation: Evaluation[Any], entry: Entry) -> float | None:
     """In %: by class where one is given, else from the volume's own uncertainty."""
     limit = evaluation.quantity_limit(entry.volume) if entry.volume else None
     return tank_class_mpe(entry) or (100 * limit / entry.volume.value if limit and entry.volume else None)
 
 
-def weights_class_mpe(entry: Entry) -> float | None:
-    return WEIGHT_MPE.get(class_name(entry.accuracy_class or "").replace("-", ""))
-
-
-def weights_accuracy(entry: Entry) -> float | None:
-    """In %: by class where one is given, else from a relative `error`."""
-    error = entry.error
-    return weights_class_mpe(entry) or (error.at(100.0, "%") * error.limit_factor if error and error.relative else None)
-
-
-def rectangular(percent: float) -> Uncertainty:
-    return Uncertainty(percent / HALF_WIDTH["rectangular"], "%", "rectangular", limit_factor=HALF_WIDTH["rectangular"])
-
-
 def in_service(evaluation: Evaluation[Any], identifier: str, certified: Number, unit: str) -> Number:
     """A certified volume or factor, with what it may have changed since."""
     entry: Entry = evaluation.job.equipment[identifier]
+    if by_class := class_limit(entry):
+        certified = evaluation.deviated(certified, unit, f"equipment.{identifier}.class", by_class, identifier)
     stability = entry.stability
     if stability is None and entry.from_record and entry.type == "tank" and (mpe := tank_class_mpe(entry)):
         stability = rectangular(mpe)
@@ -160,6 +128,7 @@ class Tanks:
                 f"{table.where(row)}, column {column}: a fill of {nominal(volume):g} L is not plausible for "
                 f"{name}, which holds {entry.volume.value:g} L; check the unit and the tank"
             )
+        evaluation.fills.append((row, name, nominal(volume)))
         return Fill(name, settled(volume), evaluation.quantity(entry.expansion))
 
 

@@ -24,7 +24,8 @@ _UNITS = {"t_prover": "°C", "fill_volume": "L", "row_volume": "L", "run_volume"
 @dataclass
 class ProverMeasurement(Measurement):
     repeatabilities: dict[str, float] = field(default_factory=dict)  # by table
-    most_drawn: dict[str, float] = field(default_factory=dict)  # by tank: the most that it took of one pass, L
+    drawn: dict[tuple[Any, ...], dict[str, float]] = field(default_factory=dict)  # pass → what each tank took, L
+    amounts: dict[str, dict[int, float]] = field(default_factory=dict)  # table → line → what it adds to its run
 
 
 class InProver(NamedTuple):
@@ -54,7 +55,6 @@ class _Draws:
     def __init__(self, evaluation: Evaluation[ProverJob], measurement: ProverMeasurement) -> None:
         self.evaluation, self.measurement, self.job = evaluation, measurement, evaluation.job
         self.liquid = LiquidProperties(evaluation)
-        self.drawn: dict[tuple[Any, ...], float] = defaultdict(float)
 
     def measure(self) -> None:
         evaluation, measurement, item = self.evaluation, self.measurement, self.job.item
@@ -84,6 +84,9 @@ class _Draws:
         """The mean over a table's runs of the sum of their rows over `divisor`; and that of the physical sums."""
         evaluation, table = self.evaluation, self.evaluation.tables[name]
         values, physical, rows, steps = [], [], [], []
+        step = max(
+            (each.pulse_resolution or 1.0 for each in evaluation.equipment_of("master_meter").values()), default=1
+        )
         for run in table.groups("run"):
             self._check_directions(table, run)
             drawn = []
@@ -96,9 +99,10 @@ class _Draws:
             per_run = {"run_volume" if unit == "L" else "run_k_factor": values[-1]}
             for row, inside, each in drawn:
                 share = {"row_volume": nominal(each.amount) / nominal(divisor)} if len(run) > 1 and unit == "L" else {}
+                self.measurement.amounts.setdefault(name, {})[row.line] = nominal(each.amount)
                 rows.append(sheet_row(row, t_prover=inside.t, **each.shown, **share, **per_run))
             if "pulses" in table.columns:
-                steps.append(len(run) ** 0.5 * nominal(values[-1]) / sum(row["pulses"] for row in run))
+                steps.append(step * len(run) ** 0.5 * nominal(values[-1]) / sum(row["pulses"] for row in run))
         self.measurement.sheets[name] = Sheet(rows, _UNITS)
         if len(values) > 1:
             runs = evaluation.runs(len(values))
@@ -135,9 +139,9 @@ class _Draws:
     def _fill(self, table: Table, row: Row, inside: InProver) -> Drawn:
         fill, t_standard = self.tanks.fill(table, row), self.evaluation.reading(table, row, "t_standard")
         correction, exact = self._from_open_vessel(t_standard, inside)
-        growth, most = standards.thermal_growth(fill.expansion, t_standard), self.measurement.most_drawn
-        self.drawn[key := (fill.tank, row["run"], row.get("direction"))] += nominal(fill.volume)
-        most[fill.tank] = max(most.get(fill.tank, 0.0), self.drawn[key])
+        growth = standards.thermal_growth(fill.expansion, t_standard)
+        drawn = self.measurement.drawn.setdefault((row["run"], row.get("direction")), defaultdict(float))
+        drawn[fill.tank] += nominal(fill.volume)
         physical = nominal(fill.volume) * (1 + nominal(growth)) * exact
         shown = {} if "volume" in row else {"fill_volume": fill.volume}
         return Drawn(equations.volumetric(fill.volume, growth, correction), physical, shown)
@@ -145,9 +149,12 @@ class _Draws:
     def _weighing(self, table: Table, row: Row, inside: InProver) -> Drawn:
         evaluation = self.evaluation
         mass, t_standard = evaluation.reading(table, row, "mass"), evaluation.reading(table, row, "t_standard")
-        density = evaluation.reading(table, row, "density") if "density" in row else self.liquid.density(t_standard)
         scales = evaluation.equipment_of("scale", "rig")
         name = next((each for each in evaluation.instruments[table.name, "mass"] if each in scales), "")
+        measured = "density" in row
+        density = (
+            evaluation.reading(table, row, "density") if measured else self.liquid.weighed_density(t_standard, name)
+        )
         self.measurement.references[name] = mass
         epsilon, air, weights = equations.DEFAULT_BUOYANCY, standards.CONVENTIONAL_AIR, standards.CONVENTIONAL_WEIGHTS
         if "air_density" in row:

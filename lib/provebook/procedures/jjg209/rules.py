@@ -3,10 +3,11 @@
 from statistics import fmean
 
 from ...jobs.tables import Table
+from ...releases import applies
 from ...uncertainty.number import nominal
 from ..common import rules, standards
 from ..common.evaluation import Evaluation
-from ..common.findings import Findings, Outcome
+from ..common.findings import Findings, Outcome, holds
 from ..common.procedure import Grant
 from .measure import REPEATABILITY, REPRODUCIBILITY, ProverMeasurement
 from .schema import ProverJob
@@ -92,12 +93,23 @@ def _judge_instruments(test: Test, measured: ProverMeasurement, findings: Findin
             findings.compare(clause, "gauge_class", rank, "<=", 0.4, subject=name)
     if "" in measured.references and not test.instruments["runs", "mass"]:
         findings.add("7.1.4.1", "standard_missing", "invalid")
-    volume = nominal(measured.results["volume"].number) / (2 if test.job.item.type == "bidirectional" else 1)
-    for name, drawn in measured.most_drawn.items():
-        rule, limit = ("remainder_tank", 0.1) if drawn < volume / 10 else ("tank", 0.025)
-        findings.compare(
-            clause, rule, standards.tank_accuracy(test, test.job.equipment[name]), "<=", limit, "%", subject=name
-        )
+    _judge_tanks(test, measured, findings)
+    if test.job.procedure == "prover_gravimetric":
+        rules.warn_of_exact_density(test, findings, clause)
+
+
+def _judge_tanks(test: Test, measured: ProverMeasurement, findings: Findings) -> None:
+    """Table 1 allows poorer tanks for the remainder, which all together take under a tenth of a pass."""
+    tenth = nominal(measured.results["volume"].number) / (20 if test.job.item.type == "bidirectional" else 10)
+    passes = measured.drawn.values()
+    accuracy = {name: standards.tank_accuracy(test, test.job.equipment[name]) for each in passes for name in each}
+    small = [name for name in accuracy if all(each.get(name, 0.0) < tenth for each in passes)]
+    poor = [name for name in small if not holds(accuracy[name] or 0.0, "<=", 0.025)]
+    if applies("remainder_sum") and any(sum(each.get(name, 0.0) for name in poor) >= tenth for each in passes):
+        small = [name for name in small if name not in poor]
+    for name, limit in accuracy.items():
+        rule, permitted = ("remainder_tank", 0.1) if name in small else ("tank", 0.025)
+        findings.compare("7.1.4.2", rule, limit, "<=", permitted, "%", subject=name)
 
 
 def _judge_appendix_b(test: Test, measured: ProverMeasurement, findings: Findings) -> None:

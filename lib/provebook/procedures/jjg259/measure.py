@@ -45,6 +45,15 @@ def neck_limit(job: TankJob, accuracy_class: str) -> float:
     return 1000 * job.item.nominal_volume * DIVISION_LIMIT[accuracy_class]
 
 
+def level_of_nominal_volume(test: Test, measured: TankMeasurement) -> float:
+    """In mm. By comparison that is the mark; by weighing, the mark is wherever the tank was filled to."""
+    results = measured.results
+    if test.job.procedure != "tank_gravimetric" or "neck_factor" not in results:
+        return float(results["mark"].number)
+    volume, factor = (nominal(results[each].number) for each in ("volume", "neck_factor"))
+    return float(equations.nominal_level(results["mark"].number, test.job.item.nominal_volume, volume, factor))
+
+
 def measure(test: Test) -> TankMeasurement:
     measurement, item = TankMeasurement(serves_as="tank"), test.job.item
     factor = _neck_factor(test, measurement)

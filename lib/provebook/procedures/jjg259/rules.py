@@ -1,11 +1,12 @@
 """The rules of JJG 259."""
 
 from ...jobs.fields import class_name
+from ...releases import applies
 from ...uncertainty.number import nominal
-from ..common import rules, standards
+from ..common import classes, rules, standards
 from ..common.findings import Findings, holds
 from ..common.procedure import Grant
-from .measure import TankMeasurement, Test, neck_limit
+from .measure import TankMeasurement, Test, level_of_nominal_volume, neck_limit
 from .schema import TUBES
 
 _INSPECTIONS = {
@@ -133,10 +134,10 @@ def _judge_method(test: Test, measured: TankMeasurement, findings: Findings) -> 
         findings.compare(clause, "single_fill", fills, "<=", 1, breach="warning")
     for name in measured.references:
         entry = job.equipment[name]
-        if (rank := class_name(entry.accuracy_class or "")) in standards.TANK_MPE:
+        if (rank := class_name(entry.accuracy_class or "")) in classes.TANK_MPE:
             findings.require(clause, "higher_class", rank < asked, subject=name)
         else:
-            needed = standards.TANK_MPE[str(int(asked) - 1)]
+            needed = classes.TANK_MPE[str(int(asked) - 1)]
             findings.compare(clause, "tank", standards.tank_accuracy(test, entry), "<=", needed, "%", subject=name)
 
 
@@ -151,13 +152,14 @@ def _judge_equipment(test: Test, measured: TankMeasurement, findings: Findings) 
     if job.procedure != "tank_gravimetric":
         return
     for name, entry in test.equipment_of("weights").items():
-        permitted = standards.weights_accuracy(entry)
-        findings.compare(clause, "weights", permitted, "<=", standards.WEIGHT_MPE["F2"], "%", subject=name)
+        permitted = classes.weights_accuracy(entry)
+        findings.compare(clause, "weights", permitted, "<=", classes.WEIGHT_MPE["F2"], "%", subject=name)
     # The balance carries the vessel as well as the water, so its capacity lies above the nominal volume in kg.
     capacity = min((each for each in _BALANCE_MPE if each > job.item.nominal_volume), default=5000)
     rules.judge_accuracy(test, findings, clause, "balance", ("mass", "weights"), _BALANCE_MPE[capacity], "g")
     rules.judge_accuracy(test, findings, clause, "air_densimeter", ("air_density",), 0.0002, "kg/m3")
     rules.judge_accuracy(test, findings, clause, "densimeter", ("hydrometer",), 0.00002, "g/cm3")
+    rules.warn_of_exact_density(test, findings, clause)
 
 
 def _judge_neck(test: Test, findings: Findings) -> None:
@@ -180,7 +182,9 @@ def _judge_results(test: Test, measured: TankMeasurement, findings: Findings, gr
         findings.compare("5.2", "neck_factor", nominal(results["neck_factor"].number), "<=", limit, "mL/mm", "fail")
         results["neck_factor"] = results["neck_factor"]._replace(upper=limit)
     if "mark" in results:
-        mark, length = results["mark"].number, item.scale_length
+        mark = level_of_nominal_volume(test, measured) if applies("nominal_level") else results["mark"].number
+        length = item.scale_length
+        measured.permitted = [(results["volume"], item.nominal_volume * item.permitted(granted) / 100)]
         if length is None:
             findings.require("6.2.1", "mark_on_scale", None if mark >= 0 else False, "invalid" if mark >= 0 else "fail")
         elif findings.within("6.2.1", "mark_on_scale", mark, (0, length), "mm", "fail"):

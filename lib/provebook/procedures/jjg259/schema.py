@@ -10,7 +10,7 @@ from ...jobs.columns import Column, TableSpec
 from ...jobs.fields import Check, Flag, Section, choice, exact, one_of_classes, quantity
 from ...jobs.quantities import Quantity, Range
 from ...jobs.schema import KINDS, Checks, Item, Job, Liquid, Options
-from ..common import standards
+from ..common import classes, standards
 
 MATERIAL_EXPANSION = {"stainless": 50e-6, "carbon_steel": 33e-6}  # /°C, 7.2.4.6 a ⑧
 Length = Annotated[float, exact(ranges.LENGTH)]
@@ -48,7 +48,7 @@ class Tank(Item):
 
     def permitted(self, accuracy_class: str) -> float:
         """Table 1, in %."""
-        return self.mpe if accuracy_class == "3" else standards.TANK_MPE[accuracy_class]
+        return self.mpe if accuracy_class == "3" else classes.TANK_MPE[accuracy_class]
 
     @model_validator(mode="after")
     def _expansion_of_material(self) -> Self:

@@ -78,12 +78,16 @@ def _run(test: Test, table: Table, row: Row, reference: Reference) -> Run:
     return Run(row, given.volume, volume, given.exactness * nominal(given.volume) * swelling / nominal(volume), shown)
 
 
-def _relative_step(test: Test, runs: list[Run]) -> float:
+def relative_step(test: Test, runs: list[Run]) -> float:
     """One pulse or register step, over the count of a run; a master meter's pulses add to it."""
-    resolution, steps = test.job.item.resolution or 0.0, []
+    item, master, steps = test.job.item, test.job.equipment[test.job.reference or ""], []
     for row in (run.row for run in runs):
-        own = 1 / row["pulses"] if "pulses" in row else resolution / row["indicated"]
-        steps.append(math.hypot(own, 1 / row.get("master_pulses", math.inf)))
+        own = (
+            (item.pulse_resolution or 1) / row["pulses"]
+            if "pulses" in row
+            else (item.resolution or 0) / row["indicated"]
+        )
+        steps.append(math.hypot(own, (master.pulse_resolution or 1) / row.get("master_pulses", math.inf)))
     return fmean(steps)
 
 
@@ -118,7 +122,7 @@ def _by_error(test: Test, table: Table, points: list[list[Run]], measurement: Me
             else:
                 indicated = test.reading(table, run.row, "indicated")
             errors.append(_checked(table, run, equations.error(indicated, run.volume)))
-        step = (100 + fmean(map(nominal, errors))) * _relative_step(test, runs)
+        step = (100 + fmean(map(nominal, errors))) * relative_step(test, runs)
         point["error"] = Result(test.mean_of_runs(_point_name(runs), errors, "%", step), "%")
         if len(runs) > 1:
             point["repeatability"] = figure(equations.repeatability([nominal(each) for each in errors]), "%")
@@ -129,7 +133,7 @@ def _by_factor(test: Test, table: Table, points: list[list[Run]], measurement: M
     for runs, point in zip(points, measurement.points, strict=True):
         factors = [test.reading(table, run.row, "pulses") / run.volume for run in runs]  # (13)
         values = [nominal(each) for each in factors]
-        factor = test.mean_of_runs(_point_name(runs), factors, "/L", fmean(values) * _relative_step(test, runs))
+        factor = test.mean_of_runs(_point_name(runs), factors, "/L", fmean(values) * relative_step(test, runs))
         point["k_factor"] = Result(factor, "/L")
         for run, value in zip(runs, values, strict=True):
             run.shown.update(run_k_factor=value, point_k_factor=nominal(factor))
@@ -152,6 +156,7 @@ def _summarise(test: Test, points: list[list[Run]], measurement: MeterMeasuremen
     for index, (runs, point) in enumerate(zip(points, measurement.points, strict=True)):
         error = point["error"].number if viscosity is None else point["error"].number + viscosity
         point["error"] = Result(error, "%", -mpe, mpe, target=mpe / 3)
+        measurement.permitted.append((point["error"], mpe))
         shift = fmean((100 + run.shown["run_error"]) * (1 / run.exactness - 1) for run in runs)
         measurement.physical[f"points.{index}.error"] = nominal(error) + shift
         if "repeatability" in point:

@@ -55,7 +55,7 @@ class Reference:
     def _scale(self, row: Row) -> Delivered:
         mass, t = self._read(row, "mass"), self._read(row, "t_standard")
         self.standards[self.name] = mass
-        density = self._read(row, "density") if "density" in row else self.liquid.density(t)
+        density = self._read(row, "density") if "density" in row else self.liquid.weighed_density(t, self.name)
         air_density = self._read(row, "air_density") if "air_density" in row else self._ambient_air()
         volume = equations.weighed_volume(mass, density, air_density)
         weights = self.entry.weights_density.value if self.entry.weights_density else standards.CONVENTIONAL_WEIGHTS

@@ -6,7 +6,7 @@ from itertools import pairwise
 from ...jobs.tables import Row
 from ...uncertainty.budget import uncertainty_of
 from ...uncertainty.number import nominal
-from ..common import rules, standards
+from ..common import classes, rules
 from ..common.findings import Findings, Outcome
 from ..common.procedure import Grant
 from .measure import MeterMeasurement, Test
@@ -84,11 +84,12 @@ def _judge_reference(test: Test, measured: MeterMeasurement, findings: Findings)
     job, item, name = test.job, test.job.item, test.job.reference or ""
     expanded = max(200 * uncertainty_of(run.delivered) / nominal(run.delivered) for run in measured.runs)
     exact = [job.equipment[each] for each, number in measured.references.items() if rules.is_exact(number)]
-    by_class = [standards.tank_class_mpe(each) if each.type == "tank" else None for each in exact]
+    by_class = [classes.tank_class_mpe(each) if each.type == "tank" else None for each in exact]
     complete = all(by_class)  # a tank stated without an uncertainty is judged by its class
     expanded = math.hypot(expanded, 2 * max(filter(None, by_class), default=0.0) / math.sqrt(3))
-    if job.reference_type == "scale" and ("density" in test.exact_columns or _density_exact(test)):
-        complete = False
+    if job.reference_type == "scale":
+        complete = complete and not rules.has_exact_density(test)
+        rules.warn_of_exact_density(test, findings, "7.1.3.2")
     # What is known may already be too much; if not, the rule still lacks the part that was left out.
     observed = expanded if complete or expanded > item.mpe / 3 else None
     findings.compare("7.1.3.3", "reference_uncertainty", observed, "<=", item.mpe / 3, "%", subject=name)
@@ -98,7 +99,7 @@ def _judge_reference(test: Test, measured: MeterMeasurement, findings: Findings)
         run_flows = [run.shown["run_flow"] for run in measured.runs]
         rules.judge_range(findings, "7.1.3.1", "master_flow", run_flows, (flows[0], flows[-1]), "L/min", name)
     rules.judge_bench_loads(test, findings, "7.1.3.1")
-    counted = [100 / run.row["pulses"] for run in measured.runs if "pulses" in run.row]
+    counted = [100 * (item.pulse_resolution or 1) / run.row["pulses"] for run in measured.runs if "pulses" in run.row]
     if counted:
         findings.compare_all("7.1.3.4", "one_pulse", counted, "<=", item.mpe / 10, "%")
     registered = [run for run in measured.runs if "pulses" not in run.row]
@@ -106,12 +107,6 @@ def _judge_reference(test: Test, measured: MeterMeasurement, findings: Findings)
         findings.compare_all("7.1.3.5", "run_duration", (run.row["duration"] for run in registered), ">=", 30, "s")
         steps = (nominal(run.volume) / item.resolution if item.resolution else None for run in registered)
         findings.compare_all("7.1.3.5", "register_steps", steps, ">=", 1000)
-
-
-def _density_exact(test: Test) -> bool:
-    liquid = test.job.liquid
-    stated = liquid.density_15 or liquid.density_20 or liquid.hydrometer
-    return "density" not in test.tables["runs"].columns and bool(stated and not test.quantity_limit(stated))
 
 
 def _judge_points(test: Test, measured: MeterMeasurement, findings: Findings) -> None:

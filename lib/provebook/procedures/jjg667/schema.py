@@ -27,6 +27,8 @@ class Meter(Item):
     """K0, for pulse output."""
     resolution: Annotated[float, exact(Range("L", 1e-7, 1e4))] | None = None
     """The register's smallest step."""
+    pulse_resolution: Annotated[float, exact(ranges.PULSE_RESOLUTION)] | None = None
+    """The fraction of a pulse that interpolation resolves; one pulse if absent (7.1.3.4)."""
     trade_use: Flag = False
     online: Flag = False
     """Verified where it is installed (7.3.4.2)."""

@@ -4,6 +4,7 @@ The available text has lost its equations. Those here are reconstructed, as docs
 """
 
 from ..common.procedure import Procedure
+from .queries import query
 from .record import measure_and_record
 from .rules import judge
 from .schema import RigJob
@@ -11,6 +12,6 @@ from .tables import tables
 
 PROCEDURES = {
     "rig_static_weighing": Procedure(
-        "JJG XXXX-202X", RigJob, tables, measure_and_record, judge, "7.1", draft=True, reconstructed=True
+        "JJG XXXX-202X", RigJob, tables, measure_and_record, judge, query, "7.1", draft=True, reconstructed=True
     )
 }

@@ -8,7 +8,7 @@ from ...uncertainty.budget import uncertainty_of
 from ...uncertainty.inputs import Input
 from ...uncertainty.number import Number, nominal, total
 from ...uncertainty.propagation import FirstOrder
-from ..common import standards
+from ..common import classes, standards
 from ..common.evaluation import Evaluation
 from ..common.liquid import LiquidProperties
 from ..common.procedure import Measurement, Result, figure
@@ -108,8 +108,8 @@ def _weights_error(examined: Examined) -> Number:
     """As stated, or else the limit of their class."""
     test, name = examined.part.test, examined.part.bench.scale.weights
     entry = test.job.equipment[name]
-    permitted = standards.weights_class_mpe(entry)
-    stated = entry.error or (standards.rectangular(permitted) if permitted else None)
+    permitted = classes.weights_class_mpe(entry)
+    stated = entry.error or (classes.rectangular(permitted) if permitted else None)
     if stated is None:
         examined.lacking.append("weights")
         return None

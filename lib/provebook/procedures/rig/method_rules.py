@@ -4,23 +4,33 @@ from itertools import pairwise
 from statistics import fmean
 
 from ...jobs.text import folded
-from ..common import rules, standards
+from ..common import classes, rules
 from ..common.findings import Findings
 from .diverter import DiverterTest, by_flowmeter
 from .measure import Examined
 from .parts import SLACK, Part
 from .scale import ScaleTest
+from .schema import Diverter, Scale
 
 
 def _reaches(observed: float, end: float | None) -> bool:
     return end is None or abs(observed / end - 1) <= SLACK
 
 
+def _judge_estimate(
+    part: Part, clause: str, stated: Scale | Diverter, known: int, points: int, findings: Findings
+) -> None:
+    """7.3.4.3 g, 7.3.4.4 j and 7.3.4.5 g. `known` of the points have a value from the last period."""
+    estimated = stated.u_reproducibility is not None and 2 * known <= points
+    if estimated and part.test.job.kind != "initial" and not stated.altered:
+        findings.add(clause, "estimate_not_allowed", "invalid", part.name)
+
+
 def judge_scale(part: Part, test: ScaleTest, findings: Findings) -> None:
     scale, name, clause = part.bench.scale, part.name, "7.3.4.3"
     entry, loads = part.test.job.equipment[scale.weights], [point.at for point in test.points]
-    permitted = standards.weights_accuracy(entry)
-    needed = standards.WEIGHT_MPE["M2" if part.accuracy_class == "0.15" else "M1"]
+    permitted = classes.weights_accuracy(entry)
+    needed = classes.WEIGHT_MPE["M2" if part.accuracy_class == "0.15" else "M1"]
     findings.compare("7.1.1", "weights", permitted, "<=", needed, "%", subject=f"{name}, {scale.weights}")
     findings.compare(clause, "preload", scale.preload, ">=", 0.7 * part.upper_limit, "kg", subject=name)
     findings.compare(clause, "preload_time", scale.preload_time, ">=", 600, "s", "warning", name)
@@ -31,6 +41,9 @@ def judge_scale(part: Part, test: ScaleTest, findings: Findings) -> None:
     findings.compare(
         clause, "load_spacing", min(gaps, default=None), "<=", part.lower_limit * (1 + SLACK), "kg", "warning", name
     )
+    if len(gaps) > 1:
+        findings.require(clause, "loads_evenly_spread", max(gaps) <= 2 * fmean(gaps), subject=name)
+    _judge_estimate(part, clause, scale, len(test.previous), len(loads), findings)
     fewest = min(len(point.loadings) for point in test.points + test.steps)
     findings.compare(clause, "runs_per_load", part.test.runs(fewest), ">=", 5 if part.finest else 3, subject=name)
     if scale.continuous_loading or test.steps:
@@ -82,6 +95,7 @@ def judge_diverter(part: Part, tests: list[DiverterTest], findings: Findings) ->
                 needed,
                 subject=f"{subject}, {point.flow:g} m³/h",
             )
+        _judge_estimate(part, clause, diverter, len(test.previous), len(test.points), findings)
         if test.previous:
             findings.require(clause, "same_points", len(test.previous) == len(test.points), "warning", subject)
     if start_stop:

@@ -1,5 +1,6 @@
 """What the record keeps of a rig's tests, for its forms and for the next period."""
 
+import math
 from statistics import fmean
 from typing import Any
 
@@ -8,12 +9,13 @@ from ...releases import applies
 from ...uncertainty.propagation import FirstOrder
 from ..common.procedure import Sheet, sheet_row
 from . import equations
-from .diverter import by_flowmeter
+from .diverter import Timing, by_flowmeter
 from .measure import Examined, RigMeasurement, measure
-from .parts import Test, read
+from .parts import Part, Test, read
 
 _UNITS = {"row_error": "%", "timing": "s", "time_corrected": "s", "run_mass_flow": "kg/s", "normalised_error": ""}
 _TRACE_POINTS = 300
+_WATER_DENSITY = 998.2  # kg/m3, at 20 °C
 
 
 def measure_and_record(test: Test) -> RigMeasurement:
@@ -78,6 +80,14 @@ def _trace(flows: list[float]) -> list[list[float]]:
     return [[index + 1, flows[index]] for index in sorted(kept)]
 
 
+def _shortest_time(part: Part, point: Timing, flow: float | None = None) -> float:
+    """In s: as the diverter was evaluated with, but long enough to fill the scale to its lower limit."""
+    water, liquid = part.bench.water, part.test.job.liquid
+    stated = (water.density if water else None) or liquid.density_20 or liquid.density_15
+    filling = 3600 * part.lower_limit / ((flow or point.flow) * (stated.value if stated else _WATER_DENSITY))
+    return max(point.min_time, float(math.ceil(filling - 1e-9))) if applies("shortest_time") else point.min_time
+
+
 def _bench(test: Test, examined: Examined) -> dict[str, Any]:
     part, scale, diverter, reading = examined.part, examined.scale, examined.diverter, test.job.options.flow_stability
     details: dict[str, Any] = {
@@ -99,8 +109,8 @@ def _bench(test: Test, examined: Examined) -> dict[str, Any]:
             "diverter_offset": diverter.offset if part.bench.diverter.correction else None,
             "min_flow": low or diverter.points[-1].flow,
             "max_flow": high or diverter.points[0].flow,
-            "min_time": min(point.min_time for point in diverter.points),
-            "min_time_at_min_flow": diverter.points[-1].min_time,
+            "min_time": min(_shortest_time(part, point) for point in diverter.points),
+            "min_time_at_min_flow": _shortest_time(part, diverter.points[-1], low),
         }
         if not all(map(by_flowmeter, rows)):
             details["travel_time"] = test.job.options.travel_time

@@ -1,0 +1,105 @@
+"""What is not credible in the verification of a meter."""
+
+from statistics import fmean, median
+
+from ...jobs.tables import Table
+from ...uncertainty.number import nominal
+from ..common.evaluation import PULSE_RESOLUTION
+from ..queries import discordance
+from ..queries.query import Queries, shown
+from .measure import MeterMeasurement, Test, relative_step
+
+_BEYOND_THE_RANGE = 0.1  # as for a bench's loads
+
+
+def _runs(test: Test, queries: Queries, table: Table, measured: MeterMeasurement) -> None:
+    mpe, column = test.job.item.mpe, "pulses" if "pulses" in table.columns else "indicated"
+    errors = {run.row.line: run.shown["run_error"] for run in measured.runs}
+    points = [[discordance.Run(errors[row.line], [row]) for row in rows] for rows in table.groups("set_flow")]
+    usual = max(mpe / 30, 100 * PULSE_RESOLUTION * relative_step(test, measured.runs))
+    discordance.query_runs(queries, table, points, column, ("run_error", "%"), usual, mpe / 6)
+    # No meter in working order is this far out; a wrong factor, unit or column is.
+    far = [
+        run.rows[0] for runs in points if abs(median(each.value for each in runs)) > max(5, 10 * mpe) for run in runs
+    ]
+    if far:
+        queries.on_rows("error_unlikely", table, far, column, shown(errors[far[0].line], "%", 3), shown(mpe, "%"))
+
+
+def _left_out(test: Test, queries: Queries, table: Table, measured: MeterMeasurement) -> None:
+    job, item = test.job, test.job.item
+    if job.procedure == "meter_k_factor" and job.kind != "initial" and not item.k_factor:
+        queries.on_key("no_original_factor", ("item", "k_factor"))
+    if any("pulses" not in row for row in table.rows) and not item.resolution:
+        queries.on_key("no_resolution", ("item", "resolution"))
+    flows = [point["set_flow"].number for point in measured.points]
+    if max(flows) <= 1.1 * min(flows) and not (
+        item.min_flow and item.max_flow and item.max_flow <= 1.1 * item.min_flow
+    ):
+        queries.on_rows("one_flow", table, table.rows, "set_flow", shown(flows[0], "L/min"), "")
+    master = job.equipment[job.reference or ""]
+    interpolated = {
+        ("item",): (item.pulse_resolution, "pulses"),
+        ("equipment", job.reference or ""): (master.pulse_resolution, "master_pulses"),
+    }
+    for keys, (resolution, column) in interpolated.items():
+        if resolution and resolution < 1 and all(row.get(column, 0.5).is_integer() for row in table.rows):
+            queries.on_key("pulses_not_interpolated", (*keys, "pulse_resolution"), shown(resolution))
+
+
+def _bench(test: Test, queries: Queries, table: Table, measured: MeterMeasurement) -> None:
+    """A bench's U holds for the flows and the times that its diverter was tested with."""
+    name = test.job.reference or ""
+    upstream = test.verification.standards.get(name)
+    bench = upstream.results["details"].get("benches", {}).get(test.job.equipment[name].bench, {}) if upstream else {}
+    if "min_flow" not in bench:
+        return
+    low, high = (1000 * bench[key] / 60 for key in ("min_flow", "max_flow"))
+    flows = {run.row.line: run.shown["run_flow"] for run in measured.runs}
+    if rows := [
+        r for r in table.rows if not low * (1 - _BEYOND_THE_RANGE) <= flows[r.line] <= high * (1 + _BEYOND_THE_RANGE)
+    ]:
+        span = f"{shown(low, '', 4)} … {shown(high, 'L/min', 4)}"
+        queries.on_rows("outside_certified_flow", table, rows, "set_flow", shown(flows[rows[0].line], "L/min", 4), span)
+    if rows := [row for row in table.rows if row["duration"] < bench["min_time"] * (1 - _BEYOND_THE_RANGE)]:
+        found, least = shown(rows[0]["duration"], "s"), shown(bench["min_time"], "s")
+        queries.on_rows("outside_certified_time", table, rows, "duration", found, least)
+
+
+def _against_previous(test: Test, queries: Queries, measured: MeterMeasurement) -> None:
+    """By the factor, since K0 may have been set anew; a register's error stands for it."""
+    upstream, item = test.verification.previous.get(("previous",)), test.job.item
+    if not upstream or not upstream.results.get("points") or not measured.points:
+        return
+
+    def response(error: float, factor: float | None, original: float | None) -> float:
+        return factor or (original or 1.0) * (1 + error / 100)
+
+    original = upstream.results["item"].get("k_factor", {}).get("value")
+    if bool(original or "k_factor" in upstream.results["results"]) != bool(
+        item.k_factor or "k_factor" in measured.results
+    ):
+        return
+    before = fmean(
+        response(each["error"]["value"], each.get("k_factor", {}).get("value"), original)
+        for each in upstream.results["points"]
+    )
+    now = fmean(
+        response(
+            nominal(each["error"].number),
+            nominal(each["k_factor"].number) if "k_factor" in each else None,
+            item.k_factor.value if item.k_factor else None,
+        )
+        for each in measured.points
+    )
+    if abs(change := 100 * (now / before - 1)) > max(5 * item.mpe, 1.0):
+        queries.on_key("meter_moved", ("previous",), shown(change, "%", 3), shown(item.mpe, "%"))
+
+
+def query(test: Test, measured: MeterMeasurement, queries: Queries) -> None:
+    if table := test.tables.get("runs"):
+        _runs(test, queries, table, measured)
+        if not queries.has(table, table.rows):
+            _against_previous(test, queries, measured)
+        _bench(test, queries, table, measured)
+        _left_out(test, queries, table, measured)

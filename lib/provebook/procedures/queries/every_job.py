@@ -1,0 +1,98 @@
+"""The queries, and the warnings about paperwork, that do not depend on the procedure."""
+
+from typing import Any
+
+from ...jobs.marks import doubts_of, unstated_units
+from ...jobs.text import folded
+from ...uncertainty.budget import uncertainty_of
+from ..common import rules
+from ..common.evaluation import Evaluation
+from ..common.findings import GENERAL, INSPECTION, Findings, holds, verdict_of
+from ..common.procedure import Measurement
+from . import copies, discordance, physics
+from .of_standards import query_standards
+from .query import Queries, shown
+
+_INSTRUMENTS = {
+    "thermometer": ("t_inlet", "t_outlet", "t_standard", "t_meter", "t_tank", "t_water"),
+    "gauge": ("pressure", "p_meter", "p_inlet", "p_outlet", "p_standard"),
+    "balance": ("mass", "weights"),
+}
+# U over the permissible error, from which a pass says little. An honest class 1 tank's is about 1.
+_NEAR_THE_LIMIT = {"tank_gravimetric": 1.5}
+_USUALLY_NEAR = 0.75
+
+
+def query_readings(test: Evaluation[Any], queries: Queries, findings: Findings) -> None:
+    """Before the procedure's own, which judge whole runs: these can name the cell."""
+    tables = list(test.tables.values())
+    for table in tables:
+        for doubt in doubts_of(table, tables):
+            queries.add(doubt.rule, doubt.where, [table.name, doubt.found, doubt.rows], found=doubt.found)
+        copies.query_copies(queries, table)
+        discordance.query_conditions(queries, table)
+        physics.query_pairs(queries, table)
+        physics.query_densities(test, queries, table)
+    copies.query_copied_tables(queries, tables)
+    if not any(each.outcome == "fail" and each.basis == INSPECTION for each in findings):  # or no reading matters
+        for each in (
+            each for each in test.verification.news if each.what == "same_readings" and each.subject in test.tables
+        ):
+            table = test.tables[each.subject]
+            queries.on_rows("readings_of_another_job", table, table.rows, "", each.record, each.date)
+
+
+def _missing_instruments(test: Evaluation[Any], queries: Queries) -> None:
+    for kind, columns in _INSTRUMENTS.items():
+        readers = rules.instruments_reading(test, columns)
+        if readers and all(not name or test.job.equipment[name].type == "weights" for name in readers):
+            queries.on_key(f"no_{kind}", ("equipment",), ", ".join(next(iter(readers.values()))))
+
+
+def _uncertainty_against_limit(
+    test: Evaluation[Any], measured: Measurement, queries: Queries, findings: Findings
+) -> None:
+    if measured.permitted and verdict_of(findings) == "pass":
+        result, permitted = max(measured.permitted, key=lambda pair: uncertainty_of(pair[0].number))
+        expanded = 2 * uncertainty_of(result.number)
+        found, limit = (shown(each, result.unit, 2) for each in (expanded, permitted))
+        if not holds(expanded, "<=", permitted / 3):
+            findings.add(GENERAL, "uncertainty_large", "warning", U=found, limit=limit)
+        if expanded >= _NEAR_THE_LIMIT.get(test.job.procedure, _USUALLY_NEAR) * permitted:
+            queries.on_key("uncertainty_near_limit", ("item", "class"), found, limit)
+
+
+def query_job(test: Evaluation[Any], measured: Measurement, queries: Queries, findings: Findings) -> None:
+    job = test.job
+    physics.query_liquid(test, queries)
+    for name, entry in job.equipment.items():
+        physics.query_body(queries, ("equipment", name), entry, entry.volume.value if entry.volume else None)
+    if "runs" in test.tables:
+        physics.query_fills(test, queries, test.tables["runs"], test.fills)
+        _missing_instruments(test, queries)
+    query_standards(test, queries)
+    _uncertainty_against_limit(test, measured, queries, findings)
+    operator, checker = (folded(each or "").replace("_", "") for each in (job.record.operator, job.record.checker))
+    if operator and operator == checker:
+        queries.on_key("own_checker", ("record", "checker"), job.record.checker)
+
+
+def note_paperwork(test: Evaluation[Any], queries: Queries, findings: Findings) -> None:
+    job, laboratory, verdict = test.job, test.verification.laboratory, verdict_of(findings)
+    numbered = verdict == "fail" or (verdict == "pass" and job.kind in ("initial", "subsequent"))
+    stated = {"record_number": job.record.number, "customer": job.record.customer}
+    stated |= {"laboratory": laboratory.name or laboratory.name_en}
+    stated |= {"certificate": job.record.certificate} if numbered else {}
+    if lacking := [key for key, text in stated.items() if not (text or "").strip()]:
+        findings.add(GENERAL, "paperwork_missing", "warning", terms=lacking)
+    for name in (name for name, entry in job.equipment.items() if not entry.certificate):
+        findings.add(GENERAL, "no_certificate_number", "warning", name)
+    for table in test.tables.values():
+        for column, rows, _ in unstated_units(table):
+            if table.spec.by_name[column].unit == "MPa" and any(row.get(column) for row in rows):
+                findings.add(GENERAL, "unit_assumed", "warning", table.name, column=column)
+        if table.rejected:
+            lines = ", ".join(str(row.line) for row, _ in table.rejected[:30])
+            findings.add(GENERAL, "runs_rejected", "warning", table.name, rows=lines)
+    for name in (each for each in job.confirmed if all(query.name != each for query in queries)):
+        findings.add(GENERAL, "confirmation_lapsed", "warning", name=name)

@@ -1,0 +1,56 @@
+"""A query, and the list that a job's queries are added to."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from ...jobs.loading import Verification
+from ...jobs.tables import Row, Table
+from ...jobs.workbook import sha256
+from ...releases import applies
+from ...uncertainty.rounding import plain
+
+
+@dataclass
+class Query:
+    name: str  # the rule, and a digest of the data that it is about; the job confirms it by this
+    rule: str  # its key in the catalogue
+    where: str
+    what: str  # the column, result or key
+    found: str
+    expected: str
+    confirmation: str | None
+
+
+def shown(value: float, unit: str = "", digits: int = 7) -> str:
+    return f"{plain(value, digits)} {unit}".strip()
+
+
+class Queries(list[Query]):
+    def __init__(self, verification: Verification) -> None:
+        super().__init__()
+        self.verification = verification
+        self._rows: set[tuple[str, int]] = set()  # those that have been queried
+
+    def add(self, rule: str, where: str, about: object, what: str = "", found: str = "", expected: str = "") -> None:
+        """`about` is the data in question. The name also covers item and day, so a copied job confirms nothing."""
+        job = self.verification.job
+        data = json.dumps([job.item.serial, str(job.date), what, about], sort_keys=True, default=str)
+        name = f"{rule}-{sha256(data.encode())[:6]}"
+        if applies(rule) and all(each.name != name for each in self):
+            self.append(
+                Query(name, rule, where, what, found, expected, (job.confirmed.get(name) or "").strip() or None)
+            )
+
+    def on_key(self, rule: str, keys: Sequence[str], found: str = "", expected: str = "") -> None:
+        self.add(rule, self.verification.file.where(*keys), [keys, found, expected], "", found, expected)
+
+    def on_rows(
+        self, rule: str, table: Table, rows: Sequence[Row], column: str, found: str, expected: str, what: str = ""
+    ) -> None:
+        """It names `column` in the first of the rows. A slip is queried once, by the check that comes nearest to it."""
+        self._rows.update((table.name, row.line) for row in rows)
+        self.add(rule, table.cell(rows[0], column), [table.name, rows], what or column, found, expected)
+
+    def has(self, table: Table, rows: Iterable[Row]) -> bool:
+        return any((table.name, row.line) in self._rows for row in rows)

@@ -1,0 +1,55 @@
+"""What a record says of how its readings were taken in: their cells, the rejected runs, and the queries."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..uncertainty.rounding import plain
+from .blocks import Block, Cell, Heading, Paragraph, table
+from .numbers import unit_text
+from .phrases import Phrases
+
+
+def _struck(words: Phrases, column: str, value: Any) -> Cell:
+    text = plain(value, 12) if isinstance(value, float) else words.known(value) if column == "direction" else value
+    return Cell(text, "struck")
+
+
+def _rejected(words: Phrases, name: str, rejected: Mapping[str, Any]) -> list[Block]:
+    units = rejected["units"]
+    header = [Cell(words.column(column), unit=unit_text(unit)) for column, unit in units.items()]
+    rows = [
+        [Cell(str(row["row"]), "centre"), *(_struck(words, each, row["readings"].get(each, "")) for each in units)]
+        + [Cell(row["reason"])]
+        for row in rejected["rows"]
+    ]
+    grid = table([words.name("sheet_row"), *header, words.name("rejection_reason")], rows)
+    return [Heading(words.text("rejected_runs", table=words.table(name))), grid]
+
+
+def rejected_runs(words: Phrases) -> list[Block]:
+    sources = words.results.get("sources", {})
+    return [
+        block
+        for name, each in sources.items()
+        if "rejected" in each
+        for block in _rejected(words, name, each["rejected"])
+    ]
+
+
+def cells_read(words: Phrases) -> list[Block]:
+    blocks: list[Block] = []
+    for name, each in words.results.get("sources", {}).items():
+        source = each["file"] + (f"#{each['sheet']}" if each["sheet"] else "")
+        cells = ", ".join(each["cells"][:12]) + (" …" if each["cells"][12:] else "")
+        blocks.append(Paragraph(words.text("read_from", table=words.table(name), source=source, cells=cells), "small"))
+    return blocks
+
+
+def queries(words: Phrases) -> list[Block]:
+    rows = [
+        [Cell(words.name(f"query_{each['status']}"), "warning" if each["status"] == "open" else "pass")]
+        + [Cell(f"{each['where']}\n{each['name']}"), Cell(each["message"]), Cell(each["confirmation"] or "—")]
+        for each in words.results.get("queries", ())
+    ]
+    header = [words.name(key) for key in ("state", "query_where", "finding", "confirmation")]
+    return [Heading(words.text("queries")), table(header, rows, (1.1, 3.6, 4.6, 2.7))] if rows else []
