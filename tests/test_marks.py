@@ -107,7 +107,7 @@ MARKS = [
     (xlsx([["以下三行作废"], HEADER, *ROWS]), "note_says_void", "A1"),
     (xlsx([HEADER, *ROWS, ["注：第 4 次数据剔除"]]), "note_says_void", "A17"),
     (xlsx([[*HEADER, "备注"], *ROWS, [*LATER[0], "平均"]]), "row_left_out", "row 17"),
-    (xlsx([["表号：M-1"], HEADER, *ROWS, ["表号", "M-2"], HEADER, *LATER]), "two_items", "runs"),
+    (xlsx([["表号：M-1"], HEADER, *ROWS, ["表号：M-2"], HEADER, *LATER]), "two_items", "runs"),
     (xlsx([[*HEADER, "Serial no."], *([*row, f"M-{n // 9}"] for n, row in enumerate(ROWS))]), "two_items", "runs"),
     (xlsx([HEADER, *ROWS, ["调整后"], *LATER]), "before_and_after", "runs"),
     (xlsx([["甲表"], HEADER, *ROWS, ["乙表"], HEADER, *LATER]), "second_test", "row 20"),
@@ -202,8 +202,20 @@ def test_a_unit_whose_meaning_is_certain(written, unit, factor):
 
 @pytest.mark.parametrize(
     ("written", "unit"),
-    [("ML", "L"), ("ML/mm", "mL/mm"), ("ton", "kg"), ("ton/h", "kg/s"), ("gr", "kg"), ("MG", "kg"), ("mt", "kg"), ("Mbbl", "L"), ("pt", "L"), ("mil", "mm"), ("mPa", "MPa")],
-)  # fmt: skip
+    [
+        ("ML", "L"),
+        ("ML/mm", "mL/mm"),
+        ("ton", "kg"),
+        ("ton/h", "kg/s"),
+        ("gr", "kg"),
+        ("MG", "kg"),
+        ("mt", "kg"),
+        ("Mbbl", "L"),
+        ("pt", "L"),
+        ("mil", "mm"),
+        ("mPa", "MPa"),
+    ],
+)
 def test_a_unit_whose_meaning_is_not_is_refused(written, unit):
     with pytest.raises(ValueError, match=re.escape(written)):
         convert(1.0, written, unit)

@@ -75,7 +75,13 @@ SLIPS = [
     (METER, {}, edit(METER, "p_meter [MPa]", lambda p: 10 * p), "pair_apart", "cell I2"),
     (PROVER, {}, kept(PROVER, [n for n in range(16) if n != 5]), "fill_count", "row 6"),
     (TANK, {}, kept(TANK, [0, *range(15)]), "fill_count", "row 2"),
-    (PROVER, {"previous": None, "kind": "initial"}, kept(PROVER, [n for n in range(16) if n % 4 != 3]), "directions_differ", "row 2"),
+    (
+        PROVER,
+        {"previous": None, "kind": "initial"},
+        kept(PROVER, [n for n in range(16) if n % 4 != 3]),
+        "directions_differ",
+        "row 2",
+    ),
     # Copies
     (WEIGHED_PROVER, {}, kept(WEIGHED_PROVER, [0, 1, 2, 3] * 2), "runs_again", "cell A6"),
     (WEIGHED_PROVER, {}, kept(WEIGHED_PROVER, [0, 0, 1, 1, 2, 2]), "rows_copied", "row 3"),
@@ -91,7 +97,13 @@ SLIPS = [
     (WEIGHED_TANK, {}, edit(WEIGHED_TANK, "level [mm]", 1001, [0]), "level_off_scale", "cell D2"),
     (WEIGHED_TANK, {}, edit(WEIGHED_TANK, "weights [g]", 9790), "far_from_nominal", "item.nominal_volume"),
     (TANK_METER, {"equipment.T-500.volume.value": "400 L"}, {}, "tank_overfull", "cell D2"),
-    (TANK, {"equipment.T-200.volume.value": "200.06 L"}, {"runs": [row | {"volume": 200} for row in rows_of(TANK)]}, "fill_as_nominal", "row 2"),
+    (
+        TANK,
+        {"equipment.T-200.volume.value": "200.06 L"},
+        {"runs": [row | {"volume": 200} for row in rows_of(TANK)]},
+        "fill_as_nominal",
+        "row 2",
+    ),
     (PROVER, {"item.diameter": "9.3 mm", "item.wall_thickness": "254.5 mm"}, {}, "bore_against_wall", "item.diameter"),
     (METER, {"equipment.BP-1.diameter": "45.5 mm"}, {}, "bore_against_volume", "BP-1.diameter"),
     (PROVER, {"item.expansion": "11.2e-6 /°C"}, {}, "constant_unlikely", "item.expansion"),
@@ -108,10 +120,22 @@ SLIPS = [
     (PROVER, {"previous.volume": "1440.41 L"}, {}, "large_move", "previous"),
     (RIG, {"benches.A.previous.diverter": {"100 m3/h": "0.8 s", "40 m3/h": "0.8 ms"}}, {}, "point_moved", "A.previous"),
     # Standards
-    (TANK, {"equipment.T-200.volume": {"value": "200 L", "U": "0.1 %", "k": 2}}, {}, "class_against_uncertainty", "T-200.class"),
+    (
+        TANK,
+        {"equipment.T-200.volume": {"value": "200 L", "U": "0.1 %", "k": 2}},
+        {},
+        "class_against_uncertainty",
+        "T-200.class",
+    ),
     (RIG, {"equipment.W-M1.error": {"mpe": "0.016 %"}}, {}, "class_against_uncertainty", "W-M1.class"),
     (TANK, {"item.serial": "t200"}, {}, "own_standard", "equipment.T-200"),
-    (METER, {"equipment.TH-1": {"from": "data/equipment/TH-3.yaml", "reads": "t_meter", "valid_until": "2030-01-01"}}, {}, "certificate_overridden", "TH-1.valid_until"),
+    (
+        METER,
+        {"equipment.TH-1": {"from": "data/equipment/TH-3.yaml", "reads": "t_meter", "valid_until": "2030-01-01"}},
+        {},
+        "certificate_overridden",
+        "TH-1.valid_until",
+    ),
     # Leaving data out
     (WEIGHED_TANK, {"equipment.BAL-1": None}, {}, "no_balance", "equipment"),
     (TANK, {"equipment.TH-1": None, "equipment.TH-2": None}, {}, "no_thermometer", "equipment"),
@@ -124,7 +148,7 @@ SLIPS = [
     (LARGE_RIG, {"benches.A.scale.u_reproducibility": "0 %"}, {}, "estimate_zero", "u_reproducibility"),
     (METER, {"extra.other": {"U": "0.18 %", "k": 2}}, {}, "uncertainty_near_limit", "item.class"),
     (PROVER, {"record.operator": "检定员甲", "record.checker": "检定员 甲"}, {}, "own_checker", "record.checker"),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize(("example", "changes", "tables", "rule", "place"), SLIPS, ids=[each[3] for each in SLIPS])
@@ -141,17 +165,51 @@ LINKED = [
     (METER_2026, {"equipment.P-400.valid_until": "2035-01-01"}, {}, "certificate_overridden"),
     (PROVER_2026, {"equipment.S2-200A.class": "一等"}, {}, "certificate_overridden"),
     (METER_2026, {"record.specimen": None}, {}, "specimen_standard"),
-    (METER_2026, {"previous.from": "outputs/lab-2025-meter-101", "item.k_factor": "51 /L"}, edit(METER_2026, "pulses", lambda n: 1.02 * n), "meter_moved"),
-    ("lab-2026-tank-a", {"previous.from": "outputs/lab-2025-tank-a"}, edit("lab-2026-tank-a", "level [mm]", lambda h: h - 60), "large_move"),
+    (
+        METER_2026,
+        {"previous.from": "outputs/lab-2025-meter-101", "item.k_factor": "51 /L"},
+        edit(METER_2026, "pulses", lambda n: 1.02 * n),
+        "meter_moved",
+    ),
+    (
+        "lab-2026-tank-a",
+        {"previous.from": "outputs/lab-2025-tank-a"},
+        edit("lab-2026-tank-a", "level [mm]", lambda h: h - 60),
+        "large_move",
+    ),
     (METERED_PROVER, {"equipment.MP-1": {"from": f"outputs/{PROVER}"}}, {}, "master_one_way"),
-    (METERED_PROVER, {"equipment.MP-1": {"from": f"outputs/{PROVER_2026}"}}, {"before": [row | {"direction": way} for row in rows_of(METERED_PROVER, "before") for way in ("forward", "reverse")]}, "master_both_ways"),
-    ("example-meter-master-meter", {"equipment.MM-2": {"from": f"outputs/{K_METER}"}, "item.serial": "M-202"}, {}, "own_standard"),
-    ("example-meter-master-meter", {"equipment.MM-2": {"from": f"outputs/{K_METER}"}, "liquid": None}, {}, "outside_certified_liquid"),
+    (
+        METERED_PROVER,
+        {"equipment.MP-1": {"from": f"outputs/{PROVER_2026}"}},
+        {
+            "before": [
+                row | {"direction": way} for row in rows_of(METERED_PROVER, "before") for way in ("forward", "reverse")
+            ]
+        },
+        "master_both_ways",
+    ),
+    (
+        "example-meter-master-meter",
+        {"equipment.MM-2": {"from": f"outputs/{K_METER}"}, "item.serial": "M-202"},
+        {},
+        "own_standard",
+    ),
+    (
+        "example-meter-master-meter",
+        {"equipment.MM-2": {"from": f"outputs/{K_METER}"}, "liquid": None},
+        {},
+        "outside_certified_liquid",
+    ),
     (RIG_METER, {}, {"runs": rows_of(SCALE_METER)}, "outside_certified_flow"),
     (RIG_METER, {}, edit(RIG_METER, "duration [s]", 25, [0]), "outside_certified_time"),
     (METER_2026, {"item.serial": "M-999"}, {}, "readings_of_another_job"),
-    (METER_2026, {"date": "2026-12-01"}, edit(METER_2026, "pulses", lambda n: n + 1, range(9)), "readings_of_another_job"),
-]  # fmt: skip
+    (
+        METER_2026,
+        {"date": "2026-12-01"},
+        edit(METER_2026, "pulses", lambda n: n + 1, range(9)),
+        "readings_of_another_job",
+    ),
+]
 
 
 @pytest.mark.parametrize(("example", "changes", "tables", "rule"), LINKED, ids=[each[3] for each in LINKED])
@@ -172,8 +230,10 @@ def test_what_only_looks_like_a_slip_is_not_queried(among_records, changes):
     assert among_records.calc(METER_2026, changes, "new")["queries"] == []
 
 
-def test_the_examples_have_no_query(lab):
-    assert [each.parent.name for each in lab.glob("outputs/*/001") if results_of(each)["queries"]] == []
+def test_the_simulated_examples_have_no_query(lab):
+    """The published ones are sums, not verifications: they lack instruments, and one is of a glass flask."""
+    queried = [each.parent.name for each in lab.glob("outputs/*/001") if results_of(each)["queries"]]
+    assert [name for name in queried if not name.startswith("published-")] == []
 
 
 def test_a_query_leaves_the_arithmetic_and_the_verdict_as_they_are(workbook):
