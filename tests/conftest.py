@@ -49,6 +49,14 @@ class Workbook:
     def calc(self, example, changes=None, name=None, **tables):
         return calculate(self.write(example, changes, name, **tables))
 
+    def write_confirmed(self, example, changes=None, name=None, **tables):
+        """For readings that are made up or used again: with every query confirmed."""
+        confirmed = {each["name"]: "meant" for each in self.calc(example, changes, name, **tables)["queries"]}
+        return self.write(example, (changes or {}) | {"confirmed": confirmed}, name, **tables)
+
+    def calc_confirmed(self, example, changes=None, name=None, **tables):
+        return calculate(self.write_confirmed(example, changes, name, **tables))
+
     def run(self, *arguments, **settings):
         return command(self.root, "run", *(arguments or ["params"]), **settings)
 

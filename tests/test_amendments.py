@@ -168,7 +168,7 @@ def test_an_amendment_is_unique_names_what_it_replaces_and_says_what_changed_in_
     assert "C-7-A2" in text and "misread" not in text
     assert "amendment_unexplained" in rules_of(results_of(workbook.record(PROVER, "003")), "warning")
     workbook.write(PROVER, same | edits | {"record.place": "Elsewhere", "record.amendment": None})
-    workbook.write(PROVER, {"record.certificate": "C-7-A1", "item.serial": "P-2"}, "other")
+    workbook.write_confirmed(PROVER, {"record.certificate": "C-7-A1", "item.serial": "P-2"}, "other")
     done = workbook.run()
     assert "1 unchanged" in done.stdout and f"which the job {PROVER} has used" in done.stderr
 

@@ -65,7 +65,8 @@ def test_a_rigs_bench_serves_as_a_scale_with_its_mass_uncertainty(lab):
     error = results_of(lab / "outputs/example-meter-rig/001")["results"]["error"]
     bench = results_of(lab / "outputs" / RIG / "001")["benches"]["A"]["U_mass"]["value"] / 2
     rig = next(row for row in error["by_instrument"] if row["instrument"] == "R-100")
-    assert rig["contribution"] == approx(math.hypot(bench, 0.01 / math.sqrt(3)), rel=1e-3)
+    factor = results_of(lab / "outputs" / RIG / "001")["inputs"][f"{RIG}@2026-01-12/benches.A.water.density_factor"]
+    assert rig["contribution"] == approx(math.hypot(bench, 0.01 / math.sqrt(3), 100 * factor["u"]), rel=1e-3)
 
 
 def test_a_bench_serves_only_in_its_range(workbook, lab):

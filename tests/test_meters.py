@@ -164,9 +164,8 @@ def test_rules_on_the_readings(workbook, rows, changes, clause, outcome):
     [({}, "2027-05-17"), ({"item.trade_use": "是"}, "2026-11-17"), ({"item.class": "0.2级"}, "2026-11-17")],
 )
 def test_intervals(workbook, changes, valid_until):
-    assert (
-        workbook.calc(BY_TANK, changes, runs=uncorrected("indicated", {500: [500] * 3}))["valid_until"] == valid_until
-    )
+    results = workbook.calc_confirmed(BY_TANK, changes, runs=uncorrected("indicated", {500: [500] * 3}))
+    assert results["valid_until"] == valid_until
 
 
 @pytest.mark.parametrize(

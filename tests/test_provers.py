@@ -210,7 +210,10 @@ def test_a_pulses_resolution_takes_the_place_of_a_smaller_scatter(workbook):
 
 
 def test_what_is_left_out_of_the_budget_is_told(workbook):
-    results = workbook.calc(PROVER, {"equipment.T-500.volume": "500 L", "equipment.TH-1.reads": ["t_standrad"]})
+    results = workbook.calc(
+        PROVER,
+        {"equipment.T-500.volume": "500 L", "equipment.T-500.class": None, "equipment.TH-1.reads": ["t_standrad"]},
+    )
     assert {"reference_exact", "reads_nothing"} <= rules_of(results, "warning")
     assert "t_standard" in results["exact_readings"]
     assert finding(results, "reference_exact")["subject"] == "T-500"

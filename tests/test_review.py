@@ -62,7 +62,7 @@ def test_a_standard_that_two_periods_used_cancels_in_en(workbook):
 
 def test_a_drift_with_no_uncertainty_is_not_called_insignificant(workbook, lab, tmp_path):
     workbook.borrow(lab, RIG)
-    workbook.write(RIG, {"date": "2026-11-30", "extra.other": {"u": "0.01 %"}}, "again")
+    workbook.write_confirmed(RIG, {"date": "2026-11-30", "extra.other": {"u": "0.01 %"}}, "again")
     workbook.run()
     assert {row[7] for row in reviewed(workbook.root, tmp_path)["Drift"]} == {"No uncertainty, so not judged"}
 
@@ -94,7 +94,7 @@ def test_the_command_names_a_damaged_record_counts_a_revision_once_and_changes_n
 
 def test_a_scale_check_meets_the_years_duty(workbook, lab, tmp_path):
     workbook.borrow(lab, RIG)
-    workbook.write(RIG, {"kind": "scale_check", "date": "2026-12-01"}, "check")
+    workbook.write_confirmed(RIG, {"kind": "scale_check", "date": "2026-12-01"}, "check")
     workbook.run()
     due = reviewed(workbook.root, tmp_path, procedure="rig")["Due"]
     assert [row[2:4] for row in due] == [("Yearly scale check", "2027-11-30"), ("Verification", "2029-01-11")]

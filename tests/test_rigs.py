@@ -199,7 +199,7 @@ def test_a_bench_and_a_flow_range_may_have_their_own_class(workbook):
         "A_stability_between": runs + [row | {"point": "again"} for row in runs[:6]],
     }
     changes = {"benches.A.class": "0.15", "benches.A.flow_ranges": ranges}
-    results = workbook.calc(RIG, changes, **tables)
+    results = workbook.calc_confirmed(RIG, changes, **tables)
     assert value(results, "U_volume", "A:upper") < 0.05 < value(results, "U_volume")
     assert {name: each["class"] for name, each in results["details"]["benches"].items()} == {
         "A": "0.15",

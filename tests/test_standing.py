@@ -155,7 +155,7 @@ def test_a_rig_serves_only_within_a_year_of_the_last_check_of_that_benchs_scale(
     assert verdicts("2025-01-11", "2025-01-12") == ["pass", "invalid"]
     for left_out, expected in (("A", "invalid"), ("B", "pass")):
         check = {"kind": "scale_check", "date": "2025-01-05", f"benches.{left_out}": None}
-        workbook.run(workbook.write(RIG, check, f"check-without-{left_out}"))
+        workbook.run(workbook.write_confirmed(RIG, check, f"check-without-{left_out}"))
         assert verdicts("2026-01-04", "2026-01-05") == [expected, "invalid"]
 
 

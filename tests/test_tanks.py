@@ -118,13 +118,14 @@ def test_rules(workbook, example, changes, clause, outcome):
     ],
 )
 def test_classes_and_downgrading(workbook, levels, factor, downgrade, verdict, granted):
-    results = workbook.calc(TANK, CLASS_2 | {"options.allow_downgrade": downgrade}, **class_2_tables(levels, factor))
+    changes = CLASS_2 | {"options.allow_downgrade": downgrade}
+    results = workbook.calc_confirmed(TANK, changes, **class_2_tables(levels, factor))
     assert (results["verdict"], results["class"]) == (verdict, granted)
 
 
 def test_a_downgraded_tank_shows_and_hands_on_the_limit_of_the_class_granted(workbook):
     changes = CLASS_2 | {"options.allow_downgrade": True, "item.mpe": "0.05 %"}
-    results = workbook.calc(TANK, changes, **class_2_tables([200, 203, 206.3], 8))
+    results = workbook.calc_confirmed(TANK, changes, **class_2_tables([200, 203, 206.3], 8))
     assert results["class"] == "3"
     assert (results["results"]["spread"]["limit"], results["certified"]["keys"]["mpe"]) == (0.05, "0.05 %")
 

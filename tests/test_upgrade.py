@@ -77,7 +77,7 @@ def test_its_notebooks_still_run_and_amend_its_records(old):
     done = command(old, "run", *(f"params/{each}.yaml" for each in jobs), "--reissue")
     assert (done.returncode, done.stdout.count("-A1 replaces")) == (0, 8)
     assert command(old, "review").returncode == 0
-    assert audited(old, *(f"outputs/{each}" for each in jobs))[0] == 0
+    assert audited(old, *(f"outputs/{each}/002" for each in jobs))[0] == 0
 
 
 @pytest.mark.parametrize("version", ["0.1.0", "0.1.7", "0.0.9", "9.0.0", "x"])

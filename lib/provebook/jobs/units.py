@@ -129,7 +129,7 @@ def _refuse_uncertain(written: str, spelling: str) -> None:
 def _scale(written: str, unit: str, only_certain: bool, oil_barrel: bool) -> tuple[float, float, float]:
     """Numerator, denominator, and the reading at the target's zero."""
     spelling = _spelling(written)
-    if only_certain:
+    if only_certain and spelling != unit.upper():  # ML, where mL is asked for, has only lost its case
         _refuse_uncertain(written, spelling)
     if unit == "°C":
         if found := _find(_TEMPERATURES, spelling):
