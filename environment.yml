@@ -21,6 +21,7 @@ dependencies:
   - pyyaml>=6.0
   - rich>=13.7
   - scipy>=1.13
+  - typing-extensions>=4.12
   - uncertainties==3.2.3
   - xlrd>=2.0
   - xlsxwriter>=3.2

@@ -27,10 +27,10 @@ from helpers import (
     write_rows,
 )
 from provebook import BadInput, calculate
+from provebook.authoring.templates import section_of
 from provebook.jobs.schema import Job
 from provebook.procedures import PROCEDURES as MODELS
 from provebook.reports.language import Language
-from provebook.templates import section_of
 
 PROVER_2024 = "lab-2024-prover"
 THERMOMETER = {"type": "sensor", "name": "数字温度计", "error": {"mpe": "0.05 °C"}}

@@ -113,7 +113,7 @@ def test_only_a_full_audit_finds_a_forged_document_that_carries_the_right_digest
 
 def test_records_whose_last_digits_were_rounded_otherwise_audit_in_full_one_after_another(record):
     """As from another processor or Python. The audit then typesets documents between its notebooks."""
-    from provebook.records.outputs import write_outputs
+    from provebook.reports.files import write_outputs
 
     results, digest = results_of(record), audit_record(record).digest
     results["results"]["volume"]["u"] *= 1 + 1e-14

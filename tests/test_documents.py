@@ -17,7 +17,7 @@ from pypdf import PdfReader
 from helpers import K_METER, METER, PROCEDURES, PROVER, RIG, ROOT, TANK, WEIGHED_TANK, pages, results_of, rows_of
 from provebook import BadInput
 from provebook.reports import Views
-from provebook.reports.documents import build_documents
+from provebook.reports.files import build_documents
 from provebook.reports.language import catalogue
 from provebook.reports.numbers import value_text
 from provebook.uncertainty import round_result

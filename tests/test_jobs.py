@@ -10,8 +10,8 @@ from pytest import approx
 
 from helpers import PROVER, ROOT, TANK, command, results_of
 from provebook import BadInput, calculate
-from provebook.jobs import units
-from provebook.schemas import job_schema, results_schema
+from provebook.authoring.schemas import job_schema, results_schema
+from provebook.sheets import units
 
 
 @pytest.fixture

@@ -15,8 +15,8 @@ from pytest import approx
 import test_queries
 from helpers import open_rules, rows_of, rules_of
 from provebook import BadInput, calculate
-from provebook.jobs.units import convert
 from provebook.reports.language import catalogue
+from provebook.sheets.units import convert
 
 EXAMPLE = "example-meter-tank"
 HEADER = list(rows_of(EXAMPLE)[0])  # E is the register, and G the pressure

@@ -17,7 +17,7 @@ import yaml
 
 from helpers import PROCEDURES, ROOT, command, contents, job_data, rows_of
 from provebook import BadInput, calculate
-from provebook.templates import new_job
+from provebook.authoring.templates import new_job
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 

@@ -11,7 +11,7 @@ from odf import opendocument, table, text
 
 from helpers import K_METER, METER, PROCEDURES, PROVER, RIG, ROOT, TANK, changed, finding, rows_of, rules_of
 from provebook import BadInput
-from provebook.results import members
+from provebook.results.reading import members
 
 
 def grid(rows):

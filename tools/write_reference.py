@@ -6,14 +6,14 @@ import typing
 from collections.abc import Iterator
 from pathlib import Path
 
-from provebook.jobs.columns import Column, TableSpec
+from provebook.authoring.schemas import job_schema, results_schema
+from provebook.authoring.templates import section_of
 from provebook.jobs.fields import Section, form_of
 from provebook.jobs.loading import load
 from provebook.jobs.schema import Job, Laboratory
 from provebook.jobs.workbook import files_for
 from provebook.procedures import PROCEDURES
-from provebook.schemas import job_schema, results_schema
-from provebook.templates import section_of
+from provebook.sheets.columns import Column, TableSpec
 
 ROOT = Path(__file__).resolve().parents[1]
 NOTICE = "<!-- Written by tools/write_reference.py. Change the models, not this page. -->"

@@ -1,7 +1,7 @@
 """provebook: liquid flow and volume verification, with uncertainty budgets and auditable records.
 
-The public interface is the names below and those in `__all__` of `provebook.uncertainty`, `provebook.properties`,
-`provebook.reports` and `provebook.explorer`. Everything else may change.
+The public interface is the names below and those in `__all__` of `provebook.equations`, `provebook.uncertainty`,
+`provebook.properties`, `provebook.reports` and `provebook.explorer`. Everything else may change.
 """
 
 from importlib import import_module
@@ -10,16 +10,17 @@ from typing import TYPE_CHECKING, Any
 from .version import __version__
 
 if TYPE_CHECKING:
-    from .analysis import Analysis, calculate
-    from .jobs.errors import BadInput
+    from .analysis.calculation import calculate
+    from .analysis.worked import Analysis
+    from .basis.errors import BadInput
     from .ledger.listing import list_records
     from .review.periodic import Review
 
 __all__ = ["Analysis", "BadInput", "Review", "__version__", "calculate", "list_records"]
 _HOMES = {
-    "Analysis": "analysis",
-    "calculate": "analysis",
-    "BadInput": "jobs.errors",
+    "Analysis": "analysis.worked",
+    "calculate": "analysis.calculation",
+    "BadInput": "basis.errors",
     "Review": "review.periodic",
     "list_records": "ledger.listing",
 }

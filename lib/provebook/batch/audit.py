@@ -8,13 +8,13 @@ from pathlib import Path
 from shutil import rmtree
 
 from ..jobs.loading import load
-from ..jobs.stored import Results
 from ..jobs.workbook import StoredFiles
 from ..procedures import PROCEDURES
 from ..records.audit import Audit, audit_record, compare_rebuilt, read_documents_in_full
 from ..records.checksums import records_under
 from ..records.notebooks import find_notebook
-from ..reports.documents import build_documents
+from ..reports.files import build_documents
+from ..results.content import Results
 from ..version import __version__
 from .engine import forking_is_safe
 from .pools import Settings, open_pool
@@ -42,9 +42,8 @@ def _with_upstream(records: list[Path]) -> list[Audit]:
         for name, digest in audit.upstream.items():
             original = neighbours.get((path.parent.parent, "/".join(name.split("/")[-2:])))
             if original is None:
-                audit.notes += [f"{name} is not at hand, so its results are taken from this record's copy"] * (
-                    digest not in digests
-                )
+                if digest not in digests:
+                    audit.notes.append(f"{name} is not at hand, so its results are taken from this record's copy")
                 continue
             if original not in audits:
                 audits[original] = audit_record(original)

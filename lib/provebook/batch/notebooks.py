@@ -10,7 +10,7 @@ import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
-from ..jobs.errors import BadInput
+from ..basis.errors import BadInput
 from ..records.notebooks import Notebook, as_bytes, normalised_notebook
 from .engine import NAME
 

@@ -10,13 +10,13 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..basis.errors import BadInput
 from ..jobs.equipment import names_record
-from ..jobs.errors import BadInput
 from ..jobs.loading import read_job_file
 from ..jobs.register import date_in, read_register
-from ..jobs.text import bare_serial
 from ..jobs.workbook import Files, files_for, is_revision, normalised, revisions, workbook_of
 from ..ledger.log import stored_entry
+from ..sheets.text import bare_serial
 
 
 class Plan(NamedTuple):

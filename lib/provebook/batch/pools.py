@@ -12,7 +12,7 @@ from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..jobs.errors import BadInput
+from ..basis.errors import BadInput
 from .engine import forking_is_safe
 from .production import Failure, Order, preload, produce
 

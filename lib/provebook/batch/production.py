@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import nbformat.validator
 
-from ..jobs.errors import BadInput
+from ..basis.errors import BadInput
 from ..records.checksums import write_sums
 from ..records.environment import ENVIRONMENT, environment_text, installed
 from ..records.notebooks import Notebook, as_bytes, notebook_digest
@@ -72,17 +72,25 @@ def preload(notebook: Notebook) -> None:
         notebook_body(notebook, language)  # its typeset prose is cached
 
 
+def _warm_up_pandas() -> None:
+    import pandas as pd
+
+    frame = pd.DataFrame({"run": ["1"], "value": [1.0]})
+    frame.groupby("run").first().to_html()
+    repr(frame)
+
+
 @cache
 def _load_libraries() -> None:
     from ..procedures import PACKAGES, PROCEDURES
     from ..reports import drawing, pdf
 
     for module in (
-        "analysis",
+        "analysis.worked",
+        "analysis.frames",
+        "reports.files",
         "batch.shell",
         "reports.views",
-        "reports.xlsx",
-        "reports.dcc",
         *(f"reports.forms.{each}" for each in PACKAGES),
     ):
         import_module(f"provebook.{module}")
@@ -100,5 +108,6 @@ def _load_libraries() -> None:
     catalogue()
     nbformat.validator.get_validator(4, 5)  # type: ignore[no-untyped-call]
     pdf.fonts()
-    drawing.chart(lambda axes: axes.errorbar([0, 1], [0, 1], 1, label="图"), "0.1")
+    drawing.plot(lambda axes: axes.errorbar([0, 1], [0, 1], 1, label="图"), "0.1").svg()
+    _warm_up_pandas()
     gc.freeze()  # or each child's collector would touch, and so copy, every page

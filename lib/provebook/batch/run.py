@@ -9,9 +9,7 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import NamedTuple
 
-from ..jobs.errors import BadInput
-from ..jobs.stored import Results
-from ..jobs.text import folded
+from ..basis.errors import BadInput
 from ..jobs.workbook import MANIFEST, files_for, sha256
 from ..ledger.entries import entry_of
 from ..ledger.log import Ledger
@@ -21,7 +19,9 @@ from ..records.comparison import differences
 from ..records.issuing import Due, Reissue, Unchanged, decide
 from ..records.notebooks import find_notebook
 from ..records.store import Store, issued_number, refuse_used_number
-from ..results import serialised
+from ..results.content import Results
+from ..results.reading import serialised
+from ..sheets.text import folded
 from .plan import dependencies
 from .pools import ClusterPool, LocalPool, Settings, open_pool
 from .production import Failure, Order

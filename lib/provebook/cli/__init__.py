@@ -6,7 +6,7 @@ import sys
 
 import click
 
-from ..jobs.errors import BadInput
+from ..basis.errors import BadInput
 from ..version import __version__
 from . import archive, calculation, oversight, workbook
 

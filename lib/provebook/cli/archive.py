@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from ..jobs.errors import BadInput
+from ..basis.errors import BadInput
 from .shared import PATH, date_option, keep_index, language_option, short, workbook_language, workbook_option
 
 _SHOWN = ("date", "number", "serial", "verdict", "status", "valid_until", "record", "customer")
@@ -31,7 +31,7 @@ def _table(rows: list[dict[str, Any]]) -> str:
 
 
 def _write(path: Path, content: bytes) -> None:
-    from ..records.checksums import lies_in_record
+    from ..jobs.workbook import lies_in_record
 
     if lies_in_record(path):
         raise BadInput(f"{path}: lies in a stored record, which is never changed")

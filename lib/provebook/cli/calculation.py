@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..jobs.errors import BadInput
-from ..jobs.stored import open_queries
+from ..basis.errors import BadInput
+from ..results.content import Results
+from ..results.reading import open_queries, replaced_document
 from .shared import PATH, batch_options, keep_index, language_option, short, with_progress
 
 if TYPE_CHECKING:
@@ -26,9 +27,9 @@ if TYPE_CHECKING:
 @language_option
 def calc(job: Path, changes: tuple[str, ...], language: str | None) -> None:
     """Print the results.json of a job, and write nothing."""
-    from ..analysis import calculate
+    from ..analysis.calculation import calculate
     from ..jobs.yamlfile import read_yaml
-    from ..results import serialised
+    from ..results.reading import serialised
 
     overrides = {}
     for change in changes:
@@ -42,7 +43,7 @@ def calc(job: Path, changes: tuple[str, ...], language: str | None) -> None:
 
 def _checked(job: Path, language: str | None) -> Iterator[str]:
     """The summary, and what `run` would do with it."""
-    from ..analysis import judged
+    from ..analysis.calculation import judged
     from ..jobs.workbook import StoredFiles, files_for
     from ..ledger.log import Ledger
     from ..ledger.opening import open_job
@@ -61,7 +62,7 @@ def _checked(job: Path, language: str | None) -> Iterator[str]:
             yield f"# outputs/{record} is {ledger.status(record)}; run would store nothing"
         else:
             refuse_used_number(ledger, decision.results)
-            if replaced := (decision.results["supersedes"] or {}).get("replaces"):
+            if replaced := replaced_document(decision.results):
                 yield f"# run would supersede {replaced['number'] or 'the earlier document'}"
 
 
@@ -84,18 +85,18 @@ def check(targets: tuple[Path, ...], language: str | None) -> None:
     sys.exit(2 if problems else 0)
 
 
-def _remarks(outcome: "Outcome", results: dict[str, Any]) -> Iterator[str]:
+def _remarks(outcome: "Outcome", results: Results) -> Iterator[str]:
     from ..reports.summary import first_reason
 
-    replaced = (results["supersedes"] or {}).get("replaces")
+    replaced, revision = replaced_document(results), results["supersedes"]
     if outcome.state == "unchanged":
         yield "(unchanged)"
     elif replaced and results["document"] == "none":
         yield f"{replaced['number'] or 'the earlier document'} no longer holds, and nothing replaces it"
-    elif replaced:
-        yield f"{results['supersedes'].get('number', 'it')} replaces {replaced['number'] or 'the earlier document'}"
-        if not results["supersedes"]["explained"]:
-            changed = ", ".join(results["supersedes"]["changes"][:3])
+    elif replaced and revision:
+        yield f"{revision.get('number', 'it')} replaces {replaced['number'] or 'the earlier document'}"
+        if not revision["explained"]:
+            changed = ", ".join(revision["changes"][:3])
             yield f"(warning: record.amendment gives no reason for it{f'; changed: {changed}' if changed else ''})"
     if warnings := sum(each["outcome"] == "warning" for each in results["findings"]):
         yield f"warnings: {warnings}"

@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from ..jobs.errors import BadInput
+from ..basis.errors import BadInput
 from .shared import (
     PATH,
     batch_options,
@@ -172,8 +172,10 @@ def impact(subject: str, since: str | None, corrected: str | None, language: str
         verdict = f"{test.verdict} → {each.verdict.upper()}" if each.changed else test.verdict
         verdict += " (withdrawn)" if test.withdrawal else ""
         values = "".join(f"  {stored} → {new}" for _, stored, new in each.values)
-        how += "; its standard no longer passes" * each.standard_falls
-        how += "; its certified volume is off by more than its permissible error" * each.tank_out
+        if each.standard_falls:
+            how += "; its standard no longer passes"
+        if each.tank_out:
+            how += "; its certified volume is off by more than its permissible error"
         record = f"{test.date}  {test.name:<{width}}  {test.entry.number or '—'}"
         click.echo(f"{record}  {verdict}{values}  ({each.problem or how})  {test.entry.customer}".rstrip())
     folder = unused_folder(root / "outputs" / "reviews", "impact-" + re.sub(r"[^\w-]+", "_", subject)[:60])
@@ -181,7 +183,7 @@ def impact(subject: str, since: str | None, corrected: str | None, language: str
     (folder / "impact.html").write_bytes(
         as_page(archive, subject, corrected, affected, workbook_language(root, language)).encode()
     )
-    changed = f"; verdicts that change: {sum(each.changed for each in affected)}" * bool(corrected)
+    changed = f"; verdicts that change: {sum(each.changed for each in affected)}" if corrected else ""
     click.echo(f"{len(affected)} records depend on {subject}{changed}; report: {short(folder / 'impact.html')}")
 
 

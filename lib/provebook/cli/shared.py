@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from ..jobs.errors import BadInput
+from ..basis.errors import BadInput
 
 if TYPE_CHECKING:
     from ..records.store import Store

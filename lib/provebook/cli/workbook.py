@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from ..jobs.errors import BadInput, suggestion
+from ..basis.errors import BadInput, suggestion
 from .shared import PATH, short, workbook_option
 
 
@@ -16,10 +16,10 @@ from .shared import PATH, short, workbook_option
 @click.argument("folder", metavar="DIR", type=PATH)
 def init(folder: Path) -> None:
     """Make a workbook with the examples. Files that are there already are kept."""
-    from ..templates import make_workbook
+    from ..authoring.templates import make_workbook
 
     written, kept = make_workbook(folder)
-    click.echo(f"{folder}: {written} files written" + f", {kept} kept as they were" * bool(kept))
+    click.echo(f"{folder}: {written} files written" + (f", {kept} kept as they were" if kept else ""))
     click.echo("Put your laboratory's name in lab.yaml there, then: provebook run params")
 
 
@@ -38,8 +38,8 @@ def _known(procedure: str) -> str:
 @workbook_option
 def new(procedure: str, name: str, like: Path | None, workbook: Path) -> None:
     """Write a commented job and a blank record sheet."""
+    from ..authoring.templates import new_job
     from ..jobs.workbook import workbook_of
-    from ..templates import new_job
 
     job, sheet = new_job(workbook_of(workbook), _known(procedure), name, like)
     click.echo(f"Fill in {short(job)} and {short(sheet)}, then: provebook run {short(job)}")
@@ -50,8 +50,8 @@ def new(procedure: str, name: str, like: Path | None, workbook: Path) -> None:
 @click.argument("arguments", metavar="[JUPYTERLAB OPTIONS]", nargs=-1, type=click.UNPROCESSED)
 def lab(workbook: Path, arguments: tuple[str, ...]) -> None:
     """Open the budget explorer in JupyterLab."""
+    from ..authoring.templates import copy_missing
     from ..jobs.workbook import workbook_of
-    from ..templates import copy_missing
 
     root = workbook_of(workbook)
     copy_missing(root, "notebooks/budget_explorer.ipynb", "notebooks/custom_budget.ipynb")
@@ -67,7 +67,7 @@ def lab(workbook: Path, arguments: tuple[str, ...]) -> None:
 @click.argument("kind", type=click.Choice(["job", "results"]), default="job")
 def schema(kind: str) -> None:
     """Print the JSON Schema of a job file, or of results.json."""
-    from ..schemas import job_schema, results_schema
+    from ..authoring.schemas import job_schema, results_schema
 
     click.echo(json.dumps(job_schema() if kind == "job" else results_schema(), ensure_ascii=False, indent=1))
 

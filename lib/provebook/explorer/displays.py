@@ -1,30 +1,31 @@
 """A study as tables and charts."""
 
 import math
-from typing import Any
 
+from ..analysis.assembly import budget_member, decision, set_limits, simulated
 from ..reports import charts, tables
 from ..reports.blocks import Cell, Paragraph, label, number, table
 from ..reports.drawing import axis_label
 from ..reports.html import Shown
 from ..reports.language import Language
 from ..reports.numbers import compact, dof_text, value_text, with_unit
-from ..results import budget_member, simulated, stored_input
+from ..results.content import Member
 from ..uncertainty.rounding import significant
+from . import export
 from .study import Study
 
 
-def _member(study: Study) -> dict[str, Any]:
-    return budget_member(study.budget) | {"lower_limit": study._evaluated.lower, "limit": study._evaluated.upper}
+def _member(study: Study) -> Member:
+    return set_limits(budget_member(study.budget), study.evaluated.lower, study.evaluated.upper)
 
 
 def input_label(words: Language, study: Study, name: str) -> str:
-    return study._subject.label(words, study.inputs[name])
+    return study.subject.label(words, study.inputs[name])
 
 
 def comparison(words: Language, baseline: Study, scenario: Study) -> Shown:
     """The two side by side. Conformity stands beside the verdict, never in its place."""
-    rows, judged = [], {}
+    rows, judged = [], dict[str, Member]()
     for key, study in (("baseline", baseline), ("scenario", scenario)):
         member, unit = _member(study), study.budget.unit
         figures = [value_text(member), *(significant(member[name]) for name in ("u", "U", "U95"))]
@@ -38,9 +39,9 @@ def comparison(words: Language, baseline: Study, scenario: Study) -> Shown:
             ]
         )
         if study.conformity:
-            judged[words.name(key)] = member | {"conformity": study.conformity._asdict()}
+            judged[words.name(key)] = member | {"conformity": decision(study.conformity)}
     header = [
-        baseline._subject.title(words),
+        baseline.subject.title(words),
         words.name("value"),
         "u",
         "U (k = 2)",
@@ -49,7 +50,9 @@ def comparison(words: Language, baseline: Study, scenario: Study) -> Shown:
         words.name("conclusion"),
     ]
     return Shown(
-        table(header[: len(rows[0])], rows, [1.6] + [1] * (len(rows[0]) - 1)), *tables.conformity_rows(words, judged)
+        table(header[: len(rows[0])], rows, [1.6] + [1] * (len(rows[0]) - 1)),
+        *(Paragraph(each, "alert") for each in scenario.evaluated.reasons(words)),
+        *tables.conformity_rows(words, judged),
     )
 
 
@@ -58,12 +61,11 @@ def budget(words: Language, study: Study, by_instrument: bool) -> Shown:
     if by_instrument:
         shares = [(words.instrument(row["instrument"]), row["share"]) for row in member["by_instrument"]]
         return Shown(*charts.share_chart(words, shares, ""), tables.instrument_rows(words, member))
-    inputs = {each.input.id: each.input for each in study.budget.stated_components()}
-    names = {name: study._subject.label(words, each) for name, each in inputs.items()}
+    names = export.input_names(words, study.subject, study.budget)
     shares = [(names[row["input"]], row["share"]) for row in member["budget"]]
     rest = [(words.name("correlation"), 100 - sum(share for _, share in shares))]
     correlation = rest if shares and abs(rest[0][1]) > 1e-6 else []
-    grid = tables.input_rows(words, member, {name: stored_input(each) for name, each in inputs.items()}, names)
+    grid = export.input_rows(words, study.subject, study.budget)
     return Shown(*charts.share_chart(words, shares + correlation, ""), grid)
 
 
@@ -103,6 +105,6 @@ def reverse_budget(words: Language, study: Study, name: str, target: float | Non
 def monte_carlo(words: Language, study: Study, trials: int | None) -> Shown:
     found, member = simulated(study.monte_carlo(trials)), _member(study)
     return Shown(
-        *charts.histogram(words, found, member, study._subject.title(words)),
+        *charts.histogram(words, found, member, study.subject.title(words)),
         *tables.monte_carlo(words, found, member["unit"]),
     )

@@ -2,17 +2,20 @@
 
 import os
 from collections.abc import Callable
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
 
-from ..jobs.errors import BadInput
+from ..analysis.parameters import refuse_unknown_parameters
+from ..basis.errors import BadInput
 from ..jobs.workbook import packaged, revisions, workbook_of
 from ..reports.blocks import Paragraph
 from ..reports.html import Shown, style_sheet
 from ..reports.language import Language
-from ..uncertainty.inputs import DISTRIBUTIONS
+from ..reports.numbers import unit_text
+from ..uncertainty.inputs import DISTRIBUTIONS, HALF_WIDTH
 from . import displays
 from .study import Study
 from .subjects import JobResult
@@ -22,6 +25,7 @@ _FACTORS = (0, 0.1, 0.2, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10)
 
 def explore(subject: Study | str | os.PathLike[str] | None = None, language: str = "zh") -> Any:
     """Widgets over a Study, or over a job or record with the workbook's others to choose from."""
+    refuse_unknown_parameters()
     return Panel(subject, Language(language)).view
 
 
@@ -50,8 +54,10 @@ class Panel:
             continuous_update=False,
         )
         self.value = self._control(widgets.FloatText, "value", lambda: self._change(value=self.value.value))
-        self.u = self._control(widgets.FloatText, "u", lambda: self._change(u=self.u.value))
-        shapes = [(words.name(each), each) for each in DISTRIBUTIONS]
+        forms = [("u", "u"), ("U (k = 2)", "U"), ("MPE", "mpe")]
+        self.form = self._control(widgets.Dropdown, "stated_as", self._show_input, options=forms)
+        self.u = self._control(widgets.FloatText, "u", lambda: self._change(**{self.form.value: self.u.value}))
+        shapes = [(words.name(each), each) for each in (*DISTRIBUTIONS, "trapezoidal")]
         self.shape = self._control(
             widgets.Dropdown, "distribution", lambda: self._change(distribution=self.shape.value), options=shapes
         )
@@ -85,11 +91,12 @@ class Panel:
                 ),
                 "simulate": lambda: displays.monte_carlo(words, self.study, self.trials.value or None),
                 "save": lambda: Shown(Paragraph(words.text("saved_as", path=self.study.save_job(self.name.value)))),
+                "export": self._export,
                 "show_overrides": lambda: Shown(Paragraph(f"overrides = {self.study.overrides!r}")),
             }.items()
         }
         self.view = self._arranged(
-            of_job=not isinstance(subject, Study) or isinstance(subject._subject, JobResult),
+            of_job=not isinstance(subject, Study) or isinstance(subject.subject, JobResult),
             choose=not isinstance(subject, Study),
         )
         self._guarded(lambda: self._begin(subject) if isinstance(subject, Study) else self._offer_jobs(subject))
@@ -99,19 +106,22 @@ class Panel:
             return widgets.HBox(members, layout={"flex_flow": "row wrap"})
 
         buttons = self.buttons
-        rows = [row(*[self.job] * choose, self.result)] * of_job
+        rows = []
+        if of_job:
+            rows.append(row(self.job, self.result) if choose else row(self.result))
         rows += [
             row(self.input, self.factor),
-            row(self.value, self.u, self.shape),
+            row(self.value, self.form, self.u, self.shape),
             row(self.runs, buttons["reset"]),
             self.message,
             self.summary,
         ]
         rows += [
             row(self.target, buttons["reverse_budget"], self.swept, buttons["sweep"]),
-            row(self.trials, buttons["simulate"]),
+            row(self.trials, buttons["simulate"], buttons["export"]),
         ]
-        rows += [row(self.name, buttons["save"], buttons["show_overrides"])] * of_job
+        if of_job:
+            rows.append(row(self.name, buttons["save"], buttons["show_overrides"]))
         return widgets.VBox([widgets.HTML(style_sheet()), *rows, self.answer, self.grouped, self.budget])
 
     def _control(
@@ -168,12 +178,13 @@ class Panel:
         self._begin(Study.of_job(self.job.value))
 
     def _choose_result(self) -> None:
-        subject = self.baseline._job().at(self.result.value)
-        self._begin(Study(subject, self.baseline._scenario), Study(subject, self.study._scenario))
+        assert isinstance(self.baseline.subject, JobResult)
+        subject = self.baseline.subject.at(self.result.value)
+        self._begin(Study(subject, self.baseline.scenario), Study(subject, self.study.scenario))
 
     def _begin(self, baseline: Study, scenario: Study | None = None) -> None:
         self.baseline, self.study, words = baseline, scenario or baseline, self.words
-        if isinstance(subject := baseline._subject, JobResult):
+        if isinstance(subject := baseline.subject, JobResult):
             self.result.options = [(names[words.code], path) for path, names in subject.titles.items()]
             self.result.value = subject.path
         ranked = [each.input.id for each in baseline.budget.stated_components() if each.input.id in baseline.inputs]
@@ -182,24 +193,26 @@ class Panel:
         ]
         self.input.index = 0 if self.input.options else None
         self.runs.value, self.target.value = (
-            self.study._scenario.runs or 0,
-            baseline._evaluated.target or float(f"{baseline.budget.U:.2g}"),
+            self.study.scenario.runs or 0,
+            float(f"{baseline.evaluated.target:.3g}" if baseline.evaluated.target else f"{baseline.budget.U:.2g}"),
         )
         self._show(self.study)
 
     def _show_input(self) -> None:
         if self.input.value in self.study.inputs:
             quantity, before = self.study.inputs[self.input.value], self.baseline.inputs[self.input.value]
-            self.value.value, self.u.value, self.shape.value = (
-                quantity.value,
-                float(f"{quantity.u:.6g}"),
-                quantity.distribution,
-            )
+            factor = {"u": 1, "U": 2, "mpe": HALF_WIDTH["rectangular"]}[self.form.value]
+            self.value.value, self.u.value = float(f"{quantity.value:.8g}"), float(f"{factor * quantity.u:.3g}")
+            self.shape.value = quantity.distribution
             self.factor.value = min(_FACTORS, key=lambda factor: abs(factor * before.u - quantity.u)) if before.u else 1
-            self.u.description = self.words.name("u") + self.words.aside(quantity.unit)
+            self.u.description = self.form.label + self.words.aside(unit_text(quantity.unit))
+
+    def _export(self) -> Shown:
+        free = next(path for each in count(1) if not (path := Path(f"budget-{each}.xlsx").absolute()).exists())
+        return Shown(Paragraph(self.words.text("exported", path=self.study.export(free, self.words.code))))
 
     def _scale_u(self) -> None:
-        self._change(u=self.factor.value * self.baseline.inputs[self.input.value].u)
+        self._change(u=float(f"{self.factor.value * self.baseline.inputs[self.input.value].u:.12g}"))
 
     def _change(self, **change: Any) -> None:
         self._show(self.study.what_if(self.input.value, **change))

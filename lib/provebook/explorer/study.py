@@ -7,11 +7,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from ..analysis import Analysis
-from ..jobs.errors import BadInput, suggestion
+from ..analysis.calculation import Calculation, locate, opened
+from ..basis.errors import BadInput, suggestion
+from ..reports.language import Language
 from ..uncertainty import Budget, Conformity, Input, Model, MonteCarlo, conformity
-from ..uncertainty.inputs import Change
+from ..uncertainty.budget import COVERAGE
+from ..uncertainty.inputs import Change, absolute, standard_uncertainty
 from ..uncertainty.propagation import Scenario
+from .export import write_budget
 from .subjects import Evaluated, JobResult, OwnModel
 
 if TYPE_CHECKING:
@@ -30,6 +33,8 @@ class Allowance(NamedTuple):
             return (
                 f"No value would suffice: with this input exact, U is still {self.floor:.3g}, above {self.target:.3g}."
             )
+        if self.u == math.inf:
+            return f"U stays within {self.target:.3g} whatever its uncertainty."
         return f"For U of at most {self.target:.3g}, its standard uncertainty may be up to {self.u:.3g}."
 
 
@@ -37,17 +42,18 @@ class Study:
     """One result under one scenario. A what-if gives a new Study and leaves this one as it is.
 
     Inputs are named as in `inputs`; a job's own may go by their key alone, as `equipment.TH-1.error`.
+    `subject`, `scenario` and `evaluated` are for the widgets, and no part of the public interface.
     """
 
     def __init__(self, subject: JobResult | OwnModel, scenario: Scenario | None = None) -> None:
-        self._subject, self._scenario = subject, scenario or Scenario()
+        self.subject, self.scenario = subject, scenario or Scenario()
 
     @classmethod
     def of_job(
         cls, job: str | os.PathLike[str], result: str | None = None, overrides: Mapping[str, Any] | None = None
     ) -> "Study":
         """A job file or stored record. `result` is a path such as `points.0.error`; by default the main result."""
-        return cls(JobResult.of(Analysis(job, overrides), result))
+        return cls(JobResult.of(Calculation(opened(locate(job), overrides)), result))
 
     @classmethod
     def of_model(
@@ -57,53 +63,82 @@ class Study:
         return cls(OwnModel(model, lower, upper, target))
 
     @cached_property
-    def _evaluated(self) -> Evaluated:
-        return self._subject.evaluate(self._scenario)
+    def evaluated(self) -> Evaluated:
+        return self.subject.evaluate(self.scenario)
 
     @property
     def budget(self) -> Budget:
-        return self._evaluated.budget
+        return self.evaluated.budget
 
     @property
     def inputs(self) -> dict[str, Input]:
         """Every input, the exact ones too, down the traceability chain."""
-        return self._evaluated.inputs
+        return self.evaluated.inputs
 
     @property
     def verdict(self) -> str | None:
         """The regulation's, for the whole job. A model of one's own has none."""
-        return self._evaluated.verdict
+        return self.evaluated.verdict
+
+    @property
+    def reasons(self) -> list[str]:
+        """Why the verdict is a fail or invalid, each led by its clause."""
+        return self.evaluated.reasons(Language("en"))
 
     @property
     def conformity(self) -> Conformity | None:
         """None for a result without limits or without uncertainty."""
-        budget, lower, upper = self.budget, self._evaluated.lower, self._evaluated.upper
+        budget, lower, upper = self.budget, self.evaluated.lower, self.evaluated.upper
         return (
             conformity(budget.value, budget.u, lower, upper, budget.dof)
             if budget.u and (lower, upper) != (None, None)
             else None
         )
 
-    def _changed(self, name: str, change: Change) -> Scenario:
-        identifier = self._subject.identifier(name)
+    def _input(self, name: str) -> Input:
+        identifier = self.subject.identifier(name)
         if identifier not in self.inputs:
-            known = [each.removeprefix(self._subject.identifier("")) for each in self.inputs]
+            known = [each.removeprefix(self.subject.identifier("")) for each in self.inputs]
             raise BadInput(f"no input '{name}'{suggestion(name, known)}")
-        change.applied_to(self.inputs[identifier])  # refuses what cannot be
-        merged = self._scenario.changes.get(identifier, Change()).followed_by(change)
-        return self._scenario._replace(changes={**self._scenario.changes, identifier: merged})
+        return self.inputs[identifier]
+
+    def _changed(self, name: str, change: Change) -> Scenario:
+        quantity = self._input(name)
+        change.applied_to(quantity)  # refuses what cannot be
+        merged = self.scenario.changes.get(quantity.id, Change()).followed_by(change)
+        return self.scenario._replace(changes={**self.scenario.changes, quantity.id: merged})
 
     def what_if(
-        self, name: str, *, value: float | None = None, u: float | None = None, distribution: str | None = None
+        self,
+        name: str,
+        *,
+        value: float | None = None,
+        u: float | str | None = None,
+        U: float | str | None = None,
+        k: float | None = None,
+        mpe: float | str | None = None,
+        distribution: str | None = None,
     ) -> "Study":
-        """Change an input's value, standard uncertainty or distribution, in the unit that `inputs` shows."""
-        return Study(self._subject, self._changed(name, Change(value, u, distribution)))
+        """Change an input's value, uncertainty or distribution, in the unit that `inputs` shows. Its correlations stay.
+
+        The uncertainty is `u`, or `U` with `k` (by default 2), or the half-width `mpe`; each may be as `"0.025 %"`.
+        """
+        quantity = self._input(name)
+        u, U, mpe = (absolute(each, quantity.value if value is None else value, quantity.unit) for each in (u, U, mpe))
+        if (U, k, mpe) != (None, None, None):
+            if U is not None and k is None:
+                k = 2
+            u, shape = standard_uncertainty(u, U, k, mpe, distribution, quantity.beta or None)
+            # A standard from a record, or a correlated input, stays normal, which keeps its correlations.
+            if quantity.id not in self.evaluated.linked:
+                distribution = shape
+        return Study(self.subject, self._changed(name, Change(value, u, distribution)))
 
     def with_runs(self, runs: int | None) -> "Study":
         """Assume this many runs with the same scatter; None for as many as were made."""
         if runs is not None and not 2 <= runs <= 1000:
             raise ValueError(f"runs must be from 2 to 1000, not {runs}")
-        return Study(self._subject, self._scenario._replace(runs=runs))
+        return Study(self.subject, self.scenario._replace(runs=runs))
 
     def sweep(self, name: str, values: Iterable[float], of: Literal["u", "value"] = "u") -> "pd.DataFrame":
         """The result and its U as one input's standard uncertainty, or its value, goes through `values`."""
@@ -113,7 +148,7 @@ class Study:
             raise ValueError(f"of must be 'u' or 'value', not {of!r}")
         steps = [float(each) for each in values]
         budgets = [
-            self._subject.budget(self._changed(name, Change(u=each) if of == "u" else Change(value=each)))
+            self.subject.budget(self._changed(name, Change(u=each) if of == "u" else Change(value=each)))
             for each in steps
         ]
         return pd.DataFrame(
@@ -122,38 +157,46 @@ class Study:
 
     def reverse_budget(self, name: str, target: float | None = None) -> Allowance:
         """The largest standard uncertainty that an input may have for U to meet `target`, by default the class's."""
-        goal = self._evaluated.target if target is None else target
+        goal = self.evaluated.target if target is None else target
         if goal is None or not goal > 0:
             raise ValueError("give a target U above zero; this result has no class that sets one")
 
         def expanded(u: float) -> float:
-            return self._subject.budget(self._changed(name, Change(u=u))).U
+            return self.subject.budget(self._changed(name, Change(u=u))).U
 
-        floor = expanded(0.0)
-        if floor > goal:
-            return Allowance(None, floor, goal)
-        u = self.inputs[self._subject.identifier(name)].u or 1.0
-        for _ in range(3):  # U² is linear in u², so the first step lands; the others take out rounding
-            gain = expanded(u) ** 2 - floor**2
-            if gain <= 0:
-                return Allowance(math.inf if floor < goal else 0.0, floor, goal)
-            u *= math.sqrt((goal**2 - floor**2) / gain)
+        floor, u = expanded(0.0), self._input(name).u or 1.0
+        if abs(expanded(2 * u) - floor) <= 1e-12 * floor:  # too small to show its effect, if it has any
+            u *= 1e6
+        for _ in range(3):  # U² = floor² + b·u + c·u², so the first step lands; the others take out rounding
+            once, twice = expanded(u) ** 2 - floor**2, expanded(2 * u) ** 2 - floor**2
+            c, b = (twice - 2 * once) / (2 * u**2), (4 * once - twice) / (2 * u)  # b comes from correlations
+            if c * u**2 <= 1e-14 * floor**2:
+                return Allowance(math.inf if floor <= goal else None, floor, goal)
+            discriminant = b**2 + 4 * c * (goal**2 - floor**2)
+            if discriminant < 0 or (u := (math.sqrt(discriminant) - b) / (2 * c)) <= 0:
+                return Allowance(None if floor > goal else 0.0, floor, goal)
         return Allowance(u * (1 - 1e-9), floor, goal)
 
-    def monte_carlo(self, trials: int | None = None, *, seed: int = 1, digits: int = 2) -> MonteCarlo:
+    def monte_carlo(
+        self, trials: int | None = None, *, seed: int = 1, digits: int = 2, coverage: float = COVERAGE
+    ) -> MonteCarlo:
         """Propagate the distributions (JCGM 101), with an adaptive number of trials unless one is given."""
-        return self._subject.monte_carlo(self._scenario, trials=trials, seed=seed, digits=digits)
+        return self.subject.monte_carlo(self.scenario, trials=trials, seed=seed, digits=digits, coverage=coverage)
+
+    def export(self, path: str | os.PathLike[str], language: str = "zh") -> Path:
+        """Write the budget as a spreadsheet, `.xlsx`, which must not exist."""
+        return write_budget(Path(path), Language(language), self.subject, self.evaluated)
 
     def _job(self) -> JobResult:
-        if not isinstance(self._subject, JobResult):
+        if not isinstance(self.subject, JobResult):
             raise ValueError("only a job's scenario can be saved")
-        return self._subject
+        return self.subject
 
     @property
     def overrides(self) -> dict[str, Any]:
         """The scenario, for a procedure notebook's `overrides` or for `calculate`."""
-        return self._job().verification.overrides | {"what_if": self._job().what_if_section(self._scenario)}
+        return self._job().verification.overrides | {"what_if": self._job().what_if_section(self.scenario)}
 
     def save_job(self, name: str) -> Path:
         """Write the scenario as `params/NAME.yaml`, which must not exist."""
-        return self._job().save(self._scenario, name)
+        return self._job().save(self.scenario, name)

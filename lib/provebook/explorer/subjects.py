@@ -6,19 +6,19 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from ..analysis import Analysis
-from ..jobs.errors import BadInput, suggestion
+from ..analysis.calculation import Calculation
+from ..authoring.templates import checked_name
+from ..basis.errors import BadInput, suggestion
 from ..jobs.loading import Verification, load, read_job_file
 from ..jobs.news import NEWS_FILE
 from ..jobs.overrides import apply_override
 from ..jobs.workbook import LAB_FILE, MANIFEST, Files, packaged, workbook_of
 from ..procedures import PROCEDURES
 from ..procedures.common.evaluation import full_name, scenario_of
-from ..procedures.common.findings import verdict_of
+from ..procedures.common.findings import Finding, verdict_of
 from ..reports.language import Language
 from ..reports.phrases import Phrases
-from ..results import members
-from ..templates import checked_name
+from ..results.reading import members
 from ..uncertainty import Budget, Input, Model, MonteCarlo
 from ..uncertainty.montecarlo import monte_carlo
 from ..uncertainty.propagation import FirstOrder, Propagation, Scenario
@@ -31,14 +31,15 @@ class Evaluated(NamedTuple):
     lower: float | None
     upper: float | None
     target: float | None
+    linked: set[str]  # the inputs that depend on others
+    breaches: list[Finding]  # the findings behind a fail or an invalid test
+
+    def reasons(self, words: Language) -> list[str]:
+        return [f"{each.clause}  {words.finding(each.stored())}".removeprefix("—  ") for each in self.breaches]
 
 
 def _inputs(propagation: Propagation) -> dict[str, Input]:
-    links = propagation.links.values()
-    whole = {
-        each.id: Input(each.id, each.value, each.u, each.unit, origin=each.origin, instrument=each.instrument)
-        for each in links
-    }
+    whole = {name: each.as_input() for name, each in propagation.links.items()}
     return whole | {
         name: each for name, each in propagation.inputs.items() if not each.ensemble and not name.endswith("/mark")
     }
@@ -66,7 +67,9 @@ class OwnModel:
     def evaluate(self, scenario: Scenario) -> Evaluated:
         propagation = FirstOrder(scenario)
         budget = Budget(self.model(propagation), self.model.unit)
-        return Evaluated(budget, _inputs(propagation), None, self.lower, self.upper, self.target)
+        return Evaluated(
+            budget, _inputs(propagation), None, self.lower, self.upper, self.target, set(propagation.links), []
+        )
 
     def monte_carlo(self, scenario: Scenario, **settings: Any) -> MonteCarlo:
         return monte_carlo(self.model, scenario, **settings)
@@ -80,8 +83,8 @@ class JobResult:
     titles: dict[str, dict[str, str]]  # path → language → name, for every result that has a budget
 
     @classmethod
-    def of(cls, analysis: Analysis, path: str | None) -> "JobResult":
-        results = analysis.judge().results
+    def of(cls, calculation: Calculation, path: str | None) -> "JobResult":
+        results = calculation.judge().results
         paths = [name for name, member in members(results) if "budget" in member]
         if not paths:
             raise BadInput(f"{results['job']}: has no readings, and so no budget")
@@ -89,7 +92,7 @@ class JobResult:
             name: {code: Phrases(results | {"language": code}).result_name(name) for code in ("zh", "en")}
             for name in paths
         }
-        return cls(analysis._verification, "", {name: each["unit"] for name, each in members(results)}, titles).at(
+        return cls(calculation.verification, "", {name: each["unit"] for name, each in members(results)}, titles).at(
             path or (results["main"] or paths)[0]
         )
 
@@ -109,13 +112,14 @@ class JobResult:
         return self.titles[self.path][words.code]
 
     def budget(self, scenario: Scenario) -> Budget:
-        analysis = Analysis._of(self.verification, None, scenario)
-        return Budget(analysis._measurand(self.path)(FirstOrder(analysis._scenario)), self.units[self.path])
+        calculation = Calculation(self.verification, None, scenario)
+        return Budget(calculation.measurand(self.path)(FirstOrder(calculation.scenario)), self.units[self.path])
 
     def evaluate(self, scenario: Scenario) -> Evaluated:
-        analysis = Analysis._of(self.verification, None, scenario)
-        evaluation, measurement = analysis._evaluate(FirstOrder(analysis._scenario))
-        verdict = verdict_of(analysis._apply_rules(evaluation, measurement)[0])
+        calculation = Calculation(self.verification, None, scenario)
+        evaluation, measurement = calculation.evaluate(FirstOrder(calculation.scenario))
+        findings, _ = calculation.apply_rules(evaluation, measurement)
+        verdict = verdict_of(findings)
         result = measurement.by_path()[self.path]
         return Evaluated(
             Budget(result.number, result.unit),
@@ -124,18 +128,17 @@ class JobResult:
             result.lower,
             result.upper,
             result.target,
+            set(evaluation.propagation.links),
+            [each for each in findings if each.outcome == verdict != "pass"],
         )
 
     def monte_carlo(self, scenario: Scenario, **settings: Any) -> MonteCarlo:
-        return Analysis._of(self.verification, None, scenario)._monte_carlo(self.path, **settings)
+        return Calculation(self.verification, None, scenario).monte_carlo(self.path, **settings)
 
     def what_if_section(self, scenario: Scenario) -> dict[str, Any]:
         """The job's own inputs go by their keys alone, so that the section serves under another job's name."""
         whole, own = scenario_of(self.verification, scenario), f"{self.verification.id}/"
-        inputs = {
-            name.removeprefix(own): {key: value for key, value in change._asdict().items() if value is not None}
-            for name, change in whole.changes.items()
-        }
+        inputs = {name.removeprefix(own): change.given() for name, change in whole.changes.items()}
         return {"inputs": inputs} | ({"runs": whole.runs} if whole.runs else {})
 
     def save(self, scenario: Scenario, name: str) -> Path:

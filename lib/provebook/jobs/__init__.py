@@ -1,1 +1,1 @@
-"""Job files, units and tables, read into typed and validated inputs."""
+"""Job files, the register and stored records, read into typed and validated inputs."""

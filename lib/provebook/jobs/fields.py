@@ -10,10 +10,12 @@ from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, GetJsonSchemaH
 from pydantic.fields import FieldInfo
 from pydantic_core import CoreSchema, core_schema
 
+from ..basis.errors import suggestion
+from ..sheets.plausible import Range, amount_and_unit
+from ..sheets.text import folded, narrow, read_text
 from ..uncertainty.inputs import HALF_WIDTH
-from .errors import suggestion
-from .quantities import Curve, Quantity, Range, Uncertainty, amount_and_unit
-from .text import folded, narrow
+from .overrides import GivenAsNumber
+from .quantities import Curve, Quantity, Uncertainty
 
 _SCALAR = {"type": ["string", "number"]}
 _UNCERTAINTY = dict.fromkeys(("u", "U", "k", "mpe", "dof"), _SCALAR) | {"distribution": {"enum": list(HALF_WIDTH)}}
@@ -23,7 +25,6 @@ _QUANTITY = {
     "required": ["value"],
     "additionalProperties": False,
 }
-UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 class Reader:
@@ -104,14 +105,6 @@ def one_of_classes(*names: str) -> Reader:
     return Reader(read, " / ".join(names))
 
 
-def read_text(written: object) -> str:
-    if not isinstance(written, str):
-        raise ValueError("expected text; put it in quotes if it has a colon or brackets")
-    if found := UNPRINTABLE.search(written):
-        raise ValueError(f"has the unprintable character U+{ord(found[0]):04X}")
-    return written
-
-
 def read_date(written: object) -> datetime.date:
     text = re.sub(r"[T ]+\d\d?:\d\d(:\d\d)?$", "", narrow(str(written)))
     parts = re.fullmatch(r"(\d{1,4})\s*[-/.年]\s*(\d{1,2})\s*[-/.月]\s*(\d{1,4})\s*日?", text)
@@ -132,7 +125,15 @@ def read_date(written: object) -> datetime.date:
 
 
 _yes_or_no = choice(true="yes on y 是", false="no off n 否")
-Text = Annotated[str, Reader(read_text, "text")]
+
+
+def _text(written: object) -> str:
+    if isinstance(written, GivenAsNumber):
+        raise ValueError("is a number, whose leading and trailing zeros may be lost; give the text in quotes")
+    return read_text(written)
+
+
+Text = Annotated[str, Reader(_text, "text")]
 Date = Annotated[datetime.date, Reader(read_date, "date")]
 Flag = Annotated[
     bool, Reader(lambda written: _yes_or_no.read(written) == "true", "true / false", {"type": ["boolean", "string"]})

@@ -1,26 +1,27 @@
 """A job file and everything that it names, read into one verification."""
 
 import copy
+import json
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from pydantic import BaseModel
 
-from ..releases import applies
-from . import limits
-from .columns import TableSpec
+from ..basis import limits
+from ..basis.errors import BadInput, quoted, suggestion
+from ..basis.releases import applies
+from ..sheets.columns import TableSpec
+from ..sheets.tables import Table, read_table
+from ..sheets.text import folded
 from .equipment import names_record
-from .errors import BadInput, quoted, suggestion
 from .news import NEWS_FILE, News, read_news
 from .overrides import apply_override, as_typed
 from .quantities import Curve, Quantity
 from .register import date_in, read_register
 from .schema import Job, Laboratory
-from .tables import Table, read_table
-from .text import folded
 from .upstream import Upstream
-from .workbook import LAB_FILE, Files, StoredFiles
+from .workbook import LAB_FILE, Files, StoredFiles, file_and_sheet
 from .yamlfile import Keys, YamlFile, read_yaml
 
 
@@ -80,7 +81,7 @@ def load(files: Files, schemas: Mapping[str, Schema], overrides: Mapping[str, An
         apply_override(file.data, key, changes[key])
     schema = _schema(file, schemas)
     laboratory = _laboratory(files, file, schema, schemas)
-    verification = Verification(files, file, None, laboratory, changes, {}, {})  # type: ignore[arg-type]
+    verification = Verification(files, file, None, laboratory, json.loads(json.dumps(changes)), {}, {})  # type: ignore[arg-type]
     broken = _expand_equipment(verification)
     for key in [key for key in changes if key.startswith("equipment.")]:  # now that a register's keys are there
         apply_override(file.data, key, changes[key])
@@ -114,7 +115,8 @@ def _schema(file: YamlFile, schemas: Mapping[str, Schema]) -> Schema:
         raise BadInput(f"{file.where('format')}: found {quoted(version)}: this provebook reads format 1; update it")
     if not isinstance(written, str) or folded(written) not in schemas:
         stray = "" if written else suggestion("procedure", file.data).replace("did you mean", "is it misspelt as")
-        found = f"found {quoted(written)}" if written else "is missing" + stray * stray.endswith("?")
+        missing = f"is missing{stray}" if stray.endswith("?") else "is missing"
+        found = f"found {quoted(written)}" if written else missing
         raise BadInput(*file.problems, f"{file.where('procedure')}: {found}{suggestion(str(written), schemas)}")
     file.data["procedure"] = folded(written)
     return schemas[folded(written)]
@@ -222,9 +224,9 @@ def _read_tables(verification: Verification, schema: Schema) -> Iterator[str]:
             continue
         try:
             others = [spec for spec in specs.values() if spec != specs[kind]]
-            verification.tables[name] = read_table(
-                verification.files, name, reference, specs[kind], others, rejected.get(name)
-            )
+            path, sheet = file_and_sheet(reference)
+            content = verification.files.read(path)
+            verification.tables[name] = read_table(content, path, sheet, name, specs[kind], others, rejected.get(name))
         except BadInput as error:
             missing = "no such file" in str(error)
             yield from (f"{where}: {problem}" if missing else problem for problem in error.problems)

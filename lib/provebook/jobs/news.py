@@ -3,7 +3,7 @@
 import json
 from typing import Literal, NamedTuple
 
-from .errors import BadInput
+from ..basis.errors import BadInput
 
 NEWS_FILE = "provebook-standing.json"
 PREVIOUS = "(previous)"  # the subject of news about the last period's record

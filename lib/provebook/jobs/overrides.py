@@ -3,17 +3,25 @@
 from collections.abc import Mapping
 from typing import Any
 
-from .errors import BadInput
+from ..basis.errors import BadInput
 from .quantities import UNCERTAINTY_KEYS
 
 
-def as_typed(value: Any) -> Any:
+class GivenAsNumber(str):
+    """papermill reads the serial number 0071 as 57, so what it was written as is lost."""
+
+
+def as_typed(value: Any, key: str = "") -> Any:
     """A Python value as it would have been read from a job file."""
     if isinstance(value, Mapping):
-        return {str(key): as_typed(each) for key, each in value.items()}
+        return {str(name): as_typed(each, str(name)) for name, each in value.items()}
     if isinstance(value, list | tuple):
         return [as_typed(each) for each in value]
-    return None if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, bool):
+        return str(value).lower()
+    return GivenAsNumber(value) if isinstance(value, int | float) and not key.endswith("class") else str(value)
 
 
 def apply_override(data: dict[str, Any], dotted: str, value: Any) -> None:
@@ -35,4 +43,4 @@ def apply_override(data: dict[str, Any], dotted: str, value: Any) -> None:
     if value is None:
         section.pop(key, None)
     else:
-        section[key] = as_typed(value)
+        section[key] = as_typed(value, key)

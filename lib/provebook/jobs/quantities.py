@@ -3,39 +3,14 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
+from ..basis.errors import suggestion
+from ..sheets.plausible import Range, amount_and_unit
+from ..sheets.units import RELATIVE, convert
 from ..uncertainty.inputs import HALF_WIDTH, Linked, standard_uncertainty
-from .errors import suggestion
-from .text import narrow, split_number
-from .units import RELATIVE, convert
 
 UNCERTAINTY_KEYS = ("u", "U", "k", "mpe", "dof", "distribution")
-
-
-class Range(NamedTuple):
-    """A unit, and the values that are physically plausible in it."""
-
-    unit: str
-    low: float
-    high: float
-    difference: bool = False  # of temperatures, which converts without an offset
-
-    def check(self, value: float) -> float:
-        if not self.low <= value <= self.high:
-            found, span = f"{value:g} {self.unit}".strip(), f"{self.low:g} to {self.high:g} {self.unit}".strip()
-            raise ValueError(f"{found} is not plausible: expected {span}; check the value and its unit")
-        return value
-
-    def read(self, written: object) -> float:
-        amount, unit = amount_and_unit(written)
-        return self.check(convert(amount, unit, self.unit))
-
-
-def amount_and_unit(written: object) -> tuple[float, str]:
-    if not isinstance(written, str):
-        raise ValueError("expected a number with its unit")
-    return split_number(narrow(written).lstrip("±ΦφØø⌀ "))
 
 
 def _bare(written: object, key: str) -> float:
@@ -43,7 +18,7 @@ def _bare(written: object, key: str) -> float:
         return math.inf
     amount, rest = amount_and_unit(written)
     if rest or not (1 <= amount <= 20 if key == "k" else amount >= 1):
-        raise ValueError(f"{key} must be a bare number of at least 1" + " and at most 20" * (key == "k"))
+        raise ValueError(f"{key} must be a bare number of at least 1{' and at most 20' if key == 'k' else ''}")
     return amount
 
 

@@ -1,6 +1,6 @@
 """What is physically plausible for the quantities that several procedures share. A slip of unit lands outside."""
 
-from .quantities import Range
+from ..sheets.plausible import Range
 
 TEMPERATURE = Range("°C", -50, 150)
 TEMPERATURE_CHANGE = Range("°C", -50, 50, difference=True)

@@ -4,10 +4,10 @@ import datetime
 from contextlib import suppress
 from typing import Any
 
-from . import limits
-from .errors import BadInput, quoted
+from ..basis import limits
+from ..basis.errors import BadInput, quoted
+from ..sheets.text import folded
 from .fields import read_date
-from .text import folded
 from .workbook import Files, normalised
 from .yamlfile import Keys, YamlFile, read_yaml
 

@@ -5,12 +5,13 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from ..properties.petroleum import OILS
+from ..sheets.plausible import Range
 from ..uncertainty.inputs import DISTRIBUTIONS
 from ..uncertainty.montecarlo import FEWEST_TRIALS, MOST_TRIALS
 from . import ranges
 from .equipment import Entry
 from .fields import Check, Date, Error, Flag, Language, Section, Text, choice, exact, quantity, whole
-from .quantities import Quantity, Range
+from .quantities import Quantity
 
 KINDS = {"initial": "首次检定", "subsequent": "后续检定", "in_service": "使用中检查 使用中检验"}
 _ANY = Range("", -1e15, 1e15)

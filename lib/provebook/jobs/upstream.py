@@ -6,28 +6,41 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from ..basis.errors import BadInput, suggestion
+from ..results.content import ChainLink, Results, StoredInput
+from ..results.reading import certified_on, document_number, replaced_document
 from ..uncertainty.inputs import Input, Linked
-from .errors import BadInput, suggestion
 from .quantities import Curve, Quantity
-from .stored import Results, certified_on, document_number
 from .workbook import Files, sha256
 
 
-def _restored_input(identifier: str, stored: dict[str, Any]) -> Input:
-    fields = {key: stored[key] for key in ("value", "u", "unit", "distribution", "origin", "instrument")}
-    return Input(identifier, dof=math.inf if stored["dof"] is None else stored["dof"], **fields)
+def _restored_input(identifier: str, stored: StoredInput) -> Input:
+    dof = math.inf if stored["dof"] is None else stored["dof"]
+    distribution, origin, instrument = stored["distribution"], stored["origin"], stored["instrument"]
+    return Input(identifier, stored["value"], stored["u"], stored["unit"], distribution, dof, origin, instrument)
 
 
-def link_summary(results: Results) -> dict[str, Any]:
+def link_summary(results: Results) -> ChainLink:
     """One link of a traceability chain, with the links above it and the standards that were verified elsewhere."""
-    kept = ("job", "procedure", "date", "verdict", "document", "class", "valid_until", "headline", "chain")
     outside = {
         name: each
         for name, each in results["equipment"].items()
         if each["type"] != "sensor" and name not in results["chain"]
     }
-    named = {"serial": results["item"]["serial"], "certificate": document_number(results)}
-    return named | {key: results[key] for key in kept} | {"standards_outside": outside}
+    return {
+        "serial": results["item"]["serial"],
+        "certificate": document_number(results),
+        "job": results["job"],
+        "procedure": results["procedure"],
+        "date": results["date"],
+        "verdict": results["verdict"],
+        "document": results["document"],
+        "class": results["class"],
+        "valid_until": results["valid_until"],
+        "headline": results["headline"],
+        "chain": results["chain"],
+        "standards_outside": outside,
+    }
 
 
 @dataclass(frozen=True)
@@ -55,14 +68,15 @@ class Upstream:
     @property
     def void(self) -> bool:
         """Whether it has no document, or only a notice that replaced a certificate."""
-        replaced = (self.results["supersedes"] or {}).get("replaces") or {}
-        return self.results["document"] == "none" or (not self.certified and replaced.get("document") == "certificate")
+        replaced = replaced_document(self.results)
+        lost_its_certificate = not self.certified and replaced is not None and replaced["document"] == "certificate"
+        return self.results["document"] == "none" or lost_its_certificate
 
     @property
     def certified_on(self) -> datetime.date:
         return datetime.date.fromisoformat(certified_on(self.results))
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> ChainLink:
         return {"record": self.record, "digest": self.digest, **link_summary(self.results)}
 
     def quantity(self, name: str, instrument: str) -> Quantity | None:

@@ -7,12 +7,14 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path, PurePosixPath, PureWindowsPath
-from typing import Any
+from typing import cast
 
-from . import limits
-from .errors import BadInput, nearest
+from ..basis import limits
+from ..basis.errors import BadInput, nearest
+from ..results.content import Supersedes
 
 MANIFEST, LAB_FILE = "provebook-inputs.json", "lab.yaml"
+SUMS = "SHA256SUMS"
 
 
 def sha256(content: bytes) -> str:
@@ -77,6 +79,15 @@ def normalised(reference: str) -> str:
     return posixpath.normpath(reference.strip().replace("\\", "/"))
 
 
+def file_and_sheet(reference: str) -> tuple[str, str]:
+    split = re.fullmatch(r"(.*\.(?:xlsx|xlsm|xls|ods|et))#(.*)", reference, re.IGNORECASE)
+    return (normalised(split[1]), split[2]) if split else (normalised(reference), "")
+
+
+def lies_in_record(path: Path) -> bool:
+    return any((each / SUMS).exists() and (each / "inputs").is_dir() for each in (path, *path.resolve().parents))
+
+
 def leaves_folder(path: str) -> bool:
     return bool(PureWindowsPath(path).anchor) or ".." in PureWindowsPath(path).parts
 
@@ -102,7 +113,7 @@ class Files:
         self.contents: dict[str, bytes] = {}  # by place
         self.kept: dict[str, tuple[str, bytes] | None] = {}  # place and bytes to use in place of a file; None: absent
         self.found_at: dict[str, Path] = {}  # a stored record's place → its folder
-        self.supersedes: dict[str, Any] | None = None
+        self.supersedes: Supersedes | None = None
 
     @property
     def name(self) -> str:
@@ -161,7 +172,7 @@ class StoredFiles(Files):
             manifest = json.loads(self._inside(MANIFEST, limits.JOB_BYTES))
             super().__init__(root, str(manifest["job"]))
             self._stored = {str(key): str(place) for key, place in manifest["files"].items()}
-            self.supersedes = dict(manifest["supersedes"]) if manifest["supersedes"] else None
+            self.supersedes = cast(Supersedes, dict(manifest["supersedes"])) if manifest["supersedes"] else None
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
             raise BadInput(f"inputs/{MANIFEST}: not a manifest of a record's inputs") from None
 

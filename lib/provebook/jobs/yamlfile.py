@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 import yaml
 from pydantic import BaseModel, ValidationError
 
-from . import limits
-from .errors import BadInput, quoted
-from .text import decodings
+from ..basis import limits
+from ..basis.errors import BadInput, quoted
+from ..sheets.text import decodings
 
 Keys = tuple[str | int, ...]
 Model = TypeVar("Model", bound=BaseModel)

@@ -1,12 +1,13 @@
 """What the ledger says of one record, and of its withdrawal."""
 
 import json
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..jobs.fingerprints import fingerprints
-from ..jobs.stored import Results, document_number, is_hypothetical, open_queries
-from ..jobs.text import bare_serial, folded
 from ..jobs.workbook import sha256
+from ..results.content import Results
+from ..results.reading import document_number, is_hypothetical, open_queries
+from ..sheets.text import bare_serial, folded
 
 WITHDRAWALS = "withdrawals"
 _FAMILY_OF_TYPE = {"ball_prover": "prover", "piston_prover": "prover", "master_meter": "meter"}
@@ -127,7 +128,7 @@ def _fingerprint(results: Results) -> str:
 def _uses(results: Results) -> list[list[str]]:
     uses = []
     for name, each in results["equipment"].items():
-        digest = results["chain"].get(name, {}).get("digest", "")
+        digest = results["chain"][name]["digest"] if name in results["chain"] else ""
         if digest or (each["type"] not in ("sensor", "weights", "scale") and "certificate" in each):
             uses.append(list(use_of(digest, each["type"], *map(each.get, ("certificate", "serial", "bench")))))
     return uses
@@ -136,9 +137,9 @@ def _uses(results: Results) -> list[list[str]]:
 def entry_of(results: Results, digest: str) -> Entry:
     """Under the name that the results themselves call for, wherever the folder lies now."""
     item, record = results["item"], results["record"]
-    earlier: dict[str, Any] = results["supersedes"] or {}
+    earlier = results["supersedes"]
     return Entry(
-        record=f"{results['job']}/{int(earlier.get('revision', 0)) + 1:03d}",
+        record=f"{results['job']}/{int(earlier['revision']) + 1 if earlier else 1:03d}",
         digest=digest,
         procedure=results["procedure"],
         kind=results["kind"],
@@ -155,7 +156,7 @@ def entry_of(results: Results, digest: str) -> Entry:
         specimen=record["specimen"],
         what_if=is_hypothetical(results),
         queried=bool(open_queries(results)),
-        amends="replaces" in earlier or bool(earlier and "amendment" in record),
+        amends="replaces" in (earlier or {}) or bool(earlier and "amendment" in record),
         certifies=_fingerprint(results),
         benches=list(results.get("benches", {})),
         standards=_uses(results),

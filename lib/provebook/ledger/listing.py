@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..jobs.errors import BadInput
-from ..jobs.text import folded
+from ..basis.errors import BadInput
 from ..jobs.workbook import workbook_of
+from ..sheets.text import folded
 from .entries import Entry
 from .log import STATUSES, Ledger
 

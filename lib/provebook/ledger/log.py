@@ -10,9 +10,9 @@ from contextlib import suppress
 from operator import itemgetter
 from pathlib import Path
 
-from ..jobs.errors import BadInput
-from ..jobs.text import bare_serial, folded
+from ..basis.errors import BadInput
 from ..jobs.workbook import is_revision, read_limited, sha256
+from ..sheets.text import bare_serial, folded
 from .chain import Chain
 from .entries import WITHDRAWALS, Entry, Withdrawal, entry_of
 

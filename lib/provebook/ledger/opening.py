@@ -6,15 +6,15 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any
 
+from ..basis.errors import BadInput
 from ..jobs.equipment import names_record
-from ..jobs.errors import BadInput
 from ..jobs.fingerprints import fingerprints
 from ..jobs.loading import Schema, Verification, load, read_job_file
 from ..jobs.news import NEWS_FILE, News, written_news
 from ..jobs.register import date_in, read_register, same_calibration
-from ..jobs.text import folded
 from ..jobs.upstream import Upstream
 from ..jobs.workbook import LAB_FILE, Files, StoredFiles
+from ..sheets.text import folded
 from .entries import Entry, entry_of, use_of
 from .log import UNREADABLE, Ledger
 from .standing import news_of_previous, news_of_readings, news_of_standard, standard_of

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..jobs.news import PREVIOUS, News
-from ..jobs.text import bare_serial, folded
+from ..sheets.text import bare_serial, folded
 from .entries import Entry, Use, telltales
 from .log import Ledger
 
@@ -92,7 +92,7 @@ def news_of_standard(ledger: Ledger, subject: str, standard: Entry, bench: str, 
         yield _news(subject, "failed", failed[0].date, failed[0])
     if renewed := [each for each in since if each.document == "certificate"]:
         yield _news(subject, "reverified", renewed[-1].date, renewed[-1])
-    if standard.family == "rig":  # every kind of test of a rig includes the scales of its benches
+    if bench:  # every kind of test of a rig includes the scales of its benches
         weighed = [
             each for each in since if each.verdict == "pass" and each.issued and bench.partition(":")[0] in each.benches
         ]

@@ -7,19 +7,19 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..analysis import recalculate
-from ..jobs.errors import BadInput
-from ..jobs.stored import Results
-from ..jobs.workbook import StoredFiles, sha256
-from ..releases import as_released, numbered, releases_after
+from ..analysis.calculation import recalculate
+from ..basis.errors import BadInput
+from ..basis.releases import as_released, numbered, releases_after
+from ..jobs.workbook import SUMS, StoredFiles, sha256
 from ..reports.dcc import digital_certificate
 from ..reports.documents import document_names
 from ..reports.phrases import Phrases
 from ..reports.report import analysis_report
-from ..results import serialised
+from ..results.content import Results
+from ..results.reading import serialised
 from ..version import __version__
 from . import later
-from .checksums import SUMS, check_sums, files_in, is_clutter, read_own
+from .checksums import check_sums, files_in, is_clutter, read_own
 from .comparison import differences
 from .contents import pdf_text, stamped_digests, what_it_says
 from .environment import ENVIRONMENT, installed, read_environment

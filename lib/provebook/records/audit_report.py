@@ -32,10 +32,8 @@ def as_lines(audit: Audit) -> list[str]:
     words, lines = Language("en"), []
     for problem in audit.problems:
         stored, recalculated = _values(problem)
-        lines.append(
-            f"    {words.name(problem.kind)}: {problem.detail}"
-            + f": stored {stored}, recalculated {recalculated}" * bool(stored)
-        )
+        values = f": stored {stored}, recalculated {recalculated}" if stored else ""
+        lines.append(f"    {words.name(problem.kind)}: {problem.detail}{values}")
     return [
         f"{audit.status.replace('_', ' '):<17} {audit.record}" + (f"  ({audit.standing})" if audit.standing else ""),
         *lines,

@@ -9,12 +9,12 @@ from pydantic import BaseModel
 from ..jobs.fields import form_of
 from ..jobs.loading import Verification
 from ..jobs.quantities import Curve, Quantity
-from ..jobs.stored import Results
-from ..jobs.tables import Table
 from ..reports.language import Language
 from ..reports.numbers import with_unit
 from ..reports.phrases import Phrases
-from ..results import stated_members
+from ..results.content import Results
+from ..results.reading import stated_members
+from ..sheets.tables import Table
 from ..uncertainty.rounding import plain, round_result, significant
 
 Keys = tuple[str, ...]

@@ -6,11 +6,10 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..jobs import limits
-from ..jobs.errors import BadInput
-from ..jobs.workbook import MANIFEST, is_revision, read_limited
+from ..basis import limits
+from ..basis.errors import BadInput
+from ..jobs.workbook import MANIFEST, SUMS, is_revision, read_limited
 
-SUMS = "SHA256SUMS"
 _CLUTTER = re.compile(
     r"(?i)(^|/)("
     r"~\$[^/]*|\.~[^/]*|[^/]*\.tmp|[0-9A-F]{8}"  # Office, WPS and LibreOffice, while a file is open or being saved
@@ -64,7 +63,7 @@ def check_sums(record: Path) -> list[tuple[str, str]]:
         return [("file_missing", SUMS)]
     lines = read_own(record, SUMS).decode("utf-8", "replace").split("\n")
     parsed = [re.fullmatch(r"([0-9a-fA-F]{64}) [ *](?:\./)?(.+?)\r?", line) for line in lines if line.strip()]
-    problems = [("file_changed", SUMS)] * (None in parsed)
+    problems = [("file_changed", SUMS)] if None in parsed else []
     listed = [(each[2], each[1].lower()) for each in parsed if each]
     for name, checksum in listed:  # a name is only ever looked up among the files found, never opened on its own say
         if name not in present:
@@ -73,10 +72,6 @@ def check_sums(record: Path) -> list[tuple[str, str]]:
             problems.append(("file_changed", name))
     added = sorted(present.keys() - dict(listed).keys())
     return problems + [("file_added", name) for name in added if not is_clutter(name)]
-
-
-def lies_in_record(path: Path) -> bool:
-    return any((each / SUMS).exists() and (each / "inputs").is_dir() for each in (path, *path.resolve().parents))
 
 
 def is_record(folder: Path) -> bool:
@@ -91,4 +86,6 @@ def records_under(folder: Path) -> Iterator[Path]:
     inner = sorted(each for each in folder.iterdir() if each.is_dir() and not each.is_symlink())
     inner = [each for each in inner if each.name[0] != "." and not is_clutter(f"{each.name}/")]
     found = [record for each in inner for record in records_under(each)]
-    yield from found or [folder] * (is_revision(folder.name) and folder.name[0] == "0")
+    if not found and is_revision(folder.name) and folder.name[0] == "0":
+        yield folder
+    yield from found

@@ -1,13 +1,13 @@
 """Stored results against recalculated ones."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
 
-from ..jobs.stored import Results
-from ..releases import releases_after
+from ..basis.releases import releases_after
 
+Json = Mapping[str, Any]  # results or a part of them, which may be anything in a forged record
 RELATIVE_TOLERANCE = 1e-9
 ABSOLUTE_TOLERANCE = 1e-12  # for what should be zero and is rounding noise
 _ABSENT = "(absent)"
@@ -48,7 +48,7 @@ def _is_a_matter_of_versions(found: Difference, version: str) -> bool:
     return found.path.endswith(".message")
 
 
-def _sampling_differences(stored: Results, new: Results) -> Iterator[Difference]:
+def _sampling_differences(stored: Json, new: Json) -> Iterator[Difference]:
     """Another NumPy may draw other random numbers. The intervals must then agree within six standard errors."""
     for path, theirs in stored["monte_carlo"].items():
         ours = new.get("monte_carlo", {}).get(path)
@@ -60,7 +60,7 @@ def _sampling_differences(stored: Results, new: Results) -> Iterator[Difference]
             )
 
 
-def differences(stored: Results, new: Results, same_numpy: bool = True) -> list[Difference]:
+def differences(stored: Json, new: Json, same_numpy: bool = True) -> list[Difference]:
     by_sampling = not same_numpy and "monte_carlo" in stored
     left_out = ("version", "monte_carlo") if by_sampling else ("version",)
     theirs, ours = ({key: value for key, value in each.items() if key not in left_out} for each in (stored, new))

@@ -7,8 +7,8 @@ import logging
 import re
 import zipfile
 
-from ..jobs.sheets import spreadsheet_grids
 from ..reports.report import notebook_body
+from ..sheets.grids import spreadsheet_grids
 
 
 def _visible(page: str) -> str:

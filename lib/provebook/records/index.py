@@ -9,7 +9,7 @@ from html import escape
 from pathlib import Path
 from urllib.parse import quote
 
-from ..jobs.errors import BadInput
+from ..basis.errors import BadInput
 from ..ledger.disorder import withdrawal_problem
 from ..ledger.entries import Entry
 from ..ledger.log import WITHDRAWAL_NOTICE, Ledger

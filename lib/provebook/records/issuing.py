@@ -6,23 +6,23 @@ import json
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
-from ..analysis import judged
-from ..jobs.errors import BadInput
+from ..analysis.calculation import judged
+from ..basis.errors import BadInput
+from ..basis.releases import as_released
 from ..jobs.loading import Verification, load, read_job_file
 from ..jobs.news import NEWS_FILE, News
-from ..jobs.stored import Results, certified_on, open_queries
-from ..jobs.text import folded
 from ..jobs.workbook import LAB_FILE, Files, StoredFiles, sha256
 from ..ledger.entries import Entry
 from ..ledger.log import UNREADABLE, Ledger
 from ..ledger.opening import gather_news, keep_calibrations, last_test, with_news
 from ..procedures import PROCEDURES
 from ..procedures.common.standing import against_standing
-from ..releases import as_released
 from ..reports.language import Language
-from ..results import members
+from ..results.content import Replaced, Results, Supersedes
+from ..results.reading import certified_on, members, open_queries
+from ..sheets.text import folded
 from ..version import __version__
 from . import changes
 from .checksums import check_sums, read_own
@@ -96,7 +96,8 @@ def _same_outcome(old: Results, new: Results) -> bool:
     before, after = dict(members(old)), dict(members(new))
     decided = [(each["verdict"], [query["name"] for query in open_queries(each)]) for each in (old, new)]
     return (decided[0], before.keys()) == (decided[1], after.keys()) and all(
-        same_number(before[path].get(key, 0), after[path].get(key, 0)) for path in before for key in ("value", "U")
+        same_number(each["value"], after[path]["value"]) and same_number(each.get("U", 0), after[path].get("U", 0))
+        for path, each in before.items()
     )
 
 
@@ -129,7 +130,7 @@ def _since(now: Verification, stored: _Stored, ledger: Ledger, kept: list[str]) 
             record = place.removesuffix("/results.json")
             yield f"{place} was written anew, to the same effect" if record == place else f"{record} amends no value"
     for each in against_standing(gather_news(now, ledger), now.job.date) if stored.entry.issued else ():
-        yield _ENGLISH.finding(vars(each)).rstrip(".")
+        yield _ENGLISH.finding(each.stored()).rstrip(".")
     if damage := check_sums(stored.folder):
         yield f"the record is DAMAGED ({damage[0][1]}); restore it from a backup"
 
@@ -189,18 +190,20 @@ def _unique_number(ledger: Ledger, typed: str) -> str:
     return next(each for each in numbers if not ledger.numbered(each))
 
 
-def _revision(now: Verification, ledger: Ledger, issued: Entry | None, explained: bool) -> dict[str, Any]:
+def _revision(now: Verification, ledger: Ledger, issued: Entry | None, explained: bool) -> Supersedes:
     """`supersedes` of the new record: the revision before it, and the document that it replaces."""
     newest, results = ledger.of_job(now.name)[-1], judged(now)
     words, earlier = Language(results["language"]), _stored(ledger, issued or newest)
-    revision: dict[str, Any] = {"revision": f"{newest.revision:03d}", "digest": newest.digest, "changes": []}
-    revision |= {"said": [words.text("change_unknown")], "replaces": None, "explained": explained}
+    revision = Supersedes(revision=f"{newest.revision:03d}", digest=newest.digest, changes=[])
+    revision["said"], revision["replaces"], revision["explained"] = [words.text("change_unknown")], None, explained
     if earlier:
         found = changes.in_the_inputs(words, earlier.verification(), now)
         revision["changes"] = list(dict.fromkeys(each.key for each in found))
         revision["said"] = changes.in_words(words, found, changes.in_the_outcome(earlier.results, results))
     if issued:
-        revision["replaces"] = {key: getattr(issued, key) for key in ("number", "document", "date", "digest")}
+        revision["replaces"] = Replaced(
+            number=issued.number, document=issued.document, date=issued.date, digest=issued.digest
+        )
         if earlier and issued.document == "certificate" and issued.date == results["date"]:
             revision["certified_on"] = certified_on(earlier.results)
     if results["document"] in ("certificate", "notice") and now.job.record.certificate:

@@ -5,20 +5,21 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ..analysis import recalculate
-from ..jobs.errors import BadInput
-from ..jobs.stored import Results, open_queries
+from ..analysis.calculation import recalculate
+from ..basis.errors import BadInput
+from ..basis.releases import as_released, corrections_after
 from ..jobs.workbook import StoredFiles
-from ..releases import as_released, corrections_after
 from ..reports.language import Language
-from ..results import serialised
+from ..results.content import Results, StoredFinding
+from ..results.reading import open_queries, serialised
 from .comparison import Difference, differences
 
 _NUMBERS = ("results", "points", "benches", "tables", "certified", "details")
 
 
 def _recalculated(record: Path) -> Results:
-    return dict(json.loads(serialised(recalculate(StoredFiles(record / "inputs"), simulate=False))))
+    as_stored: Results = json.loads(serialised(recalculate(StoredFiles(record / "inputs"), simulate=False)))
+    return as_stored
 
 
 def _moved(record: Path, stored: Results, *corrections: str) -> list[Difference]:
@@ -41,7 +42,7 @@ def corrected(record: Path, stored: Results) -> Iterator[tuple[str, Difference]]
             yield f"{name} ({what})", (numeric or found)[0]
 
 
-def _key(finding: dict[str, Any]) -> tuple[Any, ...]:
+def _key(finding: StoredFinding) -> tuple[Any, ...]:
     return finding["clause"], finding["rule"], finding["outcome"], finding.get("subject"), *finding.get("columns", ())
 
 
@@ -54,9 +55,9 @@ def judged_today(record: Path, stored: Results) -> Iterator[str]:
     for key in ("verdict", "document", "class", "valid_until"):
         if new[key] != stored[key]:
             yield f"{key} would be {new[key]}, not {stored[key]}"
-    for each in open_queries(new):
-        if each["name"] not in {query["name"] for query in stored.get("queries", ())}:
-            yield f"query at {each['where']}: {Language('en').query(each)}"
+    for query in open_queries(new):
+        if query["name"] not in {each["name"] for each in stored.get("queries", ())}:
+            yield f"query at {query['where']}: {Language('en').query(query)}"
     known, words = set(map(_key, stored["findings"])), Language("en")
     for each in new["findings"]:
         if _key(each) not in known and each["outcome"] not in ("pass", "note"):

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..jobs.errors import BadInput
+from ..basis.errors import BadInput
 from ..jobs.workbook import packaged, read_limited, sha256
 
 Notebook = dict[str, Any]
@@ -48,11 +48,13 @@ def as_bytes(notebook: Notebook) -> bytes:
 
 
 def find_notebook(name: str, workbook: Path | None) -> Notebook:
-    """The workbook's own wins over the packaged one. Outputs saved in it make no difference."""
+    """The workbook's own wins over the packaged one. Its outputs and its what-ifs are no part of a record."""
     relative = f"notebooks/{name}.ipynb"
     path = workbook / relative if workbook and (workbook / relative).is_file() else packaged() / relative
     try:
-        return normalised_notebook(json.loads(read_limited(path, relative)), executed=False)
+        notebook = json.loads(read_limited(path, relative))
+        notebook["cells"] = [each for each in notebook["cells"] if "what-if" not in each["metadata"].get("tags", [])]
+        return normalised_notebook(notebook, executed=False)
     except (ValueError, LookupError, TypeError, AttributeError):
         raise BadInput(f"{relative}: not a notebook; mend it, or delete it to use the packaged one") from None
 

@@ -6,23 +6,17 @@ import re
 from collections import Counter
 from xml.etree import ElementTree as ET
 
-from ..jobs.sheets import spreadsheet_grids
-from ..jobs.stored import Results, document_number
-from ..jobs.text import narrow
 from ..reports.numbers import value_text
 from ..reports.phrases import Phrases
-from ..results import members, stated_members
+from ..results.content import Results
+from ..results.reading import document_number, members, stated_members
+from ..sheets.grids import spreadsheet_grids
+from ..sheets.text import narrow
 from ..uncertainty.rounding import significant
 from .contents import pdf_text
 
 _NUMBER = re.compile(r"(?<![\d.])-?\d+(?:\.\d+)?")
 _PAGE = "report.html"
-_CERTIFIED = {
-    "prover": ("volume", "repeatability", "reproducibility"),
-    "tank": ("volume", "mark", "neck_factor"),
-    "meter": ("error", "repeatability", "k_factor", "linearity"),
-    "rig": (),
-}
 
 
 def _figures(name: str, words: Phrases) -> Counter[float]:
@@ -30,7 +24,7 @@ def _figures(name: str, words: Phrases) -> Counter[float]:
     results, figures = words.results, Counter[float]()
     for path, member in members(results):
         group, key = path.partition(".")[0], path.rpartition(".")[2]
-        of_item = group == "results" and key in _CERTIFIED[words.family] and (name, key) != (_PAGE, "neck_factor")
+        of_item = group == "results" and key in words.kind.certified and (name, key) != (_PAGE, "neck_factor")
         of_point = group == "points" and key in ("error", "k_factor") and name in ("certificate.pdf", "notice.pdf")
         if of_item or of_point or (group == "benches" and key == f"U_{results['item']['quantity']}"):
             figures[float(value_text(member))] += 1
@@ -61,7 +55,7 @@ def _lacking_in_text(name: str, content: bytes, results: Results) -> list[str]:
 def _lacking_in_xml(content: bytes, results: Results) -> list[str]:
     tree = ET.fromstring(content)
     stated = {each.text for each in tree.iter()}
-    lacking = [each for each in (results["item"]["serial"].strip(), results["valid_until"]) if each not in stated]
+    lacking = [each for each in (results["item"]["serial"].strip(), results["valid_until"] or "") if each not in stated]
     if (number := (document_number(results) or "").strip()) and tree.findtext(".//{*}uniqueIdentifier") != number:
         lacking.append(number)
     written = [

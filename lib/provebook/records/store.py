@@ -10,10 +10,11 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from ..jobs.errors import BadInput
-from ..jobs.stored import Results, document_number
+from ..basis.errors import BadInput
 from ..ledger.entries import Entry, Withdrawal
 from ..ledger.log import PENDING, Ledger
+from ..results.content import Results
+from ..results.reading import document_number
 from .checksums import files_in
 
 

@@ -5,17 +5,16 @@ import json
 from collections import defaultdict
 from pathlib import Path
 
-from ..jobs.errors import BadInput
-from ..jobs.fields import read_text
+from ..analysis.assembly import laboratory_keys
+from ..basis.errors import BadInput
 from ..jobs.loading import read_laboratory
-from ..jobs.text import folded
 from ..jobs.workbook import Files, is_revision, normalised, sha256
 from ..ledger.entries import Entry, Withdrawal
 from ..ledger.log import UNREADABLE, WITHDRAWAL, WITHDRAWAL_NOTICE, Ledger
 from ..ledger.standing import previous_of, standards_of
 from ..reports.pdf import MissingGlyph
 from ..reports.withdrawal import withdrawal_notice
-from ..results import laboratory_keys
+from ..sheets.text import folded, read_text
 from .checksums import read_own
 from .store import Store
 

@@ -54,6 +54,15 @@ Block = Grid | Heading | Paragraph
 Field = tuple[str | Cell, str | None]
 
 
+class Document(NamedTuple):
+    title: str
+    number: str  # with its label
+    blocks: list[Block]
+    signatures: list[tuple[str, str]]  # role and printed name
+    cover: list[tuple[str, str]] | None = None
+    landscape: bool = False
+
+
 def text_width(text: str) -> int:
     """In Latin letters; a Chinese character takes two."""
     return len(text) if text.isascii() else sum(2 if east_asian_width(each) in ("W", "F") else 1 for each in text)

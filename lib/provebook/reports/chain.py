@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
 from html import escape
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from ..results.content import ChainLink, JobKeys
 from ..uncertainty.rounding import significant
 from .drawing import FONTS, GREY, shortened
 from .html import Svg
 from .language import Language
 from .numbers import value_text, with_unit
-from .phrases import Member
 
 _WIDTH, _HEIGHT, _GAP, _ACROSS = 232, 92, 22, 4
 _COLOURS = {
@@ -29,7 +29,7 @@ class Link(NamedTuple):
     parents: list[str]
 
 
-def verified_link(words: Language, summary: Member, parents: list[str]) -> Link:
+def verified_link(words: Language, summary: ChainLink, parents: list[str]) -> Link:
     family = words.name(summary["procedure"].partition("_")[0])
     lines = [
         f"{summary['serial']} · {family}",
@@ -44,12 +44,12 @@ def verified_link(words: Language, summary: Member, parents: list[str]) -> Link:
     return Link(lines, summary["verdict"], parents)
 
 
-def _outside_link(words: Language, name: str, entry: Member) -> Link:
+def _outside_link(words: Language, name: str, entry: JobKeys) -> Link:
     lines = [f"{name} · {words.name(entry['type'])}", entry.get("certificate") or "—", words.accuracy(entry)]
     return Link([*filter(None, lines), words.text("valid_to", date=entry.get("valid_until") or "—")], "", [])
 
 
-def add_outside(words: Language, summary: Member, links: dict[str, Link]) -> list[str]:
+def add_outside(words: Language, summary: ChainLink, links: dict[str, Link]) -> list[str]:
     """Add the standards that were verified elsewhere, and return their keys."""
     found = {
         f"{name}#{each.get('certificate')}": _outside_link(words, name, each)
@@ -59,14 +59,14 @@ def add_outside(words: Language, summary: Member, links: dict[str, Link]) -> lis
     return list(found)
 
 
-def _collect(words: Language, key: str, summary: Member, links: dict[str, Link]) -> None:
+def _collect(words: Language, key: str, summary: ChainLink, links: dict[str, Link]) -> None:
     for upstream in summary["chain"].values():
         _collect(words, upstream["digest"], upstream, links)
     parents = [*(each["digest"] for each in summary["chain"].values()), *add_outside(words, summary, links)]
     links[key] = verified_link(words, summary, parents)
 
 
-def job_chain(words: Language, summary: Mapping[str, Any]) -> Svg:
+def job_chain(words: Language, summary: ChainLink) -> Svg:
     links: dict[str, Link] = {}
     _collect(words, "", summary, links)
     return diagram(links)
@@ -105,7 +105,8 @@ def laboratory_diagrams(words: Language, links: Mapping[str, Link]) -> list[Svg]
                 seen.add(key)
                 group.append(key)
                 waiting += neighbours[key]
-        groups += [{key: links[key] for key in sorted(group)}] * bool(group)
+        if group:
+            groups.append({key: links[key] for key in sorted(group)})
     return [diagram(group) for group in sorted(groups, key=len, reverse=True)]
 
 
@@ -156,7 +157,8 @@ def diagram(links: Mapping[str, Link]) -> Svg:
             f'<rect x="{x}" y="{y}" width="{_WIDTH}" height="{_HEIGHT}" rx="5" fill="{fill}" stroke="{stroke}"/>'
         )
         for index, line in enumerate(links[key].lines):
-            weight, text = ' font-weight="600"' * (index == 0), escape(shortened(line, 34 if index == 0 else 37))
+            weight = ' font-weight="600"' if index == 0 else ""
+            text = escape(shortened(line, 34 if index == 0 else 37))
             boxes.append(f'<text x="{x + _WIDTH / 2}" y="{y + 22 + 19 * index}"{weight}>{text}</text>')
     height = len(rows) * step - 40
     head = f'<svg xmlns="http://www.w3.org/2000/svg" class="chain" width="{width}" height="{height}"'

@@ -2,20 +2,22 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..results.content import Member, Simulation
 from ..uncertainty.rounding import round_half_even, significant
-from .drawing import AMBER, BLUE, GREEN, GREY, PALE, RED, axis_label, chart, shortened
+from .drawing import AMBER, BLUE, GREEN, GREY, PALE, RED, Plot, axis_label, plot, shortened
 from .html import Svg
 from .language import Language
-from .phrases import Member, Phrases
+from .phrases import Phrases
 
 _MOST_BARS = 10
 
 
-def run_chart(words: Phrases) -> list[Svg]:
+def run_chart(words: Phrases) -> list[Plot]:
     """A prover's or a tank's runs about their mean."""
     volume, stored = words.results["results"].get("volume"), words.results["tables"].get("runs")
     if not volume or not stored:
@@ -35,10 +37,10 @@ def run_chart(words: Phrases) -> list[Svg]:
             axes.set_xticks(range(1, len(runs) + 1), [shortened(name, 8) for name in runs])
         axes.margins(x=0.12, y=0.15)
 
-    return [chart(draw, words.name("run"), words.text("deviation"))]
+    return [plot(draw, words.name("run"), words.text("deviation"))]
 
 
-def error_curve(words: Phrases) -> list[Svg]:
+def error_curve(words: Phrases) -> list[Plot]:
     points = sorted(words.results.get("points", []), key=lambda point: point["flow"]["value"])
     if not points:
         return []
@@ -60,7 +62,7 @@ def error_curve(words: Phrases) -> list[Svg]:
         axes.errorbar(flows, values, bars, fmt="o-", color=BLUE, linewidth=1.2, capsize=4, label=words.text("bars_U"))
         axes.margins(y=0.1)
 
-    return [chart(draw, axis_label(words.name("flow"), "L/min"), axis_label(words.name("error"), "%"), height=3.6)]
+    return [plot(draw, axis_label(words.name("flow"), "L/min"), axis_label(words.name("error"), "%"), height=3.6)]
 
 
 def bars(
@@ -78,7 +80,7 @@ def bars(
         axes.set_xlim(min(0.0, *sizes) * 1.1, max(*sizes, limit[0] if limit else 0.0, 1e-12) * 1.13)
         axes.set_ylim(len(values) - 0.4, -0.6)
 
-    return chart(draw, x, title=title, height=1.1 + 0.26 * len(values), left=0.38)
+    return plot(draw, x, title=title, height=1.1 + 0.26 * len(values), left=0.38).svg()
 
 
 def share_chart(words: Language, shares: Sequence[tuple[str, float]], title: str) -> list[Svg]:
@@ -95,7 +97,7 @@ def share_chart(words: Language, shares: Sequence[tuple[str, float]], title: str
     )
 
 
-def histogram(words: Language, found: Member, member: Member, name: str) -> list[Svg]:
+def histogram(words: Language, found: Simulation, member: Member, name: str) -> list[Svg]:
     if not found["edges"]:
         return []
 
@@ -107,11 +109,11 @@ def histogram(words: Language, found: Member, member: Member, name: str) -> list
             density = peak * (1 + ((x - member["value"]) / u) ** 2 / dof) ** (-(dof + 1) / 2)
             axes.plot(x, density, color=RED, linewidth=1.2, label=words.text("first_order"))
         for key, colour, dashes in (("symmetric", BLUE, "-"), ("first_order", RED, "--")):
-            for index, end in enumerate(found[key]):
+            for index, end in enumerate(found["symmetric"] if key == "symmetric" else found["first_order"]):
                 axes.axvline(end, color=colour, linestyle=dashes, linewidth=1, label="_" if index else words.name(key))
         axes.locator_params(axis="x", nbins=6)
 
-    return [chart(draw, axis_label(name, member["unit"]), words.text("probability_density"))]
+    return [plot(draw, axis_label(name, member["unit"]), words.text("probability_density")).svg()]
 
 
 def sweep_chart(
@@ -124,12 +126,17 @@ def sweep_chart(
             axes.axhline(target[0], color=RED, linewidth=1, label=target[1])
         axes.set_ylim(0, None)
 
-    return chart(draw, *labels)
+    return plot(draw, *labels).svg()
 
 
 def _by_point(
-    words: Phrases, points: Sequence[Member], keys: tuple[str, str], factor: float, labels: tuple[str, str], title: str
-) -> Svg:
+    words: Phrases,
+    points: Sequence[Mapping[str, Any]],
+    keys: tuple[str, str],
+    factor: float,
+    labels: tuple[str, str],
+    title: str,
+) -> Plot:
     at, value = keys
 
     def draw(axes: Axes) -> None:
@@ -152,10 +159,10 @@ def _by_point(
                     label=words.name(key),
                 )
 
-    return chart(draw, *labels, title=title, height=2.6)
+    return plot(draw, *labels, title=title, height=2.6)
 
 
-def scale_and_diverter(words: Phrases) -> list[Svg]:
+def scale_and_diverter(words: Phrases) -> list[Plot]:
     figures = []
     for name, bench in words.results["details"].get("benches", {}).items():
         if bench.get("scale"):
@@ -172,7 +179,7 @@ def scale_and_diverter(words: Phrases) -> list[Svg]:
     return figures
 
 
-def _trace_chart(words: Phrases, points: Sequence[Member], title: str) -> Svg:
+def _trace_chart(words: Phrases, points: Sequence[Mapping[str, Any]], title: str) -> Plot:
     def draw(axes: Axes) -> None:
         for point in points:
             x, flows = zip(*point["trace"], strict=True)
@@ -186,10 +193,10 @@ def _trace_chart(words: Phrases, points: Sequence[Member], title: str) -> Svg:
             )
         axes.locator_params(axis="x", integer=True)
 
-    return chart(draw, words.text("sample_axis"), words.text("deviation"), title, height=2.6)
+    return plot(draw, words.text("sample_axis"), words.text("deviation"), title, height=2.6)
 
 
-def flow_over_time(words: Phrases) -> list[Svg]:
+def flow_over_time(words: Phrases) -> list[Plot]:
     """The log within a run or, where there is none, the runs."""
     benches = words.results["details"].get("benches", {})
     kinds = {
@@ -204,7 +211,7 @@ def flow_over_time(words: Phrases) -> list[Svg]:
 
 
 def bench_budgets(words: Phrases) -> list[Svg]:
-    figures, quantity = [], words.results["item"]["quantity"]
+    figures, quantity = [], words.results["item"].get("quantity", "")
     for name, bench in words.results.get("benches", {}).items():
         if judged := bench.get(quantity) or bench.get("known_part"):
             used = [key for key in bench if key.startswith("u_") and (key != "u_density" or quantity == "volume")]
@@ -221,3 +228,11 @@ def bench_budgets(words: Phrases) -> list[Svg]:
                 )
             )
     return figures
+
+
+PLOTS = {
+    "runs": run_chart,
+    "error_curve": error_curve,
+    "scale_and_diverter": scale_and_diverter,
+    "flow_over_time": flow_over_time,
+}

@@ -2,9 +2,9 @@
 
 from xml.etree import ElementTree as ET
 
-from ..jobs.stored import document_number
-from ..results import stated_members
-from .phrases import Member, Phrases
+from ..results.content import Member
+from ..results.reading import document_number, stated_members
+from .phrases import Phrases
 
 _NAMESPACES = {"xmlns:dcc": "https://ptb.de/dcc", "xmlns:si": "https://ptb.de/si", "schemaVersion": "3.3.0"}
 _UNITS = {
@@ -110,7 +110,7 @@ class _Writer:
             verdict,
             "declaration",
             words.labelled(
-                words.conclusion() + words.text("comma") + words.name("valid_until"), results["valid_until"]
+                words.conclusion() + words.text("comma") + words.name("valid_until"), results["valid_until"] or ""
             ),
         )
         _add(verdict, "date", results["valid_until"])

@@ -1,22 +1,11 @@
 """The documents of a record: which are due, and what is in them."""
 
-from typing import NamedTuple
-
-from ..jobs.stored import Results, document_number, open_queries
-from ..results import digest_of
-from . import queries, tables
-from .blocks import Block, Field, Heading, Paragraph, fields
-from .forms import form_of, parts
+from ..results.content import Results
+from ..results.reading import document_number, open_queries
+from . import queries, tables, workings
+from .blocks import Block, Document, Field, Heading, Paragraph, fields
+from .forms import form_of
 from .phrases import Phrases
-
-
-class Document(NamedTuple):
-    title: str
-    number: str  # with its label
-    blocks: list[Block]
-    signatures: list[tuple[str, str]]  # role and printed name
-    cover: list[tuple[str, str]] | None = None
-    landscape: bool = False
 
 
 def document_names(results: Results) -> list[str]:
@@ -82,6 +71,7 @@ def verification_record(words: Phrases) -> Document:
         *queries.queries(words),
         *queries.rejected_runs(words),
         *queries.cells_read(words),
+        *workings.corrections_applied(words),
         *budgets,
         *tables.points_budget(words),
         *tables.exact_inputs(words),
@@ -122,22 +112,3 @@ def certificate_or_notice(words: Phrases) -> Document:
     number = words.labelled(words.name(kind), document_number(results) or "—")
     named = [(words.name(key), value or "—") for key, value in cover]
     return Document(words.text(kind), number, blocks, signatures(words, "approver", "checker", "operator"), named)
-
-
-def build_documents(results: Results) -> dict[str, bytes]:
-    """By file name. The same results give the same bytes."""
-    from .dcc import digital_certificate
-    from .pdf import write_pdf
-    from .xlsx import record_workbook
-
-    words, digest = Phrases(results), digest_of(results)
-    record = verification_record(words)
-    files = {"record.pdf": write_pdf(words, record, digest), "record.xlsx": record_workbook(words, record, digest)}
-    if results["document"] == "certificate":
-        files["dcc.xml"] = digital_certificate(words, digest)
-    if results["document"] in ("certificate", "notice"):
-        document = certificate_or_notice(words)
-        files[f"{results['document']}.pdf"] = write_pdf(
-            words, document, digest, parts.standards(words), files.get("dcc.xml")
-        )
-    return files

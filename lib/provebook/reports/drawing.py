@@ -3,7 +3,8 @@
 import io
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -57,17 +58,45 @@ def axis_label(name: str, unit: str) -> str:
     return f"{name} / {f'({unit_text(unit)})' if '/' in unit else unit}" if unit else name
 
 
-def chart(
-    draw: Callable[[Axes], object], x: str, y: str = "", title: str = "", height: float = 3.0, left: float = 0.11
-) -> Svg:
-    """Margins are fixed, because measuring the text to fit them would double the time."""
+@contextmanager
+def _our_look() -> Iterator[None]:
     with matplotlib.rc_context(_settings()), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the reader's own fonts draw the text
+        yield
+
+
+class Plot:
+    """A chart whose matplotlib `axes` and `figure` can be changed before it is shown."""
+
+    def __init__(self, figure: Figure, axes: Axes) -> None:
+        self.figure, self.axes = figure, axes
+
+    def svg(self) -> Svg:
+        stream = io.StringIO()
+        with _our_look():
+            self.figure.savefig(stream, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+        drawn = stream.getvalue()
+        return Svg(re.sub(r"'Noto Sans CJK SC'(?=[^<>]*>)", FONTS, drawn[drawn.index("<svg") :]))
+
+    def _repr_mimebundle_(self, **unused: object) -> dict[str, str]:
+        return {"image/svg+xml": str(self.svg())}
+
+    def __repr__(self) -> str:
+        return "<Plot>"
+
+
+def plot(
+    draw: Callable[[Axes], object], x: str, y: str = "", title: str = "", height: float = 3.0, left: float = 0.11
+) -> Plot:
+    """Margins and labels are fixed, because measuring the text to fit them would double the time."""
+    with _our_look():
         figure = Figure(figsize=(8.6, height))
         axes = figure.add_axes((left, 0.55 / height, 0.97 - left, 1 - 0.92 / height))
         draw(axes)
-        figure.text((left + 0.97) / 2, 0.08 / height, x, ha="center")
-        figure.text(0.012, 0.5 + 0.09 / height, y, rotation=90, va="center")
+        axes.set_xlabel(x, va="baseline")
+        axes.xaxis.set_label_coords((left + 0.97) / 2, 0.08 / height, figure.transFigure)
+        axes.set_ylabel(y, va="top")
+        axes.yaxis.set_label_coords(0.012, 0.5 + 0.09 / height, figure.transFigure)
         figure.text(0.012, 1 - 0.22 / height, shortened(title, 60), fontsize=10.5)
         if axes.get_legend_handles_labels()[0]:
             axes.legend(
@@ -78,6 +107,4 @@ def chart(
                 handlelength=1.6,
                 columnspacing=1.2,
             )
-        stream = io.StringIO()
-        figure.savefig(stream, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-    return Svg(re.sub(r"'Noto Sans CJK SC'(?=[^<>]*>)", FONTS, stream.getvalue()[stream.getvalue().index("<svg") :]))
+    return Plot(figure, axes)

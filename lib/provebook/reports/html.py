@@ -2,9 +2,10 @@
 
 import base64
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from html import escape
 from importlib.resources import files
+from itertools import groupby
 from typing import Any
 from urllib.parse import quote
 
@@ -17,15 +18,15 @@ def style_sheet() -> str:
 
 def _cell(cell: Cell) -> str:
     base, _, index = cell.symbol.partition("_")
-    text = (
-        escape(cell.text)
-        + f" <i>{base}</i><sub>{index}</sub>" * bool(base)
-        + f" <span>({escape(cell.unit)})</span>" * bool(cell.unit)
-    )
+    text = escape(cell.text)
+    if base:
+        text += f" <i>{base}</i><sub>{index}</sub>"
+    if cell.unit:
+        text += f" <span>({escape(cell.unit)})</span>"
     if cell.link:
         text = f'<a href="{quote(cell.link)}">{text}</a>'
     tag = "th" if cell.style == "label" else "td"
-    spans = f' rowspan="{cell.down}"' * (cell.down > 1) + f' colspan="{cell.across}"' * (cell.across > 1)
+    spans = "".join(f' {way}span="{count}"' for way, count in (("row", cell.down), ("col", cell.across)) if count > 1)
     return f'<{tag} class="{cell.style}"{spans}>{text}</{tag}>'
 
 
@@ -34,9 +35,9 @@ def _block(block: Block) -> str:
         widths = "".join(f'<col style="width:{100 * each / sum(block.widths):.1f}%">' for each in block.widths)
         rows = "\n".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in block.rows)
         kind = "sized" if widths else "fitted"
-        return (
-            f'<div class="scroll"><table class="{kind}{" few" * (block.columns <= 7)}">{widths}\n{rows}</table></div>'
-        )
+        if block.columns <= 7:
+            kind += " few"
+        return f'<div class="scroll"><table class="{kind}">{widths}\n{rows}</table></div>'
     return (
         f"<h3>{escape(block.text)}</h3>"
         if isinstance(block, Heading)
@@ -54,7 +55,7 @@ def page(title: str, language: str, body: str, digest: str = "", script: str = "
     if script:  # this one may run, and no other
         policy += f"; script-src 'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"
         body += f"\n<script>{script}</script>"
-    stamp = f'<meta name="keywords" content="provebook-digest:{digest}">\n' * bool(digest)
+    stamp = f'<meta name="keywords" content="provebook-digest:{digest}">\n' if digest else ""
     return (
         f'<!DOCTYPE html>\n<html lang="{language}">\n<head>\n<meta charset="utf-8">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n'
@@ -68,27 +69,36 @@ class Svg(str):
     """A finished figure."""
 
 
+class Markdown(str):
+    """Our own text with formulas, which a notebook and a report each typeset in their way. Never a user's text."""
+
+
 class Shown:
     """What a notebook cell shows: blocks and figures, in order."""
 
-    def __init__(self, *parts: Block | Svg, styled: bool = False) -> None:
+    def __init__(self, *parts: Block | Svg | Markdown, styled: bool = False) -> None:
         self.parts, self.styled = parts, styled
 
-    def _pieces(self) -> list[tuple[str, str]]:
-        pieces: list[tuple[str, str]] = [("text/html", style_sheet())] * self.styled
-        waiting: list[Block] = []
-        for part in (*self.parts, None):
-            if part is None or isinstance(part, Svg):
-                pieces += [("text/html", to_html(waiting))] * bool(waiting) + (
-                    [("image/svg+xml", str(part))] if part else []
+    def _pieces(self) -> Iterator[tuple[str, str]]:
+        if self.styled:
+            yield "text/html", style_sheet()
+        for finished, parts in groupby(self.parts, lambda part: isinstance(part, str)):
+            if finished:
+                yield from (
+                    ("image/svg+xml" if isinstance(each, Svg) else "text/markdown", str(each)) for each in parts
                 )
-                waiting = []
             else:
-                waiting.append(part)
-        return pieces
+                yield "text/html", to_html(each for each in parts if not isinstance(each, str))
 
     def html(self) -> str:
-        return "\n".join(text if kind == "text/html" else figure_html(text) for kind, text in self._pieces())
+        from .prose import prose
+
+        as_html: dict[str, Callable[[str], str]] = {
+            "text/html": str,
+            "image/svg+xml": figure_html,
+            "text/markdown": lambda text: prose(text, None),
+        }
+        return "\n".join(as_html[kind](text) for kind, text in self._pieces())
 
     def _ipython_display_(self) -> None:
         from IPython.display import display

@@ -8,6 +8,7 @@ from importlib.resources import files
 from typing import Any
 
 from ..jobs.fields import class_name
+from ..results.content import Doubt, Judgement
 from ..uncertainty.rounding import places_for, round_half_even, significant
 from .numbers import against, compact, decimals_in, with_unit
 
@@ -83,7 +84,8 @@ class Language:
 
     def table(self, name: str) -> str:
         part, _, kind = name.rpartition("/")
-        return f"{part} · " * bool(part) + self.name(_TABLES.get(kind, kind))
+        named = self.name(_TABLES.get(kind, kind))
+        return f"{part} · {named}" if part else named
 
     def instrument(self, name: str) -> str:
         """A group of the budget. The built-in ones are in brackets, and any other is the user's own word."""
@@ -110,7 +112,7 @@ class Language:
         job = [scope.rpartition("@")[0]] if "@" in scope and scope != own else []
         return " · ".join([*job, *words])
 
-    def finding(self, finding: Mapping[str, Any]) -> str:
+    def finding(self, finding: Judgement) -> str:
         rule, subject = finding["rule"], finding.get("subject", "")
         wording = (catalogue()["rule"].get(rule) or catalogue()["name"][rule])[self._index]
         wording = wording.format(**self._values(finding.get("values", {})))
@@ -123,9 +125,9 @@ class Language:
             return self.labelled(about_text, wording) if about_text else wording
         return self.labelled(wording + self.aside(about_text), self._judgement(finding))
 
-    def query(self, query: Mapping[str, Any]) -> str:
+    def query(self, query: Doubt) -> str:
         """Without its place."""
-        named = {key: query[key] for key in ("found", "expected")}
+        named = {"found": query["found"], "expected": query["expected"]}
         if query["rule"].startswith(("no_", "column_", "liquid_", "outside_certified_liquid")):  # these are no numbers
             named = {key: self.listed(map(self.known, text.split(", "))) for key, text in named.items()}
         what, _, other = query["what"].partition(" ")
@@ -143,7 +145,7 @@ class Language:
             shown |= {key: round_half_even(values[key], places) for key in ("value", "physical")}
         return shown
 
-    def _judgement(self, finding: Mapping[str, Any]) -> str:
+    def _judgement(self, finding: Judgement) -> str:
         basis, observed, unit = finding.get("basis"), finding["observed"], finding["unit"]
         if basis == "inspection":
             return self.name(finding["outcome"])

@@ -1,9 +1,9 @@
 """Numbers for display. No displayed value may seem to contradict its verdict."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
 
 from ..procedures.common.findings import on_limit
+from ..results.content import Member
 from ..uncertainty.rounding import places_for, plain, round_half_even, significant
 
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -26,7 +26,7 @@ def against(value: float, places: int, limits: Iterable[float | None]) -> tuple[
     return text, texts
 
 
-def places_of(member: Mapping[str, Any]) -> int:
+def places_of(member: Member) -> int:
     """U has two significant digits and the value ends at the same place. A figure without U goes by its unit."""
     if member.get("U", 0) > 1e-12 * max(abs(member["value"]), 1):
         return places_for(member["U"])
@@ -37,7 +37,7 @@ def places_of(member: Mapping[str, Any]) -> int:
     )
 
 
-def value_text(member: Mapping[str, Any]) -> str:
+def value_text(member: Member) -> str:
     return against(member["value"], places_of(member), (member.get("lower_limit"), member.get("limit")))[0]
 
 

@@ -12,9 +12,8 @@ from typing import Any
 import typst
 from noto_cjk_sans_otc import FONT_PATH
 
-from ..jobs.errors import BadInput
-from .blocks import Block, Grid, text_width
-from .documents import Document
+from ..basis.errors import BadInput
+from .blocks import Block, Document, Grid, text_width
 from .phrases import Phrases
 
 

@@ -1,15 +1,15 @@
 """A job's results in words."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
 
-from ..jobs.stored import Results, is_hypothetical, open_queries
+from ..results.content import JobKeys, Member, Results, StoredFinding
+from ..results.reading import family_of, is_hypothetical, open_queries, replaced_document
 from ..uncertainty.rounding import plain, round_half_even, significant
 from .blocks import Cell
+from .kinds import KINDS
 from .language import Language, capitalised
 from .numbers import compact, decimals_in, dof_text, unit_text, value_text, with_unit
 
-Member = Mapping[str, Any]
 _NOTED = ("no_original_factor", "viscosity_corrected")
 _FOR_THE_LABORATORY = (
     "column_misspelt",
@@ -30,14 +30,15 @@ _FOR_THE_LABORATORY = (
 )
 
 
-def with_clause(finding: Member) -> str:
+def with_clause(finding: StoredFinding) -> str:
     return f"{finding['clause']}  {finding['message']}".removeprefix("—  ")
 
 
 class Phrases(Language):
     def __init__(self, results: Results) -> None:
         super().__init__(results["language"])
-        self.results, self.family = results, results["procedure"].partition("_")[0]
+        self.results, self.family = results, family_of(results["procedure"])
+        self.kind = KINDS[self.family]
 
     def head(self, key: str, unit: str = "") -> Cell:
         """A column's or field's label, with its symbol and unit."""
@@ -48,7 +49,7 @@ class Phrases(Language):
 
     def method(self) -> str:
         results = self.results
-        reference = results["equipment"].get(results["reference"])
+        reference = results["equipment"].get(results["reference"] or "")
         by = [self.name(f"method_{reference['type']}")] if reference else []
         return self.text("comma").join([*by, self.name(results["procedure"])])
 
@@ -80,7 +81,7 @@ class Phrases(Language):
     def liquid(self) -> str:
         return str(self.results["liquid"].get("description") or self.name(self.results["liquid"]["name"]))
 
-    def stated(self, quantity: Member | float | None, unit: str = "") -> str | None:
+    def stated(self, quantity: JobKeys | float | None, unit: str = "") -> str | None:
         """A value from the job, in full."""
         if quantity is None:
             return None
@@ -128,14 +129,10 @@ class Phrases(Language):
     def headline(self) -> list[tuple[str, str | None]]:
         """The main results, by their names."""
         results = self.results
-        if self.family == "rig":
-            key, benches = f"U_{results['item']['quantity']}", results.get("benches", {})
-            return [
-                (f"{name} · {self.name(key)}", self.value(each[key])) for name, each in benches.items() if key in each
-            ]
-        wanted = ["volume", "mark", "error", "repeatability", "reproducibility"]
-        wanted += ["k_factor", "linearity"] if self.family == "meter" else []
-        return [(self.name(name), self.result(name)) for name in wanted if name in results["results"]]
+        key, benches = f"U_{results['item'].get('quantity')}", results.get("benches", {})
+        return [(self.name(name), self.result(name)) for name in self.kind.headline if name in results["results"]] + [
+            (f"{name} · {self.name(key)}", self.value(each[key])) for name, each in benches.items() if key in each
+        ]
 
     def result_name(self, path: str) -> str:
         group, _, rest = path.partition(".")
@@ -153,19 +150,22 @@ class Phrases(Language):
     def cautions(self) -> list[str]:
         """What every document must say on its first page."""
         results = self.results
-        said = [key for key in ("draft", "reconstructed") if results[key]]
-        said += ["hypothetical"] if is_hypothetical(results) else []
-        texts = [self.text(key) for key in (["specimen_note", *said] if results["record"]["specimen"] else said)]
-        replaced = (results["supersedes"] or {}).get("replaces")
-        if replaced:
+        holds = {
+            "specimen_note": results["record"]["specimen"],
+            "draft": results["draft"],
+            "reconstructed": results["reconstructed"],
+            "hypothetical": is_hypothetical(results),
+        }
+        texts = [self.text(key) for key, said in holds.items() if said]
+        if replaced := replaced_document(results):
             named = {"document": self.text(replaced["document"]), "number": replaced["number"] or "—"}
             texts.append(self.text("replaces", date=replaced["date"], digest=replaced["digest"][:16], **named))
         return texts
 
     def revision(self, for_the_customer: bool = False) -> list[str]:
         """Why, and in what, this record differs from the one before it. A first document amends nothing."""
-        earlier, reason = self.results["supersedes"] or {}, self.results["record"].get("amendment")
-        replaces = earlier.get("replaces")
+        earlier, reason = self.results["supersedes"], self.results["record"].get("amendment")
+        replaces = replaced_document(self.results)
         if not earlier or (for_the_customer and not replaces):
             return []
         said = [self.labelled(self.name("amendment"), reason)] if reason and earlier.get("explained", True) else []

@@ -1,8 +1,8 @@
 """What a record says of how its readings were taken in: their cells, the rejected runs, and the queries."""
 
-from collections.abc import Mapping
 from typing import Any
 
+from ..results.content import Rejected
 from ..uncertainty.rounding import plain
 from .blocks import Block, Cell, Heading, Paragraph, table
 from .numbers import unit_text
@@ -14,7 +14,7 @@ def _struck(words: Phrases, column: str, value: Any) -> Cell:
     return Cell(text, "struck")
 
 
-def _rejected(words: Phrases, name: str, rejected: Mapping[str, Any]) -> list[Block]:
+def _rejected(words: Phrases, name: str, rejected: Rejected) -> list[Block]:
     units = rejected["units"]
     header = [Cell(words.column(column), unit=unit_text(unit)) for column, unit in units.items()]
     rows = [

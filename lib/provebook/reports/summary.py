@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from ..jobs.stored import Results, document_number, is_hypothetical, open_queries
+from ..results.content import Results
+from ..results.reading import document_number, is_hypothetical, open_queries
 from .phrases import Phrases, with_clause
 
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import groupby
-from typing import Any
 
-from ..results import members, stated_members
+from ..results.content import InstrumentRow, Member, Simulation, StoredFinding, StoredInput, StoredTable
+from ..results.reading import members, stated_members
 from ..uncertainty.rounding import places_for, round_half_even, significant
 from .blocks import Block, Cell, Grid, Heading, Paragraph, fields, label, number, table
-from .language import RELATIONS, Language, capitalised
+from .language import Language, capitalised
 from .numbers import against, compact, decimals_in, dof_text, places_of, unit_text, value_text, with_unit
-from .phrases import Member, Phrases
+from .phrases import Phrases
 
 # Calculated columns: decimals or, if negative, significant digits. Seven digits otherwise.
 _PRECISION = {"°C": 3, "%": 4, "mm": 2, "kg/m3": -7, "L/min": -4, "mL/mm": -5, "/MPa": -4, "/°C": -4, "": 2, "g": -3}
@@ -38,7 +38,7 @@ _PER_GROUP |= {
 }
 
 
-def column_texts(words: Phrases, stored: Mapping[str, Any], column: str) -> list[str]:
+def column_texts(words: Phrases, stored: StoredTable, column: str) -> list[str]:
     """Readings in full, as they were read; calculated values to one precision down the column."""
     values = [row.get(column) for row in stored["rows"]]
     numbers = [each for each in values if isinstance(each, int | float)]
@@ -49,10 +49,8 @@ def column_texts(words: Phrases, stored: Mapping[str, Any], column: str) -> list
     else:
         precision = _PRECISION.get(column, _PRECISION.get(stored["units"][column], -7))
         places = precision if precision >= 0 else places_for(max(map(abs, numbers)), -precision)
-    judged = words.results["results"].get(
-        {"point_error": "error", "point_repeatability": "repeatability"}.get(column, ""), {}
-    )
-    limits = (judged.get("lower_limit"), judged.get("limit"))
+    judged = words.results["results"].get(column.removeprefix("point_")) if column.startswith("point_") else None
+    limits = (judged.get("lower_limit"), judged.get("limit")) if judged else ()
     return ["" if each is None else against(each, places, limits)[0] for each in values]
 
 
@@ -88,23 +86,19 @@ def equipment(words: Phrases) -> list[Block]:
     return [table(list(header), rows, (1.7, 2.5, *[1.9] * len(optional), 3.6, 2.3, 1.9))] if rows else []
 
 
-def _limit_text(words: Phrases, member: Member) -> str:
+def _limit_text(words: Phrases, path: str, member: Member) -> str:
     _, limits = against(member["value"], places_of(member), (member.get("lower_limit"), member.get("limit")))
-    if len(limits) == 2:
-        return (
-            with_unit(f"±{limits[1]}", member["unit"]) if words.family != "prover" else with_unit(f"< {limits[1]}", "%")
-        )
-    relation = (
-        "<" if words.family == "prover" and member is not words.results["results"].get("k_factor_change") else "<="
-    )
-    return with_unit(f"{RELATIONS[relation]} {limits[0]}", member["unit"]) if limits else ""
+    if not limits:
+        return ""
+    relation = "< " if path.removeprefix("results.") in words.kind.better_than else "±" if limits[1:] else "≤ "
+    return with_unit(f"{relation}{limits[-1]}", member["unit"])
 
 
 def results_table(words: Phrases) -> list[Block]:
     """The results of the item as a whole, or of each bench."""
     rows = [
         [Cell(words.result_name(path)), number(value_text(member)), Cell(unit_text(member["unit"]))]
-        + [Cell(words.uncertainty(member)), Cell(_limit_text(words, member))]
+        + [Cell(words.uncertainty(member)), Cell(_limit_text(words, path, member))]
         for path, member in stated_members(words.results)
         if not path.startswith("points.")
     ]
@@ -129,7 +123,7 @@ def points_table(words: Phrases) -> list[Block]:
     return [table(header, rows, (*[1.0] * len(names), 3.6))] if rows else []
 
 
-def input_rows(words: Language, member: Member, inputs: Mapping[str, Member], names: Mapping[str, str]) -> Grid:
+def input_rows(words: Language, member: Member, inputs: Mapping[str, StoredInput], names: Mapping[str, str]) -> Grid:
     rows = []
     for row in member["budget"]:
         each = inputs[row["input"]]
@@ -165,7 +159,7 @@ def instrument_rows(words: Language, member: Member) -> Grid:
 
 
 def combined(words: Language, member: Member) -> Paragraph:
-    u, expanded = (with_unit(significant(member[key]), member["unit"]) for key in ("u", "U"))
+    u, expanded = (with_unit(significant(each), member["unit"]) for each in (member["u"], member["U"]))
     return Paragraph(words.text("combined", u=u, dof=dof_text(member["dof"]), U=expanded))
 
 
@@ -184,6 +178,11 @@ def budget(words: Phrases, path: str, by_instrument: bool = False) -> list[Block
     return [*blocks, combined(words, member)]
 
 
+def _signed(row: InstrumentRow) -> str:
+    """A correlation that cancels has a negative share."""
+    return f"{'−' if row['share'] < 0 else ''}{compact(row['contribution'], 2)}"
+
+
 def points_budget(words: Phrases) -> list[Block]:
     """Every flow point's budget side by side: contributions to the error, by instrument."""
     points = words.results.get("points", [])
@@ -193,11 +192,7 @@ def points_budget(words: Phrases) -> list[Block]:
     for start in range(0, len(points), 8):
         some, errors = shares[start : start + 8], [point["error"] for point in points[start : start + 8]]
         rows = [
-            [Cell(words.instrument(name))]
-            + [
-                number("−" * (each[name]["share"] < 0) + compact(each[name]["contribution"], 2) if name in each else "")
-                for each in some
-            ]
+            [Cell(words.instrument(name))] + [number(_signed(each[name]) if name in each else "") for each in some]
             for name in names
         ]
         rows.append([label(words.head("u", "%")), *(number(significant(each["u"])) for each in errors)])
@@ -227,7 +222,7 @@ def exact_inputs(words: Phrases) -> list[Block]:
 
 
 def findings(words: Phrases) -> list[Block]:
-    def grid(chosen: list[Member]) -> Grid:
+    def grid(chosen: list[StoredFinding]) -> Grid:
         rows = [
             [Cell(each["clause"]), Cell(words.name(each["outcome"]), each["outcome"]), Cell(each["message"])]
             for each in chosen
@@ -281,18 +276,18 @@ def conformity(words: Phrases) -> list[Block]:
     return conformity_rows(words, {words.result_name(path): member for path, member in judged.items()})
 
 
-def monte_carlo(words: Language, found: Member, unit: str) -> list[Block]:
+def monte_carlo(words: Language, found: Simulation, unit: str) -> list[Block]:
     places = places_for(found["tolerance"], 1) if found["tolerance"] else 6
 
-    def interval(key: str) -> str:
-        return with_unit("[{}, {}]".format(*(round_half_even(end, places) for end in found[key])), unit)
+    def interval(ends: list[float]) -> str:
+        return with_unit("[{}, {}]".format(*(round_half_even(end, places) for end in ends)), unit)
 
     pairs = [("trials", str(found["trials"])), ("seed", str(found["seed"]))]
     pairs += [
         ("mean", with_unit(round_half_even(found["mean"], places), unit)),
         ("u", with_unit(significant(found["u"], 3), unit)),
     ]
-    pairs += [(key, interval(key)) for key in ("symmetric", "shortest", "first_order")]
+    pairs += [(key, interval(found[key])) for key in ("symmetric", "shortest", "first_order")]
     pairs.append(("tolerance", with_unit(compact(found["tolerance"], 4), unit)))
     said = (
         [Paragraph(words.text("validated"))]
@@ -302,5 +297,6 @@ def monte_carlo(words: Language, found: Member, unit: str) -> list[Block]:
     if not found["validated"]:
         ours, linear = (high - low for low, high in (found["symmetric"], found["first_order"]))
         said.append(Paragraph(words.text("wider_interval" if ours > linear else "narrower_interval"), "small"))
-    said += [Paragraph(words.text("not_converged"), "alert")] * (found["converged"] is False)
+    if found["converged"] is False:
+        said.append(Paragraph(words.text("not_converged"), "alert"))
     return [fields([(words.name(key), text) for key, text in pairs], 2), *said]

@@ -1,11 +1,15 @@
 """What the procedure notebooks show."""
 
-from ..jobs.stored import Results
+from collections.abc import Callable
+from typing import Any
+
 from ..jobs.upstream import link_summary
-from ..results import members
-from . import chain, charts, queries, tables
+from ..results.content import Results
+from ..results.reading import members
+from . import chain, charts, queries, tables, workings
 from .blocks import Block, Heading, Paragraph, fields
 from .documents import conclusion_fields, further_duties, reasons
+from .drawing import Plot
 from .forms import form_of, parts, rig
 from .html import Shown, Svg
 from .phrases import Phrases
@@ -21,9 +25,7 @@ class Views:
         """The item, the conditions, and the standards and instruments."""
         words, record = self._words, self._results["record"]
         own = [(words.name("medium"), words.liquid()), (words.name("record_number"), record.get("number"))]
-        dimensions = (
-            parts.dimensions(words, self._results["item"], *parts.PROVER_DIMENSIONS) if words.family == "prover" else []
-        )
+        dimensions = parts.dimensions(words, self._results["item"], *words.kind.dimensions)
         said = [
             Paragraph(words.labelled(words.name(key), record[key]), "small")
             for key in ("source", "remarks")
@@ -39,12 +41,32 @@ class Views:
             *queries.cells_read(self._words),
         )
 
+    def formulas(self) -> Shown:
+        """The equations that this job used, typeset from the functions themselves."""
+        return Shown(*workings.formulas(self._words))
+
+    def corrections(self) -> Shown:
+        """The instruments' corrections, and each row's in ppm."""
+        return Shown(*workings.corrections_applied(self._words))
+
+    def worked(self, equation: Callable[..., Any], /, **arguments: Any) -> Shown:
+        """An equation with these numbers put in, and the size of each of its corrections."""
+        return Shown(workings.worked(self._words, equation, arguments))
+
+    def agreement(self, worked_out: float, stored: float, unit: str = "") -> Shown:
+        """Whether a figure that a cell has worked out is the stored one."""
+        return Shown(workings.agreement(self._words, worked_out, stored, unit))
+
+    def plots(self) -> list[Plot]:
+        """The runs about their mean; a meter's error curve; a rig's scale, diverter and flow.
+
+        Each has its matplotlib `axes` and `figure`.
+        """
+        return [each for name in self._words.kind.plots for each in charts.PLOTS[name](self._words)]
+
     def charts(self) -> Shown:
-        """The runs about their mean; a meter's error curve; a rig's scale, diverter and flow."""
-        words = self._words
-        if words.family == "rig":
-            return Shown(*charts.scale_and_diverter(words), *charts.flow_over_time(words))
-        return Shown(*charts.run_chart(words), *charts.error_curve(words))
+        """The same, finished."""
+        return Shown(*(each.svg() for each in self.plots()))
 
     def results(self) -> Shown:
         return Shown(*tables.results_table(self._words), *tables.points_table(self._words))
@@ -52,7 +74,8 @@ class Views:
     def budget(self, path: str | None = None) -> Shown:
         """Of the main results, or of the one at `path`, such as `points.0.error`."""
         words, by_path = self._words, dict(members(self._results))
-        shown: list[Block | Svg] = [*charts.bench_budgets(words)] if words.family == "rig" and not path else []
+        together = [] if path else charts.bench_budgets(words)
+        shown: list[Block | Svg] = [*together]
         for each in [path] if path else self._results["main"]:
             member, chained = by_path[each], bool(self._results["standards"])
             if chained:
@@ -60,7 +83,7 @@ class Views:
             else:
                 shares = [(words.input_name(row["input"]), row["share"]) for row in member["budget"]]
             heading, *rest = tables.budget(words, each, by_instrument=chained)
-            shown += [heading, *(charts.share_chart(words, shares, "") if words.family != "rig" or path else []), *rest]
+            shown += [heading, *([] if together else charts.share_chart(words, shares, "")), *rest]
         shown += [] if path else tables.points_budget(words)
         return Shown(*(shown or [Paragraph(words.text("nothing_calculated"))]), *tables.exact_inputs(words))
 

@@ -1,8 +1,9 @@
 """The notice that tells a customer of a withdrawal."""
 
-from ..jobs.stored import Results, document_number
-from .blocks import Block, Paragraph, fields
-from .documents import Document, signatures
+from ..results.content import Results
+from ..results.reading import document_number
+from .blocks import Block, Document, Paragraph, fields
+from .documents import signatures
 from .pdf import write_pdf
 from .phrases import Phrases
 

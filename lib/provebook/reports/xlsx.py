@@ -8,9 +8,8 @@ from typing import Any
 
 import xlsxwriter
 
-from ..jobs.text import is_plain_number
-from .blocks import Block, Cell, Grid, Heading, Paragraph, text_width
-from .documents import Document
+from ..sheets.text import is_plain_number
+from .blocks import Block, Cell, Document, Grid, Heading, Paragraph, text_width
 from .phrases import Phrases
 
 _INK = {"pass": "#17663a", "fail": "#a51d1d", "invalid": "#a51d1d", "alert": "#a51d1d", "warning": "#8a5a00"}
@@ -66,7 +65,7 @@ class Book:
         for index, at, cell in grid.placed():
             first, last = edges[at], edges[at + cell.across] - 1
             self.put(sheet, top + index, first, last, cell, border=1)
-            needed = text_width(cell.text + cell.symbol + cell.unit) + 4 * bool(cell.unit)
+            needed = text_width(cell.text + cell.symbol + cell.unit) + (4 if cell.unit else 0)
             lines[index] = max(lines[index], -(-needed // (max(int(width * (last - first + 1)), 1) * cell.down)))
         for index, count in enumerate(lines):
             sheet.set_row(top + index, 4 + 13.5 * count)  # merged cells do not grow by themselves

@@ -9,15 +9,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..jobs.stored import Results, open_queries
-from ..jobs.text import bare_serial, folded
 from ..jobs.upstream import link_summary
 from ..jobs.workbook import sha256
 from ..ledger.disorder import misfiled
 from ..ledger.entries import Entry, Withdrawal
 from ..ledger.log import UNREADABLE, Ledger
 from ..records.checksums import check_sums, read_own
-from ..results import members
+from ..results.content import ChainLink, Due, Earlier, Results, StoredFinding, StoredInput, StoredQuery
+from ..results.reading import members, open_queries
+from ..sheets.text import bare_serial, folded
 
 ItemKey = tuple[str, str, str, str]  # family, serial, side, maker
 
@@ -35,11 +35,11 @@ class Test:
     path: Path
     entry: Entry
     withdrawal: Withdrawal | None
-    summary: dict[str, Any]  # as in a traceability chain
+    summary: ChainLink
     item: dict[str, Any]
-    due: list[dict[str, str]]
-    breaches: list[dict[str, Any]]  # the findings that failed it or made it invalid
-    queries: list[dict[str, Any]]  # the open ones
+    due: list[Due]
+    breaches: list[StoredFinding]  # the findings that failed it or made it invalid
+    queries: list[StoredQuery]  # the open ones
     compared: bool
     mpe: float | None
     observed: dict[str, Observed]
@@ -62,7 +62,7 @@ class Test:
         return datetime.date.fromisoformat(self.summary["valid_until"]) if self.summary["valid_until"] else None
 
 
-def _shared_key(identifier: str, stored: dict[str, Any]) -> str:
+def _shared_key(identifier: str, stored: StoredInput) -> str:
     """A standard written out in two jobs is the same standard if it has the same name and certificate."""
     key = identifier.partition("/")[2]
     if key.startswith("equipment.") and stored["origin"] and not key.endswith((".error", ".stability")):
@@ -86,18 +86,19 @@ def _observed(results: Results) -> Iterator[tuple[str, Observed]]:
         yield name, Observed(member["value"], member["unit"], parts, member.get("lower_limit"), member.get("limit"))
 
 
-def _names(identifier: str, entry: dict[str, Any], link: dict[str, Any]) -> set[str]:
+def _names(identifier: str, entry: dict[str, Any], link: ChainLink | None) -> set[str]:
     register = Path(entry.get("from", "").replace("\\", "/")).stem if not link else ""
-    names = (identifier, register, entry.get("serial"), entry.get("certificate"), link.get("job"), link.get("serial"))
+    names = [identifier, register, entry.get("serial"), entry.get("certificate")]
+    names += [link["job"], link["serial"]] if link else []
     return {folded(name) for name in names if name}
 
 
-def _ancestors(summary: dict[str, Any]) -> Iterator[str]:
+def _ancestors(summary: ChainLink | Results) -> Iterator[str]:
     for link in summary["chain"].values():
         yield from (link["job"], link["serial"], link["certificate"] or "", *_ancestors(link))
 
 
-def _standing_for(ledger: Ledger, link: dict[str, Any]) -> str:
+def _standing_for(ledger: Ledger, link: ChainLink | Earlier) -> str:
     entry = ledger.with_digest(link["digest"])
     return ledger.latest(entry).record if entry else "/".join(link["record"].split("/")[-2:])
 
@@ -123,9 +124,7 @@ def _test(ledger: Ledger, entry: Entry, results: Results) -> Test:
         compared=compared or any(name.endswith("comparison") for name in results["tables"]),
         mpe=results["details"].get("mpe"),
         observed=dict(_observed(results)),
-        equipment={
-            name: _names(name, each, results["chain"].get(name, {})) for name, each in results["equipment"].items()
-        },
+        equipment={name: _names(name, each, results["chain"].get(name)) for name, each in results["equipment"].items()},
         certificates={name: each.get("certificate", "") for name, each in results["equipment"].items()},
         inherited={sys.intern(folded(name)) for name in inherited if name},
         standards={name: _standing_for(ledger, each) for name, each in results["chain"].items()},

@@ -29,7 +29,7 @@ def _against(words: Language, ledger: Ledger, entry: Entry) -> list[str]:
             news += news_of_standard(ledger, standard.serial, standard, use.bench, entry.date)
     for previous in previous_of(ledger, entry):
         news += news_of_previous(ledger, ledger.latest(previous) if is_reinstated(ledger, previous) else previous)
-    return [words.finding(vars(each)) for each in against_standing(news, datetime.date.fromisoformat(entry.date))]
+    return [words.finding(each.stored()) for each in against_standing(news, datetime.date.fromisoformat(entry.date))]
 
 
 def overtaken(words: Language, ledger: Ledger, entries: Sequence[Entry]) -> Doubts:

@@ -3,14 +3,14 @@
 import datetime
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from statistics import fmean
 
+from ..equations.jjg259 import volume_at_mark
 from ..procedures.jjg209.measure import REPRODUCIBILITY
-from ..procedures.jjg259.equations import volume_at
 from .archive import Observed, Test
 
 YEAR = 365.25
@@ -67,6 +67,13 @@ class History:
     def drifting(self) -> bool:
         return self.drift is not None and 0 < 2 * self.drift[1] < abs(self.drift[0])
 
+    @property
+    def state(self) -> str:
+        leaves, expires = self.leaves_limit, self.tests[-1].valid_until
+        if self.drifting:
+            return "before_expiry" if leaves and expires and leaves <= expires else "drifting"
+        return "steady" if self.drift and self.drift[1] else "drift_unjudged"
+
     def fitted(self, day: datetime.date) -> float:
         years = (day - self.tests[0].date).days / YEAR - fmean(self._years)
         return fmean(each.value for each in self.observed) + (self.drift[0] if self.drift else 0.0) * years
@@ -89,8 +96,8 @@ def _volume_history(tests: list[Test]) -> History:
     for each in (test.observed for test in tests):
         volume = each["volume"]
         if "neck_factor" in each and "mark" in current.observed:  # a tank's mark moves, so compare at one level
-            moved = volume_at(
-                current.observed["mark"].value, each["mark"].value, volume.value, each["neck_factor"].value
+            moved = volume_at_mark(
+                volume.value, each["neck_factor"].value, current.observed["mark"].value, each["mark"].value
             )
             volume = volume._replace(value=moved)
         observed.append(volume)
@@ -98,14 +105,18 @@ def _volume_history(tests: list[Test]) -> History:
     return History("volume", tests, observed, centre * (1 - band), centre * (1 + band))
 
 
-def histories(tests: list[Test]) -> Iterator[History]:
-    """Of one item: its volume; each bench's U; or the flow point of a meter that is nearest to its limit."""
-    tests = [each for each in tests if each.entry.issued and each.observed and not each.in_error]
-    if measured := [each for each in tests if "volume" in each.observed]:
-        yield _volume_history(measured)
-    elif tests and tests[-1].family in ("meter", "rig"):
-        found = []
-        for name, last in tests[-1].observed.items():
-            having = [each for each in tests if name in each.observed]
-            found.append(History(name, having, [each.observed[name] for each in having], last.lower, last.upper))
-        yield from found if tests[-1].family == "rig" else [max(found, key=lambda each: abs(each.observed[-1].value))]
+def of_the_volume(tests: list[Test]) -> list[History]:
+    measured = [each for each in tests if "volume" in each.observed]
+    return [_volume_history(measured)] if measured else []
+
+
+def of_each_result(tests: list[Test]) -> list[History]:
+    found = []
+    for name, last in tests[-1].observed.items():
+        having = [each for each in tests if name in each.observed]
+        found.append(History(name, having, [each.observed[name] for each in having], last.lower, last.upper))
+    return found
+
+
+def of_the_worst_point(tests: list[Test]) -> list[History]:
+    return [max(of_each_result(tests), key=lambda each: abs(each.observed[-1].value))]

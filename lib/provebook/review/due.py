@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from ..jobs.errors import BadInput
+from ..basis.errors import BadInput
 from ..jobs.fields import read_date
 from ..jobs.register import read_register
 from ..jobs.workbook import Files
@@ -35,30 +35,32 @@ class Duty(NamedTuple):
         return _URGENCY.index(self.state(as_of, horizon_days)), self.date or datetime.date.min, self.serial
 
 
-def duties_of_item(history: list[Test], as_of: datetime.date) -> Iterator[Duty]:
+def next_verification(history: list[Test], as_of: datetime.date) -> Duty | None:
     """A test with no document changes nothing. A failed one ends the certificate before it."""
     decided = [each for each in history if each.valid_until or (each.entry.document == "notice" and not each.in_error)]
     if not decided:
-        return
+        return None
     last = decided[-1]
     serial = last.item["serial"]
     if last.valid_until and last.withdrawal and last.withdrawal.since <= as_of.isoformat():
-        yield Duty(serial, last.family, "verification", None, last, "withdrawn")
-        return
-    yield Duty(serial, last.family, "verification", last.valid_until, last, "" if last.valid_until else "failed_last")
-    if last.family == "rig" and last.valid_until:
-        passed = [each for each in history if each.verdict == "pass" and each.entry.issued and not each.in_error]
-        since = [each for each in passed if each.date >= last.date]
-        # Every kind of test of a rig includes the scales of its benches. The bench that waited longest decides.
-        checks = (
-            [each for each in since if bench.partition(":")[0] in each.entry.benches] for bench in last.entry.benches
-        )
-        checked = min((each[-1] for each in checks), key=lambda each: each.date, default=last)
-        if (check := last_day(checked.date, SCALE_CHECK_MONTHS)) < last.valid_until:
-            yield Duty(serial, "rig", "scale_check", check, checked)
-        dates = {each["date"] for each in last.due if each["what"] == "comparison"}
-        if not any(each.compared and each.date > last_day(last.date, 12) for each in since):
-            yield from (Duty(serial, "rig", "comparison", datetime.date.fromisoformat(each), last) for each in dates)
+        return Duty(serial, last.family, "verification", None, last, "withdrawn")
+    return Duty(serial, last.family, "verification", last.valid_until, last, "" if last.valid_until else "failed_last")
+
+
+def checks_of_a_rig(history: list[Test], last: Test) -> Iterator[Duty]:
+    """`last` is its certificate in force."""
+    assert last.valid_until
+    serial = last.item["serial"]
+    passed = [each for each in history if each.verdict == "pass" and each.entry.issued and not each.in_error]
+    since = [each for each in passed if each.date >= last.date]
+    # Every kind of test of a rig includes the scales of its benches. The bench that waited longest decides.
+    checks = ([each for each in since if bench.partition(":")[0] in each.entry.benches] for bench in last.entry.benches)
+    checked = min((each[-1] for each in checks), key=lambda each: each.date, default=last)
+    if (check := last_day(checked.date, SCALE_CHECK_MONTHS)) < last.valid_until:
+        yield Duty(serial, "rig", "scale_check", check, checked)
+    dates = {each["date"] for each in last.due if each["what"] == "comparison"}
+    if not any(each.compared and each.date > last_day(last.date, 12) for each in since):
+        yield from (Duty(serial, "rig", "comparison", datetime.date.fromisoformat(each), last) for each in dates)
 
 
 def duties_of_register(workbook: Path, as_of: datetime.date, damaged: list[tuple[str, str, str]]) -> Iterator[Duty]:

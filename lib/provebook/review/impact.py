@@ -8,23 +8,23 @@ from graphlib import TopologicalSorter
 from html import escape
 from typing import Any
 
-from ..analysis import recalculate
-from ..jobs.errors import BadInput, suggestion
+from ..analysis.calculation import recalculate
+from ..basis.errors import BadInput, suggestion
+from ..basis.releases import as_released
 from ..jobs.loading import load
-from ..jobs.quantities import amount_and_unit
-from ..jobs.stored import Results
-from ..jobs.text import folded
-from ..jobs.units import RELATIVE, convert
 from ..jobs.workbook import StoredFiles
 from ..procedures import PROCEDURES
 from ..procedures.common.evaluation import Evaluation
 from ..records.checksums import read_own
-from ..releases import as_released
 from ..reports.blocks import Block, Cell, Paragraph, number, table
 from ..reports.html import page, to_html
 from ..reports.language import Language
 from ..reports.numbers import value_text, with_unit
-from ..results import members
+from ..results.content import Results
+from ..results.reading import members
+from ..sheets.plausible import amount_and_unit
+from ..sheets.text import folded
+from ..sheets.units import RELATIVE, convert
 from ..uncertainty.inputs import Change
 from ..uncertainty.propagation import FirstOrder, Scenario
 from .archive import Archive, Test
@@ -115,7 +115,9 @@ def _headline(stored: Results, new: Results) -> Iterator[tuple[str, str, str]]:
         if path in ("results.volume", "results.error") or (".U_" in path and "limit" in before[path])
     ]
     for path in (each for each in paths if each in after):
-        rounded_alike = after[path] | {key: before[path][key] for key in ("U",) if key in before[path]}
+        rounded_alike = after[path].copy()
+        if "U" in before[path]:
+            rounded_alike["U"] = before[path]["U"]
         old, now = (with_unit(value_text(each), each["unit"]) for each in (before[path], rounded_alike))
         yield path, old, now
 
@@ -183,11 +185,9 @@ def as_page(archive: Archive, subject: str, corrected: str | None, affected: lis
             doubtful = each.problem or each.tank_out
             row.append(Cell(outcome, each.verdict if each.changed else "warning" if doubtful else "centre"))
         rows.append(row)
-    keys = ["record", "certificate", "serial", "customer", "date", "through", "conclusion"] + [
-        "stored",
-        "recalculated",
-        "new_verdict",
-    ] * bool(corrected)
+    keys = ["record", "certificate", "serial", "customer", "date", "through", "conclusion"]
+    if corrected:
+        keys += ["stored", "recalculated", "new_verdict"]
     blocks: list[Block] = [Paragraph(words.text("impact_scope", count=len(affected)))]
     if corrected:
         blocks.append(

@@ -2,28 +2,36 @@
 
 import datetime
 import os
+from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
 
-from ..jobs.errors import BadInput
+from ..analysis.assembly import set_limits
+from ..analysis.parameters import path_parameter, refuse_unknown_parameters
+from ..basis.errors import BadInput, suggestion
 from ..jobs.fields import read_date
-from ..jobs.text import folded
 from ..jobs.workbook import workbook_of
 from ..ledger.entries import Entry
 from ..ledger.log import Ledger
 from ..reports import chain
 from ..reports.blocks import Block, Cell, Grid, Paragraph, number, table
-from ..reports.drawing import AMBER, BLUE, RED, axis_label, chart
+from ..reports.drawing import AMBER, BLUE, RED, axis_label, plot
 from ..reports.html import Shown, Svg
 from ..reports.language import Language
 from ..reports.numbers import unit_text, value_text
 from ..reports.xlsx import plain_workbook
+from ..sheets.text import folded
 from ..uncertainty.rounding import round_half_even, round_result, significant
 from .archive import Archive, Test, by_item
 from .attention import overtaken, stale, unreplaced
-from .drift import YEAR, History, histories
-from .due import duties_of_item, duties_of_register
+from .drift import YEAR, History
+from .due import duties_of_register
+from .kinds import KINDS, duties, histories
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _STATE_STYLE = {
     "overdue": "fail",
@@ -61,11 +69,13 @@ class Review:
         customer: str = "",
         language: str = "zh",
     ) -> None:
+        refuse_unknown_parameters()
         try:
             self._as_of = read_date(as_of) if as_of else datetime.date.today()
         except ValueError as error:
             raise BadInput(f"as_of: found '{as_of}': {error}") from None
-        root, self._horizon, self._words = workbook_of(Path(workbook)), int(horizon_days), Language(language or "zh")
+        root = workbook_of(path_parameter("workbook", workbook) or Path())
+        self._horizon, self._words = int(horizon_days), Language(language or "zh")
         archive = Archive(Ledger(root / "outputs", thorough=True))
         self._ledger, self._links = archive.ledger, _link_to(archive.ledger.folder)
         self._all = [each for each in archive.tests if each.date <= self._as_of]
@@ -81,13 +91,14 @@ class Review:
         # An item is kept with its whole history, or a filter would make an old certificate look like its last.
         self._items = {key: history for key, history in by_item(self._all).items() if any(map(wanted, history))}
         self._damaged = archive.damaged
-        self._duties = [duty for history in self._items.values() for duty in duties_of_item(history, self._as_of)]
+        self._duties = [duty for history in self._items.values() for duty in duties(history, self._as_of)]
         if not (procedure or customer):
             self._duties += [
                 each
                 for each in duties_of_register(root, self._as_of, self._damaged)
                 if folded(str(serial or "")) in folded(each.serial)
             ]
+        self._duties.sort(key=lambda each: each.urgency(self._as_of, self._horizon))
         self._histories = [
             found for history in self._items.values() for found in histories(history) if len(found.tests) > 1
         ]
@@ -106,7 +117,7 @@ class Review:
 
     def _due(self, everything: bool) -> Grid:
         words, when, rows = self._words, (self._as_of, self._horizon), []
-        for duty in sorted(self._duties, key=lambda each: each.urgency(*when)):
+        for duty in self._duties:
             if (state := duty.state(*when)) != "in_force" or everything:
                 dates = [
                     Cell(str(duty.date or ""), "centre"),
@@ -122,37 +133,36 @@ class Review:
         widths = (1.3, 2.2, 1.6, 1.4, 0.8, 1.6, 3, 2.1, 1.8)
         return self._table(f"identifier type what due_date days_left state {_NAMED}", rows, *widths)
 
+    def _unpassed(self) -> Iterator[tuple[Test, list[str], str]]:
+        """Each failed, invalid or queried test, with its reasons and the record that has passed since."""
+        for history in self._items.values():
+            for test in history:
+                if (test.verdict != "pass" or test.entry.queried) and not test.in_error:
+                    passed = (e.name for e in history if e.date >= test.date and e.valid_until and not e.in_error)
+                    reasons = [self._words.query(each) for each in test.queries]
+                    reasons += [f"{each['clause']} {self._words.finding(each)}" for each in test.breaches]
+                    yield test, reasons, next(passed, "")
+
     def _failed(self) -> Grid:
         words, rows = self._words, []
-        for history in self._items.values():
-            for test in (
-                each for each in history if (each.verdict != "pass" or each.entry.queried) and not each.in_error
-            ):
-                passed = (each for each in history if each.date >= test.date and each.valid_until and not each.in_error)
-                later = next((each.name for each in passed), "—")
-                said = [f"{each['clause']} {words.finding(each)}" for each in test.breaches[:3]] + ["…"] * (
-                    len(test.breaches) > 3
-                )
-                record, *named = self._named(test.entry)
-                said = [*(words.query(each) for each in test.queries[:3]), *said]
-                queried = test.queries and test.verdict != "invalid"
-                verdict = (
-                    Cell(words.name("query_open"), "warning")
-                    if queried
-                    else Cell(words.name(test.verdict), test.verdict)
-                )
-                rows.append(
-                    [Cell(str(test.date), "centre"), Cell(test.item["serial"]), record]
-                    + [verdict, Cell("\n".join(said)), Cell(later), *named]
-                )
+        for test, reasons, later in self._unpassed():
+            record, *named = self._named(test.entry)
+            verdict = Cell(words.name(test.verdict), test.verdict)
+            if test.queries and test.verdict != "invalid":
+                verdict = Cell(words.name("query_open"), "warning")
+            said = "\n".join([*reasons[:3], "…"] if len(reasons) > 3 else reasons)
+            rows.append(
+                [Cell(str(test.date), "centre"), Cell(test.item["serial"]), record]
+                + [verdict, Cell(said), Cell(later or "—"), *named]
+            )
         keys = "date serial record conclusion reason followed_by document_number customer"
         return self._table(keys, sorted(rows, reverse=True), 1.4, 1.3, 2.2, 1, 4.4, 2, 2.1, 1.8)
 
     def _quantity(self, history: History) -> str:
         part, _, name = history.quantity.rpartition(".")
-        if history.tests[0].family == "meter":
-            return f"{history.quantity} · {self._words.name('error')}"
-        return f"{part} · " * bool(part) + self._words.name(name)
+        if followed := KINDS[history.tests[0].family].quantity:
+            part, name = history.quantity, followed
+        return f"{part} · {self._words.name(name)}" if part else self._words.name(name)
 
     def _drift(self) -> Grid:
         words, rows = self._words, []
@@ -162,9 +172,7 @@ class Review:
             rate, expanded = (
                 round_result(each.drift[0], 2 * each.drift[1]) if each.drift[1] else (significant(each.drift[0]), "")
             )
-            early = each.drifting and leaves and last.valid_until and leaves <= last.valid_until
-            steady = "steady" if each.drift[1] else "drift_unjudged"
-            state = "before_expiry" if early else "drifting" if each.drifting else steady
+            state = each.state
             rows.append(
                 [
                     Cell(last.item["serial"]),
@@ -187,13 +195,7 @@ class Review:
                 each.tests, each.observed, each.expanded, each.normalised_errors, strict=True
             ):
                 value = value_text(
-                    {
-                        "value": found.value,
-                        "unit": found.unit,
-                        "U": expanded,
-                        "lower_limit": each.lower,
-                        "limit": each.upper,
-                    }
+                    set_limits({"value": found.value, "unit": found.unit, "U": expanded}, each.lower, each.upper)
                 )
                 agreement = number("" if en is None else round_half_even(en, 2))
                 rows.append(
@@ -232,24 +234,26 @@ class Review:
             axes.set_xticks(range(int(ends[0]), int(ends[1]) + 2, 1 + int(ends[1] - ends[0]) // 10))
 
         title = words.text("history_of", item=history.tests[-1].item["serial"], result=self._quantity(history))
-        return chart(draw, "", axis_label(words.name("value"), history.observed[0].unit), title, height=2.5)
+        return plot(draw, "", axis_label(words.name("value"), history.observed[0].unit), title, height=2.5).svg()
+
+    def _doubts(self) -> Iterator[tuple[str, str, str]]:
+        """Damaged records, and issued documents that no longer stand on firm ground: record, state and detail."""
+        words, ledger = self._words, self._ledger
+        yield from self._damaged
+        chosen = [each.entry for history in self._items.values() for each in history if not each.withdrawal]
+        doubts = {
+            "overtaken": overtaken(words, ledger, chosen),
+            "unreplaced": unreplaced(ledger, chosen),
+            "stale": stale(words, ledger, chosen),
+        }
+        yield from ((entry.record, kind, detail) for kind, found in doubts.items() for entry, detail in found)
 
     def _attention(self) -> Grid:
-        """Damaged records, and issued documents that no longer stand on firm ground."""
-        words, ledger, rows = self._words, self._ledger, []
-        for name, kind, detail in self._damaged:
-            named = self._named(ledger.entries[name]) if name in ledger.entries else [Cell(name), Cell(), Cell()]
-            rows.append([named[0], Cell(words.name(kind), "fail"), Cell(detail), *named[1:]])
-        chosen = [each.entry for history in self._items.values() for each in history if not each.withdrawal]
-        doubts = (
-            ("overtaken", "fail", overtaken(words, ledger, chosen)),
-            ("unreplaced", "fail", unreplaced(ledger, chosen)),
-            ("stale", "warning", stale(words, ledger, chosen)),
-        )
-        for kind, style, found in doubts:
-            for entry, detail in found:
-                record, *named = self._named(entry)
-                rows.append([record, Cell(words.name(kind), style), Cell(detail), *named])
+        entries, rows = self._ledger.entries, []
+        for name, kind, detail in self._doubts():
+            record, *named = self._named(entries[name]) if name in entries else [Cell(name), Cell(), Cell()]
+            state = Cell(self._words.name(kind), "warning" if kind == "stale" else "fail")
+            rows.append([record, state, Cell(detail), *named])
         return self._table("record state detail document_number customer", rows, 2.6, 2.6, 5, 2.1, 1.8)
 
     def scope(self) -> Shown:
@@ -303,11 +307,26 @@ class Review:
         diagrams = chain.laboratory_diagrams(self._words, links)
         return Shown(*diagrams) if diagrams else Shown(Paragraph(self._words.text("nothing_found")))
 
-    def save(self, folder: str | os.PathLike[str] | None) -> None:
+    def table(self, name: str) -> "pd.DataFrame":
+        """`due`, `failed`, `drift`, `history` or `attention` as a DataFrame. `due` has what is not yet due, too."""
+        from . import frames
+
+        tables = {
+            "due": lambda: frames.due(self._duties, self._as_of, self._horizon),
+            "failed": lambda: frames.failed(self._unpassed()),
+            "drift": lambda: frames.drift(self._histories),
+            "history": lambda: frames.history(self._histories),
+            "attention": lambda: frames.attention(self._doubts()),
+        }
+        if name not in tables:
+            raise BadInput(f"no table '{name}'{suggestion(name, tables)}")
+        return tables[name]()
+
+    def save(self, folder: str | os.PathLike[str] | int | None) -> None:
         """Write `review.xlsx` into `folder`. With no folder, write nothing."""
-        if folder:
+        if path := path_parameter("output_dir", folder):
             grids = {"due": self._due(everything=True), "failed": self._failed(), "drift": self._drift()}
             grids |= {"history": self._history(self._histories), "damaged": self._attention()}
-            Path(folder).mkdir(parents=True, exist_ok=True)
+            path.mkdir(parents=True, exist_ok=True)
             sheets = ((self._words.name(f"sheet_{name}"), grid) for name, grid in grids.items())
-            Path(folder, "review.xlsx").write_bytes(plain_workbook(self._as_of, sheets))
+            (path / "review.xlsx").write_bytes(plain_workbook(self._as_of, sheets))

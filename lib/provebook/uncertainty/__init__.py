@@ -12,10 +12,11 @@
 
 from .budget import Budget
 from .conformity import Conformity, conformity
-from .inputs import Input, correlated, mean_of, simultaneous_means, stated
+from .correlation import correlated, line_fit, simultaneous_means
+from .inputs import Input, mean_of, stated
 from .model import Model
 from .montecarlo import MonteCarlo
-from .number import cos, exp, log, sin, sqrt
+from .number import atan2, cos, exp, log, sin, sqrt
 from .rounding import round_half_even, round_result
 
 __all__ = [
@@ -24,10 +25,12 @@ __all__ = [
     "Input",
     "Model",
     "MonteCarlo",
+    "atan2",
     "conformity",
     "correlated",
     "cos",
     "exp",
+    "line_fit",
     "log",
     "mean_of",
     "round_half_even",

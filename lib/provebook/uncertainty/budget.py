@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 CORRELATION = "(correlation)"
+COVERAGE = 0.95
 
 
 class Component(NamedTuple):
@@ -29,11 +30,17 @@ class Share(NamedTuple):
     variance: float  # negative for a correlation that cancels
 
 
-def student_t95(dof: float) -> float:
-    """The coverage factor for 95 %."""
+class NoDerivative(ValueError):
+    """First order does not apply."""
+
+
+def student_t(dof: float, coverage: float = COVERAGE) -> float:
+    """The coverage factor (GUM G.3)."""
     from scipy.special import stdtrit  # slow to import, and not needed for u
 
-    return float(stdtrit(dof, 0.975))
+    if not 0.5 <= coverage < 1:
+        raise ValueError(f"a coverage probability must be from 0.5 to below 1, such as 0.99, not {coverage}")
+    return float(stdtrit(dof, (1 + coverage) / 2))
 
 
 def uncertainty_of(number: Number) -> float:
@@ -57,14 +64,25 @@ class Budget:
 
     def __init__(self, number: Number, unit: str = "") -> None:
         self.value, self.unit = nominal(number), unit
-        self.components: list[Component] = []
+        if not math.isfinite(self.value):
+            raise ValueError(f"the model gives {self.value} at the inputs' estimates")
+        slopes: dict[Input, float] = defaultdict(float)  # a copy of a variable is still the same input
         self._links: list[tuple[Linked, float]] = []
         for variable, slope in number.derivatives.items() if isinstance(number, UFloat) else ():
             tag = variable.tag
+            if not isinstance(tag, Input | Linked):  # the user's own ufloat
+                tag = Input(f"{tag or 'input'} #{len(slopes) + 1}", variable.nominal_value, variable.std_dev)
             if isinstance(tag, Linked):
                 self._links.append((tag, slope))
             else:
-                self.components.append(Component(tag, slope, slope * tag.u))
+                slopes[tag] += slope
+        self.components = [Component(each, slope, slope * each.u) for each, slope in slopes.items()]
+        if not all(map(math.isfinite, slopes.values())):
+            names = ", ".join(each.input.id for each in self.stated_components() if not math.isfinite(each.sensitivity))
+            raise NoDerivative(
+                f"the model has no derivative by {names} at the estimates, as a square root has none at zero; "
+                "first order cannot give its uncertainty, but Monte Carlo can"
+            )
         self.components.sort(key=lambda each: (-abs(each.contribution), each.input.id))
         self.u = math.hypot(*(each.contribution for each in self.components))
 
@@ -81,7 +99,11 @@ class Budget:
 
     @property
     def U95(self) -> float:
-        return student_t95(self.dof) * self.u
+        return self.expanded(COVERAGE)
+
+    def expanded(self, coverage: float) -> float:
+        """The expanded uncertainty for this coverage probability, by Student's t with `dof`."""
+        return student_t(self.dof, coverage) * self.u
 
     @cached_property
     def dof(self) -> float:
@@ -144,14 +166,5 @@ class Budget:
     def stated_components(self) -> list[Component]:
         """`components`, with correlated inputs as they were stated in place of the independent factors behind them."""
         listed = [each for each in self.components if not each.input.ensemble]
-        for link, slope in self._links:
-            if link.sensitivities and (factor := link.sensitivities[0][0]).ensemble:
-                shape = "normal" if factor.dof == math.inf else "student"
-                listed.append(
-                    Component(
-                        Input(link.id, link.value, link.u, link.unit, shape, factor.dof, link.origin),
-                        slope,
-                        slope * link.u,
-                    )
-                )
+        listed += [Component(link.as_input(), slope, slope * link.u) for link, slope in self._links if link.in_ensemble]
         return sorted(listed, key=lambda each: -abs(each.contribution))

@@ -1,16 +1,17 @@
 """The input quantities of a measurement model."""
 
 import math
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Sequence
+from numbers import Real
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from .number import standard_deviation
 
 # Half-width over standard uncertainty. A limit called normal is read as two standard uncertainties.
 HALF_WIDTH = {"normal": 2.0, "rectangular": math.sqrt(3), "triangular": math.sqrt(6), "arcsine": math.sqrt(2)}
 DISTRIBUTIONS = (*HALF_WIDTH, "student")
+_RELATIVE = {"%": 1e-2, "ppm": 1e-6}
 
 
 class Input(NamedTuple):
@@ -25,6 +26,7 @@ class Input(NamedTuple):
     origin: str = ""  # a certificate, "Type A", a clause
     instrument: str = ""  # what the budget groups it under
     ensemble: str = ""  # inputs estimated from one set of observations share their degrees of freedom
+    beta: float = 0.0  # of a trapezoidal distribution: the width of its top over that of its base
 
 
 class Linked(NamedTuple):
@@ -41,6 +43,17 @@ class Linked(NamedTuple):
     def u(self) -> float:
         return math.hypot(*(sensitivity * each.u for each, sensitivity in self.sensitivities))
 
+    @property
+    def in_ensemble(self) -> bool:
+        """Whether it is one of several correlated inputs, and not a certified result."""
+        return bool(self.sensitivities and self.sensitivities[0][0].ensemble)
+
+    def as_input(self) -> Input:
+        """As a whole, with what it depends on left out."""
+        dof = self.sensitivities[0][0].dof if self.in_ensemble else math.inf
+        shape = "normal" if dof == math.inf else "student"
+        return Input(self.id, self.value, self.u, self.unit, shape, dof, self.origin, self.instrument)
+
 
 class Change(NamedTuple):
     """A what-if on one input. What is None stays as it is; `u` is the standard uncertainty."""
@@ -49,27 +62,59 @@ class Change(NamedTuple):
     u: float | None = None
     distribution: str | None = None
 
-    def _given(self) -> dict[str, Any]:
+    def given(self) -> dict[str, Any]:
         return {key: new for key, new in self._asdict().items() if new is not None}
 
     def followed_by(self, later: "Change") -> "Change":
-        return self._replace(**later._given())
+        return self._replace(**later.given())
 
     def applied_to(self, original: Input) -> Input:
         if self.u is not None and not 0 <= self.u < math.inf:
             raise ValueError(f"{original.id}: a standard uncertainty cannot be {self.u}")
         if self.value is not None and not math.isfinite(self.value):
             raise ValueError(f"{original.id}: a value cannot be {self.value}")
-        if self.distribution not in (None, *DISTRIBUTIONS):
+        if self.distribution not in (None, original.distribution, *DISTRIBUTIONS):
             raise ValueError(f"{original.id}: the distribution must be one of {', '.join(DISTRIBUTIONS)}")
-        return original._replace(**self._given())
+        return original._replace(**self.given())
+
+
+def half_width(distribution: str, beta: float = 0.0) -> float:
+    """Over the standard uncertainty. The trapezoid's is from GUM 4.3.9."""
+    return math.sqrt(6 / (1 + beta**2)) if distribution == "trapezoidal" else HALF_WIDTH[distribution]
+
+
+def finite(name: str, readings: Iterable[float]) -> list[float]:
+    numbers = [float(each) for each in readings]
+    for position, each in enumerate(numbers, 1):
+        if not math.isfinite(each):
+            raise ValueError(f"{name}: reading {position} is {each}, and not a finite number")
+    return numbers
+
+
+def absolute(amount: float | str | None, value: float, unit: str) -> float | None:
+    """An uncertainty in the input's unit. As text it may be relative to the value, in % or ppm."""
+    if not isinstance(amount, str):
+        return amount
+    found = re.fullmatch(r"\s*±?\s*(\d*\.?\d+(?:[eE][+-]?\d+)?)\s*(.*?)\s*", amount)
+    if found and found[2] in ("", unit):
+        return float(found[1])
+    if not found or found[2] not in _RELATIVE:
+        raise ValueError(f"'{amount}' must be a number in the input's own unit, or in % or ppm of its value")
+    if not value:
+        raise ValueError(f"'{amount}' is relative, but the value is zero; give it in the input's own unit")
+    return float(found[1]) * _RELATIVE[found[2]] * abs(value)
 
 
 def standard_uncertainty(
-    u: float | None, U: float | None, k: float | None, mpe: float | None, distribution: str | None
+    u: float | None,
+    U: float | None,
+    k: float | None,
+    mpe: float | None,
+    distribution: str | None,
+    beta: float | None = None,
 ) -> tuple[float, str]:
     """u and its distribution, from whichever way the uncertainty was stated (GUM 4.3)."""
-    if distribution is not None and distribution not in HALF_WIDTH:
+    if distribution not in (None, *HALF_WIDTH) and (distribution != "trapezoidal" or beta is None):
         raise ValueError(f"the distribution must be one of {', '.join(HALF_WIDTH)}")
     given = [amount for amount in (u, U, mpe) if amount is not None]
     if len(given) > 1:
@@ -80,7 +125,7 @@ def standard_uncertainty(
         raise ValueError("an uncertainty must be finite and not negative")
     if mpe is not None:
         distribution = distribution or "rectangular"
-        return mpe / HALF_WIDTH[distribution], distribution
+        return mpe / half_width(distribution, beta or 0.0), distribution
     if U is not None and k is not None:
         if not k > 0:
             raise ValueError("k must be above zero")
@@ -92,56 +137,39 @@ def stated(
     name: str,
     value: float,
     *,
-    u: float | None = None,
-    U: float | None = None,
+    u: float | str | None = None,
+    U: float | str | None = None,
     k: float | None = None,
-    mpe: float | None = None,
+    mpe: float | str | None = None,
     distribution: str | None = None,
+    beta: float | None = None,
     dof: float = math.inf,
     unit: str = "",
     origin: str = "",
 ) -> Input:
-    """A Type B input with `u`, or `U` and `k`, or the half-width `mpe`. With none of them it is exact."""
-    if not dof > 0:
-        raise ValueError("dof must be above zero")
-    u, distribution = standard_uncertainty(u, U, k, mpe, distribution)
-    return Input(name, value, u, unit, distribution, dof, origin)
+    """A Type B input with `u`, or `U` and `k`, or the half-width `mpe`. With none of them it is exact.
+
+    Each may be relative, as `"0.025 %"`. A `trapezoidal` distribution needs `beta`, its top's width over its base's.
+    """
+    try:
+        if not isinstance(value, Real) or not math.isfinite(value):
+            raise ValueError(f"the value must be a finite number, not {value!r}")
+        if not dof > 0:
+            raise ValueError("dof must be above zero")
+        if (distribution == "trapezoidal") != (beta is not None) or not 0 <= (beta or 0) <= 1:
+            raise ValueError("a trapezoidal distribution, and no other, needs a beta from 0 to 1")
+        u, U, mpe = (absolute(each, value, unit) for each in (u, U, mpe))
+        u, distribution = standard_uncertainty(u, U, k, mpe, distribution, beta)
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+    return Input(name, value, u, unit, distribution, dof, origin, beta=beta or 0.0)
 
 
 def mean_of(name: str, readings: Sequence[float], *, unit: str = "") -> Input:
     """A Type A input: the mean, with s/√n and n − 1 degrees of freedom (GUM 4.2)."""
+    readings = finite(name, readings)
     n = len(readings)
     if n < 2:
         raise ValueError(f"{name}: a Type A evaluation needs at least two readings")
     u = standard_deviation(readings) / math.sqrt(n)
     return Input(name, math.fsum(readings) / n, u, unit, "student", n - 1, "Type A")
-
-
-def correlated(inputs: Sequence[Input], correlation: Sequence[Sequence[float]]) -> list[Linked]:
-    """Jointly normal inputs with the given correlation matrix (GUM 5.2), or jointly t if their dof is finite."""
-    matrix = np.asarray(correlation, dtype=float)
-    if matrix.shape != (len(inputs),) * 2 or not np.allclose(matrix, matrix.T) or not np.allclose(matrix.diagonal(), 1):
-        raise ValueError("the correlation matrix must be symmetric, with a row per input and ones on its diagonal")
-    if len({each.dof for each in inputs}) > 1:
-        raise ValueError("correlated inputs must have the same degrees of freedom")
-    if any(each.distribution not in ("normal", "student") for each in inputs):
-        raise ValueError("a correlation matrix defines only normal inputs; write a shared error as an input of its own")
-    variances, axes = np.linalg.eigh(matrix)
-    if variances.min() < -1e-9:
-        raise ValueError("these correlations are impossible together: the matrix is not positive semi-definite")
-    loadings = axes * np.sqrt(variances.clip(0))
-    ensemble = "+".join(each.id for each in inputs)
-    factors = [Input(f"{ensemble}#{j}", 0.0, 1.0, dof=inputs[0].dof, ensemble=ensemble) for j in range(len(inputs))]
-    return [
-        Linked(each.id, each.value, each.unit, tuple(zip(factors, (each.u * row).tolist(), strict=True)), each.origin)
-        for each, row in zip(inputs, loadings, strict=True)
-    ]
-
-
-def simultaneous_means(readings: Mapping[str, Sequence[float]]) -> list[Linked]:
-    """Type A means of quantities that were read together, with their observed correlation (GUM 5.2.3)."""
-    means = [mean_of(name, values) for name, values in readings.items()]
-    with np.errstate(invalid="ignore"):  # a constant series correlates with nothing
-        matrix = np.nan_to_num(np.atleast_2d(np.corrcoef(np.array(list(readings.values())))))
-    np.fill_diagonal(matrix, 1.0)
-    return correlated(means, matrix.tolist())

@@ -4,15 +4,16 @@ import inspect
 import math
 from collections.abc import Callable
 
-from .budget import Budget
+from .budget import COVERAGE, Budget
 from .inputs import Input, Linked
 from .montecarlo import MonteCarlo, monte_carlo
 from .number import Number
+from .own_function import evaluated
 from .propagation import FirstOrder, Propagation
 
 
 class Model:
-    """An equation and its inputs, matched by name. Write it with operators and this package's `exp`, `sqrt` and so on.
+    """An equation and its inputs, matched by name. Write it as for plain numbers, with NumPy's functions or ours.
 
     An error shared between readings is one input that the equation uses for each of them.
     """
@@ -23,23 +24,32 @@ class Model:
             raise ValueError("two inputs have the same name")
 
     def __call__(self, propagation: Propagation) -> Number:
-        numbers = {each.id: propagation.number(self._repeated(each, propagation)) for each in self.inputs}
+        runs = propagation.scenario.runs
+        numbers = {each.id: propagation.number(_repeated(each, runs) if runs else each) for each in self.inputs}
         try:
-            return self.equation(**numbers)
+            return evaluated(self.equation, numbers)
         except TypeError:
             inspect.signature(self.equation).bind(**numbers)  # names the missing or stray input
             raise
 
-    @staticmethod
-    def _repeated(each: Input | Linked, propagation: Propagation) -> Input | Linked:
-        runs = propagation.scenario.runs
-        if runs and isinstance(each, Input) and each.origin == "Type A":
-            return each._replace(u=each.u * math.sqrt((each.dof + 1) / runs), dof=runs - 1)
-        return each
-
     def budget(self) -> Budget:
         return Budget(self(FirstOrder()), self.unit)
 
-    def monte_carlo(self, trials: int | None = None, *, seed: int = 1, digits: int = 2) -> MonteCarlo:
+    def monte_carlo(
+        self, trials: int | None = None, *, seed: int = 1, digits: int = 2, coverage: float = COVERAGE
+    ) -> MonteCarlo:
         """Propagate the distributions, with an adaptive number of trials unless one is given."""
-        return monte_carlo(self, trials=trials, seed=seed, digits=digits)
+        return monte_carlo(self, trials=trials, seed=seed, digits=digits, coverage=coverage)
+
+
+def _repeated(quantity: Input | Linked, runs: int) -> Input | Linked:
+    """A Type A mean as that many runs with the same scatter would give it."""
+
+    def of_more_runs(mean: Input) -> Input:
+        return mean._replace(u=mean.u * math.sqrt((mean.dof + 1) / runs), dof=runs - 1)
+
+    if quantity.origin != "Type A":
+        return quantity
+    if isinstance(quantity, Input):
+        return of_more_runs(quantity)
+    return quantity._replace(sensitivities=tuple((of_more_runs(each), slope) for each, slope in quantity.sensitivities))

@@ -10,13 +10,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from .budget import Budget
-from .inputs import HALF_WIDTH, Input
+from .budget import COVERAGE, Budget, NoDerivative, student_t
+from .inputs import Input, half_width
 from .number import Number
 from .propagation import FirstOrder, Measurand, Propagation, Scenario
 from .rounding import places_for
 
-COVERAGE = 0.95
 FEWEST_TRIALS, MOST_TRIALS = 1_000, 10_000_000
 BLOCK = 50_000  # small enough for a model's intermediate arrays to stay in the processor's cache
 _BINS = 60
@@ -50,17 +49,19 @@ class Sampling(Propagation):
                     self._student_scales[group] = np.sqrt(quantity.dof / random.chisquare(quantity.dof, size))
                 trials *= self._student_scales[group]
             return trials, quantity.u, 0.0
-        half_width, trials = quantity.u * HALF_WIDTH[shape], random.random(size)
+        reach, trials = quantity.u * half_width(shape, quantity.beta), random.random(size)
         if shape == "rectangular":
-            return trials, 2 * half_width, -half_width
+            return trials, 2 * reach, -reach
         if shape == "triangular":
-            return trials + random.random(size), half_width, -half_width
-        return np.cos(np.pi * trials), half_width, 0.0
+            return trials + random.random(size), reach, -reach
+        if shape == "trapezoidal":  # 6.4.4
+            return (1 + quantity.beta) * trials + (1 - quantity.beta) * random.random(size), reach, -reach
+        return np.cos(np.pi * trials), reach, 0.0
 
 
 @dataclass(frozen=True)
 class MonteCarlo:
-    """The distribution of a result. Intervals cover 95 %.
+    """The distribution of a result. Intervals have the probability `coverage`.
 
     A Type A input of under four runs has no variance, so `u` then never settles: compare the intervals.
     """
@@ -71,26 +72,27 @@ class MonteCarlo:
     u: float
     symmetric: tuple[float, float]
     shortest: tuple[float, float]
-    first_order: tuple[float, float]  # value ± U95
+    first_order: tuple[float, float]  # NaN for a model with no derivative
     tolerance: float  # δ of 7.9.2
     validated: bool  # clause 8: both ends of the first-order interval lie within δ of the symmetric one's
     converged: bool | None  # None with a fixed number of trials
     edges: list[float] = field(repr=False)
     density: list[float] = field(repr=False)
+    coverage: float = COVERAGE
 
 
 def _tolerance(u: float, digits: int) -> float:
     return 0.5 * 10.0 ** -places_for(u, digits) if u else 0.0
 
 
-def _tails(values: Trials) -> tuple[Trials, Trials]:
-    """The lowest and highest 5 %, in order: the ends of every 95 % interval, pair by pair (7.7).
+def _tails(values: Trials, coverage: float) -> tuple[Trials, Trials]:
+    """The lowest and highest trials, in order: the ends of every interval of that coverage, pair by pair (7.7).
 
     Sorting all the trials would take longer than drawing them, so a sample shows roughly where the tails begin.
     """
-    count = len(values) - int(COVERAGE * len(values) + 0.5)
+    count = len(values) - int(coverage * len(values) + 0.5)
     sample = np.sort(values[:: max(len(values) // 5000, 1)])
-    cut = int(1.25 * (1 - COVERAGE) * len(sample))
+    cut = int(1.25 * (1 - coverage) * len(sample))
     low, high = values[values <= sample[cut]], values[values >= sample[-cut - 1]]
     return np.sort(low if len(low) >= count else values)[:count], np.sort(high if len(high) >= count else values)[
         -count:
@@ -140,14 +142,24 @@ def monte_carlo(
     trials: int | None = None,
     seed: int = 1,
     digits: int = 2,
+    coverage: float = COVERAGE,
     block: int = BLOCK,
     threads: int | None = None,
 ) -> MonteCarlo:
     """Run `trials` trials or, with None, as many as make the interval stable to `digits` digits of u."""
     if trials is not None and not FEWEST_TRIALS <= trials <= MOST_TRIALS:
         raise ValueError(f"trials must be from {FEWEST_TRIALS} to {MOST_TRIALS}, not {trials}")
-    budget = Budget(measurand(FirstOrder(scenario)))
-    linear = (budget.value - budget.U95, budget.value + budget.U95)
+    student_t(math.inf, coverage)  # refuses what is no probability
+    if (trials or block) * (1 - coverage) < 10:
+        raise ValueError(f"too few trials would lie outside an interval of {coverage}; give a larger number of them")
+    try:
+        budget = Budget(measurand(FirstOrder(scenario)))
+        linear, u_linear = (
+            (budget.value - budget.expanded(coverage), budget.value + budget.expanded(coverage)),
+            budget.u,
+        )
+    except NoDerivative:
+        linear, u_linear = (math.nan, math.nan), 0.0
     values = np.empty(int(trials or MOST_TRIALS))  # pages that are never written take no memory
 
     def fill(numbered: tuple[int, Trials]) -> None:
@@ -168,18 +180,18 @@ def monte_carlo(
         intervals: list[tuple[float, float]] = []
         for number, part in enumerate(_blocks(values, block)):
             fill((number, part))
-            intervals.append(_symmetric(*_tails(part)))
-            if converged := _stable(intervals, linear, _tolerance(budget.u or float(part.std()), digits)):
+            intervals.append(_symmetric(*_tails(part, coverage)))
+            if converged := _stable(intervals, linear, _tolerance(u_linear or float(part.std()), digits)):
                 values = values[: (number + 1) * block]
                 break
-    tails = _tails(values)
+    tails = _tails(values, coverage)
     centre = float(values.mean())
     u = math.sqrt(math.fsum(np.square(part - centre).sum() for part in _blocks(values, BLOCK)) / (len(values) - 1))
     symmetric = _symmetric(*tails)
-    tolerance = _tolerance(budget.u or u, digits)
+    tolerance = _tolerance(u_linear or u, digits)
     validated = all(abs(ours - theirs) <= tolerance for ours, theirs in zip(linear, symmetric, strict=True))
     edges, density = _histogram(values, symmetric)
     return MonteCarlo(
         len(values), seed, centre, u, symmetric, _shortest(*tails), linear, tolerance, validated, converged, edges,
-        density,
+        density, coverage,
     )  # fmt: skip

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from uncertainties import UFloat, umath
+from uncertainties.core import to_affine_scalar
 
 Number: TypeAlias = Any
 """A float, an `uncertainties` number or a NumPy array."""
@@ -29,23 +30,55 @@ def settled(x: Number) -> Number:
     return x
 
 
-def _for_any_number(name: str) -> Callable[[Number], Number]:
-    on_array, on_uncertain, on_float = getattr(np, name), getattr(umath, name), getattr(math, name)
+def _for_any_number(name: str) -> Callable[..., Number]:
+    on_array, on_uncertain, on_float = getattr(np, _IN_NUMPY.get(name, name)), getattr(umath, name), getattr(math, name)
 
-    def function(x: Number) -> Number:
-        if isinstance(x, UFloat):
-            return on_uncertain(x)
-        return on_array(x) if isinstance(x, np.ndarray) else on_float(x)
+    def function(*operands: Number) -> Number:
+        if all(isinstance(each, int | float) for each in operands):
+            return on_float(*operands)
+        if all(isinstance(each, int | float | UFloat) for each in operands):
+            return on_uncertain(*operands)
+        return on_array(*operands)
 
     function.__name__ = name
     return function
 
 
+_IN_NUMPY = {"asin": "arcsin", "acos": "arccos", "atan": "arctan", "atan2": "arctan2"}
 exp = _for_any_number("exp")
 log = _for_any_number("log")
 sqrt = _for_any_number("sqrt")
 sin = _for_any_number("sin")
 cos = _for_any_number("cos")
+atan2 = _for_any_number("atan2")
+
+# np.sqrt(x) calls x.sqrt() on an object that it does not know, and `uncertainties` leaves these methods out.
+for _name in (
+    *("sqrt", "exp", "expm1", "log", "log10", "log1p", "hypot", "radians", "degrees"),
+    *("sin", "cos", "tan", "sinh", "cosh", "tanh", *_IN_NUMPY),
+):
+    setattr(UFloat, _IN_NUMPY.get(_name, _name), _for_any_number(_name))
+
+
+def magnitude(x: Number) -> Number:
+    """|x|. `abs` is deprecated for uncertain numbers."""
+    if isinstance(x, UFloat):
+        return x if x.nominal_value >= 0 else -x
+    if getattr(x, "dtype", None) == np.dtype(object):
+        return np.frompyfunc(magnitude, 1, 1)(x)
+    return abs(x)
+
+
+def largest(values: Iterable[Number]) -> Number:
+    """`max`: of uncertain numbers by their estimates, and of arrays element by element."""
+    members = list(values)
+    if any(isinstance(each, np.ndarray) for each in members):
+        return np.maximum.reduce(np.broadcast_arrays(*members))
+    return max(members, key=nominal)
+
+
+def as_uncertain(x: Number) -> Number:
+    return to_affine_scalar(x)
 
 
 def total(values: Iterable[Number]) -> Number:

@@ -12,10 +12,12 @@ from .number import Number, nominal, standard_deviation, total
 
 
 class Scenario(NamedTuple):
-    """Changes to inputs by identifier, and a number of runs to assume for every Type A mean."""
+    """What is to be assumed otherwise than it was."""
 
-    changes: Mapping[str, Change] = {}
-    runs: int | None = None
+    changes: Mapping[str, Change] = {}  # to inputs, by identifier
+    runs: int | None = None  # for every Type A mean
+    equations: Mapping[Callable[..., Number], Callable[..., Number]] = {}  # the user's own, in place of these
+    keeps_correlation: bool = True  # of a standard whose u is changed; release 0.1.0 did not
 
 
 class Propagation(ABC):
@@ -44,7 +46,8 @@ class Propagation(ABC):
     def scatter(self, zero: Input, values: Sequence[Number], resolution: float = 0.0) -> Number:
         """The error of a mean of `values`: s/√n, or the standard uncertainty `resolution` where that is larger."""
         spread = standard_deviation([nominal(value) for value in values]) if len(values) > 1 else 0.0
-        spread *= spread > 1e-13 * abs(nominal(values[0]))  # runs that differ by rounding noise are equal
+        if spread <= 1e-13 * abs(nominal(values[0])):  # runs that differ by rounding noise are equal
+            spread = 0.0
         n = self.runs(len(values))
         if resolution > spread / math.sqrt(n):
             return self.number(zero._replace(u=resolution, distribution="triangular", origin="resolution"))
@@ -60,9 +63,9 @@ class Propagation(ABC):
 
     def _link(self, link: Linked) -> Number:
         change = self.scenario.changes.get(link.id, Change())
-        if change.u is not None or change.distribution:  # no longer the certified quantity, so it stands alone
-            alone = Input(link.id, link.value, link.u, link.unit, origin=link.origin, instrument=link.instrument)
-            return self._input(alone)
+        whole = change.applied_to(link.as_input()) if change.given() else None
+        if whole and self._stands_alone(link, change):
+            return self._input(whole)
         terms, used = [], []
         for ancestor, sensitivity in link.sensitivities:
             number, known = self.number(ancestor), self.inputs[ancestor.id]
@@ -71,9 +74,23 @@ class Propagation(ABC):
                 ancestor, sensitivity = known, sensitivity * (ancestor.u / known.u)
             terms.append(sensitivity * (number - ancestor.value))
             used.append((known, sensitivity))
-        value = link.value if change.value is None else change.value
-        self.links[link.id] = link._replace(value=value, sensitivities=tuple(used))
-        return self._trace(self.links[link.id], total([value, *terms]))
+        link = link._replace(value=whole.value if whole else link.value, sensitivities=tuple(used))
+        if whole and change.u is not None:
+            if not link.u:
+                return self._input(whole)
+            scale = change.u / link.u  # every part alike, so that its correlations stay
+            terms = [nominal(term) + scale * (term - nominal(term)) for term in terms]
+            link = link._replace(sensitivities=tuple((each, scale * slope) for each, slope in used))
+        self.links[link.id] = link
+        return self._trace(link, total([link.value, *terms]))
+
+    def _stands_alone(self, link: Linked, change: Change) -> bool:
+        """A certified quantity with another distribution is no longer that quantity."""
+        if not link.in_ensemble:
+            return bool(change.distribution) or (change.u is not None and not self.scenario.keeps_correlation)
+        if change.distribution not in (None, "normal", "student"):
+            raise ValueError(f"{link.id}: it is correlated with other inputs, which only a normal one can be")
+        return False
 
 
 class FirstOrder(Propagation):
@@ -85,6 +102,11 @@ class FirstOrder(Propagation):
     def _trace(self, link: Linked, number: Number) -> Number:
         # A variable with no uncertainty changes nothing, but its derivative is the sensitivity to the link as a whole.
         return number + Variable(0.0, 0.0, tag=link)
+
+
+def is_traceable(number: Number) -> bool:
+    """Whether all its uncertainty comes from a propagation's inputs."""
+    return all(isinstance(variable.tag, Input | Linked) for variable in getattr(number, "derivatives", ()))
 
 
 Measurand = Callable[[Propagation], Number]

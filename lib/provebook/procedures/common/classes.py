@@ -1,9 +1,9 @@
 """What the class of a tank or of weights permits."""
 
+from ...basis.releases import applies
 from ...jobs.equipment import Entry
 from ...jobs.fields import class_name
 from ...jobs.quantities import Uncertainty
-from ...releases import applies
 from ...uncertainty.inputs import HALF_WIDTH
 
 TANK_MPE = {"1": 0.005, "2": 0.025, "3": 0.1}  # %, JJG 259 table 1

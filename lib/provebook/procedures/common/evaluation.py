@@ -6,19 +6,21 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, Generic, TypeVar
 
+from ...basis.errors import BadInput
+from ...basis.releases import applies
 from ...jobs.equipment import Entry
-from ...jobs.errors import BadInput
-from ...jobs.headers import column_named
 from ...jobs.loading import Verification
 from ...jobs.quantities import Quantity, Uncertainty
 from ...jobs.schema import Job
-from ...jobs.tables import Row, Table
-from ...jobs.units import RELATIVE, convert
 from ...properties import OutOfRange
+from ...sheets.headers import column_named
+from ...sheets.tables import Row, Table
+from ...sheets.units import RELATIVE, convert
 from ...uncertainty.inputs import HALF_WIDTH, Change, Input
 from ...uncertainty.number import Number, interpolate, mean, nominal, settled
 from ...uncertainty.propagation import Propagation, Scenario
 from .classes import class_limit
+from .steps import Steps
 
 AnyJob = TypeVar("AnyJob", bound=Job)
 PULSE_RESOLUTION = 6**-0.5  # a count or a register is the difference of two readings, each ±½ step
@@ -37,7 +39,8 @@ def scenario_of(verification: Verification, scenario: Scenario | None = None) ->
     for name, change in [*stored.items(), *asked.changes.items()]:
         identifier = full_name(verification, name)
         changes[identifier] = changes.get(identifier, Change()).followed_by(change)
-    return Scenario(changes, asked.runs or (saved.runs if saved else None))
+    runs = asked.runs or (saved.runs if saved else None)
+    return Scenario(changes, runs, asked.equations, applies("what_if_correlation"))
 
 
 class Evaluation(Generic[AnyJob]):
@@ -45,6 +48,7 @@ class Evaluation(Generic[AnyJob]):
         self.verification, self.propagation, self.tables = verification, propagation, verification.tables
         job: Any = verification.job
         self.job: AnyJob = job
+        self.steps = Steps(propagation)
         self.instruments: dict[tuple[str, str], list[str]] = defaultdict(list)  # by table and column
         self.unread: list[tuple[str, str]] = []  # instrument, and a column of its `reads` that no table has
         self.exact_columns: dict[str, None] = {}
@@ -96,7 +100,7 @@ class Evaluation(Generic[AnyJob]):
         try:
             yield
         except ValueError as error:
-            raise self.verification.bad(f"{error}{f' (for {about})' * bool(about)}", *keys) from None
+            raise self.verification.bad(f"{error} (for {about})" if about else str(error), *keys) from None
 
     @contextmanager
     def at(self, table: Table, row: Row) -> Iterator[None]:
@@ -169,10 +173,10 @@ class Evaluation(Generic[AnyJob]):
             number = self.deviated(number, unit, f"extra.{name}", stated, name)
         return settled(number)
 
-    def mean_of_runs(self, name: str, values: Sequence[Number], unit: str, step: float = 0.0) -> Number:
-        """The mean with its scatter. `step` is what one pulse or scale division amounts to."""
+    def with_scatter(self, name: str, centre: Number, values: Sequence[Number], unit: str, step: float = 0.0) -> Number:
+        """The values' mean, `centre`, with its scatter. `step` is what one pulse or scale division amounts to."""
         zero = Input(self.own(f"{name}.scatter"), 0.0, unit=unit, instrument="(scatter)")
-        return settled(mean(values) + self.propagation.scatter(zero, values, step * PULSE_RESOLUTION))
+        return settled(centre + self.propagation.scatter(zero, values, step * PULSE_RESOLUTION))
 
     def runs(self, counted: int) -> int:
         return self.propagation.runs(counted)

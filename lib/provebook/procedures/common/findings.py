@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
-from ...releases import applies
+from ...basis.releases import applies
+from ...results.content import Judgement, Outcome, Relation, Verdict
 
-Outcome = Literal["pass", "fail", "invalid", "warning", "note"]
-Relation = Literal["<=", "<", ">=", ">"]
 GENERAL = "—"  # the clause of a finding that rests on no regulation
 INSPECTION = "inspection"
 
@@ -38,6 +37,29 @@ class Finding:
     lower_limit: float | None = None
     basis: str = ""  # INSPECTION; or, for a rule with no data, "attested" or "unattested"
     values: dict[str, Any] = field(default_factory=dict)  # for the message
+
+    def stored(self) -> Judgement:
+        entry = Judgement(
+            clause=self.clause,
+            outcome=self.outcome,
+            observed=self.observed,
+            limit=self.limit,
+            unit=self.unit,
+            rule=self.rule,
+        )
+        if self.relation:
+            entry["relation"] = self.relation
+        if self.lower_limit is not None:
+            entry["lower_limit"] = self.lower_limit
+        if self.subject:
+            entry["subject"] = self.subject
+        if self.basis:
+            entry["basis"] = self.basis
+        if self.values:
+            entry["values"] = self.values
+        if self.columns:
+            entry["columns"] = list(self.columns)
+        return entry
 
     def order(self) -> tuple[tuple[bool, int, str], ...]:
         """By clause: 5.2 before 6.10, and the appendices last."""
@@ -124,7 +146,7 @@ class Findings(list[Finding]):
             self.compare(clause, rule, None, relation, limit, unit, breach, subject)
 
 
-def verdict_of(findings: Sequence[Finding]) -> str:
+def verdict_of(findings: Sequence[Finding]) -> Verdict:
     """A failed inspection ends the test, so what was then left undone does not make it invalid."""
     if any(each.outcome == "fail" and each.basis == INSPECTION for each in findings):
         return "fail"

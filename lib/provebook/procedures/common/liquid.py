@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
+from ...basis.releases import applies
 from ...properties import OutOfRange, petroleum, water
-from ...releases import applies
 from ...uncertainty.number import Number, nominal, settled
 from .evaluation import Evaluation
 from .procedure import Result

@@ -4,8 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ...jobs.columns import TableSpec
 from ...jobs.schema import Job
+from ...sheets.columns import TableSpec
+from ...sheets.tables import Row
 from ...uncertainty.number import Number, nominal
 
 
@@ -26,12 +27,14 @@ def figure(number: Number, unit: str, upper: float | None = None) -> Result:
 class Sheet(NamedTuple):
     """Readings as they were read, beside what was calculated from them."""
 
-    rows: list[dict[str, Any]]
+    rows: list[Row]
     units: Mapping[str, str]
 
 
-def sheet_row(readings: Mapping[str, Any], **calculated: Number) -> dict[str, Any]:
-    return {**readings, **{name: nominal(number) for name, number in calculated.items() if number is not None}}
+def sheet_row(readings: Row, **calculated: Number) -> Row:
+    row = Row(readings, **{name: nominal(number) for name, number in calculated.items() if number is not None})
+    row.line = readings.line
+    return row
 
 
 @dataclass

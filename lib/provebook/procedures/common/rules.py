@@ -7,9 +7,9 @@ from typing import Any
 from ...jobs.equipment import Entry
 from ...jobs.fields import class_name
 from ...jobs.quantities import Quantity
-from ...jobs.tables import Row
-from ...jobs.text import is_plain_number
-from ...jobs.units import convert
+from ...sheets.tables import Row
+from ...sheets.text import is_plain_number
+from ...sheets.units import convert
 from ...uncertainty.budget import Budget, uncertainty_of
 from ...uncertainty.number import Number, nominal
 from .evaluation import Evaluation
@@ -61,7 +61,7 @@ def judge_equipment(evaluation: Evaluation[Any], findings: Findings, clause: str
             findings.require(
                 clause, "valid_until", entry.valid_until >= job.date, subject=name, date=str(entry.valid_until)
             )
-            if upstream and str(entry.valid_until) > upstream.results["valid_until"]:
+            if upstream and str(entry.valid_until) > (upstream.results["valid_until"] or "9999"):
                 findings.add(clause, "validity_extended", "warning", name, date=upstream.results["valid_until"])
         if upstream and entry.type != "tank" and not entry.stability:
             findings.add(GENERAL, "no_stability", "warning", name)
@@ -139,7 +139,7 @@ def judge_above_vapour_pressure(evaluation: Evaluation[Any], findings: Findings,
 
 
 def _some(texts: list[str]) -> str:
-    return ", ".join(texts[:30]) + ", …" * (len(texts) > 30)
+    return ", ".join([*texts[:30], "…"] if len(texts) > 30 else texts)
 
 
 def note_reading(evaluation: Evaluation[Any], findings: Findings) -> None:

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple, Protocol
 
+from ...basis.errors import BadInput, quoted, suggestion
 from ...jobs import ranges
-from ...jobs.columns import Column
 from ...jobs.equipment import Entry
-from ...jobs.errors import BadInput, quoted, suggestion
 from ...jobs.quantities import Quantity
-from ...jobs.tables import Row, Table
-from ...jobs.text import folded
+from ...sheets.columns import Column
+from ...sheets.tables import Row, Table
+from ...sheets.text import folded
 from ...uncertainty.number import Number, nominal, settled
 from .classes import class_limit, rectangular, tank_class_mpe
 from .evaluation import Evaluation
@@ -132,9 +132,9 @@ class Tanks:
         return Fill(name, settled(volume), evaluation.quantity(entry.expansion))
 
 
-def thermal_growth(expansion: Number, t: Number) -> Number:
-    """The relative growth of a vessel's volume from 20 °C."""
-    return expansion * (t - 20)
+def growth(expansion: Number, t: Number) -> float:
+    """The factor by which a vessel has grown from 20 °C, for the comparison with the exact physics."""
+    return 1 + nominal(expansion) * (nominal(t) - 20)
 
 
 class ProverDimensions(Protocol):
@@ -147,23 +147,14 @@ class ProverDimensions(Protocol):
 
 
 class ProverBody:
-    """How a prover's steel answers to temperature and pressure: JJG 209 (1) and (2), JJG 667 (2) and (3)."""
+    """A prover's bore, wall and steel."""
 
     def __init__(self, evaluation: Evaluation[Any], stated: ProverDimensions) -> None:
         number = evaluation.quantity
-        self._stretch = settled(number(stated.diameter) / (number(stated.modulus) * number(stated.wall_thickness)))
-        self._cubical, self._linear = number(stated.expansion), number(stated.linear_expansion)
-        self._rod = number(stated.rod_expansion)
-        self.has_rod = self._rod is not None
-
-    def thermal(self, t: Number, t_rod: Number) -> Number:
-        if self.has_rod:
-            return thermal_growth(2 * self._linear, t) + thermal_growth(self._rod, t_rod)
-        return thermal_growth(self._cubical, t)
-
-    def elastic(self, p: Number) -> Number:
-        """p·D/(E·e), with p in MPa."""
-        return p * self._stretch
+        self.diameter, self.modulus = number(stated.diameter), number(stated.modulus)
+        self.wall, self.expansion = number(stated.wall_thickness), number(stated.expansion)
+        self.linear_expansion, self.rod_expansion = number(stated.linear_expansion), number(stated.rod_expansion)
+        self.has_rod = self.rod_expansion is not None
 
 
 def weights_density(evaluation: Evaluation[Any], scale: Entry | None) -> Number:
@@ -179,8 +170,3 @@ def ambient_air(evaluation: Evaluation[Any], formula: Callable[[Number, Number, 
         )
     with evaluation.stating("ambient"):
         return formula(*map(evaluation.quantity, (ambient.temperature, ambient.pressure, ambient.humidity)))
-
-
-def buoyancy_factor(air: Number, liquid: Number, weights: Number) -> Number:
-    """True mass over a scale's indication. All three are densities."""
-    return (1 - air / weights) / (1 - air / liquid)

@@ -4,7 +4,8 @@ import datetime
 from collections.abc import Iterable
 
 from ...jobs.news import PREVIOUS, News
-from .findings import Findings, Outcome
+from ...results.content import Outcome
+from .findings import Findings
 from .validity import last_day
 
 SCALE_CHECK_MONTHS = 12  # rig draft 7.6

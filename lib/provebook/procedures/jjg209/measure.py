@@ -6,15 +6,17 @@ from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from ...jobs.errors import BadInput
-from ...jobs.tables import Row, Table, grouped
+from ...basis.errors import BadInput
+from ...equations import jjg209
+from ...equations.rig import buoyancy_factor
+from ...sheets.tables import Row, Table, grouped
 from ...uncertainty.number import Number, mean, nominal, settled, total
 from ..common import standards
 from ..common.evaluation import Evaluation
 from ..common.liquid import LiquidProperties
 from ..common.procedure import Measurement, Result, Sheet, figure, sheet_row
 from ..common.standards import ProverBody
-from . import equations
+from ..common.steps import Place, in_row
 from .schema import ProverJob
 
 REPEATABILITY, REPRODUCIBILITY = 0.02, 0.05  # %, 5.1 and 5.2
@@ -29,10 +31,27 @@ class ProverMeasurement(Measurement):
 
 
 class InProver(NamedTuple):
-    t: Number
-    p: Number
-    steel: Number
-    exact_steel: float  # the factor by which the prover has grown, not linearised
+    """The conditions in the prover, and its steel, by the equations' symbols."""
+
+    symbols: dict[str, Number]
+    piston: bool
+
+    @property
+    def t(self) -> Number:
+        return self.symbols["t_p"]
+
+    @property
+    def p(self) -> Number:
+        return self.symbols["p_p"]
+
+    def growth(self) -> float:
+        """The factor by which the steel has grown, with its thermal and elastic parts multiplied and not added."""
+        steel = {name: nominal(each) for name, each in self.symbols.items()}
+        counted = jjg209.piston_master_meter if self.piston else jjg209.master_meter
+        without_liquid = {"N": 1, "k": 1, "F_l": 0, "beta_l": 0, "p_m": 0, "t_m": 0}
+        thermal = 1 - counted(**without_liquid, **steel | {"p_p": 0})
+        elastic = 1 - counted(**without_liquid, **steel) - thermal
+        return float((1 + thermal) * (1 + elastic))
 
 
 class Drawn(NamedTuple):
@@ -55,6 +74,7 @@ class _Draws:
     def __init__(self, evaluation: Evaluation[ProverJob], measurement: ProverMeasurement) -> None:
         self.evaluation, self.measurement, self.job = evaluation, measurement, evaluation.job
         self.liquid = LiquidProperties(evaluation)
+        self.k_factor: Number = 1.0
 
     def measure(self) -> None:
         evaluation, measurement, item = self.evaluation, self.measurement, self.job.item
@@ -62,14 +82,14 @@ class _Draws:
         if method == "volumetric":
             self.tanks = standards.Tanks(evaluation)
             measurement.references = self.tanks.volumes
-        divisor, exact_divisor = self._k_factor() if method == "master_meter" else (1.0, 1.0)
-        if "runs" not in evaluation.tables or divisor is None:
+        self.k_factor, exact_k_factor = self._k_factor() if method == "master_meter" else (1.0, 1.0)
+        if "runs" not in evaluation.tables or self.k_factor is None:
             return
         draw = {"volumetric": self._fill, "gravimetric": self._weighing, "master_meter": self._count}[method]
-        volume, physical = self._series("runs", ProverBody(evaluation, item), draw, divisor, "volume", "L")
+        volume, physical = self._series("runs", ProverBody(evaluation, item), draw, 1.0, "volume", "L")
         volume = evaluation.with_extra(volume, "L")
         measurement.results = {"volume": Result(volume, "L")} | measurement.results | self.liquid.results()
-        measurement.main, measurement.physical = ["results.volume"], {"results.volume": physical / exact_divisor}
+        measurement.main, measurement.physical = ["results.volume"], {"results.volume": physical / exact_k_factor}
         if "runs" in measurement.repeatabilities:
             measurement.results["repeatability"] = figure(measurement.repeatabilities["runs"], "%", REPEATABILITY)
         self._against_previous(volume)
@@ -98,16 +118,21 @@ class _Draws:
             physical.append(sum(each.physical for _, _, each in drawn))
             per_run = {"run_volume" if unit == "L" else "run_k_factor": values[-1]}
             for row, inside, each in drawn:
-                share = {"row_volume": nominal(each.amount) / nominal(divisor)} if len(run) > 1 and unit == "L" else {}
+                share = {"row_volume": each.amount} if len(run) > 1 and unit == "L" else {}
                 self.measurement.amounts.setdefault(name, {})[row.line] = nominal(each.amount)
                 rows.append(sheet_row(row, t_prover=inside.t, **each.shown, **share, **per_run))
             if "pulses" in table.columns:
                 steps.append(step * len(run) ** 0.5 * nominal(values[-1]) / sum(row["pulses"] for row in run))
         self.measurement.sheets[name] = Sheet(rows, _UNITS)
+        centre = settled(evaluation.steps.apply(jjg209.mean_volume, Place(name), V=values))
         if len(values) > 1:
-            runs = evaluation.runs(len(values))
-            self.measurement.repeatabilities[name] = equations.repeatability([nominal(v) for v in values], runs)
-        return evaluation.mean_of_runs(what, values, unit, fmean(steps or [0.0])), fmean(physical)
+            self.measurement.repeatabilities[name] = self._repeatability(Place(name), values, nominal(centre))
+        return evaluation.with_scatter(what, centre, values, unit, fmean(steps or [0.0])), fmean(physical)
+
+    def _repeatability(self, place: Place, values: list[Number], centre: float) -> float:
+        apply, t_95 = self.evaluation.steps.apply, jjg209.coverage_factor(self.evaluation.runs(len(values)))
+        sigma = apply(jjg209.standard_deviation, place, V=[nominal(each) for each in values], V_bar=centre)
+        return float(apply(jjg209.repeatability, place, t_95=t_95, sigma=sigma, V_bar=centre))
 
     def _check_directions(self, table: Table, run: list[Row]) -> None:
         """7.3.4: a bidirectional run is the sum of both directions; any other has one."""
@@ -118,33 +143,37 @@ class _Draws:
             wanted = len(table.groups("direction"))
         if passes != wanted:
             reason = "needs both directions, forward and reverse" if wanted == 2 else "has both directions"
-            kind = f", but the prover is {self.job.item.type}" * (wanted == 1)
+            kind = f", but the prover is {self.job.item.type}" if wanted == 1 else ""
             raise BadInput(f"{table.where(run[0])}, column direction: run {run[0]['run']} {reason}{kind}")
 
     def _in_prover(self, table: Table, row: Row, body: ProverBody) -> InProver:
         t = self.evaluation.mean_reading(table, row, "t_inlet", "t_outlet")
         p = self.evaluation.reading(table, row, "pressure")
-        thermal = body.thermal(t, self.evaluation.reading(table, row, "t_rod") if body.has_rod else None)
-        elastic = body.elastic(p)
-        return InProver(t, p, thermal + elastic, (1 + nominal(thermal)) * (1 + nominal(elastic)))
+        symbols = {"t_p": t, "p_p": p, "D": body.diameter, "E": body.modulus, "e": body.wall}
+        if body.has_rod:
+            t_rod = self.evaluation.reading(table, row, "t_rod")
+            symbols |= {"alpha_p": body.linear_expansion, "alpha_r": body.rod_expansion, "t_r": t_rod}
+        else:
+            symbols["beta_p"] = body.expansion
+        return InProver(symbols, body.has_rod)
 
-    def _from_open_vessel(self, t_standard: Number, inside: InProver) -> tuple[Number, float]:
-        """The correction of (1) to (4), with β_w at the mean temperature and F_w at t_p; and the exact factor."""
+    def _from_open_vessel(self, t_standard: Number, inside: InProver) -> tuple[dict[str, Number], float]:
+        """What (1) to (4) share, with β_w at the mean temperature and F_w at t_p; and their bracket's exact value."""
         expansion, squeezing = self.liquid.expansion((inside.t + t_standard) / 2), self.liquid.compressibility(inside.t)
-        correction = equations.to_standard_conditions(
-            expansion, inside.t - t_standard, squeezing, inside.p, inside.steel
-        )
-        return correction, self.liquid.swelling((t_standard, 0.0), (inside.t, inside.p)) / inside.exact_steel
+        symbols = inside.symbols | {"t_s": t_standard, "beta_w": expansion, "F_w": squeezing}
+        return symbols, self.liquid.swelling((t_standard, 0.0), (inside.t, inside.p)) / inside.growth()
 
     def _fill(self, table: Table, row: Row, inside: InProver) -> Drawn:
         fill, t_standard = self.tanks.fill(table, row), self.evaluation.reading(table, row, "t_standard")
-        correction, exact = self._from_open_vessel(t_standard, inside)
-        growth = standards.thermal_growth(fill.expansion, t_standard)
+        symbols, exact = self._from_open_vessel(t_standard, inside)
+        equation = jjg209.piston_waterdraw if inside.piston else jjg209.waterdraw
+        volume = self.evaluation.steps.apply(
+            equation, in_row(table, row), V_s=fill.volume, beta_s=fill.expansion, **symbols
+        )
         drawn = self.measurement.drawn.setdefault((row["run"], row.get("direction")), defaultdict(float))
         drawn[fill.tank] += nominal(fill.volume)
-        physical = nominal(fill.volume) * (1 + nominal(growth)) * exact
-        shown = {} if "volume" in row else {"fill_volume": fill.volume}
-        return Drawn(equations.volumetric(fill.volume, growth, correction), physical, shown)
+        physical = nominal(fill.volume) * standards.growth(fill.expansion, t_standard) * exact
+        return Drawn(volume, physical, {} if "volume" in row else {"fill_volume": fill.volume})
 
     def _weighing(self, table: Table, row: Row, inside: InProver) -> Drawn:
         evaluation = self.evaluation
@@ -156,16 +185,19 @@ class _Draws:
             evaluation.reading(table, row, "density") if measured else self.liquid.weighed_density(t_standard, name)
         )
         self.measurement.references[name] = mass
-        epsilon, air, weights = equations.DEFAULT_BUOYANCY, standards.CONVENTIONAL_AIR, standards.CONVENTIONAL_WEIGHTS
+        epsilon, air, weights = jjg209.EPSILON, standards.CONVENTIONAL_AIR, standards.CONVENTIONAL_WEIGHTS
         if "air_density" in row:
             air, weights = (
                 evaluation.reading(table, row, "air_density"),
                 standards.weights_density(evaluation, scales.get(name)),
             )
-            epsilon = equations.buoyancy(air, density, weights)
-        correction, exact = self._from_open_vessel(t_standard, inside)
-        true_mass = nominal(mass) * standards.buoyancy_factor(nominal(air), nominal(density), nominal(weights))
-        volume = equations.gravimetric(mass, density, epsilon, correction)
+            epsilon = evaluation.steps.apply(
+                jjg209.buoyancy, in_row(table, row), rho_a=air, rho_w=density, rho_we=weights
+            )
+        symbols, exact = self._from_open_vessel(t_standard, inside)
+        equation = jjg209.piston_weighing if inside.piston else jjg209.weighing
+        volume = evaluation.steps.apply(equation, in_row(table, row), M=mass, rho_w=density, epsilon=epsilon, **symbols)
+        true_mass = nominal(mass) * buoyancy_factor(nominal(air), nominal(weights), nominal(density))
         return Drawn(volume, 1000 * true_mass / nominal(density) * exact, {})
 
     def _count(self, table: Table, row: Row, inside: InProver) -> Drawn:
@@ -173,9 +205,12 @@ class _Draws:
         pulses, t, p = (self.evaluation.reading(table, row, column) for column in ("pulses", "t_meter", "p_meter"))
         t_mean = settled((t + inside.t) / 2)
         expansion, squeezing = self.liquid.expansion(t_mean, (p + inside.p) / 2), self.liquid.compressibility(t_mean)
-        correction = equations.to_standard_conditions(expansion, inside.t - t, squeezing, inside.p - p, inside.steel)
-        physical = nominal(pulses) * self.liquid.swelling((t, p), (inside.t, inside.p)) / inside.exact_steel
-        return Drawn(equations.corrected_pulses(pulses, correction), physical, {})
+        symbols = inside.symbols | {"F_l": squeezing, "p_m": p, "beta_l": expansion, "t_m": t}
+        equation = jjg209.piston_master_meter if inside.piston else jjg209.master_meter
+        k = self.k_factor if table.name == "runs" else 1.0  # on the master prover, k is what is sought
+        amount = self.evaluation.steps.apply(equation, in_row(table, row), N=pulses, k=k, **symbols)
+        physical = nominal(pulses) * self.liquid.swelling((t, p), (inside.t, inside.p)) / inside.growth()
+        return Drawn(amount, physical, {})
 
     def _k_factor(self) -> tuple[Any, float]:
         """The mean of the factors found on the master prover before and after (B.3.3)."""
@@ -217,8 +252,10 @@ class _Draws:
             reason = f"{stated.value:g} L is not plausible beside today's {nominal(volume):g} L; check the units"
             raise self.evaluation.verification.bad(reason, "previous", "volume")
         if stated:
-            change = equations.volume_change(volume, self.evaluation.quantity(stated))
+            before = self.evaluation.quantity(stated)
             if job.kind == "subsequent":
-                self.measurement.results["reproducibility"] = figure(abs(nominal(change)), "%", REPRODUCIBILITY)
+                found = self.evaluation.steps.apply(jjg209.reproducibility, Place("runs"), V_bar=volume, V_0=before)
+                self.measurement.results["reproducibility"] = figure(found, "%", REPRODUCIBILITY)
+            change = 100 * (volume / before - 1)  # with its sign, for the trend
             self.measurement.results["volume_change"] = Result(change, "%", -REPRODUCIBILITY, REPRODUCIBILITY)
             self.measurement.details["previous_volume"] = stated.value

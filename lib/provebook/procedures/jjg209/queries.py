@@ -3,7 +3,7 @@
 from collections import Counter
 from statistics import fmean
 
-from ...jobs.tables import Table, grouped
+from ...sheets.tables import Table, grouped
 from ...uncertainty.number import nominal
 from ..common.evaluation import Evaluation
 from ..queries import discordance, physics
@@ -45,7 +45,7 @@ def _series(queries: Queries, table: Table, measured: ProverMeasurement) -> None
     column = next((each for each in ("pulses", "mass", "volume", "standard_level") if each in table.columns), "run")
     result = (what, "L" if table.name == "runs" else "/L")
     discordance.query_runs(queries, table, [runs], column, result, limit / 20, limit / 3)
-    _directions(queries, table, amounts, "" if "pulses" in table.columns else "L")
+    _directions(queries, table, amounts, "L" if table.name == "runs" else "")
 
 
 def _master(test: Test, queries: Queries, measured: ProverMeasurement) -> None:

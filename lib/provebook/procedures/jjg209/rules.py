@@ -2,12 +2,13 @@
 
 from statistics import fmean
 
-from ...jobs.tables import Table
-from ...releases import applies
+from ...basis.releases import applies
+from ...results.content import Outcome
+from ...sheets.tables import Table
 from ...uncertainty.number import nominal
 from ..common import rules, standards
 from ..common.evaluation import Evaluation
-from ..common.findings import Findings, Outcome, holds
+from ..common.findings import Findings, holds
 from ..common.procedure import Grant
 from .measure import REPEATABILITY, REPRODUCIBILITY, ProverMeasurement
 from .schema import ProverJob

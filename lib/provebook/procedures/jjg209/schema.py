@@ -6,10 +6,10 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from ...jobs import ranges
-from ...jobs.columns import Column, TableSpec
 from ...jobs.fields import Check, Date, Flag, Section, Text, choice, exact, quantity
 from ...jobs.quantities import Quantity
 from ...jobs.schema import Checks, Item, Job, Options, Previous
+from ...sheets.columns import Column, TableSpec
 from ..common import standards
 from ..common.standards import for_run
 

@@ -2,17 +2,18 @@
 
 from dataclasses import dataclass
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ...jobs.errors import BadInput
-from ...jobs.tables import Row, Table
+from ...basis.errors import BadInput
+from ...equations import jjg259
 from ...properties import air, water
+from ...sheets.tables import Row, Table
 from ...uncertainty.inputs import Input
-from ...uncertainty.number import Number, nominal, settled, total
+from ...uncertainty.number import Number, mean, nominal, settled, total
 from ..common import standards
 from ..common.evaluation import Evaluation
 from ..common.procedure import Measurement, Result, Sheet, figure, sheet_row
-from . import equations
+from ..common.steps import Place, in_row
 from .schema import TUBES, TankJob
 
 Test = Evaluation[TankJob]
@@ -37,7 +38,8 @@ class Run(NamedTuple):
     level: Number
     volume: Number  # V20 at that level
     physical: float
-    rows: list[dict[str, Any]]
+    rows: list[Row]
+    place: Place
 
 
 def neck_limit(job: TankJob, accuracy_class: str) -> float:
@@ -51,7 +53,7 @@ def level_of_nominal_volume(test: Test, measured: TankMeasurement) -> float:
     if test.job.procedure != "tank_gravimetric" or "neck_factor" not in results:
         return float(results["mark"].number)
     volume, factor = (nominal(results[each].number) for each in ("volume", "neck_factor"))
-    return float(equations.nominal_level(results["mark"].number, test.job.item.nominal_volume, volume, factor))
+    return float(jjg259.nominal_level(results["mark"].number, test.job.item.nominal_volume, volume, factor))
 
 
 def measure(test: Test) -> TankMeasurement:
@@ -85,11 +87,11 @@ def _neck_factor(test: Test, measurement: TankMeasurement) -> Number:
         if row["level_high"] <= row["level_low"]:
             found = f"found {row['level_high']:g}, expected more than level_low ({row['level_low']:g})"
             raise BadInput(f"{table.where(row)}, column level_high: {found}")
-        readings = (test.reading(table, row, column) for column in ("volume_added", "level_low", "level_high"))
-        factors.append(equations.neck_factor(*readings))
+        added, low, high = (test.reading(table, row, each) for each in ("volume_added", "level_low", "level_high"))
+        factors.append(test.steps.apply(jjg259.neck_factor, in_row(table, row), V=added, H_b=high, H_a=low))
     rows = [sheet_row(row, row_neck_factor=each) for row, each in zip(table.rows, factors, strict=True)]
     measurement.sheets["neck"] = Sheet(rows, _UNITS)
-    return test.mean_of_runs("neck_factor", factors, "mL/mm")
+    return test.with_scatter("neck_factor", mean(factors), factors, "mL/mm")
 
 
 def _level(test: Test, table: Table, row: Row) -> tuple[Number, dict[str, Number]]:
@@ -119,12 +121,12 @@ def _weighings(test: Test, table: Table, measurement: TankMeasurement) -> list[R
                 else standards.ambient_air(test, air.density_cipm)
             )
             density, exact = _water_density(test, table, row, t, measurement, shown)
-        volume = settled(equations.weighed_volume(mass, density, air_density, weights_density, expansion, t))
-        physical = equations.weighed_volume(
-            nominal(mass), exact, *map(nominal, (air_density, weights_density, expansion, t))
-        )
+        symbols = {"M": mass, "rho_B": weights_density, "rho_a": air_density, "beta": expansion, "t": t}
+        volume = settled(test.steps.apply(jjg259.weighed_volume, in_row(table, row), rho_w=density, **symbols))
+        physical = jjg259.weighed_volume(rho_w=exact, **{symbol: nominal(each) for symbol, each in symbols.items()})
         shown |= {} if "air_density" in row else {"air_density": air_density}
-        runs.append(Run(level, volume, physical, [sheet_row(row, **shown, water_density=density, volume_20=volume)]))
+        shown_row = sheet_row(row, **shown, water_density=density, volume_20=volume)
+        runs.append(Run(level, volume, physical, [shown_row], in_row(table, row)))
     return runs
 
 
@@ -132,15 +134,19 @@ def _apparent_mass(test: Test, table: Table, row: Row, shown: dict[str, Number])
     """In kg."""
     if "mass" in row:
         return test.reading(table, row, "mass")
-    rests = [equations.rest_point(*(test.reading(table, row, f"swing_{n}{turn}") for turn in "abc")) for n in "123"]
-    deflection = rests[2] - rests[1]
-    if abs(nominal(deflection)) < 1e-9:
+    place, rests = in_row(table, row), []
+    for weighing in "123":
+        l_1, l_2, l_3 = (test.reading(table, row, f"swing_{weighing}{turn}") for turn in "abc")
+        rests.append(test.steps.apply(jjg259.rest_point, place, l_1=l_1, l_2=l_2, l_3=l_3))
+    if abs(nominal(rests[2]) - nominal(rests[1])) < 1e-9:
         raise BadInput(
             f"{table.where(row)}, columns swing_2a to swing_3c: the sensitivity weight did not move the pointer"
         )
     weights, trim, added = (test.reading(table, row, column) for column in ("weights", "trim", "sensitivity_weight"))
-    division = equations.division_value(added, deflection if nominal(deflection) > 0 else -deflection)
-    mass = equations.apparent_mass(weights, trim, rests[1] - rests[0], division) / 1000
+    division = test.steps.apply(jjg259.division_value, place, r=added, L_3=rests[2], L_2=rests[1])
+    mass = (
+        test.steps.apply(jjg259.apparent_mass, place, B=weights, b=trim, L_2=rests[1], L_1=rests[0], S=division) / 1000
+    )
     shown |= {
         "rest_1": rests[0],
         "rest_2": rests[1],
@@ -157,8 +163,9 @@ def _water_density(
     """The regulation's value, and the best known one."""
     if "hydrometer" in row:
         reading = test.reading(table, row, "hydrometer")
-        shown["hydrometer_correction"] = nominal(reading) - row["hydrometer"]
-        density = 1000 * equations.hydrometer_density(reading, t)
+        shown["hydrometer_correction"] = correction = nominal(reading) - row["hydrometer"]
+        symbols = {"rho_20": reading - correction, "Delta_rho": correction, "t": t, "beta_d": jjg259.BETA_D}
+        density = 1000 * test.steps.apply(jjg259.hydrometer_density, in_row(table, row), **symbols)
         return density, nominal(density)
     tanaka = water.density(t)
     if test.job.options.water_density == "tanaka":
@@ -178,35 +185,41 @@ def _comparisons(test: Test, table: Table, measurement: TankMeasurement) -> list
         parts, physical, fills = [], 0.0, []
         for row in rows:
             fill, t_standard = tanks.fill(table, row), test.reading(table, row, "t_standard")
-            beta = equations.WATER_EXPANSION if stated is None else stated
-            parts.append(equations.transferred_volume(fill.volume, fill.expansion, t_standard, expansion, t, beta))
-            here, there = nominal(t), nominal(t_standard)
+            symbols = {"V_B": fill.volume, "beta_1": fill.expansion, "t_1": t_standard, "beta_2": expansion, "t_2": t}
+            symbols["beta_w"] = jjg259.BETA_W if stated is None else stated
+            parts.append(test.steps.apply(jjg259.transferred_volume, in_row(table, row), **symbols))
             with test.at(table, row):
-                held = nominal(fill.volume) * water.density(there) / water.density(here)
-            growths = [
-                1 + standards.thermal_growth(nominal(b), at) for b, at in ((fill.expansion, there), (expansion, here))
-            ]
-            physical += held * growths[0] / growths[1]
+                held = nominal(fill.volume) * water.density(nominal(t_standard)) / water.density(nominal(t))
+            physical += held * standards.growth(fill.expansion, t_standard) / standards.growth(expansion, t)
             fills.append({} if "volume" in row else {"fill_volume": fill.volume})
         volume = total(parts)
         shown_rows = [sheet_row(row, **fill, **shown, volume_20=volume) for row, fill in zip(rows, fills, strict=True)]
-        runs.append(Run(level, volume, physical, shown_rows))
+        runs.append(Run(level, volume, physical, shown_rows, in_row(table, rows[0])))
     return runs
 
 
 def _reduce_to_mark(test: Test, runs: list[Run], factor: Number, weighed: bool, measurement: TankMeasurement) -> None:
     item, results = test.job.item, measurement.results
-    levels = [nominal(run.level) for run in runs]
+    levels, apply = [nominal(run.level) for run in runs], test.steps.apply
     if not weighed:
-        volumes = (nominal(run.volume) for run in runs)
         levels = [
-            equations.nominal_level(h, item.nominal_volume, v, nominal(factor))
-            for h, v in zip(levels, volumes, strict=True)
+            apply(
+                jjg259.nominal_level,
+                run.place,
+                h=h,
+                V_N=item.nominal_volume,
+                V_20=nominal(run.volume),
+                f=nominal(factor),
+            )
+            for h, run in zip(levels, runs, strict=True)
         ]
+    centre = fmean(levels) if weighed else apply(jjg259.mean_level, Place("runs"), H=levels)
     # The mark is a fixed number, and the volume at it carries the uncertainty. A recalculation may hold it in place.
-    mark = test.propagation.number(Input(test.own("mark"), fmean(levels), unit="mm", instrument="(item)"))
-    reduced = [settled(equations.volume_at(mark, run.level, run.volume, factor)) for run in runs]
-    volume = test.with_extra(test.mean_of_runs("volume", reduced, "L"), "L")
+    mark = test.propagation.number(Input(test.own("mark"), centre, unit="mm", instrument="(item)"))
+    reduced = [
+        settled(apply(jjg259.volume_at_mark, run.place, V_20=run.volume, f=factor, H=mark, h=run.level)) for run in runs
+    ]
+    volume = test.with_extra(test.with_scatter("volume", mean(reduced), reduced, "L"), "L")
     for run, level, at_mark in zip(runs, levels, reduced, strict=True):
         for row in run.rows:
             row |= {} if weighed else {"nominal_level": level}

@@ -3,11 +3,11 @@
 from collections import Counter
 from statistics import median
 
-from ...jobs.tables import Row, Table
+from ...equations.jjg259 import volume_at_mark
+from ...sheets.tables import Row, Table
 from ...uncertainty.number import nominal
 from ..queries import discordance, physics
 from ..queries.query import Queries, shown
-from . import equations
 from .measure import TankMeasurement, Test, level_of_nominal_volume
 from .schema import TUBES
 
@@ -88,7 +88,7 @@ def _whole(test: Test, queries: Queries, measured: TankMeasurement) -> None:
     earlier = upstream.results["results"] if upstream else {}
     if "mark" in earlier and "neck_factor" in results and not queries:
         neck = nominal(results["neck_factor"].number)
-        now = equations.volume_at(earlier["mark"]["value"], results["mark"].number, volume, neck)
+        now = volume_at_mark(volume, neck, earlier["mark"]["value"], results["mark"].number)
         if 100 * abs(now / earlier["volume"]["value"] - 1) > 4 * item.permitted(item.accuracy_class):
             queries.on_key("large_move", ("previous",), shown(now, "L"), shown(earlier["volume"]["value"], "L"))
         elif abs(neck / earlier["neck_factor"]["value"] - 1) > 0.05 if "neck_factor" in earlier else False:

@@ -1,7 +1,7 @@
 """The rules of JJG 259."""
 
+from ...basis.releases import applies
 from ...jobs.fields import class_name
-from ...releases import applies
 from ...uncertainty.number import nominal
 from ..common import classes, rules, standards
 from ..common.findings import Findings, holds

@@ -6,10 +6,11 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ...jobs import ranges
-from ...jobs.columns import Column, TableSpec
 from ...jobs.fields import Check, Flag, Section, choice, exact, one_of_classes, quantity
-from ...jobs.quantities import Quantity, Range
+from ...jobs.quantities import Quantity
 from ...jobs.schema import KINDS, Checks, Item, Job, Liquid, Options
+from ...sheets.columns import Column, TableSpec
+from ...sheets.plausible import Range
 from ..common import classes, standards
 
 MATERIAL_EXPANSION = {"stainless": 50e-6, "carbon_steel": 33e-6}  # /°C, 7.2.4.6 a ⑧

@@ -3,16 +3,17 @@
 import math
 from dataclasses import dataclass, field
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ...jobs.errors import BadInput
-from ...jobs.tables import Row, Table
-from ...uncertainty.number import Number, nominal
+from ...basis.errors import BadInput
+from ...equations import jjg667
+from ...sheets.tables import Row, Table
+from ...uncertainty.number import Number, nominal, settled
 from ..common.evaluation import Evaluation
 from ..common.liquid import LiquidProperties
 from ..common.procedure import Measurement, Result, Sheet, figure, sheet_row
-from . import equations
-from .references import Reference
+from ..common.steps import Place, in_row
+from .references import Delivered, Reference
 from .schema import MeterJob
 
 Test = Evaluation[MeterJob]
@@ -28,10 +29,10 @@ _UNITS = dict.fromkeys(("reference_volume", "meter_volume", "fill_volume"), "L")
 
 class Run(NamedTuple):
     row: Row
-    delivered: Number  # by the reference, at its own conditions
+    delivered: Delivered
     volume: Number  # Q_s
     exactness: float  # the physical Q_s over the regulation's
-    shown: dict[str, Any]
+    shown: Row
 
 
 @dataclass
@@ -49,10 +50,8 @@ def measure(test: Test) -> MeterMeasurement:
     points = [[_run(test, table, row, reference) for row in rows] for rows in table.groups("set_flow")]
     measurement.runs, measurement.references = [run for runs in points for run in runs], reference.standards
     for runs in points:
-        flows = (run.shown["run_flow"] for run in runs)
-        measurement.points.append(
-            {"set_flow": figure(runs[0].row["set_flow"], "L/min"), "flow": figure(fmean(flows), "L/min")}
-        )
+        flow = test.steps.apply(jjg667.mean_flow, _point(runs), q=[run.shown["run_flow"] for run in runs])
+        measurement.points.append({"set_flow": figure(runs[0].row["set_flow"], "L/min"), "flow": figure(flow, "L/min")})
     (_by_factor if by_factor else _by_error)(test, table, points, measurement)
     _summarise(test, points, measurement)
     measurement.results |= liquid.results()
@@ -69,13 +68,13 @@ def _run(test: Test, table: Table, row: Row, reference: Reference) -> Run:
         expansion, compressibility = liquid.expansion(given.t, given.p), liquid.compressibility(given.t)
         swelling = liquid.swelling((given.t, given.p), (t, p))
         density = liquid.working_density(given.t, given.p)
-    volume = test.with_extra(
-        equations.at_meter(given.volume, expansion, t - given.t, compressibility, p - given.p), "L"
-    )
-    flow = equations.flow(nominal(volume), nominal(test.corrected(table, row, "duration")))
+    place, at_meter = in_row(table, row), {"beta": expansion, "t_m": t, "kappa": compressibility, "p_m": p}
+    volume = test.with_extra(test.steps.apply(given.equation, place, **given.symbols, **at_meter), "L")
+    flow = test.steps.apply(jjg667.flow, place, Q_s=nominal(volume), t=nominal(test.corrected(table, row, "duration")))
     calculated = {"compressibility": compressibility, "working_density": density, "liquid_expansion": expansion}
     shown = sheet_row(row, **(calculated | given.shown), reference_volume=volume, run_flow=flow)
-    return Run(row, given.volume, volume, given.exactness * nominal(given.volume) * swelling / nominal(volume), shown)
+    physical = (given.physical or given.volume(nominal)) * swelling
+    return Run(row, given, volume, physical / nominal(volume), shown)
 
 
 def relative_step(test: Test, runs: list[Run]) -> float:
@@ -93,6 +92,10 @@ def relative_step(test: Test, runs: list[Run]) -> float:
 
 def _point_name(runs: list[Run]) -> str:
     return f"{runs[0].row['set_flow']:.12g} L/min"
+
+
+def _point(runs: list[Run]) -> Place:
+    return Place(_point_name(runs))
 
 
 def _checked(table: Table, run: Run, error: Number) -> Number:
@@ -114,41 +117,56 @@ def _by_error(test: Test, table: Table, points: list[list[Run]], measurement: Me
             "is needed to turn pulses into a volume; without it, use meter_k_factor", "item", "k_factor"
         )
     for runs, point in zip(points, measurement.points, strict=True):
-        errors = []
+        errors, apply = [], test.steps.apply
         for run in runs:
+            place = in_row(table, run.row)
             if "pulses" in run.row:
-                indicated = equations.counted_volume(test.reading(table, run.row, "pulses"), original)
+                indicated = apply(
+                    jjg667.indicated_volume, place, N=test.reading(table, run.row, "pulses"), K_0=original
+                )
                 run.shown["meter_volume"] = nominal(indicated)
             else:
                 indicated = test.reading(table, run.row, "indicated")
-            errors.append(_checked(table, run, equations.error(indicated, run.volume)))
+            errors.append(_checked(table, run, apply(jjg667.error, place, Q=indicated, Q_s=run.volume)))
         step = (100 + fmean(map(nominal, errors))) * relative_step(test, runs)
-        point["error"] = Result(test.mean_of_runs(_point_name(runs), errors, "%", step), "%")
+        centre = settled(apply(jjg667.mean_error, _point(runs), E=errors))
+        point["error"] = Result(test.with_scatter(_point_name(runs), centre, errors, "%", step), "%")
         if len(runs) > 1:
-            point["repeatability"] = figure(equations.repeatability([nominal(each) for each in errors]), "%")
+            values, d_n = [nominal(each) for each in errors], jjg667.range_coefficient(len(runs))
+            spread = apply(jjg667.repeatability, _point(runs), E_max=max(values), E_min=min(values), d_n=d_n)
+            point["repeatability"] = figure(spread, "%")
 
 
 def _by_factor(test: Test, table: Table, points: list[list[Run]], measurement: MeterMeasurement) -> None:
     """7.5."""
+    apply = test.steps.apply
     for runs, point in zip(points, measurement.points, strict=True):
-        factors = [test.reading(table, run.row, "pulses") / run.volume for run in runs]  # (13)
+        factors = [
+            apply(jjg667.run_factor, in_row(table, run.row), N=test.reading(table, run.row, "pulses"), Q_s=run.volume)
+            for run in runs
+        ]
         values = [nominal(each) for each in factors]
-        factor = test.mean_of_runs(_point_name(runs), factors, "/L", fmean(values) * relative_step(test, runs))
+        centre = settled(apply(jjg667.mean_factor, _point(runs), K=factors))
+        factor = test.with_scatter(_point_name(runs), centre, factors, "/L", fmean(values) * relative_step(test, runs))
         point["k_factor"] = Result(factor, "/L")
         for run, value in zip(runs, values, strict=True):
             run.shown.update(run_k_factor=value, point_k_factor=nominal(factor))
         if len(runs) > 1:
-            point["repeatability"] = figure(100 * equations.repeatability(values) / nominal(factor), "%")
+            symbols = {"K_max": max(values), "K_min": min(values), "d_n": jjg667.range_coefficient(len(runs))}
+            spread = apply(jjg667.factor_repeatability, _point(runs), K_i=nominal(factor), **symbols)
+            point["repeatability"] = figure(spread, "%")
     ordered = sorted((point["k_factor"].number for point in measurement.points), key=nominal)
-    overall, mpe = equations.k_factor(ordered[-1], ordered[0]), test.job.item.mpe
+    extremes = {"K_max": ordered[-1], "K_min": ordered[0]}
+    overall, mpe = apply(jjg667.meter_factor, Place(""), **extremes), test.job.item.mpe
     measurement.results["k_factor"] = Result(overall, "/L")
-    measurement.results["linearity"] = Result(equations.linearity(ordered[-1], ordered[0]), "%", upper=mpe)
+    measurement.results["linearity"] = Result(apply(jjg667.linearity, Place(""), **extremes), "%", upper=mpe)
     original = test.quantity(test.job.item.k_factor) if test.job.item.k_factor else nominal(overall)
     for runs, point in zip(points, measurement.points, strict=True):
-        point["error"] = Result(equations.error(point["k_factor"].number, original), "%")
+        point["error"] = Result(apply(jjg667.factor_error, _point(runs), K=point["k_factor"].number, K_0=original), "%")
         measurement.certified[f"k_factor.{_point_name(runs)}"] = point["k_factor"]
         for run in runs:
-            _checked(table, run, equations.error(run.shown["run_k_factor"], original))
+            place = in_row(table, run.row)
+            _checked(table, run, apply(jjg667.factor_error, place, K=run.shown["run_k_factor"], K_0=nominal(original)))
 
 
 def _summarise(test: Test, points: list[list[Run]], measurement: MeterMeasurement) -> None:
@@ -162,9 +180,9 @@ def _summarise(test: Test, points: list[list[Run]], measurement: MeterMeasuremen
         if "repeatability" in point:
             point["repeatability"] = point["repeatability"]._replace(upper=mpe / 3)
         for run in runs:
-            run.shown.update(
-                sheet_row({}, point_error=error, point_repeatability=point.get("repeatability", [None])[0])
-            )
+            run.shown["point_error"] = nominal(error)
+            if "repeatability" in point:
+                run.shown["point_repeatability"] = point["repeatability"].number
     worst = {"error": max((point["error"] for point in measurement.points), key=lambda each: abs(nominal(each.number)))}
     if repeatabilities := [point["repeatability"] for point in measurement.points if "repeatability" in point]:
         worst["repeatability"] = max(repeatabilities, key=lambda each: each.number)

@@ -2,7 +2,7 @@
 
 from statistics import fmean, median
 
-from ...jobs.tables import Table
+from ...sheets.tables import Table
 from ...uncertainty.number import nominal
 from ..common.evaluation import PULSE_RESOLUTION
 from ..queries import discordance
@@ -81,7 +81,7 @@ def _against_previous(test: Test, queries: Queries, measured: MeterMeasurement) 
     ):
         return
     before = fmean(
-        response(each["error"]["value"], each.get("k_factor", {}).get("value"), original)
+        response(each["error"]["value"], each["k_factor"]["value"] if "k_factor" in each else None, original)
         for each in upstream.results["points"]
     )
     now = fmean(

@@ -1,23 +1,38 @@
-"""The volume that each kind of reference gives at its own conditions."""
+"""Each kind of reference: its equation for Q_s, and the arguments that it brings to it."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
-from ...jobs.tables import Row, Table
+from ...equations import jjg667
+from ...equations.rig import buoyancy_factor
 from ...properties import air
-from ...uncertainty.number import Number, nominal, settled
+from ...sheets.tables import Row, Table
+from ...uncertainty.number import Number, nominal
 from ..common import standards
 from ..common.evaluation import Evaluation
 from ..common.liquid import LiquidProperties
-from . import equations
+from ..common.steps import Equation
 from .schema import MeterJob
 
 
 class Delivered(NamedTuple):
-    volume: Number
-    t: Number
-    p: Number
+    equation: Equation
+    symbols: dict[str, Number]
     shown: dict[str, Number]
-    exactness: float = 1.0  # the physical volume over the regulation's
+    physical: float | None = None  # the volume at its own conditions, if the regulation's is an approximation
+
+    @property
+    def t(self) -> Number:
+        return self.symbols["t_s"]
+
+    @property
+    def p(self) -> Number:
+        return self.symbols.get("p_s", 0.0)
+
+    def volume(self, as_number: Callable[[Number], Number]) -> Number:
+        """At the reference's own conditions: as if the liquid neither expanded nor yielded."""
+        symbols = {name: as_number(each) for name, each in self.symbols.items()}
+        return self.equation(**symbols, beta=0.0, kappa=0.0, t_m=0.0, p_m=0.0)
 
 
 class Reference:
@@ -43,25 +58,29 @@ class Reference:
 
     def _prover(self, row: Row) -> Delivered:
         t, p = self._read(row, "t_inlet", "t_outlet"), self._read(row, "p_inlet", "p_outlet")
-        thermal = self.body.thermal(t, self._read(row, "t_rod") if self.body.has_rod else None)
+        body = self.body
         swept = self.standards[self.name] * row["passes"] if "passes" in row else self.standards[self.name]
-        return Delivered(equations.prover_volume(swept, self.body.elastic(p), thermal), t, p, {})
+        symbols = {"V_s": swept, "D": body.diameter, "E_s": body.modulus, "e": body.wall, "p_s": p, "t_s": t}
+        if not body.has_rod:
+            return Delivered(jjg667.ball_prover, symbols | {"beta_s": body.expansion}, {})
+        symbols |= {"alpha_s": body.linear_expansion, "alpha_r": body.rod_expansion, "t_r": self._read(row, "t_rod")}
+        return Delivered(jjg667.piston_prover, symbols, {})
 
     def _tank(self, row: Row) -> Delivered:
         fill, t = self.tanks.fill(self.table, row), self._read(row, "t_standard")
-        volume = equations.tank_volume(fill.volume, standards.thermal_growth(fill.expansion, t))
-        return Delivered(volume, t, 0.0, {} if "volume" in row else {"fill_volume": fill.volume})
+        symbols = {"V_s": fill.volume, "beta_s": fill.expansion, "t_s": t}
+        return Delivered(jjg667.tank, symbols, {} if "volume" in row else {"fill_volume": fill.volume})
 
     def _scale(self, row: Row) -> Delivered:
         mass, t = self._read(row, "mass"), self._read(row, "t_standard")
         self.standards[self.name] = mass
         density = self._read(row, "density") if "density" in row else self.liquid.weighed_density(t, self.name)
         air_density = self._read(row, "air_density") if "air_density" in row else self._ambient_air()
-        volume = equations.weighed_volume(mass, density, air_density)
         weights = self.entry.weights_density.value if self.entry.weights_density else standards.CONVENTIONAL_WEIGHTS
-        true_mass = nominal(mass) * standards.buoyancy_factor(nominal(air_density), nominal(density), weights)
+        true_mass = nominal(mass) * buoyancy_factor(nominal(air_density), weights, nominal(density))
         shown = {"working_density": density} | ({} if "air_density" in row else {"air_density": air_density})
-        return Delivered(volume, t, 0.0, shown, 1000 * true_mass / nominal(density) / nominal(volume))
+        symbols = {"m": mass, "rho": density, "rho_a": air_density, "t_s": t}
+        return Delivered(jjg667.scale, symbols, shown, 1000 * true_mass / nominal(density))
 
     def _ambient_air(self) -> Number:
         if self._air is None:
@@ -73,11 +92,10 @@ class Reference:
         pulses, points = self._read(row, "master_pulses"), self.entry.k_factor.points("L/min")
         flow = row["set_flow"]
         for _ in range(3 if len(points) > 1 else 0):  # K hardly changes with flow, so this settles at once
-            flow = equations.flow(nominal(pulses) / nominal(self.test.curve(points, flow)), row["duration"])
+            flow = jjg667.flow(nominal(pulses) / nominal(self.test.curve(points, flow)), row["duration"])
         k_factor = self.standards[self.name] = standards.in_service(
             self.test, self.name, self.test.curve(points, flow), "/L"
         )
-        volume = settled(equations.counted_volume(pulses, k_factor))
-        return Delivered(
-            volume, self._read(row, "t_standard"), self._read(row, "p_standard"), {"master_k_factor": k_factor}
-        )
+        t, p = self._read(row, "t_standard"), self._read(row, "p_standard")
+        symbols = {"N_s": pulses, "K_s": k_factor, "t_s": t, "p_s": p}
+        return Delivered(jjg667.master_meter, symbols, {"master_k_factor": k_factor})

@@ -3,11 +3,12 @@
 import math
 from itertools import pairwise
 
-from ...jobs.tables import Row
+from ...results.content import Outcome
+from ...sheets.tables import Row
 from ...uncertainty.budget import uncertainty_of
-from ...uncertainty.number import nominal
+from ...uncertainty.number import nominal, settled
 from ..common import classes, rules
-from ..common.findings import Findings, Outcome
+from ..common.findings import Findings
 from ..common.procedure import Grant
 from .measure import MeterMeasurement, Test
 
@@ -82,7 +83,8 @@ def _judge_instruments(test: Test, measured: MeterMeasurement, findings: Finding
 
 def _judge_reference(test: Test, measured: MeterMeasurement, findings: Findings) -> None:
     job, item, name = test.job, test.job.item, test.job.reference or ""
-    expanded = max(200 * uncertainty_of(run.delivered) / nominal(run.delivered) for run in measured.runs)
+    delivered = [run.delivered.volume(settled) for run in measured.runs]
+    expanded = max(200 * uncertainty_of(each) / nominal(each) for each in delivered)
     exact = [job.equipment[each] for each, number in measured.references.items() if rules.is_exact(number)]
     by_class = [classes.tank_class_mpe(each) if each.type == "tank" else None for each in exact]
     complete = all(by_class)  # a tank stated without an uncertainty is judged by its class

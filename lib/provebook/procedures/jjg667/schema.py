@@ -5,12 +5,13 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from ...basis.errors import suggestion
 from ...jobs import ranges
-from ...jobs.columns import Column, TableSpec
-from ...jobs.errors import suggestion
 from ...jobs.fields import Check, Flag, Section, Text, exact, one_of_classes, quantity
-from ...jobs.quantities import Quantity, Range
+from ...jobs.quantities import Quantity
 from ...jobs.schema import Checks, Item, Job
+from ...sheets.columns import Column, TableSpec
+from ...sheets.plausible import Range
 from ..common import standards
 
 Flow = Annotated[float, exact(ranges.FLOW)]

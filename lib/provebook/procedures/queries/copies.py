@@ -7,8 +7,8 @@ from itertools import combinations, groupby
 from typing import Any
 
 from ...jobs.fingerprints import free_columns, is_telling
-from ...jobs.tables import Row, Table, grouped
-from ...jobs.text import last_digit
+from ...sheets.tables import Row, Table, grouped
+from ...sheets.text import last_digit
 from .query import Queries, shown
 
 _CHANCE = 0.002  # a coincidence less likely than this is queried

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean, median
 from typing import NamedTuple
 
-from ...jobs.tables import Row, Table
+from ...sheets.tables import Row, Table
 from .query import Queries, shown
 
 # The chance that a table of honest, normally scattered values gets a query.

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ...jobs.marks import doubts_of, unstated_units
-from ...jobs.text import folded
+from ...sheets.marks import doubts_of, unstated_units
+from ...sheets.text import folded
 from ...uncertainty.budget import uncertainty_of
 from ..common import rules
 from ..common.evaluation import Evaluation

@@ -6,7 +6,7 @@ from ...jobs.equipment import Entry
 from ...jobs.fields import class_name
 from ...jobs.quantities import Curve, Quantity
 from ...jobs.register import date_in
-from ...jobs.text import bare_serial, folded
+from ...sheets.text import bare_serial, folded
 from ..common import classes, rules
 from ..common.evaluation import Evaluation
 from ..common.findings import holds

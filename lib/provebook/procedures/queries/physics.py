@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...jobs.quantities import Quantity
-from ...jobs.tables import Table
 from ...properties import air, petroleum, water
+from ...sheets.tables import Table
 from ..common import classes
 from ..common.evaluation import Evaluation
 from .query import Queries, shown

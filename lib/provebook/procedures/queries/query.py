@@ -4,10 +4,11 @@ import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from ...basis.releases import applies
 from ...jobs.loading import Verification
-from ...jobs.tables import Row, Table
 from ...jobs.workbook import sha256
-from ...releases import applies
+from ...results.content import Doubt
+from ...sheets.tables import Row, Table
 from ...uncertainty.rounding import plain
 
 
@@ -20,6 +21,18 @@ class Query:
     found: str
     expected: str
     confirmation: str | None
+
+    def stored(self) -> Doubt:
+        return Doubt(
+            name=self.name,
+            rule=self.rule,
+            where=self.where,
+            what=self.what,
+            found=self.found,
+            expected=self.expected,
+            confirmation=self.confirmation,
+            status="confirmed" if self.confirmation else "open",
+        )
 
 
 def shown(value: float, unit: str = "", digits: int = 7) -> str:

@@ -3,10 +3,10 @@
 from itertools import pairwise
 from statistics import fmean
 
-from ...jobs.tables import Table
+from ...equations import rig
+from ...sheets.tables import Row, Table
 from ..common import rules
 from ..common.findings import Findings
-from . import equations
 from .parts import Part, Test, read
 
 
@@ -41,7 +41,7 @@ def judge_bench(part: Part, expanded: float | None, findings: Findings) -> None:
         if findings.compare("6.5.4", "rest_spread", spread, "<=", part.limit / 3, "%", "fail", name) and expanded:
             findings.compare("6.5.4", "rest_spread_evaluated", spread, "<=", expanded / 3, "%", "warning", name)
     if table := part.table("tank_leak"):
-        changes = (abs(equations.relative_error(row["end"], row["start"])) for row in table.rows)
+        changes = (abs(leak(row)) for row in table.rows)
         findings.compare_all("6.9.2", "tank_leak", changes, "<=", 0.02, "%", "fail", name)
         findings.compare_all(
             "7.3.3.2", "leak_test_time", (row["duration"] for row in table.rows), ">=", 600, "s", subject=name
@@ -93,7 +93,8 @@ def judge_timer(test: Test, table: Table, limit: float, findings: Findings) -> N
     findings.compare("7.3.2.3", "timer_points", len(points), ">=", 3, subject=name)
     findings.compare_all("7.3.2.3", "run_count", map(len, points), ">=", 6, subject=name)
     errors = (
-        abs(equations.relative_error(row["time_rig"], read(test, table, row, "time_standard"))) for row in table.rows
+        abs(test.steps.apply(rig.timer_error, None, t_m=row["time_rig"], t_s=read(test, table, row, "time_standard")))
+        for row in table.rows
     )
     findings.compare_all("6.8.3", "timer_error", errors, "<=", limit / 10, "%", "fail", name)
     rules.judge_accuracy(
@@ -101,14 +102,26 @@ def judge_timer(test: Test, table: Table, limit: float, findings: Findings) -> N
     )
 
 
-def judge_comparison(table: Table, limit: float, findings: Findings) -> None:
+def leak(row: Row) -> float:
+    """The change of the full tank's mass, in %."""
+    return float(rig.scale_error(R=row["end"], R_0=0.0, m=row["start"]))
+
+
+def compared(row: Row) -> dict[str, float]:
+    return {
+        "y": row["error"],
+        "U": row["uncertainty"],
+        "y_0": row["reference_error"],
+        "U_0": row["reference_uncertainty"],
+    }
+
+
+def judge_comparison(test: Test, table: Table, limit: float, findings: Findings) -> None:
     name, flows = table.name.rpartition("/")[0], {row["flow"] for row in table.rows}
     for row in table.rows:
-        figures = (row[column] for column in ("error", "uncertainty", "reference_error", "reference_uncertainty"))
+        found = test.steps.apply(rig.normalised_error, None, **compared(row))
         subject = f"{name}, {row['flow']:g} m³/h".lstrip(", ")
-        findings.compare(
-            "6.10.1", "normalised_error", equations.normalised_error(*figures), "<", 1, "", "fail", subject
-        )
+        findings.compare("6.10.1", "normalised_error", found, "<", 1, "", "fail", subject)
     given = [row["repeatability"] for row in table.rows if "repeatability" in row]
     findings.compare_all(
         "6.10.1", "comparison_repeatability", given, "<=", 0.02 if limit == 0.05 else 0.05, "%", "fail", name

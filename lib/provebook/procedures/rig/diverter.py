@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from ...jobs.errors import BadInput
-from ...jobs.tables import Row, Table, grouped
+from ...basis.errors import BadInput
+from ...equations import rig
+from ...sheets.tables import Row, Table, grouped
 from ...uncertainty.number import standard_deviation
-from . import equations
+from ..common.steps import Place
 from .parts import Part, read
-from .scale import Terms, nearest_previous, reproducibility
+from .readings import TRAVEL_TIME
+from .scale import Terms, nearest_previous, reproducibility, u_errors, u_repeatability
 from .schema import RigOptions
 from .tables import FLOWMETER_METHOD
 
@@ -41,7 +43,7 @@ class DiverterTest:
     @property
     def u(self) -> float:
         """(24). A test that lacks a term counts as the worst, so that the lack shows."""
-        return math.hypot(*(math.inf if term is None else term for term in self.terms.values()))
+        return float(rig.combined_uncertainty([math.inf if term is None else term for term in self.terms.values()]))
 
     def details(self) -> list[dict[str, Any]]:
         return [
@@ -58,11 +60,14 @@ def by_flowmeter(row: Row) -> bool:
 
 
 def _difference(part: Part, table: Table, row: Row, options: RigOptions) -> float:
+    apply, place = part.test.steps.apply, part.row_place(table, row)
     if not by_flowmeter(row):
         time_in, time_out = (read(part.test, table, row, column) for column in ("time_in", "time_out"))
-        return equations.timing_by_travel(time_in, time_out, options.travel_time)
+        return float(apply(TRAVEL_TIME[options.travel_time], place, t_in=time_in, t_out=time_out))
+    readings = (read(part.test, table, row, column) for column in FLOWMETER_METHOD)
+    symbols = dict(zip(("B_1", "t_1", "N_1", "m", "B_2", "t_2", "N_2"), readings, strict=True))
     try:
-        return equations.timing_by_flowmeter(*(read(part.test, table, row, column) for column in FLOWMETER_METHOD))
+        return float(apply(rig.timing_by_flowmeter, place, **symbols))
     except ZeroDivisionError:
         raise BadInput(f"{table.where(row)}: equation (17) has no solution for these times and switchings") from None
 
@@ -92,16 +97,19 @@ def _evaluate(part: Part, test: DiverterTest, options: RigOptions) -> None:
     assert diverter
     means = [fmean(each.differences) for each in points]  # (19)
 
-    def u_timing(offset: float) -> float | None:
-        return equations.u_timing(
-            [each.relative(mean - offset) for each, mean in zip(points, means, strict=True)], options.diverter_error
-        )
+    what = f"diverter {test.meter_type}" if test.meter_type else "diverter"
+
+    def u_timing(offset: float, place: Place | None) -> float | None:
+        errors = [each.relative(mean - offset) for each, mean in zip(points, means, strict=True)]
+        if options.diverter_error == "rms":
+            return u_errors(part, place, errors, 2)
+        return float(part.test.steps.apply(rig.u_largest_error, place, E=errors))
 
     if diverter.correction:  # least squares on the relative errors
         test.offset = fmean(means, [each.min_time**-2 for each in points])
-    test.u_uncorrected, test.terms["diverter_error"] = u_timing(0.0), u_timing(test.offset)
+    test.u_uncorrected, test.terms["diverter_error"] = u_timing(0.0, None), u_timing(test.offset, part.place(what))
     spreads = [each.relative(standard_deviation(each.differences)) for each in points if len(each.rows) > 1]
-    test.terms["diverter_repeatability"] = max(spreads, default=None)  # (20)
+    test.terms["diverter_repeatability"] = u_repeatability(part, what, spreads)
     stated = part.bench.previous.diverter if part.bench.previous else None
     earlier = [(flow, each.value) for flow, each in stated.points("m3/h")] if stated else []
     stored = part.previous_details()
@@ -119,5 +127,5 @@ def _evaluate(part: Part, test: DiverterTest, options: RigOptions) -> None:
         if each.flow in test.previous
     ]
     test.terms["diverter_reproducibility"] = reproducibility(
-        changes, len(points), diverter.u_reproducibility, options.diverter_reproducibility
+        part, what, changes, len(points), diverter.u_reproducibility, options.diverter_reproducibility
     )

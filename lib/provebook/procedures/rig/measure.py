@@ -1,20 +1,24 @@
 """The uncertainty budget of each bench. Every number here is a relative error in %, with the estimate zero."""
 
+import math
 from dataclasses import dataclass, field
+from statistics import fmean
 from typing import Any
 
+from ...equations import rig
 from ...properties import water
 from ...uncertainty.budget import uncertainty_of
 from ...uncertainty.inputs import Input
-from ...uncertainty.number import Number, nominal, total
+from ...uncertainty.number import Number, nominal, standard_deviation, total
 from ...uncertainty.propagation import FirstOrder
-from ..common import classes, standards
+from ..common import classes
 from ..common.evaluation import Evaluation
 from ..common.liquid import LiquidProperties
 from ..common.procedure import Measurement, Result, figure
-from . import equations
+from ..common.steps import Place
 from .diverter import DiverterTest, examine_diverter
 from .parts import Part, Test, parts_of
+from .readings import FLOW_STABILITY, PIPE_EFFECT
 from .scale import ScaleTest, Terms, examine_scale
 from .schema import RigOptions, Water
 
@@ -48,6 +52,11 @@ def stability_limit(part: Part, kind: str) -> float:
     return {"stability_within": (2.0, 1.0), "stability_between": (0.5, 0.2)}[kind][part.finest]
 
 
+def stability(test: Test, place: Place | None, flows: list[float], options: RigOptions) -> float:
+    equation = FLOW_STABILITY[options.flow_stability]
+    return float(test.steps.apply(equation, place, s=standard_deviation(flows), q_bar=fmean(flows)))
+
+
 def measure(test: Test) -> RigMeasurement:
     options = test.job.options
     examined = [
@@ -78,9 +87,12 @@ def _combined(test: Test, benches: list[Examined], options: RigOptions) -> RigMe
         part = examined.part
         results = measurement.benches[part.name] = _budget(examined, options)
         for kind, points in examined.flows.items():
-            if found := [
-                equations.stability(each, options.flow_stability) for each in points.values() if len(each) > 1
-            ]:
+            found = [
+                stability(test, part.place(f"{kind} {point}"), flows, options)
+                for point, flows in points.items()
+                if len(flows) > 1
+            ]
+            if found:
                 results[kind] = figure(max(found), "%", stability_limit(part, kind))
         measurement.examined.append(examined)
         measurement.main += [
@@ -123,19 +135,20 @@ def _weights_error(examined: Examined) -> Number:
     ) - 100
 
 
-def _line_density(test: Test, name: str, stated: Water) -> Number:
+def _line_density(test: Test, part: Part, stated: Water) -> Number:
     if stated.density:
         return test.quantity(stated.density)
-    t, limit = test.quantity(stated.temperature), 100 * water.WIDE_RANGE_LIMIT / equations.SQRT3
+    t, limit = test.quantity(stated.temperature), 100 * water.WIDE_RANGE_LIMIT / math.sqrt(3)
     formula = test.propagation.number(
         Input(test.own("density_formula"), 0.0, limit, "%", "rectangular", instrument="(density)")
     )
-    with test.stating("benches", name, "water", "temperature"):
+    with test.stating("benches", part.bench_name, "water", "temperature"):
         pure, compressibility = water.density_wide_range(t) * (1 + formula / 100), water.compressibility_wide_range(t)
     if test.job.liquid.compressibility:
         compressibility = test.quantity(test.job.liquid.compressibility)
     factor = test.quantity(stated.density_factor) if stated.density_factor else 1.0
-    return equations.line_density(pure, factor, compressibility, test.quantity(stated.pressure))
+    symbols = {"C_rho": factor, "rho": pure, "kappa": compressibility, "p": test.quantity(stated.pressure)}
+    return test.steps.apply(rig.line_density, part.place(), **symbols)
 
 
 def _relative(number: Number) -> Number:
@@ -148,25 +161,25 @@ def _liquid_components(part: Part, options: RigOptions) -> dict[str, Number]:
     with test.stating("liquid"):  # near enough for the buoyancy and the pipe of a rig that gives only mass
         in_tank: Number = None if bench.water else nominal(liquid.density(20.0))
     if bench.water:
-        density = _line_density(test, part.bench_name, bench.water)
+        density = _line_density(test, part, bench.water)
         components["density"] = -_relative(density)
         # (28) adds the buoyancy's and the density's uncertainties as independent, so the buoyancy gets its own input.
         apart = Evaluation[Any](test.verification, FirstOrder(test.propagation.scenario))
-        u = uncertainty_of(_line_density(apart, part.bench_name, bench.water))
+        u = uncertainty_of(_line_density(apart, part, bench.water))
         own = Input(
             test.own(f"{part.bench_name}.buoyancy_density"), nominal(density), u, "kg/m3", instrument="(buoyancy)"
         )
         in_tank = test.propagation.number(own)
     if bench.air_density:
         weights = test.quantity(test.job.equipment[bench.scale.weights].density)
-        components["buoyancy"] = _relative(
-            standards.buoyancy_factor(test.quantity(bench.air_density), in_tank, weights)
-        )
+        densities = {"rho_a": test.quantity(bench.air_density), "rho_B": weights, "rho_w": in_tank}
+        components["buoyancy"] = _relative(test.steps.apply(rig.buoyancy_factor, part.place(), **densities))
     if pipe := bench.pipe:
         with test.stating("benches", part.bench_name, "pipe"):
             expansion = nominal(liquid.expansion((pipe.t_start + pipe.t_end) / 2))
-        held, warming = nominal(in_tank) * pipe.volume / 1000, pipe.t_end - pipe.t_start
-        u = equations.u_pipe(held, expansion, pipe.expansion, warming, part.lower_limit, options.pipe_effect)
+        symbols = {"rho_w": nominal(in_tank), "V_p": pipe.volume / 1000, "beta_w": expansion, "beta_p": pipe.expansion}
+        symbols |= {"T_a": pipe.t_start, "T_b": pipe.t_end, "m_min": part.lower_limit}
+        u = test.steps.apply(PIPE_EFFECT[options.pipe_effect], part.place(), **symbols)
         components["pipe"] = _term(part, "pipe", u, "pipe")
     return components
 
@@ -195,6 +208,8 @@ def _budget(examined: Examined, options: RigOptions) -> dict[str, Result]:
             quantity == test.job.item.quantity,
         )
         if all(name in components for name in names):
+            parts = [uncertainty_of(each) for each in (*(components[name] for name in names), extra)]
+            test.steps.note(rig.combined_uncertainty, part.place(quantity), u=[each for each in parts if each])
             results[quantity] = Result(error, "%", target=part.limit if judged else None)
             results[f"U_{quantity}"] = figure(2 * uncertainty_of(error), "%", part.limit if judged else None)
         elif judged and "scale" in components:

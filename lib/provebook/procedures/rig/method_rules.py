@@ -3,7 +3,7 @@
 from itertools import pairwise
 from statistics import fmean
 
-from ...jobs.text import folded
+from ...sheets.text import folded
 from ..common import classes, rules
 from ..common.findings import Findings
 from .diverter import DiverterTest, by_flowmeter

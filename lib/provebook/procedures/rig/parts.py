@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from statistics import fmean, median
 from typing import Any
 
-from ...jobs.errors import BadInput
-from ...jobs.tables import Row, Table
+from ...basis.errors import BadInput
+from ...equations import rig
 from ...jobs.upstream import Upstream
+from ...sheets.tables import Row, Table
 from ...uncertainty.number import nominal
 from ..common.evaluation import Evaluation
+from ..common.steps import Place, in_row
 from .schema import Bench, FlowRange, RigJob
 
 Test = Evaluation[RigJob]
@@ -72,6 +74,17 @@ class Part:
     def table(self, kind: str) -> Table | None:
         return self.test.tables.get(f"{self.bench_name}/{kind}")
 
+    def place(self, what: str = "") -> Place:
+        return Place(f"{self.name}/{what}" if what else self.name)
+
+    def row_place(self, table: Table, row: Row) -> Place | None:
+        """A flow range goes over its bench's rows again."""
+        return None if self.flow_range else in_row(table, row)
+
+    def _mass_flow(self, table: Table, row: Row) -> float:
+        mass, duration = (read(self.test, table, row, column) for column in ("mass", "duration"))
+        return float(self.test.steps.apply(rig.mass_flow, self.row_place(table, row), m=mass, t=duration))
+
     def flows_by_point(self, kind: str) -> dict[str, list[float]]:
         """A stability table's mass flows in kg/s; (32) for the runs of 7.3.5.3."""
         table, points = self.table(kind), {}
@@ -80,7 +93,7 @@ class Part:
             if kind == "stability_within":
                 flows = [row["mass_flow"] for row in rows]
             else:
-                flows = [read(self.test, table, row, "mass") / read(self.test, table, row, "duration") for row in rows]
+                flows = [self._mass_flow(table, row) for row in rows]
             usual = median(flows)
             for row, flow in zip(rows, flows, strict=True):
                 if not 0.4 < flow / usual < 2.5:

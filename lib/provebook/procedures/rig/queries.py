@@ -2,8 +2,8 @@
 
 from statistics import fmean, median
 
-from ...jobs.tables import Table
-from ...jobs.text import last_digit
+from ...sheets.tables import Table
+from ...sheets.text import last_digit
 from ..common import rules
 from ..queries import discordance, physics
 from ..queries.discordance import Run

@@ -4,13 +4,15 @@ import math
 from statistics import fmean
 from typing import Any
 
-from ...jobs.tables import Row, Table
-from ...releases import applies
+from ...basis.releases import applies
+from ...equations import rig
+from ...sheets.tables import Row, Table
 from ...uncertainty.propagation import FirstOrder
 from ..common.procedure import Sheet, sheet_row
-from . import equations
+from ..common.steps import in_row
+from .build_rules import compared, leak
 from .diverter import Timing, by_flowmeter
-from .measure import Examined, RigMeasurement, measure
+from .measure import Examined, RigMeasurement, measure, stability
 from .parts import Part, Test, read
 
 _UNITS = {"row_error": "%", "timing": "s", "time_corrected": "s", "run_mass_flow": "kg/s", "normalised_error": ""}
@@ -57,16 +59,18 @@ def _calculated(test: Test, table: Table, row: Row) -> dict[str, float]:
     def corrected(column: str) -> float:
         return read(test, table, row, column) if applies("timer_correction") else float(row[column])
 
+    apply, place = test.steps.apply, in_row(table, row)
     if "time_rig" in row:
         standard = corrected("time_standard")
         shown = {} if standard == row["time_standard"] else {"time_corrected": standard}
-        return shown | {"row_error": equations.relative_error(row["time_rig"], standard)}
+        return shown | {"row_error": apply(rig.timer_error, place, t_m=row["time_rig"], t_s=standard)}
     if "reference_error" in row:
-        figures = (row[name] for name in ("error", "uncertainty", "reference_error", "reference_uncertainty"))
-        return {"normalised_error": equations.normalised_error(*figures)}
+        return {"normalised_error": apply(rig.normalised_error, place, **compared(row))}
     if "start" in row:
-        return {"row_error": equations.relative_error(row["end"], row["start"])}
-    return {"run_mass_flow": corrected("mass") / corrected("duration")} if "mass" in row else {}
+        return {"row_error": leak(row)}
+    if "mass" in row:
+        return {"run_mass_flow": apply(rig.mass_flow, None, m=corrected("mass"), t=corrected("duration"))}
+    return {}
 
 
 def _trace(flows: list[float]) -> list[list[float]]:
@@ -89,7 +93,7 @@ def _shortest_time(part: Part, point: Timing, flow: float | None = None) -> floa
 
 
 def _bench(test: Test, examined: Examined) -> dict[str, Any]:
-    part, scale, diverter, reading = examined.part, examined.scale, examined.diverter, test.job.options.flow_stability
+    part, scale, diverter = examined.part, examined.scale, examined.diverter
     details: dict[str, Any] = {
         "class": part.accuracy_class,
         "lower_limit": part.lower_limit,
@@ -117,7 +121,7 @@ def _bench(test: Test, examined: Examined) -> dict[str, Any]:
     for kind, points in examined.flows.items():
         details[kind] = [
             {"point": name, "count": len(flows), "mean": fmean(flows), "trace": _trace(flows)}
-            | ({"stability": equations.stability(flows, reading)} if len(flows) > 1 else {})
+            | ({"stability": stability(test, None, flows, test.job.options)} if len(flows) > 1 else {})
             for name, flows in points.items()
         ]
     return details

@@ -65,7 +65,7 @@ def _judge_whole_rig(test: Test, measured: RigMeasurement, findings: Findings) -
         if kind == "timer":
             build_rules.judge_timer(test, table, limit, findings)
         elif kind == "comparison":
-            build_rules.judge_comparison(table, limit, findings)
+            build_rules.judge_comparison(test, table, limit, findings)
     for upstream in test.verification.previous.values():
         if upstream.results["document"] == "none" or (
             job.kind == "subsequent" and upstream.results["document"] == "report"

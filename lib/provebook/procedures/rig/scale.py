@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...jobs.errors import BadInput
-from ...jobs.tables import Row, Table
+from ...basis.errors import BadInput
+from ...equations import rig
+from ...sheets.tables import Row, Table
 from ...uncertainty.number import standard_deviation
-from . import equations
+from ..common.steps import Place
 from .parts import SLACK, Part, read
+from .readings import REPRODUCIBILITY
 from .schema import RigOptions
 
 Terms = dict[str, float | None]
@@ -59,7 +61,8 @@ class ScaleTest:
 
 def _loading(part: Part, table: Table, row: Row, base: str, load: float) -> Loading:
     start = read(part.test, table, row, base)
-    error = equations.relative_error(read(part.test, table, row, "reading") - start, load)
+    reading = read(part.test, table, row, "reading")
+    error = part.test.steps.apply(rig.scale_error, part.row_place(table, row), R=reading, R_0=start, m=load)
     if abs(error) > 20:
         reason = f"a change of {row['reading'] - row[base]:g} kg is not plausible for a load of {load:g} kg"
         raise BadInput(f"{table.where(row)}, column reading: {reason}; check the units")
@@ -124,9 +127,22 @@ def nearest_previous(at: float, earlier: list[tuple[float, float]]) -> float | N
     return value if abs(place - at) <= SLACK * at else None
 
 
-def reproducibility(changes: list[float], points: int, estimate: float | None, reading: str) -> float | None:
+def u_errors(part: Part, place: Place | None, errors: list[float], parameters: int) -> float | None:
+    """None where the points are too few."""
+    return part.test.steps.apply(rig.u_errors, place, E=errors, w=parameters) if len(errors) > parameters else None
+
+
+def u_repeatability(part: Part, what: str, spreads: list[float]) -> float | None:
+    return part.test.steps.apply(rig.u_repeatability, part.place(what), s=spreads) if spreads else None
+
+
+def reproducibility(
+    part: Part, what: str, changes: list[float], points: int, estimate: float | None, reading: str
+) -> float | None:
     """From the changes since the last period. Where most points have none, the estimate is needed, and is the least."""
-    observed = equations.u_reproducibility(changes, reading) if changes else 0.0
+    observed: float = (
+        part.test.steps.apply(REPRODUCIBILITY[reading], part.place(what), Delta_E=changes) if changes else 0.0
+    )
     if 2 * len(changes) > points:
         return observed
     return None if estimate is None else max(observed, estimate)
@@ -144,26 +160,33 @@ def examine_scale(part: Part, options: RigOptions) -> ScaleTest | None:
     if steps := part.table("scale_steps"):
         test.steps = sorted(_in_steps(part, steps, cumulative=False), key=lambda each: each.at)
     degree = {None: 0, "linear": 1, "quadratic": 2}[scale.correction]
-    test.u_uncorrected = _u_error(test, lambda mass: 0.0, 2 if degree else scale.fit_parameters or 2)
+    parameters = 2 if degree else scale.fit_parameters or 2
+    test.u_uncorrected = _u_error(part, test, lambda mass: 0.0, parameters, recorded=not degree)
     test.terms["scale_error"] = test.u_uncorrected
     if degree:
         test.coefficients = _fit(test.points, degree, scale.upper_limit)
         fitted = _polynomial(test.coefficients)
         test.residuals = _residuals(test.points, fitted)
-        test.terms["scale_error"] = _u_error(test, fitted, max(scale.fit_parameters or 2, degree + 1))
+        test.terms["scale_error"] = _u_error(part, test, fitted, max(scale.fit_parameters or 2, degree + 1))
     spreads = [standard_deviation(each.errors) for each in test.points + test.steps if len(each.loadings) > 1]
-    test.terms["scale_repeatability"] = max(spreads, default=None)  # (12), (13)
+    test.terms["scale_repeatability"] = u_repeatability(part, "scale", spreads)
     test.terms["scale_reproducibility"] = _reproducibility(part, test, options)
-    test.terms["scale_resolution"] = equations.u_resolution(scale.resolution, part.lower_limit)
+    test.terms["scale_resolution"] = part.test.steps.apply(
+        rig.u_resolution, part.place("scale"), d=scale.resolution, m_min=part.lower_limit
+    )
     if part.table("substitution"):
         test.terms["evaporation"] = _evaporation(part, test)
     return test
 
 
-def _u_error(test: ScaleTest, fitted: Callable[[float], float], parameters: int) -> float | None:
+def _u_error(
+    part: Part, test: ScaleTest, fitted: Callable[[float], float], parameters: int, recorded: bool = True
+) -> float | None:
     """The larger of (10) and (11)."""
     found = [
-        equations.u_of_errors(_residuals(points, fitted), parameters) for points in (test.points, test.steps) if points
+        u_errors(part, part.place(what) if recorded else None, _residuals(points, fitted), parameters)
+        for what, points in (("scale", test.points), ("scale_steps", test.steps))
+        if points
     ]
     return None if None in found else max(each or 0.0 for each in found)
 
@@ -177,7 +200,8 @@ def _reproducibility(part: Part, test: ScaleTest, options: RigOptions) -> float 
         if (before := nearest_previous(point.at, earlier)) is not None:
             test.previous[point.at] = before
     changes = [fmean(point.errors) - test.previous[point.at] for point in test.points if point.at in test.previous]
-    return reproducibility(changes, len(test.points), part.bench.scale.u_reproducibility, options.scale_reproducibility)
+    estimate = part.bench.scale.u_reproducibility
+    return reproducibility(part, "scale", changes, len(test.points), estimate, options.scale_reproducibility)
 
 
 def _evaporation(part: Part, test: ScaleTest) -> float | None:
@@ -185,6 +209,12 @@ def _evaporation(part: Part, test: ScaleTest) -> float | None:
     trial, rows = part.bench.scale.evaporation, [each.row for point in test.points for each in point.loadings]
     if trial is None:
         return None
-    return max(
-        equations.u_evaporation(trial.start - trial.end, trial.duration, row["duration"], row["load"]) for row in rows
+    table, loss = (
+        part.test.tables[f"{part.bench_name}/substitution"],
+        {"Delta_m": trial.start - trial.end, "t_0": trial.duration},
     )
+    terms: list[float] = [
+        part.test.steps.apply(rig.u_evaporation, part.row_place(table, row), t=row["duration"], m=row["load"], **loss)
+        for row in rows
+    ]
+    return max(terms)

@@ -5,11 +5,12 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from ...basis.errors import suggestion
 from ...jobs import ranges
-from ...jobs.errors import suggestion
 from ...jobs.fields import Check, Flag, Section, Text, choice, curve, exact, one_of_classes, quantity, whole
-from ...jobs.quantities import Curve, Quantity, Range
+from ...jobs.quantities import Curve, Quantity
 from ...jobs.schema import KINDS, Checks, Item, Job, Options, Previous
+from ...sheets.plausible import Range
 
 RigClass = Annotated[str, one_of_classes("0.05", "0.1", "0.15")]
 Mass = Annotated[float, exact(ranges.MASS)]

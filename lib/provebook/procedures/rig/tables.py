@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
-from ...jobs import limits, ranges
-from ...jobs.columns import Column, TableSpec
-from ...jobs.quantities import Range
+from ...basis import limits
+from ...jobs import ranges
+from ...sheets.columns import Column, TableSpec
+from ...sheets.plausible import Range
 from ..common.standards import RUN
 from .schema import RigJob
 

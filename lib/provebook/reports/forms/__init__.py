@@ -1,9 +1,8 @@
-"""Each regulation's forms. A form is a module named like the regulation's package."""
+"""Each kind of item's forms, a module for each regulation."""
 
 from importlib import import_module
 from typing import Protocol, cast
 
-from ...procedures import PACKAGE_OF
 from ..blocks import Block
 from ..phrases import Phrases
 
@@ -22,4 +21,4 @@ class Form(Protocol):
 
 
 def form_of(words: Phrases) -> Form:
-    return cast(Form, import_module(f"{__name__}.{PACKAGE_OF[words.results['procedure']]}"))
+    return cast(Form, import_module(f"{__name__}.{words.kind.form}"))

@@ -2,6 +2,7 @@
 
 from .. import tables
 from ..blocks import Block, Cell, Field, Grid, Heading, Paragraph, fields, label
+from ..kinds import PROVER_DIMENSIONS
 from ..phrases import Phrases
 from . import parts
 
@@ -31,7 +32,9 @@ def readings(words: Phrases) -> list[Block]:
     }
     heads |= {name: words.head(name, "°C")._replace(symbol="") for name in ("t_inlet", "t_outlet")}
     for name in names:
-        blocks += [Heading(words.table(name))] * (len(names) > 1) + [tables.readings(words, name, heads=heads)]
+        if len(names) > 1:
+            blocks.append(Heading(words.table(name)))
+        blocks.append(tables.readings(words, name, heads=heads))
     return blocks
 
 
@@ -39,15 +42,16 @@ def record(words: Phrases) -> list[Block]:
     item, results = words.results["item"], words.results["results"]
     own: list[Field] = [(words.name("type"), _type(words)), (words.name("medium"), words.liquid())]
     own += [(words.name(key), item.get(key)) for key in ("displacer", "seal")]
-    own += parts.dimensions(words, item, *parts.PROVER_DIMENSIONS)
+    own += parts.dimensions(words, item, *PROVER_DIMENSIONS)
     further = parts.results(words, *(name for name in ("k_factor", "k_factor_change", "density_15") if name in results))
     if previous := words.results["details"].get("previous_volume"):
         further.append((words.head("previous_volume"), words.stated(previous, "L")))
     data = readings(words)
+    if len(data) == 1:  # several tables have their own headings
+        data.insert(0, Heading(words.text("readings")))
     return [
         parts.identification(words, *own),
         *parts.standards(words),
-        *[Heading(words.text("readings"))] * (len(data) == 1),
         *data,
         Heading(words.text("findings_of_test")),
         fields([*_results(words), *further]),

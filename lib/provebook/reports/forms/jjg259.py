@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ...results.content import Member
 from ...uncertainty.rounding import plain, round_half_even, significant
 from .. import tables
 from ..blocks import Block, Cell, Field, Grid, Heading, Paragraph, fields, label, number, table
@@ -16,11 +17,11 @@ _VOLUMES = ("level", "level_1", "level_2", "level_3", "mean_level", "volume_20",
 
 
 def _inspections(words: Phrases) -> Grid:
-    strength = ["mechanical_strength"] * ("mechanical_strength" in words.results["checks"])
+    strength = ["mechanical_strength"] if "mechanical_strength" in words.results["checks"] else []
     return fields(parts.inspections(words, *_INSPECTIONS, *strength), 2)
 
 
-def _with_mean(words: Phrases, grid: Grid, member: dict[str, Any] | None, after: int = 0) -> Grid:
+def _with_mean(words: Phrases, grid: Grid, member: Member | None, after: int = 0) -> Grid:
     mean = [label(words.name("mean"), across=grid.columns - 1 - after), number(value_text(member) if member else "")]
     return grid._replace(rows=[*grid.rows, mean + [Cell()] * after])
 
@@ -113,7 +114,7 @@ def record(words: Phrases) -> list[Block]:
     own.append((words.name("wall_thickness"), words.stated(item.get("wall_thickness"), "mm")))
     spreads = parts.results(words, *(name for name in ("spread", "raw_spread") if name in results["results"]))
     approval = (
-        [Paragraph(words.text("approved_as", grade=words.grade(results["class"])))]
+        [Paragraph(words.text("approved_as", grade=words.grade(results["class"] or "")))]
         if results["document"] == "certificate"
         else []
     )

@@ -1,10 +1,11 @@
 """The parts that the regulations' forms have in common."""
 
-from ...jobs.stored import document_number
+from ...results.content import JobKeys
+from ...results.reading import document_number
 from .. import tables
 from ..blocks import Block, Field, Grid, Heading, fields
 from ..language import capitalised
-from ..phrases import Member, Phrases
+from ..phrases import Phrases
 
 
 def identification(words: Phrases, *own: Field, across: int = 2) -> Grid:
@@ -32,12 +33,9 @@ def inspections(words: Phrases, *keys: str) -> list[Field]:
     return [(words.name(key), words.check(key)) for key in keys]
 
 
-def dimensions(words: Phrases, stated: Member, *keys: str) -> list[Field]:
+def dimensions(words: Phrases, stated: JobKeys, *keys: str) -> list[Field]:
     return [(words.head(key), words.stated(stated[key])) for key in keys if key in stated]
 
 
 def results(words: Phrases, *names: str) -> list[Field]:
     return [(words.head(name), words.result(name)) for name in names]
-
-
-PROVER_DIMENSIONS = ("diameter", "wall_thickness", "modulus", "expansion", "linear_expansion", "rod_expansion")

@@ -168,10 +168,6 @@ def inner_page(words: Phrases) -> list[Block]:
         if benches
         else [fields(parts.inspections(words, "appearance", "control_system", "leak_tightness", "comparison"))]
     )
-    return [
-        *failed,
-        *_table_c1(words),
-        *errors,
-        *[Paragraph(words.text("next_period"), "small")] * bool(errors),
-        *agree,
-    ]
+    if errors:
+        errors.append(Paragraph(words.text("next_period"), "small"))
+    return [*failed, *_table_c1(words), *errors, *agree]

@@ -1,0 +1,264 @@
+"""A job and its measurement, put into the shape of `results.json`."""
+
+import datetime
+import math
+from collections import defaultdict
+from typing import Any
+
+from pydantic import BaseModel
+
+from ..jobs.loading import Verification
+from ..jobs.quantities import Curve, Quantity, Uncertainty
+from ..jobs.schema import Laboratory
+from ..jobs.workbook import sha256
+from ..procedures.common.evaluation import Evaluation
+from ..procedures.common.procedure import Measurement, Procedure, Result, Sheet
+from ..procedures.common.steps import Equation, Step
+from ..results.content import (
+    CertifiedQuantity,
+    Decision,
+    Described,
+    Measured,
+    Member,
+    Simulation,
+    Source,
+    StoredEquation,
+    StoredInput,
+    StoredStandard,
+    StoredTable,
+)
+from ..sheets.tables import Table
+from ..uncertainty import Budget, Conformity, Input, MonteCarlo
+from ..uncertainty.number import nominal
+from ..version import __version__
+
+
+def _finite(number: float) -> float | None:
+    return number if math.isfinite(number) else None
+
+
+def _stated_uncertainty(stated: Quantity | Uncertainty) -> dict[str, Any]:
+    limit = {"limit": stated.u * stated.limit_factor, "is_mpe": stated.limit_factor != 2}
+    return {"u": stated.u, "distribution": stated.distribution} | limit
+
+
+def _plain(value: Any) -> Any:
+    """A part of the job as JSON."""
+    if isinstance(value, Quantity):
+        return {"value": value.value, "unit": value.unit} | (_stated_uncertainty(value) if value.u else {})
+    if isinstance(value, Uncertainty):
+        return {"unit": value.unit} | _stated_uncertainty(value)
+    if isinstance(value, Curve):
+        return [_plain(each) | ({"at": list(value.at[n])} if value.at else {}) for n, each in enumerate(value.values)]
+    if isinstance(value, BaseModel):
+        value = {field.alias or name: getattr(value, name) for name, field in type(value).model_fields.items()}
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items() if each is not None}
+    return value.isoformat() if isinstance(value, datetime.date) else value
+
+
+def laboratory_keys(laboratory: Laboratory) -> dict[str, str]:
+    return {key: value for key, value in _plain(laboratory).items() if key not in ("format", "options")}
+
+
+def _source(table: Table) -> Source:
+    cells, columns = table.cells_read()
+    source = Source(file=table.path, sheet=table.layout.grid.sheet, cells=cells, columns=columns)
+    if table.rejected:
+        present = {name for row, _ in table.rejected for name in row | row.unread}
+        source["rejected"] = {
+            "units": {column.name: column.unit for column in table.spec.columns if column.name in present},
+            "rows": [
+                {"row": row.line, "reason": reason, "readings": row | row.unread} for row, reason in table.rejected
+            ],
+        }
+    return source
+
+
+def described(verification: Verification, procedure: Procedure, language: str) -> Described:
+    job, files = verification.job, verification.files
+    earlier = {each.record: each.digest for each in verification.previous.values()}
+    return Described(
+        format=1,
+        version=__version__,
+        regulation=procedure.regulation,
+        procedure=job.procedure,
+        kind=job.kind,
+        date=job.date.isoformat(),
+        item=_plain(job.item),
+        job=verification.name,
+        id=verification.id,
+        language=language,
+        draft=procedure.draft,
+        reconstructed=procedure.reconstructed,
+        record=_plain(job.record),
+        ambient=_plain(job.ambient),
+        liquid=_plain(job.liquid),
+        checks=_plain(job.checks),
+        setup=_plain(getattr(job, "setup", {})),
+        options=_plain(job.options),
+        extra=_plain(job.extra),
+        laboratory=laboratory_keys(verification.laboratory),
+        reference=getattr(job, "reference", None),
+        equipment=_plain(job.equipment),
+        chain={name: each.summary() for name, each in verification.standards.items()},
+        previous=[{"record": record, "digest": digest} for record, digest in earlier.items()],
+        overrides=verification.overrides,
+        what_if=_plain(job.what_if),
+        sources={name: _source(table) for name, table in verification.tables.items()},
+        files={place: sha256(files.contents[place]) for place in sorted(files.contents)},
+        supersedes=files.supersedes,
+    )
+
+
+def stored_input(quantity: Input) -> StoredInput:
+    return StoredInput(
+        value=quantity.value,
+        u=quantity.u,
+        unit=quantity.unit,
+        distribution=quantity.distribution,
+        dof=_finite(quantity.dof),
+        origin=quantity.origin,
+        instrument=quantity.instrument,
+    )
+
+
+def set_limits(member: Member, lower: float | None, upper: float | None, target: float | None = None) -> Member:
+    if lower is not None:
+        member["lower_limit"] = lower
+    if upper is not None:
+        member["limit"] = upper
+    if target is not None:
+        member["U_target"] = target
+    return member
+
+
+def decision(found: Conformity) -> Decision:
+    ratio = found.test_uncertainty_ratio
+    return Decision(probability=found.probability, test_uncertainty_ratio=ratio, decision=found.decision)
+
+
+def budget_member(budget: Budget) -> Member:
+    return Member(
+        value=budget.value,
+        unit=budget.unit,
+        u=budget.u,
+        dof=_finite(budget.dof),
+        k=budget.k,
+        U=budget.U,
+        U95=budget.U95,
+        budget=[
+            {"input": each.id, "sensitivity": slope, "contribution": part, "share": budget.share(part**2)}
+            for each, slope, part in budget.stated_components()
+        ],
+        by_instrument=[
+            {"instrument": name, "contribution": math.sqrt(abs(variance)), "share": budget.share(variance)}
+            for name, variance in budget.by_instrument()
+        ],
+    )
+
+
+def _members(results: dict[str, Result]) -> dict[str, Member]:
+    found = {}
+    for name, result in results.items():
+        if result.has_budget:
+            member = budget_member(Budget(result.number, result.unit))
+        else:
+            member = Member(value=result.number, unit=result.unit)
+        found[name] = set_limits(member, result.lower, result.upper, result.target)
+    return found
+
+
+def _table(table: Table, sheet: Sheet) -> StoredTable:
+    present = dict.fromkeys(column for row in sheet.rows for column in row)
+    read = {column.name: column.unit for column in table.spec.columns if column.name in present}
+    return StoredTable(
+        units=read | {column: sheet.units[column] for column in present if column not in read},
+        readings=[column for column in read if column in table.columns],
+        rows=[dict(row) for row in sheet.rows],
+        lines=[row.line for row in sheet.rows],
+    )
+
+
+def equation_name(equation: Equation) -> str:
+    return f"{equation.__module__.rpartition('.')[2]}.{equation.__name__}"
+
+
+def _estimate(argument: Any) -> Any:
+    return [nominal(each) for each in argument] if isinstance(argument, list) else nominal(argument)
+
+
+def _equations(steps: list[Step]) -> list[StoredEquation]:
+    uses: dict[tuple[Equation, str], list[Step]] = defaultdict(list)
+    for step in steps:
+        uses[step.equation, step.place.table].append(step)
+    stored = []
+    for (equation, table), own in uses.items():
+        arguments = {name: [_estimate(each.arguments[name]) for each in own] for name in own[0].arguments}
+        constants = {
+            name: values[0]
+            for name, values in arguments.items()
+            if not isinstance(values[0], list) and len(set(values)) == 1
+        }
+        stored.append(
+            StoredEquation(
+                name=equation_name(equation),
+                table=table,
+                labels=[each.place.label for each in own],
+                lines=[each.place.row for each in own if each.place.row],
+                constants=constants,
+                arguments={name: values for name, values in arguments.items() if name not in constants},
+                values=[nominal(each.value) for each in own],
+            )
+        )
+    return stored
+
+
+def _certified(result: Result) -> CertifiedQuantity:
+    slopes = {each.input.id: each.sensitivity for each in Budget(result.number).components}
+    return CertifiedQuantity(value=nominal(result.number), unit=result.unit, sensitivities=slopes)
+
+
+def measured(evaluation: Evaluation[Any], measurement: Measurement) -> Measured:
+    found = Measured(
+        results=_members(measurement.results),
+        main=measurement.main,
+        tables={name: _table(evaluation.tables[name], sheet) for name, sheet in measurement.sheets.items()},
+        equations=_equations(evaluation.steps.taken),
+        inputs={name: stored_input(each) for name, each in evaluation.propagation.inputs.items()},
+        standards={
+            name: StoredStandard(
+                value=link.value, u=link.u, unit=link.unit, origin=link.origin, instrument=link.instrument
+            )
+            for name, link in evaluation.propagation.links.items()
+        },
+        exact_readings=list(evaluation.exact_columns),
+        details=measurement.details,
+        certified={
+            "type": measurement.serves_as,
+            "keys": measurement.certified_keys,
+            "quantities": {name: _certified(result) for name, result in measurement.certified.items()},
+        },
+    )
+    if measurement.points:
+        found["points"] = [_members(point) for point in measurement.points]
+    if measurement.benches:
+        found["benches"] = {name: _members(bench) for name, bench in measurement.benches.items()}
+    return found
+
+
+def simulated(found: MonteCarlo) -> Simulation:
+    return Simulation(
+        trials=found.trials,
+        seed=found.seed,
+        mean=found.mean,
+        u=found.u,
+        symmetric=list(found.symmetric),
+        shortest=list(found.shortest),
+        first_order=list(found.first_order),
+        tolerance=found.tolerance,
+        validated=found.validated,
+        converged=found.converged,
+        edges=found.edges,
+        density=found.density,
+    )

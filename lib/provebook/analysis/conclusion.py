@@ -1,0 +1,68 @@
+"""From findings and queries to the verdict, the document and the validity."""
+
+import math
+from typing import Any
+
+from ..procedures.common.evaluation import Evaluation
+from ..procedures.common.findings import GENERAL, Findings, verdict_of
+from ..procedures.common.procedure import Grant, Measurement
+from ..procedures.common.validity import last_day
+from ..procedures.queries.query import Queries
+from ..reports.language import Language
+from ..results.content import DocumentKind, Due, Results, StoredFinding, StoredQuery, Verdict
+from ..results.reading import is_hypothetical, members, open_queries
+from ..uncertainty import conformity
+from .assembly import decision, set_limits
+
+
+def _document(verdict: Verdict, kind: str) -> DocumentKind:
+    if verdict == "pass":
+        return "certificate" if kind in ("initial", "subsequent") else "report"
+    return "notice" if verdict == "fail" else "none"
+
+
+def _validity(results: Results, evaluation: Evaluation[Any], findings: Findings, grant: Grant) -> None:
+    job = evaluation.job
+    asked = job.options.interval_months or grant.months
+    if asked > grant.months:
+        findings.add(GENERAL, "interval_too_long", "warning", asked=str(asked), months=str(grant.months))
+    months = min(asked, grant.months)
+    results["valid_until"] = last_day(job.date, months).isoformat()
+    results["due"] = [
+        Due(what=what, date=last_day(job.date, after).isoformat(), part=part)
+        for what, after, part in grant.due
+        if after < months or what != "scale_check"
+    ]
+
+
+def _conformity(results: Results, measurement: Measurement) -> None:
+    by_path = dict(members(results))
+    for path, result in measurement.by_path().items():
+        member = by_path[path]
+        set_limits(member, result.lower, result.upper, result.target)  # a downgrade moves them
+        if member.get("u") and (result.lower is not None or result.upper is not None):
+            found = conformity(member["value"], member["u"], result.lower, result.upper, member["dof"] or math.inf)
+            member["conformity"] = decision(found)
+    main = {path: by_path[path] for path in measurement.main}
+    results["headline"] = {
+        path: {"value": each["value"], "unit": each["unit"], "U": each["U"]} for path, each in main.items()
+    }
+
+
+def conclude(
+    results: Results,
+    evaluation: Evaluation[Any],
+    measurement: Measurement,
+    findings: Findings,
+    queries: Queries,
+    grant: Grant,
+) -> None:
+    words, verdict = Language(results["language"]), verdict_of(findings)
+    results["queries"] = [StoredQuery(**each.stored(), message=words.query(each.stored())) for each in queries]
+    document = "none" if open_queries(results) else _document(verdict, evaluation.job.kind)
+    results["verdict"], results["document"] = verdict, "none" if is_hypothetical(results) else document
+    results["class"] = grant.accuracy_class if document == "certificate" else None
+    if results["document"] == "certificate":
+        _validity(results, evaluation, findings, grant)
+    results["findings"] = [StoredFinding(**each.stored(), message=words.finding(each.stored())) for each in findings]
+    _conformity(results, measurement)

@@ -1,0 +1,1 @@
+"""What a job is written from: new workbooks, blank jobs and sheets, and the JSON Schemas."""

@@ -1,0 +1,166 @@
+"""A new workbook, and a new job with its blank record sheet."""
+
+import datetime
+import json
+import re
+import typing
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic.fields import FieldInfo
+
+from ..basis.errors import BadInput
+from ..jobs import equipment
+from ..jobs.fields import Section, form_of
+from ..jobs.loading import load, read_job_file
+from ..jobs.workbook import LAB_FILE, files_for, packaged
+from ..procedures import PROCEDURES
+from ..reports.blocks import Cell
+from ..reports.language import Language
+from ..reports.xlsx import Book
+from ..sheets.columns import TableSpec
+from ..sheets.rejections import REASON_COLUMN
+from .schemas import job_schema
+
+SCHEMA_FILE = "job.schema.json"
+_KEPT = ("format", "procedure", "reads", "reference", "weights", "bench")  # they shape the job
+_LEFT_OUT = {"Record": ("specimen", "source")}
+_BLANK_ROWS = 60
+
+
+def copy_missing(workbook: Path, *patterns: str) -> tuple[int, int]:
+    """Copy packaged files. Returns how many were written, and how many were there already."""
+    sources = [each for pattern in patterns for each in sorted(packaged().glob(pattern)) if each.is_file()]
+    places = [each.relative_to(packaged()) for each in sources]
+    places = [each for each in places if not any(part[0] in "._" for part in each.parts)]
+    missing = [each for each in places if not (workbook / each).exists()]
+    for place in missing:
+        (workbook / place).parent.mkdir(parents=True, exist_ok=True)
+        (workbook / place).write_bytes((packaged() / place).read_bytes())
+    return len(missing), len(places) - len(missing)
+
+
+def _write_schema(workbook: Path) -> None:
+    if not (workbook / SCHEMA_FILE).exists():
+        (workbook / SCHEMA_FILE).write_bytes(json.dumps(job_schema(), ensure_ascii=False, indent=1).encode() + b"\n")
+
+
+def make_workbook(folder: Path) -> tuple[int, int]:
+    (folder / "outputs").mkdir(parents=True, exist_ok=True)
+    _write_schema(folder)
+    examples = [
+        each.format(kind) for kind in ("example", "lab", "published") for each in ("params/{}-*.yaml", "data/{}-*/*")
+    ]
+    return copy_missing(folder, LAB_FILE, "notebooks/*.ipynb", "data/equipment/*", *examples)
+
+
+def section_of(annotation: Any) -> type[Section] | None:
+    """The block of keys that a field holds: itself, if present, or by name."""
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        return annotation
+    return next(filter(None, map(section_of, typing.get_args(annotation))), None)
+
+
+def _inline(value: Any) -> str:
+    dumped = yaml.safe_dump([value], default_flow_style=True, allow_unicode=True, sort_keys=False, width=10_000)
+    return str(dumped).strip()[1:-1]
+
+
+def _hint(key: str, field: FieldInfo, like: Mapping[str, Any]) -> str:
+    wording = Language("zh").key(key)
+    form = form_of(field)
+    example = f"e.g. {_inline(like[key])}".replace("'", "") if key in like and not section_of(field.annotation) else ""
+    shape = form if " / " in form else example or ("" if form == "text" else form)
+    return "  # " + " ".join(
+        filter(None, (wording, " ".join((field.description or "").split()), f"[{shape}]" if shape else ""))
+    )
+
+
+def _job_lines(
+    model: type[Section], like: Mapping[str, Any], tables: Mapping[str, list[str]], depth: int = 0, part: str = ""
+) -> Iterator[str]:
+    """The keys of `like` stand open to be filled in; the model's others follow as comments."""
+    indent = "  " * depth
+    for name, field in model.model_fields.items():
+        key, inner = field.alias or name, section_of(field.annotation)
+        if key in _LEFT_OUT.get(model.__name__, ("what_if", "rejected", "confirmed")) or (
+            model is equipment.Entry and not equipment.suggested(key, like)
+        ):
+            continue
+        opening = f"{indent}{'' if key in like else '# '}{key}:{_hint(key, field, like)}"
+        if key == "tables":
+            yield from [f"{indent}tables:", *(f"{indent}  {line}" for line in tables.get(part, ()))]
+        elif inner and typing.get_origin(field.annotation) is dict:
+            yield opening
+            for identifier, each in (like.get(key) or {}).items():
+                yield from (
+                    f"{indent}  {_inline(identifier)}:",
+                    *_job_lines(inner, each, tables, depth + 2, identifier),
+                )
+        elif inner:
+            yield f"{indent}{key}:{_hint(key, field, like)}"
+            yield from _job_lines(inner, like.get(key) or {}, tables, depth + 1, part)
+        elif key in like and (key in _KEPT or (model is equipment.Entry and key in ("type", "from"))):
+            yield f"{indent}{key}: {1 if key == 'format' else _inline(like[key])}"
+        else:
+            yield opening
+
+
+def _blank_sheet(title: str, specs: Mapping[str, TableSpec]) -> bytes:
+    book = Book(datetime.date.today())
+    for name, spec in specs.items():
+        sheet = book.sheet(name)
+        sheet.set_column(0, len(spec.columns), 17)
+        sheet.set_row(1, 44)
+        sheet.freeze_panes(2, 0)
+        sheet.write_string(0, 0, f"{title} · {name}   不适用的列留空 Leave a column empty if it does not apply")
+        headers = [f"{c.wordings.split()[0]}\n{c.name}" + (f" [{c.unit}]" if c.unit else "") for c in spec.columns]
+        for index, header in enumerate([*headers, "\n".join(REASON_COLUMN)]):
+            book.put(sheet, 1, index, index, Cell(header, "label"), border=1)
+            for row in range(2, 2 + _BLANK_ROWS):
+                sheet.write_blank(row, index, None, book.format(border=1))
+    return book.close()
+
+
+def checked_name(name: str) -> str:
+    """A new job's name."""
+    name = name.removesuffix(".yaml")
+    if not name or re.search(r'[<>:"/\\|?*#\x00-\x1f]|^[. ]|[. ]$', name):
+        raise BadInput(f"the name '{name}' cannot be a file's on every system; leave out / \\ : * ? \" < > | #")
+    return name
+
+
+def new_job(workbook: Path, procedure: str, name: str, like: Path | None = None) -> tuple[Path, Path]:
+    name = checked_name(name)
+    job, sheet = workbook / "params" / f"{name}.yaml", workbook / "data" / name / "readings.xlsx"
+    if taken := [each for each in (job, sheet, workbook / "outputs" / name) if each.exists()]:
+        raise BadInput(f"{taken[0]}: exists already, and is left as it is; choose another name")
+    files = files_for(like or packaged() / "params" / f"example-{procedure.replace('_', '-')}.yaml")
+    model, pattern = PROCEDURES[procedure], load(files, PROCEDURES).job
+    if type(pattern) is not model.job or pattern.procedure != procedure:
+        raise BadInput(f"{like}: is a {pattern.procedure} job, not {procedure}")
+    specs, used = model.tables(pattern), pattern.table_paths()
+    if not like and procedure.startswith("prover"):  # the sheet serves any type of prover
+        specs = model.tables(pattern.model_copy(update={"item": pattern.item.model_copy(update={"type": "piston"})}))
+    parts = dict.fromkeys(table.rpartition("/")[0] for table in used) or [""]
+    sheets, paths = dict[str, TableSpec](), defaultdict[str, list[str]](list)
+    for part, kind in product(parts, specs):
+        title = re.sub(r"[\[\]:*?/\\']", "-", f"{part}-{kind}".lstrip("-"))[-31:]
+        sheets[title], optional = specs[kind], f"{part}/{kind}".lstrip("/") not in used
+        paths[part].append(f"{'# ' * optional}{kind}: {_inline(f'data/{name}/readings.xlsx#{title}')}")
+    head = [
+        f"# yaml-language-server: $schema=../{SCHEMA_FILE}",
+        "# 在每个冒号后空一格填写数值和单位；留空即不填。以 # 开头的键可选，去掉 # 即可使用。",
+        "# Write each value after its colon and a space, with its unit. An empty key is absent; # marks an option.",
+    ]
+    text = "\n".join([*head, *_job_lines(model.job, read_job_file(files).data, paths)]) + "\n"
+    content = _blank_sheet(name, sheets)
+    for path, written in ((job, text.encode()), (sheet, content)):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(written)
+    _write_schema(workbook)
+    return job, sheet

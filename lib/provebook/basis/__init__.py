@@ -1,0 +1,1 @@
+"""What every layer needs: bad input, size limits, and what each release changed."""

@@ -1,0 +1,71 @@
+"""What each release changed in the calculation, so that an older record is audited under the rules that it applied.
+
+A new rule needs only its name here. A rule that is judged otherwise, input that is read otherwise and a corrected
+number also ask `applies(name)` where the old way and the new one part.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple
+
+
+class Release(NamedTuple):
+    rules: tuple[str, ...]
+    corrections: Mapping[str, str]  # of a wrong number: its name, and what was wrong
+    keys: tuple[str, ...]  # patterns of the paths that it added to results.json
+
+
+FIRST = (0, 1, 0)
+RELEASES = {
+    (0, 2, 0): Release(
+        rules=(
+            *("standing", "queries", "certain_units", "rejection_column", "nominal_level", "remainder_sum"),
+            *("loads_evenly_spread", "estimate_not_allowed", "density_exact", "uncertainty_large"),
+        ),
+        corrections={
+            "timer_correction": "a rig's timer table and flows between runs left out the instruments' corrections",
+            "shortest_time": "a rig's shortest measuring time was too short to fill its scale to the lower limit",
+            "bench_density": "water weighed on a rig's bench was taken as pure, without the rig's density factor",
+            "class_limits": "a tank or weights given only by class were taken as exact",
+            "oil_barrel": "a barrel, unless written bbl or bbl/h, was taken as 31.5 gallons",
+            "units_on_the_sheet": "a unit in a title, a footnote or an ods number format was passed over",
+            "what_if_correlation": "a what-if on a standard's uncertainty dropped its correlation with other standards",
+            "remarked_runs": "a run whose remark mentions a mean was dropped",
+        },
+        keys=("queries", "sources", "equations", "tables.*.lines"),
+    ),
+}
+_left_out: ContextVar[frozenset[str]] = ContextVar("left_out", default=frozenset())
+
+
+def numbered(version: str) -> tuple[int, ...] | None:
+    """None for what was never a release's number."""
+    parts = tuple(map(int, version.split("."))) if re.fullmatch(r"\d{1,4}\.\d{1,4}\.\d{1,4}", version) else None
+    return parts if parts and parts >= FIRST else None
+
+
+def releases_after(version: str) -> list[Release]:
+    """A version that was never released is held to today's rules."""
+    own = numbered(version)
+    return [release for number, release in RELEASES.items() if own and number > own]
+
+
+def corrections_after(version: str) -> dict[str, str]:
+    return {name: what for release in releases_after(version) for name, what in release.corrections.items()}
+
+
+def applies(change: str) -> bool:
+    return change not in _left_out.get()
+
+
+@contextmanager
+def as_released(version: str, *corrections: str) -> Iterator[None]:
+    """Read and calculate as that release did, but with these later corrections."""
+    later = {name for release in releases_after(version) for name in (*release.rules, *release.corrections)}
+    token = _left_out.set(frozenset(later - set(corrections)))
+    try:
+        yield
+    finally:
+        _left_out.reset(token)

@@ -1,0 +1,71 @@
+"""Applying the regulation's equations: with the user's own in their place if a trial asks, and each use on record."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from ...basis.errors import BadInput
+from ...sheets.tables import Row, Table
+from ...uncertainty.number import Number
+from ...uncertainty.own_function import evaluated
+from ...uncertainty.propagation import FirstOrder, Propagation, is_traceable
+
+Equation = Callable[..., Number]
+
+
+class Place(NamedTuple):
+    label: str  # a run, a flow point or a bench
+    table: str = ""
+    row: int | None = None
+
+
+def in_row(table: Table, row: Row) -> Place:
+    label = next((row[each] for each in ("set_flow", "run", "point", "flow") if each in row), "")
+    return Place(label if isinstance(label, str) else f"{label:.12g}", table.name, row.line)
+
+
+class Step(NamedTuple):
+    equation: Equation
+    place: Place
+    arguments: Mapping[str, Any]
+    value: Number
+    replaceable: bool = True
+
+
+class Steps:
+    def __init__(self, propagation: Propagation) -> None:
+        self.taken: list[Step] = []
+        self.replaced: set[Equation] = set()
+        self._own = propagation.scenario.equations
+        self._recording = isinstance(propagation, FirstOrder)  # trials would fill the memory
+
+    def apply(self, equation: Equation, place: Place | None, /, **arguments: Any) -> Number:
+        """Without a place it is a side calculation, and is not recorded."""
+        value = self._by_own(equation, arguments) if equation in self._own else equation(**arguments)
+        if place and self._recording:
+            self.taken.append(Step(equation, place, arguments, value))
+        return value
+
+    def note(self, equation: Equation, place: Place, /, **arguments: Any) -> None:
+        """An equation that the propagation itself carries out, so that it cannot be replaced."""
+        if self._recording:
+            self.taken.append(Step(equation, place, arguments, equation(**arguments), replaceable=False))
+
+    def _by_own(self, equation: Equation, arguments: Mapping[str, Any]) -> Number:
+        own = self._own[equation]
+        if equation not in self.replaced:
+            try:
+                inspect.signature(own).bind(**arguments)
+            except TypeError as error:
+                raise BadInput(
+                    f"equations: a function in place of {equation.__name__} is given {', '.join(arguments)} "
+                    f"by name ({error})"
+                ) from None
+            self.replaced.add(equation)
+        value = evaluated(own, arguments)
+        if not is_traceable(value):
+            raise BadInput(
+                f"equations: the function in place of {equation.__name__} brings an uncertain number of its own; "
+                "add that term as the override `extra.NAME`"
+            )
+        return value

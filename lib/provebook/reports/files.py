@@ -1,0 +1,40 @@
+"""A job's results and documents as files in a folder."""
+
+from pathlib import Path
+
+from ..jobs.workbook import lies_in_record
+from ..results.content import Results
+from ..results.reading import digest_of, serialised
+from .dcc import digital_certificate
+from .documents import certificate_or_notice, document_names, verification_record
+from .forms import parts
+from .pdf import write_pdf
+from .phrases import Phrases
+from .xlsx import record_workbook
+
+
+def build_documents(results: Results) -> dict[str, bytes]:
+    """By file name. The same results give the same bytes."""
+    words, digest = Phrases(results), digest_of(results)
+    record = verification_record(words)
+    files = {"record.pdf": write_pdf(words, record, digest), "record.xlsx": record_workbook(words, record, digest)}
+    if results["document"] == "certificate":
+        files["dcc.xml"] = digital_certificate(words, digest)
+    if results["document"] in ("certificate", "notice"):
+        document = certificate_or_notice(words)
+        files[f"{results['document']}.pdf"] = write_pdf(
+            words, document, digest, parts.standards(words), files.get("dcc.xml")
+        )
+    return files
+
+
+def write_outputs(folder: Path, results: Results) -> None:
+    if lies_in_record(folder):
+        print("This is a stored record, which is never changed: nothing was written.")
+        return
+    documents = build_documents(results)
+    folder.mkdir(parents=True, exist_ok=True)
+    for name in {"certificate.pdf", "dcc.xml", "notice.pdf"} - set(document_names(results)):
+        (folder / name).unlink(missing_ok=True)  # an earlier run's certificate must not stand beside these results
+    for name, content in (documents | {"results.json": serialised(results)}).items():
+        (folder / name).write_bytes(content)

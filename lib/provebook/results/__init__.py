@@ -1,0 +1,1 @@
+"""`results.json`: its types, and what every reader asks of it."""

@@ -1,0 +1,62 @@
+"""What a procedure expects of a table."""
+
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from ..basis import limits
+from .plausible import Choices, Range
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    plausible: Range | None  # None for text
+    wordings: str = ""  # on the record forms, separated by spaces; the first heads the blank sheet
+    symbols: str = ""
+    required: bool = True
+    # What a reading belongs to: its row; one direction of a run, or the whole run ("run"); one direction only ("pass");
+    # or its row unless the run has just one ("row_or_run"). A "group" cell that is empty repeats the one above.
+    scope: Literal["row", "run", "pass", "row_or_run", "group"] = "row"
+    heading: str = ""  # group headings that tell it from a column of the same wording
+    unless: str = ""  # it is a calculated column wherever this one has readings
+    choices: Choices | None = None
+    whole: bool = False
+
+    @property
+    def unit(self) -> str:
+        return self.plausible.unit if self.plausible else ""
+
+    def optional(self) -> "Column":
+        return replace(self, required=False)
+
+
+@dataclass(frozen=True)
+class TableSpec:
+    columns: tuple[Column, ...]
+    # Each member lists sets of columns, of which every row needs one set in full.
+    alternatives: tuple[tuple[tuple[str, ...], ...], ...] = ()
+    unique: tuple[str, ...] = ()  # no two rows may agree in all of these
+    calculated: str = ""  # headers of the form's calculated columns that resemble a reading's
+    most_rows: int = limits.CALCULATED_ROWS
+    by_name: dict[str, Column] = field(init=False, compare=False, repr=False)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.by_name))  # quicker than hashing every column, and equality still decides
+
+    @property
+    def decisive(self) -> list[str]:
+        """The optional columns in whose absence something else quietly stands in."""
+        names = ("volume", "standard_level", "density", "air_density", "hydrometer", "t_inlet", "t_outlet")
+        return [name for name in names if name in self.by_name and not self.by_name[name].required]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "by_name", {column.name: column for column in self.columns})
+
+    def lacking(self, present: set[str]) -> list[str]:
+        """The needed columns that are not among `present`, each worded for a message."""
+        missing = [column.name for column in self.columns if column.required and column.name not in present]
+        for sets in self.alternatives:
+            if not any(present.issuperset(names) for names in sets):
+                begun = [names for names in sets if present.intersection(names)]
+                missing.append(" or ".join(", ".join(n for n in names if n not in present) for names in begun or sets))
+        return missing

@@ -1,0 +1,196 @@
+"""Which column a header names, and in what unit."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+
+from ..basis.errors import nearest
+from ..basis.releases import applies
+from .columns import Column, TableSpec
+from .grids import column_letters
+from .units import FAMILIES, convert, is_everyday
+
+_BRACKETED = re.compile(r"(.*?)\s*/?\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\])", re.DOTALL)
+_ROW_NUMBER = ("序号", "序", "no")
+_ORGANISATION = "".join(
+    f"(?<!{each})" for each in ["送检", "送校", "制造", "生产", "使用", "检定", "委托", "溯源", "受检", "申请"]
+)
+_UNITS_OF_ALL = re.compile(rf"(?i)(?:{_ORGANISATION}单位|\bunits?\b)\s*(?:均?[:为是]|is|are)?\s*([^\n]*)")
+_UNIT_OF_ONE = re.compile(
+    r"(?i)(?<!大气)(?<!环境)(?<!公称)(?<!ambient )(?<!spheric )(?:压力|表压|pressures?)"
+    r"\s*(?:均?[以为按]|(?:are |is )?in |[:(\[/])\s*([a-z]+)"
+)
+
+
+def stated_units(texts: Sequence[str]) -> set[str]:
+    """What may be a unit in a title or footnote such as 单位：温度℃，压力bar, or 压力以 kPa 计."""
+    text = "\n".join(texts).replace(":\n", ":")
+    if not applies("units_on_the_sheet"):
+        statements = re.findall(r"(?i)(?:单位|\bunits?)\s*[:为]\s*([^\n]*)", text)
+        return {word for each in statements for word in re.split(r"[\s,;、:()]+", each) if word and not word.isdigit()}
+    words = _UNIT_OF_ONE.findall(text)
+    for statement in _UNITS_OF_ALL.findall(text):
+        statement = re.sub(r"(?i)\bin\b(?=\s+\w)", "", statement)  # no inch
+        for word in re.split(r"[\s,;、:()\[\]。=]+", statement):
+            words += [word.rstrip("."), *re.findall(r"(?<=[\u4e00-\u9fff])[^\u4e00-\u9fff]+$", word)]
+    return {word for word in words if word and not word.isdigit()}
+
+
+@dataclass
+class Header:
+    columns: dict[int, tuple[Column, str]] = field(default_factory=dict)  # by position, with the unit if it is stated
+    unit_cells: dict[int, int] = field(default_factory=dict)  # position → that of a column of units beside it
+    unused: dict[int, str] = field(default_factory=dict)
+    problems: list[str] = field(default_factory=list)
+    width: int = 0
+
+    @cached_property
+    def names(self) -> set[str]:
+        return {column.name for column, _ in self.columns.values()}
+
+    @cached_property
+    def read_always(self) -> list[int]:
+        """Without the columns that may be calculated ones."""
+        return [at for at, (column, _) in self.columns.items() if column.unless not in self.names]
+
+    @cached_property
+    def needed(self) -> int:
+        return max(sum(1 for column, _ in self.columns.values() if column.plausible and column.required), 1)
+
+    def with_units(self, earlier: "Header | None", titles: Sequence[str]) -> "Header":
+        """A unit left out is that of the page before, or one that a title states, as in 单位：bar."""
+        before = {column.name: unit for column, unit in earlier.columns.values()} if earlier else {}
+        stated = stated_units(titles)
+        columns, problems = {}, list(self.problems)
+        for at, (column, unit) in self.columns.items():
+            fitting = sorted(word for word in stated if column.unit and is_everyday(word, column.unit))
+            if not unit and len(fitting) > 1:
+                problems.append(f"column {column_letters(at)} ({column.name}): is it in {' or '.join(fitting)}?")
+            columns[at] = column, unit or before.get(column.name) or "".join(fitting[:1])
+        return replace(self, columns=columns, problems=problems)
+
+
+@lru_cache(maxsize=4096)
+def key_of(text: str) -> str:
+    """A header's name without case, spacing or subscript marks: t_{s1}, T s1 and tₛ₁ are one."""
+    folded = unicodedata.normalize("NFKC", text).casefold().replace("\\rho", "ρ")
+    return re.sub(r"\(gauge\)|\(表压\)|第(?=\d)|(?<=\d)次|[\s_\-{}$()\[\]:*·/,.]", "", folded)
+
+
+@lru_cache(maxsize=64)
+def _spellings(spec: TableSpec) -> dict[str, list[Column]]:
+    found: dict[str, list[Column]] = defaultdict(list)
+    for column in spec.columns:
+        name, spellings = key_of(column.name), set()
+        for wording in ["", *map(key_of, column.wordings.split())]:
+            for symbol in ["", *map(key_of, column.symbols.split())]:
+                spellings |= {wording + symbol, symbol + wording, wording + symbol + name, name + wording + symbol}
+        for spelling in spellings - {""}:
+            found[spelling].append(column)
+    return dict(found)
+
+
+def _splits(text: str) -> Iterator[tuple[str, str, bool]]:
+    """The ways to part a header into name and unit, and whether the unit is marked as one."""
+    if bracketed := _BRACKETED.fullmatch(text):
+        yield bracketed[1], (bracketed[2] or bracketed[3] or "").strip(), True
+    for slash in re.finditer("/", text):
+        yield text[: slash.start()], text[slash.end() :].strip(), True
+    for gap in re.finditer(r"[\s,]+|(?<=[\u4e00-\u9fff])(?=[^\u4e00-\u9fff])|(?<=\w\w)_", text):
+        yield text[: gap.start()], text[gap.end() :], False
+
+
+@lru_cache(maxsize=4096)
+def is_unit(text: str) -> bool:
+    return 0 < len(text) < 16 and not text.isdigit() and any(is_everyday(text, unit) for unit in ("°C", *FAMILIES))
+
+
+def _parted(text: str) -> tuple[str, str]:
+    """Name and unit of one line of a header."""
+    if is_unit(text.strip("[]")):
+        return "", text.strip("[]()") if text[0] in "[(" else text
+    return next(((name, unit) for name, unit, marked in _splits(text) if marked and is_unit(unit)), (text, ""))
+
+
+def column_named(name: str, spec: TableSpec, heading: str = "", unit: str = "") -> Column | None:
+    """A group heading, or else the unit, tells two columns of one wording or symbol apart."""
+    candidates = _spellings(spec).get(key_of(name), [])
+    worded = key_of(name) in {key_of(each) for column in candidates for each in column.wordings.split()}
+    if worded and key_of(heading) in {key_of(each) for column in spec.columns for each in column.heading.split()}:
+        candidates = [c for c in candidates if not c.heading or key_of(heading) in map(key_of, c.heading.split())]
+    if len(candidates) > 1 and unit:
+        candidates = [each for each in candidates if each.plausible and is_everyday(unit, each.unit)]
+    return candidates[0] if len(candidates) == 1 else None
+
+
+def _match(lines: Sequence[str], spec: TableSpec) -> tuple[Column, str] | None:
+    """`lines` are the texts above one column, from the top down."""
+    *above, own = lines
+    heading = above[-1] if above else ""
+    name, unit = _parted(own)
+    under_a_name = _match(above, spec) if above and unit and not name.strip() else None
+    if under_a_name and is_everyday(unit, under_a_name[0].unit):  # a row of units; g is then no symbol
+        return under_a_name[0], unit
+    upper_name, upper_unit = _parted(heading)
+    for name, written, marked in [(own, "", True), *_splits(own)]:
+        joined = (name, upper_name + name, name + upper_name) if name.strip() else ()
+        column = next(filter(None, (column_named(each, spec, heading, written or upper_unit) for each in joined)), None)
+        if column and (marked or is_everyday(written, column.unit)):
+            return column, written or (upper_unit if upper_unit and is_everyday(upper_unit, column.unit) else "")
+    return (under_a_name[0], unit) if under_a_name else None
+
+
+def read_header(rows: Sequence[Sequence[str]], spec: TableSpec) -> Header:
+    """The header that ends with the last of `rows`. Those above may hold group headings, or part of the names."""
+    header, carried, titles = Header(width=len(rows[-1])), [""] * len(rows), dict[int, str]()
+    for index in range(max(map(len, rows))):
+        own = [row[index][:100] if index < len(row) else "" for row in rows]
+        lowest = max((level for level, text in enumerate(own) if text), default=-1)
+        # Saved as text, a heading merged across columns stands over the first of them only.
+        carried = [text or ("" if any(own[:level]) else carried[level]) for level, text in enumerate(own)]
+        lines = list(dict.fromkeys(text for text in carried[: lowest + 1] if text))
+        titles[index] = " ".join(lines[-1].split()) if lines else ""
+        if found := _match(lines, spec) if lines else None:
+            _admit(header, index, *found, titles)
+        elif key_of(titles[index]) in ("单位", "unit", "units") and index - 1 in header.columns:
+            header.unit_cells[index - 1] = index
+        elif lines:
+            header.unused[index] = " ".join(" ".join(lines[-2:] if is_unit(lines[-1]) else lines[-1:]).split())
+    return header
+
+
+def _admit(header: Header, index: int, column: Column, unit: str, titles: dict[int, str]) -> None:
+    place = f"column {column_letters(index)} ({column.name})"
+    twin = next((at for at, (other, _) in header.columns.items() if other is column), None)
+    header.columns[index] = (column, unit if column.plausible else "")
+    if twin is not None and (counters := [at for at in (twin, index) if key_of(titles[at]) in _ROW_NUMBER]):
+        del header.columns[counters[0]]  # beside the run's own number, it only counts the rows
+        header.unused[counters[0]] = titles[counters[0]]
+    elif twin is not None and not column.unless:
+        header.problems.append(f"{place}: column {column_letters(twin)} has the same reading")
+    elif unit and column.plausible:
+        try:
+            convert(1.0, unit, column.unit)
+        except ValueError as error:
+            header.problems.append(f"{place}: header '{titles[index]}': {error}")
+
+
+def resembles(text: str, spec: TableSpec, present: set[str]) -> str | None:
+    """The absent column that an unused header may have been meant as: by its name, or else by its unit."""
+    name, unit = _parted(text)
+    name, absent = (
+        key_of(name),
+        [each for each in spec.columns if each.name not in present and each.unless not in present],
+    )
+    if any(name.startswith(key_of(each)) for each in spec.calculated.split()):
+        return None
+    fitting = [each for each in absent if not unit or (each.plausible and is_everyday(unit, each.unit))]
+    known = {
+        key: each.name for key, columns in _spellings(spec).items() for each in columns if each in fitting and key[2:]
+    }
+    close = nearest(name, known, cutoff=0.8) or next((key for key in known if key[3:] and name.startswith(key)), None)
+    by_unit = [each.name for each in fitting if unit and each.name in spec.decisive]
+    return known[close] if close else next(iter(by_unit), None)

@@ -1,0 +1,210 @@
+"""What a sheet itself says against the way that it was read. Each doubt becomes a query; no row is dropped for it."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from .cells import is_empty
+from .grids import Cell, column_letters
+from .headers import is_unit
+from .layout import is_number
+from .rejections import reason_columns
+from .tables import Row, Table
+from .text import UNPRINTABLE, folded, split_number
+from .units import convert
+
+_VOID = re.compile(
+    r"(?i)作废|(?<!涂改)(?<!章)(?<!签字)(?<!复印)(?<!复制)无效|剔除|舍去|舍弃|弃用|废弃|不采用|不计入?|不要|不用|删除|删去|去掉|排除"
+    r"|[读记写抄]错|有误|(?<![无见])异常|离群|粗大|^废$|\b(void|invalid|reject|discard|exclu[ds]|ignore|omit|outlier|abort|"
+    r"cancel|scrap|delete|disregard|bad run|(do ?n[o']t|not) (be )?(use|count))"
+)
+_DENIED = re.compile(
+    r"(?i)[无未没]有?(?!效).{0,3}(作废|剔除|舍去|舍弃|异常)|忽略不计|\b(no|none|not)\b.{0,12}\b(reject|discard|exclu|outlier)"
+)
+_AFFIRMED = ("是", "√", "✓", "×", "✗", "x", "y", "yes", "true", "1")
+_SERIAL = (
+    r"(?:表号|器号|出厂编号|仪表编号|被检\w{0,6}编号|(?<!标准)流量计编号|serial(?: n\w*\.?)?|s/n|meter (?:no\.?|id))"
+)
+_STAGES = {
+    "before": re.compile(r"(?i)(调整|调修|调校|修理|维修|调|修)前|as[ -]found|before (adjust|repair)"),
+    "after": re.compile(r"(?i)(调整|调修|调校|修理|维修|调|修)后|as[ -]left|after (adjust|repair)"),
+}
+_NEWER = (
+    r"[\s_-]*(\(\d+\)|\(?(副本|新|改|修改|修正|更正|最终|复测|重测|copy|new|final|corrected|rev\w*|v\d+)\)?.*)|[\s_]+\d"
+)
+
+
+class Doubt(NamedTuple):
+    rule: str
+    where: str
+    found: str
+    rows: list[Row]  # those that it is about; a confirmation lapses if they change
+
+
+def _at(table: Table, line: int, at: int) -> str:
+    return f"{table.source}, row {line} (cell {column_letters(at)}{line})"
+
+
+def _brief(text: object) -> str:
+    return " ".join(UNPRINTABLE.sub(" ", str(text)).split())[:60]
+
+
+def _says_void(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_VOID.search(cell)) and not _DENIED.search(cell)
+
+
+def _marks_on_rows(table: Table) -> Iterator[Doubt]:
+    grid, used = table.layout.grid, {row.line: row for row in table.rows}
+    for index, header in table.layout.readings:
+        if (row := used.get(index + 1)) is None:
+            continue
+        cells, line = grid.rows[index], index + 1
+        if index in grid.marks.hidden:
+            yield Doubt("row_hidden", table.where(row), "", [row])
+        for at, cell in enumerate(cells):
+            if (index, at) in grid.marks.struck and at in header.columns and cell != "":
+                yield Doubt("row_struck", _at(table, line, at), "", [row])
+                break
+        for at in (
+            each for each in range(len(cells)) if each not in header.columns or header.columns[each][0].name == "run"
+        ):
+            column, text = (
+                header.unused.get(at, ""),
+                f"{cells[at]:g}" if isinstance(cells[at], float) else str(cells[at]),
+            )
+            ticked = _says_void(column) and text.casefold() in _AFFIRMED and at not in reason_columns(header)
+            if ticked or _says_void(cells[at]):
+                yield Doubt(
+                    "row_remarked", _at(table, line, at), _brief(f"{column}: {text}" if ticked else text), [row]
+                )
+    for (index, at), comment in grid.marks.comments.items():
+        if _says_void(comment) and (index + 1 in used or index in table.layout.other_rows):
+            about = [used[index + 1]] if index + 1 in used else table.rows
+            yield Doubt("row_remarked", _at(table, index + 1, at), _brief(comment), about)
+
+
+def _notes(table: Table) -> Iterator[tuple[int, int, str]]:
+    """Line, position and text of the cells of titles, headings and footnotes."""
+    headers = {text for _, header in table.layout.readings[:1] for text in header.unused.values()}
+    for index in table.layout.other_rows[:2000]:
+        cells = table.layout.grid.rows[index]
+        for at, cell in enumerate(cells):
+            if isinstance(cell, str) and cell and cell not in cells[:at] and " ".join(cell.split()) not in headers:
+                yield index + 1, at, cell
+
+
+def _serials(table: Table) -> Iterator[tuple[str, str]]:
+    """A label, and the number that follows it in its cell, in the next one, or down its column."""
+    rows = table.layout.grid.rows
+    for line, at, text in _notes(table):
+        if found := re.match(rf"(?i)(?:.*\s)??({_SERIAL})\s*[:#]?\s*(\S*)", text):
+            beside = (each for each in rows[line - 1][at + 1 : at + 4] if each not in ("", text))
+            yield f"{at} {found[1]}", found[2] or _brief(next(beside, ""))
+    for at, text in table.layout.best.unused.items():
+        if re.fullmatch(_SERIAL, text, re.IGNORECASE):
+            yield from ((text, _brief(rows[row.line - 1][at])) for row in table.rows if at < len(rows[row.line - 1]))
+
+
+def _several_tests(table: Table) -> Iterator[Doubt]:
+    serials: dict[str, dict[str, str]] = defaultdict(dict)
+    for label, serial in _serials(table):
+        if serial:
+            serials[label].setdefault(folded(serial), serial)
+    several = next((each for each in serials.values() if len(each) > 1), None)
+    first, last, grid = table.rows[0].line, table.rows[-1].line, table.layout.grid
+    texts = [text for line, _, text in _notes(table) if line < last]
+    texts += [
+        c for row in table.rows[:2000] for c in grid.rows[row.line - 1] if isinstance(c, str) and not is_number(c)
+    ]
+    stages = [next(filter(None, map(pattern.search, texts)), None) for pattern in _STAGES.values()]
+    midway = any(first < line < last and _STAGES["after"].search(text) for line, _, text in _notes(table))
+    if several:
+        yield Doubt("two_items", table.source, ", ".join(list(several.values())[:5]), table.rows)
+    elif stages[1] and (stages[0] or midway):
+        yield Doubt("before_and_after", table.source, stages[1][0], table.rows)
+    elif second := _second_test(table):
+        yield Doubt("second_test", table.where(second), "", table.rows)
+
+
+def _second_test(table: Table) -> Row | None:
+    """The first row of a block, under a heading of its own, that is the whole test once more."""
+    names = [each.name for each in table.spec.columns if each.scope == "group" or each.name == "standard"]
+    headings, blocks, last = set(table.layout.other_rows), list[list[Row]](), 0
+    for row in table.rows:
+        if not blocks or not headings.isdisjoint(range(last, row.line - 1)):
+            blocks.append([])
+        blocks[-1].append(row)
+        last = row.line
+    seen = []
+    for block in blocks:
+        counts = Counter(tuple(map(row.get, names)) for row in block)
+        if len(counts) > 1 and ("run" in table.columns or min(counts.values()) >= 3):
+            if set(counts) in seen:
+                return block[0]
+            seen.append(set(counts))
+    return None
+
+
+def _columns_beside(table: Table) -> Iterator[Doubt]:
+    grid, header = table.layout.grid, table.layout.best
+    read = {at: column for at, (column, _) in header.columns.items() if column.name in table.columns}
+    for at in sorted(grid.marks.hidden_columns & read.keys()):
+        yield Doubt("column_hidden", _at(table, table.layout.header_row, at), read[at].name, table.rows)
+    for at in (each for each in range(header.width) if each not in header.columns):
+        title = header.unused.get(at, "")
+        for other in (each for each in (at - 1, at + 1) if each in read and read[each].plausible):
+            newer = re.fullmatch(f".+?(?:{_NEWER})", title, re.IGNORECASE) and "修正值" not in title
+            if at in grid.marks.hidden_columns or newer:
+                pairs = [
+                    (cells[at], cells[other])
+                    for row in table.rows
+                    if len(cells := grid.rows[row.line - 1]) > max(at, other)
+                ]
+                numbers = [(a, b) for a, b in pairs if isinstance(a, float) and isinstance(b, float)]
+                if any(a != b for a, b in numbers) and all(abs(a - b) <= 0.1 * abs(b) for a, b in numbers):
+                    yield Doubt("column_beside", _at(table, table.layout.header_row, at), read[other].name, table.rows)
+                    break
+
+
+def _written_unit(cell: Cell) -> str:
+    try:
+        unit = split_number(cell, ",")[1] if isinstance(cell, str) else ""
+    except ValueError:
+        return ""
+    return unit if is_unit(unit) else ""
+
+
+def unstated_units(table: Table) -> Iterator[tuple[str, list[Row], dict[str, Row]]]:
+    """Each column with cells whose unit was assumed: those rows, and the first row with each unit that others state."""
+    rows, header = table.layout.grid.rows, table.layout.readings[0][1]
+    for at, (column, unit) in header.columns.items():
+        if column.unit and column.name in table.columns and not unit and at not in header.unit_cells:
+            bare, stated = [], dict[str, Row]()
+            for row in (each for each in table.rows if at < len(rows[each.line - 1])):
+                if written := _written_unit(cell := rows[row.line - 1][at]):
+                    stated.setdefault(written, row)
+                elif not is_empty(cell, column):
+                    bare.append(row)
+            if bare:
+                yield column.name, bare, stated
+
+
+def doubts_of(table: Table, other_tables: list[Table]) -> Iterator[Doubt]:
+    grid = table.layout.grid
+    yield from _marks_on_rows(table)
+    for line, at, text in _notes(table):
+        if _says_void(text):
+            yield Doubt("note_says_void", _at(table, line, at), _brief(text), table.rows)
+    for line, label in table.layout.left_out:
+        yield Doubt("row_left_out", f"{table.source}, row {line}", _brief(label), table.rows)
+    yield from _several_tests(table)
+    yield from _columns_beside(table)
+    for name, _, stated in unstated_units(table):
+        for unit, row in stated.items():
+            if convert(1.0, unit, table.spec.by_name[name].unit) != 1:
+                yield Doubt("unit_in_one_cell", table.cell(row, name), unit, table.rows)
+    in_use = {each.layout.grid.sheet for each in other_tables if each.path == table.path}
+    for sheet in (each for each in grid.other_sheets if each not in in_use):
+        if re.fullmatch(f"{re.escape(grid.sheet.strip())}(?:{_NEWER})", sheet.strip(), re.IGNORECASE):
+            yield Doubt("newer_sheet", table.source, _brief(sheet), table.rows)

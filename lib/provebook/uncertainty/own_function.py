@@ -1,0 +1,89 @@
+"""A function that the user wrote. What it means is what it gives for plain numbers.
+
+On arrays of trials the same text can mean something else: `net -= tare` changes an input, and `np.mean([a, b])`
+averages over the trials too. So the arrays' result is checked, and where it fails the trials are taken one by one.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from uncertainties import UFloat
+
+from .number import Number
+
+_FIRST_TRIALS = 6
+_AGREEMENT = 1e-3  # of the result's spread; a table is interpolated in the estimate's cell, which is that near
+
+
+def _members(argument: Any) -> list[Any]:
+    return argument if isinstance(argument, list) else [argument]
+
+
+def _with_arrays(argument: Any, change: Callable[[Any], Any]) -> Any:
+    if isinstance(argument, list):
+        return [_with_arrays(each, change) for each in argument]
+    return change(argument) if isinstance(argument, np.ndarray) else argument
+
+
+def _read_only(trials: Any) -> Any:
+    view = trials.view()
+    view.flags.writeable = False
+    return view
+
+
+def _once(function: Callable[..., Number], arguments: Mapping[str, Any]) -> Number:
+    try:
+        result = function(**arguments)
+    except TypeError as error:
+        if "affine function" in str(error) or "loop of ufunc" in str(error):
+            raise TypeError(
+                "the model uses a function that cannot carry an uncertainty, such as float, round or one of `math`; "
+                "use NumPy's, or those of provebook.uncertainty"
+            ) from error
+        raise
+    if isinstance(result, np.ndarray) and result.ndim == 0:
+        result = result.item()
+    if not isinstance(result, Real | UFloat):
+        raise TypeError(f"the model must return one real number, not {type(result).__name__}")
+    return result
+
+
+def _one_trial(function: Callable[..., Number], arguments: Mapping[str, Any], at: int) -> float:
+    """NaN where the function has no value."""
+    plain = {name: _with_arrays(each, lambda trials: trials.item(at)) for name, each in arguments.items()}
+    try:
+        result = function(**plain)
+    except (ArithmeticError, ValueError):
+        return math.nan
+    if isinstance(result, UFloat):
+        raise ValueError("the model holds an uncertain number of its own, which cannot be drawn; make it an input")
+    return math.nan if isinstance(result, complex) else float(result)
+
+
+def _all_at_once(function: Callable[..., Number], arguments: Mapping[str, Any], size: int) -> Number | None:
+    """None unless it agrees with the plain function on the first trials, and on the lowest and highest."""
+    try:
+        found = function(**{name: _with_arrays(each, _read_only) for name, each in arguments.items()})
+        found = np.broadcast_to(np.asarray(found, dtype=float), size)
+    except Exception:  # whatever arrays cannot do, plain numbers may
+        return None
+    lowest, highest = int(found.argmin()), int(found.argmax())
+    slack = _AGREEMENT * float(found[:100].std()) + 1e-12 * abs(found[0])
+    for at in {*range(min(_FIRST_TRIALS, size)), lowest, highest}:
+        plain = _one_trial(function, arguments, at)
+        if not math.isnan(plain) and not abs(plain - found[at]) <= slack:
+            return None
+    return found
+
+
+def evaluated(function: Callable[..., Number], arguments: Mapping[str, Any]) -> Number:
+    """An argument is a number of any kind, or a list of them."""
+    arrays = (each for argument in arguments.values() for each in _members(argument) if isinstance(each, np.ndarray))
+    size = len(next(arrays, ()))
+    if not size:
+        return _once(function, arguments)
+    found = _all_at_once(function, arguments, size)
+    return np.array([_one_trial(function, arguments, at) for at in range(size)]) if found is None else found
