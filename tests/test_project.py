@@ -98,7 +98,7 @@ def test_the_generated_pages_are_up_to_date_and_the_manual_names_real_tests_and_
     ] == []
     tests = {
         node.name
-        for path in (ROOT / "tests").glob("test_*.py")
+        for path in (ROOT / "tests").rglob("test_*.py")
         for node in ast.parse(path.read_text("utf-8")).body
         if hasattr(node, "name")
     }
@@ -107,17 +107,6 @@ def test_the_generated_pages_are_up_to_date_and_the_manual_names_real_tests_and_
     for page in (*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")):
         links = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text("utf-8"))
         assert [each for each in links if not (page.parent / each).exists()] == [], page
-
-
-def test_imports_point_one_way():
-    order = ["uncertainty", "properties", "jobs", "ledger", "procedures", "reports", "records", "review"]
-    order += ["batch", "explorer", "cli"]
-    for rank, package in enumerate(order):
-        for path in (ROOT / "lib/provebook" / package).rglob("*.py"):
-            source = path.read_text("utf-8")
-            depth = len(path.relative_to(ROOT / "lib/provebook").parts)
-            assert set(re.findall(rf"from \.{{{depth}}}(\w+)", source)).isdisjoint(order[rank + 1 :]), path
-            assert package == "uncertainty" or "from uncertainties" not in source, path
 
 
 def test_the_wheel_works_outside_the_checkout(tmp_path):

@@ -52,18 +52,19 @@ def _checked(job: Path, language: str | None) -> Iterator[str]:
     from ..records.store import refuse_used_number
     from ..reports.summary import summary
 
-    yield from summary(judged(open_job(files_for(job), PROCEDURES), language))
+    lines = list(summary(judged(open_job(files_for(job), PROCEDURES), language)))
     if not isinstance(files := files_for(job), StoredFiles):
         ledger = Ledger(files.root / "outputs")
         ledger.look_into(files.name)
         decision = decide(files, ledger, "")
         if isinstance(decision, Unchanged):
             record = decision.entry.record
-            yield f"# outputs/{record} is {ledger.status(record)}; run would store nothing"
+            lines.append(f"# outputs/{record} is {ledger.status(record)}; run would store nothing")
         else:
             refuse_used_number(ledger, decision.results)
             if replaced := replaced_document(decision.results):
-                yield f"# run would supersede {replaced['number'] or 'the earlier document'}"
+                lines.append(f"# run would supersede {replaced['number'] or 'the earlier document'}")
+    yield from lines  # only now, so that no document is announced that `run` would refuse
 
 
 @click.command()

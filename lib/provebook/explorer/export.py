@@ -8,9 +8,9 @@ from ..basis.errors import BadInput
 from ..reports import tables
 from ..reports.blocks import Cell, Grid, number, table
 from ..reports.language import Language
-from ..reports.numbers import dof_text, unit_text, value_text
+from ..reports.numbers import compact, dof_text, unit_text, value_text
 from ..uncertainty import Budget
-from ..uncertainty.rounding import significant
+from ..uncertainty.rounding import plain, significant
 from .subjects import Evaluated, JobResult, OwnModel
 
 
@@ -18,9 +18,9 @@ def input_names(words: Language, subject: JobResult | OwnModel, budget: Budget) 
     return {each.input.id: subject.label(words, each.input) for each in budget.stated_components()}
 
 
-def input_rows(words: Language, subject: JobResult | OwnModel, budget: Budget) -> Grid:
+def input_rows(words: Language, subject: JobResult | OwnModel, budget: Budget, figure: tables.Figure = compact) -> Grid:
     inputs = {each.input.id: stored_input(each.input) for each in budget.stated_components()}
-    return tables.input_rows(words, budget_member(budget), inputs, input_names(words, subject, budget))
+    return tables.input_rows(words, budget_member(budget), inputs, input_names(words, subject, budget), figure)
 
 
 def write_budget(path: Path, words: Language, subject: JobResult | OwnModel, evaluated: Evaluated) -> Path:
@@ -33,8 +33,8 @@ def write_budget(path: Path, words: Language, subject: JobResult | OwnModel, eva
     header = [words.name("result"), words.name("unit"), words.name("value"), "u", "U (k = 2)", "U95", words.name("dof")]
     result = table(header, [[Cell(subject.title(words)), Cell(unit_text(budget.unit)), *map(number, figures)]])
     sheets = [
-        (words.name("input"), input_rows(words, subject, budget)),
-        (words.name("instrument"), tables.instrument_rows(words, member)),
+        (words.name("input"), input_rows(words, subject, budget, plain)),  # to calculate on with
+        (words.name("instrument"), tables.instrument_rows(words, member, plain)),
         (words.name("result"), result),
     ]
     try:

@@ -1,5 +1,6 @@
 """What can be studied: one result of a job, or a model of the user's own."""
 
+import json
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -153,7 +154,7 @@ class JobResult:
             apply_override(data, key, value)
         (data.get("record") or {}).pop("certificate", None)
         text = f"# A what-if on {files.job}. It never gets a certificate.\n" + yaml.safe_dump(
-            data, allow_unicode=True, sort_keys=False
+            json.loads(json.dumps(data)), allow_unicode=True, sort_keys=False
         )
         trial = Files(root, path.relative_to(root).as_posix())
         trial.places[trial.job], trial.contents[trial.job] = trial.job, text.encode()

@@ -134,6 +134,7 @@ def _text(written: object) -> str:
 
 
 Text = Annotated[str, Reader(_text, "text")]
+Reason = Annotated[str, Reader(lambda written: "" if written is None else read_text(written), "text")]
 Date = Annotated[datetime.date, Reader(read_date, "date")]
 Flag = Annotated[
     bool, Reader(lambda written: _yes_or_no.read(written) == "true", "true / false", {"type": ["boolean", "string"]})

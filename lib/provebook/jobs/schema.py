@@ -10,7 +10,7 @@ from ..uncertainty.inputs import DISTRIBUTIONS
 from ..uncertainty.montecarlo import FEWEST_TRIALS, MOST_TRIALS
 from . import ranges
 from .equipment import Entry
-from .fields import Check, Date, Error, Flag, Language, Section, Text, choice, exact, quantity, whole
+from .fields import Check, Date, Error, Flag, Language, Reason, Section, Text, choice, exact, quantity, whole
 from .quantities import Quantity
 
 KINDS = {"initial": "首次检定", "subsequent": "后续检定", "in_service": "使用中检查 使用中检验"}
@@ -138,9 +138,9 @@ class Job(Section):
     previous: Previous | None = None
     extra: dict[Text, Error] = {}
     """Name → a further uncertainty of the main result."""
-    rejected: dict[Text, dict[Text, Text]] = {}
+    rejected: dict[Text, dict[Text, Reason]] = {}
     """Table → `run 2` or `row 7` → why it is left out of the result."""
-    confirmed: dict[Text, Text] = {}
+    confirmed: dict[Text, Reason] = {}
     """A query's name, as `provebook check` prints it → why the data are right all the same."""
     options: Options = Field(default_factory=Options)
     what_if: WhatIf | None = None

@@ -142,13 +142,19 @@ def in_the_readings(words: Language, then: Verification, now: Verification) -> I
             was, is_now = (words.text("row_count", count=len(each.rows)) if each else "" for each in (old, new))
             yield Change(key, words.table(name), was, is_now)
             continue
+        told = set()
         for index, (before, after) in enumerate(zip(old.rows, new.rows, strict=True)):
             for column in (each for each in before | after if before.get(each) != after.get(each)):
-                what = f"{words.table(name)} · {words.text('row_number', row=index + 1)} · {words.column(column)}"
+                spec, place = new.spec.by_name.get(column), words.text("row_number", row=after.line)
+                if spec and spec.scope in ("run", "pass") and "run" in after:  # it stands on any one of the run's rows
+                    place = f"{words.name('run')} {after['run']}"
                 was, is_now = (
                     _cell(words, each, index, column) if column in each.spec.by_name else "" for each in (old, new)
                 )
-                yield Change(key, what, was, is_now)
+                change = Change(key, f"{words.table(name)} · {place} · {words.column(column)}", was, is_now)
+                if change not in told:
+                    told.add(change)
+                    yield change
 
 
 def in_the_inputs(words: Language, then: Verification, now: Verification) -> list[Change]:

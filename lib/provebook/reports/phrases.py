@@ -25,6 +25,7 @@ _FOR_THE_LABORATORY = (
     "paperwork_missing",
     "no_certificate_number",
     "unit_assumed",
+    "column_without_instrument",
     "runs_rejected",
     "confirmation_lapsed",
 )

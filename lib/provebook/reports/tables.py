@@ -1,6 +1,6 @@
 """The tables that the report and the documents share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import groupby
 
 from ..results.content import InstrumentRow, Member, Simulation, StoredFinding, StoredInput, StoredTable
@@ -11,6 +11,7 @@ from .language import Language, capitalised
 from .numbers import against, compact, decimals_in, dof_text, places_of, unit_text, value_text, with_unit
 from .phrases import Phrases
 
+Figure = Callable[..., str]  # a number, and perhaps its digits, as text
 # Calculated columns: decimals or, if negative, significant digits. Seven digits otherwise.
 _PRECISION = {"°C": 3, "%": 4, "mm": 2, "kg/m3": -7, "L/min": -4, "mL/mm": -5, "/MPa": -4, "/°C": -4, "": 2, "g": -3}
 _PRECISION |= {"s": 5, "kg/s": -6, "g/cm3": 5, "working_density": 2, "air_density": 4}
@@ -123,16 +124,22 @@ def points_table(words: Phrases) -> list[Block]:
     return [table(header, rows, (*[1.0] * len(names), 3.6))] if rows else []
 
 
-def input_rows(words: Language, member: Member, inputs: Mapping[str, StoredInput], names: Mapping[str, str]) -> Grid:
+def input_rows(
+    words: Language,
+    member: Member,
+    inputs: Mapping[str, StoredInput],
+    names: Mapping[str, str],
+    figure: Figure = compact,
+) -> Grid:
     rows = []
     for row in member["budget"]:
         each = inputs[row["input"]]
         if abs(row["contribution"]) < 1e-10 * member["u"]:  # what cancels leaves rounding noise
             row = row | {"sensitivity": 0.0, "contribution": 0.0}
         rows.append(
-            [Cell(names[row["input"]]), number(compact(each["value"], 8)), number(compact(each["u"]))]
+            [Cell(names[row["input"]]), number(figure(each["value"], 8)), number(figure(each["u"]))]
             + [Cell(unit_text(each["unit"]), "centre"), Cell(words.name(each["distribution"]), "centre")]
-            + [number(compact(row["sensitivity"])), number(compact(abs(row["contribution"])))]
+            + [number(figure(row["sensitivity"])), number(figure(abs(row["contribution"])))]
             + [number(round_half_even(row["share"], 1)), number(dof_text(each["dof"]))]
         )
     keys = ("input", "value", "u", "unit", "distribution", "sensitivity", "contribution", "share", "dof")
@@ -141,11 +148,11 @@ def input_rows(words: Language, member: Member, inputs: Mapping[str, StoredInput
     return table(header, rows, (5.6, 1.6, 1.8, 1.2, 1.7, 1.8, 1.9, 1.1, 1.0))
 
 
-def instrument_rows(words: Language, member: Member) -> Grid:
+def instrument_rows(words: Language, member: Member, figure: Figure = compact) -> Grid:
     rows = [
         [Cell(words.instrument(row["instrument"]))]
         + [
-            number("" if row["instrument"] == "(correlation)" else compact(row["contribution"])),
+            number("" if row["instrument"] == "(correlation)" else figure(row["contribution"])),
             number(round_half_even(row["share"], 1)),
         ]
         for row in member["by_instrument"]

@@ -23,6 +23,8 @@ _UNIT_OF_ONE = re.compile(
     r"(?i)(?<!大气)(?<!环境)(?<!公称)(?<!ambient )(?<!spheric )(?:压力|表压|pressures?)"
     r"\s*(?:均?[以为按]|(?:are |is )?in |[:(\[/])\s*([a-z]+)"
 )
+# By a column's unit. They are no everyday spellings, but a note may state them.
+_FOREIGN = {"kg": {"lb": {"lb", "lbs", "磅"}}, "L": {"gal": {"gal", "gallon", "gallons", "加仑"}}}
 
 
 def stated_units(texts: Sequence[str]) -> set[str]:
@@ -67,6 +69,8 @@ class Header:
         columns, problems = {}, list(self.problems)
         for at, (column, unit) in self.columns.items():
             fitting = sorted(word for word in stated if column.unit and is_everyday(word, column.unit))
+            if applies("units_on_the_sheet"):
+                fitting += [name for name, words in _FOREIGN.get(column.unit, {}).items() if stated.intersection(words)]
             if not unit and len(fitting) > 1:
                 problems.append(f"column {column_letters(at)} ({column.name}): is it in {' or '.join(fitting)}?")
             columns[at] = column, unit or before.get(column.name) or "".join(fitting[:1])

@@ -15,6 +15,7 @@ from .grids import Cell, Grid
 from .headers import Header, is_unit, key_of, read_header
 from .surveys.found import Fault
 from .text import is_plain_number, last_digit, split_number
+from .void_words import says_void
 
 _MEAN = re.compile(
     r".{0,8}(平均|均值|中位数|[合总小]计).{0,12}|.{0,8}\b(means?|averages?|avg|median|(sub)?totals?|sum)\b.{0,10}|x̄|示例|example",
@@ -158,6 +159,8 @@ class _Scan:
             layout.readings.append((index, self.header))
             self.signed_off = False
             void = [cell for at, cell in enumerate(row) if at not in self.header.columns and _VOID.search(_text(cell))]
+            if applies("queries"):
+                void = [cell for cell in void if says_void(cell)]
             if void or index in layout.grid.marks.hidden:
                 layout.marked.append((index + 1, _text((void or filled)[0])[:30]))
         elif layout.complete:

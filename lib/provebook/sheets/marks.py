@@ -13,16 +13,13 @@ from .rejections import reason_columns
 from .tables import Row, Table
 from .text import UNPRINTABLE, folded, split_number
 from .units import convert
+from .void_words import says_void
 
-_VOID = re.compile(
-    r"(?i)作废|(?<!涂改)(?<!章)(?<!签字)(?<!复印)(?<!复制)无效|剔除|舍去|舍弃|弃用|废弃|不采用|不计入?|不要|不用|删除|删去|去掉|排除"
-    r"|[读记写抄]错|有误|(?<![无见])异常|离群|粗大|^废$|\b(void|invalid|reject|discard|exclu[ds]|ignore|omit|outlier|abort|"
-    r"cancel|scrap|delete|disregard|bad run|(do ?n[o']t|not) (be )?(use|count))"
-)
-_DENIED = re.compile(
-    r"(?i)[无未没]有?(?!效).{0,3}(作废|剔除|舍去|舍弃|异常)|忽略不计|\b(no|none|not)\b.{0,12}\b(reject|discard|exclu|outlier)"
-)
 _AFFIRMED = ("是", "√", "✓", "×", "✗", "x", "y", "yes", "true", "1")
+_NEGATED = ("否", "n", "no", "false", "0")
+_VALIDITY = re.compile(r"(?i)是否(有效|采用)|^有效|^(valid|used?)\??$")
+_ABSOLUTE = re.compile(r"(?i)(?<!大气)(?<!汽)(?<!气)压力(值|读数)?均?[为是]绝对?压|pressures? (is|are) absolute")
+_LATER = r"复测|重测|复检|调整后|更正|最终|retest|corrected|final"
 _SERIAL = (
     r"(?:表号|器号|出厂编号|仪表编号|被检\w{0,6}编号|(?<!标准)流量计编号|serial(?: n\w*\.?)?|s/n|meter (?:no\.?|id))"
 )
@@ -50,10 +47,6 @@ def _brief(text: object) -> str:
     return " ".join(UNPRINTABLE.sub(" ", str(text)).split())[:60]
 
 
-def _says_void(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(_VOID.search(cell)) and not _DENIED.search(cell)
-
-
 def _marks_on_rows(table: Table) -> Iterator[Doubt]:
     grid, used = table.layout.grid, {row.line: row for row in table.rows}
     for index, header in table.layout.readings:
@@ -73,13 +66,14 @@ def _marks_on_rows(table: Table) -> Iterator[Doubt]:
                 header.unused.get(at, ""),
                 f"{cells[at]:g}" if isinstance(cells[at], float) else str(cells[at]),
             )
-            ticked = _says_void(column) and text.casefold() in _AFFIRMED and at not in reason_columns(header)
-            if ticked or _says_void(cells[at]):
+            ticked = says_void(column) and text.casefold() in _AFFIRMED and at not in reason_columns(header)
+            ticked = ticked or bool(_VALIDITY.search(column) and text.casefold() in _NEGATED)
+            if ticked or says_void(cells[at]):
                 yield Doubt(
                     "row_remarked", _at(table, line, at), _brief(f"{column}: {text}" if ticked else text), [row]
                 )
     for (index, at), comment in grid.marks.comments.items():
-        if _says_void(comment) and (index + 1 in used or index in table.layout.other_rows):
+        if says_void(comment) and (index + 1 in used or index in table.layout.other_rows):
             about = [used[index + 1]] if index + 1 in used else table.rows
             yield Doubt("row_remarked", _at(table, index + 1, at), _brief(comment), about)
 
@@ -113,7 +107,7 @@ def _several_tests(table: Table) -> Iterator[Doubt]:
             serials[label].setdefault(folded(serial), serial)
     several = next((each for each in serials.values() if len(each) > 1), None)
     first, last, grid = table.rows[0].line, table.rows[-1].line, table.layout.grid
-    texts = [text for line, _, text in _notes(table) if line < last]
+    texts = [text for line, _, text in _notes(table) if line < last or re.search("[前后第].{1,2}次", text)]
     texts += [
         c for row in table.rows[:2000] for c in grid.rows[row.line - 1] if isinstance(c, str) and not is_number(c)
     ]
@@ -153,8 +147,8 @@ def _columns_beside(table: Table) -> Iterator[Doubt]:
         yield Doubt("column_hidden", _at(table, table.layout.header_row, at), read[at].name, table.rows)
     for at in (each for each in range(header.width) if each not in header.columns):
         title = header.unused.get(at, "")
-        for other in (each for each in (at - 1, at + 1) if each in read and read[each].plausible):
-            newer = re.fullmatch(f".+?(?:{_NEWER})", title, re.IGNORECASE) and "修正值" not in title
+        newer = re.fullmatch(f".+?(?:{_NEWER})|(?:{_LATER}).+", title, re.IGNORECASE) and "修正值" not in title
+        for other in (each for each in (read if newer else (at - 1, at + 1)) if each in read and read[each].plausible):
             if at in grid.marks.hidden_columns or newer:
                 pairs = [
                     (cells[at], cells[other])
@@ -190,12 +184,22 @@ def unstated_units(table: Table) -> Iterator[tuple[str, list[Row], dict[str, Row
                 yield column.name, bare, stated
 
 
+def _is_obeyed(table: Table, note: str) -> bool:
+    """Whether the runs that a note names have been rejected."""
+    named = set(re.findall(r"\d+", note))
+    return bool(named) and named <= {row.get("run") for row, _ in table.rejected}
+
+
 def doubts_of(table: Table, other_tables: list[Table]) -> Iterator[Doubt]:
     grid = table.layout.grid
     yield from _marks_on_rows(table)
     for line, at, text in _notes(table):
-        if _says_void(text):
+        if says_void(text) and not _is_obeyed(table, text):
             yield Doubt("note_says_void", _at(table, line, at), _brief(text), table.rows)
+        if _ABSOLUTE.search(text) and any(table.spec.by_name[each].unit == "MPa" for each in table.columns):
+            yield Doubt("absolute_pressure", _at(table, line, at), _brief(text), table.rows)
+    if says_void(grid.sheet):
+        yield Doubt("note_says_void", table.source, _brief(grid.sheet), table.rows)
     for line, label in table.layout.left_out:
         yield Doubt("row_left_out", f"{table.source}, row {line}", _brief(label), table.rows)
     yield from _several_tests(table)
@@ -206,5 +210,6 @@ def doubts_of(table: Table, other_tables: list[Table]) -> Iterator[Doubt]:
                 yield Doubt("unit_in_one_cell", table.cell(row, name), unit, table.rows)
     in_use = {each.layout.grid.sheet for each in other_tables if each.path == table.path}
     for sheet in (each for each in grid.other_sheets if each not in in_use):
-        if re.fullmatch(f"{re.escape(grid.sheet.strip())}(?:{_NEWER})", sheet.strip(), re.IGNORECASE):
+        newer = f"{re.escape(grid.sheet.strip())}(?:{_NEWER})|(?:{_LATER})(?:数据|记录)?"
+        if re.fullmatch(newer, sheet.strip(), re.IGNORECASE):
             yield Doubt("newer_sheet", table.source, _brief(sheet), table.rows)

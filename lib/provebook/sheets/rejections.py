@@ -9,13 +9,13 @@ from .columns import TableSpec
 from .headers import Header, key_of
 from .layout import Layout
 from .text import UNPRINTABLE, narrow
+from .void_words import is_no_reason
 
 REASON_COLUMN = ("剔除原因", "rejection_reason")
 _WORDINGS = {
     key_of(each) for each in (*REASON_COLUMN, "".join(REASON_COLUMN), "舍弃原因", "作废原因", "reason for rejection")
 }
-_NO_REASON = ("", "-", "—", "/", "无", "否", "no", "none", "n/a", "false", "0")
-_NAMED = re.compile(r"(?i)(run|row)\s+(.+)|第\s*(.+?)\s*([次行])")
+_NAMED = re.compile(r"(?i)(run|row)\s*(.+)|第\s*(.+?)\s*([次行])")
 
 
 def reason_columns(header: Header) -> list[int]:
@@ -27,7 +27,7 @@ def _in_the_sheet(layout: Layout) -> dict[int, str]:
     for index, header in layout.readings if reason_columns(layout.best) else ():
         cells = layout.grid.rows[index]
         for cell in (cells[at] for at in reason_columns(header) if at < len(cells)):
-            if isinstance(cell, str) and cell.casefold() not in _NO_REASON:
+            if isinstance(cell, str) and not is_no_reason(cell):
                 reasons[index + 1] = UNPRINTABLE.sub(" ", cell)
     return reasons
 

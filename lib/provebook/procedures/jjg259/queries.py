@@ -8,7 +8,7 @@ from ...sheets.tables import Row, Table
 from ...uncertainty.number import nominal
 from ..queries import discordance, physics
 from ..queries.query import Queries, shown
-from .measure import TankMeasurement, Test, level_of_nominal_volume
+from .measure import TankMeasurement, Test, level_of_nominal_volume, neck_limit
 from .schema import TUBES
 
 _PAST_THE_SCALE = 0.1  # of its length; the lines often go on a little
@@ -57,6 +57,15 @@ def _neck(queries: Queries, table: Table, measured: TankMeasurement) -> None:
     discordance.query_runs(queries, table, [runs], "volume_added", ("row_neck_factor", "mL/mm"), usual, 5 * usual)
 
 
+def _neck_size(test: Test, queries: Queries, table: Table, measured: TankMeasurement) -> None:
+    """Necks are built near the limit of 5.2; a class 3 tank may have that of a class 2."""
+    factor, limit = nominal(measured.results["neck_factor"].number), neck_limit(test.job, test.job.item.accuracy_class)
+    least = min(0.15 * limit, 0.24 * neck_limit(test.job, "2"))
+    if not least <= factor <= 3 * limit and not queries.has(table, table.rows):
+        found, permitted = shown(factor, "mL/mm", 4), shown(limit, "mL/mm", 4)
+        queries.on_rows("neck_unlikely", table, table.rows, "volume_added", found, permitted)
+
+
 def _runs(test: Test, queries: Queries, table: Table, measured: TankMeasurement) -> None:
     item, weighed = test.job.item, test.job.procedure == "tank_gravimetric"
     groups = [[row] for row in table.rows] if weighed else table.groups("run")
@@ -102,6 +111,7 @@ def query(test: Test, measured: TankMeasurement, queries: Queries) -> None:
         _levels(test, queries, table)
     if "neck" in test.tables:
         _neck(queries, test.tables["neck"], measured)
+        _neck_size(test, queries, test.tables["neck"], measured)
     if "runs" in test.tables:
         _runs(test, queries, test.tables["runs"], measured)
     if "volume" in measured.results and not any(queries.has(each, each.rows) for each in test.tables.values()):

@@ -110,6 +110,16 @@ def _unlabelled_means(queries: Queries, table: Table, columns: Sequence[str]) ->
         queries.on_rows("unlabelled_mean", table, rows, "", ", ".join(str(row.line) for row in rows[:12]), "")
 
 
+def _filled_down(queries: Queries, table: Table) -> None:
+    """No meter gives one fine count at every flow, or exactly the tank's volume in every run."""
+    if len(table.groups("set_flow")) >= 3 and len(table.rows) >= 9:
+        counts = {row.get("pulses", 0.0) for row in table.rows}
+        if len(counts) == 1 and (count := counts.pop()) >= 5000:
+            queries.on_rows("filled_down", table, table.rows, "pulses", shown(count), "")
+        elif all(row.get("indicated", 0.0) == row.get("volume") for row in table.rows):
+            queries.on_rows("column_copied", table, table.rows, "indicated", "", "", "indicated volume")
+
+
 def _frozen_log(queries: Queries, table: Table) -> None:
     for rows in (each for each in table.groups("point") if len(each) >= 2 * _LOG_WINDOW):
         flows = [row["mass_flow"] for row in rows]
@@ -138,6 +148,9 @@ def query_copies(queries: Queries, table: Table) -> None:
         return
     elif not ("run" in table.columns and _runs_again(queries, table)):
         _copied_rows(queries, table, columns)
+        if "set_flow" in table.columns and not queries.has(table, table.rows):
+            _copied_rows(queries, table, [each for each in columns if each != "duration"])  # to another flow
+            _filled_down(queries, table)
         one_row_a_run = "run" not in table.columns or len(table.groups("run", "direction")) == len(table.rows)
         if one_row_a_run and not queries.has(table, table.rows):
             _unlabelled_means(queries, table, columns)
@@ -150,4 +163,6 @@ def query_copied_tables(queries: Queries, tables: Sequence[Table]) -> None:
             known = {_readings(row, columns) for row in original.rows}
             rows = [row for row in table.rows if _readings(row, columns) in known]
             if len(rows) == len(table.rows) or (len(rows) > 2 and len(columns) > 3 and is_telling(table.columns, rows)):
-                queries.on_rows("table_copied", table, rows, "", shown(len(rows)), original.source)
+                queries.on_rows(
+                    "table_copied", table, rows, "", shown(len(rows)), f"{original.source} ({original.name})"
+                )

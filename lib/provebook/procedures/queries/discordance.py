@@ -6,6 +6,7 @@ from statistics import fmean, median
 from typing import NamedTuple
 
 from ...sheets.tables import Row, Table
+from ...sheets.text import last_digit
 from .query import Queries, shown
 
 # The chance that a table of honest, normally scattered values gets a query.
@@ -14,6 +15,7 @@ _AMONG_MANY_TABLES = 0.0002  # a master meter's job has three, and a rig's a doz
 _BEFORE_A_NOTICE = 0.02  # for one of a few runs that is far enough out to fail the item alone, which is rare
 _WEIGHT_OF_THE_USUAL = 2  # in degrees of freedom; three runs alone cannot tell a slip from a close pair
 _APART = {"°C": 1.5, "MPa": 0.1, "kg/m3": 0.5, "g/cm3": 0.0005}  # how far conditions may honestly jump in a test
+_STEADY = {"°C": 0.1, "MPa": 0.01, "s": 1.0, "mm": 2.0}  # what conditions move by on a steady bench
 _AIR_APART = 0.03  # kg/m3
 
 
@@ -82,7 +84,24 @@ def query_runs(
         if not queries.has(table, run.rows):
             found, usual_value = (shown(each, unit, 3 if unit in ("%", "s") else 7) for each in (run.value, expected))
             rows = sorted(run.rows, key=lambda row: -_strangeness(table, row, column))
-            queries.on_rows("run_discordant", table, rows, column, found, usual_value, what)
+            fellows = [
+                row for group in groups if run in group for each in group if each is not run for row in each.rows
+            ]
+            cell = _likeliest_column(table, rows[0], fellows, column) if len(rows) == 1 else column
+            queries.on_rows("run_discordant", table, rows, cell, found, usual_value, what)
+
+
+def _likeliest_column(table: Table, row: Row, fellows: Sequence[Row], usual: str) -> str:
+    """The usual one, unless another reading stands much further outside its fellows."""
+    apart = {}
+    for column in (each.name for each in table.spec.columns if each.plausible and each.name in row):
+        if others := [each[column] for each in fellows if column in each]:
+            width = max(others) - min(others) + last_digit([*others, row[column]]) / 10
+            apart[column] = abs(row[column] - median(others)) / max(
+                width, _STEADY.get(table.spec.by_name[column].unit, 0.0)
+            )
+    worst = max(apart, key=lambda each: apart[each], default=usual)
+    return worst if apart.get(worst, 0.0) > max(3 * apart.get(usual, 0.0), 5) else usual
 
 
 def _strangeness(table: Table, row: Row, column: str) -> float:

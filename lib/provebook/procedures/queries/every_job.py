@@ -1,8 +1,10 @@
 """The queries, and the warnings about paperwork, that do not depend on the procedure."""
 
+import re
 from typing import Any
 
 from ...sheets.marks import doubts_of, unstated_units
+from ...sheets.tables import Table, grouped
 from ...sheets.text import folded
 from ...uncertainty.budget import uncertainty_of
 from ..common import rules
@@ -23,12 +25,27 @@ _NEAR_THE_LIMIT = {"tank_gravimetric": 1.5}
 _USUALLY_NEAR = 0.75
 
 
+def _point_rejected(queries: Queries, table: Table) -> None:
+    """Runs that agree with each other are the item's behaviour, and no slip."""
+    for column in (each for each in ("set_flow", "flow", "load", "point") if each in table.columns):
+        kept = {row.get(column) for row in table.rows}
+        for rows in grouped((row for row, _ in table.rejected if column in row and row[column] not in kept), column):
+            if len(rows) > 1:
+                queries.on_rows("point_rejected", table, rows, column, str(len(rows)), "")
+
+
+def _people(text: str | None) -> set[str]:
+    names = re.split("[、,，;；/]", re.sub(r"[(（].*?[)）]", "", text or ""))
+    return {folded(name).replace("_", "") for name in names} - {""}
+
+
 def query_readings(test: Evaluation[Any], queries: Queries, findings: Findings) -> None:
     """Before the procedure's own, which judge whole runs: these can name the cell."""
     tables = list(test.tables.values())
     for table in tables:
         for doubt in doubts_of(table, tables):
             queries.add(doubt.rule, doubt.where, [table.name, doubt.found, doubt.rows], found=doubt.found)
+        _point_rejected(queries, table)
         copies.query_copies(queries, table)
         discordance.query_conditions(queries, table)
         physics.query_pairs(queries, table)
@@ -72,8 +89,8 @@ def query_job(test: Evaluation[Any], measured: Measurement, queries: Queries, fi
         _missing_instruments(test, queries)
     query_standards(test, queries)
     _uncertainty_against_limit(test, measured, queries, findings)
-    operator, checker = (folded(each or "").replace("_", "") for each in (job.record.operator, job.record.checker))
-    if operator and operator == checker:
+    operators, checkers = _people(job.record.operator), _people(job.record.checker)
+    if checkers and checkers <= operators:
         queries.on_key("own_checker", ("record", "checker"), job.record.checker)
 
 
@@ -87,6 +104,10 @@ def note_paperwork(test: Evaluation[Any], queries: Queries, findings: Findings) 
         findings.add(GENERAL, "paperwork_missing", "warning", terms=lacking)
     for name in (name for name, entry in job.equipment.items() if not entry.certificate):
         findings.add(GENERAL, "no_certificate_number", "warning", name)
+    for columns in _INSTRUMENTS.values() if "runs" in test.tables else ():
+        readers = rules.instruments_reading(test, columns)
+        if len(readers) > 1 and "" in readers:  # with none at all it is a query
+            findings.add(GENERAL, "column_without_instrument", "warning", terms=list(readers[""]))
     for table in test.tables.values():
         for column, rows, _ in unstated_units(table):
             if table.spec.by_name[column].unit == "MPa" and any(row.get(column) for row in rows):

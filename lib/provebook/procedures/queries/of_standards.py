@@ -18,7 +18,7 @@ _FAMILY = {"ball_prover": "prover", "piston_prover": "prover", "master_meter": "
 
 def _as_text(written: Any) -> str:
     if isinstance(written, Quantity):
-        return shown(written.value, written.unit)
+        return shown(written.value, written.unit) + (f" (u {shown(written.u, written.unit, 2)})" if written.u else "")
     if isinstance(written, Curve | list):
         return ", ".join(map(_as_text, written.values if isinstance(written, Curve) else written))
     if isinstance(written, dict):

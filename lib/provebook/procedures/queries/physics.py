@@ -31,9 +31,9 @@ _SOLIDS = {
 }
 # What a description may call a liquid: the names that go with it, and its density in kg/m3.
 _LIQUIDS = (
-    ("柴油|diesel|gas ?oil", ("fuel_oil", "jet_fuel", "product", "other"), (780, 900)),
-    ("汽油|gasoline|petrol\\b", ("gasoline", "product", "other"), (680, 800)),
-    ("煤油|航煤|喷气|kerosene|jet", ("jet_fuel", "product", "other"), (760, 850)),
+    ("柴油|diesel|gas ?oil|^-?(0|5|10|20|35) ?[#号]", ("fuel_oil", "jet_fuel", "product", "other"), (780, 900)),
+    ("汽油|gasoline|petrol\\b|^(89|9[02358]) ?[#号]", ("gasoline", "product", "other"), (680, 800)),
+    ("煤油|航煤|喷气|kerosene|jet|\\brp-?\\d", ("jet_fuel", "product", "other"), (760, 850)),
     ("原油|crude", ("crude_oil", "other"), (700, 1050)),
     ("油|醇|液化|\\boil|fuel|naphtha|anol|glycol|lpg", (*petroleum.OILS, "other"), (400, 1300)),
     ("水|water", ("water", "other"), (950, 1250)),
@@ -110,7 +110,7 @@ def query_liquid(test: Evaluation[Any], queries: Queries) -> None:
     liquid = test.job.liquid
     stated = liquid.density_15 or liquid.density_20 or liquid.hydrometer
     for pattern, names, (light, heavy) in _LIQUIDS:
-        if re.search(pattern, re.sub("无油|除油|(?i:oil.free)", "", liquid.description or ""), re.IGNORECASE):
+        if re.search(pattern, re.sub("无油|除油|油田|(?i:oil.free)", "", liquid.description or ""), re.IGNORECASE):
             if liquid.name not in names or (stated and not light <= stated.value <= heavy):
                 taken = f"{liquid.name}, {shown(stated.value, stated.unit)}" if stated else liquid.name
                 queries.on_key("liquid_against_description", ("liquid", "description"), liquid.description, taken)

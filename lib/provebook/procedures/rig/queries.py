@@ -81,7 +81,7 @@ def _stability(queries: Queries, examined: Examined) -> None:
                 discordance.query_runs(queries, table, [runs], column, ("run_mass_flow", "kg/s"), permitted / 8, least)
 
 
-def _bench(queries: Queries, examined: Examined) -> None:
+def _bench(queries: Queries, examined: Examined, u_pipe: float | None) -> None:
     part, scale, keys = examined.part, examined.scale, ("benches", examined.part.bench_name)
     main = part.table("scale") or part.table("substitution")
     for table, points in ((main, scale.points), (part.table("scale_steps"), scale.steps)) if scale else ():
@@ -99,6 +99,10 @@ def _bench(queries: Queries, examined: Examined) -> None:
     for key, stated in (("scale", part.bench.scale), ("diverter", part.bench.diverter)):
         if stated and stated.u_reproducibility == 0:
             queries.on_key("estimate_zero", (*keys, key, "u_reproducibility"))
+    terms = {("scale", "evaporation"): scale.terms.get("evaporation") if scale else None, ("pipe",): u_pipe}
+    for place, u in terms.items():
+        if u and u > 5 * part.limit:
+            queries.on_key("term_unlikely", (*keys, *place), shown(u, "%", 2), shown(part.limit, "%"))
     water = part.bench.water
     measured = water and (water.density or water.temperature)
     if measured and part.test.job.item.quantity == "volume" and not measured.u:
@@ -112,7 +116,8 @@ def _bench(queries: Queries, examined: Examined) -> None:
 
 def query(test: Test, measured: RigMeasurement, queries: Queries) -> None:
     for examined in (each for each in measured.examined if not each.part.flow_range):
-        _bench(queries, examined)
+        pipe = measured.benches[examined.part.name].get("u_pipe")
+        _bench(queries, examined, pipe.number if pipe else None)
     for name, table in test.tables.items():
         if name.endswith("timer"):
             errors = {

@@ -61,6 +61,8 @@ class _Ods:
                 self._cell(attributes, width)
         elif tag == "annotation":
             self.in_comment = True
+        elif tag == "p" and self.in_comment and not self.comment.endswith(" "):
+            self.comment = ""  # its author and date come first
         elif tag == "span" and attributes.get("text:style-name") in self.struck_styles and not self.in_comment:
             self.found.struck.update(self.places)
 
@@ -71,6 +73,8 @@ class _Ods:
             self.shown += text
 
     def end(self, tag: str) -> None:
+        if tag == "p" and self.in_comment:
+            self.comment += " "
         self.in_comment = self.in_comment and tag != "annotation"
         if tag not in ("table-cell", "covered-table-cell"):
             return

@@ -5,6 +5,7 @@ import re
 
 import openpyxl
 import pytest
+import test_queries
 import xlwt
 from odf import office, style, table, text
 from odf.opendocument import OpenDocumentSpreadsheet
@@ -12,7 +13,6 @@ from openpyxl.comments import Comment
 from openpyxl.styles import Font
 from pytest import approx
 
-import test_queries
 from helpers import open_rules, rows_of, rules_of
 from provebook import BadInput, calculate
 from provebook.reports.language import catalogue
@@ -100,8 +100,11 @@ MARKS = [
     (xls(struck=(4, 4)), "row_struck", "E5"),
     (ods([HEADER, *ROWS], struck=(4, 4)), "row_struck", "E5"),
     (marked(lambda sheet: setattr(sheet.row_dimensions[5], "hidden", True)), "row_hidden", "row 5"),
-    *((remarked(each), "row_remarked", "J5") for each in ("舍去", "读错，不用", "Discarded: air", "do not use")),
+    *((remarked(each), "row_remarked", "J5") for each in ("舍去", "不参与计算", "×", "读错，不用", "Discarded: air", "do not use")),
     (remarked("是", "是否作废"), "row_remarked", "J5"),
+    (remarked("否", "是否有效"), "row_remarked", "J5"),
+    (xlsx([HEADER, *ROWS, ["注：压力为绝对压力"]]), "absolute_pressure", "A17"),
+    (marked(lambda sheet: sheet.parent.create_sheet("复测").append(["1"])), "newer_sheet", "runs"),
     (marked(lambda sheet: setattr(sheet["B5"], "comment", Comment("此次作废", ""))), "row_remarked", "B5"),
     (ods([HEADER, *ROWS], comment=(4, 1)), "row_remarked", "B5"),
     (xlsx([["以下三行作废"], HEADER, *ROWS]), "note_says_void", "A1"),
@@ -219,6 +222,21 @@ def test_a_unit_whose_meaning_is_certain(written, unit, factor):
 def test_a_unit_whose_meaning_is_not_is_refused(written, unit):
     with pytest.raises(ValueError, match=re.escape(written)):
         convert(1.0, written, unit)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(remarked(each, "剔除原因") for each in ("不剔除", "未剔除", "正常")),
+        *(remarked(each) for each in ("排除空气后开始", "数据有效，不作废", "no void in line")),
+        *(xlsx([HEADER, *ROWS, [each]]) for each in ("作废数据应划改并签名", "This record is void if altered")),
+    ],
+    ids=lambda content: "",
+)
+def test_words_that_only_look_like_a_rejection_leave_every_run_in(read, content):
+    results = read(content)
+    assert (len(results["tables"]["runs"]["rows"]), results["queries"]) == (len(ROWS), [])
+    assert "rows_marked" not in {each["rule"] for each in results["findings"]}
 
 
 def test_an_uncertain_unit_in_a_header_is_refused_with_advice(read):

@@ -93,7 +93,22 @@ SLIPS = [
     (RIG, {}, edit(RIG, "mass_flow [kg/s]", 27.8, range(20, 45), "A-stability_within"), "log_frozen", "row 22"),
     (METERED_PROVER, {}, {"after": rows_of(METERED_PROVER, "before")}, "table_copied", "own-after.csv"),
     (METER, {}, {"runs": with_means(rows_of(METER))}, "unlabelled_mean", "row 5"),
+    (METER, {}, edit(METER, "pulses", 50053), "filled_down", "cell G2"),
+    (METER, {"rejected": {"runs": {f"row {n}": "poor" for n in (14, 15, 16)}}}, {}, "point_rejected", "cell A14"),
+    (
+        METER,
+        {},
+        {
+            "runs": rows_of(METER)[:12]
+            + [row | {"set_flow [L/min]": 100, "duration [s]": 600} for row in rows_of(METER)[9:12]]
+        },
+        "rows_copied",
+        "row 14",
+    ),
     # Against the item and physics
+    (TANK, {}, edit(TANK, "volume_added [mL]", lambda v: v / 10, None, "neck"), "neck_unlikely", "cell A2"),
+    (WEIGHED_PROVER, {}, edit(WEIGHED_PROVER, "pressure [MPa]", lambda p: 10 * p), "pressure_unlikely", "row 2"),
+    (LARGE_RIG, {"benches.A.scale.evaporation.end": "4899.9 kg"}, {}, "term_unlikely", "scale.evaporation"),
     (WEIGHED_TANK, {}, edit(WEIGHED_TANK, "level [mm]", 1001, [0]), "level_off_scale", "cell D2"),
     (WEIGHED_TANK, {}, edit(WEIGHED_TANK, "weights [g]", 9790), "far_from_nominal", "item.nominal_volume"),
     (TANK_METER, {"equipment.T-500.volume.value": "400 L"}, {}, "tank_overfull", "cell D2"),

@@ -148,14 +148,14 @@ def test_an_amendment_is_unique_names_what_it_replaces_and_says_what_changed_in_
             "（编号C-7，",
             "送检单位：由“示例单位”改为“Other”",
             "相对湿度：由“48%”",
-            "第1行·标准器温度",
+            "第2行·标准器温度",
         ],
         "en": [
             "no.:C-7-A1",
             "(no.C-7,",
             "Customer:from'示例单位'to'Other'",
             "humidity:from'48%'",
-            "row1·Temp.atstandard",
+            "row2·Temp.atstandard",
         ],
     }
     assert [each for each in (*said[language], "misread") if each not in text] == []
