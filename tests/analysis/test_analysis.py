@@ -106,9 +106,9 @@ def test_a_checker_can_recalculate_a_row_from_the_printed_record(workbook, tmp_p
     Analysis(workbook.write(PROVER, {"equipment.TH-1.correction": "0.07 °C", "options.language": "en"})).save(tmp_path)
     rows = [[c for c in row if c is not None] for row in openpyxl.load_workbook(tmp_path / "record.xlsx").active.values]
     assert "AddedtothereadingsofTH-1:0.07°C" in pdf_text(tmp_path / "record.pdf")
-    *_, V_s, t_s, _, _, a, b, c, d, V_ps = rows[next(n for n, row in enumerate(rows) if "①" in str(row[-5:-4])) + 1]
+    *_, t_s, _, _, a, b, c, d, V_ps = rows[next(n for n, row in enumerate(rows) if "①" in str(row[-5:-4])) + 1]
     assert t_s == approx(float(rows_of(PROVER)[0]["t_standard [°C]"]) + 0.07)
-    assert V_s * (1 + (a + b + c + d) / 1e6) == approx(V_ps, rel=3e-7)
+    assert float(rows_of(PROVER)[0]["volume [L]"]) * (1 + (a + b + c + d) / 1e6) == approx(V_ps, rel=3e-7)
 
 
 def executed(tmp_path, procedure, **parameters):

@@ -105,6 +105,13 @@ SLIPS = [
         "rows_copied",
         "row 14",
     ),
+    (
+        TANK_METER,
+        {},
+        {"runs": [row | {"indicated [L]": row["volume [L]"]} for row in rows_of(TANK_METER)]},
+        "column_copied",
+        "row 2",
+    ),
     # Against the item and physics
     (TANK, {}, edit(TANK, "volume_added [mL]", lambda v: v / 10, None, "neck"), "neck_unlikely", "cell A2"),
     (WEIGHED_PROVER, {}, edit(WEIGHED_PROVER, "pressure [MPa]", lambda p: 10 * p), "pressure_unlikely", "row 2"),

@@ -5,7 +5,6 @@ import re
 
 import openpyxl
 import pytest
-import test_queries
 import xlwt
 from odf import office, style, table, text
 from odf.opendocument import OpenDocumentSpreadsheet
@@ -14,6 +13,7 @@ from openpyxl.styles import Font
 from pytest import approx
 
 from helpers import open_rules, rows_of, rules_of
+from procedures import test_queries
 from provebook import BadInput, calculate
 from provebook.reports.language import catalogue
 from provebook.sheets.units import convert
@@ -100,7 +100,8 @@ MARKS = [
     (xls(struck=(4, 4)), "row_struck", "E5"),
     (ods([HEADER, *ROWS], struck=(4, 4)), "row_struck", "E5"),
     (marked(lambda sheet: setattr(sheet.row_dimensions[5], "hidden", True)), "row_hidden", "row 5"),
-    *((remarked(each), "row_remarked", "J5") for each in ("舍去", "不参与计算", "×", "读错，不用", "Discarded: air", "do not use")),
+    *((remarked(each), "row_remarked", "J5") for each in ("舍去", "不参与计算", "×", "读错，不用")),
+    *((remarked(each), "row_remarked", "J5") for each in ("Discarded: air", "do not use")),
     (remarked("是", "是否作废"), "row_remarked", "J5"),
     (remarked("否", "是否有效"), "row_remarked", "J5"),
     (xlsx([HEADER, *ROWS, ["注：压力为绝对压力"]]), "absolute_pressure", "A17"),

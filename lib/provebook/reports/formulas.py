@@ -42,7 +42,7 @@ def symbol_text(name: str) -> str:
 def _symbol(name: str) -> str:
     delta, letter, index = (rf"\{each} " if each in _GREEK else each for each in _parts(name))
     if index == "bar":
-        return rf"\bar{{{letter}}}"
+        return rf"\overline{{{letter}}}"
     return f"{delta}{letter}" + (f"_{{{index}}}" if index else "")
 
 
@@ -164,8 +164,8 @@ class Formula:
             own = [term for _, term in _corrections_in(bracket)]
             ppm = sum(each.size(**values) for each in self.corrections if each.term in own)
             sums[bracket] = rf"1 {'-' if ppm < 0 else '+'} {plain(round(abs(ppm), 3))} \times 10^{{-6}}"
-        unit = self.unit.replace("%", r"\%").replace("m3", "m^3")
-        unit = "" if unit == "1" else rf"\ \mathrm{{{unit}}}"
+        unit = self.unit.replace("m3", "m³")
+        unit = {"1": "", "%": r"\ \%"}.get(unit, rf"\ \text{{{unit}}}")
         return f"{_symbol(self.symbol)} = {_Typesetter(values, sums).tex(self.expression)} = {_number(result, 8)}{unit}"
 
 
