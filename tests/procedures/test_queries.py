@@ -114,7 +114,6 @@ SLIPS = [
     ),
     # Against the item and physics
     (TANK, {}, edit(TANK, "volume_added [mL]", lambda v: v / 10, None, "neck"), "neck_unlikely", "cell A2"),
-    (WEIGHED_PROVER, {}, edit(WEIGHED_PROVER, "pressure [MPa]", lambda p: 10 * p), "pressure_unlikely", "row 2"),
     (LARGE_RIG, {"benches.A.scale.evaporation.end": "4899.9 kg"}, {}, "term_unlikely", "scale.evaporation"),
     (WEIGHED_TANK, {}, edit(WEIGHED_TANK, "level [mm]", 1001, [0]), "level_off_scale", "cell D2"),
     (WEIGHED_TANK, {}, edit(WEIGHED_TANK, "weights [g]", 9790), "far_from_nominal", "item.nominal_volume"),

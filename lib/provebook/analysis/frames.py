@@ -44,10 +44,10 @@ def beside(cases: Mapping[str, Results]) -> pd.DataFrame:
         found, words = dict(members(results)), Phrases(results)
         breaches = (with_clause(each) for each in results["findings"] if each["outcome"] in ("invalid", "fail"))
         outcome = {"verdict": results["verdict"], "reasons": "; ".join(breaches)}
-        for path in results["main"]:
+        for path in [*results["main"], *(f"results.{each}" for each in words.kind.moved if each in results["results"])]:
             member = found[path]
             change = member["value"] - before[path]["value"] if path in before else None
-            figures = {"value": member["value"], "change": change, "U": member["U"], "unit": member["unit"]}
+            figures = {"value": member["value"], "change": change, "U": member.get("U"), "unit": member["unit"]}
             rows.append({"case": case, "result": words.result_name(path), **figures, **outcome})
         if not results["main"]:
             rows.append({"case": case, **outcome})

@@ -91,7 +91,10 @@ class _Typesetter:
             case ast.Constant(value=int(value) | float(value)):
                 return _number(value)
             case ast.Name(id=name):
-                return _number(self.values[name]) if name in self.values else _symbol(name)
+                if name not in self.values:
+                    return _symbol(name)
+                # Large values are subtracted from each other, and so need more digits.
+                return _number(self.values[name], 9 if abs(self.values[name]) >= 1 else 7)
             case ast.BinOp():
                 return self._operation(node)
             case ast.Call(func=ast.Name(id="len"), args=[ast.Name(id=name)]):

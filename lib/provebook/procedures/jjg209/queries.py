@@ -13,7 +13,6 @@ from .schema import ProverJob
 
 Test = Evaluation[ProverJob]
 _DIRECTIONS_APART = 0.5  # %; the detectors make the two directions differ, by a tenth of that or so
-_OPEN_DRAW = 1.2  # MPa; no pump that fills an open vessel gives more
 _LARGE_MOVE = 5 * REPRODUCIBILITY
 
 
@@ -79,9 +78,6 @@ def query(test: Test, measured: ProverMeasurement, queries: Queries) -> None:
         _series(queries, test.tables[name], measured)
     if test.job.procedure == "prover_master_meter" and test.tables:
         _master(test, queries, measured)
-    elif (table := test.tables.get("runs")) and min(row["pressure"] for row in table.rows) > _OPEN_DRAW:
-        found = shown(table.rows[0]["pressure"], "MPa")
-        queries.on_rows("pressure_unlikely", table, table.rows, "pressure", found, shown(_OPEN_DRAW, "MPa"))
     change = measured.results.get("volume_change")
     if (
         volume
