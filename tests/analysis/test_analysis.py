@@ -74,15 +74,30 @@ def test_a_what_if_shows_its_change_beside_the_baseline_and_gets_no_certificate(
 @pytest.mark.parametrize(
     ("example", "equations", "said"),
     [
-        (PROVER, {jjg209.piston_waterdraw: lambda **symbols: 1}, "these are: jjg209.waterdraw"),
-        (RIG, {rig.combined_uncertainty: sum}, "not one that can be replaced"),
+        (PROVER, {jjg209.piston_waterdraw: lambda **symbols: 1}, "can replace: jjg209.waterdraw"),
+        (RIG, {rig.combined_uncertainty: sum}, "the propagation itself"),
         (METER, {jjg667.error: lambda indicated, true: 0}, "is given Q, Q_s by name"),
         (METER, {jjg667.error: lambda Q, Q_s: ufloat(0, 1)}, "extra.NAME"),
+        (METER, {jjg667.error: lambda Q, Q_s: Q * Q_s * math.inf}, "gives inf"),
     ],
 )
 def test_an_own_equation_that_would_not_count_is_refused(example, equations, said):
     with pytest.raises(BadInput, match=said):
         analysis_of(example).what_if(equations=equations)
+
+
+def test_a_what_if_shares_its_inputs_names_its_point_and_equation_and_spares_a_certificate(tmp_path):
+    analysis = analysis_of(METER)
+    shifted = analysis.what_if(equations={jjg667.error: lambda Q, Q_s: jjg667.error(Q, Q_s) + 0.1})
+    assert (analysis.what_if().number() - analysis.number()).std_dev == approx(0, abs=1e-12)
+    row = analysis.beside({"shifted": shifted}).loc["shifted"]
+    assert (row["result"][:9], row["change"]) == ("500 L/min", approx(0.1))  # the baseline's worst is at 100
+    assert "replaced by the user&#x27;s own functions: jjg667.error" in shifted._repr_html_()
+    (tmp_path / "certificate.pdf").touch()
+    with pytest.raises(BadInput, match="must not replace"):
+        shifted.save(tmp_path)
+    with pytest.raises(TypeError, match="one series"):
+        jjg667.mean_error(analysis.table())
 
 
 def test_a_plots_axes_can_be_taken_over():

@@ -145,3 +145,15 @@ def test_a_corrected_number_is_named(mishaps):
     assert (status, problem["kind"], "timer_correction" in problem["detail"]) == (1, "version_differs", True)
     # 30.001 s against 30 s, which the standard's correction of 1 ms makes 30.001 s.
     assert (problem["stored"], problem["recalculated"]) == pytest.approx((100 * 0.001 / 30, 0))
+
+
+def test_what_release_0_2_0_stored_opens_whole(tmp_path):
+    """It has each kind of input that came with it: see the jobs' first lines."""
+    with tarfile.open(ROOT / "tests/frozen/release-0.2.0.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    status, audits = audited(tmp_path)
+    standings = {name: each["standing"] for name, each in audits.items() if each["standing"] != "current"}
+    assert (status, standings) == (0, {"lab-2026-prover/001": "withdrawn", "answered/001": "superseded"})
+    assert f"{len(audits) - 1} unchanged" in command(tmp_path, "run", "params").stdout
+    answered = results_of(tmp_path / "outputs/answered/002")
+    assert (answered["document"], answered["queries"][0]["status"]) == ("certificate", "confirmed")

@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pytest
 from pytest import approx
-from uncertainties import ufloat, umath
+from uncertainties import nominal_value, ufloat, umath
 
 from provebook.explorer import Study
 from provebook.uncertainty import Model, atan2, correlated, line_fit, mean_of, simultaneous_means, sqrt, stated
@@ -74,6 +74,11 @@ def test_a_what_if_keeps_a_correlation_and_the_reverse_budget_uses_it():
         _ = study.what_if("a", distribution="rectangular").budget
 
 
+def test_a_what_if_with_an_mpe_keeps_a_bounded_distribution():
+    study = Study.of_model(Model(lambda a: a, stated("a", 1, mpe=1, distribution="triangular")))
+    assert study.what_if("a", mpe=2).budget.u == approx(2 / 6**0.5)
+
+
 def test_four_times_the_runs_halve_the_u_of_simultaneous_means():
     study = Study.of_model(Model(lambda a, b: a * b, *simultaneous_means({"a": [1, 2, 4, 3], "b": [5, 6, 9, 6]})))
     more = study.with_runs(16).budget
@@ -95,6 +100,7 @@ def test_four_times_the_runs_halve_the_u_of_simultaneous_means():
         (lambda: Model(lambda a: a + ufloat(0, 1), A).monte_carlo(1000), "make it an input"),
         (lambda: Model(lambda a: np.log(a), stated("a", 0.1, u=1)).monte_carlo(1000), "no finite value"),
         (lambda: Model(lambda a: a, A).budget().expanded(99), "such as 0.99"),
+        (lambda: Model(lambda a, b: nominal_value(a) + b, A, B).budget(), "depends on a, but drops"),
         (lambda: line_fit([1, 1, 1], [1, 2, 3]), "two or more values of x"),
     ],
 )

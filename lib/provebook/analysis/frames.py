@@ -46,6 +46,8 @@ def beside(cases: Mapping[str, Results]) -> pd.DataFrame:
         outcome = {"verdict": results["verdict"], "reasons": "; ".join(breaches)}
         for path in [*results["main"], *(f"results.{each}" for each in words.kind.moved if each in results["results"])]:
             member = found[path]
+            # A meter's error is that of its worst point, which a change may move.
+            path = next((e for e, point in found.items() if e.startswith("points.") and point == member), path)
             change = member["value"] - before[path]["value"] if path in before else None
             figures = {"value": member["value"], "change": change, "U": member.get("U"), "unit": member["unit"]}
             rows.append({"case": case, "result": words.result_name(path), **figures, **outcome})

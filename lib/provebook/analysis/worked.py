@@ -98,12 +98,17 @@ class Analysis:
     def arguments(self, equation: Equation, table: str | None = None) -> "pd.DataFrame":
         """What one of `provebook.equations` was given: a column for each symbol, and a row for each use.
 
-        The readings have their corrections, so `equation(**frame)` gives the job's own figures. The uses are those on
-        `table`: by default `runs`, or else the first. Those that are not about one row have the table `""`.
+        The readings have their corrections, so `equation(**frame)` gives the job's own figures; one that takes a series
+        goes row by row. The uses are those on `table`: by default `runs`, or else the first. Those that are not about
+        one row have the table `""`.
         """
         from . import frames
 
+        if not getattr(equation, "__module__", "").startswith("provebook.equations."):
+            raise BadInput(f"expected one of provebook.equations, not {equation!r}")
         uses = {e["table"]: e for e in self.measure().results["equations"] if e["name"] == equation_name(equation)}
+        if table:
+            self.table(table)  # refuses a misspelt name
         if table is None:
             table = "runs" if "runs" in uses else next(iter(uses), "")
         return frames.arguments(equation, uses.get(table))
@@ -162,7 +167,8 @@ class Analysis:
         steps = after.measured[0].steps
         if unused := [each for each in own if each not in steps.replaced]:
             used = ", ".join(dict.fromkeys(equation_name(each.equation) for each in steps.taken if each.replaceable))
-            raise BadInput(f"equations: {unused[0].__name__} is not one that can be replaced here; these are: {used}")
+            reason = "is not used here, or is the propagation itself"
+            raise BadInput(f"equations: {unused[0].__name__} {reason}; you can replace: {used}")
         return _WhatIf(after)
 
     def beside(self, what_ifs: "Mapping[str, Analysis]") -> "pd.DataFrame":
@@ -185,3 +191,11 @@ class Analysis:
 class _WhatIf(Analysis):
     def __init__(self, calculation: Calculation) -> None:
         self._calculation, self.results = calculation, calculation.results
+
+    def save(self, folder: JobPath | int | None) -> None:
+        path = path_parameter("output_dir", folder)
+        if path and any((path / each).exists() for each in ("certificate.pdf", "notice.pdf")):
+            raise BadInput(
+                f"{path}: holds a certificate or notice, which a what-if must not replace; use another folder"
+            )
+        super().save(path)

@@ -8,7 +8,7 @@ detector rod, m the meter, w water and l the liquid. The wall is printed as t, w
 from collections.abc import Sequence
 
 from ..uncertainty.budget import student_t
-from ..uncertainty.number import Number, magnitude, sqrt
+from ..uncertainty.number import Number, magnitude, series, sqrt
 
 EPSILON = 0.00106  # ε of 7.3.3.4, where the air's density is not measured
 _APPENDIX_E = (12.71, 4.30, 3.18, 2.78, 2.57, 2.45, 2.36, 2.31, 2.26, 2.23,
@@ -132,6 +132,7 @@ def mean_volume(V: Sequence[Number]) -> Number:
     >>> mean_volume([999.5, 1000.0, 1000.5])
     1000.0
     """
+    V = series(V)
     return sum(V_i for V_i in V) / len(V)
 
 
@@ -141,6 +142,7 @@ def standard_deviation(V: Sequence[Number], V_bar: Number) -> Number:
     >>> standard_deviation([999.5, 1000.0, 1000.5], 1000.0)
     0.5
     """
+    V = series(V)
     return sqrt(sum((V_i - V_bar) ** 2 for V_i in V) / (len(V) - 1))
 
 

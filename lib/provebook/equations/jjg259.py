@@ -5,7 +5,7 @@ Volumes are in L, levels in mm, temperatures in °C, expansions in /°C and the 
 
 from collections.abc import Sequence
 
-from ..uncertainty.number import Number, magnitude
+from ..uncertainty.number import Number, magnitude, series
 
 BETA_W = 0.0002  # of water in (6)
 BETA_D = 0.000025  # of the hydrometer's glass in (3)
@@ -86,6 +86,7 @@ def mean_level(H: Sequence[Number]) -> Number:
     >>> mean_level([199, 200, 204])
     201.0
     """
+    H = series(H)
     return sum(H_i for H_i in H) / len(H)
 
 

@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from ..uncertainty.number import Number
+from ..uncertainty.number import Number, series
 
 _TABLE_6 = (1.13, 1.69, 2.06, 2.33, 2.53, 2.70, 2.85, 2.97, 3.08)
 
@@ -106,6 +106,7 @@ def mean_flow(q: Sequence[Number]) -> Number:
     >>> mean_flow([299, 300, 304])
     301.0
     """
+    q = series(q)
     return sum(q_j for q_j in q) / len(q)
 
 
@@ -124,6 +125,7 @@ def mean_error(E: Sequence[Number]) -> Number:
     >>> mean_error([0.125, 0.25, 0.375])
     0.25
     """
+    E = series(E)
     return sum(E_j for E_j in E) / len(E)
 
 
@@ -151,6 +153,7 @@ def mean_factor(K: Sequence[Number]) -> Number:
     >>> mean_factor([49.5, 50, 50.5])
     50.0
     """
+    K = series(K)
     return sum(K_j for K_j in K) / len(K)
 
 

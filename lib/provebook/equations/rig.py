@@ -7,7 +7,7 @@ Equation (B.1) is in `provebook.properties`.
 
 from collections.abc import Sequence
 
-from ..uncertainty.number import Number, largest, magnitude, sqrt
+from ..uncertainty.number import Number, largest, magnitude, series, sqrt
 
 
 def timer_error(t_m: Number, t_s: Number) -> Number:
@@ -43,6 +43,7 @@ def u_errors(E: Sequence[Number], w: Number) -> Number:
     >>> round(u_errors([0.03, 0.04, 0], 2), 8)
     0.05
     """
+    E = series(E)
     return sqrt(sum(E_j**2 for E_j in E) / (len(E) - w))
 
 
@@ -52,6 +53,7 @@ def u_largest_error(E: Sequence[Number]) -> Number:
     >>> round(u_largest_error([0.01, -0.03]) ** 2, 8)
     0.0003
     """
+    E = series(E)
     return largest(magnitude(E_j) for E_j in E) / sqrt(3)
 
 
@@ -61,6 +63,7 @@ def u_repeatability(s: Sequence[Number]) -> Number:
     >>> u_repeatability([0.002, 0.005, 0.003])
     0.005
     """
+    s = series(s)
     return largest(s_j for s_j in s)
 
 
@@ -70,6 +73,7 @@ def u_reproducibility(Delta_E: Sequence[Number]) -> Number:
     >>> round(u_reproducibility([0.01, -0.03]) ** 2, 8)
     0.0003
     """
+    Delta_E = series(Delta_E)
     return largest(magnitude(Delta_E_j) for Delta_E_j in Delta_E) / sqrt(3)
 
 
@@ -79,6 +83,7 @@ def u_reproducibility_halved(Delta_E: Sequence[Number]) -> Number:
     >>> round(u_reproducibility_halved([0.01, -0.06]) ** 2, 8)
     0.0003
     """
+    Delta_E = series(Delta_E)
     return largest(magnitude(Delta_E_j) for Delta_E_j in Delta_E) / (2 * sqrt(3))
 
 
@@ -168,6 +173,7 @@ def combined_uncertainty(u: Sequence[Number]) -> Number:
     >>> round(combined_uncertainty([0.03, 0.04]), 8)
     0.05
     """
+    u = series(u)
     return sqrt(sum(u_i**2 for u_i in u))
 
 

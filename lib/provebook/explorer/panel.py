@@ -15,7 +15,7 @@ from ..reports.blocks import Paragraph
 from ..reports.html import Shown, style_sheet
 from ..reports.language import Language
 from ..reports.numbers import unit_text
-from ..uncertainty.inputs import DISTRIBUTIONS, HALF_WIDTH
+from ..uncertainty.inputs import DISTRIBUTIONS, half_width
 from . import displays
 from .study import Study
 from .subjects import JobResult
@@ -201,7 +201,8 @@ class Panel:
     def _show_input(self) -> None:
         if self.input.value in self.study.inputs:
             quantity, before = self.study.inputs[self.input.value], self.baseline.inputs[self.input.value]
-            factor = {"u": 1, "U": 2, "mpe": HALF_WIDTH["rectangular"]}[self.form.value]
+            bounded = "rectangular" if quantity.distribution in ("normal", "student") else quantity.distribution
+            factor = {"u": 1, "U": 2, "mpe": half_width(bounded, quantity.beta)}[self.form.value]
             self.value.value, self.u.value = float(f"{quantity.value:.8g}"), float(f"{factor * quantity.u:.3g}")
             self.shape.value = quantity.distribution
             self.factor.value = min(_FACTORS, key=lambda factor: abs(factor * before.u - quantity.u)) if before.u else 1

@@ -128,7 +128,11 @@ class Study:
         if (U, k, mpe) != (None, None, None):
             if U is not None and k is None:
                 k = 2
-            u, shape = standard_uncertainty(u, U, k, mpe, distribution, quantity.beta or None)
+            if mpe is not None and quantity.distribution not in ("normal", "student"):  # a bounded one keeps its shape
+                distribution = distribution or quantity.distribution
+            u, shape = standard_uncertainty(
+                u, U, k, mpe, distribution, quantity.beta if quantity.distribution == "trapezoidal" else None
+            )
             # A standard from a record, or a correlated input, stays normal, which keeps its correlations.
             if quantity.id not in self.evaluated.linked:
                 distribution = shape

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from ..results.content import JobKeys, Member, Results, StoredFinding
-from ..results.reading import family_of, is_hypothetical, open_queries, replaced_document
+from ..results.reading import family_of, is_hypothetical, open_queries, own_equations, replaced_document
 from ..uncertainty.rounding import plain, round_half_even, significant
 from .blocks import Cell
 from .kinds import KINDS
@@ -158,6 +158,8 @@ class Phrases(Language):
             "hypothetical": is_hypothetical(results),
         }
         texts = [self.text(key) for key, said in holds.items() if said]
+        if own := own_equations(results):
+            texts.append(self.text("own_equations", names=self.listed(own)))
         if replaced := replaced_document(results):
             named = {"document": self.text(replaced["document"]), "number": replaced["number"] or "—"}
             texts.append(self.text("replaces", date=replaced["date"], digest=replaced["digest"][:16], **named))

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from ..results.content import StoredEquation
+from ..results.reading import own_equations
 from ..uncertainty.rounding import plain, round_half_even
 from .blocks import Block, Cell, Heading, Paragraph, fields, number, table
 from .formulas import Formula, by_name, formula_of, symbol_text
@@ -22,8 +23,13 @@ def _source(words: Phrases, formula: Formula) -> str:
 
 def formulas(words: Phrases) -> list[Markdown]:
     """In the order in which they were first used."""
-    used = (formula_of(by_name(name)) for name in dict.fromkeys(e["name"] for e in words.results.get("equations", [])))
-    rows = [rf"| {_source(words, each)} | $\displaystyle {each.tex()}$ | {_unit(each)} |" for each in used]
+    rows = []
+    for name in dict.fromkeys(each["name"] for each in words.results.get("equations", [])):
+        formula = formula_of(by_name(name))
+        typeset = (
+            words.text("own_function") if name in own_equations(words.results) else rf"$\displaystyle {formula.tex()}$"
+        )
+        rows.append(f"| {_source(words, formula)} | {typeset} | {_unit(formula)} |")
     header = [f"| {words.name('source_clause')} | {words.name('formula')} | {words.name('unit')} |", "|:--|:--|:-:|"]
     return [Markdown("\n".join(header + rows))] if rows else []
 
@@ -110,7 +116,9 @@ def corrections_applied(words: Phrases) -> list[Block]:
     uses = [
         each
         for each in words.results.get("equations", [])
-        if each["table"] in words.results["tables"] and formula_of(by_name(each["name"])).corrections
+        if each["table"] in words.results["tables"]
+        and formula_of(by_name(each["name"])).corrections
+        and each["name"] not in own_equations(words.results)
     ]
     blocks = _instrument_corrections(words)
     if uses:

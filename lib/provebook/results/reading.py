@@ -27,6 +27,11 @@ def is_hypothetical(results: Results) -> bool:
     return bool(results["overrides"]) or results["what_if"] is not None
 
 
+def own_equations(results: Results) -> list[str]:
+    """The names of those that a what-if replaced."""
+    return list((results["what_if"] or {}).get("equations", []))
+
+
 def open_queries(results: Results) -> list[StoredQuery]:
     """Release 0.1.0 had none."""
     return [each for each in results.get("queries", []) if each["status"] == "open"]

@@ -74,7 +74,15 @@ def largest(values: Iterable[Number]) -> Number:
     members = list(values)
     if any(isinstance(each, np.ndarray) for each in members):
         return np.maximum.reduce(np.broadcast_arrays(*members))
-    return max(members, key=nominal)
+    return math.nan if any(math.isnan(nominal(each)) for each in members) else max(members, key=nominal)
+
+
+def series(values: Iterable[Number]) -> list[Number]:
+    """Going through a DataFrame gives its labels, which may well be numbers."""
+    members = list(values)
+    if hasattr(values, "columns") or any(isinstance(each, list) for each in members):
+        raise TypeError("expected one series of numbers, such as a list or one column; take a table row by row")
+    return members
 
 
 def as_uncertain(x: Number) -> Number:

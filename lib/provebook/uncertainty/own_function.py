@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from uncertainties import UFloat
 
-from .number import Number
+from .number import Number, nominal
 
 _FIRST_TRIALS = 6
 _AGREEMENT = 1e-3  # of the result's spread; a table is interpolated in the estimate's cell, which is that near
@@ -40,15 +40,33 @@ def _once(function: Callable[..., Number], arguments: Mapping[str, Any]) -> Numb
     except TypeError as error:
         if "affine function" in str(error) or "loop of ufunc" in str(error):
             raise TypeError(
-                "the model uses a function that cannot carry an uncertainty, such as float, round or one of `math`; "
-                "use NumPy's, or those of provebook.uncertainty"
+                "the model uses a function that cannot carry an uncertainty, such as float, np.std, np.interp or one "
+                "of `math`; use arithmetic, and NumPy's elementary functions such as np.sqrt and np.exp"
             ) from error
         raise
     if isinstance(result, np.ndarray) and result.ndim == 0:
         result = result.item()
     if not isinstance(result, Real | UFloat):
         raise TypeError(f"the model must return one real number, not {type(result).__name__}")
+    _refuse_dropped_uncertainty(function, arguments, result)
     return result
+
+
+def _refuse_dropped_uncertainty(function: Callable[..., Number], arguments: Mapping[str, Any], result: Number) -> None:
+    """An argument that has left no trace in the result must not move the plain function."""
+    traced = result.derivatives if isinstance(result, UFloat) else {}
+    for name, each in arguments.items():
+        if isinstance(each, UFloat) and traced.keys().isdisjoint(each.derivatives) and each.std_dev:
+            plain = {
+                key: other.nominal_value if isinstance(other, UFloat) else other for key, other in arguments.items()
+            }
+            try:
+                moved = function(**plain | {name: each.nominal_value + each.std_dev / 1000})
+                drops = nominal(moved) != nominal(function(**plain))
+            except AttributeError:  # it asks for `.nominal_value`
+                drops = True
+            if drops:
+                raise ValueError(f"the model depends on {name}, but drops its uncertainty, as `nominal_value` does")
 
 
 def _one_trial(function: Callable[..., Number], arguments: Mapping[str, Any], at: int) -> float:

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from uncertainties.core import Variable
@@ -93,11 +94,17 @@ class Propagation(ABC):
         return False
 
 
+@lru_cache(maxsize=4096)
+def _variable(quantity: Input) -> Number:
+    """The same for the same input, so that it cancels between an analysis and its what-if as it does in a Budget."""
+    return Variable(quantity.value, quantity.u, tag=quantity)
+
+
 class FirstOrder(Propagation):
     """The law of propagation of uncertainty (GUM 5), carried by `uncertainties`."""
 
     def _vary(self, quantity: Input) -> Number:
-        return Variable(quantity.value, quantity.u, tag=quantity)
+        return _variable(quantity)
 
     def _trace(self, link: Linked, number: Number) -> Number:
         # A variable with no uncertainty changes nothing, but its derivative is the sensitivity to the link as a whole.

@@ -1,12 +1,13 @@
 """Applying the regulation's equations: with the user's own in their place if a trial asks, and each use on record."""
 
 import inspect
+import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from ...basis.errors import BadInput
 from ...sheets.tables import Row, Table
-from ...uncertainty.number import Number
+from ...uncertainty.number import Number, nominal
 from ...uncertainty.own_function import evaluated
 from ...uncertainty.propagation import FirstOrder, Propagation, is_traceable
 
@@ -63,6 +64,8 @@ class Steps:
                 ) from None
             self.replaced.add(equation)
         value = evaluated(own, arguments)
+        if not math.isfinite(nominal(value)):
+            raise BadInput(f"equations: the function in place of {equation.__name__} gives {nominal(value)}")
         if not is_traceable(value):
             raise BadInput(
                 f"equations: the function in place of {equation.__name__} brings an uncertain number of its own; "
