@@ -106,7 +106,7 @@ def test_a_run_of_several_fills_is_rejected_whole_and_the_rest_must_still_suffic
         ({"runs": {"run 9": "x"}}, "'run 9', which is not among its readings"),
         ({"runs": {"2": "x"}}, "write `run 2` or `row 7`"),
         ({"runs": {"run 2": " "}}, "gives no reason"),
-        ({"runs": {"run 2": None}}, "rejected.runs.run 2"),
+        ({"runs": {"run 2": None}}, "gives no reason"),
         ({"run": {"run 2": "x"}}, "did you mean 'runs'"),
     ],
 )

@@ -10,8 +10,8 @@ from helpers import PROVER, RIG, changed, command, contents, results_of, reviewe
 from provebook import BadInput
 from provebook.ledger.log import Ledger
 from provebook.review.archive import Archive
-from provebook.review.drift import histories
 from provebook.review.impact import dependants, recalculate_with
+from provebook.review.kinds import histories
 
 
 def test_what_is_due_has_failed_and_drifts(lab, tmp_path):

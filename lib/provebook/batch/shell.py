@@ -70,6 +70,8 @@ def run_cells(sources: list[str]) -> Iterator[list[Output]]:
     os.environ["MPLBACKEND"] = inline = "module://matplotlib_inline.backend_inline"
     if "matplotlib" in sys.modules:
         sys.modules["matplotlib"].rcParams["backend"] = inline
+    if "pandas" in sys.modules:  # it was loaded outside a kernel, and so would fit its tables to a terminal
+        sys.modules["pandas"].set_option("display.max_columns", 20)
     shell: Any = _Shell.instance(config=config, display_pub_class=_Publisher, displayhook_class=_Hook)
     for source in sources:
         _outputs.clear()

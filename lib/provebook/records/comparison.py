@@ -60,11 +60,21 @@ def _sampling_differences(stored: Json, new: Json) -> Iterator[Difference]:
             )
 
 
+def _is_one_trial(found: Difference, new: Json) -> bool:
+    """The interval's ends lie on edges of the histogram, so rounding decides on which side those two trials count."""
+    path, divided, _ = found.path.removeprefix("monte_carlo.").rpartition(".density.")
+    simulation = new.get("monte_carlo", {}).get(path) if divided else None
+    if not simulation or not isinstance(found.stored, float) or not isinstance(found.recalculated, float):
+        return False
+    width = simulation["edges"][1] - simulation["edges"][0]
+    return bool(abs(found.stored - found.recalculated) * width * simulation["trials"] < 1.5)
+
+
 def differences(stored: Json, new: Json, same_numpy: bool = True) -> list[Difference]:
     by_sampling = not same_numpy and "monte_carlo" in stored
     left_out = ("version", "monte_carlo") if by_sampling else ("version",)
     theirs, ours = ({key: value for key, value in each.items() if key not in left_out} for each in (stored, new))
-    found = list(_differences(theirs, ours, ""))
+    found = [each for each in _differences(theirs, ours, "") if not _is_one_trial(each, new)]
     if stored["version"] != new["version"]:
         found = [each for each in found if not _is_a_matter_of_versions(each, stored["version"])]
     return found + list(_sampling_differences(stored, new) if by_sampling else ())

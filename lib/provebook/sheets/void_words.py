@@ -4,7 +4,7 @@ import re
 
 _VOID = re.compile(
     r"(?i)作废|(?<!涂改)(?<!章)(?<!签字)(?<!复印)(?<!复制)无效|剔除|舍去|舍弃|弃用|废弃|不采用|不计入?|不要|不用|不算|不参[与加]"
-    r"|删除|删去|去掉|取消|排除(?!.{0,3}[气空])|重做|重测|误操作|[试预]运行|仅供参考|以第.{1,3}次为准"
+    r"|删除|删去|去掉|取消|排除(?!.{0,3}[气空])|重做|[,，需待]重测|误操作|[试预]运行|仅供参考|以第.{1,3}次为准"
     r"|[读记写抄]错|有误|(?<![无见])异常|离群|粗大|^[废×✗]$|\b(void|invalid|reject|discard|exclu[ds]|ignore|omit|outlier|abort|"
     r"cancel|scrap|delete|disregard|redo\b|ng\b|(bad|trial) run|(do ?n[o']t|not) (be )?(use|count))"
 )
