@@ -1,6 +1,6 @@
 """`list`, and storing one more record, in an archive of 20 000: python benchmarks/ledger.py [RECORDS]
 
-The archive is made of one simulated record's results under new names, without documents. It takes 2 GB of disk.
+The archive is made of one simulated record's results under new names, without documents. It takes 3 GB of disk.
 """
 
 import hashlib

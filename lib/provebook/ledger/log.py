@@ -110,7 +110,9 @@ class Ledger:
         return self._look_up(self.chain.numbers(f"number {folded(number)}"))
 
     def with_readings(self, fingerprint: str) -> list[Entry]:
-        return self._look_up(self.chain.numbers(fingerprint))
+        """The first and the last ten, since one of them is enough for a query however often they were copied."""
+        numbers = list(self.chain.numbers(fingerprint))
+        return self._look_up([*numbers[:10], *numbers[10:][-10:]])
 
     def with_digest(self, digest: str) -> Entry | None:
         found = self._look_up(self.chain.numbers(digest[:16]))
