@@ -132,7 +132,7 @@ def executed(tmp_path, procedure, **parameters):
 
 
 def test_a_misspelt_parameter_is_an_error_and_a_number_may_name_the_folder(tmp_path):
-    with pytest.raises(papermill.PapermillExecutionError, match="no 'jobs'; did you mean 'job'"):
+    with pytest.raises(papermill.PapermillExecutionError, match="no 'jobs' in this notebook; did you mean 'job'"):
         executed(tmp_path, "tank_comparison", jobs="params/mine.yaml", output_dir="out")
     assert not (tmp_path / "out").exists()
     done = executed(tmp_path, "tank_comparison", output_dir=2026)

@@ -32,10 +32,15 @@ CORRECTED = {
 PROVER = "outputs/lab-2026-prover/001"
 
 
+def unpack(name, folder):
+    with tarfile.open(ROOT / "tests/frozen" / name) as archive:
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # from Python 3.11.4
+        archive.extractall(folder)
+
+
 @pytest.fixture
 def old(tmp_path):
-    with tarfile.open(ROOT / "tests/frozen/release-0.1.0.tar.xz") as archive:
-        archive.extractall(tmp_path / "old", filter="data")
+    unpack("release-0.1.0.tar.xz", tmp_path / "old")
     return tmp_path / "old"
 
 
@@ -126,8 +131,7 @@ def test_a_full_audit_finds_an_old_certificate_that_states_another_value(old):
 @pytest.fixture
 def mishaps(tmp_path):
     """What 0.1.0 stored of a reused job file, a what-if added to a job, and a timer with a correction."""
-    with tarfile.open(ROOT / "tests/frozen/release-0.1.0-mishaps.tar.xz") as archive:
-        archive.extractall(tmp_path / "mishaps", filter="data")
+    unpack("release-0.1.0-mishaps.tar.xz", tmp_path / "mishaps")
     return tmp_path / "mishaps"
 
 
@@ -149,8 +153,7 @@ def test_a_corrected_number_is_named(mishaps):
 
 def test_what_release_0_2_0_stored_opens_whole(tmp_path):
     """It has each kind of input that came with it: see the jobs' first lines."""
-    with tarfile.open(ROOT / "tests/frozen/release-0.2.0.tar.xz") as archive:
-        archive.extractall(tmp_path, filter="data")
+    unpack("release-0.2.0.tar.xz", tmp_path)
     status, audits = audited(tmp_path)
     standings = {name: each["standing"] for name, each in audits.items() if each["standing"] != "current"}
     assert (status, standings) == (0, {"lab-2026-prover/001": "withdrawn", "answered/001": "superseded"})

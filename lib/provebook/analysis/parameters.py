@@ -3,6 +3,7 @@
 import ast
 import os
 import sys
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -20,15 +21,17 @@ def _assigned(source: str) -> list[str]:
 def refuse_unknown_parameters() -> None:
     """papermill only warns of a misspelt one, and the notebook would then run on its default job.
 
-    It adds a cell that starts with `# Parameters` after the one that declares them.
+    It adds a cell that starts with `# Parameters` after the one that declares them, which in ours sets `language`.
     """
     ipython: Any = sys.modules.get("IPython")
     shell = ipython.get_ipython() if ipython else None
     cells: list[str] = shell.history_manager.input_hist_raw if shell and shell.history_manager else []
-    at = next((index for index, cell in enumerate(cells) if cell.startswith("# Parameters\n")), 0)
-    declared = [name for cell in cells[:at] for name in _assigned(cell)]
-    if declared and (unknown := [name for name in _assigned(cells[at]) if name not in declared]):
-        raise BadInput(*(f"parameters: this notebook has no '{each}'{suggestion(each, declared)}" for each in unknown))
+    pairs = [pair for pair in pairwise(cells) if pair[1].startswith("# Parameters\n")]
+    for declared, given in (map(_assigned, pair) for pair in pairs[-1:]):
+        if "language" in declared and (unknown := [name for name in given if name not in declared]):
+            raise BadInput(
+                *(f"parameters: no '{each}' in this notebook{suggestion(each, declared)}" for each in unknown)
+            )
 
 
 def path_parameter(name: str, given: object) -> Path | None:
