@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from ..basis import limits
 from ..basis.errors import BadInput, quoted, suggestion
 from ..basis.releases import applies
+from ..results.reading import family_of
 from ..sheets.columns import TableSpec
 from ..sheets.tables import Table, read_table
 from ..sheets.text import folded
@@ -203,7 +204,7 @@ def _read_previous(verification: Verification) -> Iterator[str]:
             yield from (f"{where}: {problem}" for problem in error.problems)
             continue
         results = upstream.results
-        same_family = results["procedure"].partition("_")[0] == job.procedure.partition("_")[0]
+        same_family = family_of(results["procedure"]) == family_of(job.procedure)
         if not same_family or folded(results["item"]["serial"]) != folded(job.item.serial):
             found = f"a {results['procedure']} of {quoted(results['item']['serial'])}"
             yield f"{where}: {reference} is {found}, not a verification of this item ({quoted(job.item.serial)})"

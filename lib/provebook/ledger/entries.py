@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..jobs.fingerprints import fingerprints
 from ..jobs.workbook import sha256
 from ..results.content import Results
-from ..results.reading import document_number, is_hypothetical, open_queries
+from ..results.reading import document_number, family_of, is_hypothetical, open_queries
 from ..sheets.text import bare_serial, folded
 
 WITHDRAWALS = "withdrawals"
@@ -69,7 +69,7 @@ class Entry(NamedTuple):
 
     @property
     def family(self) -> str:
-        return self.procedure.partition("_")[0]
+        return family_of(self.procedure)
 
     @property
     def issued(self) -> bool:

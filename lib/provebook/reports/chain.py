@@ -8,6 +8,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from ..results.content import ChainLink, JobKeys
+from ..results.reading import family_of
 from ..uncertainty.rounding import significant
 from .drawing import FONTS, GREY, shortened
 from .html import Svg
@@ -30,7 +31,7 @@ class Link(NamedTuple):
 
 
 def verified_link(words: Language, summary: ChainLink, parents: list[str]) -> Link:
-    family = words.name(summary["procedure"].partition("_")[0])
+    family = words.name(family_of(summary["procedure"]))
     lines = [
         f"{summary['serial']} · {family}",
         f"{summary['certificate'] or summary['job']} · {words.name(summary['verdict'])}",

@@ -6,6 +6,7 @@ from ...jobs.equipment import Entry
 from ...jobs.fields import class_name
 from ...jobs.quantities import Curve, Quantity
 from ...jobs.register import date_in
+from ...results.reading import family_of
 from ...sheets.text import bare_serial, folded
 from ..common import classes, rules
 from ..common.evaluation import Evaluation
@@ -61,7 +62,7 @@ def query_standards(test: Evaluation[Any], queries: Queries) -> None:
         upstream = verification.standards.get(name)
         serial = upstream.results["item"]["serial"] if upstream else entry.serial or name
         makers = {folded(each) for each in (entry.maker, job.item.maker) if each}
-        same_kind = _FAMILY.get(entry.type) == job.procedure.partition("_")[0] and len(makers) < 2
+        same_kind = _FAMILY.get(entry.type) == family_of(job.procedure) and len(makers) < 2
         if same_kind and bare_serial(serial) == bare_serial(job.item.serial):
             queries.on_key("own_standard", ("equipment", name), serial)
         if (
