@@ -23,10 +23,12 @@ dependencies:
   - scipy>=1.13
   - typing-extensions>=4.12
   - uncertainties==3.2.3
+  - voila>=0.5.8
   - xlrd>=2.0
   - xlsxwriter>=3.2
   - pip
   - pip:
+      - jupyterlab-language-pack-zh-cn
       - latex2mathml>=3.77
       - matplotlib>=3.11
       - noto-cjk-sans-otc

@@ -9,6 +9,7 @@ from hypothesis import settings
 from helpers import ROOT, command, job_data, set_key, write_rows
 from provebook import calculate
 
+os.environ["PROVEBOOK_LANGUAGE"] = "en"
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=25)
 settings.load_profile("seeded")
 

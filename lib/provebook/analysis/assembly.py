@@ -3,7 +3,7 @@
 import datetime
 import math
 from collections import defaultdict
-from typing import Any
+from typing import Any, cast
 
 from pydantic import BaseModel
 
@@ -27,7 +27,8 @@ from ..results.content import (
     StoredStandard,
     StoredTable,
 )
-from ..sheets.tables import Table
+from ..results.rows import StoredRow
+from ..sheets.tables import Row, Table
 from ..uncertainty import Budget, Conformity, Input, MonteCarlo
 from ..uncertainty.number import nominal
 from ..version import __version__
@@ -78,7 +79,7 @@ def _source(table: Table) -> Source:
 def described(verification: Verification, procedure: Procedure, language: str) -> Described:
     job, files = verification.job, verification.files
     earlier = {each.record: each.digest for each in verification.previous.values()}
-    return Described(
+    known = Described(
         format=1,
         version=__version__,
         regulation=procedure.regulation,
@@ -109,6 +110,9 @@ def described(verification: Verification, procedure: Procedure, language: str) -
         files={place: sha256(files.contents[place]) for place in sorted(files.contents)},
         supersedes=files.supersedes,
     )
+    if job.measurement_standard:
+        known["measurement_standard"] = _plain(job.measurement_standard)
+    return known
 
 
 def stored_input(quantity: Input) -> StoredInput:
@@ -169,13 +173,17 @@ def _members(results: dict[str, Result]) -> dict[str, Member]:
     return found
 
 
+def stored_rows(rows: list[Row]) -> list[StoredRow]:
+    return [cast(StoredRow, dict(row)) for row in rows]
+
+
 def _table(table: Table, sheet: Sheet) -> StoredTable:
     present = dict.fromkeys(column for row in sheet.rows for column in row)
     read = {column.name: column.unit for column in table.spec.columns if column.name in present}
     return StoredTable(
         units=read | {column: sheet.units[column] for column in present if column not in read},
         readings=[column for column in read if column in table.columns],
-        rows=[dict(row) for row in sheet.rows],
+        rows=stored_rows(sheet.rows),
         lines=[row.line for row in sheet.rows],
     )
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from ..basis.errors import BadInput, suggestion
+from ..basis.messages import speaking
 from ..basis.releases import applies
 from ..jobs.loading import Verification, load
 from ..jobs.workbook import Files, files_for, packaged, workbook_of
@@ -53,8 +54,9 @@ class Calculation:
         known = assembly.described(verification, self.procedure, language or verification.job.options.language)
         self.results = cast(Results, {**known, **_UNDECIDED, "results": {}, "findings": [], "queries": [], "due": []})
         if scenario:
-            own = {"equations": list(map(assembly.equation_name, scenario.equations))} if scenario.equations else {}
-            self.results["what_if"] = (self.results["what_if"] or {}) | own
+            what_if = self.results["what_if"] = self.results["what_if"] or {}
+            if scenario.equations:
+                what_if["equations"] = list(map(assembly.equation_name, scenario.equations))
 
     @property
     def measured(self) -> tuple[Evaluation[Any], Measurement]:
@@ -114,10 +116,11 @@ class Calculation:
         rules.note_reading(evaluation, findings)
         queries = Queries(self.verification)
         if applies("queries"):
-            every_job.query_readings(evaluation, queries, findings)
-            self.procedure.query(evaluation, measurement, queries)
-            every_job.query_job(evaluation, measurement, queries, findings)
-            every_job.note_paperwork(evaluation, queries, findings)
+            with speaking("en"):  # a query's place is stored
+                every_job.query_readings(evaluation, queries, findings)
+                self.procedure.query(evaluation, measurement, queries)
+                every_job.query_job(evaluation, measurement, queries, findings)
+                every_job.note_paperwork(evaluation, queries, findings)
         if is_hypothetical(self.results):
             findings.add(GENERAL, "hypothetical", "note")
         earlier = self.results["supersedes"]

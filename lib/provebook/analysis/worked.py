@@ -12,7 +12,7 @@ from ..results.content import Results
 from ..uncertainty import Budget
 from ..uncertainty.number import Number, as_uncertain
 from ..uncertainty.propagation import Scenario
-from .assembly import equation_name
+from .assembly import equation_name, stored_rows
 from .calculation import Calculation, JobPath, locate, opened
 from .parameters import path_parameter, refuse_unknown_parameters
 
@@ -92,7 +92,7 @@ class Analysis:
         units = {each.name: each.unit for each in spec.columns if not read or each.name in read.columns}
         rows = read.rows if read else []
         return frames.table(
-            {"units": units, "readings": list(units), "rows": list(rows), "lines": [row.line for row in rows]}
+            {"units": units, "readings": list(units), "rows": stored_rows(rows), "lines": [row.line for row in rows]}
         )
 
     def arguments(self, equation: Equation, table: str | None = None) -> "pd.DataFrame":

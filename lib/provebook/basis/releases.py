@@ -36,6 +36,7 @@ RELEASES = {
         },
         keys=("queries", "sources", "equations", "tables.*.lines"),
     ),
+    (0, 3, 0): Release(rules=(), corrections={}, keys=()),
 }
 _left_out: ContextVar[frozenset[str]] = ContextVar("left_out", default=frozenset())
 

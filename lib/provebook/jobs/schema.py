@@ -4,13 +4,13 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from ..properties.petroleum import OILS
 from ..sheets.plausible import Range
 from ..uncertainty.inputs import DISTRIBUTIONS
 from ..uncertainty.montecarlo import FEWEST_TRIALS, MOST_TRIALS
 from . import ranges
 from .equipment import Entry
 from .fields import Check, Date, Error, Flag, Language, Reason, Section, Text, choice, exact, quantity, whole
+from .liquid import Liquid
 from .quantities import Quantity
 
 KINDS = {"initial": "首次检定", "subsequent": "后续检定", "in_service": "使用中检查 使用中检验"}
@@ -56,43 +56,6 @@ class Checks(Section):
     """The verifier attests the mandatory conditions of the test for which the job has no data."""
 
 
-class Liquid(Section):
-    name: Annotated[
-        str,
-        choice("product", "other", water="水", gasoline="汽油", jet_fuel="喷气燃料", fuel_oil="燃油", crude_oil="原油"),
-    ] = "water"
-    description: Text | None = None
-    """What the documents call it."""
-    expansion: Annotated[Quantity, quantity(Range("/°C", -1e-4, 5e-3))] | None = None
-    """Replaces the built-in value."""
-    compressibility: Annotated[Quantity, quantity(Range("/MPa", 0, 2e-2))] | None = None
-    """Replaces the built-in value."""
-    density_15: Annotated[Quantity, quantity(ranges.LIQUID_DENSITY)] | None = None
-    density_20: Annotated[Quantity, quantity(ranges.LIQUID_DENSITY)] | None = None
-    hydrometer: Annotated[Quantity, quantity(ranges.LIQUID_DENSITY)] | None = None
-    """Petroleum: the reading of a glass hydrometer, at `temperature`."""
-    temperature: Annotated[Quantity, quantity(ranges.TEMPERATURE)] | None = None
-    viscosity: Annotated[Quantity, quantity(ranges.VISCOSITY)] | None = None
-    vapour_pressure: Annotated[float, exact(Range("MPa", 0, 5))] | None = None
-    """Absolute, at the highest temperature of the test."""
-
-    @model_validator(mode="after")
-    def _described(self) -> Self:
-        densities = [key for key in ("density_15", "density_20", "hydrometer") if getattr(self, key)]
-        stated = self.expansion and self.compressibility
-        if len(densities) > 1:
-            raise ValueError(f"give only one of {' and '.join(densities)}")
-        if bool(self.hydrometer) != bool(self.temperature):
-            raise ValueError("hydrometer and temperature go together")
-        if self.name == "other" and not stated:
-            raise ValueError("the liquid `other` needs expansion and compressibility")
-        if self.name in OILS and not densities and not stated:
-            raise ValueError(f"{self.name} needs density_15, density_20, or hydrometer with temperature")
-        if self.name == "water" and densities and not 950 <= getattr(self, densities[0]).value <= 1100:
-            raise ValueError(f"this {densities[0]} is not that of water; give the liquid's name")
-        return self
-
-
 class Options(Section):
     language: Language = "zh"
     monte_carlo_trials: Annotated[int, whole(FEWEST_TRIALS, MOST_TRIALS)] | None = None
@@ -116,6 +79,19 @@ class WhatIf(Section):
     """By the input's name in the budget."""
 
 
+class MeasurementStandard(Section):
+    """The standard as a whole (计量标准装置), as its certificate of assessment states it. It enters no budget."""
+
+    name: Text
+    range: Text | None = None
+    uncertainty: Text | None = None
+    """Its U, class or permissible error, as text for the documents."""
+    certificate: Text | None = None
+    """The number of its certificate of assessment (计量标准考核证书)."""
+    valid_until: Date | None = None
+    """Before the day of the test, the test is invalid."""
+
+
 class Previous(Section):
     source: Text | None = Field(None, alias="from")
     """The stored record of the last verification, `outputs/NAME`."""
@@ -131,6 +107,9 @@ class Job(Section):
     item: Item
     ambient: Ambient = Field(default_factory=Ambient)
     checks: Checks = Field(default_factory=Checks)
+    set_up: Text | None = None
+    """The name of a file in `setups/`, which gives the keys that the job leaves out."""
+    measurement_standard: MeasurementStandard | None = None
     equipment: dict[Text, Entry] = {}
     tables: dict[Text, Text | None] = {}
     """Table name → CSV or spreadsheet path; `book.xlsx#Sheet` names a sheet."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..basis.errors import BadInput, suggestion
 from ..results.content import ChainLink, Results, StoredInput
-from ..results.reading import certified_on, document_number, replaced_document
+from ..results.reading import bench_details, certified_on, document_number, replaced_document
 from ..uncertainty.inputs import Input, Linked
 from .quantities import Curve, Quantity
 from .workbook import Files, sha256
@@ -113,7 +113,8 @@ class Upstream:
             benches = results.get("benches", {})
             if isinstance(bench, str) and self.certified and bench not in benches:
                 raise BadInput(f"{self.record}: has no bench '{bench}'{suggestion(bench, benches)}")
-            return entry | {"class": results["details"].get("benches", {}).get(str(bench), {}).get("class")}
+            details = bench_details(results, str(bench))
+            return entry | {"class": details["class"] if details else None}
         quantities = {name: self.quantity(name, identifier) for name in certified["quantities"]}
         if certified["type"] == "master_meter":
             flows = [(point["flow"]["value"], "L/min") for point in results.get("points", [])]

@@ -138,14 +138,12 @@ class Files:
             folder, path = self.root / reference, reference
             if stored := revisions(folder):
                 path = f"{reference}/{_newest_test(stored).name}"
-            elif not (folder / "SHA256SUMS").exists() and not (folder / "results.json").exists():
+            elif not (folder / SUMS).exists() and not (folder / "results.json").exists():
                 raise BadInput(f"{reference}: no such stored record; run the job that makes it first")
             content = read_limited(self.root / path / "results.json", f"{path}/results.json")
-            sums = self.root / path / "SHA256SUMS"
+            sums = self.root / path / SUMS
             copied = any((each / MANIFEST).is_file() for each in folder.parents)
-            if not copied and f"{sha256(content)}  results.json".encode() not in read_limited(
-                sums, f"{path}/SHA256SUMS"
-            ):
+            if not copied and f"{sha256(content)}  results.json".encode() not in read_limited(sums, f"{path}/{SUMS}"):
                 raise BadInput(f"{path}/results.json: does not match its checksum, so the record is damaged")
             self.keep(reference, f"{path}/results.json", content)
             self.found_at[self.places[reference].removesuffix("/results.json")] = self.root / path

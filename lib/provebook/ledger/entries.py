@@ -130,7 +130,9 @@ def _uses(results: Results) -> list[list[str]]:
     for name, each in results["equipment"].items():
         digest = results["chain"][name]["digest"] if name in results["chain"] else ""
         if digest or (each["type"] not in ("sensor", "weights", "scale") and "certificate" in each):
-            uses.append(list(use_of(digest, each["type"], *map(each.get, ("certificate", "serial", "bench")))))
+            uses.append(
+                list(use_of(digest, each["type"], each.get("certificate"), each.get("serial"), each.get("bench")))
+            )
     return uses
 
 

@@ -11,7 +11,7 @@ from operator import itemgetter
 from pathlib import Path
 
 from ..basis.errors import BadInput
-from ..jobs.workbook import is_revision, read_limited, sha256
+from ..jobs.workbook import SUMS, is_revision, read_limited, sha256
 from ..sheets.text import bare_serial, folded
 from .chain import Chain
 from .entries import WITHDRAWALS, Entry, Withdrawal, entry_of
@@ -34,7 +34,7 @@ def stored_entry(record: Path) -> Entry | None:
     """None if its results are damaged."""
     with suppress(*UNREADABLE):
         content = read_limited(record / "results.json", "results.json")
-        if f"{sha256(content)}  results.json".encode() in read_limited(record / "SHA256SUMS", "SHA256SUMS"):
+        if f"{sha256(content)}  results.json".encode() in read_limited(record / SUMS, SUMS):
             return entry_of(json.loads(content), sha256(content))
     return None
 

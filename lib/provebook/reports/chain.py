@@ -7,8 +7,9 @@ from html import escape
 from statistics import fmean
 from typing import NamedTuple
 
-from ..results.content import ChainLink, JobKeys
+from ..results.content import ChainLink
 from ..results.reading import family_of
+from ..results.stated import StatedEquipment
 from ..uncertainty.rounding import significant
 from .drawing import FONTS, GREY, shortened
 from .html import Svg
@@ -45,7 +46,7 @@ def verified_link(words: Language, summary: ChainLink, parents: list[str]) -> Li
     return Link(lines, summary["verdict"], parents)
 
 
-def _outside_link(words: Language, name: str, entry: JobKeys) -> Link:
+def _outside_link(words: Language, name: str, entry: StatedEquipment) -> Link:
     lines = [f"{name} · {words.name(entry['type'])}", entry.get("certificate") or "—", words.accuracy(entry)]
     return Link([*filter(None, lines), words.text("valid_to", date=entry.get("valid_until") or "—")], "", [])
 

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..results.content import Member, Simulation
+from ..results.details import StabilityPoint
 from ..uncertainty.rounding import round_half_even, significant
 from .drawing import AMBER, BLUE, GREEN, GREY, PALE, RED, Plot, axis_label, plot, shortened
 from .html import Svg
@@ -179,7 +180,7 @@ def scale_and_diverter(words: Phrases) -> list[Plot]:
     return figures
 
 
-def _trace_chart(words: Phrases, points: Sequence[Mapping[str, Any]], title: str) -> Plot:
+def _trace_chart(words: Phrases, points: Sequence[StabilityPoint], title: str) -> Plot:
     def draw(axes: Axes) -> None:
         for point in points:
             x, flows = zip(*point["trace"], strict=True)
@@ -198,16 +199,12 @@ def _trace_chart(words: Phrases, points: Sequence[Mapping[str, Any]], title: str
 
 def flow_over_time(words: Phrases) -> list[Plot]:
     """The log within a run or, where there is none, the runs."""
-    benches = words.results["details"].get("benches", {})
-    kinds = {
-        name: "stability_within" if bench["stability_within"] else "stability_between"
-        for name, bench in benches.items()
-    }
-    return [
-        _trace_chart(words, benches[name][kind], f"{name} · {words.name(kind)}")
-        for name, kind in kinds.items()
-        if benches[name][kind]
-    ]
+    figures = []
+    for name, bench in words.results["details"].get("benches", {}).items():
+        kind = "stability_within" if bench["stability_within"] else "stability_between"
+        if points := bench["stability_within"] or bench["stability_between"]:
+            figures.append(_trace_chart(words, points, f"{name} · {words.name(kind)}"))
+    return figures
 
 
 def bench_budgets(words: Phrases) -> list[Svg]:

@@ -3,7 +3,7 @@
 from xml.etree import ElementTree as ET
 
 from ..results.content import Member
-from ..results.reading import document_number, stated_members
+from ..results.reading import by_name, document_number, stated_members
 from .phrases import Phrases
 
 _NAMESPACES = {"xmlns:dcc": "https://ptb.de/dcc", "xmlns:si": "https://ptb.de/si", "schemaVersion": "3.3.0"}
@@ -100,7 +100,7 @@ class _Writer:
         people = _add(parent, "respPersons")
         for role in ("approver", "checker", "operator"):
             person = _add(people, "respPerson")
-            self.say(person, "person/name", record.get(role, "—"))
+            self.say(person, "person/name", by_name(record).get(role, "—"))
             _add(person, "role", words.name(role))
         self.contact(parent, "customer", record.get("customer"))
         statements = _add(parent, "statements")
@@ -131,7 +131,7 @@ class _Writer:
                 one, ("calibrationLaboratory", "identifier", name), ("other", "certificate", entry.get("certificate"))
             )
         listed = _add(parent, "influenceConditions") if results["ambient"] else parent
-        for name, stated in results["ambient"].items():
+        for name, stated in by_name(results["ambient"]).items():
             one = _add(listed, "influenceCondition")
             self.say(one, "name", words.name(f"ambient_{name}"))
             self.quantity(_add(one, "data"), words.name(f"ambient_{name}"), stated)

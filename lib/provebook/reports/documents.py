@@ -1,7 +1,7 @@
 """The documents of a record: which are due, and what is in them."""
 
 from ..results.content import Results
-from ..results.reading import document_number, open_queries
+from ..results.reading import by_name, document_number, open_queries
 from . import queries, tables, workings
 from .blocks import Block, Document, Field, Heading, Paragraph, fields
 from .forms import form_of
@@ -45,7 +45,7 @@ def _remarks(words: Phrases, warnings: bool) -> list[Block]:
 
 
 def signatures(words: Phrases, *roles: str) -> list[tuple[str, str]]:
-    return [(words.name(role), words.results["record"].get(role, "")) for role in roles]
+    return [(words.name(role), by_name(words.results["record"]).get(role, "")) for role in roles]
 
 
 def conclusion_fields(words: Phrases) -> list[Field]:
@@ -92,7 +92,7 @@ def certificate_or_notice(words: Phrases) -> Document:
         words.results["document"],
     )
     cover = [("customer", record.get("customer")), ("item_name", words.item_name())]
-    cover += [(key, item.get(key)) for key in ("model", "serial", "maker")]
+    cover += [(key, by_name(item).get(key)) for key in ("model", "serial", "maker")]
     cover += [("regulation", words.regulation()), ("conclusion", words.conclusion()), ("date", results["date"])]
     cover += [
         (key, value)

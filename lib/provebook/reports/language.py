@@ -18,7 +18,8 @@ _TABLES = {"before": "before_table", "after": "after_table", "runs": "runs", "ne
 
 @cache
 def catalogue() -> dict[str, dict[str, list[str]]]:
-    return tomllib.loads(files(__package__).joinpath("catalogue.toml").read_text("utf-8"))
+    texts = (files(__package__).joinpath(name).read_text("utf-8") for name in ("catalogue.toml", "findings.toml"))
+    return tomllib.loads("\n".join(texts))
 
 
 def capitalised(text: str) -> str:

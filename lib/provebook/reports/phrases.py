@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 
-from ..results.content import JobKeys, Member, Results, StoredFinding
-from ..results.reading import family_of, is_hypothetical, open_queries, own_equations, replaced_document
+from ..results.content import Member, Results, StoredFinding
+from ..results.reading import by_name, family_of, is_hypothetical, open_queries, own_equations, replaced_document
+from ..results.stated import StatedQuantity
 from ..uncertainty.rounding import plain, round_half_even, significant
 from .blocks import Cell
 from .kinds import KINDS
@@ -76,13 +77,13 @@ class Phrases(Language):
         return self.text("conclusion_class", verdict=verdict, grade=self.grade(granted)) if granted else verdict
 
     def check(self, key: str) -> str | None:
-        outcome = self.results["checks"].get(key)
+        outcome = by_name(self.results["checks"]).get(key)
         return self.name(outcome) if outcome else None
 
     def liquid(self) -> str:
         return str(self.results["liquid"].get("description") or self.name(self.results["liquid"]["name"]))
 
-    def stated(self, quantity: JobKeys | float | None, unit: str = "") -> str | None:
+    def stated(self, quantity: StatedQuantity | float | None, unit: str = "") -> str | None:
         """A value from the job, in full."""
         if quantity is None:
             return None
@@ -91,13 +92,17 @@ class Phrases(Language):
 
     def ambient(self) -> list[tuple[str, str | None]]:
         """Each condition by its key in the catalogue."""
-        stated = self.results["ambient"]
+        stated = by_name(self.results["ambient"])
         return [(f"ambient_{key}", self.stated(stated.get(key))) for key in ("temperature", "humidity", "pressure")]
 
     def readings_span(self, columns: Iterable[str], unit: str) -> str | None:
         names = list(columns)
         values = [
-            row[c] for table in self.results["tables"].values() for row in table["rows"] for c in names if c in row
+            by_name(row)[c]
+            for table in self.results["tables"].values()
+            for row in table["rows"]
+            for c in names
+            if c in row
         ]
         places = decimals_in(values)
         return (

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import groupby
 
 from ..results.content import InstrumentRow, Member, Simulation, StoredFinding, StoredInput, StoredTable
-from ..results.reading import members, stated_members
+from ..results.reading import by_name, members, stated_members
 from ..uncertainty.rounding import places_for, round_half_even, significant
 from .blocks import Block, Cell, Grid, Heading, Paragraph, fields, label, number, table
 from .language import Language, capitalised
@@ -41,7 +41,7 @@ _PER_GROUP |= {
 
 def column_texts(words: Phrases, stored: StoredTable, column: str) -> list[str]:
     """Readings in full, as they were read; calculated values to one precision down the column."""
-    values = [row.get(column) for row in stored["rows"]]
+    values = [by_name(row).get(column) for row in stored["rows"]]
     numbers = [each for each in values if isinstance(each, int | float)]
     if not numbers:
         return [words.name(each) if column == "direction" and each else each or "" for each in values]
@@ -79,7 +79,7 @@ def equipment(words: Phrases) -> list[Block]:
     optional = [key for key in ("model", "serial", "range", "issuer") if any(key in each for each in entries.values())]
     rows = [
         [Cell(name), Cell(each.get("name") or capitalised(words.name(each["type"])))]
-        + [Cell(each.get(key, "")) for key in optional]
+        + [Cell(by_name(each).get(key, "")) for key in optional]
         + [Cell(words.accuracy(each)), Cell(each.get("certificate", "—")), Cell(each.get("valid_until", "—"), "centre")]
         for name, each in entries.items()
     ]

@@ -7,8 +7,21 @@ from typing import Any, Literal, NotRequired
 
 from typing_extensions import TypedDict  # pydantic needs this one on Python 3.11
 
-JobKeys = dict[str, Any]
-"""A section of the job, in the units of the reference page. Its keys are the job schema's, and vary by procedure."""
+from .details import Details
+from .rows import StoredRow
+from .stated import (
+    StatedAmbient,
+    StatedChecks,
+    StatedEquipment,
+    StatedError,
+    StatedItem,
+    StatedLiquid,
+    StatedOptions,
+    StatedRecord,
+    StatedSetup,
+    StatedStandard,
+    StatedWhatIf,
+)
 
 Verdict = Literal["pass", "fail", "invalid"]
 Outcome = Literal["pass", "fail", "invalid", "warning", "note"]
@@ -81,7 +94,7 @@ class StoredTable(TypedDict):
     units: dict[str, str]
     readings: list[str]
     """The columns that were read; the others were calculated."""
-    rows: list[dict[str, Any]]
+    rows: list[StoredRow]
     lines: NotRequired[list[int]]
     """Each row's number in its sheet."""
 
@@ -245,7 +258,7 @@ class ChainLink(_Granted):
     valid_until: str | None
     headline: dict[str, Member]
     chain: "dict[str, ChainLink]"
-    standards_outside: dict[str, JobKeys]
+    standards_outside: dict[str, StatedEquipment]
 
 
 class Described(TypedDict):
@@ -258,7 +271,7 @@ class Described(TypedDict):
     procedure: str
     kind: str
     date: str
-    item: JobKeys
+    item: StatedItem
     job: str
     """The job file's name without its ending."""
     id: str
@@ -266,21 +279,22 @@ class Described(TypedDict):
     language: str
     draft: bool
     reconstructed: bool
-    record: JobKeys
-    ambient: JobKeys
-    liquid: JobKeys
-    checks: JobKeys
-    setup: JobKeys
-    options: JobKeys
-    extra: JobKeys
+    record: StatedRecord
+    ambient: StatedAmbient
+    liquid: StatedLiquid
+    checks: StatedChecks
+    setup: StatedSetup
+    options: StatedOptions
+    extra: dict[str, StatedError]
+    measurement_standard: NotRequired[StatedStandard]
     laboratory: dict[str, str]
     reference: str | None
-    equipment: dict[str, JobKeys]
+    equipment: dict[str, StatedEquipment]
     chain: dict[str, ChainLink]
     """The standards loaded from records, by equipment identifier."""
     previous: list[Earlier]
     overrides: dict[str, Any]
-    what_if: JobKeys | None
+    what_if: StatedWhatIf | None
     sources: NotRequired[dict[str, Source]]
     """By table: the file, sheet and cells that were read, and the rows that were rejected."""
     files: dict[str, str]
@@ -304,8 +318,7 @@ class Measured(TypedDict):
     standards: dict[str, StoredStandard]
     """The quantities taken from other records, each as a whole."""
     exact_readings: list[str]
-    details: dict[str, Any]
-    """What one procedure keeps for its forms and for the next period."""
+    details: Details
     certified: Certified
 
 

@@ -2,9 +2,16 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from .content import Member, Replaced, Results, StoredQuery
+from .details import BenchDetails
+
+
+def by_name(typed: Mapping[str, object]) -> Mapping[str, Any]:
+    """A section or row, for code that goes through its keys by name, as a table's columns are."""
+    return typed
 
 
 def family_of(procedure: str) -> str:
@@ -29,7 +36,7 @@ def is_hypothetical(results: Results) -> bool:
 
 def own_equations(results: Results) -> list[str]:
     """The names of those that a what-if replaced."""
-    return list((results["what_if"] or {}).get("equations", []))
+    return results["what_if"].get("equations", []) if results["what_if"] else []
 
 
 def open_queries(results: Results) -> list[StoredQuery]:
@@ -41,6 +48,10 @@ def certified_on(results: Results) -> str:
     """An amendment does not move the day from which the item was certified."""
     earlier, issued = results["supersedes"], str(results["record"].get("issued") or results["date"])
     return min(earlier.get("certified_on", issued), issued) if earlier else issued
+
+
+def bench_details(results: Results, bench: str | None) -> BenchDetails | None:
+    return results["details"].get("benches", {}).get(bench or "")
 
 
 def members(results: Results) -> Iterator[tuple[str, Member]]:

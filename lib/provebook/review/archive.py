@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..jobs.upstream import link_summary
 from ..jobs.workbook import sha256
@@ -17,6 +17,7 @@ from ..ledger.log import UNREADABLE, Ledger
 from ..records.checksums import check_sums, read_own
 from ..results.content import ChainLink, Due, Earlier, Results, StoredFinding, StoredInput, StoredQuery
 from ..results.reading import members, open_queries
+from ..results.stated import StatedEquipment, StatedItem
 from ..sheets.text import bare_serial, folded
 
 ItemKey = tuple[str, str, str, str]  # family, serial, side, maker
@@ -36,7 +37,7 @@ class Test:
     entry: Entry
     withdrawal: Withdrawal | None
     summary: ChainLink
-    item: dict[str, Any]
+    item: StatedItem
     due: list[Due]
     breaches: list[StoredFinding]  # the findings that failed it or made it invalid
     queries: list[StoredQuery]  # the open ones
@@ -86,7 +87,7 @@ def _observed(results: Results) -> Iterator[tuple[str, Observed]]:
         yield name, Observed(member["value"], member["unit"], parts, member.get("lower_limit"), member.get("limit"))
 
 
-def _names(identifier: str, entry: dict[str, Any], link: ChainLink | None) -> set[str]:
+def _names(identifier: str, entry: StatedEquipment, link: ChainLink | None) -> set[str]:
     register = Path(entry.get("from", "").replace("\\", "/")).stem if not link else ""
     names = [identifier, register, entry.get("serial"), entry.get("certificate")]
     names += [link["job"], link["serial"]] if link else []

@@ -10,7 +10,7 @@ from typing import Any
 from ..basis.errors import BadInput, quoted
 from .cells import is_empty, value_of
 from .columns import Column, TableSpec
-from .grids import Cell, column_letters, is_spreadsheet, spreadsheet_grids, text_forms, text_grid
+from .grids import Cell, Grid, column_letters, is_spreadsheet, spreadsheet_grids, text_forms, text_grid
 from .headers import Header, resembles
 from .layout import Layout, Listed, find_layout, is_number
 from .rejections import reason_columns, rejections
@@ -115,6 +115,11 @@ def read_table(
         text, delimiter = max(forms, key=lambda form: find_layout(text_grid(path, form[0], form[1], 100), spec).score)
         layout = find_layout(text_grid(path, text, delimiter), spec, others)
     return _TableReader(name, layout, spec).table(rejected or {})
+
+
+def table_in(grid: Grid, name: str, spec: TableSpec, rejected: Mapping[str, str] | None = None) -> Table:
+    """Of a grid that holds this table alone, a row to a reading, as a part of a record form does."""
+    return _TableReader(name, find_layout(grid, spec), spec).table(rejected or {})
 
 
 def _choose_sheet(path: str, name: str, layouts: list[Layout]) -> Layout:

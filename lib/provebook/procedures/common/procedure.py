@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ...jobs.schema import Job
+from ...results.details import Details
 from ...sheets.columns import TableSpec
 from ...sheets.tables import Row
 from ...uncertainty.number import Number, nominal
@@ -44,7 +45,7 @@ class Measurement:
     benches: dict[str, dict[str, Result]] = field(default_factory=dict)
     main: list[str] = field(default_factory=list)  # paths of the headline results
     sheets: dict[str, Sheet] = field(default_factory=dict)
-    details: dict[str, Any] = field(default_factory=dict)  # plain data for the forms and for the next period
+    details: Details = field(default_factory=Details)
     references: dict[str, Number] = field(default_factory=dict)  # standard → a number that carries its uncertainty
     physical: dict[str, float] = field(default_factory=dict)  # path → the value without the regulation's approximations
     permitted: list[tuple[Result, float]] = field(default_factory=list)  # with the permissible error of each

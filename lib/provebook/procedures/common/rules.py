@@ -7,6 +7,7 @@ from typing import Any
 from ...jobs.equipment import Entry
 from ...jobs.fields import class_name
 from ...jobs.quantities import Quantity
+from ...results.reading import bench_details
 from ...sheets.tables import Row
 from ...sheets.text import is_plain_number
 from ...sheets.units import convert
@@ -47,6 +48,8 @@ def judge_equipment(evaluation: Evaluation[Any], findings: Findings, clause: str
     job, standards = evaluation.job, evaluation.verification.standards
     if job.checks.conditions == "fail":
         findings.add(clause.rpartition(".")[0] if clause.count(".") > 1 else clause, "conditions_not_met", "invalid")
+    if job.measurement_standard and (ends := job.measurement_standard.valid_until):
+        findings.require(clause, "standard_in_force", ends >= job.date, date=str(ends))
     for name, entry in job.equipment.items():
         upstream = standards.get(name)
         if upstream and not upstream.certified:
@@ -204,7 +207,7 @@ def judge_range(
 def judge_bench_loads(evaluation: Evaluation[Any], findings: Findings, clause: str) -> None:
     table = evaluation.tables["runs"]
     for name, entry in evaluation.equipment_of("rig").items():
-        bench = evaluation.verification.standards[name].results["details"].get("benches", {}).get(entry.bench)
+        bench = bench_details(evaluation.verification.standards[name].results, entry.bench)
         if bench and name in evaluation.instruments[table.name, "mass"]:
             span = (bench["lower_limit"], bench["upper_limit"])
             judge_range(findings, clause, "bench_load", [row["mass"] for row in table.rows], span, "kg", name)

@@ -7,8 +7,9 @@ from pydantic import Field, model_validator
 
 from ...jobs import ranges
 from ...jobs.fields import Check, Flag, Section, choice, exact, one_of_classes, quantity
+from ...jobs.liquid import Liquid
 from ...jobs.quantities import Quantity
-from ...jobs.schema import KINDS, Checks, Item, Job, Liquid, Options
+from ...jobs.schema import KINDS, Checks, Item, Job, Options
 from ...sheets.columns import Column, TableSpec
 from ...sheets.plausible import Range
 from ..common import classes, standards

@@ -2,6 +2,7 @@
 
 from statistics import fmean, median
 
+from ...results.reading import bench_details
 from ...sheets.tables import Table
 from ...uncertainty.number import nominal
 from ..common.evaluation import PULSE_RESOLUTION
@@ -51,10 +52,10 @@ def _bench(test: Test, queries: Queries, table: Table, measured: MeterMeasuremen
     """A bench's U holds for the flows and the times that its diverter was tested with."""
     name = test.job.reference or ""
     upstream = test.verification.standards.get(name)
-    bench = upstream.results["details"].get("benches", {}).get(test.job.equipment[name].bench, {}) if upstream else {}
-    if "min_flow" not in bench:
+    bench = bench_details(upstream.results, test.job.equipment[name].bench) if upstream else None
+    if not bench or "min_flow" not in bench:
         return
-    low, high = (1000 * bench[key] / 60 for key in ("min_flow", "max_flow"))
+    low, high = 1000 * bench["min_flow"] / 60, 1000 * bench["max_flow"] / 60
     flows = {run.row.line: run.shown["run_flow"] for run in measured.runs}
     if rows := [
         r for r in table.rows if not low * (1 - _BEYOND_THE_RANGE) <= flows[r.line] <= high * (1 + _BEYOND_THE_RANGE)

@@ -13,7 +13,7 @@ from ..common.findings import GENERAL, INSPECTION, Findings, holds, verdict_of
 from ..common.procedure import Measurement
 from . import copies, discordance, physics
 from .of_standards import query_standards
-from .query import Queries, shown
+from .query import Queries, is_named, shown
 
 _INSTRUMENTS = {
     "thermometer": ("t_inlet", "t_outlet", "t_standard", "t_meter", "t_tank", "t_water"),
@@ -115,5 +115,5 @@ def note_paperwork(test: Evaluation[Any], queries: Queries, findings: Findings) 
         if table.rejected:
             lines = ", ".join(str(row.line) for row, _ in table.rejected[:30])
             findings.add(GENERAL, "runs_rejected", "warning", table.name, rows=lines)
-    for name in (each for each in job.confirmed if all(query.name != each for query in queries)):
+    for name in (each for each in job.confirmed if not any(is_named(query.name, each) for query in queries)):
         findings.add(GENERAL, "confirmation_lapsed", "warning", name=name)

@@ -35,6 +35,11 @@ class Query:
         )
 
 
+def is_named(name: str, written: str) -> bool:
+    """The six characters that end a query's name are enough, and are easier to copy into a form."""
+    return written.strip().lower() in (name, name.rpartition("-")[2])
+
+
 def shown(value: float, unit: str = "", digits: int = 7) -> str:
     return f"{plain(value, digits)} {unit}".strip()
 
@@ -51,9 +56,8 @@ class Queries(list[Query]):
         data = json.dumps([job.item.serial, str(job.date), what, about], sort_keys=True, default=str)
         name = f"{rule}-{sha256(data.encode())[:6]}"
         if applies(rule) and all(each.name != name for each in self):
-            self.append(
-                Query(name, rule, where, what, found, expected, (job.confirmed.get(name) or "").strip() or None)
-            )
+            reasons = (text.strip() for written, text in job.confirmed.items() if is_named(name, written))
+            self.append(Query(name, rule, where, what, found, expected, next(filter(None, reasons), None)))
 
     def on_key(self, rule: str, keys: Sequence[str], found: str = "", expected: str = "") -> None:
         self.add(rule, self.verification.file.where(*keys), [keys, found, expected], "", found, expected)

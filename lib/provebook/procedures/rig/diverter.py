@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass, field
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...basis.errors import BadInput
 from ...equations import rig
+from ...results.details import DiverterPoint
 from ...sheets.tables import Row, Table, grouped
 from ...uncertainty.number import standard_deviation
 from ..common.steps import Place
@@ -45,14 +46,19 @@ class DiverterTest:
         """(24). A test that lacks a term counts as the worst, so that the lack shows."""
         return float(rig.combined_uncertainty([math.inf if term is None else term for term in self.terms.values()]))
 
-    def details(self) -> list[dict[str, Any]]:
-        return [
-            {"flow": each.flow, "min_time": each.min_time, "timing": fmean(each.differences), "runs": len(each.rows)}
-            | ({"meter_type": self.meter_type} if self.meter_type else {})
-            | ({"s": standard_deviation(each.differences)} if len(each.rows) > 1 else {})
-            | ({"previous": self.previous[each.flow]} if each.flow in self.previous else {})
-            for each in self.points
-        ]
+    def details(self) -> list[DiverterPoint]:
+        found = []
+        for each in self.points:
+            timing = fmean(each.differences)
+            kept = DiverterPoint(flow=each.flow, min_time=each.min_time, timing=timing, runs=len(each.rows))
+            if self.meter_type:
+                kept["meter_type"] = self.meter_type
+            if len(each.rows) > 1:
+                kept["s"] = standard_deviation(each.differences)
+            if each.flow in self.previous:
+                kept["previous"] = self.previous[each.flow]
+            found.append(kept)
+        return found
 
 
 def by_flowmeter(row: Row) -> bool:
@@ -112,12 +118,12 @@ def _evaluate(part: Part, test: DiverterTest, options: RigOptions) -> None:
     test.terms["diverter_repeatability"] = u_repeatability(part, what, spreads)
     stated = part.bench.previous.diverter if part.bench.previous else None
     earlier = [(flow, each.value) for flow, each in stated.points("m3/h")] if stated else []
-    stored = part.previous_details()
-    # The last period's Δt is restated in this period's reading of (18), or a change of reading would look like drift.
-    halves = {"full": 1.0, "half": 0.5}
-    factor = halves[options.travel_time] / halves[stored["travel_time"]] if "travel_time" in stored else 1.0
-    of_type = [each for each in stored.get("diverter", []) if each.get("meter_type") == test.meter_type]
-    earlier = earlier or [(each["flow"], factor * each["timing"]) for each in of_type]
+    if not earlier and (stored := part.previous_details()):
+        # The last Δt is restated in this period's reading of (18), or a change of reading would look like drift.
+        halves = {"full": 1.0, "half": 0.5}
+        factor = halves[options.travel_time] / halves[stored.get("travel_time", options.travel_time)]
+        of_type = [each for each in stored.get("diverter", []) if each.get("meter_type") == test.meter_type]
+        earlier = [(each["flow"], factor * each["timing"]) for each in of_type]
     for each in () if diverter.altered else points:
         if (before := nearest_previous(each.flow, earlier)) is not None:
             test.previous[each.flow] = before

@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import fmean, median
-from typing import Any
 
 from ...basis.errors import BadInput
 from ...equations import rig
 from ...jobs.upstream import Upstream
+from ...results.details import BenchDetails
+from ...results.reading import bench_details
 from ...sheets.tables import Row, Table
 from ...uncertainty.number import nominal
 from ..common.evaluation import Evaluation
@@ -59,10 +60,8 @@ class Part:
         records = self.test.verification.previous
         return records.get(("benches", self.bench_name, "previous")) or records.get(("previous",))
 
-    def previous_details(self) -> dict[str, Any]:
-        return (
-            dict(self.previous.results["details"].get("benches", {}).get(self.bench_name, {})) if self.previous else {}
-        )
+    def previous_details(self) -> BenchDetails | None:
+        return bench_details(self.previous.results, self.bench_name) if self.previous else None
 
     def holds_load(self, load: float) -> bool:
         return not self.flow_range or self.lower_limit * (1 - SLACK) <= load <= self.upper_limit * (1 + SLACK)

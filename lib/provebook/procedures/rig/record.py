@@ -2,10 +2,10 @@
 
 import math
 from statistics import fmean
-from typing import Any
 
 from ...basis.releases import applies
 from ...equations import rig
+from ...results.details import BenchDetails, StabilityPoint
 from ...sheets.tables import Row, Table
 from ...uncertainty.propagation import FirstOrder
 from ..common.procedure import Sheet, sheet_row
@@ -92,14 +92,15 @@ def _shortest_time(part: Part, point: Timing, flow: float | None = None) -> floa
     return max(point.min_time, float(math.ceil(filling - 1e-9))) if applies("shortest_time") else point.min_time
 
 
-def _bench(test: Test, examined: Examined) -> dict[str, Any]:
+def _bench(test: Test, examined: Examined) -> BenchDetails:
     part, scale, diverter = examined.part, examined.scale, examined.diverter
-    details: dict[str, Any] = {
+    details: BenchDetails = {
         "class": part.accuracy_class,
         "lower_limit": part.lower_limit,
         "upper_limit": part.upper_limit,
+        "scale_serial": part.bench.scale.serial,
+        "bores": part.bench.bores,
     }
-    details |= {"scale_serial": part.bench.scale.serial, "bores": part.bench.bores}
     if scale:
         details |= {"scale": scale.details(), "scale_correction": scale.coefficients}
     if diverter and part.bench.diverter:
@@ -118,10 +119,15 @@ def _bench(test: Test, examined: Examined) -> dict[str, Any]:
         }
         if not all(map(by_flowmeter, rows)):
             details["travel_time"] = test.job.options.travel_time
-    for kind, points in examined.flows.items():
-        details[kind] = [
-            {"point": name, "count": len(flows), "mean": fmean(flows), "trace": _trace(flows)}
-            | ({"stability": stability(test, None, flows, test.job.options)} if len(flows) > 1 else {})
-            for name, flows in points.items()
-        ]
+    details["stability_within"] = _stabilities(test, examined.flows["stability_within"])
+    details["stability_between"] = _stabilities(test, examined.flows["stability_between"])
     return details
+
+
+def _stabilities(test: Test, points: dict[str, list[float]]) -> list[StabilityPoint]:
+    found = []
+    for name, flows in points.items():
+        found.append(StabilityPoint(point=name, count=len(flows), mean=fmean(flows), trace=_trace(flows)))
+        if len(flows) > 1:
+            found[-1]["stability"] = stability(test, None, flows, test.job.options)
+    return found

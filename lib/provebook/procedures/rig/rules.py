@@ -2,6 +2,7 @@
 
 import math
 
+from ...results.details import OtherReading
 from ...uncertainty.budget import uncertainty_of
 from ...uncertainty.propagation import FirstOrder
 from ..common import rules
@@ -159,7 +160,7 @@ def _applies(option: str, examined: Examined) -> bool:
 
 
 def _try_other_readings(test: Test, measured: RigMeasurement, findings: Findings, others: list[Finding]) -> None:
-    verdict, options, tried = verdict_of(findings), test.job.options, []
+    verdict, options, tried = verdict_of(findings), test.job.options, list[OtherReading]()
     for option, readings in READINGS.items():
         if any(_applies(option, examined) for examined in measured.examined):
             other = next(reading for reading in readings if reading != getattr(options, option))

@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...basis.errors import BadInput
 from ...equations import rig
+from ...results.details import ScalePoint
 from ...sheets.tables import Row, Table
 from ...uncertainty.number import standard_deviation
 from ..common.steps import Place
@@ -49,14 +50,18 @@ class ScaleTest:
     residuals: list[float] = field(default_factory=list)
     previous: dict[float, float] = field(default_factory=dict)  # by `at`, where there is one
 
-    def details(self) -> list[dict[str, Any]]:
-        return [
-            {"load": point.at, "error": fmean(point.errors), "runs": len(point.loadings)}
-            | ({"s": standard_deviation(point.errors)} if len(point.loadings) > 1 else {})
-            | ({"residual": self.residuals[index]} if self.coefficients else {})
-            | ({"previous": self.previous[point.at]} if point.at in self.previous else {})
-            for index, point in enumerate(self.points)
-        ]
+    def details(self) -> list[ScalePoint]:
+        found = []
+        for index, point in enumerate(self.points):
+            kept = ScalePoint(load=point.at, error=fmean(point.errors), runs=len(point.loadings))
+            if len(point.loadings) > 1:
+                kept["s"] = standard_deviation(point.errors)
+            if self.coefficients:
+                kept["residual"] = self.residuals[index]
+            if point.at in self.previous:
+                kept["previous"] = self.previous[point.at]
+            found.append(kept)
+        return found
 
 
 def _loading(part: Part, table: Table, row: Row, base: str, load: float) -> Loading:
@@ -195,7 +200,8 @@ def _reproducibility(part: Part, test: ScaleTest, options: RigOptions) -> float 
     """On the errors as indicated: a correction made now does not undo a change since the last period (7.4.2)."""
     stated = part.bench.previous.scale if part.bench.previous else None
     earlier = [(load, each.value) for load, each in stated.points("kg")] if stated else []
-    earlier = earlier or [(each["load"], each["error"]) for each in part.previous_details().get("scale", [])]
+    if not earlier and (stored := part.previous_details()):
+        earlier = [(each["load"], each["error"]) for each in stored.get("scale", [])]
     for point in () if part.bench.scale.altered else test.points:
         if (before := nearest_previous(point.at, earlier)) is not None:
             test.previous[point.at] = before

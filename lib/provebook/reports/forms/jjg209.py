@@ -41,7 +41,7 @@ def readings(words: Phrases) -> list[Block]:
 def record(words: Phrases) -> list[Block]:
     item, results = words.results["item"], words.results["results"]
     own: list[Field] = [(words.name("type"), _type(words)), (words.name("medium"), words.liquid())]
-    own += [(words.name(key), item.get(key)) for key in ("displacer", "seal")]
+    own += [(words.name("displacer"), item.get("displacer")), (words.name("seal"), item.get("seal"))]
     own += parts.dimensions(words, item, *PROVER_DIMENSIONS)
     further = parts.results(words, *(name for name in ("k_factor", "k_factor_change", "density_15") if name in results))
     if previous := words.results["details"].get("previous_volume"):

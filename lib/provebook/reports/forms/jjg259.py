@@ -1,8 +1,8 @@
 """JJG 259: the records of appendices B and C, and the inner pages of appendices D and E."""
 
-from typing import Any
-
 from ...results.content import Member
+from ...results.reading import by_name
+from ...results.rows import StoredRow
 from ...uncertainty.rounding import plain, round_half_even, significant
 from .. import tables
 from ..blocks import Block, Cell, Field, Grid, Heading, Paragraph, fields, label, number, table
@@ -26,9 +26,9 @@ def _with_mean(words: Phrases, grid: Grid, member: Member | None, after: int = 0
     return grid._replace(rows=[*grid.rows, mean + [Cell()] * after])
 
 
-def _swings(words: Phrases, row: dict[str, Any]) -> list[Block]:
+def _swings(words: Phrases, row: StoredRow) -> list[Block]:
     """One weighing on a swinging-pointer balance, as appendix B lays it out."""
-    places = decimals_in(value for name, value in row.items() if name.startswith("swing"))
+    places = decimals_in(value for name, value in by_name(row).items() if name.startswith("swing"))
     loads = (("B", ""), ("A", plain(row["trim"])), ("A + r", plain(row["sensitivity_weight"])))
     header: list[str | Cell] = [
         words.name("run"),
@@ -39,9 +39,9 @@ def _swings(words: Phrases, row: dict[str, Any]) -> list[Block]:
         [
             Cell(n, "centre"),
             Cell(load, "centre"),
-            *(number(round_half_even(row[f"swing_{n}{turn}"], places)) for turn in "abc"),
+            *(number(round_half_even(by_name(row)[f"swing_{n}{turn}"], places)) for turn in "abc"),
         ]
-        + [number(round_half_even(row[f"rest_{n}"], 2)), number(added)]
+        + [number(round_half_even(by_name(row)[f"rest_{n}"], 2)), number(added)]
         for n, (load, added) in zip("123", loads, strict=True)
     ]
     divisions = row["rest_2"] - row["rest_1"]

@@ -51,8 +51,8 @@ def record(words: Phrases) -> list[Block]:
         (words.name("flow_range"), _flow_range(words)),
     ]
     own += [_original_factor(words), (words.name("class"), words.grade(results["item"]["class"]))]
-    reference = results["equipment"].get(results["reference"] or "", {})
-    certified = parts.dimensions(words, reference, "volume", *PROVER_DIMENSIONS)
+    reference = results["equipment"].get(results["reference"] or "")
+    certified = parts.dimensions(words, reference or {}, "volume", *PROVER_DIMENSIONS)
     medium: list[Field] = [
         (words.name("medium"), words.liquid()),
         (words.name("sample_temperature"), words.stated(liquid.get("temperature"))),

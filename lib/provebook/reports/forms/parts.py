@@ -1,7 +1,8 @@
 """The parts that the regulations' forms have in common."""
 
-from ...results.content import JobKeys
-from ...results.reading import document_number
+from collections.abc import Mapping
+
+from ...results.reading import by_name, document_number
 from .. import tables
 from ..blocks import Block, Field, Grid, Heading, fields
 from ..language import capitalised
@@ -12,7 +13,7 @@ def identification(words: Phrases, *own: Field, across: int = 2) -> Grid:
     """The head of a record."""
     results, item, record = words.results, words.results["item"], words.results["record"]
     named: list[tuple[str, str | None]] = [("customer", record.get("customer")), ("item_name", words.item_name())]
-    named += [(key, item.get(key)) for key in ("model", "serial", "maker")]
+    named += [(key, by_name(item).get(key)) for key in ("model", "serial", "maker")]
     named += [
         ("regulation", words.regulation()),
         ("kind", words.name(results["kind"])),
@@ -33,8 +34,8 @@ def inspections(words: Phrases, *keys: str) -> list[Field]:
     return [(words.name(key), words.check(key)) for key in keys]
 
 
-def dimensions(words: Phrases, stated: JobKeys, *keys: str) -> list[Field]:
-    return [(words.head(key), words.stated(stated[key])) for key in keys if key in stated]
+def dimensions(words: Phrases, stated: Mapping[str, object], *keys: str) -> list[Field]:
+    return [(words.head(key), words.stated(by_name(stated)[key])) for key in keys if key in stated]
 
 
 def results(words: Phrases, *names: str) -> list[Field]:

@@ -1,8 +1,9 @@
 """The static-weighing draft: tables C.1 to C.3, and a record in the manner of the sibling regulations."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ...results.details import BenchDetails
 from ...uncertainty.rounding import plain, round_half_even, significant
 from .. import tables
 from ..blocks import Block, Cell, Grid, Heading, Paragraph, fields, label, number, table
@@ -11,11 +12,10 @@ from ..phrases import Phrases
 from . import parts
 
 LANDSCAPE = False
-Details = Mapping[str, Any]
 _BENCHES_ACROSS = 4
 
 
-def _summary(words: Phrases, name: str, bench: Details) -> dict[str, str | None]:
+def _summary(words: Phrases, name: str, bench: BenchDetails) -> dict[str, str | None]:
     """One column of table C.1."""
     results, diverted = words.results["benches"][name], "diverter" in bench
     own = [each for each in words.results["findings"] if each["clause"] == "6.10.1" and each["rule"] != "comparison"]
@@ -56,11 +56,13 @@ def _table_c1(words: Phrases) -> list[Block]:
     return blocks
 
 
-def _points(words: Phrases, points: list[Details], columns: Mapping[str, tuple[str, str, float, int | None]]) -> Grid:
+def _points(
+    words: Phrases, points: Sequence[Mapping[str, Any]], columns: Mapping[str, tuple[str, str, float, int | None]]
+) -> Grid:
     """`columns` maps a stored key to its name, unit, factor and decimals (None: in full)."""
     used = {key: spec for key, spec in columns.items() if any(key in point for point in points)}
 
-    def cell(point: Details, key: str) -> Cell:
+    def cell(point: Mapping[str, Any], key: str) -> Cell:
         if not isinstance(value := point.get(key, ""), int | float):
             return Cell(value, "centre")
         _, _, factor, places = used[key]
@@ -70,7 +72,7 @@ def _points(words: Phrases, points: list[Details], columns: Mapping[str, tuple[s
     return table(header, [[cell(point, key) for key in used] for point in points], [1] * len(used))
 
 
-def _errors(words: Phrases, name: str, bench: Details, full: bool) -> list[Block]:
+def _errors(words: Phrases, name: str, bench: BenchDetails, full: bool) -> list[Block]:
     """Tables C.2 and C.3; `full` adds what the record needs."""
     blocks: list[Block] = []
     if bench.get("scale"):

@@ -1,0 +1,1 @@
+"""The front page in JupyterLab: widgets over the commands' own functions."""

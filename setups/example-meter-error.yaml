@@ -1,0 +1,1 @@
+procedure: meter_error
