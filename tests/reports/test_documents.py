@@ -227,8 +227,8 @@ def test_a_shown_value_never_contradicts_its_verdict(member, shown):
 def test_u95_is_printed_where_it_is_a_tenth_larger(lab):
     linearity = results_of(lab / "outputs" / K_METER / "001")["results"]["linearity"]
     assert linearity["U95"] > 1.1 * linearity["U"]
-    assert re.search(r"U95=[\d.]+%（k=[\d.]+，.=\d）", "".join(pages(stored(lab, K_METER, "certificate.pdf"))))
-    assert "U95" not in "".join(pages(stored(lab, PROVER, "certificate.pdf")))
+    assert re.search(r"U₉₅=[\d.]+%（k=[\d.]+，.=\d）", "".join(pages(stored(lab, K_METER, "certificate.pdf"))))
+    assert "U₉₅" not in "".join(pages(stored(lab, PROVER, "certificate.pdf")))
 
 
 def test_the_catalogue_words_every_rule_in_both_languages():

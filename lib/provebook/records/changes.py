@@ -66,7 +66,7 @@ def _text(words: Language, value: Any, written: Any, form: str) -> str:
     if isinstance(value, bool):
         return words.name("yes" if value else "no")
     if isinstance(value, str | datetime.date):
-        return str(value) if form == "text" else words.known(str(value))
+        return str(value) if form == "text" else words.choice(str(value))
     if isinstance(value, list):
         return words.listed(words.column(each.rpartition(".")[2]) for each in value)
     return _as_written(words, value if written is None else written)
@@ -92,7 +92,7 @@ def _statements(
                     yield (key, member), _Stated(each, each, words.key(key), False)
                 else:
                     text = _as_written(words, own and own[member])
-                    yield (*keys, key, member), _Stated(each, text, " · ".join((*label, member)), False)
+                    yield (*keys, key, member), _Stated(each, text, " · ".join((*label, words.own_word(member))), False)
         else:
             text = _text(words, value, own, form_of(field))
             yield (*keys, key), _Stated(_compared(value), text, " · ".join(label), value == field.default)
@@ -127,7 +127,7 @@ def _in_the_job(words: Language, then: Verification, now: Verification) -> Itera
 def _cell(words: Language, table: Table, index: int, column: str) -> str:
     value = table.rows[index].get(column, "")
     if isinstance(value, str):
-        return words.known(value) if table.spec.by_name[column].choices else value
+        return words.choice(value) if table.spec.by_name[column].choices else value
     return with_unit(plain(value, 12), table.spec.by_name[column].unit)
 
 

@@ -6,10 +6,11 @@ import re
 from collections import Counter
 from xml.etree import ElementTree as ET
 
+from ..basis.releases import numbered
 from ..reports.numbers import value_text
 from ..reports.phrases import Phrases
 from ..results.content import Results
-from ..results.reading import document_number, members, stated_members
+from ..results.reading import document_number, members, open_queries, stated_members
 from ..sheets.grids import spreadsheet_grids
 from ..sheets.text import narrow
 from ..uncertainty.rounding import significant
@@ -33,6 +34,14 @@ def _figures(name: str, words: Phrases) -> Counter[float]:
     return figures
 
 
+def _conclusion(words: Phrases) -> str:
+    """Before 0.3.0, the Chinese put the class after the verdict."""
+    results, release = words.results, numbered(words.results["version"])
+    if release and release < (0, 3, 0) and words.code == "zh" and results["class"] and not open_queries(results):
+        return f"{words.name(results['verdict'])}，{words.grade(results['class'])}"
+    return words.conclusion()
+
+
 def _text(name: str, content: bytes) -> str:
     if name.endswith(".pdf"):
         return pdf_text(io.BytesIO(content))[0]
@@ -44,7 +53,7 @@ def _text(name: str, content: bytes) -> str:
 
 def _lacking_in_text(name: str, content: bytes, results: Results) -> list[str]:
     words, text = Phrases(results), narrow(_text(name, content))
-    stated = [results["item"]["serial"], results["valid_until"], words.conclusion()]
+    stated = [results["item"]["serial"], results["valid_until"], _conclusion(words)]
     if name != _PAGE:
         stated += [results["date"], document_number(results), results["record"].get("customer")]
     joined = "".join(text.split())

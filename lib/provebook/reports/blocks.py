@@ -3,6 +3,7 @@
 Text in a block is only ever text. Each writer escapes it in its own way.
 """
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 from unicodedata import east_asian_width
@@ -24,6 +25,7 @@ class Grid(NamedTuple):
     rows: Sequence[Sequence[Cell]]
     header: int = 1  # rows that repeat on each page
     widths: Sequence[float] = ()  # relative; by content if empty
+    on_one_page: bool = False  # a short table always is
 
     @property
     def columns(self) -> int:
@@ -47,11 +49,11 @@ class Heading(NamedTuple):
 
 class Paragraph(NamedTuple):
     text: str
-    style: str = "text"  # text, small or alert
+    style: str = "text"  # text, small, alert; or formula, which is our own text, where _ starts a subscript
 
 
 Block = Grid | Heading | Paragraph
-Field = tuple[str | Cell, str | None]
+Field = tuple[str | Cell, str | Cell | None]
 
 
 class Document(NamedTuple):
@@ -68,6 +70,11 @@ def text_width(text: str) -> int:
     return len(text) if text.isascii() else sum(2 if east_asian_width(each) in ("W", "F") else 1 for each in text)
 
 
+def subscripted(written: str) -> list[str]:
+    """A symbol or formula in pieces, of which every second is a subscript."""
+    return re.split(r"_([A-Za-z0-9]+)", written)
+
+
 def label(text: str | Cell, across: int = 1, down: int = 1) -> Cell:
     return (text if isinstance(text, Cell) else Cell(text))._replace(style="label", across=across, down=down)
 
@@ -78,7 +85,10 @@ def number(text: str, down: int = 1) -> Cell:
 
 def fields(pairs: Iterable[Field], across: int = 1) -> Grid:
     """Labels with their values, `across` pairs to a row. A value of None shows as a dash."""
-    cells = [(label(name), Cell("—" if value is None else value)) for name, value in pairs]
+    cells = [
+        (label(name), value if isinstance(value, Cell) else Cell("—" if value is None else value))
+        for name, value in pairs
+    ]
     rows = [[cell for pair in cells[start : start + across] for cell in pair] for start in range(0, len(cells), across)]
     rows[-1][-1] = rows[-1][-1]._replace(across=2 * across - len(rows[-1]) + 1)
     return Grid(rows, 0, (2, 3) * across)

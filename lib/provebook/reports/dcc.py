@@ -5,6 +5,7 @@ from xml.etree import ElementTree as ET
 from ..results.content import Member
 from ..results.reading import by_name, document_number, stated_members
 from .phrases import Phrases
+from .printed import for_the_customer
 
 _NAMESPACES = {"xmlns:dcc": "https://ptb.de/dcc", "xmlns:si": "https://ptb.de/si", "schemaVersion": "3.3.0"}
 _UNITS = {
@@ -115,7 +116,7 @@ class _Writer:
         )
         _add(verdict, "date", results["valid_until"])
         _add(verdict, "conformity", "pass")
-        for text in (*words.cautions(), *words.for_the_customer(), *words.revision(for_the_customer=True)):
+        for text in (*words.cautions(), *for_the_customer(words), *words.revision(for_the_customer=True)):
             self.say(statements, "statement/declaration", text)
 
     def measurement(self, parent: ET.Element) -> None:

@@ -7,6 +7,7 @@
   font: ((name: "Libertinus Serif", covers: "latin-in-cjk"), "Noto Sans CJK SC", "Libertinus Serif"),
   size: 10pt, lang: data.language, ligatures: false, hyphenate: false, cjk-latin-spacing: none,
 )
+#set block(spacing: 0.7em)
 #set par(leading: 0.55em, spacing: 0.8em)
 
 // The CJK font has no bold; a thin stroke serves.
@@ -20,11 +21,14 @@
   string
 }
 
-#let symbol(written) = {
-  let parts = written.split("_")
-  emph(parts.first())
-  if parts.len() > 1 { sub(typographic: false, parts.last()) }
+// Letters are italic, and _ starts a subscript.
+#let subscripted(written) = {
+  show regex("_[A-Za-z0-9]+"): index => sub(typographic: false, index.text.slice(1))
+  written
 }
+#let symbol(written) = written.matches(regex("(_[A-Za-z0-9]+)|(\\p{L}+)|[^_\\p{L}]+")).map(part => {
+  if part.captures.at(1) != none { emph(part.text) } else { subscripted(part.text) }
+}).join()
 
 #let cell((words, style, sign, unit, down, across), numbers: right) = table.cell(
   rowspan: down, colspan: across, breakable: words.len() > 600,
@@ -38,15 +42,17 @@
 )
 
 #let show-block(block-data, roomy: false) = if block-data.kind == "Heading" {
-  block(sticky: true, above: 1.1em, below: 0.55em, heavy(typed(block-data.text)))
+  block(sticky: true, above: if roomy { 1.1em } else { 0.85em }, below: 0.5em, heavy(typed(block-data.text)))
 } else if block-data.kind == "Paragraph" {
   let style = block-data.style
-  par(text(size: if style == "small" { 8.5pt } else { 9.5pt }, fill: if style == "alert" { ink.fail } else { black }, typed(block-data.text)))
+  let body = if style == "formula" { subscripted(block-data.text) } else { typed(block-data.text) }
+  let size = if style in ("small", "formula") { if data.cover != none { 8.5pt } else { 8pt } } else { 9.5pt }
+  block(above: 0.6em, below: 0.6em, sticky: style == "formula", par(text(size: size, fill: if style == "alert" { ink.fail } else { black }, body)))
 } else {
   set text(size: block-data.size * if roomy { 1.12pt } else { 1pt })
   let cells(rows) = rows.map(row => row.map(cell.with(numbers: if block-data.widths.len() > 7 { right } else { center }))).join()
-  block(breakable: block-data.body.len() > 8, table(
-    columns: block-data.widths.map(width => width * 1fr), stroke: 0.4pt + luma(70), inset: (x: 0.35em, y: 0.48em),
+  block(breakable: block-data.breakable, table(
+    columns: block-data.widths.map(width => width * 1fr), stroke: 0.4pt + luma(70), inset: (x: 0.35em, y: if data.cover == none { 0.33em } else { 0.48em }),
     ..if block-data.head.len() > 0 { (table.header(..cells(block-data.head)),) },
     ..cells(block-data.body),
   ))
@@ -56,7 +62,7 @@
   #role #box(width: 1fr, line(length: 100%, stroke: 0.5pt))
   #if name != "" { align(center, text(size: 8pt, typed(name))) }
 ]
-#let signatures = block(breakable: false, above: 2.4em, grid(
+#let signatures = block(breakable: false, above: 2em, grid(
   columns: (1fr,) * 3, column-gutter: 1.5em, ..data.signatures.map(signature),
 ))
 #let cautions = if data.cautions.len() > 0 {
@@ -64,7 +70,7 @@
 }
 
 #set page(
-  paper: "a4", flipped: data.landscape, margin: (x: if data.landscape { 16mm } else { 18mm }, top: 20mm, bottom: 20mm),
+  paper: "a4", flipped: data.landscape, margin: (x: if data.landscape { 16mm } else { 18mm }, y: if data.landscape { 16mm } else { 20mm }),
   header: context if counter(page).get().first() > 1 {
     set text(size: 8pt)
     grid(columns: (1fr, 1fr), align: (left, right), data.title, typed(data.number))

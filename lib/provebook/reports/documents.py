@@ -2,7 +2,7 @@
 
 from ..results.content import Results
 from ..results.reading import by_name, document_number, open_queries
-from . import queries, tables, workings
+from . import printed, queries, tables, workings
 from .blocks import Block, Document, Field, Heading, Paragraph, fields
 from .forms import form_of
 from .phrases import Phrases
@@ -15,7 +15,10 @@ def document_names(results: Results) -> list[str]:
 
 def reasons(words: Phrases) -> list[Block]:
     """Why there is no certificate."""
-    waiting = [Paragraph(words.labelled(each["where"], each["message"])) for each in open_queries(words.results)]
+    waiting = [
+        Paragraph(words.labelled(printed.place(words, each["where"]), printed.query(words, each)))
+        for each in open_queries(words.results)
+    ]
     heading = [Paragraph(words.text("queried_test", count=len(waiting)), "alert")] if waiting else []
     return [*heading, *waiting, *_breaches(words)]
 
@@ -23,10 +26,9 @@ def reasons(words: Phrases) -> list[Block]:
 def _breaches(words: Phrases) -> list[Block]:
     verdict = words.results["verdict"]
     if verdict == "invalid":
-        return [Paragraph(words.text("invalid_test"), "alert"), *map(Paragraph, words.findings("invalid"))]
+        return [Paragraph(words.text("invalid_test"), "alert"), *map(Paragraph, printed.findings(words, "invalid"))]
     if verdict == "fail":
-        explained = [each["message"] for each in words.results["findings"] if each["rule"] == "failed_for_drift"]
-        return [Heading(words.text("failed_items")), *map(Paragraph, words.findings("fail") + explained)]
+        return [Heading(words.text("failed_items")), *map(Paragraph, printed.findings(words, "fail"))]
     return []
 
 
@@ -39,7 +41,7 @@ def _remarks(words: Phrases, warnings: bool) -> list[Block]:
     record = words.results["record"]
     said = [record["remarks"]] if "remarks" in record else []
     said += [words.labelled(words.name("source"), record["source"])] if "source" in record else []
-    said += words.for_the_customer() if warnings else []
+    said += printed.for_the_customer(words) if warnings else []
     blocks = [*map(Paragraph, said + words.revision(for_the_customer=warnings)), *further_duties(words)]
     return [Heading(words.name("remarks")), *blocks] if blocks else []
 
@@ -63,20 +65,18 @@ def conclusion_fields(words: Phrases) -> list[Field]:
 
 def verification_record(words: Phrases) -> Document:
     form, results = form_of(words), words.results
-    budgets = [block for path in results["main"] for block in tables.budget(words, path)]
     blocks = [
         *form.record(words),
         fields(conclusion_fields(words), 2),
         *_breaches(words),
         *queries.queries(words),
         *queries.rejected_runs(words),
-        *queries.cells_read(words),
-        *workings.corrections_applied(words),
-        *budgets,
-        *tables.points_budget(words),
-        *tables.exact_inputs(words),
+        *queries.cells_cited(words),
+        *workings.corrections_applied(words, across=15 if form.LANDSCAPE else 9),
+        *tables.budget_by_standard(words),
+        *tables.exact_inputs(words, upstream=False),
         Heading(words.text("rules_applied")),
-        *tables.findings(words),
+        *printed.rules_applied(words, compactly=True),
         *_remarks(words, warnings=False),
     ]
     title = words.text("record", item=words.name(words.family)) + words.aside(words.method())

@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from importlib.resources import files
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 from ..jobs.fields import class_name
 from ..results.content import Doubt, Judgement
@@ -14,12 +14,39 @@ from .numbers import against, compact, decimals_in, with_unit
 
 RELATIONS = {"<=": "≤", ">=": "≥", "<": "<", ">": ">"}
 _TABLES = {"before": "before_table", "after": "after_table", "runs": "runs", "neck": "neck"}
+_BINDING = ("reproducibility", "volume_change")  # limits of the item, even where a breach is only warned of
+_NAMED_BY_THE_USER = ("equipment", "benches", "flow_ranges", "extra")
+_PLACE = re.compile(
+    r"(?s)(?P<file>.*?)(?:(?:(?<=\.\w{3})|(?<=\.\w{4}))#(?P<sheet>.*?))?(?:, (?:row|line) (?P<row>\d+))?"
+    r"(?:, column (?P<column>\w+))?(?: \(cell (?P<cell>[A-Z]+\d+)\))?(?:: (?P<keys>.+))?"
+)
+
+
+class Place(NamedTuple):
+    """The parts of a query's `where`, which is stored in English."""
+
+    file: str
+    sheet: str
+    row: str
+    column: str
+    cell: str
+    keys: str
+
+    @classmethod
+    def of(cls, where: str) -> Self:
+        found = _PLACE.fullmatch(where)
+        assert found  # at worst, all of it is the file
+        return cls(**found.groupdict(""))
 
 
 @cache
 def catalogue() -> dict[str, dict[str, list[str]]]:
-    texts = (files(__package__).joinpath(name).read_text("utf-8") for name in ("catalogue.toml", "findings.toml"))
-    return tomllib.loads("\n".join(texts))
+    names = ("catalogue.toml", "findings.toml", "alternatives.toml")
+    return tomllib.loads("\n".join(files(__package__).joinpath(name).read_text("utf-8") for name in names))
+
+
+def has_wording(rule: str) -> bool:
+    return rule in catalogue()["rule"] or rule in catalogue()["name"]
 
 
 def capitalised(text: str) -> str:
@@ -43,12 +70,44 @@ class Language:
         """The name if the catalogue has one, else the key as it is."""
         return self.name(key) if key in catalogue()["name"] else key
 
+    def entry(self, section: str, key: str) -> str:
+        """Empty if that section of the catalogue has none."""
+        return catalogue()[section].get(key, ("", ""))[self._index]
+
+    def choice(self, value: str) -> str:
+        return self.entry("choice", value) or self.known(value)
+
+    def own_word(self, written: str) -> str:
+        """A name that the user chose. A common English one has its Chinese."""
+        return (self.entry("own_word", written.casefold()) if self.code == "zh" else "") or written
+
     def key(self, key: str, under: Sequence[str] = ()) -> str:
         """A key of a job, in a reader's words."""
         if under[-1:] == ("ambient",):
             key = f"ambient_{key}"
-        section = next(catalogue()[each] for each in ("key", "name", "rule") if key in catalogue()[each])
-        return section[key][self._index]
+        return self.entry("key", key) or self.entry("name", key) or self.entry("rule", key) or key
+
+    def keys(self, path: str) -> str:
+        """Such as `item.k_factor`."""
+        keys = tuple(path.split("."))
+        return " · ".join(
+            self.own_word(key) if at and keys[at - 1] in _NAMED_BY_THE_USER else self.key(key, keys[:at])
+            for at, key in enumerate(keys)
+        )
+
+    def within(self, whole: str, place: Place) -> str:
+        """A row, column and cell of a table or file."""
+        row = self.text("row_number", row=place.row) if place.row else ""
+        named = self.text("comma").join(filter(None, (whole, row, self.column(place.column))))
+        return named + self.aside(self.text("cell", cell=place.cell) if place.cell else "")
+
+    def place(self, where: str) -> str:
+        """A query's `where`, for the verifier who is to open that file."""
+        if self.code == "en":
+            return where
+        found = Place.of(where)
+        named = self.within(found.file + self.aside(found.sheet and self.text("sheet", sheet=found.sheet)), found)
+        return self.labelled(named, self.keys(found.keys)) if found.keys else named
 
     def column(self, name: str) -> str:
         return f"{self.name('swing')} {name[-2:]}" if name.startswith("swing_") else self.known(name)
@@ -69,7 +128,7 @@ class Language:
 
     def class_of(self, name: str, kind: str) -> str:
         """Tanks have ranks (等), and everything else classes (级)."""
-        if kind == "tank" and class_name(name) in ("1", "2", "3"):
+        if (kind == "tank" or name.endswith("等")) and class_name(name) in ("1", "2", "3"):
             return self.text(f"rank_{class_name(name)}")
         return name if name.endswith(("级", "等")) else self.text("grade", name=name)
 
@@ -90,7 +149,7 @@ class Language:
 
     def instrument(self, name: str) -> str:
         """A group of the budget. The built-in ones are in brackets, and any other is the user's own word."""
-        return self.known(name[1:-1]) if re.fullmatch(r"\([a-z]+\)", name) else name
+        return self.known(name[1:-1]) if re.fullmatch(r"\([a-z]+\)", name) else self.own_word(name)
 
     def input(self, identifier: str, instrument: str, own: str = "") -> str:
         """An input's name. One of another job than `own` is led by that job's name."""
@@ -99,7 +158,7 @@ class Language:
             return self.instrument(identifier)
         section, _, rest = key.partition(".")
         if section == "extra":
-            words = [rest]
+            words = [self.own_word(rest)]
         elif section == "equipment" or "@" not in scope or (instrument and instrument[0] != "("):
             words = [
                 instrument,
@@ -113,26 +172,37 @@ class Language:
         job = [scope.rpartition("@")[0]] if "@" in scope and scope != own else []
         return " · ".join([*job, *words])
 
-    def finding(self, finding: Judgement) -> str:
+    def _rule(self, finding: Judgement, wording: str = "") -> tuple[str, str]:
+        """Its wording, and what it is about."""
         rule, subject = finding["rule"], finding.get("subject", "")
-        wording = (catalogue()["rule"].get(rule) or catalogue()["name"][rule])[self._index]
-        wording = wording.format(**self._values(finding.get("values", {})))
+        if finding["outcome"] == "warning" and finding["limit"] is None:
+            wording = wording or self.entry("departure", rule)
+        wording = wording or self.entry("rule", rule) or self.name(rule)
         about = [
             self.table(subject) if subject in _TABLES else subject,
             self.listed(map(self.name, finding.get("columns", ()))),
         ]
-        about_text = self.text("comma").join(each for each in about if each)
-        if wording.endswith((".", "。")):
-            return self.labelled(about_text, wording) if about_text else wording
-        return self.labelled(wording + self.aside(about_text), self._judgement(finding))
+        return wording.format(**self._values(finding.get("values", {}))), self.text("comma").join(filter(None, about))
 
-    def query(self, query: Doubt) -> str:
+    def finding(self, finding: Judgement, wording: str = "") -> str:
+        """`wording` takes the place of the rule's own."""
+        said, about = self._rule(finding, wording)
+        if said.endswith((".", "。")):
+            return self.labelled(about, said) if about else said
+        return self.labelled(said + self.aside(about), self._judgement(finding))
+
+    def requirement(self, finding: Judgement) -> str:
+        """What a rule asks, without a judgement."""
+        said, about = self._rule(finding)
+        return said + self.aside(about) + ("" if finding["limit"] is None else f" {self._measured(finding)[1]}")
+
+    def query(self, query: Doubt, wording: str = "") -> str:
         """Without its place."""
         named = {"found": query["found"], "expected": query["expected"]}
         if query["rule"].startswith(("no_", "column_", "liquid_", "outside_certified_liquid")):  # these are no numbers
             named = {key: self.listed(map(self.known, text.split(", "))) for key, text in named.items()}
         what, _, other = query["what"].partition(" ")
-        wording = catalogue()["query"][query["rule"]][self._index]
+        wording = wording or catalogue()["query"][query["rule"]][self._index]
         return wording.format(what=self.column(what), other=self.column(other), **named)
 
     def _values(self, values: Mapping[str, Any]) -> dict[str, Any]:
@@ -147,11 +217,18 @@ class Language:
         return shown
 
     def _judgement(self, finding: Judgement) -> str:
-        basis, observed, unit = finding.get("basis"), finding["observed"], finding["unit"]
+        basis, outcome = finding.get("basis"), finding["outcome"]
         if basis == "inspection":
-            return self.name(finding["outcome"])
-        if observed is None and finding["limit"] is None:
-            return self.text(basis or ("met" if finding["outcome"] == "pass" else "not_met"))
+            return self.name(outcome)
+        if finding["observed"] is None and finding["limit"] is None:
+            return self.text(basis or {"pass": "met", "warning": "departed"}.get(outcome, "not_met"))
+        observed, demand = self._measured(finding)
+        asked = "generally" if outcome == "warning" and finding["rule"] not in _BINDING else "permitted"
+        return (self.text(basis) if basis else observed) + self.aside(self.text(asked, limit=demand))
+
+    def _measured(self, finding: Judgement) -> tuple[str, str]:
+        """The value observed, and the limits that it is held to."""
+        observed, unit = finding["observed"], finding["unit"]
         places = 0 if observed is None else min(max(places_for(observed, 3), 2), 9)
         if observed is not None and decimals_in([observed]) <= 3:
             places = decimals_in([observed])  # a reading, shown as it was read
@@ -161,4 +238,4 @@ class Language:
             if len(limits) == 2
             else with_unit(f"{RELATIONS[finding['relation']]} {limits[0]}", unit)
         )
-        return (self.text(basis) if basis else with_unit(text, unit)) + self.aside(self.text("permitted", limit=demand))
+        return with_unit(text, unit), demand

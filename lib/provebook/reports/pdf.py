@@ -40,7 +40,9 @@ def _widths(grid: Grid) -> list[float]:
     """Room for the widest number in each column, and for the longest word of its header."""
     widths = [4.0] * grid.columns
     for _, at, cell in grid.placed():
-        if cell.across == 1 and cell.style == "label":  # Chinese breaks anywhere
+        if cell.across == 1 and cell.style == "label" and not grid.header:  # it leads a row
+            widths[at] = max(widths[at], text_width(cell.text + cell.symbol + cell.unit) + 3.0)
+        elif cell.across == 1 and cell.style == "label":  # Chinese breaks anywhere
             widths[at] = max(
                 [widths[at], len(cell.unit) + 1.0, *(0.9 * len(word) for word in cell.text.split() if word.isascii())]
             )
@@ -57,7 +59,9 @@ def _block(block: Block, room: float) -> dict[str, Any]:
     widths = list(block.widths) or _widths(block)
     size = 8.5 if block.widths else min(8.5, room / (0.52 * sum(widths)))
     rows = [[list(cell)[:6] for cell in row] for row in block.rows]
-    return {"kind": "Grid", "head": rows[: block.header], "body": rows[block.header :], "widths": widths, "size": size}
+    head, body = rows[: block.header], rows[block.header :]
+    breakable = len(body) > 8 and not block.on_one_page
+    return {"kind": "Grid", "head": head, "body": body, "widths": widths, "size": size, "breakable": breakable}
 
 
 def write_pdf(

@@ -11,26 +11,6 @@ from .kinds import KINDS
 from .language import Language, capitalised
 from .numbers import compact, decimals_in, dof_text, unit_text, value_text, with_unit
 
-_NOTED = ("no_original_factor", "viscosity_corrected")
-_FOR_THE_LABORATORY = (
-    "column_misspelt",
-    "rows_doubtful",
-    "rows_marked",
-    "column_gaps",
-    "reads_nothing",
-    "error_unused",
-    "interval_too_long",
-    "falling_flow",
-    "amendment_unexplained",
-    "standard_reverified",
-    "paperwork_missing",
-    "no_certificate_number",
-    "unit_assumed",
-    "column_without_instrument",
-    "runs_rejected",
-    "confirmation_lapsed",
-)
-
 
 def with_clause(finding: StoredFinding) -> str:
     return f"{finding['clause']}  {finding['message']}".removeprefix("—  ")
@@ -182,14 +162,6 @@ class Phrases(Language):
         if "said" in earlier:
             said += [self.text("changes"), *(f"({n}) {each}" for n, each in enumerate(earlier["said"], 1))]
         return said
-
-    def for_the_customer(self) -> list[str]:
-        """The findings that a certificate or notice repeats."""
-        return [
-            with_clause(each)
-            for each in self.results["findings"]
-            if (each["outcome"] == "warning" and each["rule"] not in _FOR_THE_LABORATORY) or each["rule"] in _NOTED
-        ]
 
     def findings(self, *outcomes: str) -> list[str]:
         chosen = (each for each in self.results["findings"] if each["outcome"] in outcomes)

@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from ..results.content import Rejected
+from ..results.content import Rejected, Source, StoredQuery
 from ..uncertainty.rounding import plain
+from . import printed
 from .blocks import Block, Cell, Heading, Paragraph, table
 from .numbers import unit_text
 from .phrases import Phrases
@@ -36,19 +37,37 @@ def rejected_runs(words: Phrases) -> list[Block]:
     ]
 
 
+def _cells(source: Source) -> str:
+    return ", ".join(source["cells"][:12]) + (" …" if source["cells"][12:] else "")
+
+
 def cells_read(words: Phrases) -> list[Block]:
     blocks: list[Block] = []
     for name, each in words.results.get("sources", {}).items():
         source = each["file"] + (f"#{each['sheet']}" if each["sheet"] else "")
-        cells = ", ".join(each["cells"][:12]) + (" …" if each["cells"][12:] else "")
-        blocks.append(Paragraph(words.text("read_from", table=words.table(name), source=source, cells=cells), "small"))
+        said = words.text("read_from", table=words.table(name), source=source, cells=_cells(each))
+        blocks.append(Paragraph(said, "small"))
     return blocks
+
+
+def cells_cited(words: Phrases) -> list[Block]:
+    """The same for a printed record, which names no file."""
+    said = [
+        words.text("cells_of", table=words.table(name), cells=_cells(each))
+        + words.aside(each["sheet"] and words.text("sheet", sheet=each["sheet"]))
+        for name, each in words.results.get("sources", {}).items()
+    ]
+    return [Paragraph(words.text("semicolon").join(said), "small")] if said else []
+
+
+def _where(words: Phrases, query: StoredQuery) -> str:
+    return f"{printed.place(words, query['where'])}\n{words.text('query_code', code=printed.code_of(query['name']))}"
 
 
 def queries(words: Phrases) -> list[Block]:
     rows = [
         [Cell(words.name(f"query_{each['status']}"), "warning" if each["status"] == "open" else "pass")]
-        + [Cell(f"{each['where']}\n{each['name']}"), Cell(each["message"]), Cell(each["confirmation"] or "—")]
+        + [Cell(_where(words, each)), Cell(printed.query(words, each)), Cell(each["confirmation"] or "—")]
         for each in words.results.get("queries", ())
     ]
     header = [words.name(key) for key in ("state", "query_where", "finding", "confirmation")]

@@ -1,12 +1,13 @@
 """The tables that the report and the documents share."""
 
-from collections.abc import Callable, Mapping, Sequence
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import groupby
 
-from ..results.content import InstrumentRow, Member, Simulation, StoredFinding, StoredInput, StoredTable
+from ..results.content import InstrumentRow, Member, Simulation, StoredInput, StoredTable
 from ..results.reading import by_name, members, stated_members
-from ..uncertainty.rounding import places_for, round_half_even, significant
-from .blocks import Block, Cell, Grid, Heading, Paragraph, fields, label, number, table
+from ..uncertainty.rounding import places_for, plain, round_half_even, significant
+from .blocks import Block, Cell, Grid, Heading, Paragraph, fields, number, table
 from .language import Language, capitalised
 from .numbers import against, compact, decimals_in, dof_text, places_of, unit_text, value_text, with_unit
 from .phrases import Phrases
@@ -15,6 +16,7 @@ Figure = Callable[..., str]  # a number, and perhaps its digits, as text
 # Calculated columns: decimals or, if negative, significant digits. Seven digits otherwise.
 _PRECISION = {"°C": 3, "%": 4, "mm": 2, "kg/m3": -7, "L/min": -4, "mL/mm": -5, "/MPa": -4, "/°C": -4, "": 2, "g": -3}
 _PRECISION |= {"s": 5, "kg/s": -6, "g/cm3": 5, "working_density": 2, "air_density": 4}
+_60_FAHRENHEIT = (60 - 32) / 1.8
 _PER_GROUP = {
     "set_flow",
     "run",
@@ -44,7 +46,8 @@ def column_texts(words: Phrases, stored: StoredTable, column: str) -> list[str]:
     values = [by_name(row).get(column) for row in stored["rows"]]
     numbers = [each for each in values if isinstance(each, int | float)]
     if not numbers:
-        return [words.name(each) if column == "direction" and each else each or "" for each in values]
+        worded = {"direction": words.name, "point": words.own_word}.get(column, str)
+        return [worded(each) if each else "" for each in values]
     if column in stored["readings"]:
         places = decimals_in(numbers)
     else:
@@ -53,6 +56,11 @@ def column_texts(words: Phrases, stored: StoredTable, column: str) -> list[str]:
     judged = words.results["results"].get(column.removeprefix("point_")) if column.startswith("point_") else None
     limits = (judged.get("lower_limit"), judged.get("limit")) if judged else ()
     return ["" if each is None else against(each, places, limits)[0] for each in values]
+
+
+def other_columns(stored: StoredTable, placed: Collection[str]) -> list[str]:
+    """Those that a form's layout has no place for. They are printed all the same."""
+    return [each for each in stored["units"] if each not in placed]
 
 
 def readings(words: Phrases, name: str, columns: Sequence[str] | None = None, heads: Mapping[str, Cell] = {}) -> Grid:
@@ -74,6 +82,31 @@ def readings(words: Phrases, name: str, columns: Sequence[str] | None = None, he
     return table([heads.get(column) or words.head(column, stored["units"][column]) for column in columns], rows)
 
 
+def measurement_standard(words: Phrases) -> list[Block]:
+    """计量标准装置: the set-up as a whole, which is examined and certified apart from its instruments."""
+    stated = words.results.get("measurement_standard")
+    if not stated:
+        return []
+    header = ("measurement_standard", "range", "accuracy", "standard_certificate", "valid_until")
+    row = [Cell(by_name(stated).get(key, "—")) for key in ("name", "range", "uncertainty", "certificate")]
+    row.append(Cell(stated.get("valid_until", "—"), "centre"))
+    return [table(list(map(words.name, header)), [row], (2.7, 2.1, 4, 3.2, 1.4))]
+
+
+def _reference_temperatures(words: Phrases) -> list[Block]:
+    """Of each standard whose volume is not certified at 20 °C."""
+    said = []
+    for name, entry in words.results["equipment"].items():
+        stated = by_name(entry).get("reference_temperature", 20)
+        celsius = stated["value"] if isinstance(stated, Mapping) else stated
+        if not math.isclose(celsius, 20):
+            temperature = with_unit(plain(celsius, 4), "°C")
+            if math.isclose(celsius, _60_FAHRENHEIT, abs_tol=0.005):
+                temperature = "60 °F" + words.aside(temperature)
+            said.append(words.text("reference_temperature_of", standard=name, temperature=temperature))
+    return [Paragraph(each, "small") for each in said]
+
+
 def equipment(words: Phrases) -> list[Block]:
     entries = words.results["equipment"]
     optional = [key for key in ("model", "serial", "range", "issuer") if any(key in each for each in entries.values())]
@@ -84,7 +117,8 @@ def equipment(words: Phrases) -> list[Block]:
         for name, each in entries.items()
     ]
     header = map(words.name, ("identifier", "equipment_name", *optional, "accuracy", "certificate", "valid_until"))
-    return [table(list(header), rows, (1.7, 2.5, *[1.9] * len(optional), 3.6, 2.3, 1.9))] if rows else []
+    listed = [table(list(header), rows, (1.7, 2.5, *[1.9] * len(optional), 3.6, 2.3, 1.9))] if rows else []
+    return [*measurement_standard(words), *listed, *_reference_temperatures(words)]
 
 
 def _limit_text(words: Phrases, path: str, member: Member) -> str:
@@ -190,29 +224,65 @@ def _signed(row: InstrumentRow) -> str:
     return f"{'−' if row['share'] < 0 else ''}{compact(row['contribution'], 2)}"
 
 
-def points_budget(words: Phrases) -> list[Block]:
-    """Every flow point's budget side by side: contributions to the error, by instrument."""
-    points = words.results.get("points", [])
-    shares = [{row["instrument"]: row for row in point["error"]["by_instrument"]} for point in points]
-    names = list(dict.fromkeys(name for each in shares for name in each))
+def _source(words: Phrases, instrument: str) -> str:
+    entry = words.results["equipment"].get(instrument)
+    return f"{instrument} {entry.get('name') or words.name(entry['type'])}" if entry else words.instrument(instrument)
+
+
+def _side_by_side(words: Phrases, columns: Sequence[tuple[Cell, Member]]) -> list[Block]:
+    """Several results' contributions by instrument, a standard with all that it rests on as one."""
     blocks: list[Block] = []
-    for start in range(0, len(points), 8):
-        some, errors = shares[start : start + 8], [point["error"] for point in points[start : start + 8]]
+    for start in range(0, len(columns), 8):
+        heads, results = zip(*columns[start : start + 8], strict=True)
+        shares = [{row["instrument"]: row for row in each["by_instrument"]} for each in results]
         rows = [
-            [Cell(words.instrument(name))] + [number(_signed(each[name]) if name in each else "") for each in some]
-            for name in names
+            [Cell(_source(words, name))] + [number(_signed(each[name]) if name in each else "") for each in shares]
+            for name in dict.fromkeys(name for each in shares for name in each)
         ]
-        rows.append([label(words.head("u", "%")), *(number(significant(each["u"])) for each in errors)])
-        rows.append([label(words.head("dof")), *(number(dof_text(each["dof"])) for each in errors)])
-        flows = (f"{compact(point['set_flow']['value'], 8)} L/min" for point in points[start : start + 8])
-        blocks.append(table([words.head("contribution", "%"), *flows], rows, (2.2, *[1.0] * len(some))))
+        rows.append([words.head("combined_u"), *(number(significant(each["u"])) for each in results)])
+        rows.append([words.head("dof"), *(number(dof_text(each["dof"])) for each in results)])
+        rows.append([words.head("expanded_u"), *(number(significant(each["U"])) for each in results)])
+        grid = table([words.head("contribution"), *heads], rows, (2.2, *[1.0] * len(results)))
+        blocks.append(grid._replace(on_one_page=len(rows) <= 30))
+    return blocks
+
+
+def _errors_by_flow(words: Phrases) -> list[tuple[Cell, Member]]:
+    return [
+        (words.head("error", "%")._replace(text=f"{compact(point['set_flow']['value'], 8)} L/min"), point["error"])
+        for point in words.results.get("points", [])
+    ]
+
+
+def points_budget(words: Phrases) -> list[Block]:
+    blocks = _side_by_side(words, _errors_by_flow(words))
     return [Heading(words.text("budget_by_flow")), *blocks] if blocks else []
 
 
-def exact_inputs(words: Phrases) -> list[Block]:
+def budget_by_standard(words: Phrases) -> list[Block]:
+    """Of the main results and each flow point. A meter's error is that of one of its points, so is not repeated."""
+    by_path = dict(members(words.results))
+    main = [
+        (Cell(words.result_name(path), unit=unit_text(by_path[path]["unit"])), by_path[path])
+        for path in words.results["main"]
+        if path != "results.error"
+    ]
+    blocks = _side_by_side(words, main + _errors_by_flow(words))
+    return [Heading(words.text("budget_by_standard")), *blocks] if blocks else []
+
+
+def exact_inputs(words: Phrases, upstream: bool = True) -> list[Block]:
+    """`upstream`: also those of the records down the chain."""
     results = words.results
+
+    def is_own(name: str) -> bool:
+        scope, instrument = name.partition("/")[0], results["inputs"][name]["instrument"]
+        return scope == results["id"] if "@" in scope else instrument in results["equipment"]
+
     exact = (
-        name for name, each in results["inputs"].items() if not each["u"] and not name.endswith(("/mark", ".scatter"))
+        name
+        for name, each in results["inputs"].items()
+        if not each["u"] and not name.endswith(("/mark", ".scatter")) and (upstream or is_own(name))
     )
     listed = {
         "exact_inputs": [words.input_name(name) for name in exact],
@@ -226,19 +296,6 @@ def exact_inputs(words: Phrases) -> list[Block]:
         for key, names in listed.items()
         if names
     ]
-
-
-def findings(words: Phrases) -> list[Block]:
-    def grid(chosen: list[StoredFinding]) -> Grid:
-        rows = [
-            [Cell(each["clause"]), Cell(words.name(each["outcome"]), each["outcome"]), Cell(each["message"])]
-            for each in chosen
-        ]
-        return table([words.name(key) for key in ("clause", "outcome", "finding")], rows, (1.1, 1.1, 9.8))
-
-    judged = [each for each in words.results["findings"] if each.get("basis") != "attested"]
-    attested = [each for each in words.results["findings"] if each.get("basis") == "attested"]
-    return [grid(judged), Heading(words.text("rules_attested")), grid(attested)] if attested else [grid(judged)]
 
 
 def conformity_rows(words: Language, judged: Mapping[str, Member]) -> list[Block]:

@@ -6,7 +6,7 @@ from typing import Any
 from ..jobs.upstream import link_summary
 from ..results.content import Results
 from ..results.reading import members
-from . import chain, charts, queries, tables, workings
+from . import chain, charts, printed, queries, tables, workings
 from .blocks import Block, Heading, Paragraph, fields
 from .documents import conclusion_fields, further_duties, reasons
 from .drawing import Plot
@@ -100,7 +100,7 @@ class Views:
         return Shown(*shown)
 
     def findings(self) -> Shown:
-        return Shown(*tables.findings(self._words), *queries.queries(self._words))
+        return Shown(*printed.rules_applied(self._words), *queries.queries(self._words))
 
     def other_readings(self) -> Shown:
         """A rig's verdict under the other reading of each lost equation."""

@@ -2,13 +2,14 @@
 
 import inspect
 import math
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from ..results.content import StoredEquation
 from ..results.reading import own_equations
 from ..uncertainty.rounding import plain, round_half_even
-from .blocks import Block, Cell, Heading, Paragraph, fields, number, table
+from .blocks import Block, Cell, Grid, Heading, Paragraph, fields, label, number, table
 from .formulas import Formula, by_name, formula_of, symbol_text
 from .html import Markdown
 from .numbers import compact, unit_text, with_unit
@@ -82,7 +83,20 @@ def _instrument_corrections(words: Phrases) -> list[Block]:
     return blocks
 
 
-def _by_row(words: Phrases, use: StoredEquation) -> list[Block]:
+def _terms(formula: Formula, arguments: Iterable[str]) -> str:
+    """The numbered corrections, with `_` before each subscript."""
+    marked = {symbol_text(name).replace("_", ""): symbol_text(name) for name in arguments}
+    terms = "   ".join(f"{mark} {each.text()}" for mark, each in zip(_CIRCLED, formula.corrections, strict=False))
+    return re.sub(r"[^\W\d]\w*", lambda symbol: marked.get(symbol[0], symbol[0]), terms)
+
+
+def _turned(header: list[Cell], body: list[list[Cell]], across: int) -> list[Block]:
+    """A column for each row, `across` to a table."""
+    parts = [body[start : start + across] for start in range(0, len(body), across)]
+    return [Grid([[label(head), *cells] for head, *cells in zip(header, *part, strict=True)], 0) for part in parts]
+
+
+def _by_row(words: Phrases, use: StoredEquation, across: int) -> list[Block]:
     """An argument that is a printed column as it stands is not printed again."""
     formula, stored = formula_of(by_name(use["name"])), words.results["tables"][use["table"]]
     rows = dict(zip(stored["lines"], stored["rows"], strict=True))
@@ -93,26 +107,31 @@ def _by_row(words: Phrases, use: StoredEquation) -> list[Block]:
     header += [Cell(mark, unit="ppm") for mark, _ in zip(_CIRCLED, formula.corrections, strict=False)]
     header.append(Cell(symbol=symbol_text(formula.symbol), unit=_unit(formula)))
     body = []
-    for at, (line, label, value) in enumerate(zip(use["lines"], use["labels"], use["values"], strict=True)):
+    for at, (line, run, value) in enumerate(zip(use["lines"], use["labels"], use["values"], strict=True)):
         given = use["constants"] | {name: values[at] for name, values in use["arguments"].items()}
         figures = [compact(given[name], 7) for name in varying]
         figures += [_ppm(each.size(**given)) for each in formula.corrections]
-        body.append(
-            [Cell(str(line), "centre"), Cell(label, "centre"), *map(number, figures), number(compact(value, 8))]
-        )
-    terms = "   ".join(f"{mark} {each.text()}" for mark, each in zip(_CIRCLED, formula.corrections, strict=False))
-    blocks: list[Block] = [
-        Paragraph(words.labelled(words.table(use["table"]) + words.aside(_source(words, formula)), terms), "small")
-    ]
+        body.append([Cell(str(line), "centre"), Cell(run, "centre"), *map(number, figures), number(compact(value, 8))])
+    title = words.table(use["table"]) + words.aside(_source(words, formula))
+    terms = words.labelled(title, _terms(formula, [*use["constants"], *use["arguments"]]))
+    blocks: list[Block] = [Paragraph(terms, "formula") if across else Paragraph(terms.replace("_", ""), "small")]
     if use["table"] in ("before", "after"):
         blocks.append(Paragraph(words.text("corrected_pulses"), "small"))
-    if use["constants"]:
-        blocks.append(fields([(Cell(symbol=symbol_text(n)), compact(v, 8)) for n, v in use["constants"].items()], 4))
+    constants = [(symbol_text(name), compact(value, 8)) for name, value in use["constants"].items()]
+    if constants and across:
+        blocks.append(Paragraph(words.text("semicolon").join(map(" = ".join, constants)), "formula"))
+    elif constants:
+        blocks.append(fields([(Cell(symbol=symbol), value) for symbol, value in constants], 4))
+    if across and len(header) * math.ceil(len(body) / across) < len(body):
+        return [*blocks, *_turned(header, body, across)]
     return [*blocks, table(header, body)]
 
 
-def corrections_applied(words: Phrases) -> list[Block]:
-    """With the readings, all that a checker needs to calculate any row again."""
+def corrections_applied(words: Phrases, across: int = 0) -> list[Block]:
+    """With the readings, all that a checker needs to calculate any row again.
+
+    For a printed page, `across` is how many runs fit side by side; they are laid out so wherever that is shorter.
+    """
     uses = [
         each
         for each in words.results.get("equations", [])
@@ -123,5 +142,5 @@ def corrections_applied(words: Phrases) -> list[Block]:
     blocks = _instrument_corrections(words)
     if uses:
         blocks.append(Paragraph(words.text("units_of_equations"), "small"))
-    blocks += [block for each in uses for block in _by_row(words, each)]
+    blocks += [block for each in uses for block in _by_row(words, each, across)]
     return [Heading(words.text("corrections_applied")), *blocks] if blocks else []

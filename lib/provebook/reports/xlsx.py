@@ -9,7 +9,7 @@ from typing import Any
 import xlsxwriter
 
 from ..sheets.text import is_plain_number
-from .blocks import Block, Cell, Document, Grid, Heading, Paragraph, text_width
+from .blocks import Block, Cell, Document, Grid, Heading, Paragraph, subscripted, text_width
 from .phrases import Phrases
 
 _INK = {"pass": "#17663a", "fail": "#a51d1d", "invalid": "#a51d1d", "alert": "#a51d1d", "warning": "#8a5a00"}
@@ -56,8 +56,19 @@ class Book:
             sheet.merge_range(row, column, row + cell.down - 1, last_column, "", style)
         if numeric:
             sheet.write_number(row, column, float(text), style)
+        elif "_" in cell.symbol:
+            first, *middle, last = subscripted(cell.symbol)
+            pieces = [f"{cell.text} {first}".lstrip(), *middle, last + (f" ({cell.unit})" if cell.unit else "")]
+            self._put_subscripted(sheet, row, column, pieces, style)
+        elif cell.style == "formula" and "_" in text:
+            self._put_subscripted(sheet, row, column, subscripted(text), style)
         else:
             sheet.write_string(row, column, text, style)
+
+    def _put_subscripted(self, sheet: Any, row: int, column: int, pieces: Sequence[str], style: Any) -> None:
+        fonts = (self.format(), self.format(font_script=2))
+        runs = [each for at, piece in enumerate(pieces) if piece for each in (fonts[at % 2], piece)]
+        sheet.write_rich_string(row, column, *runs, style)
 
     def grid(self, sheet: Any, top: int, grid: Grid, edges: Sequence[int], width: float) -> int:
         """`edges` are the sheet columns at which the grid's own begin and end; `width` is that of a sheet column."""

@@ -14,11 +14,15 @@ def _type(words: Phrases) -> str:
     return words.name(item["type"]) + words.aside(words.name(item["side"]) if "side" in item else "")
 
 
+def volume_name(words: Phrases) -> str:
+    return words.text("round_trip_volume" if words.results["item"]["type"] == "bidirectional" else "standard_volume")
+
+
 def _results(words: Phrases) -> list[Field]:
     found = parts.inspections(words, "appearance", "leak_tightness")
     return [
         *found,
-        (words.text("standard_volume"), words.result("volume")),
+        (volume_name(words), words.result("volume")),
         *parts.results(words, "repeatability", "reproducibility"),
     ]
 
@@ -42,7 +46,7 @@ def record(words: Phrases) -> list[Block]:
     item, results = words.results["item"], words.results["results"]
     own: list[Field] = [(words.name("type"), _type(words)), (words.name("medium"), words.liquid())]
     own += [(words.name("displacer"), item.get("displacer")), (words.name("seal"), item.get("seal"))]
-    own += parts.dimensions(words, item, *PROVER_DIMENSIONS)
+    own += [*parts.dimensions(words, item, *PROVER_DIMENSIONS), *parts.api_gravity(words)]
     further = parts.results(words, *(name for name in ("k_factor", "k_factor_change", "density_15") if name in results))
     if previous := words.results["details"].get("previous_volume"):
         further.append((words.head("previous_volume"), words.stated(previous, "L")))
@@ -75,4 +79,5 @@ def inner_page(words: Phrases) -> list[Block]:
     ):
         first, *rest = fields(pairs).rows
         rows += [[label(words.text(title), down=len(pairs)), *first], *map(list, rest)]
-    return [Grid(rows, 0, (1.2, 2.6, 4.2)), Paragraph(words.text("bring_certificate"))]
+    request = [Paragraph(words.text("bring_certificate"))] if words.results["document"] == "certificate" else []
+    return [Grid(rows, 0, (1.2, 3.2, 3.6)), *request]

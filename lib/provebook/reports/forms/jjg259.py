@@ -1,5 +1,7 @@
 """JJG 259: the records of appendices B and C, and the inner pages of appendices D and E."""
 
+from collections.abc import Sequence
+
 from ...results.content import Member
 from ...results.reading import by_name
 from ...results.rows import StoredRow
@@ -13,6 +15,7 @@ from . import parts
 LANDSCAPE = False
 _INSPECTIONS = ("appearance", "leak_tightness", "venting_draining", "material_wall")
 _WATER = ("t_water", "hydrometer", "hydrometer_correction", "water_density", "air_density")
+_SWUNG = ("weights", "trim", "sensitivity_weight", "rest_1", "rest_2", "rest_3", "division_value")
 _VOLUMES = ("level", "level_1", "level_2", "level_3", "mean_level", "volume_20", "volume_at_mark")
 
 
@@ -60,6 +63,14 @@ def _swings(words: Phrases, row: StoredRow) -> list[Block]:
     ]
 
 
+def _ending_in(words: Phrases, averaged: str, columns: Sequence[str]) -> list[str]:
+    """Every column of the runs that `_swings` does not print, with the one whose mean is taken last."""
+    stored = words.results["tables"]["runs"]
+    swung = _SWUNG if "rest_1" in stored["units"] else ()
+    others = [each for each in tables.other_columns(stored, (*columns, *swung)) if not each.startswith("swing_")]
+    return [*(each for each in (*columns, *others) if each != averaged), averaged]
+
+
 def readings(words: Phrases) -> list[Block]:
     stored, results = words.results["tables"], words.results["results"]
     neck: list[Block] = []
@@ -74,24 +85,21 @@ def readings(words: Phrases) -> list[Block]:
     if words.results["procedure"] == "tank_comparison":
         heads = {name: words.head("fill_volume", "L")._replace(symbol="V_B") for name in ("volume", "fill_volume")}
         heads["t_standard"] = words.head("t_standard", "°C")._replace(symbol="t_1")
-        columns = (
-            "run",
-            "standard",
-            "standard_level",
-            "volume",
-            "fill_volume",
-            "t_standard",
-            "t_tank",
-            *_VOLUMES[:-1],
-            "nominal_level",
-        )
+        filled = ("run", "standard", "standard_level", "volume", "fill_volume", "t_standard", "t_tank", *_VOLUMES)
+        columns = _ending_in(words, "nominal_level", filled)
         grid = tables.readings(words, "runs", columns, heads)
         return [*runs, _with_mean(words, grid, results["mark"]) if "mark" in results else grid, *neck]
     for index, row in enumerate(stored["runs"]["rows"], 1):
         if "rest_1" in row:
             runs += [Heading(words.text("weighing", n=row.get("run", index))), *_swings(words, row)]
-    grid = tables.readings(words, "runs", ("run", "mass", "water_mass", *_WATER, *_VOLUMES))
+    grid = tables.readings(
+        words, "runs", _ending_in(words, "volume_at_mark", ("run", "mass", "water_mass", *_WATER, *_VOLUMES))
+    )
     return [*neck, *runs, _with_mean(words, grid, results.get("volume"))]
+
+
+def _nominal_volume(words: Phrases) -> Field:
+    return words.name("nominal_volume"), words.stated(words.results["item"]["nominal_volume"], "L")
 
 
 def _volume(words: Phrases) -> list[Field]:
@@ -106,7 +114,7 @@ def _volume(words: Phrases) -> list[Field]:
 
 def record(words: Phrases) -> list[Block]:
     item, results = words.results["item"], words.results
-    own: list[Field] = [(words.name("nominal_volume"), words.stated(item["nominal_volume"], "L"))]
+    own: list[Field] = [_nominal_volume(words)]
     own += [
         (words.name("class"), words.grade(item["class"])),
         (words.head("expansion"), words.stated(item.get("expansion"))),
@@ -133,7 +141,10 @@ def record(words: Phrases) -> list[Block]:
 def inner_page(words: Phrases) -> list[Block]:
     drip = words.results["setup"].get("drip_time", 120.0 if words.results["tables"] else None)  # attested if not stated
     in_use: list[Field] = [
-        (words.text("volume_at_t"), words.text("volume_at_t_formula")),
+        (
+            words.text("volume_at_t"),
+            Cell(symbol="V_t = V_20 [1 + β (t − 20)]", unit=words.text("liquid_temperature_is")),
+        ),
         (words.head("expansion"), words.stated(words.results["item"].get("expansion"))),
         (words.name("drip_time"), words.stated(drip and drip / 60, "min")),
     ]
@@ -141,5 +152,5 @@ def inner_page(words: Phrases) -> list[Block]:
         Heading(words.text("inspections")),
         _inspections(words),
         Heading(words.text("findings_of_test")),
-        fields([*_volume(words), *in_use]),
+        fields([_nominal_volume(words), *_volume(words), *in_use]),
     ]

@@ -10,10 +10,10 @@ from . import parts
 LANDSCAPE = True
 _INSPECTIONS = ("nameplate", "appearance", "leak_tightness")
 _GROUPS = {
-    "reference_data": "set_flow duration t_inlet t_outlet t_standard t_rod p_inlet p_outlet p_standard passes standard "
-    "standard_level volume fill_volume mass air_density master_pulses master_k_factor compressibility working_density "
-    "liquid_expansion reference_volume",
-    "meter_data": "pulses t_meter p_meter indicated meter_volume",
+    "reference_data": "set_flow actual_flow duration t_prover t_inlet t_outlet t_standard t_rod p_prover p_inlet "
+    "p_outlet p_standard passes standard standard_level volume fill_volume mass air_density density master_pulses "
+    "master_volume master_k_factor compressibility working_density liquid_expansion reference_volume run_flow",
+    "meter_data": "pulses t_meter p_meter t_change p_change indicated_start indicated_end indicated meter_volume",
     "calculated_data": "run_k_factor point_k_factor run_error point_error point_repeatability",
 }
 
@@ -21,8 +21,9 @@ _GROUPS = {
 def readings(words: Phrases) -> list[Block]:
     if "runs" not in words.results["tables"]:
         return []
-    present = words.results["tables"]["runs"]["units"]
-    groups = {title: [name for name in names.split() if name in present] for title, names in _GROUPS.items()}
+    stored = words.results["tables"]["runs"]
+    groups = {title: [name for name in names.split() if name in stored["units"]] for title, names in _GROUPS.items()}
+    groups["reference_data"] += tables.other_columns(stored, " ".join(_GROUPS.values()).split())
     heads = {"volume": words.head("fill_volume", "L")}
     grid = tables.readings(words, "runs", [name for names in groups.values() for name in names], heads)
     titles = [label(words.text(title), across=len(names)) for title, names in groups.items()]
@@ -58,15 +59,16 @@ def record(words: Phrases) -> list[Block]:
         (words.name("sample_temperature"), words.stated(liquid.get("temperature"))),
     ]
     medium.append((words.name("observed_density"), words.stated(liquid.get("hydrometer"))))
+    medium += parts.api_gravity(words)
     medium += [(words.head(name), words.value(results["results"].get(name))) for name in ("density_20", "density_15")]
     medium.append((words.name("viscosity"), words.stated(liquid.get("viscosity"))))
     return [
-        parts.identification(words, *own, across=3),
+        parts.identification(words, *own, across=4),
         Heading(words.text("reference_info")),
         *tables.equipment(words),
-        *([fields(certified, 3)] if certified else []),
+        *([fields(certified, 4)] if certified else []),
         Heading(words.text("liquid_info")),
-        fields(medium, 3),
+        fields(medium, 4),
         Heading(words.text("inspections")),
         fields(parts.inspections(words, *_INSPECTIONS), 3),
         *([Heading(words.text("error_and_repeatability")), *readings(words)] if results["tables"] else []),

@@ -38,5 +38,11 @@ def dimensions(words: Phrases, stated: Mapping[str, object], *keys: str) -> list
     return [(words.head(key), words.stated(by_name(stated)[key])) for key in keys if key in stated]
 
 
+def api_gravity(words: Phrases) -> list[Field]:
+    """Only of a liquid that was described so."""
+    stated = by_name(words.results["liquid"]).get("api_gravity")
+    return [] if stated is None else [(words.name("api_gravity"), words.stated(stated))]
+
+
 def results(words: Phrases, *names: str) -> list[Field]:
     return [(words.head(name), words.result(name)) for name in names]

@@ -5,7 +5,7 @@ from typing import Any
 
 from ...results.details import BenchDetails
 from ...uncertainty.rounding import plain, round_half_even, significant
-from .. import tables
+from .. import printed, tables
 from ..blocks import Block, Cell, Grid, Heading, Paragraph, fields, label, number, table
 from ..numbers import compact
 from ..phrases import Phrases
@@ -64,7 +64,7 @@ def _points(
 
     def cell(point: Mapping[str, Any], key: str) -> Cell:
         if not isinstance(value := point.get(key, ""), int | float):
-            return Cell(value, "centre")
+            return Cell(words.own_word(value), "centre")
         _, _, factor, places = used[key]
         return number(plain(value * factor, 7) if places is None else round_half_even(value * factor, places))
 
@@ -126,9 +126,9 @@ def readings(words: Phrases) -> list[Block]:
 def other_readings(words: Phrases) -> list[Block]:
     rows = [
         [
-            Cell(each["option"]),
-            Cell(each["used"], "centre"),
-            Cell(each["other"], "centre"),
+            Cell(words.key(each["option"])),
+            Cell(words.choice(each["used"]), "centre"),
+            Cell(words.choice(each["other"]), "centre"),
             Cell(words.name(each["verdict"]), each["verdict"]),
         ]
         + [number(f"{round_half_even(100 * each['share_of_limit'], 0)} %" if each["share_of_limit"] else "")]
@@ -136,8 +136,8 @@ def other_readings(words: Phrases) -> list[Block]:
     ]
     header = [words.name(key) for key in ("option", "used", "other_reading", "verdict_if", "share_of_limit")]
     said = [each for each in words.results["findings"] if each["rule"] in ("readings_agree", "reading_changes_verdict")]
-    notes = [Paragraph(each["message"], "text" if each["outcome"] == "note" else "alert") for each in said]
-    return [*([table(header, rows, (3, 1.5, 1.5, 1.5, 2.5))] if rows else []), *notes]
+    notes = [Paragraph(printed.message(words, each), "text" if each["outcome"] == "note" else "alert") for each in said]
+    return [*([table(header, rows, (2.6, 2.2, 2.2, 1.5, 2.5))] if rows else []), *notes]
 
 
 def record(words: Phrases) -> list[Block]:
@@ -162,9 +162,6 @@ def record(words: Phrases) -> list[Block]:
 def inner_page(words: Phrases) -> list[Block]:
     benches = words.results["details"].get("benches", {})
     errors = [block for name, bench in benches.items() for block in _errors(words, name, bench, full=False)]
-    agree = [
-        Paragraph(each["message"], "small") for each in words.results["findings"] if each["rule"] == "readings_agree"
-    ]
     failed = (
         []
         if benches
@@ -172,4 +169,4 @@ def inner_page(words: Phrases) -> list[Block]:
     )
     if errors:
         errors.append(Paragraph(words.text("next_period"), "small"))
-    return [*failed, *_table_c1(words), *errors, *agree]
+    return [*failed, *_table_c1(words), *errors]
