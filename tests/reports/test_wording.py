@@ -1,6 +1,7 @@
 """What a customer reads in the documents, and a verifier in a summary."""
 
 import re
+from itertools import chain
 
 import openpyxl
 import pytest
@@ -22,7 +23,7 @@ CHINESE = {"options.language": "zh", "options.monte_carlo_trials": None}
 
 
 def text_of(blocks):
-    cells = [each for block in blocks for each in (sum(block.rows, []) if isinstance(block, Grid) else [block])]
+    cells = [each for block in blocks for each in (chain(*block.rows) if isinstance(block, Grid) else [block])]
     return "\n".join(each.text for each in cells)
 
 
@@ -142,7 +143,7 @@ def test_a_general_rule_that_was_not_followed_does_not_read_as_a_fail(workbook):
 
 
 def test_a_notice_names_what_failed_and_does_not_hedge(workbook):
-    results = workbook.calc_confirmed(PROVER, CHINESE | {"previous.volume": "1399.9 L", "ambient.humidity": "90 %"})
+    results = workbook.calc_confirmed(PROVER, CHINESE | {"previous.volume": "1399.6 L", "ambient.humidity": "90 %"})
     notice = issued(results)
     assert results["document"] == "notice" and "5.2  复现性" in notice
     assert [each for each in ("另行决定", "一般为", "请带此证书") if each in notice] == []
