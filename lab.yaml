@@ -7,3 +7,6 @@ address:
 phone:
 options:  # 各任务 options 的默认值 Defaults for every job's options
   language: zh
+numbers:  # 新记录表自动取下一个空号 A new form takes the next free number: {year} 年份, {nnnn} 流水号
+  record: JL{year}-{nnnn}
+  certificate: JD{year}-{nnnn}

@@ -74,4 +74,4 @@ tables:
   neck: data/example-tank-gravimetric/neck.csv
   runs: data/example-tank-gravimetric/runs.csv
 extra:
-  drainage: {mpe: 20 ppm}
+  残留水量: {mpe: 20 ppm}

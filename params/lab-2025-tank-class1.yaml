@@ -52,4 +52,4 @@ tables:
   neck: data/lab-2025-tank-class1/neck.csv
   runs: data/lab-2025-tank-class1/runs.csv
 extra:
-  drainage: {mpe: 20 ppm}
+  残留水量: {mpe: 20 ppm}

@@ -1,13 +1,16 @@
-"""Write the simulated examples into params/ and data/: python tools/simulate_examples.py [WORKBOOK]
+"""Write the simulated examples into params/, setups/ and data/: python tools/simulate_examples.py [WORKBOOK]
 
 `lab-*` is one small laboratory over three years. `example-*` stand alone, one for each procedure and reference.
 The `published-*` jobs are not simulated, and are not written here.
 """
 
+import datetime
+import re
 import sys
 from pathlib import Path
 from textwrap import indent
 
+from provebook.authoring.forms import Forms
 from simulation import Bench, Prover, Row, diesel_density, steel, write_table
 
 ROOT = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).resolve().parents[1]
@@ -28,6 +31,40 @@ REGISTER = {
     **dict.fromkeys(("PG-1", "PG-2"), "type: sensor\nname: 数字压力计\nclass: 0.1\nerror: {mpe: 0.2 %}"),
 }
 EXPIRY = {"TH-3": "2026-06-30", "PG-2": "2027-02-15"}
+SET_UP_HEAD = (
+    "# 计量标准装置：复制本文件，改成本机构的设备；此后每次检定只填一张记录表。\n"
+    "# A set-up. Copy it and put in your own equipment; each verification is then one record form.\n"
+)
+PULSED, FLOWS = "columns: [pulses, t_change, p_change]", "(100 ~ 500) L/min"
+SET_UPS = {  # name, range, accuracy, and what the form has beyond the columns that an instrument reads
+    "example-tank-gravimetric": ("一等金属量器标准装置", "(1 ~ 10) L", "MPE ±0.005 %", ""),
+    "example-tank-comparison": ("二等金属量器标准装置", "(200 ~ 2000) L", "MPE ±0.025 %", ""),
+    "example-prover-volumetric": ("容积法体积管检定装置", "(200 ~ 5000) L", "MPE ±0.025 %", "columns: [duration]"),
+    "example-prover-gravimetric": ("质量法体积管检定装置", "(20 ~ 500) L", "U = 0.02 % (k = 2)", "columns: [duration]"),
+    "example-prover-master-meter": (
+        "标准表法体积管检定装置",
+        "(500 ~ 10000) L",
+        "U = 0.04 % (k = 2)",
+        "columns: [duration]",
+    ),
+    "example-meter-error": ("球式体积管油流量标准装置", FLOWS, "U = 0.05 % (k = 2)", PULSED),
+    "example-meter-k-factor": (
+        "活塞式体积管油流量标准装置",
+        FLOWS,
+        "U = 0.05 % (k = 2)",
+        PULSED.replace("[", "[passes, "),
+    ),
+    "example-meter-tank": (
+        "静态容积法水流量标准装置",
+        FLOWS,
+        "U = 0.05 % (k = 2)",
+        PULSED.replace("pulses", "indicated"),
+    ),
+    "example-meter-scale": ("静态质量法水流量标准装置", FLOWS, "U = 0.05 % (k = 2)", PULSED),
+    "example-meter-master-meter": ("标准表法油流量标准装置", FLOWS, "U = 0.1 % (k = 2)", PULSED),
+    "example-meter-rig": ("静态质量法水流量标准装置", "(200 ~ 1000) L/min", "0.05 级", PULSED),
+    "example-rig-static-weighing": ("液体流量标准装置检定装置", "(40 ~ 1000) kg", "M1 等级", "benches: [A, B]"),
+}
 numbers: list[str] = []
 
 
@@ -82,6 +119,40 @@ def job(
     text += block("ambient", "temperature: 20.3 °C\nhumidity: 48 %\npressure: 101.2 kPa")
     text += block("checks", "".join(f"{each}: pass\n" for each in (*checks.split(), "conditions")))
     write(f"params/{name}.yaml", text + block("equipment", equipment) + rest)
+    if name in SET_UPS:
+        set_up(name, procedure, equipment, rest)
+
+
+def set_up(name: str, procedure: str, equipment: str, rest: str) -> None:
+    """The part of an example that would stay the same from job to job."""
+    title, span, accuracy, form = SET_UPS[name]
+    standard = f"name: {title}\nrange: {span}\nuncertainty: {accuracy}\ncertificate: SIM-KH-{len(numbers):03d}"
+    text = SIMULATED + SET_UP_HEAD + f"procedure: {procedure}\n"
+    text += block("measurement_standard", f"{standard}\nvalid_until: 2029-12-31")
+    text += "record: {specimen: true}  # 正式使用时删去此行 Delete this line in your own\n"
+    standing = re.findall(r"(?m)^(?:reference|liquid|extra):.*\n(?: .*\n)*", rest)
+    write(
+        f"setups/{name}.yaml",
+        text + block("equipment", equipment) + "".join(standing) + (block("form", form) if form else ""),
+    )
+
+
+def form_job(name: str, on: str) -> None:
+    """A record form as a verifier has filled it in."""
+    runs = Bench(name, t=22).meter_runs("ball_prover", 1000.31, (-0.05, 0.08), True, False, 100, 1.0)
+    record = {
+        "number": "SIM-R-2026-101",
+        "certificate": "SIM-C-2026-101",
+        "customer": "示例单位",
+        "place": "示例实验室",
+    }
+    item = {"serial": "M-207", "class": "0.2", "bore": "DN50", "min_flow": "100", "max_flow": "500", "k_factor": "50"}
+    keys = {"kind": "initial", "date": "2026-05-19", "record": record | {"remarks": "模拟数据"}, "item": item}
+    keys["ambient"] = {"temperature": "20.3", "humidity": "48", "pressure": "101.2"}
+    keys["checks"] = dict.fromkeys((*METER_CHECKS.split(), "conditions"), "pass")
+    readings = [{header.partition(" [")[0]: float(value) for header, value in row.items()} for row in runs]
+    content = Forms(ROOT, on, "zh").file(keys, datetime.date(2026, 5, 19), {"runs": readings})
+    (ROOT / "params" / f"{name}.xlsx").write_bytes(content)
 
 
 def weighed_tank(name: str, date: str, serial: str, volume: float, kind: str = "initial") -> None:
@@ -99,7 +170,7 @@ def weighed_tank(name: str, date: str, serial: str, volume: float, kind: str = "
     item = f"serial: {serial}\nclass: 1\nnominal_volume: {size} L\n{EXPANSION}\nscale_length: 200 mm"
     rest = tables(name, neck=bench.neck(0.02 * size, 200), runs=bench.tank_weighings(volume, 0.02 * size, 100, pointer))
     job(
-        name, "tank_gravimetric", date, item, TANK_CHECKS, equipment, rest + "extra:\n  drainage: {mpe: 20 ppm}\n", kind
+        name, "tank_gravimetric", date, item, TANK_CHECKS, equipment, rest + "extra:\n  残留水量: {mpe: 20 ppm}\n", kind
     )
 
 
@@ -430,3 +501,4 @@ def standalone() -> None:
 if __name__ == "__main__":
     laboratory()
     standalone()
+    form_job("example-form", "example-meter-error")

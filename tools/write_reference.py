@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from provebook.authoring.schemas import job_schema, results_schema
-from provebook.authoring.templates import section_of
-from provebook.jobs.fields import Section, form_of
+from provebook.jobs.fields import Section, form_of, section_of
 from provebook.jobs.loading import load
 from provebook.jobs.schema import Job, Laboratory
 from provebook.jobs.workbook import files_for

@@ -1,7 +1,7 @@
 """provebook: liquid flow and volume verification, with uncertainty budgets and auditable records.
 
 The public interface is the names below and those in `__all__` of `provebook.equations`, `provebook.uncertainty`,
-`provebook.properties`, `provebook.reports` and `provebook.explorer`. Everything else may change.
+`provebook.properties`, `provebook.reports`, `provebook.explorer` and `provebook.desk`. The rest may change.
 """
 
 from importlib import import_module

@@ -6,7 +6,7 @@ import pytest
 from pydantic import ConfigDict, TypeAdapter
 
 from helpers import results_of
-from provebook.authoring.templates import section_of
+from provebook.jobs.fields import section_of
 from provebook.procedures import PROCEDURES
 from provebook.results.content import Results
 

@@ -59,7 +59,7 @@ def _plain(value: Any) -> Any:
 
 
 def laboratory_keys(laboratory: Laboratory) -> dict[str, str]:
-    return {key: value for key, value in _plain(laboratory).items() if key not in ("format", "options")}
+    return {key: value for key, value in _plain(laboratory).items() if key not in ("format", "numbers", "options")}
 
 
 def _source(table: Table) -> Source:

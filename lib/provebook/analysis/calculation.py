@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from ..basis.errors import BadInput, suggestion
-from ..basis.messages import speaking
+from ..basis.messages import say, speaking
 from ..basis.releases import applies
 from ..jobs.loading import Verification, load
 from ..jobs.workbook import Files, files_for, packaged, workbook_of
@@ -47,7 +47,7 @@ class Calculation:
         self, verification: Verification, language: str | None = None, scenario: Scenario | None = None
     ) -> None:
         if language not in (None, "", "zh", "en"):
-            raise BadInput(f"language: found '{language}', expected zh or en")
+            raise BadInput(say("language: found '{language}', expected zh or en", language=language))
         self.verification, self.procedure = verification, PROCEDURES[verification.job.procedure]
         self.scenario = scenario_of(verification, scenario)
         self._measured: tuple[Evaluation[Any], Measurement] | None = None
@@ -81,7 +81,7 @@ class Calculation:
             return evaluation, self.procedure.measure(evaluation)
         except (ZeroDivisionError, OverflowError):
             raise self.verification.bad(
-                "the equations have no value for these inputs; check what_if and corrections"
+                say("the equations have no value for these inputs; check what_if and corrections")
             ) from None
 
     def apply_rules(self, evaluation: Evaluation[Any], measurement: Measurement) -> tuple[Findings, Grant]:
@@ -98,7 +98,9 @@ class Calculation:
         known = [*evaluation.propagation.inputs, *evaluation.propagation.links]
         for name in scenario_of(self.verification).changes:
             if name not in known:
-                raise self.verification.bad(f"no input '{name}'{suggestion(name, known)}", "what_if", "inputs")
+                raise self.verification.bad(
+                    say("no input '{name}'{hint}", name=name, hint=suggestion(name, known)), "what_if", "inputs"
+                )
         self.results.update(cast(Results, assembly.measured(evaluation, measurement)))
         self._measured = evaluation, measurement
         return self._measured

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from ..basis.errors import BadInput, suggestion
+from ..basis.messages import say
 from ..jobs.loading import load
 from ..procedures import PROCEDURES
 from ..procedures.common.procedure import Result
@@ -41,7 +42,12 @@ class Analysis:
         verification = opened(locate(path_parameter("job", job) or ""), overrides)
         if procedure not in (None, found := verification.job.procedure):
             raise verification.bad(
-                f"found '{found}', but this notebook is for {procedure}; use {found}.ipynb", "procedure"
+                say(
+                    "found '{found}', but this notebook is for {procedure}; use {found}.ipynb",
+                    found=found,
+                    procedure=procedure,
+                ),
+                "procedure",
             )
         self._calculation = Calculation(verification, language)
         self.results: Results = self._calculation.results
@@ -87,7 +93,7 @@ class Analysis:
         spec = self._calculation.procedure.tables(verification.job).get(name.rpartition("/")[2])
         bench = name.rpartition("/")[0]
         if spec is None or (bench and bench not in getattr(verification.job, "benches", ())):
-            raise BadInput(f"no table '{name}'{suggestion(name, verification.tables)}")
+            raise BadInput(say("no table '{name}'{hint}", name=name, hint=suggestion(name, verification.tables)))
         read = verification.tables.get(name)  # a stability log is not kept in the results
         units = {each.name: each.unit for each in spec.columns if not read or each.name in read.columns}
         rows = read.rows if read else []
@@ -105,7 +111,7 @@ class Analysis:
         from . import frames
 
         if not getattr(equation, "__module__", "").startswith("provebook.equations."):
-            raise BadInput(f"expected one of provebook.equations, not {equation!r}")
+            raise BadInput(say("expected one of provebook.equations, not {equation!r}", equation=equation))
         uses = {e["table"]: e for e in self.measure().results["equations"] if e["name"] == equation_name(equation)}
         if table:
             self.table(table)  # refuses a misspelt name
@@ -117,10 +123,10 @@ class Analysis:
         measurement = self._calculation.measured[1]
         by_path = measurement.by_path()
         if path is None and not measurement.main:
-            raise BadInput(f"{self.results['job']}: has no readings, and so no result")
+            raise BadInput(say("{job}: has no readings, and so no result", job=self.results["job"]))
         path = measurement.main[0] if path is None else path
         if (found := by_path.get(path) or by_path.get(f"results.{path}")) is None:
-            raise BadInput(f"no result '{path}'{suggestion(path, by_path)}")
+            raise BadInput(say("no result '{path}'{hint}", path=path, hint=suggestion(path, by_path)))
         return found
 
     def number(self, path: str | None = None) -> Number:
@@ -134,7 +140,7 @@ class Analysis:
         """The budget of that result. `Budget(number)` gives that of anything calculated from `number`s."""
         result = self._result(path)
         if not result.has_budget:
-            raise BadInput(f"'{path}' is given without an uncertainty, and so has no budget")
+            raise BadInput(say("'{path}' is given without an uncertainty, and so has no budget", path=path))
         return Budget(result.number, result.unit)
 
     def findings(self) -> "pd.DataFrame":
@@ -160,15 +166,20 @@ class Analysis:
         own = {**before.scenario.equations, **(equations or {})}
         for equation, function in own.items():
             if not callable(equation) or not callable(function):
-                raise BadInput("equations: expected {equation: function}, such as {jjg209.waterdraw: mine}")
+                raise BadInput(say("equations: expected {{equation: function}}, such as {{jjg209.waterdraw: mine}}"))
         verification = load(before.verification.files, PROCEDURES, changed)
         verification.news = before.verification.news
         after = Calculation(verification, self.results["language"], Scenario(equations=own)).judge()
         steps = after.measured[0].steps
         if unused := [each for each in own if each not in steps.replaced]:
             used = ", ".join(dict.fromkeys(equation_name(each.equation) for each in steps.taken if each.replaceable))
-            reason = "is not used here, or is the propagation itself"
-            raise BadInput(f"equations: {unused[0].__name__} {reason}; you can replace: {used}")
+            raise BadInput(
+                say(
+                    "equations: {name} is not used here, or is the propagation itself; you can replace: {used}",
+                    name=unused[0].__name__,
+                    used=used,
+                )
+            )
         return _WhatIf(after)
 
     def beside(self, what_ifs: "Mapping[str, Analysis]") -> "pd.DataFrame":
@@ -176,7 +187,7 @@ class Analysis:
         from . import frames
 
         if "baseline" in what_ifs:
-            raise BadInput("'baseline' is the name of this analysis; give the what-if another")
+            raise BadInput(say("'baseline' is the name of this analysis; give the what-if another"))
         return frames.beside({name: each.judge().results for name, each in {"baseline": self, **what_ifs}.items()})
 
     def __repr__(self) -> str:
@@ -196,6 +207,9 @@ class _WhatIf(Analysis):
         path = path_parameter("output_dir", folder)
         if path and any((path / each).exists() for each in ("certificate.pdf", "notice.pdf")):
             raise BadInput(
-                f"{path}: holds a certificate or notice, which a what-if must not replace; use another folder"
+                say(
+                    "{path}: holds a certificate or notice, which a what-if must not replace; use another folder",
+                    path=path,
+                )
             )
         super().save(path)

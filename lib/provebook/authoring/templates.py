@@ -5,7 +5,7 @@ import json
 import re
 import typing
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -14,9 +14,11 @@ import yaml
 from pydantic.fields import FieldInfo
 
 from ..basis.errors import BadInput
+from ..basis.messages import say, user_language
 from ..jobs import equipment
-from ..jobs.fields import Section, form_of
-from ..jobs.loading import load, read_job_file
+from ..jobs.fields import Section, form_of, reader_of, section_of
+from ..jobs.finding import job_like
+from ..jobs.loading import load, read_own_keys
 from ..jobs.workbook import LAB_FILE, files_for, packaged
 from ..procedures import PROCEDURES
 from ..reports.blocks import Cell
@@ -28,6 +30,7 @@ from .schemas import job_schema
 
 SCHEMA_FILE = "job.schema.json"
 _KEPT = ("format", "procedure", "reads", "reference", "weights", "bench")  # they shape the job
+_STANDING = ("set_up", "measurement_standard", "equipment", "liquid", "extra")  # they stay from job to job
 _LEFT_OUT = {"Record": ("specimen", "source")}
 _BLANK_ROWS = 60
 
@@ -55,14 +58,9 @@ def make_workbook(folder: Path) -> tuple[int, int]:
     examples = [
         each.format(kind) for kind in ("example", "lab", "published") for each in ("params/{}-*.yaml", "data/{}-*/*")
     ]
-    return copy_missing(folder, LAB_FILE, "notebooks/*.ipynb", "data/equipment/*", *examples)
-
-
-def section_of(annotation: Any) -> type[Section] | None:
-    """The block of keys that a field holds: itself, if present, or by name."""
-    if isinstance(annotation, type) and issubclass(annotation, Section):
-        return annotation
-    return next(filter(None, map(section_of, typing.get_args(annotation))), None)
+    return copy_missing(
+        folder, LAB_FILE, "notebooks/*.ipynb", "data/equipment/*", "setups/*", "params/*.xlsx", *examples
+    )
 
 
 def _inline(value: Any) -> str:
@@ -71,19 +69,28 @@ def _inline(value: Any) -> str:
 
 
 def _hint(key: str, field: FieldInfo, like: Mapping[str, Any]) -> str:
-    wording = Language("zh").key(key)
+    wording, described = Language("zh").key(key), field.description if user_language() == "en" else ""
     form = form_of(field)
-    example = f"e.g. {_inline(like[key])}".replace("'", "") if key in like and not section_of(field.annotation) else ""
+    reader, example = reader_of(field), ""
+    if key in like and not section_of(field.annotation):
+        example = say("e.g. {example}", example=_inline(like[key]).replace("'", ""))
+    if user_language() == "zh":
+        form = " / ".join(reader.choices.values()) or reader.unit or "" if reader else ""
     shape = form if " / " in form else example or ("" if form == "text" else form)
     return "  # " + " ".join(
-        filter(None, (wording, " ".join((field.description or "").split()), f"[{shape}]" if shape else ""))
+        filter(None, (wording, " ".join((described or "").split()), f"[{shape}]" if shape else ""))
     )
 
 
 def _job_lines(
-    model: type[Section], like: Mapping[str, Any], tables: Mapping[str, list[str]], depth: int = 0, part: str = ""
+    model: type[Section],
+    like: Mapping[str, Any],
+    tables: Mapping[str, list[str]],
+    depth: int = 0,
+    part: str = "",
+    kept: Collection[str] = (),
 ) -> Iterator[str]:
-    """The keys of `like` stand open to be filled in; the model's others follow as comments."""
+    """The keys of `like` stand open to be filled in, but for the `kept` ones; the model's others follow as comments."""
     indent = "  " * depth
     for name, field in model.model_fields.items():
         key, inner = field.alias or name, section_of(field.annotation)
@@ -92,7 +99,16 @@ def _job_lines(
         ):
             continue
         opening = f"{indent}{'' if key in like else '# '}{key}:{_hint(key, field, like)}"
-        if key == "tables":
+        if key in kept and like.get(key):
+            yield from yaml.safe_dump(
+                {key: like[key]},
+                allow_unicode=True,
+                sort_keys=False,
+                default_flow_style=None if isinstance(like[key], dict) else False,
+            ).splitlines()
+        elif key == "measurement_standard" or (key in _STANDING and "set_up" in like):
+            yield f"# {key}:{_hint(key, field, like)}"
+        elif key == "tables":
             yield from [f"{indent}tables:", *(f"{indent}  {line}" for line in tables.get(part, ()))]
         elif inner and typing.get_origin(field.annotation) is dict:
             yield opening
@@ -128,21 +144,43 @@ def _blank_sheet(title: str, specs: Mapping[str, TableSpec]) -> bytes:
 
 def checked_name(name: str) -> str:
     """A new job's name."""
-    name = name.removesuffix(".yaml")
+    name = name.removesuffix(".yaml").removesuffix(".xlsx")
     if not name or re.search(r'[<>:"/\\|?*#\x00-\x1f]|^[. ]|[. ]$', name):
-        raise BadInput(f"the name '{name}' cannot be a file's on every system; leave out / \\ : * ? \" < > | #")
+        raise BadInput(
+            say("the name '{name}' cannot be a file's on every system; leave out / \\ : * ? \" < > | #", name=name)
+        )
     return name
+
+
+def refuse_taken(workbook: Path, *names: str) -> None:
+    """Records go by a job's name alone, in any case and whatever its folder and ending."""
+    taken = {each.stem.casefold(): each for each in job_like(workbook / "params")}
+    taken |= {each.name.casefold(): each for each in (workbook / "outputs").glob("*")}
+    for name in (each for each in names if each.casefold() in taken):
+        raise _exists_already(taken[name.casefold()])
+
+
+def _exists_already(path: Path) -> BadInput:
+    return BadInput(say("{path}: exists already, and is left as it is; choose another name", path=path))
 
 
 def new_job(workbook: Path, procedure: str, name: str, like: Path | None = None) -> tuple[Path, Path]:
     name = checked_name(name)
     job, sheet = workbook / "params" / f"{name}.yaml", workbook / "data" / name / "readings.xlsx"
-    if taken := [each for each in (job, sheet, workbook / "outputs" / name) if each.exists()]:
-        raise BadInput(f"{taken[0]}: exists already, and is left as it is; choose another name")
+    refuse_taken(workbook, name)
+    if sheet.exists():
+        raise _exists_already(sheet)
     files = files_for(like or packaged() / "params" / f"example-{procedure.replace('_', '-')}.yaml")
     model, pattern = PROCEDURES[procedure], load(files, PROCEDURES).job
     if type(pattern) is not model.job or pattern.procedure != procedure:
-        raise BadInput(f"{like}: is a {pattern.procedure} job, not {procedure}")
+        raise BadInput(
+            say(
+                "{like}: is a {procedure} job, not {asked}",
+                like=like,
+                procedure=pattern.procedure,
+                asked=procedure,
+            )
+        )
     specs, used = model.tables(pattern), pattern.table_paths()
     if not like and procedure.startswith("prover"):  # the sheet serves any type of prover
         specs = model.tables(pattern.model_copy(update={"item": pattern.item.model_copy(update={"type": "piston"})}))
@@ -152,12 +190,13 @@ def new_job(workbook: Path, procedure: str, name: str, like: Path | None = None)
         title = re.sub(r"[\[\]:*?/\\']", "-", f"{part}-{kind}".lstrip("-"))[-31:]
         sheets[title], optional = specs[kind], f"{part}/{kind}".lstrip("/") not in used
         paths[part].append(f"{'# ' * optional}{kind}: {_inline(f'data/{name}/readings.xlsx#{title}')}")
+    keys = read_own_keys(files).data
     head = [
         f"# yaml-language-server: $schema=../{SCHEMA_FILE}",
         "# 在每个冒号后空一格填写数值和单位；留空即不填。以 # 开头的键可选，去掉 # 即可使用。",
         "# Write each value after its colon and a space, with its unit. An empty key is absent; # marks an option.",
     ]
-    text = "\n".join([*head, *_job_lines(model.job, read_job_file(files).data, paths)]) + "\n"
+    text = "\n".join([*head, *_job_lines(model.job, keys, paths, kept=_STANDING if like else ())]) + "\n"
     content = _blank_sheet(name, sheets)
     for path, written in ((job, text.encode()), (sheet, content)):
         path.parent.mkdir(parents=True, exist_ok=True)

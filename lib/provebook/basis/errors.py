@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from .messages import say
+
 MOST_PROBLEMS_SHOWN = 60
 
 
@@ -16,7 +18,7 @@ class BadInput(Exception):
     def __str__(self) -> str:
         hidden = len(self.problems) - MOST_PROBLEMS_SHOWN
         shown = "\n".join(self.problems[:MOST_PROBLEMS_SHOWN])
-        return f"{shown}\n… and {hidden} more" if hidden > 0 else shown
+        return say("{shown}\n… and {hidden} more", shown=shown, hidden=hidden) if hidden > 0 else shown
 
 
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
@@ -29,8 +31,8 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     """The tail of a message about an unknown name: the nearest known one, or else all of them."""
     names = list(known)
     if close := nearest(name, names):
-        return f"; did you mean '{close}'?"
-    return f"; expected one of {', '.join(names[:40])}" if names else ""
+        return say("; did you mean '{close}'?", close=close)
+    return say("; expected one of {names}", names=", ".join(names[:40])) if names else ""
 
 
 def quoted(value: object) -> str:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..basis.errors import BadInput
+from ..basis.messages import say
 from ..jobs.equipment import names_record
 from ..jobs.loading import read_job_file
 from ..jobs.register import date_in, read_register
@@ -76,7 +77,12 @@ def dependencies(jobs: list[Path]) -> Plan:
     plan = Plan({job: set() for job in jobs}, {job: set() for job in jobs}, {}, {})
     for same in (each for each in makers.values() if each[1:]):
         plan.refused.update(
-            {job: f"{job}: {' and '.join(map(str, same))} would share one record; rename one" for job in same}
+            {
+                job: say(
+                    "{job}: {same} would share one record; rename one", job=job, same=say(" and ").join(map(str, same))
+                )
+                for job in same
+            }
         )
     for job, outline in outlines.items():
         for folder in outline.sources:
@@ -105,5 +111,5 @@ def _break_cycles(plan: Plan) -> None:
             continue
         for job in cycle:
             names = " → ".join(each.stem for each in cycle)
-            plan.refused[job] = f"{job}: the jobs depend on each other in a cycle: {names}"
+            plan.refused[job] = say("{job}: the jobs depend on each other in a cycle: {names}", job=job, names=names)
             plan.needs[job], plan.order[job] = set(), set()

@@ -9,18 +9,24 @@ from typing import Any
 import click
 
 from ..basis.errors import BadInput
+from ..basis.messages import say, user_language
 from .shared import PATH, date_option, keep_index, language_option, short, workbook_language, workbook_option
 
 _SHOWN = ("date", "number", "serial", "verdict", "status", "valid_until", "record", "customer")
 
 
 def _table(rows: list[dict[str, Any]]) -> str:
+    from ..ledger.log import STATUSES
+    from ..records.telling import state_word
     from ..reports.blocks import text_width
 
-    lines = [[*_SHOWN]]
+    names = [say("date"), say("number"), say("serial"), say("verdict"), say("status"), say("valid_until")]
+    lines = [[*names, say("record"), say("customer")]]
+    words = {each: state_word(each) for each in ("pass", "fail", "invalid", "queried", "what-if", *STATUSES)}
     for row in rows:
         queried = row["queried"] and row["verdict"] != "invalid"
-        shown = row | {"verdict": "what-if" if row["what_if"] else "queried" if queried else row["verdict"]}
+        verdict = "what-if" if row["what_if"] else "queried" if queried else row["verdict"]
+        shown = row | {"verdict": words[verdict], "status": words[row["status"]]}
         lines.append([" ".join((shown[key] or "-").split()) for key in _SHOWN])
     columns = []
     for texts in zip(*lines, strict=True):
@@ -34,37 +40,38 @@ def _write(path: Path, content: bytes) -> None:
     from ..jobs.workbook import lies_in_record
 
     if lies_in_record(path):
-        raise BadInput(f"{path}: lies in a stored record, which is never changed")
+        raise BadInput(say("{path}: lies in a stored record, which is never changed", path=path))
     path.write_bytes(content)
-    click.echo(f"written: {path}", err=True)
+    click.echo(say("written: {path}", path=path), err=True)
 
 
-@click.command("list")
-@click.option("--customer", default="", help="Only customers whose name contains this.")
-@click.option("--serial", default="", help="Only serial numbers that contain this.")
-@click.option("--number", default="", help="Only certificate and notice numbers that contain this.")
-@click.option("--year", type=click.IntRange(1900, 2200), help="Only the tests of this year.")
+@click.command("list", help=say("List the stored records, from the ledger."))
+@click.option("--customer", default="", help=say("Only customers whose name contains this."))
+@click.option("--serial", default="", help=say("Only serial numbers that contain this."))
+@click.option("--number", default="", help=say("Only certificate and notice numbers that contain this."))
+@click.option("--year", type=click.IntRange(1900, 2200), help=say("Only the tests of this year."))
 @click.option("--status", type=click.Choice(["current", "superseded", "withdrawn"]))
-@click.option("--json", "in_json", is_flag=True, help="Print JSON.")
-@click.option("--xlsx", type=PATH, help="Also write the table to this spreadsheet.")
-@click.option("--pdf", type=PATH, help="Also gather the certificates and notices into this file, to print.")
+@click.option("--json", "in_json", is_flag=True, help=say("Print JSON."))
+@click.option("--xlsx", type=PATH, help=say("Also write the table to this spreadsheet."))
+@click.option("--pdf", type=PATH, help=say("Also gather the certificates and notices into this file, to print."))
 @language_option
 @workbook_option
 def list_(
     in_json: bool, xlsx: Path | None, pdf: Path | None, language: str | None, workbook: Path, **filters: Any
 ) -> None:
-    """List the stored records, from the ledger."""
     from ..jobs.workbook import workbook_of
     from ..ledger.disorder import misfiled
     from ..ledger.listing import chosen, row_of
     from ..records.store import entered
+    from ..reports.language import Language
 
     gc.disable()  # or it walks through every row again and again, for a command that ends at once
     root = workbook_of(workbook)
     ledger = entered(root)
     disorder = list(misfiled(ledger))
     for record, kind, detail in disorder:
-        click.echo(f"outputs/{record}: {kind.replace('_', ' ')}: {detail}", err=True)
+        named = Language("zh").name(kind) if user_language() == "zh" else kind.replace("_", " ")
+        click.echo(f"outputs/{record}: {named}: {detail}", err=True)
     entries = chosen(ledger, **filters)
     rows = [row_of(ledger, each) for each in entries]
     sys.stdout.write((json.dumps(rows, ensure_ascii=False) if in_json else _table(rows)) + "\n")
@@ -76,20 +83,19 @@ def list_(
         if pdf:
             documents = index.printable(ledger, entries, superseded_too=filters["status"] == "superseded")
             if not documents:
-                raise BadInput("--pdf: none of these records has a certificate or notice in force")
+                raise BadInput(say("--pdf: none of these records has a certificate or notice in force"))
             _write(pdf, index.gathered(documents))
     sys.exit(1 if ledger.chain.broken_at else 0)
 
 
-@click.command()
+@click.command(help=say("Withdraw a certificate or notice, and list what rests on it."))
 @click.argument("target", metavar="RECORD_OR_NUMBER")
-@click.option("--reason", required=True, metavar="TEXT", help="Why; the notice prints it.")
+@click.option("--reason", required=True, metavar="TEXT", help=say("Why; the notice prints it."))
 @click.option(
-    "--since", metavar="DATE", help="It was right, and ends on this day. [default: it was wrong from the start]"
+    "--since", metavar="DATE", help=say("It was right, and ends on this day. [default: it was wrong from the start]")
 )
 @workbook_option
 def withdraw(target: str, reason: str, since: str | None, workbook: Path) -> None:
-    """Withdraw a certificate or notice, and list what rests on it."""
     from ..jobs.workbook import workbook_of
     from ..records import withdrawing
     from ..records.store import Store
@@ -97,14 +103,32 @@ def withdraw(target: str, reason: str, since: str | None, workbook: Path) -> Non
     day = date_option("--since", since)
     root = workbook_of(Path(target) if "outputs" in Path(target).parts and Path(target).exists() else workbook)
     ledger, entry, notice = withdrawing.withdraw(root, target, reason, day)
-    how = f"from {day}" if day else "for error"
-    click.echo(f"{entry.number or entry.serial} ({entry.record}) is withdrawn {how}; notice: {short(notice)}")
+    how = say("from {day}", day=day) if day else say("for error")
+    click.echo(
+        say(
+            "{number} ({record}) is withdrawn {how}; notice: {notice}",
+            number=entry.number or entry.serial,
+            record=entry.record,
+            how=how,
+            notice=short(notice),
+        )
+    )
     resting = withdrawing.resting_on(ledger, entry, str(day or ""))
     for each, through in resting:
         click.echo(
-            f"  {each.date}  {each.record}  {each.number or '-'}  {each.customer or '-'}  (rests on {through.record})"
+            say(
+                "  {date}  {record}  {number}  {customer}  (rests on {through})",
+                date=each.date,
+                record=each.record,
+                number=each.number or "-",
+                customer=each.customer or "-",
+                through=through.record,
+            )
         )
-    click.echo(f"{len(resting)} records rest on it" + ("; they stand until amended or withdrawn" if resting else ""))
+    click.echo(
+        say("{count} records rest on it", count=len(resting))
+        + (say("; they stand until amended or withdrawn") if resting else "")
+    )
     keep_index(Store(root))
 
 

@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from ..basis.errors import BadInput
+from ..basis.messages import say
 from .shared import (
     PATH,
     batch_options,
@@ -26,18 +27,24 @@ from .shared import (
 def _digest_option(name: str, written: str | None) -> str:
     digits = re.sub(r"[\s-]", "", written or "").lower()
     if written is not None and not re.fullmatch("[0-9a-f]{16,64}", digits):
-        click.echo(f"{name}: found '{written}', expected 16 to 64 hexadecimal digits", err=True)
+        click.echo(
+            say("{name}: found '{written}', expected 16 to 64 hexadecimal digits", name=name, written=written), err=True
+        )
         sys.exit(1)
     return digits
 
 
-@click.command()
+@click.command(help=say("Check stored records, and recalculate them from their own inputs."))
 @click.argument("targets", metavar="RECORD_OR_FOLDER...", nargs=-1, required=True, type=PATH)
-@click.option("--full", is_flag=True, help="Also run the notebook, rebuild the documents and follow upstream records.")
-@click.option("--digest", help="The digest on a paper certificate, or its first 16 digits or more.")
-@click.option("--head", metavar="DIGEST", help="The ledger's head digest as a review printed it, likewise.")
-@click.option("--report", type=PATH, default="audit-report.html", show_default=True, help="Where to write the report.")
-@click.option("--json", "in_json", is_flag=True, help="Print JSON.")
+@click.option(
+    "--full", is_flag=True, help=say("Also run the notebook, rebuild the documents and follow upstream records.")
+)
+@click.option("--digest", help=say("The digest on a paper certificate, or its first 16 digits or more."))
+@click.option("--head", metavar="DIGEST", help=say("The ledger's head digest as a review printed it, likewise."))
+@click.option(
+    "--report", type=PATH, default="audit-report.html", show_default=True, help=say("Where to write the report.")
+)
+@click.option("--json", "in_json", is_flag=True, help=say("Print JSON."))
 @language_option
 @batch_options
 def audit(
@@ -50,7 +57,6 @@ def audit(
     language: str | None,
     **settings: Any,
 ) -> None:
-    """Check stored records, and recalculate them from their own inputs."""
     from ..batch.audit import audit_records
     from ..batch.pools import Settings
     from ..ledger.log import LOG
@@ -64,19 +70,21 @@ def audit(
     records = list(dict.fromkeys(record for each in found.values() for record in each))
     steps = audit_records(records, Settings(**settings) if full else None)
     by_path = {
-        each.record.resolve(): each for each in (with_progress(steps, len(records), "Auditing") if records else ())
+        each.record.resolve(): each for each in (with_progress(steps, len(records), say("Auditing")) if records else ())
     }
     by_ledger = defaultdict(list)
     for target in targets:
         by_ledger[ledger_of(target)].append(target)
     ledgers = [audit_ledger(folder, each, by_path) for folder, each in by_ledger.items() if folder]
     for target in (target for target, there in found.items() if not there):
-        click.echo(f"{target}: no stored record there", err=True)
+        click.echo(say("{target}: no stored record there", target=target), err=True)
     if on_paper and not any(each.startswith(on_paper) for ledger in ledgers for each in ledger.chain.heads):
         log = ledgers[0].folder / LOG if ledgers else Path(LOG)
-        by_path.setdefault(log, Audit(Path(short(log)))).add("ledger_altered", f"it never had the head {on_paper}")
+        by_path.setdefault(log, Audit(Path(short(log)))).add(
+            "ledger_altered", say("it never had the head {on_paper}", on_paper=on_paper)
+        )
     elif on_paper:
-        click.echo("The ledger continues from the head given.", err=in_json)
+        click.echo(say("The ledger continues from the head given."), err=in_json)
     if not by_path:
         sys.exit(1)
     audits = sorted(by_path.values(), key=lambda each: each.record)
@@ -84,9 +92,11 @@ def audit(
     asked = [each for each in audits if each.record in given]
     matching = [each for each in asked if each.digest.startswith(wanted)]
     for each in matching:
-        each.notes.append("its digest is the one given")
+        each.notes.append(say("its digest is the one given"))
     for each in () if matching else asked:
-        each.add("digest_differs", f"given {wanted}, but the record's is {each.digest}")
+        each.add(
+            "digest_differs", say("given {wanted}, but the record's is {digest}", wanted=wanted, digest=each.digest)
+        )
     if in_json:
         click.echo(json.dumps(audit_report.as_json(audits, full), ensure_ascii=False, indent=1))
     else:
@@ -97,25 +107,35 @@ def audit(
     report = inside[-1].parent / report.name if inside else report
     try:
         report.write_bytes(audit_report.as_page(audits, full, language or "zh", datetime.date.today()).encode())
-        written = f"report: {short(report)}"
+        written = say("report: {report}", report=short(report))
     except OSError as error:
-        written = f"the report could not be written to {report} ({error.strerror}); name another place with --report"
-    click.echo(f"{good} of {len(audits)} records reproduce; {written}", err=in_json)
+        written = say(
+            "the report could not be written to {report} ({strerror}); name another place with --report",
+            report=report,
+            strerror=error.strerror,
+        )
+    click.echo(
+        say("{good} of {count} records reproduce; {written}", good=good, count=len(audits), written=written),
+        err=in_json,
+    )
     sys.exit(0 if good == len(audits) and all(found.values()) else 1)
 
 
-@click.command()
-@click.option("--as-of", metavar="DATE", help="[default: today]")
+@click.command(help=say("Review outputs/: what is due, what failed, what drifts."))
+@click.option("--as-of", metavar="DATE", help=say("[default: today]"))
 @click.option(
-    "--horizon", type=click.IntRange(min=0), default=90, show_default=True, help="Days ahead that count as due soon."
+    "--horizon",
+    type=click.IntRange(min=0),
+    default=90,
+    show_default=True,
+    help=say("Days ahead that count as due soon."),
 )
-@click.option("--procedure", default="", help="Only procedures whose name contains this.")
-@click.option("--serial", default="", help="Only serial numbers that contain this.")
-@click.option("--customer", default="", help="Only customers whose name contains this.")
+@click.option("--procedure", default="", help=say("Only procedures whose name contains this."))
+@click.option("--serial", default="", help=say("Only serial numbers that contain this."))
+@click.option("--customer", default="", help=say("Only customers whose name contains this."))
 @language_option
 @workbook_option
 def review(as_of: str | None, horizon: int, language: str | None, workbook: Path, **filters: str) -> None:
-    """Review outputs/: what is due, what failed, what drifts."""
     from ..batch.notebooks import NotebookFailed
     from ..batch.review import store_review
     from ..jobs.workbook import workbook_of
@@ -138,44 +158,53 @@ def review(as_of: str | None, horizon: int, language: str | None, workbook: Path
     click.echo(f"{short(report)}\n{short(report.with_suffix('.xlsx'))}")
 
 
-@click.command()
+@click.command(
+    help=say(
+        "List every record that depends on a standard or sensor.\n\n"
+        "ID is an equipment identifier, a register name, a serial or certificate number, or a job."
+    )
+)
 @click.argument("subject", metavar="ID")
-@click.option("--since", metavar="DATE", help="Only its uses on or after this day, and what rests on those.")
+@click.option("--since", metavar="DATE", help=say("Only its uses on or after this day, and what rests on those."))
 @click.option(
-    "--corrected", metavar="QUANTITY", help="A standard's true value or its change in %; an instrument's correction."
+    "--corrected",
+    metavar="QUANTITY",
+    help=say("A standard's true value or its change in %; an instrument's correction."),
 )
 @language_option
 @workbook_option
 def impact(subject: str, since: str | None, corrected: str | None, language: str | None, workbook: Path) -> None:
-    """List every record that depends on a standard or sensor.
-
-    ID is an equipment identifier, a register name, a serial or certificate number, or a job.
-    """
     from ..batch.review import unused_folder
     from ..jobs.workbook import workbook_of
     from ..records.store import entered
+    from ..records.telling import state_word
     from ..review.archive import Archive
     from ..review.impact import as_page, dependants, recalculate_with
 
     root = workbook_of(workbook)
     archive = Archive(entered(root))
     for name in dict.fromkeys(name for name, _, _ in archive.damaged):
-        click.echo(f"{name}: damaged, and not searched", err=True)
+        click.echo(say("{name}: damaged, and not searched", name=name), err=True)
     if not archive.tests:
-        raise BadInput(f"{short(root / 'outputs')}: has no stored records")
+        raise BadInput(say("{root}: has no stored records", root=short(root / "outputs")))
     affected = dependants(archive, subject, date_option("--since", since))
     if corrected:
         recalculate_with(affected, corrected)
     width = max((len(each.test.name) for each in affected), default=0)
     for each in affected:
-        test, how = each.test, f"uses {each.uses}" if each.direct else f"through {', '.join(each.through)}"
-        verdict = f"{test.verdict} → {each.verdict.upper()}" if each.changed else test.verdict
-        verdict += " (withdrawn)" if test.withdrawal else ""
+        test, how = (
+            each.test,
+            say("uses {uses}", uses=each.uses)
+            if each.direct
+            else say("through {through}", through=", ".join(each.through)),
+        )
+        verdict = state_word(test.verdict) + (f" → {state_word(each.verdict).upper()}" if each.changed else "")
+        verdict += f" ({state_word('withdrawn')})" if test.withdrawal else ""
         values = "".join(f"  {stored} → {new}" for _, stored, new in each.values)
         if each.standard_falls:
-            how += "; its standard no longer passes"
+            how += say("; its standard no longer passes")
         if each.tank_out:
-            how += "; its certified volume is off by more than its permissible error"
+            how += say("; its certified volume is off by more than its permissible error")
         record = f"{test.date}  {test.name:<{width}}  {test.entry.number or '—'}"
         click.echo(f"{record}  {verdict}{values}  ({each.problem or how})  {test.entry.customer}".rstrip())
     folder = unused_folder(root / "outputs" / "reviews", "impact-" + re.sub(r"[^\w-]+", "_", subject)[:60])
@@ -183,8 +212,16 @@ def impact(subject: str, since: str | None, corrected: str | None, language: str
     (folder / "impact.html").write_bytes(
         as_page(archive, subject, corrected, affected, workbook_language(root, language)).encode()
     )
-    changed = f"; verdicts that change: {sum(each.changed for each in affected)}" if corrected else ""
-    click.echo(f"{len(affected)} records depend on {subject}{changed}; report: {short(folder / 'impact.html')}")
+    changed = say("; verdicts that change: {count}", count=sum(each.changed for each in affected)) if corrected else ""
+    click.echo(
+        say(
+            "{count} records depend on {subject}{changed}; report: {folder}",
+            count=len(affected),
+            subject=subject,
+            changed=changed,
+            folder=short(folder / "impact.html"),
+        )
+    )
 
 
 COMMANDS = (audit, review, impact)

@@ -1,72 +1,93 @@
 """`init`, `new`, `lab` and `schema`."""
 
 import json
-import subprocess
 import sys
-from contextlib import suppress
 from pathlib import Path
 
 import click
 
 from ..basis.errors import BadInput, suggestion
-from .shared import PATH, short, workbook_option
+from ..basis.messages import say
+from .shared import PATH, language_option, short, workbook_language, workbook_option
 
 
-@click.command()
+@click.command(help=say("Make a workbook with the examples. Files that are there already are kept."))
 @click.argument("folder", metavar="DIR", type=PATH)
 def init(folder: Path) -> None:
-    """Make a workbook with the examples. Files that are there already are kept."""
     from ..authoring.templates import make_workbook
 
     written, kept = make_workbook(folder)
-    click.echo(f"{folder}: {written} files written" + (f", {kept} kept as they were" if kept else ""))
-    click.echo("Put your laboratory's name in lab.yaml there, then: provebook run params")
+    click.echo(
+        say("{folder}: {written} files written", folder=folder, written=written)
+        + (say(", {kept} kept as they were", kept=kept) if kept else "")
+    )
+    click.echo(say("Put your laboratory's name in lab.yaml there, then: provebook run params"))
 
 
-def _known(procedure: str) -> str:
+@click.command(
+    help=say(
+        "Write a record form for each NAME, for a set-up in setups/. For a procedure, such as meter_error, "
+        "write a commented YAML job and a blank sheet."
+    ),
+    short_help=say("Write record forms to fill in."),
+)
+@click.argument("subject", metavar="SET-UP_OR_PROCEDURE")
+@click.argument("names", metavar="NAME...", nargs=-1, required=True)
+@click.option(
+    "--like",
+    type=PATH,
+    help=say("Take the equipment and the liquid from this job; on a form, the customer, the people and the model."),
+)
+@click.option(
+    "--previous",
+    multiple=True,
+    metavar="RECORD",
+    help=say("Last period's record, by its job, number or serial number. Give it once for each name."),
+)
+@language_option
+@workbook_option
+def new(
+    subject: str,
+    names: tuple[str, ...],
+    like: Path | None,
+    previous: tuple[str, ...],
+    language: str | None,
+    workbook: Path,
+) -> None:
+    from ..authoring.forms import known_set_ups, new_forms
+    from ..authoring.templates import new_job
+    from ..jobs.set_up import path_of
+    from ..jobs.workbook import workbook_of
     from ..procedures import PACKAGE_OF
 
-    if procedure not in PACKAGE_OF:
-        raise BadInput(f"no procedure '{procedure}'{suggestion(procedure, PACKAGE_OF)}")
-    return procedure
+    root = workbook_of(workbook)
+    if subject in PACKAGE_OF:
+        if previous:
+            raise BadInput(say("--previous fills in a record form; name a set-up in place of the procedure"))
+        for name in names:
+            job, sheet = new_job(root, subject, name, like)
+            click.echo(say("Fill in {job} and {sheet}, then: provebook run {job}", job=short(job), sheet=short(sheet)))
+    elif (root / path_of(subject)).is_file() or subject in known_set_ups(root):
+        for form in new_forms(root, subject, names, workbook_language(root, language), previous, like):
+            click.echo(say("Fill in {form}, then: provebook run {form}", form=short(form)))
+    else:
+        hint = suggestion(subject, [*known_set_ups(root), *PACKAGE_OF])
+        raise BadInput(say("no procedure '{name}', and no set-up of that name{hint}", name=subject, hint=hint))
 
 
-@click.command()
-@click.argument("procedure")
-@click.argument("name")
-@click.option("--like", type=PATH, help="Take the equipment and the kind of item or reference from this job.")
-@workbook_option
-def new(procedure: str, name: str, like: Path | None, workbook: Path) -> None:
-    """Write a commented job and a blank record sheet."""
-    from ..authoring.templates import new_job
-    from ..jobs.workbook import workbook_of
-
-    job, sheet = new_job(workbook_of(workbook), _known(procedure), name, like)
-    click.echo(f"Fill in {short(job)} and {short(sheet)}, then: provebook run {short(job)}")
-
-
-@click.command(context_settings={"ignore_unknown_options": True})
+@click.command(help=say("Open the front page in JupyterLab."), context_settings={"ignore_unknown_options": True})
 @workbook_option
 @click.argument("arguments", metavar="[JUPYTERLAB OPTIONS]", nargs=-1, type=click.UNPROCESSED)
 def lab(workbook: Path, arguments: tuple[str, ...]) -> None:
-    """Open the budget explorer in JupyterLab."""
-    from ..authoring.templates import copy_missing
+    from ..desk.server import serve
     from ..jobs.workbook import workbook_of
 
-    root = workbook_of(workbook)
-    copy_missing(root, "notebooks/budget_explorer.ipynb", "notebooks/custom_budget.ipynb")
-    first_page = "--LabApp.default_url=/lab/tree/notebooks/budget_explorer.ipynb"
-    with subprocess.Popen([sys.executable, "-m", "jupyterlab", first_page, *arguments], cwd=root) as server:
-        while server.returncode is None:
-            with suppress(KeyboardInterrupt):  # JupyterLab gets it too, and asks whether to stop
-                server.wait()
-    sys.exit(server.returncode)
+    sys.exit(serve(workbook_of(workbook), arguments))
 
 
-@click.command()
+@click.command(help=say("Print the JSON Schema of a job file, or of results.json."))
 @click.argument("kind", type=click.Choice(["job", "results"]), default="job")
 def schema(kind: str) -> None:
-    """Print the JSON Schema of a job file, or of results.json."""
     from ..authoring.schemas import job_schema, results_schema
 
     click.echo(json.dumps(job_schema() if kind == "job" else results_schema(), ensure_ascii=False, indent=1))

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..analysis.assembly import budget_member, stored_input
 from ..basis.errors import BadInput
+from ..basis.messages import say
 from ..reports import tables
 from ..reports.blocks import Cell, Grid, number, table
 from ..reports.language import Language
@@ -27,7 +28,7 @@ def write_budget(path: Path, words: Language, subject: JobResult | OwnModel, eva
     from ..reports.xlsx import plain_workbook
 
     if path.suffix.lower() != ".xlsx":
-        raise BadInput(f"{path}: expected a name that ends in .xlsx")
+        raise BadInput(say("{path}: expected a name that ends in .xlsx", path=path))
     budget, member = evaluated.budget, budget_member(evaluated.budget)
     figures = [value_text(member), *map(significant, (budget.u, budget.U, budget.U95)), dof_text(member["dof"])]
     header = [words.name("result"), words.name("unit"), words.name("value"), "u", "U (k = 2)", "U95", words.name("dof")]
@@ -41,5 +42,5 @@ def write_budget(path: Path, words: Language, subject: JobResult | OwnModel, eva
         with path.open("xb") as stream:
             stream.write(plain_workbook(datetime.date.today(), sheets))
     except FileExistsError:
-        raise BadInput(f"{path}: exists already; choose another name") from None
+        raise BadInput(say("{path}: exists already; choose another name", path=path)) from None
     return path

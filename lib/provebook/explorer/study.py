@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from ..analysis.calculation import Calculation, locate, opened
 from ..basis.errors import BadInput, suggestion
+from ..basis.messages import say
 from ..reports.language import Language
 from ..uncertainty import Budget, Conformity, Input, Model, MonteCarlo, conformity
 from ..uncertainty.budget import COVERAGE
@@ -30,12 +31,18 @@ class Allowance(NamedTuple):
 
     def __str__(self) -> str:
         if self.u is None:
-            return (
-                f"No value would suffice: with this input exact, U is still {self.floor:.3g}, above {self.target:.3g}."
+            return say(
+                "No value would suffice: with this input exact, U is still {floor:.3g}, above {target:.3g}.",
+                floor=self.floor,
+                target=self.target,
             )
         if self.u == math.inf:
-            return f"U stays within {self.target:.3g} whatever its uncertainty."
-        return f"For U of at most {self.target:.3g}, its standard uncertainty may be up to {self.u:.3g}."
+            return say("U stays within {target:.3g} whatever its uncertainty.", target=self.target)
+        return say(
+            "For U of at most {target:.3g}, its standard uncertainty may be up to {u:.3g}.",
+            target=self.target,
+            u=self.u,
+        )
 
 
 class Study:
@@ -99,7 +106,7 @@ class Study:
         identifier = self.subject.identifier(name)
         if identifier not in self.inputs:
             known = [each.removeprefix(self.subject.identifier("")) for each in self.inputs]
-            raise BadInput(f"no input '{name}'{suggestion(name, known)}")
+            raise BadInput(say("no input '{name}'{hint}", name=name, hint=suggestion(name, known)))
         return self.inputs[identifier]
 
     def _changed(self, name: str, change: Change) -> Scenario:
@@ -141,7 +148,7 @@ class Study:
     def with_runs(self, runs: int | None) -> "Study":
         """Assume this many runs with the same scatter; None for as many as were made."""
         if runs is not None and not 2 <= runs <= 1000:
-            raise ValueError(f"runs must be from 2 to 1000, not {runs}")
+            raise ValueError(say("runs must be from 2 to 1000, not {runs}", runs=runs))
         return Study(self.subject, self.scenario._replace(runs=runs))
 
     def sweep(self, name: str, values: Iterable[float], of: Literal["u", "value"] = "u") -> "pd.DataFrame":
@@ -149,7 +156,7 @@ class Study:
         import pandas as pd
 
         if of not in ("u", "value"):
-            raise ValueError(f"of must be 'u' or 'value', not {of!r}")
+            raise ValueError(say("of must be 'u' or 'value', not {of!r}", of=of))
         steps = [float(each) for each in values]
         budgets = [
             self.subject.budget(self._changed(name, Change(u=each) if of == "u" else Change(value=each)))
@@ -163,7 +170,7 @@ class Study:
         """The largest standard uncertainty that an input may have for U to meet `target`, by default the class's."""
         goal = self.evaluated.target if target is None else target
         if goal is None or not goal > 0:
-            raise ValueError("give a target U above zero; this result has no class that sets one")
+            raise ValueError(say("give a target U above zero; this result has no class that sets one"))
 
         def expanded(u: float) -> float:
             return self.subject.budget(self._changed(name, Change(u=u))).U
@@ -193,7 +200,7 @@ class Study:
 
     def _job(self) -> JobResult:
         if not isinstance(self.subject, JobResult):
-            raise ValueError("only a job's scenario can be saved")
+            raise ValueError(say("only a job's scenario can be saved"))
         return self.subject
 
     @property

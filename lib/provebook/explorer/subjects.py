@@ -10,6 +10,7 @@ import yaml
 from ..analysis.calculation import Calculation
 from ..authoring.templates import checked_name
 from ..basis.errors import BadInput, suggestion
+from ..basis.messages import say
 from ..jobs.loading import Verification, load, read_job_file
 from ..jobs.news import NEWS_FILE
 from ..jobs.overrides import apply_override
@@ -88,7 +89,7 @@ class JobResult:
         results = calculation.judge().results
         paths = [name for name, member in members(results) if "budget" in member]
         if not paths:
-            raise BadInput(f"{results['job']}: has no readings, and so no budget")
+            raise BadInput(say("{job}: has no readings, and so no budget", job=results["job"]))
         titles = {
             name: {code: Phrases(results | {"language": code}).result_name(name) for code in ("zh", "en")}
             for name in paths
@@ -100,7 +101,7 @@ class JobResult:
     def at(self, path: str) -> "JobResult":
         path = f"results.{path}" if f"results.{path}" in self.titles else path
         if path not in self.titles:
-            raise BadInput(f"no result '{path}' with a budget{suggestion(path, self.titles)}")
+            raise BadInput(say("no result '{path}' with a budget{hint}", path=path, hint=suggestion(path, self.titles)))
         return replace(self, path=path)
 
     def identifier(self, name: str) -> str:
@@ -148,7 +149,7 @@ class JobResult:
         root = workbook_of(Path.cwd()) if root == packaged() and not Path.cwd().is_relative_to(root) else root
         path = root / "params" / f"{checked_name(name)}.yaml"
         if path.exists() or (root / "outputs" / path.stem).exists():
-            raise BadInput(f"{path}: exists already, or has records; choose another name")
+            raise BadInput(say("{path}: exists already, or has records; choose another name", path=path))
         data = read_job_file(files).data
         for key, value in (self.verification.overrides | {"what_if": self.what_if_section(scenario)}).items():
             apply_override(data, key, value)
@@ -164,7 +165,12 @@ class JobResult:
             for place, content in files.contents.items()
             if place not in (files.job, LAB_FILE, NEWS_FILE) and trial.contents.get(place) != content
         ]:
-            raise BadInput(f"{changed[0]} has changed since, so a new job would be another scenario; use the overrides")
+            raise BadInput(
+                say(
+                    "{changed} has changed since, so a new job would be another scenario; use the overrides",
+                    changed=changed[0],
+                )
+            )
         path.parent.mkdir(exist_ok=True)
         with path.open("xb") as stream:
             stream.write(text.encode())

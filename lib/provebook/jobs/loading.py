@@ -4,26 +4,31 @@ import copy
 import json
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Protocol
 
 from pydantic import BaseModel
 
 from ..basis import limits
-from ..basis.errors import BadInput, quoted, suggestion
+from ..basis.errors import BadInput, nearest, quoted, suggestion
+from ..basis.messages import say
 from ..basis.releases import applies
 from ..results.reading import family_of
 from ..sheets.columns import TableSpec
-from ..sheets.tables import Table, read_table
+from ..sheets.tables import Table, read_table, table_in
 from ..sheets.text import folded
 from .equipment import names_record
+from .keyfile import KeyFile, Keys
 from .news import NEWS_FILE, News, read_news
 from .overrides import apply_override, as_typed
 from .quantities import Curve, Quantity
+from .record_form import FORM_ENDINGS, RecordForm, is_form, read_form
 from .register import date_in, read_register
 from .schema import Job, Laboratory
+from .set_up import with_set_up
 from .upstream import Upstream
 from .workbook import LAB_FILE, Files, StoredFiles, file_and_sheet
-from .yamlfile import Keys, YamlFile, read_yaml
+from .yamlfile import read_yaml
 
 
 class Schema(Protocol):
@@ -39,7 +44,7 @@ class Schema(Protocol):
 @dataclass
 class Verification:
     files: Files
-    file: YamlFile
+    file: KeyFile
     job: Job
     laboratory: Laboratory
     overrides: dict[str, Any]
@@ -60,7 +65,7 @@ class Verification:
         return f"{self.name}@{self.job.date}"
 
     def bad(self, reason: str, *keys: str) -> BadInput:
-        return BadInput(f"{self.file.where(*keys)}: {reason}")
+        return BadInput(self.file.problem(reason, *keys))
 
     def places_with(self, text: str) -> list[str]:
         """The keys and cells in which this text is written."""
@@ -69,15 +74,29 @@ class Verification:
         return keys + [cell for table in self.tables.values() for cell in table.cells_with(text)]
 
 
-def read_job_file(files: Files) -> YamlFile:
+def read_own_keys(files: Files) -> KeyFile:
+    """Of a YAML job or a record form."""
+    if files.job.casefold().endswith(FORM_ENDINGS):
+        return read_form(files.job, files.read(files.job))
     return read_yaml(files.job, files.read(files.job, limits.JOB_BYTES))
 
 
+def read_job_file(files: Files) -> KeyFile:
+    return with_set_up(files, read_own_keys(files))
+
+
 def load(files: Files, schemas: Mapping[str, Schema], overrides: Mapping[str, Any] | None = None) -> Verification:
-    file = read_job_file(files)
+    file = read_own_keys(files)
     if not isinstance(overrides or {}, Mapping):
-        raise BadInput(f"overrides: found {quoted(overrides)}, expected a mapping of dotted keys to values")
+        raise BadInput(
+            say("overrides: found {found}, expected a mapping of dotted keys to values", found=quoted(overrides))
+        )
+    if isinstance(file, RecordForm) and file.is_blank:
+        raise BadInput(f"{file.name}: {say('this form is not filled in yet')}")
     changes = as_typed(overrides or {})
+    if "set_up" in changes:
+        file.data["set_up"] = changes["set_up"]
+    file = with_set_up(files, file)
     for key in [key for key in changes if not key.startswith("equipment.") or key.endswith(".from")]:
         apply_override(file.data, key, changes[key])
     schema = _schema(file, schemas)
@@ -110,15 +129,22 @@ def quantities_in(value: object, key: str = "") -> Iterator[tuple[str, Quantity]
             yield from quantities_in(member, f"{key}.{name}" if key else name)
 
 
-def _schema(file: YamlFile, schemas: Mapping[str, Schema]) -> Schema:
+def _schema(file: KeyFile, schemas: Mapping[str, Schema]) -> Schema:
     written, version = file.data.get("procedure"), file.data.get("format")
     if isinstance(version, str) and version.isdecimal() and float(version) > 1:
-        raise BadInput(f"{file.where('format')}: found {quoted(version)}: this provebook reads format 1; update it")
+        raise BadInput(
+            file.problem(
+                say("found {found}: this provebook reads format 1; update it", found=quoted(version)), "format"
+            )
+        )
     if not isinstance(written, str) or folded(written) not in schemas:
-        stray = "" if written else suggestion("procedure", file.data).replace("did you mean", "is it misspelt as")
-        missing = f"is missing{stray}" if stray.endswith("?") else "is missing"
-        found = f"found {quoted(written)}" if written else missing
-        raise BadInput(*file.problems, f"{file.where('procedure')}: {found}{suggestion(str(written), schemas)}")
+        if written:
+            found = say("found {found}", found=quoted(written))
+        elif stray := nearest("procedure", file.data):
+            found = say("is missing; is it misspelt as '{stray}'?", stray=stray)
+        else:
+            found = say("is missing")
+        raise BadInput(*file.problems, file.problem(found + suggestion(str(written), schemas), "procedure"))
     file.data["procedure"] = folded(written)
     return schemas[folded(written)]
 
@@ -128,24 +154,30 @@ def _option_names(schema: Schema) -> list[str]:
     return list(options.key_names())
 
 
-def read_laboratory(files: Files) -> tuple[Laboratory, YamlFile]:
-    file = read_yaml(LAB_FILE, files.read(LAB_FILE, limits.JOB_BYTES)) if files.has(LAB_FILE) else YamlFile(LAB_FILE)
+def read_laboratory(files: Files) -> tuple[Laboratory, KeyFile]:
+    file = read_yaml(LAB_FILE, files.read(LAB_FILE, limits.JOB_BYTES)) if files.has(LAB_FILE) else KeyFile(LAB_FILE)
     return file.validated(Laboratory), file
 
 
-def _laboratory(files: Files, file: YamlFile, schema: Schema, schemas: Mapping[str, Schema]) -> Laboratory:
+def workbook_language(workbook: Path, asked: str | None) -> str:
+    """Of its documents and forms: as asked, or the default of lab.yaml."""
+    stated = read_laboratory(Files(workbook, ""))[0].options.get("language", "")
+    return asked or ("en" if str(stated).casefold().startswith(("en", "英")) else "zh")
+
+
+def _laboratory(files: Files, file: KeyFile, schema: Schema, schemas: Mapping[str, Schema]) -> Laboratory:
     """Read lab.yaml, and put its default options into the job."""
     (laboratory, lab_file), own = read_laboratory(files), _option_names(schema)
     for name in laboratory.options.keys() - own:
         known = sorted({option for each in schemas.values() for option in _option_names(each)})
         if name not in known:
-            raise BadInput(f"{lab_file.where('options', name)}: unknown key{suggestion(name, known)}")
+            raise BadInput(lab_file.problem(say("unknown key{hint}", hint=suggestion(name, known)), "options", name))
     stated = file.data.get("options") or {}
     if isinstance(stated, dict):
         defaults = {name: value for name, value in laboratory.options.items() if name in own}
         file.data["options"] = stated | {name: value for name, value in defaults.items() if stated.get(name) is None}
         lines = {keys[-1:]: line for keys, line in lab_file.lines.items()}
-        file.included["options",] = YamlFile(LAB_FILE, lines=lines)
+        file.included["options",] = KeyFile(LAB_FILE, lines=lines, text=lab_file.text)
     return laboratory
 
 
@@ -154,12 +186,14 @@ def _expand_equipment(verification: Verification) -> frozenset[Keys]:
     file, broken = verification.file, set()
     equipment = file.data.get("equipment")
     for identifier, entry in equipment.items() if isinstance(equipment, dict) else ():
+        standing = file.set_up.data.get("equipment") if file.set_up else None
+        if isinstance(standing, dict) and isinstance(standing.get(identifier), dict) and isinstance(entry, dict):
+            _note_replaced(verification, identifier, standing[identifier], entry)
         if isinstance(entry, dict) and isinstance(entry.get("from"), str):
             try:
                 entry.update(_inherited(verification, identifier, entry))
             except BadInput as error:
-                where = file.where("equipment", identifier, "from")
-                file.problems += [f"{where}: {problem}" for problem in error.problems]
+                file.problems += [file.problem(each, "equipment", identifier, "from") for each in error.problems]
                 broken.add(("equipment", identifier))
     return frozenset(broken)
 
@@ -181,12 +215,12 @@ def _inherited(verification: Verification, identifier: str, entry: dict[str, Any
         verification.registers[identifier] = (register.name, {key for key in loaded if entry.get(key) is None})
         source = loaded.pop("from", None)
         if source is not None and not (isinstance(source, str) and names_record(source)):
-            raise BadInput(f"{register.where('from')}: a register file may only be `from` a stored record")
+            raise BadInput(register.problem(say("a register file may only be `from` a stored record"), "from"))
         _note_replaced(verification, identifier, loaded, entry)
     if source:
         upstream = verification.standards[identifier] = Upstream.read(verification.files, source)
         if upstream.results["job"] == verification.name:
-            raise BadInput("a job cannot be its own standard")
+            raise BadInput(say("a job cannot be its own standard"))
         certified = upstream.entry(identifier, entry.get("bench", loaded.get("bench")))
         _note_replaced(verification, identifier, certified, loaded | entry)
         loaded = certified | loaded
@@ -195,39 +229,64 @@ def _inherited(verification: Verification, identifier: str, entry: dict[str, Any
 
 
 def _read_previous(verification: Verification) -> Iterator[str]:
-    job = verification.job
+    job, file = verification.job, verification.file
     for key, reference in job.previous_records().items():
-        where = verification.file.where(*key, "from")
         try:
             upstream = verification.previous[key] = Upstream.read(verification.files, reference)
         except BadInput as error:
-            yield from (f"{where}: {problem}" for problem in error.problems)
+            yield from (file.problem(each, *key, "from") for each in error.problems)
             continue
         results = upstream.results
         same_family = family_of(results["procedure"]) == family_of(job.procedure)
         if not same_family or folded(results["item"]["serial"]) != folded(job.item.serial):
-            found = f"a {results['procedure']} of {quoted(results['item']['serial'])}"
-            yield f"{where}: {reference} is {found}, not a verification of this item ({quoted(job.item.serial)})"
+            reason = say(
+                "{record} is a {procedure} of {found}, not a verification of this item ({serial})",
+                record=reference,
+                procedure=results["procedure"],
+                found=quoted(results["item"]["serial"]),
+                serial=quoted(job.item.serial),
+            )
+            yield file.problem(reason, *key, "from")
         elif results["date"] > job.date.isoformat() or results["job"] == verification.name:
-            yield f"{where}: {reference} ({results['date']}) is not an earlier verification; the next one is a new job"
+            reason = say(
+                "{record} ({date}) is not an earlier verification; the next one is a new job",
+                record=reference,
+                date=results["date"],
+            )
+            yield file.problem(reason, *key, "from")
+
+
+def _form_at(verification: Verification, path: str, sheet: str) -> RecordForm | None:
+    """The job's own, or the one whose readings a saved what-if names."""
+    if isinstance(verification.file, RecordForm) and path == verification.file.name:
+        return verification.file
+    content = verification.files.read(path)
+    return read_form(path, content) if not sheet and is_form(content) else None
 
 
 def _read_tables(verification: Verification, schema: Schema) -> Iterator[str]:
     specs, paths = schema.tables(verification.job), verification.job.table_paths()
-    rejected = verification.job.rejected
+    file, rejected = verification.file, verification.job.rejected
     for name in (each for each in rejected if each not in paths):
-        yield f"{verification.file.where('rejected', name)}: not a table of this job{suggestion(name, paths)}"
+        yield file.problem(say("not a table of this job{hint}", hint=suggestion(name, paths)), "rejected", name)
     for name, reference in paths.items():
         part, _, kind = name.rpartition("/")
-        where = verification.file.where(*(("benches", part) if part else ()), "tables", kind)
+        keys = ("benches", part, "tables", kind) if part else ("tables", kind)
         if kind not in specs:
-            yield f"{where}: not a table of this procedure{suggestion(kind, specs)}"
+            yield file.problem(say("not a table of this procedure{hint}", hint=suggestion(kind, specs)), *keys)
+            continue
+        path, sheet = file_and_sheet(reference)
+        try:
+            content, form = verification.files.read(path), _form_at(verification, path, sheet)
+        except BadInput as error:
+            yield from (file.problem(each, *keys) for each in error.problems)
             continue
         try:
-            others = [spec for spec in specs.values() if spec != specs[kind]]
-            path, sheet = file_and_sheet(reference)
-            content = verification.files.read(path)
-            verification.tables[name] = read_table(content, path, sheet, name, specs[kind], others, rejected.get(name))
+            if form and name in form.tables:
+                table = table_in(form.tables[name], name, specs[kind], rejected.get(name))
+            else:
+                others = [spec for spec in specs.values() if spec != specs[kind]]
+                table = read_table(content, path, sheet, name, specs[kind], others, rejected.get(name))
+            verification.tables[name] = table
         except BadInput as error:
-            missing = "no such file" in str(error)
-            yield from (f"{where}: {problem}" if missing else problem for problem in error.problems)
+            yield from error.problems

@@ -4,6 +4,7 @@ import json
 from typing import Literal, NamedTuple
 
 from ..basis.errors import BadInput
+from ..basis.messages import say
 
 NEWS_FILE = "provebook-standing.json"
 PREVIOUS = "(previous)"  # the subject of news about the last period's record
@@ -32,7 +33,7 @@ def read_news(content: bytes | None) -> list[News]:
     try:
         return [News(**each) for each in json.loads(content or b"[]")]
     except (ValueError, TypeError, RecursionError):
-        raise BadInput(f"inputs/{NEWS_FILE}: not the news of a record's standards") from None
+        raise BadInput(say("inputs/{news_file}: not the news of a record's standards", news_file=NEWS_FILE)) from None
 
 
 def written_news(news: list[News]) -> bytes:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..basis.errors import BadInput
+from ..basis.messages import say
 from .quantities import UNCERTAINTY_KEYS
 
 
@@ -38,7 +39,14 @@ def apply_override(data: dict[str, Any], dotted: str, value: Any) -> None:
         if isinstance(inner, str) and rest in ("value", *UNCERTAINTY_KEYS):
             inner = {"value": inner}
         if not isinstance(inner, dict | None):
-            raise BadInput(f"overrides: {dotted}: '{key}' is a single value, with no key '{rest}'")
+            raise BadInput(
+                say(
+                    "overrides: {dotted}: '{key}' is a single value, with no key '{rest}'",
+                    dotted=dotted,
+                    key=key,
+                    rest=rest,
+                )
+            )
         section[key] = section = dict(inner or {})
     if value is None:
         section.pop(key, None)

@@ -1,16 +1,47 @@
 """Quantities and uncertainties as a job states them."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from ..basis.errors import suggestion
+from ..basis.messages import say
 from ..sheets.plausible import Range, amount_and_unit
+from ..sheets.text import narrow
 from ..sheets.units import RELATIVE, convert
 from ..uncertainty.inputs import HALF_WIDTH, Linked, standard_uncertainty
 
 UNCERTAINTY_KEYS = ("u", "U", "k", "mpe", "dof", "distribution")
+
+
+_IN_A_LINE = re.compile(
+    r"(?P<value>.*?)[\s,;(]*(?:(?:MPE[\s:=]*)?(?:±|\+/-)(?P<mpe>.+?)|(?P<kind>[Uu])\s*=(?P<amount>.+?)"
+    r"(?:[\s,;(]+k\s*=(?P<k>[\s\d.]+))?)\)*"
+)
+
+
+def _with_unit(text: str, unit: str) -> str:
+    try:
+        return text if amount_and_unit(text)[1] else f"{text} {unit}".strip()
+    except ValueError:  # it is told of when it is read
+        return text
+
+
+def spelt_out(written: object, unit: str = "") -> Any:
+    """`254.5 mm ± 0.5` or `500 L, U = 0.03 %, k = 2` as keys; ± is a permissible error. A bare value is in `unit`."""
+    if not isinstance(written, str):
+        return written
+    found = _IN_A_LINE.fullmatch(narrow(written))
+    if not found:
+        return _with_unit(written, unit) if unit else written
+    keys = {}
+    if found["value"]:
+        keys["value"] = _with_unit(found["value"], unit)
+        unit = amount_and_unit(keys["value"])[1]
+    keys[found["kind"] or "mpe"] = _with_unit((found["amount"] or found["mpe"]).strip(), unit)
+    return keys | ({"k": found["k"].strip()} if found["k"] else {})
 
 
 def _bare(written: object, key: str) -> float:
@@ -18,7 +49,11 @@ def _bare(written: object, key: str) -> float:
         return math.inf
     amount, rest = amount_and_unit(written)
     if rest or not (1 <= amount <= 20 if key == "k" else amount >= 1):
-        raise ValueError(f"{key} must be a bare number of at least 1{' and at most 20' if key == 'k' else ''}")
+        raise ValueError(
+            say("k must be a bare number of at least 1 and at most 20")
+            if key == "k"
+            else say("dof must be a bare number of at least 1")
+        )
     return amount
 
 
@@ -26,9 +61,10 @@ def _check_keys(written: Mapping[str, Any], *further: str) -> None:
     known = (*further, *UNCERTAINTY_KEYS)
     for key in (each for each in written if each not in known):
         if key[:1].isdigit():
-            raise ValueError("a comma ends a value inside { }; use a decimal point and no thousands separator")
+            raise ValueError(say("a comma ends a value inside {{ }}; use a decimal point and no thousands separator"))
         raise ValueError(
-            f"unknown key '{key}'" + ("; put a space after the colon" if ":" in key else suggestion(key, known))
+            say("unknown key '{key}'", key=key)
+            + (say("; put a space after the colon") if ":" in key else suggestion(key, known))
         )
 
 
@@ -44,12 +80,15 @@ class Uncertainty:
 
     @classmethod
     def read(cls, written: object) -> "Uncertainty":
+        written = spelt_out(written)
         if not isinstance(written, Mapping):
-            raise ValueError("expected an uncertainty such as {mpe: 0.1 °C}, {u: 5 ppm} or {U: 0.03 %, k: 2}")
+            raise ValueError(
+                say("expected an uncertainty such as {{mpe: 0.1 °C}}, {{u: 5 ppm}} or {{U: 0.03 %, k: 2}}")
+            )
         _check_keys(written)
         given = {key: amount_and_unit(written[key]) for key in ("u", "U", "mpe") if key in written}
         if not given:
-            raise ValueError("expected one of u, U with k, and mpe")
+            raise ValueError(say("expected one of u, U with k, and mpe"))
         amounts = {key: given[key][0] if key in given else None for key in ("u", "U", "mpe")}
         k = _bare(written["k"], "k") if "k" in written else None
         shape = str(written["distribution"]).casefold() if "distribution" in written else None
@@ -87,10 +126,12 @@ class Quantity:
         """With no range, the quantity keeps the unit it was written in."""
         if isinstance(written, Quantity):
             return written
+        if isinstance(written, str) and not written.lstrip().startswith("±"):  # ±0.1 % alone is a limit's own value
+            written = spelt_out(written)
         stated = dict(written) if isinstance(written, Mapping) else {"value": written}
         _check_keys(stated, "value")
         if "value" not in stated:
-            raise ValueError("expected a quantity such as 304.8 mm or {value: 304.8 mm, mpe: 0.5 mm}")
+            raise ValueError(say("expected a quantity such as 304.8 mm or {{value: 304.8 mm, mpe: 0.5 mm}}"))
         text = stated.pop("value")
         value, unit = (plausible.read(text), plausible.unit) if plausible else amount_and_unit(text)
         if not stated:
@@ -102,7 +143,7 @@ class Quantity:
         else:
             u = uncertainty.at(value, unit)
         if plausible and u > plausible.high - plausible.low:
-            raise ValueError("the uncertainty is wider than the whole plausible range; check its unit")
+            raise ValueError(say("the uncertainty is wider than the whole plausible range; check its unit"))
         return cls(value, unit, u, uncertainty.distribution, uncertainty.dof, uncertainty.limit_factor)
 
 
@@ -124,14 +165,14 @@ class Curve:
         else:
             return cls([Quantity.read(written, plausible)], [])
         if not pairs:
-            raise ValueError("expected a value, or a list of points")
+            raise ValueError(say("expected a value, or a list of points"))
         return cls([Quantity.read(value, plausible) for _, value in pairs], [amount_and_unit(at) for at, _ in pairs])
 
     def points(self, unit: str) -> list[tuple[float, Quantity]]:
         """In rising order of the reading or flow, which is converted to `unit`."""
         places = [convert(amount, written, unit) for amount, written in self.at] or [0.0]
         if len(set(places)) < len(places):
-            raise ValueError("two points of the list are at the same place")
+            raise ValueError(say("two points of the list are at the same place"))
         return sorted(zip(places, self.values, strict=True), key=lambda point: point[0])
 
 
@@ -147,4 +188,6 @@ def _point(written: object) -> tuple[Any, Any]:
             name = next((key for key in ("correction", "k_factor") if key in rest), "value")
             value = rest.pop(name, None)
             return at, {"value": value, **rest} if rest else value
-    raise ValueError("expected points such as {reading: 20 °C, correction: 0.02 °C} or {flow: 60 L/min, k_factor: …}")
+    raise ValueError(
+        say("expected points such as {{reading: 20 °C, correction: 0.02 °C}} or {{flow: 60 L/min, k_factor: …}}")
+    )

@@ -6,10 +6,12 @@ from typing import Any
 
 from ..basis import limits
 from ..basis.errors import BadInput, quoted
+from ..basis.messages import say
 from ..sheets.text import folded
 from .fields import read_date
+from .keyfile import KeyFile, Keys
 from .workbook import Files, normalised
-from .yamlfile import Keys, YamlFile, read_yaml
+from .yamlfile import read_yaml
 
 _OF_ONE_CERTIFICATE = ("certificate", "calibrated", "valid_until", "correction", "from")
 _CALIBRATED = ("correction", "error", "volume", "k_factor", "mark", "neck_factor")
@@ -22,44 +24,50 @@ def date_in(keys: dict[str, Any], name: str) -> datetime.date | None:
     return None
 
 
-def _dates(register: YamlFile) -> list[datetime.date]:
+def _dates(register: KeyFile) -> list[datetime.date]:
     """The day of each of its calibrations."""
     listed, dates = register.data["calibrations"], []
     if not isinstance(listed, list) or not listed or not all(isinstance(each, dict) for each in listed):
-        raise BadInput(f"{register.where('calibrations')}: expected a list, each member starting with `- calibrated:`")
+        raise BadInput(
+            register.problem(say("expected a list, each member starting with `- calibrated:`"), "calibrations")
+        )
     if stray := [key for key in _OF_ONE_CERTIFICATE if register.data.get(key) is not None]:
-        raise BadInput(f"{register.where(stray[0])}: belongs to one calibration; move it into `calibrations`")
+        raise BadInput(register.problem(say("belongs to one calibration; move it into `calibrations`"), stray[0]))
     certificates = [folded(str(each.get("certificate") or "")) for each in listed]
     for index, calibration in enumerate(listed):
-        where, written = register.where("calibrations", index, "calibrated"), calibration.get("calibrated")
+        keys, written = ("calibrations", index, "calibrated"), calibration.get("calibrated")
         try:
             dates.append(read_date(written))
         except ValueError as error:
-            reason = f"found {quoted(written)}: {error}" if written else "is required: the day of this calibration"
-            raise BadInput(f"{where}: {reason}") from None
+            reason = (
+                say("found {found}: {error}", found=quoted(written), error=error)
+                if written
+                else say("is required: the day of this calibration")
+            )
+            raise BadInput(register.problem(reason, *keys)) from None
         if dates[-1] in dates[:-1]:
-            raise BadInput(f"{where}: another calibration of the list has the same day")
+            raise BadInput(register.problem(say("another calibration of the list has the same day"), *keys))
         if certificates[index] and certificates[index] in certificates[:index]:
-            where = register.where("calibrations", index, "certificate")
-            raise BadInput(f"{where}: another calibration of the list has the same certificate")
+            keys = ("calibrations", index, "certificate")
+            raise BadInput(register.problem(say("another calibration of the list has the same certificate"), *keys))
     return dates
 
 
-def in_force(register: YamlFile, day: datetime.date | None) -> YamlFile:
+def in_force(register: KeyFile, day: datetime.date | None) -> KeyFile:
     """The entry with the keys of its last calibration up to that day. If all are later, the rules refuse the first."""
     shared = {key: value for key, value in register.data.items() if key != "calibrations" and value is not None}
     if register.data.get("calibrations") is None:
-        return YamlFile(register.name, shared, register.lines, register.problems)
+        return KeyFile(register.name, shared, register.lines, register.problems, register.text)
     dates = _dates(register)
     index = dates.index(max((each for each in dates if day is None or each <= day), default=min(dates)))
     own = {key: value for key, value in register.data["calibrations"][index].items() if value is not None}
     lines: dict[Keys, int] = {
         keys[2:]: line for keys, line in register.lines.items() if keys[:2] == ("calibrations", index)
     }
-    return YamlFile(register.name, shared | own, register.lines | lines, register.problems)
+    return KeyFile(register.name, shared | own, register.lines | lines, register.problems, register.text)
 
 
-def read_register(files: Files, source: str, day: datetime.date | None) -> YamlFile:
+def read_register(files: Files, source: str, day: datetime.date | None) -> KeyFile:
     return in_force(read_yaml(normalised(source), files.read(source, limits.JOB_BYTES)), day)
 
 

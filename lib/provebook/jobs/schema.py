@@ -1,15 +1,18 @@
 """The keys that every job has. Each regulation adds its own."""
 
+import re
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from ..basis.messages import say
 from ..sheets.plausible import Range
+from ..sheets.text import read_text
 from ..uncertainty.inputs import DISTRIBUTIONS
 from ..uncertainty.montecarlo import FEWEST_TRIALS, MOST_TRIALS
 from . import ranges
 from .equipment import Entry
-from .fields import Check, Date, Error, Flag, Language, Reason, Section, Text, choice, exact, quantity, whole
+from .fields import Check, Date, Error, Flag, Language, Reader, Reason, Section, Text, choice, exact, quantity, whole
 from .liquid import Liquid
 from .quantities import Quantity
 
@@ -128,7 +131,13 @@ class Job(Section):
     @model_validator(mode="after")
     def _issued_after_test(self) -> Self:
         if self.record.issued and self.record.issued < self.date:
-            raise ValueError(f"record.issued ({self.record.issued}) is before the day of the test ({self.date})")
+            raise ValueError(
+                say(
+                    "record.issued ({issued}) is before the day of the test ({date})",
+                    issued=self.record.issued,
+                    date=self.date,
+                )
+            )
         return self
 
     def table_paths(self) -> dict[str, str]:
@@ -138,6 +147,22 @@ class Job(Section):
     def previous_records(self) -> dict[tuple[str, ...], str]:
         """The keys of each `previous` → the stored record that it names."""
         return {("previous",): self.previous.source} if self.previous and self.previous.source else {}
+
+
+def _number_pattern(written: object) -> str:
+    text = read_text(written)
+    if len(re.findall(r"\{n+\}", text)) != 1 or re.search("[{}]", re.sub(r"\{(n+|year)\}", "", text)):
+        raise ValueError(say("expected a pattern such as JD{{year}}-{{nnnn}}, with an n for each digit of the count"))
+    return text
+
+
+class Numbers(Section):
+    """`{year}` is this year, and `{nnnn}` counts in four digits."""
+
+    record: Annotated[str, Reader(_number_pattern, "pattern")] | None = None
+    """From which `new` takes a form's record number, such as `JL{year}-{nnnn}`."""
+    certificate: Annotated[str, Reader(_number_pattern, "pattern")] | None = None
+    """Likewise."""
 
 
 class Laboratory(Section):
@@ -153,6 +178,7 @@ class Laboratory(Section):
     phone: Text | None = None
     country: Text = "CN"
     """ISO 3166 code, for the digital certificate."""
+    numbers: Numbers = Field(default_factory=Numbers)
     options: dict[Text, Any] = {}
     """Defaults for the `options` of every job whose procedure has them."""
 

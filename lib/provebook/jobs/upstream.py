@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..basis.errors import BadInput, suggestion
+from ..basis.messages import say
 from ..results.content import ChainLink, Results, StoredInput
 from ..results.reading import bench_details, certified_on, document_number, replaced_document
 from ..uncertainty.inputs import Input, Linked
@@ -55,10 +56,10 @@ class Upstream:
         try:
             upstream = cls(place.removesuffix("/results.json"), sha256(content), json.loads(content))
             if upstream.results["format"] != 1:
-                raise BadInput(f"{place}: was stored in a later format; update provebook")
+                raise BadInput(say("{place}: was stored in a later format; update provebook", place=place))
             upstream.summary()
         except (ValueError, KeyError, TypeError, RecursionError):
-            raise BadInput(f"{place}: not the results of a provebook record") from None
+            raise BadInput(say("{place}: not the results of a provebook record", place=place)) from None
         return upstream
 
     @property
@@ -104,7 +105,11 @@ class Upstream:
         results, certified = self.results, self.results["certified"]
         if not certified["type"]:
             raise BadInput(
-                f"{self.record}: a {results['procedure']} record certifies nothing that serves as a standard"
+                say(
+                    "{record}: a {procedure} record certifies nothing that serves as a standard",
+                    record=self.record,
+                    procedure=results["procedure"],
+                )
             )
         entry: dict[str, Any] = {key: results["item"].get(key) for key in ("serial", "name", "model", "maker")}
         entry |= {"type": certified["type"], "class": results["class"], "valid_until": results["valid_until"]}
@@ -112,7 +117,14 @@ class Upstream:
         if certified["type"] == "rig":
             benches = results.get("benches", {})
             if isinstance(bench, str) and self.certified and bench not in benches:
-                raise BadInput(f"{self.record}: has no bench '{bench}'{suggestion(bench, benches)}")
+                raise BadInput(
+                    say(
+                        "{record}: has no bench '{bench}'{hint}",
+                        record=self.record,
+                        bench=bench,
+                        hint=suggestion(bench, benches),
+                    )
+                )
             details = bench_details(results, str(bench))
             return entry | {"class": details["class"] if details else None}
         quantities = {name: self.quantity(name, identifier) for name in certified["quantities"]}

@@ -4,13 +4,13 @@ import hashlib
 import json
 import posixpath
 import re
-from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import cast
 
 from ..basis import limits
 from ..basis.errors import BadInput, nearest
+from ..basis.messages import say
 from ..results.content import Supersedes
 
 MANIFEST, LAB_FILE = "provebook-inputs.json", "lab.yaml"
@@ -27,26 +27,6 @@ def workbook_of(path: Path) -> Path:
     folder = Path(posixpath.normpath(folder.as_posix()))
     holders = (each for each in (folder, *folder.parents) if (each / "params").is_dir() or (each / MANIFEST).is_file())
     return next(holders, folder)
-
-
-def job_files(targets: Iterable[Path]) -> tuple[list[Path], list[str]]:
-    """The job files, and a message for each target that has none."""
-    found: dict[Path, Path] = {}
-    problems = []
-    for target in targets:
-        folder = target / "params" if (target / "params").is_dir() else target
-        inside = sorted(folder.rglob("*")) if folder.is_dir() else []
-        jobs = [each for each in inside if each.suffix.casefold() in (".yaml", ".yml") and each.name != LAB_FILE]
-        jobs = [
-            each
-            for each in jobs
-            if not any(part[0] in ".~" or part in ("outputs", "data") for part in each.relative_to(folder).parts)
-        ]
-        if target.is_dir() and not jobs:
-            problems.append(f"{target}: has no job files (*.yaml)")
-        for job in jobs if target.is_dir() else [target]:
-            found.setdefault(job.resolve(), job)
-    return list(found.values()), problems
 
 
 def packaged() -> Path:
@@ -96,12 +76,17 @@ def read_limited(path: Path, name: str, limit: int = limits.FILE_BYTES) -> bytes
     try:
         if not path.is_file():
             close = path.parent.is_dir() and nearest(path.name, (each.name for each in path.parent.iterdir()))
-            raise BadInput(f"{name}: no such file" + (f"; did you mean '{close}'?" if close else ""))
+            raise BadInput(
+                say("{name}: no such file", name=name)
+                + (say("; did you mean '{close}'?", close=close) if close else "")
+            )
         if path.stat().st_size > limit:
-            raise BadInput(f"{name}: the file is over the size limit of {limit / 1e6:g} MB")
+            raise BadInput(say("{name}: the file is over the size limit of {limit:g} MB", name=name, limit=limit / 1e6))
         return path.read_bytes()
     except (OSError, ValueError) as error:
-        raise BadInput(f"{name}: cannot be read: {getattr(error, 'strerror', error)}") from None
+        raise BadInput(
+            say("{name}: cannot be read: {cause}", name=name, cause=getattr(error, "strerror", error))
+        ) from None
 
 
 class Files:
@@ -139,12 +124,16 @@ class Files:
             if stored := revisions(folder):
                 path = f"{reference}/{_newest_test(stored).name}"
             elif not (folder / SUMS).exists() and not (folder / "results.json").exists():
-                raise BadInput(f"{reference}: no such stored record; run the job that makes it first")
+                raise BadInput(
+                    say("{reference}: no such stored record; run the job that makes it first", reference=reference)
+                )
             content = read_limited(self.root / path / "results.json", f"{path}/results.json")
             sums = self.root / path / SUMS
             copied = any((each / MANIFEST).is_file() for each in folder.parents)
             if not copied and f"{sha256(content)}  results.json".encode() not in read_limited(sums, f"{path}/{SUMS}"):
-                raise BadInput(f"{path}/results.json: does not match its checksum, so the record is damaged")
+                raise BadInput(
+                    say("{path}/results.json: does not match its checksum, so the record is damaged", path=path)
+                )
             self.keep(reference, f"{path}/results.json", content)
             self.found_at[self.places[reference].removesuffix("/results.json")] = self.root / path
         return self.places[reference], self.contents[self.places[reference]]
@@ -172,13 +161,13 @@ class StoredFiles(Files):
             self._stored = {str(key): str(place) for key, place in manifest["files"].items()}
             self.supersedes = cast(Supersedes, dict(manifest["supersedes"])) if manifest["supersedes"] else None
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
-            raise BadInput(f"inputs/{MANIFEST}: not a manifest of a record's inputs") from None
+            raise BadInput(say("inputs/{manifest}: not a manifest of a record's inputs", manifest=MANIFEST)) from None
 
     def _inside(self, place: str, limit: int) -> bytes:
         path = self.root / place
         steps = (path, *path.parents[: len(Path(place).parts)])
         if leaves_folder(place) or "\0" in place or any(step.is_symlink() for step in steps):
-            raise BadInput(f"{place}: points outside the record, and is not read")
+            raise BadInput(say("{place}: points outside the record, and is not read", place=place))
         return read_limited(path, f"inputs/{place}", limit)
 
     def references(self) -> list[str]:
@@ -190,7 +179,7 @@ class StoredFiles(Files):
     def read(self, reference: str, limit: int = limits.FILE_BYTES) -> bytes:
         reference = normalised(reference)
         if reference not in self._stored:
-            raise BadInput(f"{reference}: not among the record's own inputs, and is not read")
+            raise BadInput(say("{reference}: not among the record's own inputs, and is not read", reference=reference))
         place = self.places[reference] = self._stored[reference]
         if place not in self.contents:
             self.contents[place] = self._inside(place, limit)
@@ -207,7 +196,7 @@ def files_for(path: Path) -> Files:
     if path.is_dir():
         record = _newest_test(revisions(path) or [path])
         if not (record / "inputs").is_dir():
-            raise BadInput(f"{path}: expected a job file or a stored record, but this folder is neither")
+            raise BadInput(say("{path}: expected a job file or a stored record, but this folder is neither", path=path))
         return StoredFiles(record / "inputs")
     root = workbook_of(path)
     job = Path(posixpath.normpath(path.absolute().as_posix())).relative_to(root).as_posix()

@@ -7,11 +7,13 @@ from itertools import islice
 from typing import Any
 
 from ..basis.errors import BadInput
+from ..basis.messages import say
 from ..jobs.equipment import names_record
 from ..jobs.fingerprints import fingerprints
-from ..jobs.loading import Schema, Verification, load, read_job_file
+from ..jobs.loading import Schema, Verification, load, read_own_keys
 from ..jobs.news import NEWS_FILE, News, written_news
 from ..jobs.register import date_in, read_register, same_calibration
+from ..jobs.set_up import has_moved_on, path_of, read_set_up
 from ..jobs.upstream import Upstream
 from ..jobs.workbook import LAB_FILE, Files, StoredFiles
 from ..sheets.text import folded
@@ -36,29 +38,44 @@ def _stands_in(files: Files, source: str, used: dict[str, Any], day: datetime.da
     return same_calibration(used, found, day) or (by_date and calibrated is not None and calibrated <= day)
 
 
-def keep_calibrations(files: Files, ledger: Ledger, by_date: bool = False) -> list[str]:
-    """Where the register has gone on to another calibration, keep the stored record's copy. Returns those files.
+def _set_up_serves(files: Files, stored: StoredFiles, name: str, day: datetime.date, issued: bool, asked: bool) -> bool:
+    """Whether the set-up as it is now may serve the test. It holds today's liquid, so it amends nothing unasked."""
+    trial = Files(files.root, files.job)
+    if not trial.has(path_of(name)) or (issued and not asked):
+        return False
+    with suppress(BadInput):  # it is told of when the job is loaded
+        return (asked and not issued) or not has_moved_on(read_set_up(stored, name), read_set_up(trial, name), day)
+    return True
+
+
+def keep_calibrations(files: Files, ledger: Ledger, by_date: bool = False, by_name: bool = False) -> list[str]:
+    """Where the register or the set-up has moved on, keep the stored record's copy. Returns those files.
 
     With `by_date`, and while nothing has been issued, a calibration dated on or before the test takes its place.
+    With `by_name`, this very job is to be issued again, and takes a set-up that has been mended.
     """
     test = last_test(ledger, files.name)
     if test is None:
         return []
-    job, issued = read_job_file(files).data, any(each.issued for each in ledger.of_job(files.name))
+    job, issued = read_own_keys(files).data, any(each.issued for each in ledger.of_job(files.name))
     day, item = date_in(job, "date"), job.get("item")
     same_item = isinstance(item, dict) and folded(str(item.get("serial"))) == folded(test.serial)
     if day is None or not (day.isoformat() == test.date or (issued and same_item)):
         return []
-    copies = {}
+    copies, standing, name = {}, [], job.get("set_up")
     with suppress(BadInput):  # `run` refuses a record that is lost
         stored = StoredFiles(ledger.folder / test.record / "inputs")
         for source in stored.references():
-            if not names_record(source) and source not in (stored.job, LAB_FILE):
+            if isinstance(name, str) and source == path_of(name):
+                if not _set_up_serves(files, stored, name, day, issued, by_name):
+                    files.kept[source] = source, stored.read(source)
+                    standing.append(source)
+            elif not names_record(source) and source not in (stored.job, LAB_FILE):
                 used = read_register(stored, source, datetime.date.fromisoformat(test.date))
                 copies[source] = used.data, stored.read(source)
     kept = [name for name, (used, _) in copies.items() if not _stands_in(files, name, used, day, by_date or not issued)]
     files.kept |= {source: (source, copies[source][1]) for source in kept}
-    return kept
+    return [*standing, *kept]
 
 
 def _ledger_of(verification: Verification, upstream: Upstream, own: Ledger) -> Ledger:
@@ -74,7 +91,7 @@ def _entry(upstream: Upstream) -> Entry:
     try:
         return entry_of(upstream.results, upstream.digest)
     except UNREADABLE:
-        raise BadInput(f"{upstream.record}: not the results of a provebook record") from None
+        raise BadInput(say("{record}: not the results of a provebook record", record=upstream.record)) from None
 
 
 def _news(verification: Verification, own: Ledger) -> Iterator[News]:

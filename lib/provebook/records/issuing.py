@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 
 from ..analysis.calculation import judged
 from ..basis.errors import BadInput
+from ..basis.messages import say, user_language
 from ..basis.releases import as_released
 from ..jobs.loading import Verification, load, read_job_file
 from ..jobs.news import NEWS_FILE, News
@@ -119,20 +120,27 @@ def _since(now: Verification, stored: _Stored, ledger: Ledger, kept: list[str]) 
             if read_environment(stored.folder).get("notebook") != notebook_digest(
                 find_notebook(now.job.procedure, now.files.root)
             ):
-                yield "the notebook was edited"
+                yield say("the notebook was edited")
     laboratory = now.files.root / LAB_FILE
     if (sha256(laboratory.read_bytes()) if laboratory.is_file() else None) != stored.results["files"].get(LAB_FILE):
-        yield f"{LAB_FILE} changed"
+        yield say("{lab_file} changed", lab_file=LAB_FILE)
     for source in (each for each in kept if each in now.files.places):
-        yield f"{Path(source).stem} no longer has the calibration that the test used"
+        if not now.file.set_up or source != now.file.set_up.name:
+            yield say("{stem} no longer has the calibration that the test used", stem=Path(source).stem)
+        elif not (path := now.files.root / source).is_file() or path.read_bytes() != now.files.read(source):
+            yield say("the set-up {name} has changed; the test keeps it as it was", name=path.stem)
     for place, checksum in _checksums(now.files).items():
         if checksum != stored.results["files"].get(place):
             record = place.removesuffix("/results.json")
-            yield f"{place} was written anew, to the same effect" if record == place else f"{record} amends no value"
+            yield (
+                say("{place} was written anew, to the same effect", place=place)
+                if record == place
+                else say("{record} amends no value", record=record)
+            )
     for each in against_standing(gather_news(now, ledger), now.job.date) if stored.entry.issued else ():
-        yield _ENGLISH.finding(each.stored()).rstrip(".")
+        yield Language(user_language()).finding(each.stored()).rstrip(".。")
     if damage := check_sums(stored.folder):
-        yield f"the record is DAMAGED ({damage[0][1]}); restore it from a backup"
+        yield say("the record is DAMAGED ({damage}); restore it from a backup", damage=damage[0][1])
 
 
 def _is_cleared(now: Verification, stored: _Stored, ledger: Ledger) -> bool:
@@ -147,42 +155,76 @@ def _is_cleared(now: Verification, stored: _Stored, ledger: Ledger) -> bool:
 def _refuse_misfiled(files: Files, ledger: Ledger, test: Entry | None) -> None:
     if strays := [each for each in ledger.strays if each.rpartition("/")[0].casefold() == files.name.casefold()]:
         raise BadInput(
-            f"{files.job}: outputs/{strays[0]} is damaged, or was not stored under that name; "
-            "`provebook audit outputs` says which, and nothing is stored beside it until it is put right"
+            say(
+                "{job}: outputs/{strays} is damaged, or was not stored under that name; `provebook audit "
+                "outputs` says which, and nothing is stored beside it until it is put right",
+                job=files.job,
+                strays=strays[0],
+            )
         )
     if test and not test.what_if and read_job_file(files).data.get("what_if") is not None:
         raise BadInput(
-            f"{read_job_file(files).where('what_if')}: this job has the record outputs/{test.record}, which a what-if "
-            "must not replace; save the scenario under another name"
+            say(
+                "{where}: this job has the record outputs/{record}, which a what-if must not replace; save "
+                "the scenario under another name",
+                where=read_job_file(files).where("what_if"),
+                record=test.record,
+            )
         )
 
 
 def _refuse_namesake(files: Files, stored: _Stored) -> None:
     """A job of the same name in another folder is another verification, and must not supersede this one."""
     if (other := stored.files.job) != files.job and files.has(other):
-        raise BadInput(f"{files.job}: outputs/{stored.entry.job} is the record of {other}; rename one of the two")
+        raise BadInput(
+            say(
+                "{job}: outputs/{name} is the record of {other}; rename one of the two",
+                job=files.job,
+                name=stored.entry.job,
+                other=other,
+            )
+        )
 
 
 def _refuse_another_verification(now: Verification, issued: Entry, then: Verification | None) -> None:
-    job, advice = now.job, "copy the job to a new name, or give the reason for correcting it in record.amendment"
+    job, advice = now.job, say("copy the job to a new name, or give the reason for correcting it in record.amendment")
     if folded(job.item.serial) != folded(issued.serial):
-        reason = f"found '{job.item.serial}', but outputs/{issued.record} was issued for '{issued.serial}'"
+        reason = say(
+            "found '{serial}', but outputs/{record} was issued for '{issued}'",
+            serial=job.item.serial,
+            record=issued.record,
+            issued=issued.serial,
+        )
         raise now.bad(f"{reason}; {advice}", "item", "serial")
     other = {
-        "date": job.date.isoformat() != issued.date,
-        "readings": then is not None and any(changes.in_the_readings(_ENGLISH, then, now)),
-        "certificate number": issued.certificate not in ("", job.record.certificate),
+        say("date"): job.date.isoformat() != issued.date,
+        say("readings"): then is not None and any(changes.in_the_readings(_ENGLISH, then, now)),
+        say("certificate number"): issued.certificate not in ("", job.record.certificate),
     }
     if sum(other.values()) > 1:
-        named = " and ".join(name for name, differs in other.items() if differs)
-        raise now.bad(f"the {named} are not those of outputs/{issued.record}, as in a new test; {advice}")
+        named = say(" and ").join(name for name, differs in other.items() if differs)
+        raise now.bad(
+            say(
+                "the {named} are not those of outputs/{record}, as in a new test; {advice}",
+                named=named,
+                record=issued.record,
+                advice=advice,
+            )
+        )
 
 
 def _refuse_future(now: Verification, results: Results) -> None:
     job, today = now.job, datetime.date.today()
     for keys, day in ((("date",), job.date), (("record", "issued"), job.record.issued)):
         if day and day > today and results["document"] != "none" and not job.record.specimen:
-            raise now.bad(f"found {day}, which is after today, {today}; nothing is issued ahead of its day", *keys)
+            raise now.bad(
+                say(
+                    "found {day}, which is after today, {today}; nothing is issued ahead of its day",
+                    day=day,
+                    today=today,
+                ),
+                *keys,
+            )
 
 
 def _unique_number(ledger: Ledger, typed: str) -> str:
@@ -214,13 +256,17 @@ def _revision(now: Verification, ledger: Ledger, issued: Entry | None, explained
 def decide(files: Files, ledger: Ledger, reissue: Reissue) -> Unchanged | Due:
     test = last_test(ledger, files.name)
     _refuse_misfiled(files, ledger, test)
-    kept = keep_calibrations(files, ledger, by_date=bool(reissue))
+    kept = keep_calibrations(files, ledger, by_date=bool(reissue), by_name=reissue == "this job")
     issued = next((each for each in reversed(ledger.of_job(files.name)) if each.issued), None)
     stored = _stored(ledger, test) if test else None
     if test and issued and not stored and not reissue:
         raise BadInput(
-            f"{files.job}: its record outputs/{test.record} is missing or damaged; restore it from a backup, "
-            "or use --reissue to replace it"
+            say(
+                "{job}: its record outputs/{record} is missing or damaged; restore it from a backup, or use "
+                "--reissue to replace it",
+                job=files.job,
+                record=test.record,
+            )
         )
     if stored:
         _refuse_namesake(files, stored)
@@ -236,8 +282,8 @@ def decide(files: Files, ledger: Ledger, reissue: Reissue) -> Unchanged | Due:
         _refuse_another_verification(now, issued, original.verification() if original else None)
     withdrawal = ledger.withdrawals.get(issued.record) if issued else None
     if withdrawal and stored and (withdrawal.since or not (explained or reissue == "this job")):
-        way = "a withdrawal for error first" if withdrawal.since else "a reason in record.amendment"
-        return Unchanged(stored.entry, stored.results, [f"nothing is issued in its place without {way}"])
+        way = say("a withdrawal for error first") if withdrawal.since else say("a reason in record.amendment")
+        return Unchanged(stored.entry, stored.results, [say("nothing is issued in its place without {way}", way=way)])
     if test:
         files.supersedes = _revision(now, ledger, issued, explained)
     results = judged(now)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from uncertainties import UFloat
 
+from ..basis.messages import say
 from .inputs import Input, Linked
 from .number import Number, nominal
 from .rounding import round_result
@@ -39,7 +40,9 @@ def student_t(dof: float, coverage: float = COVERAGE) -> float:
     from scipy.special import stdtrit  # slow to import, and not needed for u
 
     if not 0.5 <= coverage < 1:
-        raise ValueError(f"a coverage probability must be from 0.5 to below 1, such as 0.99, not {coverage}")
+        raise ValueError(
+            say("a coverage probability must be from 0.5 to below 1, such as 0.99, not {coverage}", coverage=coverage)
+        )
     return float(stdtrit(dof, (1 + coverage) / 2))
 
 
@@ -65,7 +68,7 @@ class Budget:
     def __init__(self, number: Number, unit: str = "") -> None:
         self.value, self.unit = nominal(number), unit
         if not math.isfinite(self.value):
-            raise ValueError(f"the model gives {self.value} at the inputs' estimates")
+            raise ValueError(say("the model gives {value} at the inputs' estimates", value=self.value))
         slopes: dict[Input, float] = defaultdict(float)  # a copy of a variable is still the same input
         self._links: list[tuple[Linked, float]] = []
         for variable, slope in number.derivatives.items() if isinstance(number, UFloat) else ():
@@ -80,8 +83,11 @@ class Budget:
         if not all(map(math.isfinite, slopes.values())):
             names = ", ".join(each.input.id for each in self.stated_components() if not math.isfinite(each.sensitivity))
             raise NoDerivative(
-                f"the model has no derivative by {names} at the estimates, as a square root has none at zero; "
-                "first order cannot give its uncertainty, but Monte Carlo can"
+                say(
+                    "the model has no derivative by {names} at the estimates, as a square root has none at zero; "
+                    "first order cannot give its uncertainty, but Monte Carlo can",
+                    names=names,
+                )
             )
         self.components.sort(key=lambda each: (-abs(each.contribution), each.input.id))
         self.u = math.hypot(*(each.contribution for each in self.components))
@@ -150,7 +156,7 @@ class Budget:
             groups = [(name, math.sqrt(abs(part)), self.share(part)) for name, part in self.by_instrument()]
             return pd.DataFrame(groups, columns=["instrument", "contribution", "share"]).set_index("instrument")
         if by != "input":
-            raise ValueError(f"by must be 'input' or 'instrument', not {by!r}")
+            raise ValueError(say("by must be 'input' or 'instrument', not {by!r}", by=by))
         listed = self.stated_components()
         rows: list[dict[str, object]] = [
             {"input": each.id, **each._asdict(), "sensitivity": slope, "contribution": abs(part)}

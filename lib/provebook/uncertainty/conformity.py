@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+from ..basis.messages import say
+
 
 class Conformity(NamedTuple):
     probability: float  # that the true value lies within the limits
@@ -21,11 +23,11 @@ def conformity(
     from scipy.special import stdtr
 
     if not u > 0:
-        raise ValueError("conformity needs an uncertainty above zero")
+        raise ValueError(say("conformity needs an uncertainty above zero"))
     low, high = -math.inf if lower is None else lower, math.inf if upper is None else upper
     finite = [limit for limit in (low, high) if math.isfinite(limit)]
     if not finite or low >= high:
-        raise ValueError("conformity needs a limit, and the lower one below the upper")
+        raise ValueError(say("conformity needs a limit, and the lower one below the upper"))
     guard = 2 * u
     tolerance = (high - low) / 2 if len(finite) == 2 else abs(finite[0])
     if low + guard <= value <= high - guard:

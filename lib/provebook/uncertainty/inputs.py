@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import Any, NamedTuple
 
+from ..basis.messages import say
 from .number import standard_deviation
 
 # Half-width over standard uncertainty. A limit called normal is read as two standard uncertainties.
@@ -70,11 +71,17 @@ class Change(NamedTuple):
 
     def applied_to(self, original: Input) -> Input:
         if self.u is not None and not 0 <= self.u < math.inf:
-            raise ValueError(f"{original.id}: a standard uncertainty cannot be {self.u}")
+            raise ValueError(say("{id}: a standard uncertainty cannot be {u}", id=original.id, u=self.u))
         if self.value is not None and not math.isfinite(self.value):
-            raise ValueError(f"{original.id}: a value cannot be {self.value}")
+            raise ValueError(say("{id}: a value cannot be {value}", id=original.id, value=self.value))
         if self.distribution not in (None, original.distribution, *DISTRIBUTIONS):
-            raise ValueError(f"{original.id}: the distribution must be one of {', '.join(DISTRIBUTIONS)}")
+            raise ValueError(
+                say(
+                    "{id}: the distribution must be one of {distributions}",
+                    id=original.id,
+                    distributions=", ".join(DISTRIBUTIONS),
+                )
+            )
         return original._replace(**self.given())
 
 
@@ -87,7 +94,14 @@ def finite(name: str, readings: Iterable[float]) -> list[float]:
     numbers = [float(each) for each in readings]
     for position, each in enumerate(numbers, 1):
         if not math.isfinite(each):
-            raise ValueError(f"{name}: reading {position} is {each}, and not a finite number")
+            raise ValueError(
+                say(
+                    "{name}: reading {position} is {each}, and not a finite number",
+                    name=name,
+                    position=position,
+                    each=each,
+                )
+            )
     return numbers
 
 
@@ -99,9 +113,13 @@ def absolute(amount: float | str | None, value: float, unit: str) -> float | Non
     if found and found[2] in ("", unit):
         return float(found[1])
     if not found or found[2] not in _RELATIVE:
-        raise ValueError(f"'{amount}' must be a number in the input's own unit, or in % or ppm of its value")
+        raise ValueError(
+            say("'{amount}' must be a number in the input's own unit, or in % or ppm of its value", amount=amount)
+        )
     if not value:
-        raise ValueError(f"'{amount}' is relative, but the value is zero; give it in the input's own unit")
+        raise ValueError(
+            say("'{amount}' is relative, but the value is zero; give it in the input's own unit", amount=amount)
+        )
     return float(found[1]) * _RELATIVE[found[2]] * abs(value)
 
 
@@ -115,20 +133,20 @@ def standard_uncertainty(
 ) -> tuple[float, str]:
     """u and its distribution, from whichever way the uncertainty was stated (GUM 4.3)."""
     if distribution not in (None, *HALF_WIDTH) and (distribution != "trapezoidal" or beta is None):
-        raise ValueError(f"the distribution must be one of {', '.join(HALF_WIDTH)}")
+        raise ValueError(say("the distribution must be one of {half_width}", half_width=", ".join(HALF_WIDTH)))
     given = [amount for amount in (u, U, mpe) if amount is not None]
     if len(given) > 1:
-        raise ValueError("give only one of u, U and mpe")
+        raise ValueError(say("give only one of u, U and mpe"))
     if (U is None) != (k is None):
-        raise ValueError("U and k go together")
+        raise ValueError(say("U and k go together"))
     if given and not 0 <= given[0] < math.inf:
-        raise ValueError("an uncertainty must be finite and not negative")
+        raise ValueError(say("an uncertainty must be finite and not negative"))
     if mpe is not None:
         distribution = distribution or "rectangular"
         return mpe / half_width(distribution, beta or 0.0), distribution
     if U is not None and k is not None:
         if not k > 0:
-            raise ValueError("k must be above zero")
+            raise ValueError(say("k must be above zero"))
         return U / k, distribution or "normal"
     return u or 0.0, distribution or "normal"
 
@@ -153,11 +171,11 @@ def stated(
     """
     try:
         if not isinstance(value, Real) or not math.isfinite(value):
-            raise ValueError(f"the value must be a finite number, not {value!r}")
+            raise ValueError(say("the value must be a finite number, not {value!r}", value=value))
         if not dof > 0:
-            raise ValueError("dof must be above zero")
+            raise ValueError(say("dof must be above zero"))
         if (distribution == "trapezoidal") != (beta is not None) or not 0 <= (beta or 0) <= 1:
-            raise ValueError("a trapezoidal distribution, and no other, needs a beta from 0 to 1")
+            raise ValueError(say("a trapezoidal distribution, and no other, needs a beta from 0 to 1"))
         u, U, mpe = (absolute(each, value, unit) for each in (u, U, mpe))
         u, distribution = standard_uncertainty(u, U, k, mpe, distribution, beta)
     except ValueError as error:
@@ -170,6 +188,6 @@ def mean_of(name: str, readings: Sequence[float], *, unit: str = "") -> Input:
     readings = finite(name, readings)
     n = len(readings)
     if n < 2:
-        raise ValueError(f"{name}: a Type A evaluation needs at least two readings")
+        raise ValueError(say("{name}: a Type A evaluation needs at least two readings", name=name))
     u = standard_deviation(readings) / math.sqrt(n)
     return Input(name, math.fsum(readings) / n, u, unit, "student", n - 1, "Type A")

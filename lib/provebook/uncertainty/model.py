@@ -4,6 +4,7 @@ import inspect
 import math
 from collections.abc import Callable
 
+from ..basis.messages import say
 from .budget import COVERAGE, Budget
 from .inputs import Input, Linked
 from .montecarlo import MonteCarlo, monte_carlo
@@ -21,7 +22,7 @@ class Model:
     def __init__(self, equation: Callable[..., Number], *inputs: Input | Linked, unit: str = "") -> None:
         self.equation, self.inputs, self.unit = equation, inputs, unit
         if len({each.id for each in inputs}) < len(inputs):
-            raise ValueError("two inputs have the same name")
+            raise ValueError(say("two inputs have the same name"))
 
     def __call__(self, propagation: Propagation) -> Number:
         runs = propagation.scenario.runs

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from ..basis.messages import say
 from .budget import COVERAGE, Budget, NoDerivative, student_t
 from .inputs import Input, half_width
 from .number import Number
@@ -148,10 +149,22 @@ def monte_carlo(
 ) -> MonteCarlo:
     """Run `trials` trials or, with None, as many as make the interval stable to `digits` digits of u."""
     if trials is not None and not FEWEST_TRIALS <= trials <= MOST_TRIALS:
-        raise ValueError(f"trials must be from {FEWEST_TRIALS} to {MOST_TRIALS}, not {trials}")
+        raise ValueError(
+            say(
+                "trials must be from {fewest_trials} to {most_trials}, not {trials}",
+                fewest_trials=FEWEST_TRIALS,
+                most_trials=MOST_TRIALS,
+                trials=trials,
+            )
+        )
     student_t(math.inf, coverage)  # refuses what is no probability
     if (trials or block) * (1 - coverage) < 10:
-        raise ValueError(f"too few trials would lie outside an interval of {coverage}; give a larger number of them")
+        raise ValueError(
+            say(
+                "too few trials would lie outside an interval of {coverage}; give a larger number of them",
+                coverage=coverage,
+            )
+        )
     try:
         budget = Budget(measurand(FirstOrder(scenario)))
         linear, u_linear = (
@@ -168,7 +181,7 @@ def monte_carlo(
             result = measurand(Sampling(scenario, seed, number, len(part)))
         part[:] = result[1:] if isinstance(result, np.ndarray) else result
         if not np.isfinite(part).all():
-            raise ValueError("the model has no finite value for some trials: an input's distribution is too wide")
+            raise ValueError(say("the model has no finite value for some trials: an input's distribution is too wide"))
 
     converged = None
     if trials:

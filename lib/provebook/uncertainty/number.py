@@ -13,6 +13,8 @@ import numpy as np
 from uncertainties import UFloat, umath
 from uncertainties.core import to_affine_scalar
 
+from ..basis.messages import say
+
 Number: TypeAlias = Any
 """A float, an `uncertainties` number or a NumPy array."""
 
@@ -81,7 +83,7 @@ def series(values: Iterable[Number]) -> list[Number]:
     """Going through a DataFrame gives its labels, which may well be numbers."""
     members = list(values)
     if hasattr(values, "columns") or any(isinstance(each, list) for each in members):
-        raise TypeError("expected one series of numbers, such as a list or one column; take a table row by row")
+        raise TypeError(say("expected one series of numbers, such as a list or one column; take a table row by row"))
     return members
 
 

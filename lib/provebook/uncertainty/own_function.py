@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from uncertainties import UFloat
 
+from ..basis.messages import say
 from .number import Number, nominal
 
 _FIRST_TRIALS = 6
@@ -40,14 +41,17 @@ def _once(function: Callable[..., Number], arguments: Mapping[str, Any]) -> Numb
     except TypeError as error:
         if "affine function" in str(error) or "loop of ufunc" in str(error):
             raise TypeError(
-                "the model uses a function that cannot carry an uncertainty, such as float, np.std, np.interp or one "
-                "of `math`; use arithmetic, and NumPy's elementary functions such as np.sqrt and np.exp"
+                say(
+                    "the model uses a function that cannot carry an uncertainty, such as float, np.std, "
+                    "np.interp or one of `math`; use arithmetic, and NumPy's elementary functions such as "
+                    "np.sqrt and np.exp"
+                )
             ) from error
         raise
     if isinstance(result, np.ndarray) and result.ndim == 0:
         result = result.item()
     if not isinstance(result, Real | UFloat):
-        raise TypeError(f"the model must return one real number, not {type(result).__name__}")
+        raise TypeError(say("the model must return one real number, not {name}", name=type(result).__name__))
     _refuse_dropped_uncertainty(function, arguments, result)
     return result
 
@@ -66,7 +70,9 @@ def _refuse_dropped_uncertainty(function: Callable[..., Number], arguments: Mapp
             except AttributeError:  # it asks for `.nominal_value`
                 drops = True
             if drops:
-                raise ValueError(f"the model depends on {name}, but drops its uncertainty, as `nominal_value` does")
+                raise ValueError(
+                    say("the model depends on {name}, but drops its uncertainty, as `nominal_value` does", name=name)
+                )
 
 
 def _one_trial(function: Callable[..., Number], arguments: Mapping[str, Any], at: int) -> float:
@@ -77,7 +83,7 @@ def _one_trial(function: Callable[..., Number], arguments: Mapping[str, Any], at
     except (ArithmeticError, ValueError):
         return math.nan
     if isinstance(result, UFloat):
-        raise ValueError("the model holds an uncertain number of its own, which cannot be drawn; make it an input")
+        raise ValueError(say("the model holds an uncertain number of its own, which cannot be drawn; make it an input"))
     return math.nan if isinstance(result, complex) else float(result)
 
 

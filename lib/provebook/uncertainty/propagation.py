@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from uncertainties.core import Variable
 
+from ..basis.messages import say
 from .inputs import Change, Input, Linked
 from .number import Number, nominal, standard_deviation, total
 
@@ -90,7 +91,9 @@ class Propagation(ABC):
         if not link.in_ensemble:
             return bool(change.distribution) or (change.u is not None and not self.scenario.keeps_correlation)
         if change.distribution not in (None, "normal", "student"):
-            raise ValueError(f"{link.id}: it is correlated with other inputs, which only a normal one can be")
+            raise ValueError(
+                say("{id}: it is correlated with other inputs, which only a normal one can be", id=link.id)
+            )
         return False
 
 

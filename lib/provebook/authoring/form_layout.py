@@ -1,0 +1,189 @@
+"""What a set-up's record form asks for: its parts, with their boxes and columns. Every key of the schema has a box."""
+
+import typing
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ..basis.messages import say
+from ..jobs.fields import Section, reader_of, section_of
+from ..jobs.keyfile import Keys, dotted
+from ..jobs.schema import Job
+from ..jobs.set_up import FormLayout
+from ..procedures import PROCEDURES
+from ..reports.language import Language, capitalised
+from ..reports.numbers import unit_text
+from ..results.reading import family_of
+from ..sheets.columns import Column, TableSpec
+
+_HEAD = (
+    *("set_up", "record.number", "record.certificate", "record.customer", "kind", "date", "record.place"),
+    *("record.operator", "record.checker", "record.approver"),
+    *("ambient.temperature", "ambient.humidity", "ambient.pressure", "record.remarks", "record.amendment"),
+)
+_OF_THE_ITEM = (
+    "serial name model maker class type side quantity nominal_volume material scale_length vehicle_mounted "
+    "level_compensated bore min_flow max_flow k_factor resolution trade_use diameter wall_thickness modulus expansion "
+    "linear_expansion rod_expansion displacer seal seal_found altered"
+)
+_ITEM = (*(f"item.{each}" for each in _OF_THE_ITEM.split()), "previous.from", "previous.volume")
+_OIL = ("liquid.hydrometer", "liquid.temperature", "liquid.density_20", "liquid.viscosity")
+_SELDOM = ("checks.mechanical_strength",)
+_NOT_ASKED = ("format", "procedure", "reference", "measurement_standard", "what_if", "specimen", "source")
+_HANDIER_UNITS = {
+    **dict.fromkeys(("leak_test_time", "circulation_time", "drip_time", "test_pressure_time", "preload_time"), "min"),
+    **dict.fromkeys(("soak_time", "water_standing_time"), "h"),
+    "spirit_level": "mm/m",
+}
+_POINTS = {"scale": "kg %", "diverter": "m3/h ms"}
+_OF_THE_WHOLE_RIG = ("timer", "comparison")
+_USUAL_RIG_TABLES = ("scale", "diverter", "stability_within", "stability_between")
+_ROWS = {"neck": 4, "before": 12, "after": 12, "scale": 30, "diverter": 30, "substitution": 25}
+_ROWS |= {"stability_within": 130, "stability_between": 30, "scale_steps": 25, "scale_rest": 40, "timer": 12}
+_USUAL_ROWS = 20
+
+
+class Box(NamedTuple):
+    keys: Keys
+    label: str
+    kind: str  # text, quantity or points
+    unit: str
+    choices: dict[str, str]  # each with its word on the form
+    required: bool
+
+
+class Part(NamedTuple):
+    sheet: str
+    title: str
+    kind: str  # fields, table or confirmations
+    boxes: Sequence[Box] = ()
+    lines: Sequence[str] = ()  # printed above the boxes
+    table: str = ""
+    columns: Sequence[Column] = ()
+    rows: int = 0
+
+
+class _Layout:
+    def __init__(self, job: Job, form: FormLayout, words: Language) -> None:
+        self.job, self.form, self.words = job, form, words
+        self.specs = PROCEDURES[job.procedure].tables(job)
+        self.front = say("Record")
+
+    def boxes(self, model: type[Section], under: Keys = (), needed: bool = True) -> Iterator[Box]:
+        for name, field in model.model_fields.items():
+            key, reader, inner = field.alias or name, reader_of(field), section_of(field.annotation)
+            if (key in _NOT_ASKED and under[:1] != ("liquid",)) or typing.get_origin(field.annotation) is dict:
+                continue
+            if inner:
+                yield from self.boxes(inner, (*under, key), needed and field.is_required())
+            elif reader:
+                kind, unit = "text" if reader.unit is None else "quantity", _HANDIER_UNITS.get(key, reader.unit or "")
+                if under[-1:] == ("previous",) and key in _POINTS:
+                    kind, unit = "points", _POINTS[key]
+                required = (needed and field.is_required()) or (under == ("checks",) and key != "interim_comparison")
+                choices = {each: self.word(key, each, chinese) for each, chinese in reader.choices.items()}
+                if key == "weights":
+                    choices = {name: name for name in self.equipment("weights")}
+                yield Box((*under, key), self.label((*under, key), unit), kind, unit, choices, required)
+
+    def word(self, key: str, choice: str, chinese: str) -> str:
+        if self.words.code != "zh":
+            return choice
+        return self.words.class_of(choice, family_of(self.job.procedure)) if key == "class" else chinese
+
+    def label(self, keys: Keys, unit: str) -> str:
+        own = {
+            "previous.from": say("Last period's record"),
+            "previous.volume": say("Last period's volume"),
+            "previous.seal": say("Last period's seals"),
+            "item.name": self.words.name("item_name"),
+            "item.k_factor": f"{self.words.name('original_k_factor')} K0",
+            "liquid.name": self.words.name("medium"),
+            "liquid.temperature": self.words.name("sample_temperature"),
+            "liquid.hydrometer": self.words.name("observed_density"),
+            "checks.conditions": say("Other conditions met"),
+        }
+        *under, key = map(str, keys)
+        text = own.get(dotted(keys[-2:])) or self.words.key(key, under)
+        if under[-1:] == ["evaporation"]:
+            text = f"{self.words.key('evaporation')} · {text}"
+        return f"{text} ({': '.join(map(unit_text, unit.split()))})" if unit else text
+
+    def equipment(self, kind: str) -> list[str]:
+        return [name for name, entry in self.job.equipment.items() if entry.type == kind]
+
+    def columns(self, spec: TableSpec) -> list[Column]:
+        wanted = {name.rpartition(".")[2] for entry in self.job.equipment.values() for name in entry.reads}
+        wanted |= {*self.form.columns, "run", "direction"}
+        if len(self.equipment("tank")) > 1:
+            wanted.add("standard")
+        if "standard_level" not in wanted:
+            wanted.add("volume")
+        for sets in spec.alternatives:
+            for names in [each for each in sets if wanted.intersection(each)] or sets[:1]:
+                wanted.update(names)
+        return [each for each in spec.columns if each.name in wanted or (each.required and each.name != "t_rod")]
+
+    def table(self, sheet: str, name: str) -> Part:
+        kind = name.rpartition("/")[2]
+        columns, rows = self.columns(self.specs[kind]), _ROWS.get(kind, _USUAL_ROWS)
+        return Part(sheet, self.words.table(name), "table", table=name, columns=columns, rows=rows)
+
+    def standards(self) -> str:
+        standard, words = self.job.measurement_standard, self.words
+        named = words.aside(words.listed(self.job.equipment))
+        return words.labelled(words.name("measurement_standard"), f"{standard.name if standard else ''}{named}")
+
+    def title(self) -> str:
+        words, reference = self.words, self.job.equipment.get(getattr(self.job, "reference", None) or "")
+        method = [words.name(f"method_{reference.type}")] if reference else []
+        title = words.text("record", item=words.name(family_of(self.job.procedure)))
+        return title + words.aside(words.text("comma").join([*method, words.name(self.job.procedure)]))
+
+    def bench(self, model: type[Section], name: str) -> Iterator[Part]:
+        sheet, blocks = f"{self.words.name('bench')} {name}", dict[Keys, list[Box]]()
+        for box in self.boxes(model, ("benches", name)):
+            blocks.setdefault(box.keys[2:-1][:1], []).append(box)
+        for block, boxes in blocks.items():
+            title = f"{sheet} · {self.words.key(str(block[0]))}" if block else sheet
+            yield Part(sheet, title, "fields", boxes)
+        for kind in self.form.tables or _USUAL_RIG_TABLES:
+            if kind not in _OF_THE_WHOLE_RIG:
+                yield self.table(sheet, f"{name}/{kind}")
+
+    def parts(self) -> Iterator[Part]:
+        job, words, front = self.job, self.words, self.front
+        left = {dotted(box.keys): box for box in self.boxes(type(job))}
+
+        def taken(keys: Sequence[str]) -> list[Box]:
+            return [left.pop(each) for each in keys if each in left]
+
+        how = say(
+            "Yellow boxes are needed. A number is in the unit in brackets; 254.5 ± 0.5 adds its permissible error. "
+            "Rows may be inserted."
+        )
+        regulation = words.labelled(words.name("regulation"), PROCEDURES[job.procedure].regulation)
+        yield Part(front, self.title(), "fields", taken(_HEAD), [how, f"{regulation}    {self.standards()}"])
+        yield Part(front, words.name("item"), "fields", taken(_ITEM))
+        if job.liquid.name != "water":
+            liquid = words.labelled(words.name("medium"), job.liquid.description or words.name(job.liquid.name))
+            yield Part(front, words.text("liquid_info"), "fields", taken(_OIL), [liquid])
+        checks = [each for each in left if each.startswith("checks.") and each not in _SELDOM]
+        yield Part(front, words.text("inspections"), "fields", taken([*checks[1:], checks[0]]))
+        benches = type(job).model_fields.get("benches")
+        for name in [each for each in self.form.tables if each in _OF_THE_WHOLE_RIG] if benches else self.specs:
+            yield self.table(front, name)
+        heads = [say("Query's code"), words.name("confirmation")]
+        yield Part(front, say("Confirmation of queries"), "confirmations", lines=heads, rows=3)
+        if benches and (model := section_of(benches.annotation)):
+            for name in self.form.benches:
+                yield from self.bench(model, name)
+        more = say("Optional")
+        for section in dict.fromkeys(each.partition(".")[0] for each in left):
+            boxes = [box._replace(required=False) for box in left.values() if box.keys[0] == section]
+            title = words.text("inspections") if section == "checks" else words.key(section)
+            yield Part(more, f"{more} · {capitalised(title)}", "fields", boxes)
+
+
+def form_parts(job: Job, form: FormLayout, words: Language) -> list[Part]:
+    """`job` is any job on the set-up."""
+    return list(_Layout(job, form, words).parts())

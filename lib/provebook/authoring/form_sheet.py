@@ -1,0 +1,173 @@
+"""A record form as an xlsx file. No cells are merged, so that inserting a row never moves a value to another box."""
+
+import datetime
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..basis.messages import say
+from ..jobs.keyfile import Keys
+from ..jobs.record_form import KEY_PARTING, LEGEND_SHEET, Legend
+from ..reports.blocks import text_width
+from ..reports.language import Language
+from ..reports.numbers import unit_text
+from ..reports.xlsx import Book
+from ..sheets.columns import Column
+from ..sheets.rejections import REASON_COLUMN
+from .form_layout import Box, Part
+
+Readings = Mapping[str, Sequence[Mapping[str, float | str]]]  # by table
+_WIDTH, _SLOT, _FEWEST_COLUMNS = 10.5, 4, 12  # a label and its box take a slot of four columns, or several
+_GREY, _YELLOW = "#F2F2F2", "#FFF9DB"
+_LONG_TEXTS = ("customer", "remarks", "amendment", "from", "set_up")
+
+
+class _Sheet:
+    def __init__(self, book: Book, parts: list[Part], words: Language, name: str) -> None:
+        self.book, self.words, self.row = book, words, 0
+        self.columns = max(_FEWEST_COLUMNS, *(len(each.columns) + 1 for each in parts))
+        self.sheet = sheet = book.sheet(name, landscape=self.columns > 15)
+        sheet.set_column(0, self.columns - 1, _WIDTH)
+        sheet.hide_gridlines(2)
+        sheet.set_margins(0.5, 0.4, 0.5, 0.8)
+        sheet.ignore_errors({"number_stored_as_text": "A1:Z500"})
+        signatures = "      ".join(f"{words.name(role)} ______________" for role in ("operator", "checker"))
+        sheet.set_footer(f"&L{signatures}&R{words.text('page', page='&P', pages='&N')}")
+
+    def line(self, text: str, height: float, **look: Any) -> None:
+        self.sheet.write_string(self.row, 0, text, self.book.format(text_wrap=False, **look))
+        self.sheet.set_row(self.row, height)
+        self.row += 1
+
+    def framed(self, first: int, last: int, text: str = "", **look: Any) -> None:
+        """Several cells that look like one. The text runs on over the empty ones."""
+        for at in range(first, last + 1):
+            edges = {"top": 1, "bottom": 1, "left": int(at == first), "right": int(at == last)}
+            style = self.book.format(text_wrap=False, align="left", num_format="@", **edges, **look)
+            if text and at == first:
+                self.sheet.write_string(self.row, at, text, style)
+            else:
+                self.sheet.write_blank(self.row, at, None, style)
+        self.sheet.set_row(self.row, 22)
+
+    def offer(self, first_row: int, last_row: int, at: int, choices: Sequence[str]) -> None:
+        if choices:
+            self.sheet.data_validation(first_row, at, last_row, at, {"validate": "list", "source": list(choices)})
+
+    def fields(self, part: Part, values: Mapping[Keys, str]) -> None:
+        for text in part.lines:
+            self.line(text, 17, font_size=9)
+        slots = self.columns // _SLOT
+        rows: list[list[tuple[Box, int, int]]] = [[]]  # each with the columns of its label, and its slots
+        for box in part.boxes:
+            label = max(2, -int(-(text_width(box.label) + 1) // (_WIDTH * 1.12)))
+            own = 1 if label == 2 and box.keys[-1] not in _LONG_TEXTS and box.kind != "points" else 2
+            if sum(each[2] for each in rows[-1]) + own > slots:
+                rows.append([])
+            rows[-1].append((box, label, own))
+        for boxes in rows:
+            at = 0
+            for box, label, own in boxes:
+                last = self.columns - 1 if box is boxes[-1][0] else at + own * _SLOT - 1
+                self.framed(at, at + label - 1, box.label, bg_color=_GREY)
+                self.framed(at + label, last, values.get(box.keys, ""), bg_color=_YELLOW if box.required else "#FFFFFF")
+                self.offer(self.row, self.row, at + label, list(box.choices.values()))
+                at = last + 1
+            self.row += 1
+
+    def header(self, at: int, column: Column) -> None:
+        style = self.book.format(border=1, align="center", bg_color=_GREY)
+        unit = f"({unit_text(column.unit)})" if column.unit else ""
+        if self.words.code != "zh":
+            self.sheet.write_string(self.row, at, f"{column.name.replace('_', ' ')}\n{unit}".strip(), style)
+            return
+        wording, symbol = column.wordings.split()[0], column.symbols.partition(" ")[0] if column.plausible else ""
+        letter, _, index = symbol.partition("_")
+        pieces: list[Any] = [self.book.format(), f"{wording}\n"]
+        if letter:
+            pieces += [self.book.format(italic=True), letter]
+        if index:
+            pieces += [self.book.format(font_script=2), index]
+        if letter:
+            self.sheet.write_rich_string(self.row, at, *pieces, self.book.format(), f" {unit}", style)
+        else:
+            self.sheet.write_string(self.row, at, f"{wording}\n{unit}".strip(), style)
+
+    def table(self, part: Part, readings: Sequence[Mapping[str, float | str]], tanks: Sequence[str]) -> None:
+        first, last = self.row + 1, self.row + max(part.rows, len(readings))
+        self.sheet.set_row(self.row, 44)
+        for at, column in enumerate(part.columns):
+            self.header(at, column)
+            if column.name == "standard":
+                self.offer(first, last, at, tanks)
+            elif choices := getattr(column.choices, "choices", None):
+                self.offer(first, last, at, list(choices.values() if self.words.code == "zh" else choices))
+        reason = REASON_COLUMN[0] if self.words.code == "zh" else REASON_COLUMN[1].replace("_", " ")
+        head, cell = (
+            self.book.format(border=1, align="center", bg_color=_GREY),
+            self.book.format(border=1, align="center"),
+        )
+        self.sheet.write_string(self.row, len(part.columns), reason, head)
+        for row in range(first, last + 1):
+            self.sheet.set_row(row, 20)
+            values = readings[row - first] if row - first < len(readings) else {}
+            for at, value in enumerate([*(values.get(each.name, "") for each in part.columns), ""]):
+                if not isinstance(value, str):
+                    self.sheet.write_number(row, at, value, cell)
+                elif value:
+                    self.sheet.write_string(row, at, value, cell)
+                else:
+                    self.sheet.write_blank(row, at, None, cell)
+        self.row = last + 1
+
+    def confirmations(self, part: Part) -> None:
+        for texts, colour in [(part.lines, _GREY), *[(("", ""), "#FFFFFF")] * part.rows]:
+            self.framed(0, 1, texts[0], bg_color=colour)
+            self.framed(2, self.columns - 1, texts[1], bg_color=colour)
+            self.row += 1
+
+
+def _sheet_name(part: Part) -> str:
+    return re.sub(r"[\[\]:*?/\\']", "-", part.sheet)[:31]
+
+
+def _legend(parts: Sequence[Part], procedure: str) -> list[Legend]:
+    rows = [Legend("", "", "1", "", "format"), Legend("", "", procedure, "", "procedure")]
+    for part in parts:
+        sheet = _sheet_name(part)
+        rows.append(Legend(sheet, part.title, "", part.kind, part.table))
+        rows += [Legend(sheet, part.title, text, "fixed", "") for text in part.lines]
+        for box in part.boxes:
+            rows.append(Legend(sheet, part.title, box.label, box.kind, KEY_PARTING.join(map(str, box.keys)), box.unit))
+    return rows
+
+
+def form_file(
+    parts: Sequence[Part],
+    procedure: str,
+    words: Language,
+    values: Mapping[Keys, str],
+    tanks: Sequence[str],
+    readings: Readings,
+    made: datetime.date,
+) -> bytes:
+    book = Book(made)
+    for name in dict.fromkeys(map(_sheet_name, parts)):
+        own = [each for each in parts if _sheet_name(each) == name]
+        sheet = _Sheet(book, own, words, name)
+        for part in own:
+            sheet.line(part.title, 30, bold=True, font_size=15 if part is parts[0] else 11)
+            if part.kind == "fields":
+                sheet.fields(part, values)
+            elif part.kind == "table":
+                sheet.table(part, readings.get(part.table, ()), tanks)
+            else:
+                sheet.confirmations(part)
+    hidden = book.workbook.add_worksheet(LEGEND_SHEET)
+    hidden.write_string(0, 0, say("provebook finds the form's boxes by this list. Do not change it."))
+    for row, texts in enumerate(_legend(parts, procedure), 1):
+        for at, text in enumerate(texts):
+            if text:
+                hidden.write_string(row, at, text)
+    hidden.hide()
+    return book.close()

@@ -1,0 +1,207 @@
+"""New record forms for a set-up: blank, or begun from an earlier job."""
+
+import datetime
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import yaml
+from filelock import FileLock
+
+from ..basis.errors import BadInput, quoted, suggestion
+from ..basis.messages import say, speaking
+from ..jobs.keyfile import KeyFile, Keys
+from ..jobs.loading import load, read_job_file, read_laboratory, read_own_keys
+from ..jobs.schema import Job
+from ..jobs.set_up import DENSITIES, FormLayout, liquid_name, path_of, read_set_up, set_ups_in
+from ..jobs.workbook import Files, files_for, packaged
+from ..ledger.log import Ledger
+from ..procedures import PROCEDURES
+from ..reports.language import Language
+from ..results.reading import family_of
+from ..sheets.text import bare_serial, folded
+from .form_layout import Box, Part, form_parts
+from .form_sheet import Readings, form_file
+from .numbering import free_numbers, numbers_in_use
+from .templates import checked_name, copy_missing, refuse_taken
+
+# What one test found or did, and the next must state anew.
+_OF_ONE_TEST = ("seal", "seal_found", "altered", "neck_factor", "u_reproducibility", "preload", "preload_time")
+_OF_ONE_BENCH_TEST = ("t_start", "t_end", "evaporation", "water", "air_density", "tables", "previous")
+_OF_THE_VISIT = ("customer", "place", "operator", "checker", "approver")
+_ANY_OIL = {"density_15": "840 kg/m3"}
+
+
+def _pattern(workbook: Path, set_up: KeyFile, name: str) -> Job:
+    """A job on the set-up with an example's item and no readings. Loading it checks the whole set-up."""
+    procedure = folded(str(set_up.data.get("procedure")))
+    if procedure not in PROCEDURES:
+        raise BadInput(
+            set_up.problem(say("names no procedure{hint}", hint=suggestion(procedure, PROCEDURES)), "procedure")
+        )
+    item = read_own_keys(files_for(packaged() / "params" / f"example-{procedure.replace('_', '-')}.yaml")).data["item"]
+    if "type" in item:  # the form serves any type of prover
+        item = {"serial": item["serial"], "type": "piston"}
+    keys = {"format": "1", "set_up": name, "kind": "initial", "date": str(datetime.date.today()), "item": item}
+    liquid = set_up.data.get("liquid")
+    if isinstance(liquid, dict) and isinstance(liquid.get("name"), str):
+        given = read_job_file(_trial(workbook, keys)).data["liquid"]
+        if not any(given.get(each) for each in DENSITIES) and liquid_name(liquid) != "water":
+            keys["liquid"] = _ANY_OIL  # each form gives the day's
+    job = load(_trial(workbook, keys), PROCEDURES).job
+    if getattr(job, "reference", "") is None:
+        raise BadInput(set_up.problem(say("is required, and is missing or empty"), "reference"))
+    return job
+
+
+def _trial(workbook: Path, keys: dict[str, Any]) -> Files:
+    files = Files(workbook, path_of(keys["set_up"]) + ".job")
+    files.kept[files.job] = files.job, yaml.safe_dump(keys).encode()
+    return files
+
+
+def known_set_ups(workbook: Path) -> list[str]:
+    """The laboratory's own come first, then the examples."""
+    names = dict.fromkeys([*set_ups_in(workbook), *set_ups_in(packaged())])
+    return sorted(names, key=lambda each: each.startswith("example-"))
+
+
+class Forms:
+    """Those of one set-up, in one language."""
+
+    def __init__(self, workbook: Path, name: str, language: str) -> None:
+        self.workbook, self.name, self.words = workbook, Path(path_of(name)).stem, Language(language)
+        if self.name.startswith("example-"):
+            copy_missing(workbook, path_of(self.name))
+        self.set_up = read_set_up(Files(workbook, ""), self.name)
+        self.job = _pattern(workbook, self.set_up, self.name)
+        lines = {keys[1:]: line for keys, line in self.set_up.lines.items() if keys[0] == "form"}
+        stated = KeyFile(self.set_up.name, self.set_up.data.get("form") or {}, lines, text=self.set_up.text)
+        self.layout = stated.validated(FormLayout)
+        specs = PROCEDURES[self.job.procedure].tables(self.job)
+        known = {"tables": list(specs), "columns": [name for spec in specs.values() for name in spec.by_name]}
+        for key, names in known.items():
+            for each in (each for each in getattr(self.layout, key) if each not in names):
+                reason = say("found {found}{hint}", found=quoted(each), hint=suggestion(each, dict.fromkeys(names)))
+                raise BadInput(self.set_up.problem(reason, "form", key))
+
+    def parts(self, keys: Mapping[str, Any]) -> list[Part]:
+        """The benches and the type of an item that is known take the place of the usual ones."""
+        layout = self.layout.model_copy(update={"benches": list(keys.get("benches") or self.layout.benches)})
+        if str(keys.get("item", {}).get("type")).startswith(("piston", "活塞")):
+            layout.columns = [*layout.columns, "t_rod"]
+        with speaking(self.words.code):
+            return form_parts(self.job, layout, self.words)
+
+    def file(self, keys: Mapping[str, Any], made: datetime.date, readings: Readings | None = None) -> bytes:
+        """With these keys of a job filled in."""
+        parts, usual = self.parts(keys), {"set_up": self.name, "record": self.set_up.data.get("record")}
+        values = {}
+        for box in (box for part in parts for box in part.boxes):
+            only = next(iter(box.choices)) if len(box.choices) == 1 and box.required else None
+            values[box.keys] = _as_text(box, _found(keys, box.keys) or _found(usual, box.keys) or only)
+        tanks = [name for name, entry in self.job.equipment.items() if entry.type == "tank"]
+        with speaking(self.words.code):
+            return form_file(parts, self.job.procedure, self.words, values, tanks, readings or {}, made)
+
+    def earlier(self, path: Path) -> dict[str, Any]:
+        files = files_for(path)
+        procedure = str(read_job_file(files).data.get("procedure"))
+        if family_of(folded(procedure)) != family_of(self.job.procedure):
+            raise BadInput(
+                say(
+                    "{like}: is a {procedure} job, not {asked}",
+                    like=path,
+                    procedure=procedure,
+                    asked=self.job.procedure,
+                )
+            )
+        return read_own_keys(files).data
+
+
+def _found(data: Any, keys: Keys) -> Any:
+    for key in keys:
+        data = data.get(key) if isinstance(data, Mapping) else None
+    return data
+
+
+def _as_text(box: Box, written: Any) -> str:
+    """Empty for what a box cannot hold, such as a distribution."""
+    if isinstance(written, str):
+        flag = {"true": "yes", "false": "no"}.get(written, written)
+        return box.choices.get(flag, written.removesuffix(f" {box.unit}") if box.unit else written)
+    if box.kind == "points" and written:
+        pairs = written.items() if isinstance(written, Mapping) else written
+        return "; ".join(": ".join(pair) for pair in pairs)
+    forms = {("mpe", "value"): "{value} ± {mpe}", ("u", "value"): "{value}, u={u}", ("value",): "{value}"}
+    forms["U", "k", "value"] = "{value}, U={U}, k={k}"
+    return forms.get(tuple(sorted(written)), "").format(**written) if isinstance(written, Mapping) else ""
+
+
+def _without(keys: Any, *left_out: str) -> Any:
+    if not isinstance(keys, dict):
+        return keys
+    return {key: _without(each, *left_out) for key, each in keys.items() if key not in left_out}
+
+
+def _carried_over(earlier: Mapping[str, Any], *of_the_record: str) -> dict[str, Any]:
+    record = earlier.get("record") or {}
+    return {
+        "item": _without(earlier.get("item") or {}, *_OF_ONE_TEST),
+        "benches": _without(earlier.get("benches"), *_OF_ONE_TEST, *_OF_ONE_BENCH_TEST),
+        "record": {key: record.get(key) for key in of_the_record},
+    }
+
+
+def last_record(ledger: Ledger, named: str, family: str) -> str:
+    """`outputs/NAME` of the item's last verification, named by its job, its serial number or its document's number."""
+    job = named.replace("\\", "/").rstrip("/").rpartition("outputs/")[2].partition("/")[0]
+    found = ledger.of_job(job) or ledger.numbered(named)
+    if not found:
+        issued = [each for each in ledger.entries.values() if each.document in ("certificate", "notice")]
+        found = [e for e in issued if bare_serial(e.serial) == bare_serial(named) and e.family == family]
+        if not all(each.is_same_item(other) for each in found for other in found):
+            raise BadInput(say("several items have the serial number {found}; name the record", found=quoted(named)))
+    if not found:
+        raise BadInput(say("no stored record has the name, number or serial number {found}", found=quoted(named)))
+    return f"outputs/{max(found, key=lambda each: each.date).job}"
+
+
+def new_forms(
+    workbook: Path,
+    set_up: str,
+    names: Sequence[str],
+    language: str,
+    previous: Sequence[str] = (),
+    like: Path | None = None,
+) -> list[Path]:
+    """One in `params/` for each name. `previous` names each one's last record; `like` is a job on a like item."""
+    forms, names = Forms(workbook, set_up, language), [checked_name(each) for each in names]
+    if len({each.casefold() for each in names}) < len(names):
+        raise BadInput(say("a name is given twice"))
+    if previous and len(previous) != len(names):
+        raise BadInput(say("give one earlier record for each name, in the same order"))
+    patterns = read_laboratory(Files(workbook, ""))[0].numbers
+    (workbook / "outputs").mkdir(exist_ok=True)
+    (workbook / "params").mkdir(exist_ok=True)
+    with FileLock(workbook / "outputs" / ".lock"):  # or two verifiers could draw one number
+        refuse_taken(workbook, *names)
+        ledger, today = Ledger(workbook / "outputs", thorough=True), datetime.date.today()
+        stated = {"number": patterns.record, "certificate": patterns.certificate}
+        used = numbers_in_use(workbook, ledger) if any(stated.values()) else {}
+        numbers = {key: free_numbers(pattern, used[key], today) for key, pattern in stated.items() if pattern}
+        files = {}
+        for index, name in enumerate(names):
+            keys = _carried_over(forms.earlier(like) if like else {}, *_OF_THE_VISIT)
+            keys["item"].pop("serial", None)
+            keys["item"].pop("k_factor", None)  # each meter has its own, and a like one would pass unnoticed
+            if previous:
+                record = last_record(ledger, previous[index], family_of(forms.job.procedure))
+                last = _carried_over(forms.earlier(workbook / record), "customer")
+                keys = last | {"record": keys["record"] | last["record"], "kind": "subsequent"}
+                keys["previous"] = {"from": record}
+            keys["record"] |= {key: next(each) for key, each in numbers.items()}
+            files[workbook / "params" / f"{name}.xlsx"] = forms.file(keys, today)
+        for path, content in files.items():
+            path.write_bytes(content)
+    return list(files)

@@ -1,0 +1,243 @@
+"""The front page's widgets. They only call what the commands call, and show what it says."""
+
+import datetime
+import os
+from collections.abc import Callable, Iterator
+from html import escape
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import ipywidgets as widgets
+
+from ..authoring.forms import known_set_ups, new_forms
+from ..basis.errors import BadInput
+from ..basis.messages import say, user_language
+from ..jobs.finding import why_passed_over
+from ..jobs.loading import workbook_language
+from ..ledger.entries import Entry
+from ..ledger.listing import chosen
+from ..ledger.log import Ledger
+from ..records.preview import Preview, preview
+from ..records.store import Store, entered
+from ..records.telling import number_of, remarks, state_word, verdict_shown
+from ..reports.html import style_sheet
+from ..reports.language import Language
+from ..reports.phrases import Phrases
+from ..results.reading import open_queries
+from ..sheets.text import folded
+from . import tray
+
+_MOST_LISTED = 30
+_STYLE = """<style>
+.desk { max-width: 1100px; margin: 0 auto; }
+.desk h2 { font-size: 1.25em; margin: 1.1em 0 .2em; border-bottom: 2px solid #24568f; }
+.desk a { color: #24568f; text-decoration: underline; margin-right: .7em; }
+.desk .widget-html-content { line-height: 1.55; font-size: 14px; }
+.desk .pass { color: #17663a; } .desk .fail, .desk .invalid { color: #a51d1d; } .desk .queried { color: #8a5a00; }
+.desk code { font-size: 1.1em; font-weight: 600; user-select: all; }
+</style>"""
+
+
+def _line(text: str, style: str = "text") -> str:
+    return f'<p class="{style}">{escape(text)}</p>'
+
+
+def _html(*parts: str) -> str:
+    return f'<div class="provebook tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _lines_of(box: Any) -> list[str]:
+    return [each.strip() for each in box.value.splitlines() if each.strip()]
+
+
+def _findings(found: Preview) -> Iterator[str]:
+    words = Phrases(found.results)
+    yield from (_line(words.labelled(name, text)) for name, text in words.headline() if text)
+    for outcome, style in (("fail", "alert"), ("invalid", "alert"), ("warning", "small")):
+        yield from (_line(f"[{words.name(outcome)}] {each}", style) for each in words.findings(outcome))
+    for each in open_queries(found.results):
+        said = escape(words.labelled(words.place(each["where"]), each["message"]))
+        code = escape(say("Query's code"))
+        yield f'<p class="queried">{said} {code} <code>{each["name"][-6:]}</code></p>'
+    if open_queries(found.results):
+        how = say(
+            "On the form, correct the cell, or give the run a reason for rejection, or write the code and your "
+            "reason under Confirmation of queries. Then hand it in again."
+        )
+        yield _line(how, "small")
+    if found.replaces:
+        yield _line(say("Issuing it replaces {number}.", number=number_of(found.replaces)), "alert")
+
+
+class FrontPage:
+    def __init__(self, workbook: Path) -> None:
+        self.workbook, self.words = workbook, Language(user_language())
+        self.ready: dict[Path, tuple[Any, bytes]] = {}  # each with its tick, and as it was when it was checked
+        wide = {"style": {"description_width": "initial"}, "layout": {"width": "24em"}}
+        self.set_up = widgets.Dropdown(description=say("Set-up"), options=known_set_ups(workbook), **wide)
+        self.names = widgets.Textarea(placeholder=say("Names of the new forms, one to a line"), rows=3, **wide)
+        earlier = say("Optional: for each, last period's serial or certificate number")
+        self.previous = widgets.Textarea(placeholder=earlier, rows=3, **wide)
+        self.upload = widgets.FileUpload(description=say("Hand in forms"), multiple=True, layout={"width": "12em"})
+        self.search = widgets.Text(placeholder=self.words.text("ledger_search"), layout={"width": "40em"})
+        self.drawn, self.handed_in, self.issued, self.found, self.reviewed = (widgets.HTML() for _ in range(5))
+        self.forms = widgets.VBox()
+        self.upload.observe(lambda change: self._guarded(self.hand_in, self.handed_in), "value")
+        self.search.observe(lambda change: self._guarded(self.look_up, self.found), "value")
+        explorer = self._link(Path("notebooks/budget_explorer.ipynb"), say("Budget explorer"), "lab/tree")
+        self.view = widgets.VBox(
+            [
+                widgets.HTML(f"{style_sheet()}{_STYLE}<h2>1 {say('Get a blank form')}</h2>"),
+                widgets.HBox([self.set_up, self.names, self.previous], layout={"flex_flow": "row wrap"}),
+                self._button(say("Make the forms"), self.draw, self.drawn),
+                self.drawn,
+                widgets.HTML(f"<h2>2 {say('Hand in and check')}</h2>"),
+                widgets.HBox([self.upload, self._button(say("Check again"), self.check, self.handed_in)]),
+                self.handed_in,
+                self.forms,
+                widgets.HTML(f"<h2>3 {say('Issue')}</h2>"),
+                self._button(say("Issue the ticked forms"), self.issue, self.issued),
+                self.issued,
+                widgets.HTML(f"<h2>4 {self.words.text('ledger')}</h2>"),
+                self.search,
+                self.found,
+                widgets.HTML(f"<h2>5 {say('Go on')}</h2>{explorer}"),
+                self._button(self.words.text("review"), self.review, self.reviewed),
+                self.reviewed,
+            ]
+        ).add_class("desk")
+        self._guarded(self.check, self.handed_in)
+        self._guarded(self.look_up, self.found)
+
+    def _button(self, text: str, action: Callable[[], str], answer: Any) -> Any:
+        button = widgets.Button(description=text, button_style="primary", layout={"width": "14em"})
+        button.on_click(lambda clicked: self._guarded(action, answer, say("Working…")))
+        return button
+
+    def _guarded(self, action: Callable[[], str], answer: Any, meanwhile: str = "") -> None:
+        """ipywidgets would send a callback's error to a log that nobody has open."""
+        if meanwhile:
+            answer.value = _html(_line(meanwhile, "small"))
+        try:
+            answer.value = _html(action())
+        except Exception as error:
+            said = str(error) if isinstance(error, BadInput) else f"{type(error).__name__}: {error}"
+            answer.value = _html(_line(said, "alert"))
+
+    def _link(self, path: Path, text: str, route: str = "files") -> str:
+        place = path.relative_to(self.workbook) if path.is_absolute() else path
+        address = f"{os.environ.get('VOILA_BASE_URL', '/')}{route}/{quote(place.as_posix())}"
+        return f'<a href="{address}" target="_blank">{escape(text)}</a>'
+
+    def _documents(self, record: Path) -> str:
+        named = {f"{each}.pdf": self.words.text(each) for each in ("certificate", "notice")}
+        named |= {"record.pdf": self.words.name("record"), "report.html": self.words.name("report_page")}
+        return "".join(self._link(record / name, text) for name, text in named.items() if (record / name).is_file())
+
+    def draw(self) -> str:
+        if not (names := _lines_of(self.names)):
+            raise BadInput(say("Give each new form a name, such as the item's serial number and the year."))
+        language = workbook_language(self.workbook, None)
+        forms = new_forms(self.workbook, self.set_up.value, names, language, _lines_of(self.previous))
+        self.names.value = self.previous.value = ""
+        self.check()
+        where = say("Download them, or fill them in where they are: {folder}", folder=self.workbook / "params")
+        return "".join(self._link(each, each.name) for each in forms) + _line(where, "small")
+
+    def hand_in(self) -> str:
+        refused = []
+        for each in self.upload.value:
+            try:
+                tray.hand_in(self.workbook, each["name"], bytes(each["content"]))
+            except BadInput as error:
+                refused.append(_line(str(error), "alert"))
+        return "".join(refused) + self.check()
+
+    def _row(self, form: Path) -> Any:
+        name, tick = self._link(form, form.stem), widgets.Checkbox(indent=False, disabled=True, layout={"width": "2em"})
+        if reason := why_passed_over(form):
+            return widgets.HBox([tick, widgets.HTML(_html(f'<p class="small">{name}{escape(reason)}</p>'))])
+        try:
+            content, found = form.read_bytes(), preview(form, self.words.code)
+        except BadInput as error:
+            body = f'<p>{name}<b class="fail">{state_word("bad input")}</b></p>{_line(str(error), "alert")}'
+        else:
+            results, verdict = found.results, verdict_shown(found.results)
+            if found.stored and verdict != "queried":
+                return None
+            about = escape(f"{results['item']['serial']}  {results['record'].get('customer', '')}  {results['date']}")
+            conclusion = escape(Phrases(results).conclusion())
+            body = f'<p>{name}<b class="{verdict}">{conclusion}</b>  {about}</p>{"".join(_findings(found))}'
+            if verdict != "queried":  # an invalid test or an amendment is stored only on purpose
+                tick.disabled, tick.value = False, verdict != "invalid" and not found.replaces
+                self.ready[form] = tick, content
+        return widgets.HBox(
+            [tick, widgets.HTML(_html(body), layout={"flex": "1"})], layout={"border_top": "1px solid #c9d0d9"}
+        )
+
+    def check(self) -> str:
+        self.ready = {}
+        self.forms.children = list(filter(None, map(self._row, tray.open_forms(self.workbook))))
+        return "" if self.forms.children else _line(say("No form is waiting."), "small")
+
+    def issue(self) -> str:
+        from ..batch.pools import Settings
+        from ..batch.run import run_jobs
+        from ..records.index import write_index
+
+        ticked = {form: content for form, (tick, content) in self.ready.items() if tick.value}
+        if any(not form.is_file() or form.read_bytes() != content for form, content in ticked.items()):
+            self.check()
+            raise BadInput(say("A form has changed since it was checked. Look at it again, then issue."))
+        if not ticked:
+            raise BadInput(say("No form is ticked."))
+        said, stores = [], dict[Path, Store]()
+        for outcome in run_jobs(list(ticked), Settings(), stores, {}):
+            if outcome.record and outcome.results:
+                verdict = verdict_shown(outcome.results)
+                text = escape("  ".join(remarks(outcome.results, outcome.state, outcome.since)))
+                head = f'{escape(outcome.job.stem)} <b class="{verdict}">{state_word(verdict)}</b>'
+                said.append(f"<p>{head}  {self._documents(outcome.record)}{text}</p>")
+            else:
+                said.append(_line(outcome.message, "alert"))
+            self.issued.value = _html(*said)
+        for store in stores.values():
+            with store.locked() as ledger:
+                write_index(ledger, workbook_language(self.workbook, None))
+        self._guarded(self.check, self.handed_in)
+        self._guarded(self.look_up, self.found)
+        return "".join(said)
+
+    def _entry(self, ledger: Ledger, entry: Entry) -> list[str]:
+        verdict = "what-if" if entry.what_if else "queried" if entry.queried else entry.verdict
+        status = state_word(ledger.status(entry.record))
+        return [entry.date, entry.number, entry.serial, entry.customer, state_word(verdict), status, entry.valid_until]
+
+    def look_up(self) -> str:
+        ledger, parts = Ledger(self.workbook / "outputs"), list(map(folded, self.search.value.split()))
+        rows = []
+        for entry in reversed(chosen(ledger)):
+            texts = self._entry(ledger, entry)
+            if all(any(part in folded(text) for text in (*texts, entry.job)) for part in parts):
+                cells = [*map(escape, texts), self._documents(ledger.folder / entry.record)]
+                rows.append("<tr>" + "".join(f"<td>{each}</td>" for each in cells) + "</tr>")
+            if len(rows) == _MOST_LISTED:
+                break
+        keys = ("date", "document_number", "serial", "customer", "conclusion", "status", "valid_until", "files")
+        header = "".join(f"<th>{self.words.name(key)}</th>" for key in keys)
+        more = (
+            _line(say("The newest {count} are shown.", count=len(rows)), "small") if len(rows) == _MOST_LISTED else ""
+        )
+        return (
+            f"<table><tr>{header}</tr>{''.join(rows)}</table>{more}"
+            if rows
+            else _line(self.words.text("nothing_found"))
+        )
+
+    def review(self) -> str:
+        from ..batch.review import store_review
+
+        entered(self.workbook)
+        report = store_review(self.workbook, {"as_of": datetime.date.today().isoformat(), "language": self.words.code})
+        return self._link(report, self.words.text("review")) + self._link(report.with_suffix(".xlsx"), "review.xlsx")

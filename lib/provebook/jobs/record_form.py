@@ -1,0 +1,259 @@
+"""A record form: one spreadsheet that is a whole job.
+
+Its hidden sheet lists the form's titles and labels, each with its key and unit. The cells are found by those texts,
+never by address, so rows may be inserted, and a form opens whatever later releases print on theirs.
+"""
+
+import io
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any, NamedTuple
+
+from python_calamine import CalamineError, CalamineWorkbook
+
+from ..basis.errors import BadInput, quoted
+from ..basis.messages import say
+from ..sheets.grids import Cell, Grid, column_letters, is_spreadsheet, spreadsheet_grids
+from ..sheets.headers import key_of
+from ..sheets.surveys.found import Fault
+from ..sheets.text import narrow
+from .keyfile import KeyFile, Keys, dotted
+from .quantities import spelt_out
+
+LEGEND_SHEET = "provebook"
+FORM_ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods", ".et")
+KEY_PARTING = "/"  # a bench's name may have a dot
+
+
+class Legend(NamedTuple):
+    """A row of the hidden sheet. A title's `label` is empty."""
+
+    sheet: str
+    title: str
+    label: str
+    kind: str  # of a title: fields, table or confirmations; of a label: text, quantity, points or fixed
+    key: str  # of a table, its name
+    unit: str = ""
+
+
+class _Place(NamedTuple):
+    grid: Grid
+    row: int
+    column: int
+
+    def __str__(self) -> str:
+        cell = f"{column_letters(self.column)}{self.row + 1}"
+        return say("{sheet}, row {row} (cell {cell})", sheet=self.grid.source, row=self.row + 1, cell=cell)
+
+
+@dataclass
+class RecordForm(KeyFile):
+    cells: dict[Keys, tuple[_Place, str]] = field(default_factory=dict)  # with the label; the empty ones too
+    tables: dict[str, Grid] = field(default_factory=dict)  # those that have readings
+
+    @property
+    def is_blank(self) -> bool:
+        """As it was handed out."""
+        return not (self.tables or self.data.get("date") or self.data.get("checks") or self.problems)
+
+    def _cell(self, keys: Keys) -> tuple[_Place, str] | None:
+        own = (self.cells.get(keys[:length]) for length in range(len(keys), 0, -1))
+        below = (cell for each, cell in self.cells.items() if keys and each[: len(keys)] == keys)
+        return next(filter(None, own), None) or next(below, None)
+
+    def place(self, keys: Keys) -> str:
+        cell = self._cell(keys)
+        return f"{cell[0]}: {dotted(keys)}" if cell else super().place(keys)
+
+    def told(self, reason: str, keys: Keys) -> str:
+        """In the form's own words, since its verifier has never seen a key."""
+        labels = {dotted(each): label for each, (_, label) in self.cells.items()}
+        labels |= {dotted(each[len(keys) :]): label for each, (_, label) in self.cells.items() if each[:-1] == keys}
+        reason = re.sub(r"(?a)[\w.]*\w", lambda word: _as_label(word[0], labels), reason)
+        if cell := self._cell(keys):
+            return f"{cell[0]}: {cell[1]}: {reason}" if keys in self.cells else f"{cell[0]}: {reason}"
+        return f"{self.place(keys)}: {reason}"
+
+
+def _as_label(word: str, labels: dict[str, str]) -> str:
+    is_a_key = "_" in word or "." in word  # and no plain English word
+    return f"“{labels[word]}”" if is_a_key and word in labels else word
+
+
+def _text(cell: Cell) -> str:
+    return f"{cell:.15g}" if isinstance(cell, float) else cell if isinstance(cell, str) else ""
+
+
+def _name(cell: Cell) -> str:
+    return key_of(_text(cell)[:200])
+
+
+def _written(cells: list[Cell]) -> Iterator[tuple[int, Cell]]:
+    """A merged cell counts once."""
+    for at, cell in enumerate(cells):
+        if cell != "" and not (at and cell == cells[at - 1]) and not (isinstance(cell, Fault) and cell.may_be_blank):
+            yield at, cell
+
+
+def _points(text: str, units: str) -> list[list[str]]:
+    """Such as `200: 0.001; 400: 0.002`, in the two units."""
+    pairs = [each.split(":") for each in re.split(r"[;\n]|,(?=[^,;:]*:)", text) if each.strip()]
+    if any(len(pair) != 2 for pair in pairs):
+        raise ValueError(say("expected points such as 200: 0.001; 400: 0.002"))
+    return [[spelt_out(each.strip(), unit) for each, unit in zip(pair, units.split(), strict=True)] for pair in pairs]
+
+
+class _Reader:
+    def __init__(self, name: str, legend: list[Legend], as_typed: Callable[[str], list[list[Any]]]) -> None:
+        """`as_typed` gives a sheet's cells with their full-width characters, which a name must keep."""
+        self.as_typed = as_typed
+        self.form = RecordForm(name, {"item": {}})
+        self.titles = {_name(each.title): each for each in legend if each.title and not each.label}
+        self.labels: dict[str, dict[str, Legend]] = defaultdict(dict)
+        self.notes: dict[str, list[int]] = defaultdict(list)  # by sheet: rows that the verifier has added to a head
+        for each in legend:
+            if not each.title:
+                self.form.data[each.key] = each.label
+            elif each.label:
+                self.labels[each.title][_name(each.label)] = each
+
+    def complain(self, place: object, reason: str) -> None:
+        self.form.problems.append(f"{place}: {reason}")
+
+    def read(self, grids: list[Grid]) -> RecordForm:
+        found: dict[Legend, _Place] = {}
+        for grid in grids:
+            first_cells = ((row, next(_written(cells), (0, ""))) for row, cells in enumerate(grid.rows))
+            starts = [(row, at, self.titles.get(_name(cell))) for row, (at, cell) in first_cells]
+            titled = [(_Place(grid, row, at), title) for row, at, title in starts if title]
+            for index, (place, title) in enumerate(titled):
+                if found.setdefault(title, place) is not place:
+                    reason = say("'{title}' stands twice; a file is one verification", title=title.title)
+                    raise BadInput(f"{place}: {reason}")
+                end = titled[index + 1][0].row if titled[index + 1 :] else len(grid.rows)
+                part = {"fields": self.fields, "table": self.table, "confirmations": self.confirmations}[title.kind]
+                part(grid, range(place.row + 1, end), title)
+        # A whole sheet may be deleted, as for a bench that the rig lacks. Without one title, readings would go astray.
+        sheets = {next(iter(self.titles.values())).sheet, *(each.sheet for each in found)}
+        sheets |= {each.sheet for each in grids}
+        if lost := [each.title for each in self.titles.values() if each.sheet in sheets and each not in found]:
+            raise BadInput(
+                say("{name}: the title '{title}' is missing; put it back", name=self.form.name, title=lost[0])
+            )
+        if lost := [each for each in self.form.problems if each.startswith(f"{self.form.name}: ")]:
+            raise BadInput(*lost)  # or its text is taken for the value before it, and more errors follow
+        return self.form
+
+    def put(self, keys: Keys, value: Any, row: int) -> None:
+        section = self.form.data
+        for length, key in enumerate(keys[:-1], 1):
+            section = section.setdefault(str(key), {})
+            self.form.lines.setdefault(keys[:length], row + 1)
+        section[str(keys[-1])], self.form.lines[keys] = value, row + 1
+
+    def typed(self, place: _Place, text: str) -> str:
+        rows = self.as_typed(place.grid.sheet)[place.row : place.row + 1]
+        cells = [cell for row in rows for cell in row[place.column : place.column + 1]]
+        return cells[0].strip() if cells and isinstance(cells[0], str) and narrow(cells[0]) == text else text
+
+    def fields(self, grid: Grid, rows: range, title: Legend) -> None:
+        waiting = dict(self.labels[title.title])
+        for row in rows:
+            boxes: list[tuple[Legend | None, int, list[tuple[int, Cell]]]] = [(None, 0, [])]
+            for at, cell in _written(grid.rows[row]):
+                name = _name(cell)
+                if name in waiting:
+                    boxes.append((waiting.pop(name), at, []))
+                elif name in self.labels[title.title]:
+                    self.complain(_Place(grid, row, at), say("'{label}' stands twice", label=_text(cell)))
+                else:
+                    boxes[-1][2].append((at, cell))
+            for label, at, values in boxes:
+                if label:
+                    self.field(_Place(grid, row, values[0][0] if values else at + 1), label, [v for _, v in values])
+                elif values:
+                    self.notes[grid.sheet].append(row)
+        for each in waiting.values():
+            reason = say(
+                "the label '{label}' under '{title}' is missing; put it back", label=each.label, title=title.title
+            )
+            self.complain(self.form.name, reason)
+
+    def field(self, place: _Place, label: Legend, values: list[Cell]) -> None:
+        keys, text = tuple(label.key.split(KEY_PARTING)), _text(values[0]) if values else ""
+        if label.kind == "fixed":
+            if values:
+                self.complain(
+                    place, say("found {found} beside a printed line, where it is not read", found=quoted(text))
+                )
+            return
+        self.form.cells[keys] = place, label.label
+        try:
+            if fault := next((each for each in values if isinstance(each, Fault)), None):
+                raise ValueError(fault.cause)
+            if len(values) > 1:
+                raise ValueError(say("has more than one value ({found})", found=", ".join(map(_text, values))))
+            if values and (place.row, place.column) in place.grid.marks.struck:
+                raise ValueError(say("is struck through; leave only the right value, and the old one in the remarks"))
+            if text.strip("-—/"):  # how a paper form says that a box does not apply
+                read = {"quantity": spelt_out, "points": _points}.get(label.kind)
+                self.put(keys, read(text, label.unit) if read else self.typed(place, text), place.row)
+        except ValueError as error:
+            self.form.problems.append(self.form.told(str(error), keys))
+
+    def table(self, grid: Grid, rows: range, title: Legend) -> None:
+        written = [row for row in rows if any(_written(grid.rows[row]))]
+        if len(written) < 2:  # its header alone
+            return
+        own = {*rows, *self.notes.pop(grid.sheet, ())}
+        empty: list[Cell] = [""] * len(grid.rows[0])
+        kept = [cells if row in own else empty for row, cells in enumerate(grid.rows)]
+        self.form.tables[title.key] = replace(grid, rows=kept, other_sheets=[])
+        bench, _, kind = title.key.rpartition("/")
+        self.put(("benches", bench, "tables", kind) if bench else ("tables", kind), self.form.name, rows[0])
+
+    def confirmations(self, grid: Grid, rows: range, title: Legend) -> None:
+        for row in rows:
+            cells = list(_written(grid.rows[row]))
+            if not cells or _name(cells[0][1]) in self.labels[title.title]:
+                continue
+            place, code, reason = _Place(grid, row, cells[0][0]), _text(cells[0][1]), cells[1:]
+            if re.fullmatch(r"(\w+-)?[0-9a-fA-F]{6}", code):
+                self.put(
+                    ("confirmed", code), " ".join(self.typed(_Place(grid, row, at), _text(c)) for at, c in reason), row
+                )
+                self.form.cells["confirmed", code] = place, title.title
+            else:
+                self.complain(
+                    place, say("found {found}, expected a query's code of six characters", found=quoted(code))
+                )
+
+
+def is_form(content: bytes) -> bool:
+    return LEGEND_SHEET in _sheet_names(content)
+
+
+def _sheet_names(content: bytes) -> list[str]:
+    try:
+        return CalamineWorkbook.from_filelike(io.BytesIO(content)).sheet_names if is_spreadsheet(content) else []
+    except CalamineError:
+        return []
+
+
+def read_form(name: str, content: bytes) -> RecordForm:
+    grids = spreadsheet_grids(name, content, "")
+    if LEGEND_SHEET not in (sheets := _sheet_names(content)):
+        raise BadInput(say("{name}: is no record form; `provebook new` writes one", name=name))
+    rows = spreadsheet_grids(name, content, LEGEND_SHEET)[0].rows[1:]
+    legend = [Legend(*map(_text, [*row, *[""] * 6][:6])) for row in rows if any(row)]
+    kinds = {each.kind for each in legend if each.title and not each.label}
+    if not kinds or not kinds <= {"fields", "table", "confirmations"}:
+        raise BadInput(say("{name}: its hidden sheet is damaged, or of a later provebook", name=name))
+    hidden = {each.sheet for each in legend}.intersection(sheets) - {each.sheet for each in grids}
+    grids += [grid for sheet in sorted(hidden) for grid in spreadsheet_grids(name, content, sheet)]
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    as_typed = cache(lambda sheet: book.get_sheet_by_name(sheet).to_python(skip_empty_area=False))
+    return _Reader(name, legend, as_typed).read([each for each in grids if each.sheet != LEGEND_SHEET])

@@ -1,0 +1,42 @@
+# 模拟数据，并非真实检定。Simulated data, not a real verification.
+# 计量标准装置：复制本文件，改成本机构的设备；此后每次检定只填一张记录表。
+# A set-up. Copy it and put in your own equipment; each verification is then one record form.
+procedure: prover_gravimetric
+measurement_standard:
+  name: 质量法体积管检定装置
+  range: (20 ~ 500) L
+  uncertainty: U = 0.02 % (k = 2)
+  certificate: SIM-KH-023
+  valid_until: 2029-12-31
+record: {specimen: true}  # 正式使用时删去此行 Delete this line in your own
+equipment:
+  SC-1:
+    type: scale
+    reads: [mass]
+    error: {U: 0.01 %, k: 2}
+    certificate: SIM-SC-1
+    valid_until: 2028-12-31
+  TH-1:
+    type: sensor
+    name: 数字温度计
+    error: {mpe: 0.05 °C}
+    certificate: SIM-TH-1
+    valid_until: 2028-12-31
+    reads: [t_standard]
+  TH-2:
+    type: sensor
+    name: 数字温度计
+    error: {mpe: 0.05 °C}
+    certificate: SIM-TH-2
+    valid_until: 2028-12-31
+    reads: [t_inlet, t_outlet, t_rod]
+  PG-1:
+    type: sensor
+    name: 数字压力计
+    class: 0.1
+    error: {mpe: 0.2 %}
+    certificate: SIM-PG-1
+    valid_until: 2028-12-31
+    reads: [pressure]
+form:
+  columns: [duration]
