@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..basis.messages import say
 from ..jobs.workbook import read_limited, sha256
 from .entries import Entry, Withdrawal
 from .log import LOG, UNREADABLE, WITHDRAWAL, WITHDRAWAL_NOTICE, Ledger, stored_entry
@@ -28,20 +29,27 @@ def withdrawal_problem(ledger: Ledger, withdrawal: Withdrawal) -> str:
 
 def _out_of_place(ledger: Ledger, name: str, entry: Entry) -> Disorder:
     if (ledger.folder / entry.record).exists():
-        return Disorder(name, "record_copied", f"it was stored as {entry.record}, which is there too")
-    return Disorder(name, "record_renamed", f"it was stored as {entry.record}")
+        return Disorder(
+            name, "record_copied", say("it was stored as {record}, which is there too", record=entry.record)
+        )
+    return Disorder(name, "record_renamed", say("it was stored as {record}", record=entry.record))
 
 
 def misfiled(ledger: Ledger) -> Iterator[Disorder]:
     """What shows from the folders' names alone."""
-    if ledger.chain.broken_at:
-        yield Disorder(LOG, "ledger_altered", f"line {ledger.chain.broken_at} does not follow from the lines before it")
+    if line := ledger.chain.broken_at:
+        yield Disorder(LOG, "ledger_altered", say("line {line} does not follow from the lines before it", line=line))
     yield from (_out_of_place(ledger, name, entry) for name, entry in ledger.strays.items() if entry)
     moved = {entry.record: name for name, entry in ledger.strays.items() if entry}
     for name in ledger.missing():
-        known = ledger.entries.get(name)
-        what = f"{known.verdict}, {known.number or known.serial}, of {known.date}" if known else "a later one amends it"
-        yield Disorder(name, "record_missing", what + (f"; it now lies at {moved[name]}" if name in moved else ""))
+        if known := ledger.entries.get(name):
+            number = known.number or known.serial
+            what = say("{verdict}, {number}, of {date}", verdict=known.verdict, number=number, date=known.date)
+        else:
+            what = say("a later one amends it")
+        if name in moved:
+            what = say("{what}; it now lies at {place}", what=what, place=moved[name])
+        yield Disorder(name, "record_missing", what)
 
 
 def disagreements(ledger: Ledger, record: str) -> Iterator[Disorder]:
@@ -53,11 +61,11 @@ def disagreements(ledger: Ledger, record: str) -> Iterator[Disorder]:
         return
     if found and found.record != entered.record:
         kind = "record_reordered" if found.job == entered.job else "record_replaced"
-        yield Disorder(record, kind, f"it holds what was stored as {found.record}")
+        yield Disorder(record, kind, say("it holds what was stored as {record}", record=found.record))
     elif found and found.digest != entered.digest:
-        yield Disorder(record, "record_replaced", f"the ledger has the digest {entered.digest}")
+        yield Disorder(record, "record_replaced", say("the ledger has the digest {digest}", digest=entered.digest))
     elif found and found != entered:
-        yield Disorder(record, "ledger_altered", "its line does not say what the record says")
+        yield Disorder(record, "ledger_altered", say("its line does not say what the record says"))
     if record in ledger.withdrawals and (problem := withdrawal_problem(ledger, ledger.withdrawals[record])):
         yield Disorder(record, "withdrawal_differs", problem)
     if (ledger.folder / LOG).exists() and not ledger.chain.broken_at:
@@ -67,4 +75,8 @@ def disagreements(ledger: Ledger, record: str) -> Iterator[Disorder]:
             if each in ledger.unwritten
         ):
             if folder != ledger.pending():
-                yield Disorder(record, "record_unlisted", f"{folder}; if it belongs here, `provebook list` enters it")
+                yield Disorder(
+                    record,
+                    "record_unlisted",
+                    say("{folder}; if it belongs here, `provebook list` enters it", folder=folder),
+                )

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..basis.errors import BadInput
+from ..basis.messages import say
 from ..jobs.workbook import workbook_of
 from ..sheets.text import folded
 from .entries import Entry
@@ -23,7 +24,9 @@ def chosen(
 ) -> list[Entry]:
     """Oldest test first. A text keeps the records that contain it, whatever its case and spacing."""
     if status and status not in STATUSES:
-        raise BadInput(f"status: found '{status}', expected one of {', '.join(STATUSES)}")
+        raise BadInput(
+            say("status: found '{status}', expected one of {statuses}", status=status, statuses=", ".join(STATUSES))
+        )
     entries = sorted(ledger.entries.values(), key=lambda each: (each.date, each.record))
     for key, part in (("customer", customer), ("serial", serial), ("number", number)):
         if part:

@@ -11,6 +11,8 @@ from operator import itemgetter
 from pathlib import Path
 
 from ..basis.errors import BadInput
+from ..basis.held_files import patiently
+from ..basis.messages import say
 from ..jobs.workbook import SUMS, is_revision, read_limited, sha256
 from ..sheets.text import bare_serial, folded
 from .chain import Chain
@@ -133,8 +135,12 @@ class Ledger:
     def require_whole(self) -> None:
         if self.chain.broken_at:
             raise BadInput(
-                f"{self.chain.path}, line {self.chain.broken_at}: does not follow from the lines before it, so the "
-                "ledger was altered; restore it from a backup, or move it away to have one made from the records"
+                say(
+                    "{path}, line {line}: does not follow from the lines before it, so the ledger was altered; "
+                    "restore it from a backup, or move it away to have one made from the records",
+                    path=self.chain.path,
+                    line=self.chain.broken_at,
+                )
             )
 
     def add_record(self, entry: Entry, on: str = "") -> None:
@@ -201,4 +207,5 @@ class Ledger:
         self.require_whole()
         self.chain.write()
         self.unwritten = []
-        (self.folder / PENDING).unlink(missing_ok=True)
+        with suppress(PermissionError):  # a marker that stays names a folder that is entered, and does no harm
+            patiently(lambda: (self.folder / PENDING).unlink(missing_ok=True))

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..basis import limits
 from ..basis.errors import BadInput
+from ..basis.messages import say
 from ..jobs.workbook import MANIFEST, SUMS, is_revision, read_limited
 
 _CLUTTER = re.compile(
@@ -42,7 +43,7 @@ def is_plain_file(path: Path) -> bool:
 def read_own(record: Path, name: str) -> bytes:
     """A file at the top of a record."""
     if (record / name).is_symlink():
-        raise BadInput(f"{name}: is a link, and is not followed")
+        raise BadInput(say("{name}: is a link, and is not followed", name=name))
     return read_limited(record / name, name, limits.UNPACKED_BYTES)
 
 

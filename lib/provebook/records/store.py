@@ -6,16 +6,22 @@ import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from ..basis.errors import BadInput
-from ..ledger.entries import Entry, Withdrawal
-from ..ledger.log import PENDING, Ledger
+from ..basis.held_files import patiently
+from ..basis.messages import say
+from ..jobs.workbook import SUMS
+from ..ledger.entries import WITHDRAWALS, Entry, Withdrawal
+from ..ledger.log import PENDING, WITHDRAWAL, Ledger
 from ..results.content import Results
 from ..results.reading import document_number
 from .checksums import files_in
+
+_SEALS = (SUMS, WITHDRAWAL)  # a folder is not taken for a record, or for a withdrawal, until it has this file
 
 
 class Store:
@@ -29,6 +35,9 @@ class Store:
         self.folder.mkdir(exist_ok=True)
         with FileLock(self.folder / ".lock"):
             self._ledger = self._ledger.caught_up() if self._ledger else Ledger(self.folder, thorough)
+            if unfinished := _unfinished_copy(self._ledger):
+                patiently(lambda: shutil.rmtree(unfinished))
+                self._ledger = Ledger(self.folder, thorough)
             self._ledger.write()
             yield self._ledger
 
@@ -55,12 +64,13 @@ class Store:
     def commit(self, ledger: Ledger, built: Path, event: Entry | Withdrawal) -> Path:
         """Within `locked`."""
         name = event.record if isinstance(event, Entry) else event.folder
-        (self.folder / PENDING).write_text(name, "utf-8")
-        for path in (*files_in(built).values(), self.folder / PENDING):
-            with path.open("rb+") as stream:
-                os.fsync(stream.fileno())
+        patiently(lambda: (self.folder / PENDING).write_text(name, "utf-8"))
+        _flush([self.folder / PENDING, *files_in(built).values()])
         (self.folder / name).parent.mkdir(exist_ok=True)
-        built.rename(self.folder / name)
+        try:
+            patiently(lambda: built.rename(self.folder / name))
+        except PermissionError:  # a file that is still held cannot be moved, but it can be read
+            _copy(built, self.folder / name)
         if isinstance(event, Entry):
             ledger.add_record(event, datetime.date.today().isoformat())
         else:
@@ -68,6 +78,36 @@ class Store:
         with suppress(OSError):  # it is stored all the same, and the marker has the next run enter it
             ledger.write()
         return self.folder / name
+
+
+def _flush(paths: list[Path]) -> None:
+    """To the disk. A file that another program holds is left to the system to write."""
+    for path in paths:
+        with suppress(PermissionError), path.open("rb+") as stream:
+            os.fsync(stream.fileno())
+
+
+def _copy(built: Path, place: Path) -> None:
+    place.mkdir()
+    try:
+        for name, path in sorted(files_in(built).items(), key=lambda each: each[0] in _SEALS):
+            (place / name).parent.mkdir(parents=True, exist_ok=True)
+            patiently(partial(shutil.copyfile, path, place / name))
+            _flush([place / name])
+    except BaseException:
+        shutil.rmtree(place, ignore_errors=True)
+        raise
+
+
+def _unfinished_copy(ledger: Ledger) -> Path | None:
+    """The folder that a run was copying into place when it was killed. Nothing was issued on it."""
+    name = ledger.pending()
+    if not name:
+        return None
+    known = {each.folder for each in ledger.withdrawals.values()}
+    withdrawals = {f"{WITHDRAWALS}/{each.name}" for each in (ledger.folder / WITHDRAWALS).glob("*")}
+    sealed = any((ledger.folder / name / each).exists() for each in _SEALS)
+    return ledger.folder / name if not sealed and name in {*ledger.strays, *withdrawals} - known else None
 
 
 def entered(workbook: Path) -> Ledger:
@@ -88,7 +128,12 @@ def refuse_used_number(ledger: Ledger, results: Results) -> None:
     for number in (results["record"]["certificate"], issued_number(results)) if issued_number(results) else ():
         if others := [each.job for each in ledger.numbered(number) if each.job.casefold() != results["job"].casefold()]:
             raise BadInput(
-                f"{results['job']}: record.certificate: found '{number}', which the job {others[0]} has used"
+                say(
+                    "{job}: record.certificate: found '{number}', which the job {other} has used",
+                    job=results["job"],
+                    number=number,
+                    other=others[0],
+                )
             )
 
 

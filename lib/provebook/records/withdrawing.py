@@ -3,10 +3,12 @@
 import datetime
 import json
 from collections import defaultdict
+from functools import reduce
 from pathlib import Path
 
 from ..analysis.assembly import laboratory_keys
 from ..basis.errors import BadInput
+from ..basis.messages import say
 from ..jobs.loading import read_laboratory
 from ..jobs.workbook import Files, is_revision, normalised, sha256
 from ..ledger.entries import Entry, Withdrawal
@@ -32,22 +34,54 @@ def _by_path(ledger: Ledger, target: str) -> list[Entry]:
     return entries
 
 
+def _one_of(names: list[str]) -> str:
+    return reduce(lambda first, second: say("{first} or {second}", first=first, second=second), names)
+
+
 def find_document(ledger: Ledger, target: str) -> Entry:
     """A number, or a job's name, means the last document that was issued under it."""
     by_number, by_path = ledger.numbered(target), _by_path(ledger, target)
     if len(jobs := sorted({each.job for each in by_number + by_path})) > 1:
-        raise BadInput(f"'{target}' may mean {' or '.join(jobs)}; name the record, as outputs/{jobs[0]}/001")
+        raise BadInput(
+            say(
+                "'{target}' may mean {jobs}; name the record, as outputs/{job}/001",
+                target=target,
+                jobs=_one_of(jobs),
+                job=jobs[0],
+            )
+        )
     if not by_number and not by_path:
-        raise BadInput(f"no record or document '{target}' in {ledger.folder}; `provebook list` shows those issued")
+        raise BadInput(
+            say(
+                "no record or document '{target}' in {folder}; `provebook list` shows those issued",
+                target=target,
+                folder=ledger.folder,
+            )
+        )
     issued = [each for each in by_number or by_path if each.issued]
     if not issued:
-        raise BadInput(f"{by_path[-1].record}: no document was issued on it, so there is nothing to withdraw")
+        raise BadInput(
+            say("{record}: no document was issued on it, so there is nothing to withdraw", record=by_path[-1].record)
+        )
     standing = [each for each in issued if not (each.record in ledger.successors and ledger.latest(each).issued)]
     if len({folded(each.serial) for each in standing}) > 1:
-        raise BadInput(f"'{target}' may mean {' or '.join(each.record for each in standing)}; name the record")
+        raise BadInput(
+            say(
+                "'{target}' may mean {records}; name the record",
+                target=target,
+                records=_one_of([each.record for each in standing]),
+            )
+        )
     if not standing:
         latest = ledger.latest(issued[-1])
-        raise BadInput(f"{issued[-1].record}: has been replaced by {latest.record} ({latest.number}); withdraw that")
+        raise BadInput(
+            say(
+                "{record}: has been replaced by {latest} ({number}); withdraw that",
+                record=issued[-1].record,
+                latest=latest.record,
+                number=latest.number,
+            )
+        )
     return standing[-1]
 
 
@@ -67,31 +101,48 @@ def resting_on(ledger: Ledger, withdrawn: Entry, since: str) -> list[tuple[Entry
     return list(found.values())
 
 
+def _withdrawn_already(earlier: Withdrawal) -> str:
+    told = say(
+        "{record}: was withdrawn on {on} already ({reason})",
+        record=earlier.record,
+        on=earlier.on,
+        reason=earlier.reason,
+    )
+    return say("{told}; only an earlier --since, or none, can follow that", told=told) if earlier.since else told
+
+
 def withdraw(workbook: Path, target: str, reason: str, since: datetime.date | None) -> tuple[Ledger, Entry, Path]:
     """Without `since` it is withdrawn for error. Returns the ledger, the document's entry, and the notice."""
     try:
         if not read_text(reason).strip():
-            raise ValueError("is empty; the notice must say why")
+            raise ValueError(say("is empty; the notice must say why"))
     except ValueError as error:
         raise BadInput(f"--reason: {error}") from None
     store, today = Store(workbook), datetime.date.today()
     if not store.folder.is_dir():
-        raise BadInput(f"{store.folder}: has no stored records")
+        raise BadInput(say("{folder}: has no stored records", folder=store.folder))
     laboratory = laboratory_keys(read_laboratory(Files(workbook, ""))[0])
     with store.workspace() as workspace, store.locked(thorough=True) as ledger:
         entry = find_document(ledger, target)
         if since and not entry.date <= since.isoformat() <= today.isoformat():
-            raise BadInput(f"--since: found {since}, expected a day from that of the test, {entry.date}, to today")
+            raise BadInput(
+                say(
+                    "--since: found {since}, expected a day from that of the test, {date}, to today",
+                    since=since,
+                    date=entry.date,
+                )
+            )
         earlier, start = ledger.withdrawals.get(entry.record), str(since or "")
         if earlier and start >= earlier.since:
-            stricter = "; only an earlier --since, or none, can follow that" if earlier.since else ""
-            raise BadInput(f"{entry.record}: was withdrawn on {earlier.on} already ({earlier.reason}){stricter}")
+            raise BadInput(_withdrawn_already(earlier))
         turn = earlier.turn + 1 if earlier else 1
         withdrawal = Withdrawal(entry.record, entry.digest, reason.strip(), start, str(today), "", turn)
         try:
             results = json.loads(read_own(store.folder / entry.record, "results.json")) | {"laboratory": laboratory}
         except UNREADABLE:
-            raise BadInput(f"{entry.record}: its results cannot be read; restore it from a backup first") from None
+            raise BadInput(
+                say("{record}: its results cannot be read; restore it from a backup first", record=entry.record)
+            ) from None
         try:
             notice = withdrawal_notice(results, entry.digest, withdrawal.reason, withdrawal.since, withdrawal.on)
         except MissingGlyph as error:

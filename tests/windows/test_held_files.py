@@ -1,0 +1,97 @@
+"""A virus scanner holds a new file. Linux never refuses for that, so the refusals are put in."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from helpers import TANK, contents
+from provebook.basis import held_files
+from provebook.ledger.disorder import misfiled
+from provebook.ledger.log import LOG, PENDING, Ledger, stored_entry
+from provebook.records.checksums import check_sums
+from provebook.records.store import Store
+from provebook.records.withdrawing import withdraw
+
+RECORD = f"{TANK}/001"
+
+
+@pytest.fixture(autouse=True)
+def pauses(monkeypatch):
+    taken = []
+    monkeypatch.setattr(held_files, "sleep", taken.append)
+    return taken
+
+
+@pytest.fixture
+def hold(monkeypatch):
+    def refuse(owner, method, times=1000, name=None):
+        real, refusals = getattr(owner, method), iter(range(times))
+
+        def held(path, *arguments, **options):
+            if name in (None, Path(path).name) and next(refusals, None) is not None:
+                raise PermissionError(13, "The file is being used by another process", str(path))
+            return real(path, *arguments, **options)
+
+        monkeypatch.setattr(owner, method, held)
+
+    return refuse
+
+
+def store_record(lab, root):
+    store = Store(root)
+    with store.workspace() as workspace, store.locked() as ledger:
+        built = shutil.copytree(lab / "outputs" / RECORD, workspace / "built")
+        return store.commit(ledger, built, stored_entry(built))
+
+
+def is_stored_whole(lab, root):
+    ledger = Ledger(root / "outputs", thorough=True)
+    same = contents(root / "outputs" / RECORD) == contents(lab / "outputs" / RECORD)
+    return same and list(ledger.entries) == [RECORD] and not ledger.unwritten and not list(misfiled(ledger))
+
+
+@pytest.mark.parametrize(("method", "name"), [("rename", None), ("open", LOG), ("open", PENDING), ("unlink", PENDING)])
+def test_a_file_that_is_held_for_a_moment_is_waited_for(lab, workbook, hold, pauses, method, name):
+    store = Store(workbook.root)
+    with store.workspace() as workspace, store.locked() as ledger:
+        built = shutil.copytree(lab / "outputs" / RECORD, workspace / "built")
+        hold(Path, method, 3, name)
+        store.commit(ledger, built, stored_entry(built))
+    assert len(pauses) == 3 and is_stored_whole(lab, workbook.root) and not (store.folder / PENDING).exists()
+
+
+def test_a_record_and_a_withdrawal_that_can_never_be_moved_are_stored_all_the_same(lab, workbook, hold):
+    hold(Path, "rename")
+    store_record(lab, workbook.root)
+    assert is_stored_whole(lab, workbook.root)
+    *_, notice = withdraw(workbook.root, TANK, "a wrong weight", None)
+    assert notice.read_bytes().startswith(b"%PDF") and Ledger(workbook.root / "outputs", True).in_error(RECORD)
+
+
+def test_a_record_that_cannot_even_be_read_leaves_no_half_behind(lab, workbook, hold):
+    store = Store(workbook.root)
+    with store.workspace() as workspace, store.locked() as ledger:
+        built = shutil.copytree(lab / "outputs" / RECORD, workspace / "built")
+        hold(Path, "rename")
+        hold(shutil, "copyfile", name="results.json")
+        with pytest.raises(PermissionError, match=r"results\.json"):
+            store.commit(ledger, built, stored_entry(built))
+    assert not workbook.record(TANK).exists() and not Ledger(store.folder, thorough=True).entries
+
+
+def test_a_copy_that_a_kill_cut_short_is_cleared_by_the_next_run(lab, workbook):
+    shutil.copytree(lab / "outputs" / RECORD, workbook.record(TANK), ignore=shutil.ignore_patterns("SHA256SUMS"))
+    (workbook.root / "outputs" / PENDING).write_text(RECORD)
+    store_record(lab, workbook.root)
+    assert is_stored_whole(lab, workbook.root)
+
+
+@pytest.mark.parametrize("marker", [RECORD, TANK, "../params"])
+def test_a_marker_that_is_left_over_never_clears_what_was_stored(lab, workbook, marker):
+    record = store_record(lab, workbook.root)
+    (record / "SHA256SUMS").unlink()
+    (workbook.root / "outputs" / PENDING).write_text(marker)
+    with Store(workbook.root).locked(thorough=True):
+        assert check_sums(record) == [("file_missing", "SHA256SUMS")] and (record / "results.json").exists()
+    assert (workbook.root / "params").exists()
