@@ -15,7 +15,7 @@ dependencies:
   - numpy>=2.0
   - pandas>=2.2
   - papermill>=2.6
-  - pint>=0.24
+  - pint>=0.24.4
   - pydantic>=2.9
   - pypdf>=5.0
   - pyyaml>=6.0
@@ -33,5 +33,5 @@ dependencies:
       - matplotlib>=3.11
       - noto-cjk-sans-otc
       - python-calamine>=0.4
-      - typst>=0.14
+      - typst>=0.15
       - -e .
