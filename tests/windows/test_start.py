@@ -1,0 +1,140 @@
+"""start.py, the launcher and the folder of wheels."""
+
+import importlib.metadata
+import os
+import re
+import subprocess
+import sys
+import venv
+import zipfile
+from hashlib import sha256
+from pathlib import Path, PureWindowsPath
+
+import pytest
+
+import download_wheels
+import start
+from helpers import ROOT
+from provebook.basis.messages import user_language
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    root = tmp_path / "流量检定"
+    (root / "lib").mkdir(parents=True)
+    places = {"ROOT": root, "VENV": root / ".venv", "WHEELS": root / "wheels"}
+    for name, place in (places | {"PYTHON": root / start.PYTHON.relative_to(start.ROOT)}).items():
+        monkeypatch.setattr(start, name, place)
+    return root
+
+
+def test_the_library_is_found_in_a_chinese_folder_whatever_the_code_page(checkout):
+    venv.create(start.VENV, symlinks=os.name != "nt")
+    path_file = next(start.VENV.rglob("site-packages")) / "_editable_impl_provebook.pth"
+    path_file.write_text(str(checkout / "lib"), "utf-8")
+    (checkout / "lib" / "found.py").touch()
+    start.mend_path_file()
+    assert path_file.read_bytes().isascii()
+    assert subprocess.call([start.PYTHON, "-I", "-c", "import found"]) == 0
+
+
+@pytest.mark.parametrize(
+    ("version", "system"), [("3.12", "win32"), ("3.12", "win-arm64"), ("3.99", "win-amd64"), ("3.14t", "win-amd64")]
+)
+def test_a_python_with_no_wheels_is_told_before_anything_is_made(checkout, monkeypatch, version, system):
+    monkeypatch.setattr(start, "WINDOWS", True)
+    monkeypatch.setattr(start, "this_version", lambda: version)
+    monkeypatch.setattr(start, "this_system", lambda: system)
+    with pytest.raises(SystemExit, match=rf"(?s)not built for this Python \({version}, {system}\).*64-bit"):
+        start.make_venv()
+    assert not start.VENV.exists()
+
+
+def test_an_old_linux_is_told_too(monkeypatch):
+    monkeypatch.setattr(start.platform, "libc_ver", lambda: ("glibc", "2.17"))
+    assert "glibc 2.17" in start.lack_of_wheels()
+
+
+@pytest.mark.parametrize(
+    ("length", "switched_on", "refused"), [(97, False, False), (98, False, True), (98, True, False)]
+)
+def test_a_path_too_long_for_windows_is_refused(monkeypatch, length, switched_on, refused):
+    monkeypatch.setattr(start, "WINDOWS", True)
+    monkeypatch.setattr(start, "ROOT", PureWindowsPath("C:\\".ljust(length, "量")))
+    monkeypatch.setattr(start, "long_paths_allowed", lambda: switched_on)
+    monkeypatch.setenv("PROVEBOOK_LANGUAGE", "zh")
+    if refused:
+        with pytest.raises(SystemExit, match="共 98 个字符，最多只能有 97 个"):
+            start.refuse_long_path()
+    else:
+        assert start.refuse_long_path() is None
+
+
+def test_no_locked_library_lies_deeper_than_is_allowed_for():
+    locked = set(re.findall(r"(?m)^([\w-]+)==", download_wheels.requirements_for("3.11.9")))
+    installed = [each for each in importlib.metadata.distributions() if each.name.lower().replace("_", "-") in locked]
+    names = [line.split(",")[0] for each in installed for line in (each.read_text("RECORD") or "").splitlines()]
+    below_venv = [name.lstrip("./") if name.startswith("..") else f"Lib/site-packages/{name}" for name in names]
+    assert 100 < max(map(len, below_venv)) <= start.DEEPEST_FILE
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"LANG": "zh_CN.UTF-8"}, {"LANG": "zh_CN", "PROVEBOOK_LANGUAGE": "en"}, {"PROVEBOOK_LANGUAGE": "中文"}, {}],
+)
+def test_it_speaks_the_language_that_provebook_will(monkeypatch, settings):
+    for name in ("PROVEBOOK_LANGUAGE", "LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"):
+        monkeypatch.setenv(name, settings.get(name, ""))
+    assert start.either("en", "zh") == user_language()
+
+
+def test_an_environment_that_came_from_another_computer_is_made_again(checkout):
+    venv.create(start.VENV, symlinks=os.name != "nt")
+    assert not start.venv_is_usable()
+    (start.VENV / "installed-libraries").touch()
+    assert start.venv_is_usable()
+    (start.VENV / "pyvenv.cfg").write_text("home = C:\\Users\\别人\\Python312\n", "utf-8")
+    assert not start.venv_is_usable()
+
+
+def test_libraries_come_from_the_folder_of_wheels_and_must_match_the_lock(checkout, monkeypatch):
+    folder = start.WHEELS / f"{start.this_system()}-{start.this_version()}"
+    folder.mkdir(parents=True)
+    start.VENV.mkdir()
+    wheel = folder / "offline-1-py3-none-any.whl"
+    with zipfile.ZipFile(wheel, "w") as packed:
+        packed.writestr("offline.py", "")
+        packed.writestr("offline-1.dist-info/METADATA", "Metadata-Version: 2.1\nName: offline\nVersion: 1\n")
+        packed.writestr("offline-1.dist-info/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\n")
+        packed.writestr("offline-1.dist-info/RECORD", "")
+    monkeypatch.setattr(start, "PYTHON", Path(sys.executable))
+    step = ("libraries", ["requirements.lock"], "--require-hashes", "-r", "requirements.lock", "--target", "site")
+    assert "--no-index" in start.library_source()[0]
+    (checkout / "requirements.lock").write_text(f"offline==1 --hash=sha256:{'0' * 64}")
+    with pytest.raises(SystemExit, match="made for this release"):
+        start.set_up_step(*step)
+    (checkout / "requirements.lock").write_text(f"offline==1 --hash=sha256:{sha256(wheel.read_bytes()).hexdigest()}")
+    start.set_up_step(*step)
+    assert (checkout / "site" / "offline.py").exists()
+
+
+def test_wheels_for_another_python_are_named(checkout, capsys):
+    (start.WHEELS / "win-amd64-3.10").mkdir(parents=True)
+    assert start.library_source()[0] == []
+    assert "has win-amd64-3.10, but this Python needs" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("version", start.VERSIONS)
+def test_the_wheels_for_windows_are_chosen_as_windows_would(version):
+    names = re.findall(r"(?m)^([\w-]+)==\S+ --hash", download_wheels.requirements_for(f"{version}.1"))
+    assert {"pywinpty", "colorama", "numpy", "hatchling"} <= set(names) and len(names) == len(set(names))
+    assert {"pexpect", "appnope"}.isdisjoint(names)
+
+
+def test_the_launcher_has_the_same_lines_in_code_page_936_and_tries_every_python():
+    content = (ROOT / "start-provebook.bat").read_bytes()
+    lines = content.split(b"\r\n")
+    assert content.startswith(b"@echo off") and content.count(b"\n") == len(lines) - 1
+    assert content.partition(b"chcp 65001")[0].isascii() and all(line[-2:].isascii() for line in lines)
+    assert sorted(re.findall(r'"py -(3\.\d+)"', content.decode())) == list(start.VERSIONS)
+    assert content.decode().count(f"Python {start.VERSIONS[0]}-{start.VERSIONS[-1]}") == 2
