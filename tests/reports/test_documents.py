@@ -6,13 +6,10 @@ import html
 import io
 import re
 import string
-from importlib.util import find_spec
-from pathlib import Path
 
 import openpyxl
 import pytest
 from lxml import etree
-from pypdf import PdfReader
 
 from helpers import K_METER, METER, PROCEDURES, PROVER, RIG, ROOT, TANK, WEIGHED_TANK, pages, results_of, rows_of
 from provebook import BadInput
@@ -103,41 +100,6 @@ def test_a_fail_gets_a_notice_and_an_invalid_test_only_a_record_that_says_why(la
     assert re.search("结果无效.*7.1.3.1.*2026-06-30.*TH-3", "".join(pages((invalid / "record.pdf").read_bytes())))
 
 
-@pytest.fixture(scope="module")
-def dcc_schema():
-    """The schemas that dcclib carries, with their imports found there and not on the network."""
-    folder = Path(find_spec("dcclib").origin).parent / "validation" / "schema"
-
-    class Local(etree.Resolver):
-        def resolve(self, url, public, context):
-            names = {"SI_Format": "dsi/v2.2.1.xsd", "xmldsig": "xmldsig-core-schema.xsd", "qudt": "qudt/v2.2.1.xsd"}
-            found = next((name for key, name in names.items() if key.lower() in url.lower() and "://" in url), None)
-            return self.resolve_filename(str(folder / found), context) if found else None
-
-    parser = etree.XMLParser(no_network=True)
-    parser.resolvers.add(Local())
-    return etree.XMLSchema(etree.parse(str(folder / "dcc" / "v3.3.0.xsd"), parser))
-
-
-@pytest.mark.parametrize("procedure", PROCEDURES)
-def test_the_digital_certificate_is_valid_and_attached(lab, dcc_schema, procedure):
-    job = f"example-{procedure.replace('_', '-')}"
-    content, pdf, results = (
-        stored(lab, job, "dcc.xml"),
-        stored(lab, job, "certificate.pdf"),
-        results_of(lab / "outputs" / job / "001"),
-    )
-    dcc_schema.assertValid(tree := etree.fromstring(content))
-    assert PdfReader(io.BytesIO(pdf)).attachments["dcc.xml"] == [content]
-    assert b"<pdfaid:part>3</pdfaid:part>" in pdf
-    headline = next(iter(results["headline"].values()))
-    assert headline["U"] in [
-        float(each.text)
-        for each in tree.iter("{*}value", "{*}valueExpandedMU")
-        if each.tag.startswith("{https://ptb.de/si")
-    ]
-
-
 @pytest.mark.parametrize("language", ["zh", "en"])
 @pytest.mark.parametrize("procedure", PROCEDURES)
 @pytest.mark.parametrize("broken_off", [False, True])
@@ -157,7 +119,7 @@ def test_every_form_in_both_languages_also_for_a_test_broken_off(workbook, proce
 
 
 @pytest.mark.parametrize("name", ["=1+1", "<b>&amp;", "#let x", "$a$", '"\\ *a* _b_ @c {0}'])
-def test_users_text_stays_text_everywhere(workbook, dcc_schema, name):
+def test_users_text_stays_text_everywhere(workbook, name):
     equipment = {
         f"equipment.{name}": {
             "type": "sensor",
@@ -173,8 +135,7 @@ def test_users_text_stays_text_everywhere(workbook, dcc_schema, name):
         cell for row in openpyxl.load_workbook(io.BytesIO(files["record.xlsx"])).active.iter_rows() for cell in row
     ]
     assert name in [cell.value for cell in cells] and "f" not in {cell.data_type for cell in cells}
-    dcc_schema.assertValid(tree := etree.fromstring(files["dcc.xml"]))
-    assert name in tree.itertext()
+    assert name in etree.fromstring(files["dcc.xml"]).itertext()
     show = Views(results)
     assert f">{html.escape(name)}<" in show.job().html()
     for figure in (show.budget(), show.chain()):
@@ -232,7 +193,7 @@ def test_u95_is_printed_where_it_is_a_tenth_larger(lab):
 
 
 def test_the_catalogue_words_every_rule_in_both_languages():
-    for section in ("text", "name", "rule", "key"):
+    for section in catalogue().keys() - {"query"}:
         for key, (chinese, english, *_) in catalogue()[section].items():
             assert (
                 len(

@@ -41,5 +41,7 @@ def stamped_digests(name: str, content: bytes) -> set[str]:
     if name.endswith(".xlsx"):
         with zipfile.ZipFile(io.BytesIO(content)) as archive, archive.open("docProps/core.xml") as stream:
             content = stream.read(100_000)
-    pattern = rb"<dcc:value>([0-9a-f]{64})<" if name.endswith(".xml") else rb"provebook-digest:([0-9a-f]{64})"
+    # A digital certificate's own digest is an identification, unlike that of the one which it replaces.
+    before = rb"</dcc:issuer>\s*<dcc:value>" if name.endswith(".xml") else rb"provebook-digest:"
+    pattern = before + rb"([0-9a-f]{64})"
     return {each.decode() for each in re.findall(pattern, content)}

@@ -4,6 +4,7 @@ import html
 import io
 import re
 from collections import Counter
+from itertools import zip_longest
 from xml.etree import ElementTree as ET
 
 from ..basis.releases import numbered
@@ -61,16 +62,29 @@ def _lacking_in_text(name: str, content: bytes, results: Results) -> list[str]:
     return lacking + [f"{each:.12g}" for each in _figures(name, words) - Counter(map(float, _NUMBER.findall(text)))]
 
 
+def _values_with_u(quantity: ET.Element) -> list[tuple[float, float]]:
+    """Of a single value, or of a table's column."""
+    real, of_list = quantity.find("{*}real"), ""
+    if real is None:
+        real, of_list = quantity.find("{*}realListXMLList"), "XMLList"
+    if real is None:
+        return []
+    values = real.findtext("{*}value" + of_list, "").split()
+    expanded = real.findtext(".//{*}valueExpandedMU" + of_list, "").split()
+    return [(float(value), float(each)) for value, each in zip_longest(values, expanded, fillvalue="0")]
+
+
 def _lacking_in_xml(content: bytes, results: Results) -> list[str]:
     tree = ET.fromstring(content)
     stated = {each.text for each in tree.iter()}
     lacking = [each for each in (results["item"]["serial"].strip(), results["valid_until"] or "") if each not in stated]
     if (number := (document_number(results) or "").strip()) and tree.findtext(".//{*}uniqueIdentifier") != number:
         lacking.append(number)
-    written = [
-        (float(real.findtext("{*}value", "nan")), float(real.findtext(".//{*}valueExpandedMU", "0")))
-        for real in tree.iterfind(".//{*}results//{*}real")
+    data = tree.findall(".//{*}results/{*}result/{*}data")
+    quantities = [
+        each for one in data for path in ("{*}quantity", "{*}list/{*}quantity") for each in one.iterfind(path)
     ]
+    written = [pair for each in quantities for pair in _values_with_u(each)]
     certified = [(member["value"], member.get("U", 0)) for _, member in stated_members(results)]
     return lacking + [repr(value) for value, _ in Counter(certified) - Counter(written)]
 

@@ -56,6 +56,10 @@ class Phrases(Language):
             return self.text("queried", verdict=verdict)
         return self.text("conclusion_class", verdict=verdict, grade=self.grade(granted)) if granted else verdict
 
+    def is_round_trip(self) -> bool:
+        """Whether the item's volume is the sum of both directions."""
+        return self.results["item"].get("type") == "bidirectional"
+
     def check(self, key: str) -> str | None:
         outcome = by_name(self.results["checks"]).get(key)
         return self.name(outcome) if outcome else None

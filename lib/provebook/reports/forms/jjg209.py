@@ -14,15 +14,11 @@ def _type(words: Phrases) -> str:
     return words.name(item["type"]) + words.aside(words.name(item["side"]) if "side" in item else "")
 
 
-def volume_name(words: Phrases) -> str:
-    return words.text("round_trip_volume" if words.results["item"]["type"] == "bidirectional" else "standard_volume")
-
-
 def _results(words: Phrases) -> list[Field]:
     found = parts.inspections(words, "appearance", "leak_tightness")
     return [
         *found,
-        (volume_name(words), words.result("volume")),
+        (words.text("round_trip_volume" if words.is_round_trip() else "standard_volume"), words.result("volume")),
         *parts.results(words, "repeatability", "reproducibility"),
     ]
 
