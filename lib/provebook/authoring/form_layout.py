@@ -27,6 +27,10 @@ _OF_THE_ITEM = (
 )
 _ITEM = (*(f"item.{each}" for each in _OF_THE_ITEM.split()), "previous.from", "previous.volume")
 _OIL = ("liquid.hydrometer", "liquid.temperature", "liquid.density_20", "liquid.viscosity")
+_EXPECTED = (  # a job loads without them, but is then refused, queried or warned of
+    *("record.customer", "ambient.temperature", "ambient.humidity", "ambient.pressure", "item.min_flow"),
+    *("item.max_flow", "item.diameter", "item.modulus", "item.scale_length"),
+)
 _SELDOM = ("checks.mechanical_strength",)
 _NOT_ASKED = ("format", "procedure", "reference", "measurement_standard", "what_if", "specimen", "source")
 _HANDIER_UNITS = {
@@ -80,6 +84,7 @@ class _Layout:
                 if under[-1:] == ("previous",) and key in _POINTS:
                     kind, unit = "points", _POINTS[key]
                 required = (needed and field.is_required()) or (under == ("checks",) and key != "interim_comparison")
+                required = required or dotted((*under, key)) in _EXPECTED
                 choices = {each: self.word(key, each, chinese) for each, chinese in reader.choices.items()}
                 if key == "weights":
                     choices = {name: name for name in self.equipment("weights")}
@@ -97,13 +102,15 @@ class _Layout:
             "previous.seal": say("Last period's seals"),
             "item.name": self.words.name("item_name"),
             "item.k_factor": f"{self.words.name('original_k_factor')} K0",
+            "liquid.source": say("Source of the water"),
+            "options.water_density": say("Density of water by"),
             "liquid.name": self.words.name("medium"),
             "liquid.temperature": self.words.name("sample_temperature"),
             "liquid.hydrometer": self.words.name("observed_density"),
             "checks.conditions": say("Other conditions met"),
         }
         *under, key = map(str, keys)
-        text = own.get(dotted(keys[-2:])) or self.words.key(key, under)
+        text = own.get(dotted(keys[-2:])) or self.words.key(key, tuple(under))
         if under[-1:] == ["evaporation"]:
             text = f"{self.words.key('evaporation')} · {text}"
         return f"{text} ({': '.join(map(unit_text, unit.split()))})" if unit else text
@@ -126,6 +133,8 @@ class _Layout:
     def table(self, sheet: str, name: str) -> Part:
         kind = name.rpartition("/")[2]
         columns, rows = self.columns(self.specs[kind]), _ROWS.get(kind, _USUAL_ROWS)
+        if self.specs[kind].unique == ("run",):  # a row to a run
+            rows = 5
         return Part(sheet, self.words.table(name), "table", table=name, columns=columns, rows=rows)
 
     def standards(self) -> str:
@@ -163,7 +172,7 @@ class _Layout:
         )
         regulation = words.labelled(words.name("regulation"), PROCEDURES[job.procedure].regulation)
         yield Part(front, self.title(), "fields", taken(_HEAD), [how, f"{regulation}    {self.standards()}"])
-        yield Part(front, words.name("item"), "fields", taken(_ITEM))
+        yield Part(front, say("Item under test"), "fields", taken(_ITEM))
         if job.liquid.name != "water":
             liquid = words.labelled(words.name("medium"), job.liquid.description or words.name(job.liquid.name))
             yield Part(front, words.text("liquid_info"), "fields", taken(_OIL), [liquid])

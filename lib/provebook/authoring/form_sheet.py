@@ -17,7 +17,7 @@ from ..sheets.rejections import REASON_COLUMN
 from .form_layout import Box, Part
 
 Readings = Mapping[str, Sequence[Mapping[str, float | str]]]  # by table
-_WIDTH, _SLOT, _FEWEST_COLUMNS = 10.5, 4, 12  # a label and its box take a slot of four columns, or several
+_WIDTH, _SLOT, _FEWEST_COLUMNS = 9.5, 4, 12  # a label and its box take a slot of four columns, or several
 _GREY, _YELLOW = "#F2F2F2", "#FFF9DB"
 _LONG_TEXTS = ("customer", "remarks", "amendment", "from", "set_up")
 
@@ -48,7 +48,7 @@ class _Sheet:
                 self.sheet.write_string(self.row, at, text, style)
             else:
                 self.sheet.write_blank(self.row, at, None, style)
-        self.sheet.set_row(self.row, 22)
+        self.sheet.set_row(self.row, 23)
 
     def offer(self, first_row: int, last_row: int, at: int, choices: Sequence[str]) -> None:
         if choices:
@@ -60,7 +60,7 @@ class _Sheet:
         slots = self.columns // _SLOT
         rows: list[list[tuple[Box, int, int]]] = [[]]  # each with the columns of its label, and its slots
         for box in part.boxes:
-            label = max(2, -int(-(text_width(box.label) + 1) // (_WIDTH * 1.12)))
+            label = max(2, -int(-(text_width(box.label) + 1) // (_WIDTH * 1.2)))
             own = 1 if label == 2 and box.keys[-1] not in _LONG_TEXTS and box.kind != "points" else 2
             if sum(each[2] for each in rows[-1]) + own > slots:
                 rows.append([])
@@ -95,7 +95,7 @@ class _Sheet:
 
     def table(self, part: Part, readings: Sequence[Mapping[str, float | str]], tanks: Sequence[str]) -> None:
         first, last = self.row + 1, self.row + max(part.rows, len(readings))
-        self.sheet.set_row(self.row, 44)
+        self.sheet.set_row(self.row, 46)
         for at, column in enumerate(part.columns):
             self.header(at, column)
             if column.name == "standard":

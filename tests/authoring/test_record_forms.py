@@ -1,0 +1,237 @@
+"""A record form is a whole job."""
+
+import datetime
+import shutil
+import subprocess
+
+import pytest
+from openpyxl.styles import Font
+
+from filling import Form, blank, example_form
+from helpers import METER, RIG, ROOT, command, open_rules, results_of
+from provebook import Analysis, BadInput, calculate
+from provebook.authoring.forms import new_forms
+from provebook.basis.messages import speaking
+from provebook.explorer import Study
+from provebook.jobs.finding import find_jobs
+from provebook.jobs.loading import load
+from provebook.jobs.workbook import files_for
+from provebook.procedures import PROCEDURES
+
+SET_UPS = sorted(each.stem for each in (ROOT / "setups").glob("*.yaml"))
+OFFICE = shutil.which("soffice")
+
+
+def figures(results):
+    """Everything that was stated, read and calculated, apart from names and places."""
+    stated = [results[key] for key in ("verdict", "document", "class", "valid_until", "item", "ambient", "checks")]
+    tables = {name: each["rows"] for name, each in results["tables"].items()}
+    main = {path: pytest.approx((each["value"], each["U"]), rel=1e-12) for path, each in results["headline"].items()}
+    return stated, results["setup"], results["liquid"], results["details"], tables, main, results["queries"]
+
+
+def filled(workbook, lab, example, language="zh"):
+    """Returns the form and the example's results."""
+    if example == "example-meter-rig" and not (workbook.root / "outputs" / RIG).exists():
+        workbook.borrow(lab, RIG)
+    job = load(files_for(lab / "params" / f"{example}.yaml"), PROCEDURES).job
+    form = blank(workbook, example, f"{example}-{language}", language)
+    form.fill_from(example, PROCEDURES[job.procedure].tables(job))
+    return form.fill(options__monte_carlo_trials=None).save(), results_of(lab / "outputs" / example / "001")
+
+
+def test_there_is_a_set_up_for_every_procedure_and_every_reference(lab):
+    stored = [results_of(lab / "outputs" / each / "001") for each in SET_UPS]
+    references = {each["equipment"][each["reference"]]["type"] for each in stored if each["reference"]}
+    assert {each["procedure"] for each in stored} == set(PROCEDURES)
+    assert references == {"ball_prover", "piston_prover", "tank", "scale", "master_meter", "rig"}
+
+
+@pytest.mark.parametrize("language", ["zh", "en"])
+@pytest.mark.parametrize("example", SET_UPS)
+def test_a_form_filled_with_an_examples_data_gives_its_results(workbook, lab, example, language):
+    form, expected = filled(workbook, lab, example, language)
+    found = calculate(form, language=expected["language"])
+    assert figures(found) == figures(expected)
+    assert found["measurement_standard"]["certificate"].startswith("SIM-KH")
+    assert {each["rule"] for each in found["findings"] if each["outcome"] == "warning"} <= {
+        each["rule"] for each in expected["findings"]
+    }
+
+
+@pytest.mark.skipif(not OFFICE, reason="needs LibreOffice")
+def test_also_after_libreoffice_has_saved_it(workbook, lab, tmp_path):
+    forms = dict(filled(workbook, lab, each) for each in SET_UPS)
+    meter = next(each for each in forms if each.stem == f"{METER}-zh")
+    for kind, chosen in (("xlsx", list(forms)), ("ods", [meter]), ("xls", [meter])):
+        profile, saved = f"-env:UserInstallation={(tmp_path / 'office').as_uri()}", workbook.root / "params" / kind
+        arguments = [OFFICE, profile, "--headless", "--convert-to", kind, "--outdir", saved, *chosen]
+        subprocess.run(arguments, check=True, capture_output=True, timeout=300)
+        for form in chosen:
+            assert figures(calculate(saved / f"{form.stem}.{kind}")) == figures(forms[form])
+
+
+def test_inserted_rows_columns_notes_and_renamed_sheets_change_nothing(workbook):
+    form = example_form(workbook)
+    expected, sheet = figures(calculate(form.path)), form.book.worksheets[0]
+    for row in (form.header()[0].row + 4, form.header()[0].row, form.box("item.class").row, 2, 1):
+        sheet.insert_rows(row, 2)
+    sheet["A1"], sheet["A4"], sheet.title = "某某计量院", "第二联", "改名"
+    sheet.insert_cols(1)
+    form.book.create_sheet("草稿")["A1"] = 3
+    assert figures(calculate(form.save())) == expected
+
+
+def test_text_stays_as_it_was_typed_and_numbers_take_their_units(workbook):
+    form = example_form(workbook).fill(record__customer="某（北京）公司，二厂", item__serial="0071")
+    form.fill(date=datetime.date(2026, 5, 20), item__k_factor="50 ± 0.1 %", item__max_flow="30 m3/h", item__maker="/")
+    form.fill(setup__leak_test_time=6, ambient__humidity=0.55).box("ambient.humidity").number_format = "0%"
+    results = calculate(form.save())
+    item = results["item"]
+    assert (results["record"]["customer"], item["serial"], results["date"]) == (
+        "某（北京）公司，二厂",
+        "0071",
+        "2026-05-20",
+    )
+    assert (item["max_flow"], results["setup"]["leak_test_time"], results["ambient"]["humidity"]["value"]) == (
+        500,
+        360,
+        55,
+    )
+    assert item["k_factor"]["u"] == pytest.approx(0.05 / 3**0.5) and "maker" not in item
+
+
+def test_a_failed_inspection_gets_a_notice_even_with_no_readings(workbook):
+    form = blank(workbook).fill(kind="首次检定", date="2026-5-1", item__serial="M-1", item__class="0.2 级")
+    assert calculate(form.fill(checks__appearance="不合格").save())["document"] == "notice"
+
+
+def spoil(form, how):
+    sheet = form.book.worksheets[0]
+    if how == "label":
+        form.box("item.k_factor").offset(column=-2).value = "K0"
+    elif how == "title":
+        sheet.delete_rows(form.header()[0].row - 1)
+    elif how == "two values":
+        form.box("item.k_factor").offset(column=1).value = "51"
+    elif how == "struck":
+        form.box("item.k_factor").font = Font(strike=True)
+    elif how == "formula":
+        form.box("item.k_factor").value = "=25*2"
+    elif how == "second meter":
+        form.book.copy_worksheet(sheet)
+    elif how == "class":
+        form.box("item.class").value = "0.3"
+    elif how == "serial":
+        form.box("item.serial").value = None
+    elif how == "factor":
+        form.box("item.k_factor").value = None
+    elif how == "flows":
+        form.box("item.min_flow").value = "900"
+    elif how == "code":
+        form.confirm("已核实", None)
+    elif how == "set-up":
+        form.box("set_up").value = "example-meter-erorr"
+    elif how == "other procedure":
+        form.box("set_up").value = "example-meter-k-factor"
+
+
+@pytest.mark.parametrize(
+    ("how", "said"),
+    [
+        ("label", "the label '原仪表系数 K0 .* is missing"),
+        ("title", "the title '检定数据' is missing"),
+        ("two values", r"cell K\d+\): 原仪表系数.*more than one value \(50, 51\)"),
+        ("struck", "原仪表系数.*struck through"),
+        ("formula", "原仪表系数.*formula"),
+        ("second meter", "stands twice"),
+        ("class", r"cell G\d+\): 准确度等级: found '0.3'"),
+        ("serial", r"cell [BC]\d+\): 出厂编号: is required"),
+        ("factor", "原仪表系数.*is needed to turn pulses"),
+        ("flows", "“最小流量 .L/min.” is above “最大流量"),
+        ("code", "expected a query's code"),
+        ("set-up", "did you mean 'example-meter-error'"),
+        ("other procedure", "is a set-up for meter_k_factor, not meter_error"),
+    ],
+)
+def test_a_spoilt_form_is_refused_at_its_cell_in_its_own_words(workbook, how, said):
+    form = example_form(workbook)
+    spoil(form, how)
+    with pytest.raises(BadInput, match=said):
+        calculate(form.save())
+
+
+def test_a_slip_is_queried_at_its_cell_and_answered_on_the_form(workbook):
+    form = example_form(workbook)
+    cell = form.reading(5, "流量计温度")
+    cell.value += 10
+    (query,) = calculate(form.save())["queries"]
+    assert f"(cell {cell.coordinate})" in query["where"] and calculate(form.path)["document"] == "none"
+    form.confirm(query["name"][-6:].upper(), "已核对（原始读数）")
+    (answered,) = calculate(form.save())["queries"]
+    assert (answered["status"], answered["confirmation"]) == ("confirmed", "已核对（原始读数）")
+    form.reading(5, "剔除原因").value = "温度计接触不良"
+    results = calculate(form.save())
+    assert not open_rules(results) and results["sources"]["runs"]["rejected"]["rows"][0]["row"] == cell.row
+
+
+def test_a_note_added_to_the_head_is_heeded(workbook):
+    form = example_form(workbook)
+    form.book.worksheets[0].insert_rows(4)
+    form.book.worksheets[0]["A4"] = "本页作废"
+    assert open_rules(calculate(form.save())) == {"note_says_void"}
+
+
+def test_forms_get_the_next_free_numbers_and_a_blank_one_is_no_job(among_records):
+    root, year = among_records.root, datetime.date.today().year
+    (root / "lab.yaml").write_text("numbers: {record: 'SIM-R-2026-{nnn}', certificate: '检字{year}第{nn}号'}", "utf-8")
+    paths = new_forms(root, METER, ["一", "二"], "zh") + new_forms(root, METER, ["三"], "zh")
+    numbers = [(Form(each).box("record.number").value, Form(each).box("record.certificate").value) for each in paths]
+    assert numbers == [(f"SIM-R-2026-10{n + 1}", f"检字{year}第0{n}号") for n in (1, 2, 3)]
+    (root / "params/readings.xlsx").write_bytes(b"PK")
+    found = find_jobs([root])
+    assert (found.jobs, found.problems, len(found.passed_over)) == ([], [], 4)
+    for names in (["四", "一"], ["四", "四"], ["四", "lab-2026-prover"]):
+        with pytest.raises(BadInput, match=r"exists already|twice"):
+            new_forms(root, METER, names, "zh")
+    assert not (root / "params/四.xlsx").exists()
+
+
+@pytest.mark.parametrize("named", ["outputs/lab-2026-prover", "lab-2026-prover", "p 400"])
+def test_from_last_periods_record_it_has_the_item_and_nothing_of_the_test(among_records, named):
+    form = blank(among_records, "example-prover-volumetric", previous=[named])
+    keys = ("kind", "item.serial", "item.diameter", "record.customer", "previous.from", "date", "checks.appearance")
+    assert [form.box(each).value for each in keys] == [
+        *("后续检定", "P-400", "254.5 mm ± 0.5 mm", "示例单位", "outputs/lab-2026-prover", None, None)
+    ]
+    with pytest.raises(BadInput, match="is a meter_error job"):
+        blank(among_records, "example-prover-volumetric", "另", previous=["lab-2026-meter-101"])
+
+
+def test_a_form_like_another_has_its_model_but_not_its_serial_or_factor(workbook):
+    form = blank(workbook, like=example_form(workbook).path)
+    keys = ("record.customer", "item.bore", "item.class", "item.serial", "item.k_factor", "date")
+    assert [form.box(each).value for each in keys] == ["示例单位", "DN50", "0.2 级", None, None, None]
+
+
+def test_a_form_is_a_job_to_the_analysis_the_explorer_and_the_commands(workbook):
+    form = example_form(workbook).path
+    assert len(Analysis(form).table()) == 15
+    saved = Study.of_job(form).with_runs(6).save_job("假设")
+    assert calculate(saved)["results"]["error"]["value"] == calculate(form)["results"]["error"]["value"]
+    saved.unlink()
+    assert command(workbook.root, "new", METER, "下一台").returncode == 0
+    done = workbook.run()
+    assert (
+        done.returncode == 0
+        and "not filled in yet" in done.stderr
+        and (workbook.record("表") / "certificate.pdf").exists()
+    )
+
+
+def test_the_errors_of_a_chinese_verifier_are_chinese(workbook):
+    form = example_form(workbook).fill(checks__appearance="好", date="5月1日")
+    with speaking("zh"), pytest.raises(BadInput) as raised:
+        calculate(form.save())
+    said = str(raised.value).replace("params/表.xlsx", "")
+    assert "外观检查" in said and "合格" in said and not any(word.isascii() and word.isalpha() for word in said.split())
