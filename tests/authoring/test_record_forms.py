@@ -26,7 +26,7 @@ def figures(results):
     """Everything that was stated, read and calculated, apart from names and places."""
     stated = [results[key] for key in ("verdict", "document", "class", "valid_until", "item", "ambient", "checks")]
     tables = {name: each["rows"] for name, each in results["tables"].items()}
-    main = {path: pytest.approx((each["value"], each["U"]), rel=1e-12) for path, each in results["headline"].items()}
+    main = {path: f"{each['value']:.11g} {each['U']:.11g}" for path, each in results["headline"].items()}
     return stated, results["setup"], results["liquid"], results["details"], tables, main, results["queries"]
 
 
@@ -140,7 +140,7 @@ def spoil(form, how):
     ("how", "said"),
     [
         ("label", "the label '原仪表系数 K0 .* is missing"),
-        ("title", "the title '检定数据' is missing"),
+        ("title", "the title '四、检定数据' is missing"),
         ("two values", r"cell K\d+\): 原仪表系数.*more than one value \(50, 51\)"),
         ("struck", "原仪表系数.*struck through"),
         ("formula", "原仪表系数.*formula"),

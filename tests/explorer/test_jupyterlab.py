@@ -1,4 +1,4 @@
-"""The explorer as its user meets it: `provebook lab`, a browser, Run All, a slider."""
+"""The front page and the explorer as their users meet them: `provebook lab`, in Chinese, in a browser."""
 
 import math
 import os
@@ -8,13 +8,19 @@ import socket
 import subprocess
 import time
 
+import openpyxl
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from helpers import PROVEBOOK, PROVER
+from filling import Form
+from helpers import METER, PROVEBOOK, PROVER, pdf_text
 from provebook import calculate
+from provebook.jobs.loading import load
+from provebook.jobs.workbook import files_for
+from provebook.procedures import PROCEDURES
 
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
+pytestmark = pytest.mark.skipif(not BROWSER or os.name != "posix", reason="needs Chromium on the PATH")
 
 
 @pytest.fixture
@@ -27,11 +33,11 @@ def address(workbook, tmp_path):
     options += ["--LabApp.news_url=None", "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
     options += ["--LabApp.extension_manager=readonly"]
     private = {f"JUPYTER_{name}_DIR": str(tmp_path / name) for name in ("CONFIG", "DATA", "RUNTIME")}
-    settings = tmp_path / "CONFIG/lab/user-settings/@jupyterlab/apputils-extension/notification.jupyterlab-settings"
-    settings.parent.mkdir(parents=True)
-    settings.write_text('{"fetchNews": "false", "checkForUpdates": false}')
     with subprocess.Popen(
-        [*PROVEBOOK, "lab", *options], cwd=workbook.root, env=os.environ | private, start_new_session=True
+        [*PROVEBOOK, "lab", *options],
+        cwd=workbook.root,
+        env=os.environ | private | {"PROVEBOOK_LANGUAGE": "zh"},
+        start_new_session=True,
     ) as server:
         try:
             for _ in range(600):
@@ -39,34 +45,98 @@ def address(workbook, tmp_path):
                     if probe.connect_ex(("127.0.0.1", port)) == 0:
                         break
                 time.sleep(0.1)
-            yield f"http://127.0.0.1:{port}/?token=test"
+            yield f"http://127.0.0.1:{port}"
         finally:
             os.killpg(server.pid, signal.SIGTERM)
 
 
-@pytest.mark.skipif(not BROWSER or os.name != "posix", reason="needs Chromium on the PATH")
-def test_moving_a_slider_changes_u_to_the_right_value(address, workbook, tmp_path):
-    volume = calculate(workbook.root / "params" / f"{PROVER}.yaml")["results"]["volume"]
-    without_the_largest = 2 * math.sqrt(volume["u"] ** 2 - volume["budget"][0]["contribution"] ** 2)
+@pytest.fixture
+def page():
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=BROWSER, args=["--disable-background-networking"])
-        page = browser.new_page(viewport={"width": 1280, "height": 1350})
-        page.set_default_timeout(120_000)
-        page.goto(address)
-        page.get_by_text("| Idle").wait_for()
-        page.get_by_role("menuitem", name="Run", exact=True).click()
-        page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
-        expanded = page.locator("tr", has_text="假设").first.locator("td").nth(2)
-        expect(expanded).to_have_text(f"{volume['U']:.2f} L", timeout=120_000)
-        handle = page.locator(".provebook-u_factor .noUi-handle")
-        handle.scroll_into_view_if_needed()
-        handle.hover()
-        page.mouse.down()
-        page.mouse.move(5, handle.bounding_box()["y"], steps=5)
-        page.mouse.up()
-        expect(expanded).to_have_text(f"{without_the_largest:.2f} L", timeout=60_000)
-        expect(page.locator("tr", has_text="基准").first.locator("td").nth(2)).to_have_text(f"{volume['U']:.2f} L")
-        page.get_by_role("button", name="蒙特卡洛").click()
-        page.get_by_text("95 % 最短区间").wait_for()
-        page.screenshot(path=tmp_path / "explorer.png")
+        opened = browser.new_page(viewport={"width": 1280, "height": 1350})
+        opened.set_default_timeout(120_000)
+        expect.set_options(timeout=120_000)
+        yield opened
         browser.close()
+
+
+def test_from_a_blank_form_through_a_slip_and_its_query_to_a_certificate(address, page, workbook, tmp_path):
+    (workbook.root / "lab.yaml").write_text(
+        "name: 示例计量所\nnumbers: {record: 'R{nn}', certificate: 'C{nn}'}", "utf-8"
+    )
+    page.goto(f"{address}/?token=test")
+    expect(page.get_by_role("menuitem", name="文件")).to_be_visible()
+    front = page.frame_locator("iframe")
+    front.get_by_role("combobox").select_option(label=METER)
+    front.get_by_placeholder("新记录表的名称").fill("一号表")
+    front.get_by_role("button", name="生成记录表").click()
+    with page.expect_download() as download:
+        front.get_by_role("link", name="一号表.xlsx").click()
+    download.value.save_as(tmp_path / "一号表 (1).xlsx")
+    expect(front.get_by_text("此记录表尚未填写")).to_be_visible()
+
+    job = load(files_for(workbook.write(METER)), PROCEDURES).job
+    form = Form(tmp_path / "一号表 (1).xlsx").fill_from(METER, PROCEDURES[job.procedure].tables(job))
+    slipped = form.fill(record__certificate="C01", options__monte_carlo_trials=None).reading(5, "流量计温度")
+
+    def hand_in(value):
+        slipped.value = value
+        with page.expect_file_chooser() as chooser:
+            front.get_by_role("button", name="上交记录表").click()
+        chooser.value.set_files(form.save())
+
+    right = slipped.value
+    hand_in(right + 10)
+    expect(front.get_by_text(f"单元格 {slipped.coordinate}")).to_be_visible()
+    front.get_by_role("button", name="出具勾选的记录表").click()
+    expect(front.get_by_text("没有勾选任何记录表")).to_be_visible()
+    page.screenshot(path=tmp_path / "front-page.png")
+    hand_in(right)
+    expect(front.get_by_text("0.2 级合格")).to_be_visible()
+    front.get_by_role("button", name="出具勾选的记录表").click()
+    expect(front.get_by_text("没有待办的记录表")).to_be_visible()
+    front.get_by_placeholder("搜索送检单位").fill("m-201")
+    link = front.locator("tr", has_text="C01").get_by_role("link", name="检定证书").get_attribute("href")
+    (tmp_path / "got.pdf").write_bytes(page.request.get(address + link).body())
+    assert all(
+        each in pdf_text(tmp_path / "got.pdf") for each in ("C01", "M-201", "示例计量所", "球式体积管油流量标准装置")
+    )
+    page.screenshot(path=tmp_path / "issued.png")
+
+
+def test_the_explorers_controls_change_u_to_the_right_value(address, page, workbook, tmp_path):
+    volume = calculate(workbook.root / "params" / f"{PROVER}.yaml")["results"]["volume"]
+    largest = volume["budget"][0]
+
+    def with_u(u):
+        return 2 * math.sqrt(volume["u"] ** 2 - largest["contribution"] ** 2 + (largest["sensitivity"] * u) ** 2)
+
+    page.goto(f"{address}/lab/workspaces/own/tree/notebooks/budget_explorer.ipynb?token=test")
+    page.get_by_text("| 空闲").wait_for()
+    page.get_by_role("menuitem", name="运行", exact=True).click()
+    page.locator(".lm-Menu").get_by_text("运行所有单元格", exact=True).click()
+    expanded = page.locator("tr", has_text="假设").first.locator("td").nth(2)
+    expect(expanded).to_have_text(f"{volume['U']:.2f} L")
+    handle = page.locator(".provebook-u_factor .noUi-handle")
+    handle.scroll_into_view_if_needed()
+    handle.hover()
+    page.mouse.down()
+    page.mouse.move(5, handle.bounding_box()["y"], steps=5)
+    page.mouse.up()
+    expect(expanded).to_have_text(f"{with_u(0):.2f} L")
+    expect(page.locator("tr", has_text="基准").first.locator("td").nth(2)).to_have_text(f"{volume['U']:.2f} L")
+    page.locator(".provebook-stated_as select").select_option(label="MPE")
+    expect(page.locator(".provebook-u label")).to_contain_text("MPE")
+    page.locator(".provebook-u input").fill("0.3")
+    page.keyboard.press("Enter")
+    expect(expanded).to_have_text(f"{with_u(0.3 / math.sqrt(3)):.2f} L")
+    page.get_by_role("button", name="导出分量表").click()
+    page.get_by_text("已导出").wait_for()
+    *_, job, assumed = next(
+        openpyxl.load_workbook(workbook.root / "notebooks/budget-1.xlsx")["结果"].iter_rows(2, values_only=True)
+    )
+    assert job.startswith(PROVER) and "T-500" in assumed
+    page.get_by_role("button", name="蒙特卡洛").click()
+    page.get_by_text("95 % 最短区间").wait_for()
+    page.screenshot(path=tmp_path / "explorer.png")

@@ -195,4 +195,12 @@ class _Layout:
 
 def form_parts(job: Job, form: FormLayout, words: Language) -> list[Part]:
     """`job` is any job on the set-up."""
-    return list(_Layout(job, form, words).parts())
+    first, *parts = _Layout(job, form, words).parts()
+    # Numbered as the regulations' forms are, which also tells a title from a label with the same words.
+    numbers = iter(
+        [f"{each}、" for each in "一二三四五六七八九"] if words.code == "zh" else [f"{n}. " for n in range(1, 10)]
+    )
+    numbered = (
+        each._replace(title=next(numbers) + each.title) if each.sheet == first.sheet else each for each in parts
+    )
+    return [first, *numbered]

@@ -65,7 +65,7 @@ def budget(words: Language, study: Study, by_instrument: bool) -> Shown:
     shares = [(names[row["input"]], row["share"]) for row in member["budget"]]
     rest = [(words.name("correlation"), 100 - sum(share for _, share in shares))]
     correlation = rest if shares and abs(rest[0][1]) > 1e-6 else []
-    grid = export.input_rows(words, study.subject, study.budget)
+    grid = tables.input_rows(words, member, export.stored_inputs(study.budget), names)
     return Shown(*charts.share_chart(words, shares + correlation, ""), grid)
 
 

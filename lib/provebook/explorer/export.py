@@ -7,10 +7,12 @@ from ..analysis.assembly import budget_member, stored_input
 from ..basis.errors import BadInput
 from ..basis.messages import say
 from ..reports import tables
-from ..reports.blocks import Cell, Grid, number, table
+from ..reports.blocks import Cell, number, table
 from ..reports.language import Language
-from ..reports.numbers import compact, dof_text, unit_text, value_text
+from ..reports.numbers import dof_text, unit_text, value_text
+from ..results.content import StoredInput
 from ..uncertainty import Budget
+from ..uncertainty.propagation import Scenario
 from ..uncertainty.rounding import plain, significant
 from .subjects import Evaluated, JobResult, OwnModel
 
@@ -19,12 +21,23 @@ def input_names(words: Language, subject: JobResult | OwnModel, budget: Budget) 
     return {each.input.id: subject.label(words, each.input) for each in budget.stated_components()}
 
 
-def input_rows(words: Language, subject: JobResult | OwnModel, budget: Budget, figure: tables.Figure = compact) -> Grid:
-    inputs = {each.input.id: stored_input(each.input) for each in budget.stated_components()}
-    return tables.input_rows(words, budget_member(budget), inputs, input_names(words, subject, budget), figure)
+def stored_inputs(budget: Budget) -> dict[str, StoredInput]:
+    return {each.input.id: stored_input(each.input) for each in budget.stated_components()}
 
 
-def write_budget(path: Path, words: Language, subject: JobResult | OwnModel, evaluated: Evaluated) -> Path:
+def _assumed(words: Language, subject: JobResult | OwnModel, scenario: Scenario, evaluated: Evaluated) -> str:
+    """So that a what-if's budget is never taken for the job's own."""
+    said = [f"{words.name('run_count')} = {scenario.runs}"] if scenario.runs else []
+    for name, change in scenario.changes.items():
+        given = (f"{words.name(key)} = {words.known(str(value))}" for key, value in change.given().items())
+        label = subject.label(words, evaluated.inputs[name]) if name in evaluated.inputs else name
+        said.append(words.labelled(label, words.listed(given)))
+    return "\n".join(said) or words.name("baseline")
+
+
+def write_budget(
+    path: Path, words: Language, subject: JobResult | OwnModel, scenario: Scenario, evaluated: Evaluated
+) -> Path:
     from ..reports.xlsx import plain_workbook
 
     if path.suffix.lower() != ".xlsx":
@@ -32,9 +45,12 @@ def write_budget(path: Path, words: Language, subject: JobResult | OwnModel, eva
     budget, member = evaluated.budget, budget_member(evaluated.budget)
     figures = [value_text(member), *map(significant, (budget.u, budget.U, budget.U95)), dof_text(member["dof"])]
     header = [words.name("result"), words.name("unit"), words.name("value"), "u", "U (k = 2)", "U95", words.name("dof")]
-    result = table(header, [[Cell(subject.title(words)), Cell(unit_text(budget.unit)), *map(number, figures)]])
+    cells = [Cell(subject.title(words)), Cell(unit_text(budget.unit)), *map(number, figures)]
+    cells += [Cell(subject.source()), Cell(_assumed(words, subject, scenario, evaluated))]
+    result = table([*header, words.name("job"), words.name("scenario")], [cells])
+    inputs = tables.input_rows(words, member, stored_inputs(budget), input_names(words, subject, budget), plain)
     sheets = [
-        (words.name("input"), input_rows(words, subject, budget, plain)),  # to calculate on with
+        (words.name("input"), inputs),  # to calculate on with
         (words.name("instrument"), tables.instrument_rows(words, member, plain)),
         (words.name("result"), result),
     ]

@@ -10,6 +10,7 @@ import ipywidgets as widgets
 
 from ..analysis.parameters import refuse_unknown_parameters
 from ..basis.errors import BadInput
+from ..jobs.finding import job_like
 from ..jobs.workbook import packaged, revisions, workbook_of
 from ..reports.blocks import Paragraph
 from ..reports.html import Shown, style_sheet
@@ -17,7 +18,7 @@ from ..reports.language import Language
 from ..reports.numbers import unit_text
 from ..uncertainty.inputs import DISTRIBUTIONS, half_width
 from . import displays
-from .study import Study
+from .study import Study, bounded_shape
 from .subjects import JobResult
 
 _FACTORS = (0, 0.1, 0.2, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10)
@@ -30,7 +31,7 @@ def explore(subject: Study | str | os.PathLike[str] | None = None, language: str
 
 
 def _choices(root: Path) -> dict[str, str]:
-    jobs = sorted((root / "params").rglob("*.y*ml"))
+    jobs = job_like(root / "params")
     records = [stored[-1] for each in sorted((root / "outputs").glob("*")) if (stored := revisions(each))]
     return {each.relative_to(root).as_posix(): str(each) for each in jobs + records}
 
@@ -162,7 +163,7 @@ class Panel:
         start = (
             os.fspath(first).replace("\\", "/")
             if first
-            else next((each for each in choices if "example-" in each), next(iter(choices)))
+            else next((each for each in choices if "example-" in each and each.endswith(".yaml")), next(iter(choices)))
         )
         self.job.options = choices if start in choices else {start: start} | choices
         self.job.label = start
@@ -201,8 +202,7 @@ class Panel:
     def _show_input(self) -> None:
         if self.input.value in self.study.inputs:
             quantity, before = self.study.inputs[self.input.value], self.baseline.inputs[self.input.value]
-            bounded = "rectangular" if quantity.distribution in ("normal", "student") else quantity.distribution
-            factor = {"u": 1, "U": 2, "mpe": half_width(bounded, quantity.beta)}[self.form.value]
+            factor = {"u": 1, "U": 2, "mpe": half_width(bounded_shape(quantity), quantity.beta)}[self.form.value]
             self.value.value, self.u.value = float(f"{quantity.value:.8g}"), float(f"{factor * quantity.u:.3g}")
             self.shape.value = quantity.distribution
             self.factor.value = min(_FACTORS, key=lambda factor: abs(factor * before.u - quantity.u)) if before.u else 1

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from ..analysis.calculation import Calculation, locate, opened
 from ..basis.errors import BadInput, suggestion
-from ..basis.messages import say
+from ..basis.messages import say, user_language
 from ..reports.language import Language
 from ..uncertainty import Budget, Conformity, Input, Model, MonteCarlo, conformity
 from ..uncertainty.budget import COVERAGE
@@ -20,6 +20,11 @@ from .subjects import Evaluated, JobResult, OwnModel
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+def bounded_shape(quantity: Input) -> str:
+    """The distribution that a permissible error on this input is taken with. A bounded one keeps its shape."""
+    return "rectangular" if quantity.distribution in ("normal", "student") else quantity.distribution
 
 
 class Allowance(NamedTuple):
@@ -90,7 +95,7 @@ class Study:
     @property
     def reasons(self) -> list[str]:
         """Why the verdict is a fail or invalid, each led by its clause."""
-        return self.evaluated.reasons(Language("en"))
+        return self.evaluated.reasons(Language(user_language()))
 
     @property
     def conformity(self) -> Conformity | None:
@@ -135,8 +140,8 @@ class Study:
         if (U, k, mpe) != (None, None, None):
             if U is not None and k is None:
                 k = 2
-            if mpe is not None and quantity.distribution not in ("normal", "student"):  # a bounded one keeps its shape
-                distribution = distribution or quantity.distribution
+            if mpe is not None:
+                distribution = distribution or bounded_shape(quantity)
             u, shape = standard_uncertainty(
                 u, U, k, mpe, distribution, quantity.beta if quantity.distribution == "trapezoidal" else None
             )
@@ -196,7 +201,7 @@ class Study:
 
     def export(self, path: str | os.PathLike[str], language: str = "zh") -> Path:
         """Write the budget as a spreadsheet, `.xlsx`, which must not exist."""
-        return write_budget(Path(path), Language(language), self.subject, self.evaluated)
+        return write_budget(Path(path), Language(language), self.subject, self.scenario, self.evaluated)
 
     def _job(self) -> JobResult:
         if not isinstance(self.subject, JobResult):

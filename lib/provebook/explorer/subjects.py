@@ -19,7 +19,8 @@ from ..procedures import PROCEDURES
 from ..procedures.common.evaluation import full_name, scenario_of
 from ..procedures.common.findings import Finding, verdict_of
 from ..reports.language import Language
-from ..reports.phrases import Phrases
+from ..reports.phrases import Phrases, with_clause
+from ..results.content import StoredFinding
 from ..results.reading import members
 from ..uncertainty import Budget, Input, Model, MonteCarlo
 from ..uncertainty.montecarlo import monte_carlo
@@ -37,7 +38,9 @@ class Evaluated(NamedTuple):
     breaches: list[Finding]  # the findings behind a fail or an invalid test
 
     def reasons(self, words: Language) -> list[str]:
-        return [f"{each.clause}  {words.finding(each.stored())}".removeprefix("—  ") for each in self.breaches]
+        return [
+            with_clause(StoredFinding(**each.stored(), message=words.finding(each.stored()))) for each in self.breaches
+        ]
 
 
 def _inputs(propagation: Propagation) -> dict[str, Input]:
@@ -62,6 +65,9 @@ class OwnModel:
 
     def title(self, words: Language) -> str:
         return words.name("result")
+
+    def source(self) -> str:
+        return getattr(self.model.equation, "__name__", "")
 
     def budget(self, scenario: Scenario) -> Budget:
         return Budget(self.model(FirstOrder(scenario)), self.model.unit)
@@ -112,6 +118,10 @@ class JobResult:
 
     def title(self, words: Language) -> str:
         return self.titles[self.path][words.code]
+
+    def source(self) -> str:
+        job = self.verification.job
+        return f"{self.verification.name} · {job.item.serial} · {job.date}"
 
     def budget(self, scenario: Scenario) -> Budget:
         calculation = Calculation(self.verification, None, scenario)
