@@ -65,8 +65,8 @@ def main(versions: list[str]) -> None:
         tell(str(download(version)))
     tell(
         either(
-            f"Copy {ROOT}, without .venv, to the other computer, and double-click start-provebook.bat there.",
-            f"请把 {ROOT}（不含 .venv）复制到另一台电脑，然后双击其中的 start-provebook.bat。",
+            f"Copy {ROOT}, without .venv, to the other computer, and double-click open-provebook.bat there.",
+            f"请把 {ROOT}（不含 .venv）复制到另一台电脑，然后双击其中的 open-provebook.bat。",
         )
     )
 

@@ -132,7 +132,7 @@ def test_the_wheels_for_windows_are_chosen_as_windows_would(version):
 
 
 def test_the_launcher_has_the_same_lines_in_code_page_936_and_tries_every_python():
-    content = (ROOT / "start-provebook.bat").read_bytes()
+    content = (ROOT / "open-provebook.bat").read_bytes()
     lines = content.split(b"\r\n")
     assert content.startswith(b"@echo off") and content.count(b"\n") == len(lines) - 1
     assert content.partition(b"chcp 65001")[0].isascii() and all(line[-2:].isascii() for line in lines)

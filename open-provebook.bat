@@ -25,8 +25,8 @@ exit /b 1
 
 :alone
 chcp 65001 >nul
-echo 请先解压整个文件夹，再双击其中的 start-provebook.bat
-echo Unpack the whole folder first, and double-click start-provebook.bat in it.
+echo 请先解压整个文件夹，再双击其中的 open-provebook.bat
+echo Unpack the whole folder first, and double-click open-provebook.bat in it.
 pause
 exit /b 1
 
