@@ -85,7 +85,7 @@ class FrontPage:
         self.forms = widgets.VBox()
         self.upload.observe(lambda change: self._guarded(self.hand_in, self.handed_in), "value")
         self.search.observe(lambda change: self._guarded(self.look_up, self.found), "value")
-        explorer = self._link(Path("notebooks/budget_explorer.ipynb"), say("Budget explorer"), "lab/tree")
+        explorer = self._link(Path("notebooks/budget_explorer.ipynb"), say("Budget explorer"), "voila/render")
         self.view = widgets.VBox(
             [
                 widgets.HTML(f"{style_sheet()}{_STYLE}<h2>1 {say('Get a blank form')}</h2>"),

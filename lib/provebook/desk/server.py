@@ -21,7 +21,7 @@ def _opening_layout() -> dict[str, object]:
     main = {"dock": {"type": "tab-area", "currentIndex": 0, "widgets": [tab]}, "current": tab}
     return {
         "layout-restorer:data": {"main": main, "left": {"collapsed": True}},
-        tab: {"data": {"path": FRONT_PAGE, "factory": "Voila-preview"}},
+        tab: {"data": {"path": FRONT_PAGE, "factory": "Voila Preview"}},
     }
 
 
