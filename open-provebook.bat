@@ -1,5 +1,5 @@
 @echo off
-rem Double-click to open the front page. Keep the CRLF line endings, and end every line in ASCII, for code page 936.
+rem Double-click to open the front page. This file is in GB2312 with CRLF line endings, as cmd needs it.
 setlocal
 title provebook
 if not exist "%~dp0start.py" goto alone
@@ -24,15 +24,15 @@ pause
 exit /b 1
 
 :alone
-chcp 65001 >nul
-echo è¯·å…ˆè§£åŽ‹æ•´ä¸ªæ–‡ä»¶å¤¹ï¼Œå†åŒå‡»å…¶ä¸­çš„ open-provebook.bat
+chcp 936 >nul
+echo ÇëÏÈ½âÑ¹Õû¸öÎÄ¼þ¼Ð£¬ÔÙË«»÷ÆäÖÐµÄ open-provebook.bat
 echo Unpack the whole folder first, and double-click open-provebook.bat in it.
 pause
 exit /b 1
 
 :no_python
-chcp 65001 >nul
-echo æœªæ‰¾åˆ°å¯ç”¨çš„ Pythonã€‚è¯·ä»Ž www.python.org å®‰è£… 64 ä½çš„ Python 3.11-3.15
+chcp 936 >nul
+echo Î´ÕÒµ½¿ÉÓÃµÄ Python¡£Çë´Ó www.python.org °²×° 64 Î»µÄ Python 3.11-3.15
 echo No suitable Python was found. Install the 64-bit Python 3.11-3.15 from www.python.org
 pause
 exit /b 1

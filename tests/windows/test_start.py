@@ -131,10 +131,10 @@ def test_the_wheels_for_windows_are_chosen_as_windows_would(version):
     assert {"pexpect", "appnope"}.isdisjoint(names)
 
 
-def test_the_launcher_has_the_same_lines_in_code_page_936_and_tries_every_python():
+def test_the_launcher_is_written_for_code_page_936_and_tries_every_python():
     content = (ROOT / "open-provebook.bat").read_bytes()
-    lines = content.split(b"\r\n")
-    assert content.startswith(b"@echo off") and content.count(b"\n") == len(lines) - 1
-    assert content.partition(b"chcp 65001")[0].isascii() and all(line[-2:].isascii() for line in lines)
-    assert sorted(re.findall(r'"py -(3\.\d+)"', content.decode())) == list(start.VERSIONS)
-    assert content.decode().count(f"Python {start.VERSIONS[0]}-{start.VERSIONS[-1]}") == 2
+    text = content.decode("gb2312")  # unlike the rest of code page 936, it has no byte that cmd takes for a sign
+    assert content.startswith(b"@echo off") and content.count(b"\n") == content.count(b"\r\n")
+    assert content.partition(b"chcp 936")[0].isascii() and "未找到可用的 Python" in text
+    assert sorted(re.findall(r'"py -(3\.\d+)"', text)) == list(start.VERSIONS)
+    assert text.count(f"Python {start.VERSIONS[0]}-{start.VERSIONS[-1]}") == 2

@@ -14,12 +14,13 @@ import yaml
 from pydantic.fields import FieldInfo
 
 from ..basis.errors import BadInput
+from ..basis.file_names import is_device, portable
 from ..basis.messages import say, user_language
 from ..jobs import equipment
 from ..jobs.fields import Section, form_of, reader_of, section_of
 from ..jobs.finding import job_like
 from ..jobs.loading import load, read_own_keys
-from ..jobs.workbook import LAB_FILE, files_for, packaged
+from ..jobs.workbook import LAB_FILE, files_for, keep_line_endings, packaged
 from ..procedures import PROCEDURES
 from ..reports.blocks import Cell
 from ..reports.language import Language
@@ -54,6 +55,7 @@ def _write_schema(workbook: Path) -> None:
 
 def make_workbook(folder: Path) -> tuple[int, int]:
     (folder / "outputs").mkdir(parents=True, exist_ok=True)
+    keep_line_endings(folder)
     _write_schema(folder)
     examples = [
         each.format(kind) for kind in ("example", "lab", "published") for each in ("params/{}-*.yaml", "data/{}-*/*")
@@ -145,7 +147,9 @@ def _blank_sheet(title: str, specs: Mapping[str, TableSpec]) -> bytes:
 def checked_name(name: str) -> str:
     """A new job's name."""
     name = name.removesuffix(".yaml").removesuffix(".xlsx")
-    if not name or re.search(r'[<>:"/\\|?*#\x00-\x1f]|^[. ]|[. ]$', name):
+    if is_device(name):
+        raise BadInput(say("Windows keeps the name '{name}' for a device; choose another", name=name))
+    if not name or name[0] in ". " or "#" in name or portable(name) != name:
         raise BadInput(
             say("the name '{name}' cannot be a file's on every system; leave out / \\ : * ? \" < > | #", name=name)
         )

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import posixpath
 import re
 from contextlib import suppress
@@ -10,6 +11,7 @@ from typing import cast
 
 from ..basis import limits
 from ..basis.errors import BadInput, nearest
+from ..basis.file_names import portable, spelt_like
 from ..basis.messages import say
 from ..results.content import Supersedes
 
@@ -21,12 +23,22 @@ def sha256(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
+def _absolute(path: Path) -> Path:
+    """Without `..`, but with its links."""
+    return Path(os.path.normpath(path.absolute()))
+
+
 def workbook_of(path: Path) -> Path:
     """The nearest folder at or above `path` that holds `params/`, else the path's own folder."""
-    folder = path.absolute() if path.is_dir() else path.absolute().parent
-    folder = Path(posixpath.normpath(folder.as_posix()))
+    folder = _absolute(path if path.is_dir() else path.parent)
     holders = (each for each in (folder, *folder.parents) if (each / "params").is_dir() or (each / MANIFEST).is_file())
     return next(holders, folder)
+
+
+def keep_line_endings(folder: Path) -> None:
+    """Git for Windows changes the line endings of what it checks out, and so every checksum, unless it is told."""
+    with suppress(OSError), (folder / ".gitattributes").open("xb") as stream:
+        stream.write(b"# Records hold checksums of exact bytes, so no checkout may change a line ending.\n* -text\n")
 
 
 def packaged() -> Path:
@@ -139,9 +151,14 @@ class Files:
         return self.places[reference], self.contents[self.places[reference]]
 
     def keep(self, reference: str, place: str, content: bytes) -> None:
-        if leaves_folder(place):
-            tail = place.split("/")[-3 if place.endswith("/results.json") else -1 :]
-            place = "/".join(["external", str(len(self.places)), *(part for part in tail if not leaves_folder(part))])
+        is_record, outside = place.endswith("/results.json"), leaves_folder(place)
+        if not (outside or is_record or reference == self.job):
+            place = "/".join(map(portable, place.split("/")))
+        place = spelt_like(place, self.contents)
+        namesake = self.places.get(reference) != place and self.contents.get(place, content) != content
+        if outside or namesake:
+            tail = [portable(part) for part in place.split("/")[-3 if is_record else -1 :] if not leaves_folder(part)]
+            place = spelt_like("/".join(["external", str(len(self.places)), *tail]), self.contents)
         self.places[reference], self.contents[place] = place, content
 
     def snapshot(self) -> dict[str, bytes]:
@@ -199,7 +216,9 @@ def files_for(path: Path) -> Files:
             raise BadInput(say("{path}: expected a job file or a stored record, but this folder is neither", path=path))
         return StoredFiles(record / "inputs")
     root = workbook_of(path)
-    job = Path(posixpath.normpath(path.absolute().as_posix())).relative_to(root).as_posix()
+    typed = _absolute(path).relative_to(root)
+    on_disk = Path(*Path(os.path.realpath(path)).parts[-len(typed.parts) :]).as_posix()
+    job = on_disk if on_disk.casefold() == typed.as_posix().casefold() else typed.as_posix()
     if (root / MANIFEST).is_file() and (stored := StoredFiles(root)).job == job:
         return stored
     return Files(root, job)

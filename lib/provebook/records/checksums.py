@@ -18,6 +18,7 @@ _CLUTTER = re.compile(
     r"|\.DS_Store|\._[^/]*|Icon\r|(__MACOSX|\.AppleDouble|\.ipynb_checkpoints|@eaDir)/.*"
     r")$"
 )
+_OF_A_DRIVE = ("$recycle.bin", "system volume information", "lost+found")  # at its root, and closed to users
 
 
 def is_clutter(name: str) -> bool:
@@ -85,6 +86,7 @@ def records_under(folder: Path) -> Iterator[Path]:
         yield folder
         return
     inner = sorted(each for each in folder.iterdir() if each.is_dir() and not each.is_symlink())
+    inner = [each for each in inner if each.name.casefold() not in _OF_A_DRIVE]
     inner = [each for each in inner if each.name[0] != "." and not is_clutter(f"{each.name}/")]
     found = [record for each in inner for record in records_under(each)]
     if not found and is_revision(folder.name) and folder.name[0] == "0":

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 
 from ..analysis.calculation import judged
 from ..basis.errors import BadInput
+from ..basis.file_names import portable
 from ..basis.messages import say, user_language
 from ..basis.releases import as_released
 from ..jobs.loading import Verification, load, read_job_file
@@ -173,9 +174,23 @@ def _refuse_misfiled(files: Files, ledger: Ledger, test: Entry | None) -> None:
         )
 
 
+def _refuse_name_unfit_for_windows(files: Files) -> None:
+    for name in (each for each in (files.name, *files.job.split("/")) if portable(each) != each):
+        raise BadInput(
+            say(
+                "{job}: Windows allows no file or folder called '{name}', so its record could not be opened there; "
+                "rename it, for instance to '{better}'",
+                job=files.job,
+                name=name,
+                better=portable(name),
+            )
+        )
+
+
 def _refuse_namesake(files: Files, stored: _Stored) -> None:
     """A job of the same name in another folder is another verification, and must not supersede this one."""
-    if (other := stored.files.job) != files.job and files.has(other):
+    other = stored.files.job
+    if other != files.job and files.has(other) and not (files.root / other).samefile(files.root / files.job):
         raise BadInput(
             say(
                 "{job}: outputs/{name} is the record of {other}; rename one of the two",
@@ -256,6 +271,8 @@ def _revision(now: Verification, ledger: Ledger, issued: Entry | None, explained
 def decide(files: Files, ledger: Ledger, reissue: Reissue) -> Unchanged | Due:
     test = last_test(ledger, files.name)
     _refuse_misfiled(files, ledger, test)
+    if not ledger.of_job(files.name):  # a job that has records keeps its name
+        _refuse_name_unfit_for_windows(files)
     kept = keep_calibrations(files, ledger, by_date=bool(reissue), by_name=reissue == "this job")
     issued = next((each for each in reversed(ledger.of_job(files.name)) if each.issued), None)
     stored = _stored(ledger, test) if test else None

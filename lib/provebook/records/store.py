@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 from ..basis.errors import BadInput
 from ..basis.held_files import patiently
 from ..basis.messages import say
-from ..jobs.workbook import SUMS
+from ..jobs.workbook import SUMS, keep_line_endings
 from ..ledger.entries import WITHDRAWALS, Entry, Withdrawal
 from ..ledger.log import PENDING, WITHDRAWAL, Ledger
 from ..results.content import Results
@@ -64,6 +64,7 @@ class Store:
     def commit(self, ledger: Ledger, built: Path, event: Entry | Withdrawal) -> Path:
         """Within `locked`."""
         name = event.record if isinstance(event, Entry) else event.folder
+        keep_line_endings(self.folder)
         patiently(lambda: (self.folder / PENDING).write_text(name, "utf-8"))
         _flush([self.folder / PENDING, *files_in(built).values()])
         (self.folder / name).parent.mkdir(exist_ok=True)
