@@ -6,7 +6,7 @@ import yaml
 from filelock import FileLock
 from hypothesis import settings
 
-from helpers import ROOT, command, job_data, set_key, write_rows
+from helpers import ROOT, command, job_data, process, set_key, write_rows
 from provebook import calculate
 
 os.environ["PROVEBOOK_LANGUAGE"] = "en"
@@ -97,7 +97,7 @@ def lab(tmp_path_factory):
     with FileLock(f"{root}.lock"):
         if not (root / "ready").exists():
             assert command(base, "init", root).returncode == 0
-            done = command(root, "run", "params")
+            done = process(root, "run", "params")
             assert done.returncode == 0, done.stderr
             (root / "ready").touch()
     return root

@@ -4,15 +4,18 @@ import csv
 import hashlib
 import io
 import json
+import signal
 import subprocess
 import sys
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest.mock import patch
 
 import openpyxl
 import yaml
 from pypdf import PdfReader
 
-from provebook import Review
+from provebook import Review, cli
 
 ROOT = Path(__file__).resolve().parents[1]
 PROVEBOOK = [sys.executable, "-m", "provebook"]
@@ -31,10 +34,32 @@ PROVER, WEIGHED_PROVER, METERED_PROVER, WEIGHED_TANK, TANK, METER, K_METER, RIG 
 )
 
 
-def command(folder, *arguments, **settings):
+def process(folder, *arguments, **settings):
+    """The command in a process of its own."""
     return subprocess.run(
         [*PROVEBOOK, *map(str, arguments)], cwd=folder, capture_output=True, encoding="utf-8", **settings
     )
+
+
+def command(folder, *arguments, **settings):
+    """As `process`, but in this one, whose workers stay warm from test to test.
+
+    The `settings` of `subprocess.run` need a process, and so does help, which is worded as the commands are imported.
+    """
+    arguments = list(map(str, arguments))
+    if settings or not arguments or {"-h", "--help"} & set(arguments):
+        return process(folder, *arguments, **settings)
+    out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", newline="", write_through=True) for _ in range(2))
+    handlers, status = {each: signal.getsignal(each) for each in (signal.SIGINT, signal.SIGTERM)}, 0
+    try:
+        with chdir(folder), redirect_stdout(out), redirect_stderr(err), patch("sys.argv", ["provebook", *arguments]):
+            cli.main()
+    except SystemExit as ended:
+        status = ended.code or 0
+    finally:
+        for each, handler in handlers.items():
+            signal.signal(each, handler)
+    return subprocess.CompletedProcess(arguments, status, *(each.buffer.getvalue().decode() for each in (out, err)))
 
 
 def job_data(example):

@@ -15,7 +15,6 @@ from provebook import calculate
 from provebook.records.audit import audit_record
 
 posix = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals or limits")
-linux = pytest.mark.skipif(sys.platform != "linux", reason="forks")
 
 
 def records(workbook):
@@ -148,11 +147,11 @@ def test_bad_links_are_named_and_stop_only_what_depends_on_them(workbook):
 @pytest.mark.parametrize(
     ("code", "said", "engine"),
     [
-        ("1 / 0", "ZeroDivisionError", "fork"),
+        ("1 / 0", "ZeroDivisionError", "auto"),
         ("import sys; sys.exit(0)", "without writing results.json", "fork"),
         ("import time; time.sleep(600)", "time limit", "fork"),
         ("import os; os.kill(os.getpid(), 9)", "died", "fork"),
-        ("import os, time; os.kill(os.getppid(), 9); time.sleep(600)", "worker died", "fork"),
+        ("import os, time; os.kill(os.getppid(), 9); time.sleep(600)", "worker died", "kernel"),
         ("overrides = {'ambient.humidity': '50 %'}", "but calc gives", "fork"),
         ("import os; os.kill(os.getpid(), 9)", "died", "kernel"),
     ],
@@ -166,7 +165,7 @@ def test_a_notebook_that_goes_wrong_is_reported_and_the_others_go_on(workbook, c
         path.write_text(
             path.read_text().replace("Analysis(job, overrides,", "Analysis(job, {'ambient.humidity': '50 %'},")
         )
-    done = workbook.run("params", "--engine", engine, "--timeout", "8" if "sleep" in code else "100")
+    done = workbook.run("params", "--engine", engine, "--timeout", "8" if "time limit" in said else "100")
     assert (done.returncode, said in done.stderr, "Traceback" in done.stderr) == (1, True, False)
     assert records(workbook) == [workbook.record(TANK)]
 
@@ -298,7 +297,7 @@ def test_a_dask_cluster_finishes_the_batch_when_a_worker_is_killed(workbook, lab
         assert contents(workbook.root / "outputs" / job) == contents(lab / "outputs" / job)
 
 
-@pytest.mark.parametrize("engine", ["nbclient", pytest.param("provebook_fork", marks=linux)])
+@pytest.mark.parametrize("engine", ["nbclient", "provebook_fork"])
 def test_stock_papermill_gives_the_results_of_calc(lab, tmp_path, engine):
     job = "params/lab-2026-meter-101.yaml"
     arguments = ["notebooks/meter_error.ipynb", tmp_path / "out.ipynb", "--engine", engine]
@@ -309,15 +308,24 @@ def test_stock_papermill_gives_the_results_of_calc(lab, tmp_path, engine):
     assert (tmp_path / "out/certificate.pdf").read_bytes() == stored.read_bytes()
 
 
-@linux
-def test_a_program_that_has_made_a_pdf_is_told_that_it_cannot_fork_a_notebook_that_makes_one(lab, tmp_path):
-    program = f"""
-import papermill, provebook, sys
-parameters = dict(job="params/{METER}.yaml", output_dir=sys.argv[1])
-provebook.Analysis(parameters["job"]).save(sys.argv[1])
-papermill.execute_notebook(
-    "notebooks/meter_error.ipynb", None, parameters, engine_name="provebook_fork", execution_timeout=60
-)
-"""
-    done = subprocess.run([sys.executable, "-c", program, tmp_path], cwd=lab, capture_output=True, encoding="utf-8")
-    assert "use an ordinary kernel" in done.stderr
+def test_a_script_with_no_main_guard_that_has_made_a_pdf_can_run_jobs_and_notebooks(workbook, lab, tmp_path):
+    workbook.write(PROVER)
+    (tmp_path / "script.py").write_text(f"""
+import os, sys
+from pathlib import Path
+vars(os).pop("fork", None)
+import provebook
+from provebook.batch.engine import ForkEngine
+from provebook.batch.pools import Settings
+from provebook.batch.run import run_jobs
+import papermill
+job = "params/{METER}.yaml"
+provebook.Analysis(job).save(sys.argv[1] + "/here")
+parameters = dict(job=job, output_dir=sys.argv[1] + "/there")
+papermill.execute_notebook("notebooks/meter_error.ipynb", None, parameters, engine_name="provebook_fork")
+print([each.state for each in run_jobs([Path(sys.argv[2])], Settings(), {{}}, {{}})])
+""")
+    arguments = [tmp_path / "script.py", tmp_path, workbook.root / f"params/{PROVER}.yaml"]
+    done = subprocess.run([sys.executable, *arguments], cwd=lab, capture_output=True, encoding="utf-8")
+    assert done.stdout == "['stored']\n", done.stderr
+    assert contents(tmp_path / "here") == contents(tmp_path / "there")

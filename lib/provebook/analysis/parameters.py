@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..basis.errors import BadInput, suggestion
+from ..basis.messages import say
 
 
 def _assigned(source: str) -> list[str]:
@@ -30,7 +31,10 @@ def refuse_unknown_parameters() -> None:
     for declared, given in (map(_assigned, pair) for pair in pairs[-1:]):
         if "language" in declared and (unknown := [name for name in given if name not in declared]):
             raise BadInput(
-                *(f"parameters: no '{each}' in this notebook{suggestion(each, declared)}" for each in unknown)
+                *(
+                    say("parameters: no '{name}' in this notebook{hint}", name=each, hint=suggestion(each, declared))
+                    for each in unknown
+                )
             )
 
 
@@ -40,4 +44,10 @@ def path_parameter(name: str, given: object) -> Path | None:
         return Path(str(given))
     if isinstance(given, str | os.PathLike) or not given:
         return Path(given) if isinstance(given, str | os.PathLike) and given != "" else None
-    raise BadInput(f"{name}: found {given!r}, expected a path; under papermill, pass it with -r instead of -p")
+    raise BadInput(
+        say(
+            "{name}: found {found}, expected a path; under papermill, pass it with -r instead of -p",
+            name=name,
+            found=repr(given),
+        )
+    )

@@ -1,4 +1,1 @@
-"""Running notebooks through papermill, many at a time."""
-
-# papermill loads `engine` as it is imported, and `engine` needs papermill: this order is the one that works.
-import papermill  # noqa: F401
+"""Running notebooks through papermill, many at a time. Only the workers import papermill, which is slow to load."""

@@ -1,37 +1,55 @@
 """`provebook audit`: many records, and for a full audit their notebooks and their upstream records."""
 
 import tempfile
-from collections.abc import Iterable, Iterator
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
-from shutil import rmtree
+from typing import TypeVar
 
+from ..basis.messages import speaking
 from ..jobs.loading import load
 from ..jobs.workbook import StoredFiles
 from ..procedures import PROCEDURES
 from ..records.audit import Audit, audit_record, compare_rebuilt, read_documents_in_full
+from ..records.bilingual import say
 from ..records.checksums import records_under
-from ..records.notebooks import find_notebook
-from ..reports.files import build_documents
-from ..results.content import Results
+from ..records.notebooks import Notebook, find_notebook
 from ..version import __version__
-from .engine import forking_is_safe
-from .pools import Settings, open_pool
-from .production import Failure, Order
+from .calls import Call, Failure
+from .notebooks import notebook_call
+from .pools import Settings, answers, cores, open_pool
+from .production import Order, produce
+
+Subject = TypeVar("Subject")
+_WORTH_A_WORKER = 20  # records that take as long to audit as a worker takes to start
 
 
-def audit_records(records: Iterable[Path], settings: Settings | None = None) -> Iterator[Audit]:
-    """With `settings`, in full."""
+def audit_records(
+    records: Iterable[Path], settings: Settings | None = None, workers: int | None = None
+) -> Iterator[Audit]:
+    """As they come. With `settings`, in full."""
     if settings is None:
-        yield from map(audit_record, records)
+        yield from _on_all_cores(audit_record, list(records), workers)
     else:
-        yield from _rebuilt(_with_upstream(list(records)), settings)
+        audits = sorted(_on_all_cores(audit_record, list(records), settings.workers), key=lambda each: each.record)
+        yield from _in_full(_with_upstream(audits), settings)
 
 
-def _with_upstream(records: list[Path]) -> list[Audit]:
+def _on_all_cores(
+    examine: Callable[[Subject], Audit], subjects: Sequence[Subject], workers: int | None
+) -> Iterator[Audit]:
+    workers = min(workers or cores(), len(subjects) // _WORTH_A_WORKER)
+    if workers < 2:
+        yield from map(examine, subjects)
+        return
+    with open_pool(Settings(workers)) as pool:
+        for index, audit in answers(pool, enumerate(Call(examine, (each,)) for each in subjects)):
+            # A worker's death says nothing about the record.
+            yield examine(subjects[index]) if isinstance(audit, Failure) else audit
+
+
+def _with_upstream(asked: list[Audit]) -> list[Audit]:
     """At hand are the records asked for and their neighbours in `outputs/`. No path is taken from a record."""
-    audits = {each.resolve(): audit_record(each) for each in records}
+    audits = {each.record.resolve(): each for each in asked}
     folders = {path.parents[1] for path in audits if len(path.parents) > 1 and path.parents[1].name == "outputs"}
     neighbours = {
         (folder, f"{each.parent.name}/{each.name}"): each for folder in folders for each in records_under(folder)
@@ -43,7 +61,9 @@ def _with_upstream(records: list[Path]) -> list[Audit]:
             original = neighbours.get((path.parent.parent, "/".join(name.split("/")[-2:])))
             if original is None:
                 if digest not in digests:
-                    audit.notes.append(f"{name} is not at hand, so its results are taken from this record's copy")
+                    audit.notes.append(
+                        say("{record} is not at hand, so its results are taken from this record's copy", record=name)
+                    )
                 continue
             if original not in audits:
                 audits[original] = audit_record(original)
@@ -53,46 +73,37 @@ def _with_upstream(records: list[Path]) -> list[Audit]:
     return list(audits.values())
 
 
-def _documents_apart(results: Results) -> dict[str, bytes]:
-    """In a child, because a process that has typeset a PDF can no longer fork workers."""
-    if not forking_is_safe():
-        return build_documents(results)
-    with ProcessPoolExecutor(1, get_context("fork")) as child:
-        return child.submit(build_documents, results).result()
+def _read_in_full(audit: Audit) -> Audit:
+    read_documents_in_full(audit)
+    return audit
 
 
-def _rebuilt(audits: list[Audit], settings: Settings) -> Iterator[Audit]:
-    waiting = []
-    for index, audit in enumerate(audits):
-        if audit.version == __version__ and not audit.problems:
-            waiting.append(index)
-            continue
-        if all(each.detail.startswith("corrected since") for each in audit.problems):
-            read_documents_in_full(audit)
-        yield audit
-    waiting.reverse()
-    # A cluster's workers cannot see this machine's own temporary folder.
-    shared = Path.cwd() if settings.scheduler else None
-    with (
-        tempfile.TemporaryDirectory(prefix=".provebook-", dir=shared, ignore_cleanup_errors=True) as workspace,
-        open_pool(settings) as pool,
-    ):
-        while waiting or len(pool):
-            if waiting and len(pool) < pool.capacity:
-                index = waiting.pop()
-                files = StoredFiles(audits[index].record / "inputs")
-                notebook = find_notebook(load(files, PROCEDURES).job.procedure, None)
-                pool.submit(
-                    index,
-                    Order(
-                        notebook, files.snapshot(), files.job, Path(workspace), settings.chosen_engine, settings.timeout
-                    ),
-                )
-                continue
-            for index, built in pool.finished():
-                if isinstance(built, Failure):
-                    audits[index].add("not_rebuilt", built.message)
-                else:
-                    compare_rebuilt(audits[index], built, _documents_apart)
-                    rmtree(built, ignore_errors=True)
-                yield audits[index]
+def _rebuild(audit: Audit, notebook: Notebook, settings: Settings, workspace: str | None) -> Audit:
+    files = StoredFiles(audit.record / "inputs")
+    load(files, PROCEDURES)  # which reads them
+    with tempfile.TemporaryDirectory(prefix="provebook-", dir=workspace, ignore_cleanup_errors=True) as folder:
+        compare_rebuilt(audit, produce(Order(notebook, files.snapshot(), files.job, settings), Path(folder)))
+    return audit
+
+
+def _in_full(audits: list[Audit], settings: Settings) -> Iterator[Audit]:
+    sound = [each for each in audits if len(each.problems) == each.corrected]
+    yield from (each for each in audits if len(each.problems) != each.corrected)
+    yield from _on_all_cores(_read_in_full, [each for each in sound if each.version != __version__], settings.workers)
+    current = [each for each in sound if each.version == __version__]
+    notebooks = {name: find_notebook(name, None) for name in {each.procedure for each in current}}
+    # This clears what a killed worker leaves. A cluster's workers cannot see it, and use their own machines' folders.
+    own = tempfile.TemporaryDirectory(prefix="provebook-", ignore_cleanup_errors=True)
+    with own as folder, open_pool(settings) as pool:
+
+        def call(audit: Audit) -> Call:
+            notebook, workspace = notebooks[audit.procedure], None if settings.scheduler else folder
+            return notebook_call(_rebuild, (audit, notebook, settings, workspace), notebook, settings)
+
+        rebuilt = answers(pool, enumerate(map(call, current)))
+        for _ in current:
+            with speaking("en"):  # a failure goes into the JSON
+                index, audit = next(rebuilt)
+            if isinstance(audit, Failure):
+                current[index].add("not_rebuilt", audit.message)
+            yield current[index] if isinstance(audit, Failure) else audit

@@ -1,60 +1,75 @@
-"""One notebook through papermill."""
+"""One notebook through papermill, in a worker."""
 
 import json
 import logging
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import nbformat
-import papermill
-from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
-
 from ..basis.errors import BadInput
+from ..basis.messages import say
 from ..records.notebooks import Notebook, as_bytes, normalised_notebook
+from .calls import Call
+from .calls import NotebookFailed as NotebookFailed
 from .engine import NAME
+from .loading import load_libraries, load_papermill
+from .pools import Settings
+from .released import is_released
+
+_GRACE = 15  # seconds past the notebook's own limit, for a kernel to start and to stop
 
 
-class NotebookFailed(Exception):
-    """For another reason than bad input."""
+def preparation(settings: Settings) -> Callable[[], None]:
+    return load_papermill if settings.engine == "kernel" else load_libraries
 
 
-class _OwnKernel(AsyncKernelManager):
-    """Always this interpreter, whatever kernels the user has installed under the name python3."""
+def notebook_call(
+    function: Callable[..., Any], arguments: tuple[Any, ...], notebook: Notebook, settings: Settings
+) -> Call:
+    """Of a function that will `execute` this notebook."""
+    if settings.engine == "kernel":
+        return Call(function, arguments, settings.timeout + _GRACE, preparation(settings))
+    return Call(function, arguments, settings.timeout or None, preparation(settings), alone=not is_released(notebook))
 
-    def __init__(self, **settings: Any) -> None:
-        super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **settings)
+
+def _with_kernel(timeout: float) -> dict[str, Any]:
+    from jupyter_client.kernelspec import KernelSpecManager
+    from jupyter_client.manager import AsyncKernelManager
+
+    class OwnKernel(AsyncKernelManager):
+        """Always this interpreter, whatever kernels the user has installed under the name python3."""
+
+        def __init__(self, **settings: Any) -> None:
+            super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **settings)
+
+    seconds = max(round(timeout), 1)
+    return {"kernel_manager_class": OwnKernel, "shutdown_kernel": "immediate", "execution_timeout": seconds}
 
 
-def execute(
-    notebook: Notebook, parameters: dict[str, Any], folder: Path, engine: str, timeout: float | None
-) -> Notebook:
-    """The notebook goes in as an object and its folder as a resource: papermill reads braces in a path as a template,
-    and its `cwd` would move the whole process."""
+def execute(notebook: Notebook, parameters: dict[str, Any], folder: Path, settings: Settings) -> Notebook:
+    """It goes in as an object, and its folder as a resource: papermill reads braces in a path as a template."""
+    import nbformat
+    import papermill
+
     logging.getLogger("papermill").setLevel(logging.ERROR)
-    settings: dict[str, Any] = (
-        {"engine_name": NAME}
-        if engine == "fork"
-        else {"kernel_manager_class": _OwnKernel, "shutdown_kernel": "immediate"}
-    )
-    settings |= {"kernel_name": "python3", "progress_bar": False, "request_save_on_cell_execute": False}
-    settings |= {
-        "execution_timeout": timeout and max(round(timeout), 1),
-        "resources": {"metadata": {"path": str(folder)}},
-    }
+    how = _with_kernel(settings.timeout) if settings.engine == "kernel" else {"engine_name": NAME, "in_worker": True}
+    how |= {"kernel_name": "python3", "progress_bar": False, "request_save_on_cell_execute": False}
+    how |= {"resources": {"metadata": {"path": str(folder)}}}
     node = nbformat.from_dict(json.loads(as_bytes(notebook)))  # type: ignore[no-untyped-call]
     for attempts_left in (2, 1, 0):
         try:
-            done = papermill.execute_notebook(node, None, parameters, **settings)
+            done = papermill.execute_notebook(node, None, parameters, **how)
             break
         except papermill.PapermillExecutionError as error:
             if error.ename == "BadInput":
                 raise BadInput(error.evalue) from None
+            raised = f"{error.ename}: {error.evalue}"
             raise NotebookFailed(
-                f"the notebook failed in cell {error.exec_count}: {error.ename}: {error.evalue}"
+                say("the notebook failed in cell {cell}: {error}", cell=error.exec_count, error=raised)
             ) from None
         except TimeoutError:
-            raise NotebookFailed(f"the notebook passed its time limit of {timeout:g} s") from None
+            late = say("the notebook passed its time limit of {seconds:g} s", seconds=settings.timeout)
+            raise NotebookFailed(late) from None
         except RuntimeError as error:
             # Parallel kernels can clash on a port as they start.
             if not (attempts_left and "kernel_info" in str(error)):

@@ -1,136 +1,120 @@
-"""Where records are built: in processes on this machine, or on a Dask cluster."""
+"""Where calls are answered: by workers on this machine, or on a Dask cluster."""
 
 import contextlib
-import multiprocessing
+import logging
 import os
-import signal
 import time
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from functools import partial
-from multiprocessing.connection import Connection, wait
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..basis.errors import BadInput
-from .engine import forking_is_safe
-from .production import Failure, Order, preload, produce
+from ..basis.messages import say, speaking, user_language
+from .calls import Call, Failure
+from .workers import Worker, answer_to, begun, end_idle, wait_for_news, warm_up
 
-Finished = list[tuple[Any, Path | Failure]]
-_GRACE = 15  # seconds past the notebook's own limit, for a kernel to start and the record to be written
+Finished = list[tuple[Any, Any]]  # each call's key, and its answer or a Failure
 
 
 class Settings(NamedTuple):
     workers: int | None = None
-    engine: str = "auto"
+    engine: str = "auto"  # or kernel; fork is another name of auto
     timeout: float = 600
     scheduler: str | None = None
 
-    @property
-    def chosen_engine(self) -> str:
-        return "fork" if self.engine != "kernel" and forking_is_safe() else "kernel"
-
 
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _work(order: Order, pipe: Connection) -> None:
-    if hasattr(os, "setsid"):
-        os.setsid()  # Ctrl-C is for the scheduler, which then ends this whole group
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    nowhere = os.open(os.devnull, os.O_RDWR)
-    for stream in (0, 1, 2):
-        os.dup2(nowhere, stream)
-    pipe.send(produce(order))
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return count or 1
 
 
 class LocalPool:
-    """A process for each order, so that one which hangs or dies takes no other with it."""
+    """A worker has one call at a time, so that one which hangs or dies takes no other with it."""
 
     def __init__(self, settings: Settings) -> None:
-        self.capacity, self._forks = settings.workers or cores(), settings.chosen_engine == "fork"
-        self._context: Any = multiprocessing.get_context("fork" if self._forks else "spawn")
-        self._running: dict[Hashable, tuple[Any, Any, float]] = {}
+        self.capacity = settings.workers or cores()
+        self._running: dict[Hashable, Worker] = {}
 
     def __len__(self) -> int:
         return len(self._running)
 
-    def submit(self, key: Hashable, order: Order) -> None:
-        if self._forks:
-            preload(order.notebook)
-        receiver, sender = self._context.Pipe(duplex=False)
-        process = self._context.Process(target=_work, args=(order, sender))
-        process.start()
-        self._running[key] = (process, receiver, time.monotonic() + order.timeout + _GRACE)
-        sender.close()
+    def expect(self, calls: int, preparation: Callable[[], object]) -> None:
+        warm_up(min(calls, self.capacity), preparation)
+
+    def submit(self, key: Hashable, call: Call) -> None:
+        self._running[key] = begun(call, user_language())
 
     def finished(self) -> Finished:
         """Waits a moment, and returns whatever has ended."""
-        wait([receiver for _, receiver, _ in self._running.values()], timeout=0.25)
+        wait_for_news(list(self._running.values()))
         ended: Finished = []
-        for key, (process, receiver, deadline) in list(self._running.items()):
-            alive = process.is_alive()
-            if receiver.poll() or not alive or time.monotonic() > deadline:
-                try:
-                    outcome = (
-                        receiver.recv()
-                        if receiver.poll()
-                        else Failure("it passed its time limit" if alive else "its worker died")
-                    )
-                except (EOFError, OSError):
-                    outcome = Failure("its worker died")
-                self._stop(key, patience=2 if isinstance(outcome, Path) else 0)
-                ended.append((key, outcome))
+        for key, worker in list(self._running.items()):
+            for answer in worker.answer():
+                del self._running[key]
+                ended.append((key, answer))
         return ended
 
-    def _stop(self, key: Hashable, patience: float = 0) -> None:
-        process, receiver, _ = self._running.pop(key)
-        process.join(patience)
-        if process.is_alive():
-            process.terminate()  # lets nbclient shut its kernel down
-            process.join(2)
-        if hasattr(os, "killpg"):
-            with contextlib.suppress(OSError):
-                os.killpg(process.pid, signal.SIGKILL)
-        process.kill()
-        process.join()
-        receiver.close()
-
     def close(self) -> None:
-        for key in list(self._running):
-            self._stop(key)
+        while self._running:
+            self._running.popitem()[1].end()
+        end_idle()
 
 
-def _produce_on_cluster(order: Order) -> Path | Failure:
-    if order.engine == "fork" and forking_is_safe():
-        preload(order.notebook)
-        return produce(order)
-    return produce(order._replace(engine="kernel"))
+def _answer_on_cluster(call: Call, language: str) -> Any:
+    """In a worker of the Dask worker's own, which holds none of its sockets, and dies with it."""
+    with speaking(language):
+        return answer_to(call, language)
 
 
 class ClusterPool:
-    """Dask hands an order whose worker died to another. Every worker must see the workbook under the same path."""
+    """Dask hands a call whose worker died to another. Every worker must see the workbook under the same path."""
 
     def __init__(self, settings: Settings) -> None:
         try:
             import distributed
         except ImportError:
-            raise BadInput("--scheduler needs Dask: install provebook with its extra, as .[cluster]") from None
+            raise BadInput(say("--scheduler needs Dask: install provebook with its extra, as .[cluster]")) from None
         self._dask: Any = distributed
+        self._settings = settings
         try:
             self._client = self._dask.Client(settings.scheduler, timeout=15)
         except (OSError, ValueError) as error:
-            raise BadInput(f"--scheduler {settings.scheduler}: cannot connect: {error}") from None
-        self.capacity = settings.workers or 2 * max(sum(self._client.nthreads().values()), 1)
+            raise BadInput(
+                say("--scheduler {address}: cannot connect: {error}", address=settings.scheduler, error=error)
+            ) from None
         self._running: dict[Hashable, Any] = {}
+        self._deserted_since: float | None = None
+        self._count_workers()
 
     def __len__(self) -> int:
         return len(self._running)
 
-    def submit(self, key: Hashable, order: Order) -> None:
-        self._running[key] = self._client.submit(partial(_produce_on_cluster, order), pure=False)
+    def _count_workers(self) -> int:
+        try:
+            threads = sum(self._client.nthreads().values())
+        except Exception:  # the scheduler is gone, which Dask tells in many ways
+            threads = 0
+        self.capacity = self._settings.workers or 2 * max(threads, 1)
+        return threads
+
+    def _is_deserted(self) -> bool:
+        """For longer than a notebook may take. Until then a cluster that grows on demand may yet start workers."""
+        if self._count_workers():
+            self._deserted_since = None
+            return False
+        if self._deserted_since is None:
+            self._deserted_since = time.monotonic()
+            logging.getLogger(__name__).warning(
+                say("The cluster has no workers; waiting up to {seconds:g} s for one.", seconds=self._settings.timeout)
+            )
+        return time.monotonic() - self._deserted_since > self._settings.timeout
+
+    def expect(self, calls: int, preparation: Callable[[], object]) -> None:
+        """A cluster's workers stay warm from one batch to the next."""
+
+    def submit(self, key: Hashable, call: Call) -> None:
+        self._running[key] = self._client.submit(partial(_answer_on_cluster, call, user_language()), pure=False)
 
     def finished(self) -> Finished:
         with contextlib.suppress(TimeoutError, CancelledError):
@@ -141,11 +125,28 @@ class ClusterPool:
                 ended.append((key, self._running.pop(key).result()))
             except Exception as error:  # the cluster gave up on it
                 ended.append((key, Failure(f"{type(error).__name__}: {error}")))
+        if not ended and self._is_deserted():
+            deserted = Failure(say("the cluster has had no workers for {seconds:g} s", seconds=self._settings.timeout))
+            ended = [(key, deserted) for key in self._running]
+            self._running.clear()  # Dask drops a task when its future is let go
         return ended
 
     def close(self) -> None:
         self._client.close()
 
 
-def open_pool(settings: Settings) -> contextlib.closing[LocalPool | ClusterPool]:
+Pool = LocalPool | ClusterPool
+
+
+def open_pool(settings: Settings) -> contextlib.closing[Pool]:
     return contextlib.closing(ClusterPool(settings) if settings.scheduler else LocalPool(settings))
+
+
+def answers(pool: Pool, calls: Iterable[tuple[Hashable, Call]]) -> Iterator[tuple[Any, Any]]:
+    """Each key with its answer or a Failure, as they come."""
+    for key, call in calls:
+        while len(pool) >= pool.capacity:
+            yield from pool.finished()
+        pool.submit(key, call)
+    while len(pool):
+        yield from pool.finished()

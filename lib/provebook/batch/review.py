@@ -1,33 +1,44 @@
 """`provebook review`: the review's notebook through papermill, stored under `outputs/`."""
 
 import itertools
-import tempfile
 from html import escape
 from pathlib import Path
 from typing import Any
 
-from ..records.notebooks import as_bytes, find_notebook
-from ..reports.html import page
-from ..reports.language import Language
-from ..reports.report import notebook_body
-from .notebooks import execute
+from ..basis.errors import BadInput
+from ..basis.messages import user_language
+from ..records.notebooks import Notebook, as_bytes, find_notebook
+from ..records.store import Store
+from .calls import Failure, NotebookFailed
+from .notebooks import execute, notebook_call
 from .pools import Settings
+from .workers import answer_to
+
+_UNHURRIED = Settings(timeout=0)
+
+
+def _build(notebook: Notebook, parameters: dict[str, Any], folder: Path) -> None:
+    from ..reports.html import page
+    from ..reports.language import Language
+    from ..reports.report import notebook_body
+
+    words = Language(parameters["language"])
+    executed = execute(notebook, parameters | {"workbook": "../../..", "output_dir": "."}, folder, _UNHURRIED)
+    title = f"{words.text('review')} {parameters['as_of']}"
+    body = f"<h1>{escape(title)}</h1>\n{notebook_body(executed, words.code)}"
+    (folder / "periodic_review.ipynb").write_bytes(as_bytes(executed))
+    (folder / "review.html").write_bytes(page(title, words.code, body).encode())
 
 
 def store_review(workbook: Path, parameters: dict[str, Any]) -> Path:
     """Returns the report. A review never replaces an earlier one."""
-    words, outputs = Language(parameters["language"]), workbook / "outputs"
-    outputs.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".review-", dir=outputs) as workspace:
-        built = Path(workspace, "review")
-        built.mkdir()
-        given = parameters | {"workbook": "../../..", "output_dir": "."}
-        executed = execute(find_notebook("periodic_review", workbook), given, built, Settings().chosen_engine, None)
-        title = f"{words.text('review')} {parameters['as_of']}"
-        body = f"<h1>{escape(title)}</h1>\n{notebook_body(executed, words.code)}"
-        (built / "periodic_review.ipynb").write_bytes(as_bytes(executed))
-        (built / "review.html").write_bytes(page(title, words.code, body).encode())
-        return built.rename(unused_folder(outputs / "reviews", parameters["as_of"])) / "review.html"
+    notebook, store = find_notebook("periodic_review", workbook), Store(workbook)
+    # Not in a folder of `tempfile`'s, which on Windows hands down rights that shut the owner's colleagues out.
+    with store.workspace() as built:
+        call = notebook_call(_build, (notebook, parameters, built.absolute()), notebook, _UNHURRIED)
+        if isinstance(failure := answer_to(call, user_language()), Failure):
+            raise (BadInput if failure.bad_input else NotebookFailed)(failure.message)
+        return built.rename(unused_folder(store.folder / "reviews", parameters["as_of"])) / "review.html"
 
 
 def unused_folder(parent: Path, name: str) -> Path:

@@ -4,13 +4,14 @@ import json
 import shutil
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import NamedTuple
 
 from ..basis.errors import BadInput
-from ..jobs.workbook import MANIFEST, files_for, sha256
+from ..basis.messages import say
+from ..jobs.workbook import MANIFEST, files_for, sha256, workbook_of
 from ..ledger.entries import entry_of
 from ..ledger.log import Ledger
 from ..ledger.opening import gather_news
@@ -22,9 +23,11 @@ from ..records.store import Store, issued_number, refuse_used_number
 from ..results.content import Results
 from ..results.reading import serialised
 from ..sheets.text import folded
+from .calls import Failure
+from .notebooks import notebook_call, preparation
 from .plan import dependencies
-from .pools import ClusterPool, LocalPool, Settings, open_pool
-from .production import Failure, Order
+from .pools import Pool, Settings, open_pool
+from .production import Order, produce
 
 
 class Outcome(NamedTuple):
@@ -51,6 +54,12 @@ def run_jobs(
         yield from _Run(jobs, settings, stores, reissue, stack).outcomes()
 
 
+def _is_new(job: Path) -> bool:
+    with suppress(OSError):  # what is wrong with a path is told when its turn comes
+        return job.is_file() and not (workbook_of(job) / "outputs" / job.stem).exists()
+    return False
+
+
 def _history(ledger: Ledger, job: str) -> list[tuple[str, str]]:
     return [(each.record, ledger.status(each.record)) for each in ledger.of_job(job)]
 
@@ -59,10 +68,10 @@ def _not_from_calc(results: Results, expected: Results) -> str:
     """Why a notebook's record could never be audited."""
     simulated = "monte_carlo" in results
     if simulated != bool(expected["options"].get("monte_carlo_trials") and expected["main"]):
-        return "the notebook left out the Monte Carlo check; call analysis.simulate()"
+        return say("the notebook left out the Monte Carlo check; call analysis.simulate()")
     calculated = {key: value for key, value in results.items() if key != "monte_carlo"}
     for path, theirs, ours in differences(calculated, json.loads(serialised(expected))):
-        return f"the notebook's {path} is {theirs}, but calc gives {ours}"
+        return say("the notebook's {path} is {theirs}, but calc gives {ours}", path=path, theirs=theirs, ours=ours)
     return ""
 
 
@@ -76,14 +85,15 @@ class _Run:
         stack: ExitStack,
     ) -> None:
         self.settings, self.stores, self.reissue = settings, stores, reissue
-        self.plan = dependencies(jobs)
         self.workspaces: dict[Path, Path] = {}
         self.started: dict[Path, _Started] = {}
         self.waiting = deque[Path]()
         self.behind: dict[Path, list[Path]] = {}  # the jobs that want the number which a running job may yet not use
         self.broken: set[Path] = set()
         self.folders = stack.enter_context(ExitStack())  # entered first, so cleared after the workers have ended
-        self.pool: LocalPool | ClusterPool = stack.enter_context(open_pool(settings))
+        self.pool: Pool = stack.enter_context(open_pool(settings))
+        self.pool.expect(sum(job in reissue or _is_new(job) for job in jobs), preparation(settings))
+        self.plan = dependencies(jobs)
 
     def outcomes(self) -> Iterator[Outcome]:
         sorter = TopologicalSorter(self.plan.order)
@@ -107,20 +117,25 @@ class _Run:
         except BadInput as error:
             return Outcome(job, "bad input", message=str(error))
         except Exception as error:  # a full disk, say: this job is told of, and the others go on
-            return Outcome(job, "failed", message=f"{job}: nothing was stored: {type(error).__name__}: {error}")
+            said = say("{job}: nothing was stored: {error}", job=job, error=f"{type(error).__name__}: {error}")
+            return Outcome(job, "failed", message=said)
 
     def _start(self, job: Path, reissue: Reissue) -> Outcome | None:
         if job in self.plan.refused:
             raise BadInput(self.plan.refused[job])
         if lacking := sorted(self.plan.needs[job] & self.broken):
             names = ", ".join(each.stem for each in lacking)
-            return Outcome(job, "skipped", message=f"{job}: skipped, because it depends on {names}")
+            said = say("{job}: skipped, because it depends on {names}", job=job, names=names)
+            return Outcome(job, "skipped", message=said)
         if lacking := sorted(self.plan.later_tests[job] & self.broken):
             names = ", ".join(each.stem for each in lacking)
-            return Outcome(job, "skipped", message=f"{job}: skipped, because {names} is a later test of its standard")
+            said = say("{job}: skipped, because {names} is a later test of its standard", job=job, names=names)
+            return Outcome(job, "skipped", message=said)
         files = files_for(job)
         if (files.root / MANIFEST).exists():
-            raise BadInput(f"{job}: lies in a stored record, which is never changed; use calc or audit on it")
+            raise BadInput(
+                say("{job}: lies in a stored record, which is never changed; use calc or audit on it", job=job)
+            )
         files.read(files.job)  # a mistyped path makes no outputs/
         store = self.stores.setdefault(files.root, Store(files.root))
         with store.locked() as ledger:
@@ -139,10 +154,8 @@ class _Run:
         if files.root not in self.workspaces:
             self.workspaces[files.root] = self.folders.enter_context(store.workspace())
         self.started[job] = _Started(store, decision, _history(ledger, files.name))
-        engine, timeout = self.settings.chosen_engine, self.settings.timeout
-        self.pool.submit(
-            job, Order(notebook, files.snapshot(), files.job, self.workspaces[files.root], engine, timeout)
-        )
+        arguments = Order(notebook, files.snapshot(), files.job, self.settings), self.workspaces[files.root].absolute()
+        self.pool.submit(job, notebook_call(produce, arguments, notebook, self.settings))
         return None
 
     def _holder_of_number(self, store: Store, results: Results) -> Path | None:

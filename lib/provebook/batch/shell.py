@@ -4,8 +4,9 @@ import base64
 import io
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import chdir, redirect_stderr, redirect_stdout
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 from IPython.core.displayhook import DisplayHook
@@ -14,7 +15,7 @@ from IPython.core.interactiveshell import InteractiveShell
 from traitlets.config import Config
 
 Output = dict[str, Any]
-_outputs: list[Output] = []  # of the cell that is running; a process runs one notebook only
+_outputs: list[Output] = []  # of the cell that is running
 
 
 def _bundle(data: dict[str, Any], metadata: dict[str, Any] | None) -> Output:
@@ -65,23 +66,57 @@ class _Shell(InteractiveShell):
         _outputs.append({"output_type": "error", "ename": etype.__name__, "evalue": str(evalue), "traceback": stb})
 
 
-def run_cells(sources: list[str]) -> Iterator[list[Output]]:
+@cache
+def _shell() -> Any:
     config = Config({"HistoryManager": {"enabled": False}, "InteractiveShell": {"xmode": "Plain", "colors": "nocolor"}})
-    os.environ["MPLBACKEND"] = inline = "module://matplotlib_inline.backend_inline"
-    if "matplotlib" in sys.modules:
-        sys.modules["matplotlib"].rcParams["backend"] = inline
-    if "pandas" in sys.modules:  # it was loaded outside a kernel, and so would fit its tables to a terminal
-        sys.modules["pandas"].set_option("display.max_columns", 20)
-    shell: Any = _Shell.instance(config=config, display_pub_class=_Publisher, displayhook_class=_Hook)
-    for source in sources:
-        _outputs.clear()
-        with redirect_stdout(_Stream("stdout")), redirect_stderr(_Stream("stderr")):
-            result = shell.run_cell(source, store_history=True)
-        if not result.success and not any(each["output_type"] == "error" for each in _outputs):
-            error = result.error_before_exec or result.error_in_exec
-            _outputs.append(
-                {"output_type": "error", "ename": type(error).__name__, "evalue": str(error), "traceback": []}
-            )
-        yield list(_outputs)
-        if not result.success:
-            return
+    return _Shell.instance(config=config, display_pub_class=_Publisher, displayhook_class=_Hook)
+
+
+def _set_as_in_a_kernel() -> None:
+    import matplotlib
+    import pandas as pd
+
+    os.environ["MPLBACKEND"] = matplotlib.rcParams["backend"] = "module://matplotlib_inline.backend_inline"
+    pd.set_option("display.max_columns", 20)  # outside a kernel, pandas fits its tables to a terminal
+
+
+def _forget_the_job() -> None:
+    """Its names and history, and every cache of the calculation that is bounded, as one that holds jobs' data is."""
+    _shell().reset()
+    for name, module in list(sys.modules.items()):
+        if name.startswith("provebook.") and not name.startswith("provebook.reports."):
+            for each in vars(module).values():
+                if isinstance(each, type(_shell)) and each.cache_info().maxsize:
+                    each.cache_clear()
+
+
+def _run(source: str) -> list[Output]:
+    _outputs.clear()
+    with redirect_stdout(_Stream("stdout")), redirect_stderr(_Stream("stderr")):
+        result = _shell().run_cell(source, store_history=True)
+    if not result.success and not _has_error(_outputs):
+        error = result.error_before_exec or result.error_in_exec
+        _outputs.append({"output_type": "error", "ename": type(error).__name__, "evalue": str(error), "traceback": []})
+    return list(_outputs)
+
+
+def _has_error(outputs: list[Output]) -> bool:
+    return any(each["output_type"] == "error" for each in outputs)
+
+
+def run_cells(sources: list[str], folder: Path) -> list[list[Output]]:
+    """The outputs of each, as far as the first that fails.
+
+    This undoes what a released notebook leaves behind. Any other may leave anything, and needs a process of its own.
+    """
+    _set_as_in_a_kernel()
+    outputs: list[list[Output]] = []
+    try:
+        with chdir(folder):
+            for source in sources:
+                outputs.append(_run(source))
+                if _has_error(outputs[-1]):
+                    break
+    finally:
+        _forget_the_job()
+    return outputs

@@ -1,32 +1,22 @@
-"""The command line. Each command imports only what it needs."""
+"""The command line. Each command imports only what it needs, and nothing is loaded before Ctrl-C is seen to."""
 
 import io
 import os
+import signal
 import sys
 
-import click
-
-from ..basis.errors import BadInput
-from ..version import __version__
-from . import archive, calculation, oversight, workbook
+INTERRUPTED = 130
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
-@click.version_option(__version__, prog_name="provebook")
-def provebook() -> None:
-    """Liquid flow and volume verification: JJG 259, JJG 209, JJG 667 and static-weighing rigs."""
+def _run_command() -> None:
+    import click
 
+    from ..basis.errors import BadInput
+    from .click_words import translate_click
 
-for _module in (calculation, archive, oversight, workbook):
-    for _command in _module.COMMANDS:
-        provebook.add_command(_command)
+    translate_click()
+    from .group import provebook
 
-
-def main() -> None:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are tiny, and idle threads make forking unsafe
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # Windows would otherwise pipe Chinese in a code page, or fail to
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         provebook(prog_name="provebook")
     except BadInput as error:
@@ -35,3 +25,26 @@ def main() -> None:
     except OSError as error:
         click.echo(f"{error.filename or 'provebook'}: {error.strerror or error}", err=True)
         sys.exit(1)
+
+
+def main() -> None:
+    interrupted = False
+
+    def interrupt(*unused: object) -> None:
+        nonlocal interrupted
+        interrupted = True
+        raise KeyboardInterrupt
+
+    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:  # as it is for a command in the background
+        signal.signal(signal.SIGINT, interrupt)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are tiny, and its idle threads spin
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # Windows would otherwise pipe Chinese in a code page, or fail to
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        _run_command()
+    except BaseException as error:
+        # Click makes exit status 1 of a KeyboardInterrupt, and a library that is loading may make any error of it.
+        if interrupted and not (isinstance(error, SystemExit) and not error.code):
+            sys.exit(INTERRUPTED)
+        raise

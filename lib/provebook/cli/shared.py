@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from ..basis.errors import BadInput
+from ..basis.messages import say
 
 if TYPE_CHECKING:
     from ..records.store import Store
@@ -18,28 +19,34 @@ if TYPE_CHECKING:
 Command = TypeVar("Command", bound=Callable[..., Any])
 Step = TypeVar("Step")
 PATH = click.Path(path_type=Path)
-language_option = click.option("--language", type=click.Choice(["zh", "en"]), help="Of messages and reports.")
+language_option = click.option("--language", type=click.Choice(["zh", "en"]), help=say("Of messages and reports."))
 workbook_option = click.option(
     "--workbook",
     type=click.Path(path_type=Path, exists=True, file_okay=False),
     default=".",
-    help="A folder of the workbook.",
+    help=say("A folder of the workbook."),
 )
 
 
 def batch_options(command: Command) -> Command:
     options = (
-        click.option("--workers", type=click.IntRange(min=1), help="Notebooks at a time. [default: all cores]"),
+        click.option("--workers", type=click.IntRange(min=1), help=say("Notebooks at a time. [default: all cores]")),
         click.option(
             "--engine",
             type=click.Choice(["auto", "fork", "kernel"]),
             default="auto",
-            help="Where forking is unsafe, kernels are used.",
+            help=say("auto and fork keep workers warm; kernel starts a Jupyter kernel for each notebook."),
         ),
         click.option(
-            "--timeout", type=click.FloatRange(min=1), default=600, show_default=True, help="Seconds for one notebook."
+            "--timeout",
+            type=click.FloatRange(min=1),
+            default=600,
+            show_default=True,
+            help=say("Seconds for one notebook."),
         ),
-        click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, which shares the file system."),
+        click.option(
+            "--scheduler", metavar="ADDRESS", help=say("Run on this Dask cluster, which shares the file system.")
+        ),
     )
     for option in reversed(options):
         command = option(command)
@@ -52,7 +59,7 @@ def date_option(name: str, written: str | None) -> datetime.date | None:
     try:
         return read_date(written) if written else None
     except ValueError as error:
-        raise BadInput(f"{name}: found '{written}': {error}") from None
+        raise BadInput(say("{name}: found '{written}': {error}", name=name, written=written, error=error)) from None
 
 
 def workbook_language(workbook: Path, asked: str | None) -> str:
@@ -73,9 +80,11 @@ def keep_index(store: "Store") -> None:
         with suppress(BadInput):  # each job that needs lab.yaml has told of it
             language = workbook_language(store.folder.parent, None)
         with store.locked() as ledger:
-            click.echo(f"index: {short(write_index(ledger, language))}")
+            click.echo(say("index: {path}", path=short(write_index(ledger, language))))
     except (BadInput, OSError) as error:
-        click.echo(f"{short(store.folder)}: the index could not be written: {error}", err=True)
+        click.echo(
+            say("{folder}: the index could not be written: {error}", folder=short(store.folder), error=error), err=True
+        )
 
 
 def with_progress(steps: Iterator[Step], total: int, title: str) -> Iterator[Step]:
@@ -87,11 +96,10 @@ def with_progress(steps: Iterator[Step], total: int, title: str) -> Iterator[Ste
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     console = Console(stderr=True)
     columns = (title, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
-    # It refreshes by hand, since a thread of its own would make forking unsafe.
     bar = Progress(
         *columns,
         console=console,
-        auto_refresh=False,
+        refresh_per_second=2,
         transient=console.is_terminal,
         redirect_stdout=False,
         redirect_stderr=False,
@@ -112,7 +120,7 @@ def with_progress(steps: Iterator[Step], total: int, title: str) -> Iterator[Ste
                 yield step
     except KeyboardInterrupt:
         bar.stop()
-        click.echo("Stopped. What was stored is whole, and the next run carries on from there.", err=True)
+        click.echo(say("Stopped. What was stored is whole, and the next run carries on from there."), err=True)
         sys.exit(130)
     if console.is_terminal:
         bar.stop()

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from ..analysis.calculation import recalculate
 from ..basis.errors import BadInput
+from ..basis.messages import speaking
 from ..basis.releases import as_released, numbered, releases_after
 from ..jobs.workbook import SUMS, StoredFiles, sha256
 from ..reports.dcc import digital_certificate
@@ -19,6 +20,7 @@ from ..results.content import Results
 from ..results.reading import serialised
 from ..version import __version__
 from . import later
+from .bilingual import in_language, paired, refusal, say
 from .checksums import check_sums, files_in, is_clutter, read_own
 from .comparison import differences
 from .contents import pdf_text, stamped_digests, what_it_says
@@ -49,6 +51,8 @@ class Audit:
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     later: list[str] = field(default_factory=list)  # what this release would add, judge otherwise or stop
+    corrected: int = 0  # how many of its problems are numbers that a later release corrected
+    verified: str = ""  # the note on how far another release's documents were checked
     standing: str = ""  # current, superseded or withdrawn, if its ledger is at hand
 
     @property
@@ -62,30 +66,38 @@ class Audit:
 def audit_record(record: Path) -> Audit:
     audit = Audit(record)
     try:
-        audit.problems += [Problem(*each) for each in check_sums(record)]
-        content = read_own(record, "results.json")
-        audit.digest, stored = sha256(content), json.loads(content)
-        audit.version, audit.procedure, audit.verdict = (
-            str(stored[key]) for key in ("version", "procedure", "verdict")
-        )
-        audit.certificate = str(stored["record"].get("certificate", ""))
-        if stored["format"] != 1:
-            raise BadInput(f"results.json: is of format {stored['format']}; update provebook")
-        environment = read_environment(record) if (record / ENVIRONMENT).exists() else {}
-        audit.same_environment = all(environment.get(name) == version for name, version in installed().items())
-        files = _recalculate(audit, stored, environment.get("numpy") == installed()["numpy"])
-        _check_documents(audit, stored, files)
-        if environment.get("provebook", audit.version) != audit.version:
-            audit.add("results_differ", f"version, against {ENVIRONMENT}", audit.version, environment["provebook"])
-        if releases_after(audit.version) and not audit.problems:
-            _against_today(audit, stored)
-    except (BadInput, OSError) as error:
+        with speaking("en"):
+            _examine(audit)
+    except BadInput:
+        audit.add("unreadable", refusal(lambda: _examine(Audit(record))))
+    except OSError as error:
         audit.add("unreadable", str(error))
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError) as error:
-        audit.add(
-            "unreadable", f"results.json: not the results of a provebook record ({type(error).__name__}: {error})"
-        )
+        raised = f"{type(error).__name__}: {error}"
+        audit.add("unreadable", say("results.json: not the results of a provebook record ({error})", error=raised))
     return audit
+
+
+def _examine(audit: Audit) -> None:
+    record = audit.record
+    audit.problems += [Problem(*each) for each in check_sums(record)]
+    content = read_own(record, "results.json")
+    audit.digest, stored = sha256(content), json.loads(content)
+    audit.version, audit.procedure, audit.verdict = (str(stored[key]) for key in ("version", "procedure", "verdict"))
+    audit.certificate = str(stored["record"].get("certificate", ""))
+    if stored["format"] != 1:
+        newer = say("results.json: is of format {format}; update provebook", format=stored["format"])
+        audit.add("unreadable", newer)
+        return
+    environment = read_environment(record) if (record / ENVIRONMENT).exists() else {}
+    audit.same_environment = all(environment.get(name) == version for name, version in installed().items())
+    files = _recalculate(audit, stored, environment.get("numpy") == installed()["numpy"])
+    _check_documents(audit, stored, files)
+    if environment.get("provebook", audit.version) != audit.version:
+        detail = say("version, against {file}", file=ENVIRONMENT)
+        audit.add("results_differ", detail, audit.version, environment["provebook"])
+    if releases_after(audit.version) and not audit.problems:
+        _against_today(audit, stored)
 
 
 def _recalculate(audit: Audit, stored: Results, same_numpy: bool) -> StoredFiles | None:
@@ -93,27 +105,39 @@ def _recalculate(audit: Audit, stored: Results, same_numpy: bool) -> StoredFiles
     own, installed_release = numbered(audit.version), numbered(__version__)
     known = own is not None and installed_release is not None and own <= installed_release
     kind = "results_differ" if known else "version_differs"
-    versions = f" (stored by {audit.version}, recalculated by {__version__})" if audit.version != __version__ else ""
-    try:
+    versions = ""
+    if audit.version != __version__:
+        versions = say(
+            " (stored by {stored}, recalculated by {installed})", stored=audit.version, installed=__version__
+        )
+
+    def calculated() -> tuple[StoredFiles, Results]:
         files = StoredFiles(audit.record / "inputs")
         with as_released(audit.version):
-            new = json.loads(serialised(recalculate(files)))
-    except BadInput as error:
-        audit.add(kind, f"the inputs cannot be calculated{versions}: {error}")
+            return files, json.loads(serialised(recalculate(files)))
+
+    try:
+        files, new = calculated()
+    except BadInput:
+        why = refusal(calculated)
+        audit.add(kind, say("the inputs cannot be calculated{versions}: {error}", versions=versions, error=why))
         return None
     audit.upstream = {each["record"]: each["digest"] for each in (*new["chain"].values(), *new["previous"])}
     found = differences(stored, new, same_numpy)
     for path, theirs, ours in found[:_MOST_DIFFERENCES]:
         # An input that is not the one the results name is no matter of versions.
-        audit.add("results_differ" if path.startswith("files.") else kind, path + versions, theirs, ours)
+        detail = paired(path + versions, path + in_language(versions, "zh"))
+        audit.add("results_differ" if path.startswith("files.") else kind, detail, theirs, ours)
     if len(found) > _MOST_DIFFERENCES:
-        audit.notes.append(f"{len(found) - _MOST_DIFFERENCES} further differences are not listed")
+        audit.notes.append(say("{count} further differences are not listed", count=len(found) - _MOST_DIFFERENCES))
     return files
 
 
 def _against_today(audit: Audit, stored: Results) -> None:
     for correction, (path, theirs, ours) in later.corrected(audit.record, stored):
-        audit.add("version_differs", f"corrected since {audit.version}: {correction}: {path}", theirs, ours)
+        detail = say("corrected since {version}: {what}: {path}", version=audit.version, what=correction, path=path)
+        audit.add("version_differs", detail, theirs, ours)
+        audit.corrected += 1
     audit.later = list(later.judged_today(audit.record, stored))
 
 
@@ -123,31 +147,38 @@ def _check_stated(audit: Audit, stored: Results, names: Iterable[str]) -> None:
         try:
             lacking = unstated(name, read_own(audit.record, name), stored)
         except Exception as error:  # a damaged document fails in any way that its parser can
-            lacking = [f"anything that can be read ({error})"]
+            detail = say("{file}: does not state anything that can be read ({error})", file=name, error=error)
+            audit.add("documents_differ", detail)
+            continue
         if lacking:
-            audit.add("documents_differ", f"{name}: does not state {', '.join(lacking[:5])}")
+            audit.add("documents_differ", say("{file}: does not state {what}", file=name, what=", ".join(lacking[:5])))
 
 
 def _note_what_is_verified(audit: Audit, stated: Iterable[str], by_digest: Iterable[str] = ()) -> None:
-    named = ", ".join(f"the head of {name}" if name == REPORT else name for name in stated)
-    said = (
-        f"stored by provebook {audit.version}, whose documents this release cannot rebuild. Verified: that each "
-        f"carries the digest of these results, and the item, validity, conclusion and certified values in "
-        f"{named}. Not verified: their other text, tables and charts"
+    """In place of an earlier such note."""
+    rest = say(", and the figures in {files} (use --full)", files=", ".join(by_digest)) if by_digest else ""
+    names = [say("the head of {file}", file=name) if name == REPORT else name for name in stated]
+    audit.notes = [each for each in audit.notes if each != audit.verified]
+    audit.verified = say(
+        "stored by provebook {version}, whose documents this release cannot rebuild. Verified: that each "
+        "carries the digest of these results, and the item, validity, conclusion and certified values in "
+        "{files}. Not verified: their other text, tables and charts{rest}",
+        version=audit.version,
+        files=paired(", ".join(names), "、".join(in_language(each, "zh") for each in names)),
+        rest=rest,
     )
-    rest = f", and the figures in {', '.join(by_digest)} (use --full)" if by_digest else ""
-    audit.notes = [each for each in audit.notes if not each.startswith("stored by")] + [said + rest]
+    audit.notes.append(audit.verified)
 
 
 def _check(audit: Audit, name: str, reason: str, matches: Callable[[str, bytes], bool]) -> None:
     try:
         good = matches(name, read_own(audit.record, name))
     except Exception as error:  # a damaged document fails in any way that its parser can
-        good, reason = False, f"cannot be read ({error})"
+        good, reason = False, say("cannot be read ({error})", error=error)
     if not good and not any(
         each.kind == "documents_differ" and each.detail.startswith(name) for each in audit.problems
     ):
-        audit.add("documents_differ", f"{name}: {reason}")
+        audit.add("documents_differ", paired(f"{name}: {reason}", f"{name}：{in_language(reason, 'zh')}"))
 
 
 def _check_documents(audit: Audit, stored: Results, files: StoredFiles | None) -> None:
@@ -166,7 +197,7 @@ def _check_documents(audit: Audit, stored: Results, files: StoredFiles | None) -
         _check(
             audit,
             name,
-            "carries the digest of other results",
+            say("carries the digest of other results"),
             lambda name, content: audit.digest in stamped_digests(name, content),
         )
     if audit.problems:
@@ -180,7 +211,7 @@ def _check_documents(audit: Audit, stored: Results, files: StoredFiles | None) -
         _check(
             audit,
             "dcc.xml",
-            "is not what the results give",
+            say("is not what the results give"),
             lambda _, content: content == digital_certificate(Phrases(stored), audit.digest),
         )
 
@@ -193,7 +224,7 @@ def _check_documents(audit: Audit, stored: Results, files: StoredFiles | None) -
             stored["language"],
         )
 
-    _check(audit, REPORT, f"is not what the results and {NOTEBOOK} give", page_matches)
+    _check(audit, REPORT, say("is not what the results and {file} give", file=NOTEBOOK), page_matches)
 
 
 def _same(audit: Audit, name: str, stored: bytes, rebuilt: bytes, language: str) -> bool:
@@ -208,22 +239,29 @@ def read_documents_in_full(audit: Audit) -> None:
     _check_stated(audit, stored, (each for each in document_names(stored) if each.endswith((".pdf", ".xlsx"))))
     if stored["document"] == "certificate":
         attached = {"dcc.xml": [read_own(audit.record, "dcc.xml")]}
-        _check(audit, "certificate.pdf", "has another dcc.xml", lambda _, pdf: pdf_text(io.BytesIO(pdf))[1] == attached)
+        _check(
+            audit,
+            "certificate.pdf",
+            say("has another dcc.xml"),
+            lambda _, pdf: pdf_text(io.BytesIO(pdf))[1] == attached,
+        )
     _note_what_is_verified(audit, [*document_names(stored), REPORT])
 
 
-def compare_rebuilt(audit: Audit, rebuilt: Path, documents_of: Callable[[Results], dict[str, bytes]]) -> None:
+def compare_rebuilt(audit: Audit, rebuilt: Path) -> None:
     """Against the record that the installed notebook has just made from the same inputs."""
+    from ..reports.files import build_documents  # slow to load, and a quick audit makes no document
+
     new = read_own(rebuilt, "results.json")
     stored = json.loads(read_own(audit.record, "results.json"))
     if not audit.same_environment:
         audit.notes.append(
-            "stored with other library versions, so documents are compared by their text, not their bytes"
+            say("stored with other library versions, so documents are compared by their text, not their bytes")
         )
     fresh = {name: read_own(rebuilt, name) for name in (*document_names(json.loads(new)), NOTEBOOK)}
     if sha256(new) != audit.digest:
         # Another processor or Python rounds the last digits otherwise, and the documents print the stored digest.
-        fresh |= documents_of(stored)
+        fresh |= build_documents(stored)
         audit.same_environment = False
     try:
         own_notebook = _sources(read_own(audit.record, NOTEBOOK)) != _sources(fresh[NOTEBOOK])
@@ -232,13 +270,16 @@ def compare_rebuilt(audit: Audit, rebuilt: Path, documents_of: Callable[[Results
     if own_notebook:
         del fresh[NOTEBOOK]
         audit.notes.append(
-            f"made with a workbook's own notebook, which is never run: only the head of {REPORT} is verified"
+            say(
+                "made with a workbook's own notebook, which is never run: only the head of {file} is verified",
+                file=REPORT,
+            )
         )
     for name in fresh:
         _check(
             audit,
             name,
-            "differs from the one rebuilt",
+            say("differs from the one rebuilt"),
             lambda name, found: _same(audit, name, found, fresh[name], stored["language"]),
         )
 

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from html import escape
 from typing import Any
 
-from ..reports.blocks import Block, Cell, Heading, Paragraph, fields, table
+from ..basis.messages import say, user_language
+from ..reports.blocks import Block, Cell, Heading, Paragraph, fields, table, text_width
 from ..reports.html import page, to_html
 from ..reports.language import Language
 from ..version import __version__
 from .audit import Audit, Problem
+from .bilingual import in_language
 from .comparison import RELATIVE_TOLERANCE
 
 
@@ -29,17 +31,22 @@ def as_json(audits: Sequence[Audit], full: bool) -> dict[str, Any]:
 
 
 def as_lines(audit: Audit) -> list[str]:
-    words, lines = Language("en"), []
+    words = Language(user_language())
+    status, standing = audit.status.replace("_", " "), audit.standing
+    if words.code != "en":
+        status, standing = words.name(audit.status), standing and words.name(f"status_{standing}")
+    lines = []
     for problem in audit.problems:
-        stored, recalculated = _values(problem)
-        values = f": stored {stored}, recalculated {recalculated}" if stored else ""
-        lines.append(f"    {words.name(problem.kind)}: {problem.detail}{values}")
-    return [
-        f"{audit.status.replace('_', ' '):<17} {audit.record}" + (f"  ({audit.standing})" if audit.standing else ""),
-        *lines,
-        *(f"    under {__version__}: {each}" for each in audit.later),
-        *(f"    note: {note}" for note in audit.notes),
-    ]
+        stored, new = _values(problem)
+        found = words.labelled(words.name(problem.kind), in_language(problem.detail, words.code))
+        if stored:
+            found = say("{problem}: stored {stored}, recalculated {new}", problem=found, stored=stored, new=new)
+        lines.append(found)
+    for each in audit.later:
+        lines.append(say("under {version}: {finding}", version=__version__, finding=in_language(each, words.code)))
+    lines += [say("note: {note}", note=in_language(each, words.code)) for each in audit.notes]
+    head = f"{status}{' ' * (17 - text_width(status))} {audit.record}" + (f"  ({standing})" if standing else "")
+    return [head, *(f"    {line}" for line in lines)]
 
 
 def as_page(audits: Sequence[Audit], full: bool, language: str, day: datetime.date) -> str:
@@ -63,7 +70,10 @@ def as_page(audits: Sequence[Audit], full: bool, language: str, day: datetime.da
         table(header, rows, (3.2, 1.5, 0.9, 0.9, 1.1, 3.4, 1.8)),
     ]
     for each in (each for each in audits if each.problems or each.notes or each.later):
-        found = [[Cell(words.name(one.kind)), Cell(one.detail), *map(Cell, _values(one))] for one in each.problems]
+        found = [
+            [Cell(words.name(one.kind)), Cell(in_language(one.detail, language)), *map(Cell, _values(one))]
+            for one in each.problems
+        ]
         blocks.append(Heading(each.record.as_posix()))
         blocks += (
             [table([words.name(key) for key in ("outcome", "detail", "stored", "recalculated")], found, (2, 4, 2, 2))]
@@ -71,8 +81,10 @@ def as_page(audits: Sequence[Audit], full: bool, language: str, day: datetime.da
             else []
         )
         if each.later:
-            blocks.append(table([words.name("later")], [[Cell(said)] for said in each.later], [1]))
-        blocks += [Paragraph(note, "small") for note in each.notes]
+            blocks.append(
+                table([words.name("later")], [[Cell(in_language(said, language))] for said in each.later], [1])
+            )
+        blocks += [Paragraph(in_language(note, language), "small") for note in each.notes]
     blocks += [
         Paragraph(words.text("audit_limits"), "small"),
         fields([(words.name("issued"), day.isoformat()), (words.name("checker"), "")], 2),

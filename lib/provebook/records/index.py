@@ -10,6 +10,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from ..basis.errors import BadInput
+from ..basis.messages import say
 from ..ledger.disorder import withdrawal_problem
 from ..ledger.entries import Entry
 from ..ledger.log import WITHDRAWAL_NOTICE, Ledger
@@ -135,7 +136,13 @@ def printable(ledger: Ledger, entries: Sequence[Entry], superseded_too: bool) ->
         else:
             continue
         if problem:
-            raise BadInput(f"outputs/{entry.record}: is damaged ({problem}), so nothing was gathered")
+            raise BadInput(
+                say(
+                    "outputs/{record}: is damaged ({problem}), so nothing was gathered",
+                    record=entry.record,
+                    problem=problem,
+                )
+            )
     return paths
 
 

@@ -1,10 +1,15 @@
 """What the ledger adds to an audit: each record's standing, and those that are missing or out of place."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
-from ..ledger.disorder import disagreements, misfiled
+from ..basis.messages import speaking
+from ..ledger.disorder import Disorder, disagreements, misfiled
+from ..ledger.entries import Withdrawal
 from ..ledger.log import LOG, Ledger
 from .audit import Audit
+from .bilingual import paired, say
 
 
 def ledger_of(target: Path) -> Path | None:
@@ -14,6 +19,20 @@ def ledger_of(target: Path) -> Path | None:
     return next((each for each in near if (each / LOG).is_file() or (each.name == "outputs" and each.is_dir())), None)
 
 
+def _in_both_languages(find: Callable[[], Iterator[Disorder]]) -> list[Disorder]:
+    with speaking("en"):
+        found = list(find())  # if nothing is, `zip` does not look again
+    with speaking("zh"):
+        return [each._replace(detail=paired(each.detail, zh.detail)) for each, zh in zip(found, find(), strict=False)]
+
+
+def _withdrawn(withdrawal: Withdrawal) -> str:
+    since, day, reason = withdrawal.since, withdrawal.on, withdrawal.reason
+    if since:
+        return say("withdrawn from {since} on {day}: {reason}", since=since, day=day, reason=reason)
+    return say("withdrawn for error on {day}: {reason}", day=day, reason=reason)
+
+
 def audit_ledger(folder: Path, targets: list[Path], audits: dict[Path, Audit]) -> Ledger:
     """Add to `audits`, which are by their resolved paths, what the ledger says of all at or below the targets."""
     ledger, asked = Ledger(folder, thorough=True), {each.resolve(): each for each in targets}
@@ -21,15 +40,15 @@ def audit_ledger(folder: Path, targets: list[Path], audits: dict[Path, Audit]) -
     def as_asked(path: Path) -> Path | None:
         return next((asked[each] / path.relative_to(each) for each in (path, *path.parents) if each in asked), None)
 
-    found = [each for each in misfiled(ledger) if each.record == LOG or as_asked(folder / each.record)]
+    found = _in_both_languages(partial(misfiled, ledger))
+    found = [each for each in found if each.record == LOG or as_asked(folder / each.record)]
     for path, audit in audits.items():
         if path.is_relative_to(folder):
             record = path.relative_to(folder).as_posix()
             audit.standing = ledger.status(record) if record in ledger.entries else ""
-            found += disagreements(ledger, record)
+            found += _in_both_languages(partial(disagreements, ledger, record))
             if withdrawal := ledger.withdrawals.get(record):
-                how = f"from {withdrawal.since}" if withdrawal.since else "for error"
-                audit.notes.append(f"withdrawn {how} on {withdrawal.on}: {withdrawal.reason}")
+                audit.notes.append(_withdrawn(withdrawal))
     for record, kind, detail in found:
         path = folder / record
         audit = audits.setdefault(path, Audit(as_asked(path) or path))

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..basis.errors import BadInput
+from ..basis.messages import say
 from ..jobs.workbook import packaged, read_limited, sha256
 
 Notebook = dict[str, Any]
@@ -56,7 +57,9 @@ def find_notebook(name: str, workbook: Path | None) -> Notebook:
         notebook["cells"] = [each for each in notebook["cells"] if "what-if" not in each["metadata"].get("tags", [])]
         return normalised_notebook(notebook, executed=False)
     except (ValueError, LookupError, TypeError, AttributeError):
-        raise BadInput(f"{relative}: not a notebook; mend it, or delete it to use the packaged one") from None
+        raise BadInput(
+            say("{file}: not a notebook; mend it, or delete it to use the packaged one", file=relative)
+        ) from None
 
 
 def notebook_digest(notebook: Notebook) -> str:
