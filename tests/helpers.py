@@ -1,6 +1,7 @@
 """What several test modules do to jobs and records."""
 
 import csv
+import gc
 import hashlib
 import io
 import json
@@ -57,6 +58,7 @@ def command(folder, *arguments, **settings):
     except SystemExit as ended:
         status = ended.code or 0
     finally:
+        gc.enable()  # a command may switch it off for what it takes to be the rest of the process
         for each, handler in handlers.items():
             signal.signal(each, handler)
     return subprocess.CompletedProcess(arguments, status, *(each.buffer.getvalue().decode() for each in (out, err)))

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..basis.errors import BadInput
+from ..basis.held_files import patiently
 from ..basis.messages import user_language
 from ..records.notebooks import Notebook, as_bytes, find_notebook
 from ..records.store import Store
@@ -38,7 +39,8 @@ def store_review(workbook: Path, parameters: dict[str, Any]) -> Path:
         call = notebook_call(_build, (notebook, parameters, built.absolute()), notebook, _UNHURRIED)
         if isinstance(failure := answer_to(call, user_language()), Failure):
             raise (BadInput if failure.bad_input else NotebookFailed)(failure.message)
-        return built.rename(unused_folder(store.folder / "reviews", parameters["as_of"])) / "review.html"
+        stored = patiently(lambda: built.rename(unused_folder(store.folder / "reviews", parameters["as_of"])))
+    return stored / "review.html"
 
 
 def unused_folder(parent: Path, name: str) -> Path:

@@ -10,6 +10,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from ..basis.errors import BadInput
+from ..basis.held_files import patiently
 from ..basis.messages import say
 from ..ledger.disorder import withdrawal_problem
 from ..ledger.entries import Entry
@@ -112,7 +113,7 @@ def write_index(ledger: Ledger, language: str) -> Path:
     above, below = page(words.text("ledger"), language, body, script=_SEARCH).encode().split(b"\0")
     written = path.with_name(f".{INDEX}")
     written.write_bytes(above + b"\n".join(sorted(rows.values(), reverse=True)) + below)
-    return written.replace(path)
+    return patiently(lambda: written.replace(path))
 
 
 def as_spreadsheet(ledger: Ledger, entries: Sequence[Entry], language: str) -> bytes:
