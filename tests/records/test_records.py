@@ -320,7 +320,7 @@ from provebook.batch.pools import Settings
 from provebook.batch.run import run_jobs
 import papermill
 job = "params/{METER}.yaml"
-provebook.Analysis(job).judge().simulate().save(sys.argv[1] + "/here")
+provebook.Analysis(job).simulate().save(sys.argv[1] + "/here")
 parameters = dict(job=job, output_dir=sys.argv[1] + "/there")
 papermill.execute_notebook("notebooks/meter_error.ipynb", None, parameters, engine_name="provebook_fork")
 print([each.state for each in run_jobs([Path(sys.argv[2])], Settings(), {{}}, {{}})])

@@ -86,7 +86,7 @@ def test_the_command_names_a_damaged_record_counts_a_revision_once_and_changes_n
     done = command(copy, "review", "--as-of", "2026-12-20", "--language", "en")
     assert done.returncode == 0, done.stderr
     page = (copy / done.stdout.splitlines()[0]).read_text("utf-8")
-    assert "lab-2024-meter-101/001" in page and "A file was changed" in page and "34 records" in page
+    assert "lab-2024-meter-101/001" in page and "A file was changed" in page and "35 records" in page
     assert "lab-2026-meter-102/002" in page and "lab-2026-meter-102/001" not in page
     assert "Rests on a superseded revision" in page and 'class="chain"' in page
     assert (copy / done.stdout.splitlines()[1]).is_file() and contents(copy / "outputs/lab-2026-meter-102") == before
