@@ -186,6 +186,15 @@ def test_the_measurement_standard_stands_above_the_instruments(lab, job):
         assert text.index("\n".join(standard.values())) < text.index(next(iter(results["equipment"])))
 
 
+def test_a_standard_certified_at_60_fahrenheit_and_an_api_gravity_are_printed(lab):
+    results = results_of(lab / "outputs" / METER / "001")
+    assert "参比温度" not in record(results) and "API" not in record(results)
+    results["equipment"][results["reference"]]["reference_temperature"] = 140 / 9
+    results["liquid"]["api_gravity"] = 35.9
+    assert all("参比温度为 60 °F（15.56 °C）" in text for text in (record(results), issued(results)))
+    assert "API 度\n35.9" in record(results)
+
+
 def test_subscripts_are_real_in_the_spreadsheet(lab):
     sheet = openpyxl.load_workbook(lab / "outputs" / METER / "001/record.xlsx", rich_text=True).active
     cells = [cell for row in sheet.iter_rows(values_only=True) for cell in row if cell]

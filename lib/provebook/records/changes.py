@@ -18,7 +18,7 @@ from ..sheets.tables import Table
 from ..uncertainty.rounding import plain, round_result, significant
 
 Keys = tuple[str, ...]
-_PLACES = ("format", "from", "tables", "rejected")  # they say where readings are, which are compared themselves
+_PLACES = ("format", "set_up", "from", "tables", "rejected")  # what they lead to is compared itself
 _UNNAMED_SECTIONS = ("record", "equipment", "benches", "setup", "options", "checks", "flow_ranges")
 _NAMES_OF_A_STANDARD = ("certificate", "serial", "name", "model", "maker", "issuer")
 _SYMBOLS = {"mpe": "MPE", "u": "u =", "U": "U =", "k": "k =", "dof": "ν ="}
@@ -95,6 +95,8 @@ def _statements(
                     yield (*keys, key, member), _Stated(each, text, " · ".join((*label, words.own_word(member))), False)
         else:
             text = _text(words, value, own, form_of(field))
+            if key == "class" and (hasattr(section, "nominal_volume") or getattr(section, "type", "") == "tank"):
+                text = words.class_of(value, "tank")
             yield (*keys, key), _Stated(_compared(value), text, " · ".join(label), value == field.default)
 
 

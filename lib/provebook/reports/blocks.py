@@ -63,11 +63,29 @@ class Document(NamedTuple):
     signatures: list[tuple[str, str]]  # role and printed name
     cover: list[tuple[str, str]] | None = None
     landscape: bool = False
+    dense: bool = False  # a record saves paper; what goes to a customer has room
 
 
 def text_width(text: str) -> int:
     """In Latin letters; a Chinese character takes two."""
     return len(text) if text.isascii() else sum(2 if east_asian_width(each) in ("W", "F") else 1 for each in text)
+
+
+def widths_by_content(grid: Grid) -> list[float]:
+    """Room for the widest number in each column, and for the longest word of its header."""
+    widths = [4.0] * grid.columns
+    for _, at, cell in grid.placed():
+        if cell.across == 1 and cell.style == "label" and not grid.header:  # it leads a row
+            widths[at] = max(widths[at], text_width(cell.text + cell.symbol + cell.unit) + 3.0)
+        elif cell.across == 1 and cell.style == "label":  # Chinese breaks anywhere
+            widths[at] = max(
+                [widths[at], len(cell.unit) + 1.0, *(0.9 * len(word) for word in cell.text.split() if word.isascii())]
+            )
+        elif cell.across == 1:
+            widths[at] = max(
+                widths[at], min(text_width(cell.text) * (1 if cell.style in ("number", "struck") else 1.2), 16)
+            )
+    return [width + 1.5 for width in widths]
 
 
 def subscripted(written: str) -> list[str]:

@@ -46,13 +46,13 @@
 } else if block-data.kind == "Paragraph" {
   let style = block-data.style
   let body = if style == "formula" { subscripted(block-data.text) } else { typed(block-data.text) }
-  let size = if style in ("small", "formula") { if data.cover != none { 8.5pt } else { 8pt } } else { 9.5pt }
+  let size = if style in ("small", "formula") { if data.dense { 8pt } else { 8.5pt } } else { 9.5pt }
   block(above: 0.6em, below: 0.6em, sticky: style == "formula", par(text(size: size, fill: if style == "alert" { ink.fail } else { black }, body)))
 } else {
   set text(size: block-data.size * if roomy { 1.12pt } else { 1pt })
   let cells(rows) = rows.map(row => row.map(cell.with(numbers: if block-data.widths.len() > 7 { right } else { center }))).join()
   block(breakable: block-data.breakable, table(
-    columns: block-data.widths.map(width => width * 1fr), stroke: 0.4pt + luma(70), inset: (x: 0.35em, y: if data.cover == none { 0.33em } else { 0.48em }),
+    columns: block-data.widths.map(width => width * 1fr), stroke: 0.4pt + luma(70), inset: (x: 0.35em, y: if data.dense { 0.33em } else { 0.48em }),
     ..if block-data.head.len() > 0 { (table.header(..cells(block-data.head)),) },
     ..cells(block-data.body),
   ))
@@ -92,7 +92,7 @@
   align(center, heavy(size: 15pt, data.title))
   align(right, text(size: 9pt, typed(data.number)))
   cautions
-  data.blocks.map(show-block).join()
+  data.blocks.map(show-block.with(roomy: not data.dense)).join()
   signatures
 } else {
   align(center, {

@@ -72,7 +72,7 @@ def verification_record(words: Phrases) -> Document:
         *queries.queries(words),
         *queries.rejected_runs(words),
         *queries.cells_cited(words),
-        *workings.corrections_applied(words, across=15 if form.LANDSCAPE else 9),
+        *workings.corrections_applied(words, across=18 if form.LANDSCAPE else 9),
         *tables.budget_by_standard(words),
         *tables.exact_inputs(words, upstream=False),
         Heading(words.text("rules_applied")),
@@ -81,7 +81,9 @@ def verification_record(words: Phrases) -> Document:
     ]
     title = words.text("record", item=words.name(words.family)) + words.aside(words.method())
     number = words.labelled(words.name("record_number"), results["record"].get("number", "—"))
-    return Document(title, number, blocks, signatures(words, "operator", "checker"), landscape=form.LANDSCAPE)
+    return Document(
+        title, number, blocks, signatures(words, "operator", "checker"), landscape=form.LANDSCAPE, dense=True
+    )
 
 
 def certificate_or_notice(words: Phrases) -> Document:

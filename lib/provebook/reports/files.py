@@ -1,7 +1,10 @@
 """A job's results and documents as files in a folder."""
 
+from functools import partial
 from pathlib import Path
 
+from ..basis.held_files import patiently
+from ..basis.messages import say
 from ..jobs.workbook import lies_in_record
 from ..results.content import Results
 from ..results.reading import digest_of, serialised
@@ -30,11 +33,12 @@ def build_documents(results: Results) -> dict[str, bytes]:
 
 def write_outputs(folder: Path, results: Results) -> None:
     if lies_in_record(folder):
-        print("This is a stored record, which is never changed: nothing was written.")
+        print(say("This is a stored record, which is never changed: nothing was written."))
         return
     documents = build_documents(results)
     folder.mkdir(parents=True, exist_ok=True)
     for name in {"certificate.pdf", "dcc.xml", "notice.pdf"} - set(document_names(results)):
-        (folder / name).unlink(missing_ok=True)  # an earlier run's certificate must not stand beside these results
+        # An earlier run's certificate must not stand beside these results.
+        patiently(partial((folder / name).unlink, missing_ok=True))
     for name, content in (documents | {"results.json": serialised(results)}).items():
         (folder / name).write_bytes(content)

@@ -13,7 +13,8 @@ import typst
 from noto_cjk_sans_otc import FONT_PATH
 
 from ..basis.errors import BadInput
-from .blocks import Block, Document, Grid, text_width
+from ..basis.messages import say
+from .blocks import Block, Document, Grid, widths_by_content
 from .phrases import Phrases
 
 
@@ -22,7 +23,13 @@ class MissingGlyph(BadInput):
 
     def __init__(self, text: str) -> None:
         self.text = text[0]
-        super().__init__(f"the character '{text[0]}' (U+{ord(text[0]):04X}) is not in the documents' fonts")
+        super().__init__(
+            say(
+                "the character '{character}' (U+{code}) is not in the documents' fonts",
+                character=text[0],
+                code=f"{ord(text[0]):04X}",
+            )
+        )
 
 
 @cache
@@ -36,27 +43,10 @@ def _typesetting_process() -> int:
     return os.getpid()
 
 
-def _widths(grid: Grid) -> list[float]:
-    """Room for the widest number in each column, and for the longest word of its header."""
-    widths = [4.0] * grid.columns
-    for _, at, cell in grid.placed():
-        if cell.across == 1 and cell.style == "label" and not grid.header:  # it leads a row
-            widths[at] = max(widths[at], text_width(cell.text + cell.symbol + cell.unit) + 3.0)
-        elif cell.across == 1 and cell.style == "label":  # Chinese breaks anywhere
-            widths[at] = max(
-                [widths[at], len(cell.unit) + 1.0, *(0.9 * len(word) for word in cell.text.split() if word.isascii())]
-            )
-        elif cell.across == 1:
-            widths[at] = max(
-                widths[at], min(text_width(cell.text) * (1 if cell.style in ("number", "struck") else 1.2), 16)
-            )
-    return [width + 1.5 for width in widths]
-
-
 def _block(block: Block, room: float) -> dict[str, Any]:
     if not isinstance(block, Grid):
         return {"kind": type(block).__name__, **block._asdict()}
-    widths = list(block.widths) or _widths(block)
+    widths = list(block.widths) or widths_by_content(block)
     size = 8.5 if block.widths else min(8.5, room / (0.52 * sum(widths)))
     rows = [[list(cell)[:6] for cell in row] for row in block.rows]
     head, body = rows[: block.header], rows[block.header :]

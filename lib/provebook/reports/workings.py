@@ -91,8 +91,9 @@ def _terms(formula: Formula, arguments: Iterable[str]) -> str:
 
 
 def _turned(header: list[Cell], body: list[list[Cell]], across: int) -> list[Block]:
-    """A column for each row, `across` to a table."""
-    parts = [body[start : start + across] for start in range(0, len(body), across)]
+    """A column for each row, in tables of like width and at most `across` of them."""
+    width = math.ceil(len(body) / math.ceil(len(body) / across))
+    parts = [body[start : start + width] for start in range(0, len(body), width)]
     return [Grid([[label(head), *cells] for head, *cells in zip(header, *part, strict=True)], 0) for part in parts]
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import xlsxwriter
 
 from ..sheets.text import is_plain_number
-from .blocks import Block, Cell, Document, Grid, Heading, Paragraph, subscripted, text_width
+from .blocks import Block, Cell, Document, Grid, Heading, Paragraph, subscripted, text_width, widths_by_content
 from .phrases import Phrases
 
 _INK = {"pass": "#17663a", "fail": "#a51d1d", "invalid": "#a51d1d", "alert": "#a51d1d", "warning": "#8a5a00"}
@@ -50,6 +50,7 @@ class Book:
             {"bg_color": "#F2F2F2"} if cell.style == "label" else {"font_color": _INK.get(cell.style, "#000000")}
         )
         properties |= {"font_strikeout": True} if cell.style == "struck" else {}
+        properties |= {"text_wrap": False, "shrink": True} if numeric else {}  # or a narrow column shows ###
         places = len(text.partition(".")[2])
         style = self.format(**properties, num_format=("0." + "0" * places).rstrip(".") if numeric else "@")
         if last_column > column or cell.down > 1:
@@ -88,11 +89,12 @@ class Book:
 
 
 def _edges(grid: Grid) -> list[int]:
-    widths = list(grid.widths) or [1.0] * grid.columns
-    spare = _FINE_COLUMNS - len(widths)
-    return [
-        index + round(spare * reached / sum(widths)) for index, reached in enumerate(accumulate(widths, initial=0.0))
-    ]
+    widths = list(grid.widths) or widths_by_content(grid)
+    edges = [0]
+    for left, reached in zip(range(len(widths) - 1, -1, -1), accumulate(widths), strict=True):
+        nearest = round(_FINE_COLUMNS * reached / sum(widths))
+        edges.append(min(max(nearest, edges[-1] + 1), _FINE_COLUMNS - left))  # each has at least one
+    return edges
 
 
 def record_workbook(words: Phrases, document: Document, digest: str) -> bytes:
