@@ -42,7 +42,12 @@ def english_in(results):
     """The Latin words of a job's Chinese documents that are not its author's own text."""
     results = results | {"language": "zh"}
     text = record(results) + (issued(results) if results["document"] in ("certificate", "notice") else "")
-    sections = [results["record"], results["item"], *results["equipment"].values()]
+    sections = [
+        results["record"],
+        results["item"],
+        results.get("measurement_standard", {}),
+        *results["equipment"].values(),
+    ]
     own = [each[key] for each in sections for key in FREE_TEXT if key in each]
     own += [*results["equipment"], results["liquid"].get("description", "")]
     own += [name for name in results["extra"] if name not in catalogue()["own_word"]]
