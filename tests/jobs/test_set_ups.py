@@ -63,7 +63,7 @@ def test_an_expired_measurement_standard_makes_the_test_invalid(workbook, set_up
         (
             "254.5 mm",
             "254.5 kg",
-            r"setups/example-meter-error.yaml, line \d+: equipment.BP-1.diameter.*\n +\| diameter: ",
+            r"setups/example-meter-error.yaml, line \d+: equipment.BP-1.diameter.*the line reads: diameter: ",
         ),
         ("reference:", "checks: {conditions: pass}\nreference:", "checks: is no key of a set-up"),
         ("reference:", "item: {class: 0.2}\nreference:", "item.class: belongs to one test"),
@@ -81,12 +81,12 @@ def test_a_fault_in_a_set_up_is_told_at_its_line_before_any_form_is_made(workboo
 def test_an_edited_set_up_amends_nothing_unless_the_job_is_reissued_by_name(workbook, set_up):
     form = example_form(workbook)
     assert workbook.run().returncode == 0
-    replace(set_up, "845.0", "830.0")
+    replace(set_up, "845.0", "850.0")
     assert preview(form.path).stored == "表/001"
     form.fill(record__customer="另一单位", record__amendment="单位名称有误").save()
     assert calculate(form.path)["liquid"]["density_15"]["value"] == 845
     assert workbook.run("params/表.xlsx", "--reissue").returncode == 0
-    assert results_of(workbook.record("表", "002"))["liquid"]["density_15"]["value"] == 830
+    assert results_of(workbook.record("表", "002"))["liquid"]["density_15"]["value"] == 850
     replace(set_up, "SIM-TH-1", "SIM-TH-9")
     assert "the set-up example-meter-error has changed" in workbook.run().stdout
     set_up.unlink()

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from ..authoring.templates import copy_missing
 from ..basis.messages import user_language
+from ..jobs.workbook import packaged
 
 FRONT_PAGE = "notebooks/front_page.ipynb"
 
@@ -25,10 +26,20 @@ def _opening_layout() -> dict[str, object]:
     }
 
 
+def _trust_front_page(workbook: Path) -> None:
+    """As `jupyter trust` does, and only if it is the packaged one. JupyterLab asks about any other."""
+    import nbformat
+    from nbformat.sign import NotebookNotary
+
+    if (workbook / FRONT_PAGE).read_bytes() == (packaged() / FRONT_PAGE).read_bytes():
+        NotebookNotary().sign(nbformat.read(workbook / FRONT_PAGE, 4))  # type: ignore[no-untyped-call]
+
+
 def serve(workbook: Path, arguments: Sequence[str]) -> int:
     from jupyterlab_server.workspaces_handler import WorkspacesManager
 
     copy_missing(workbook, FRONT_PAGE, "notebooks/budget_explorer.ipynb", "notebooks/custom_budget.ipynb")
+    _trust_front_page(workbook)
     defaults = {
         "@jupyterlab/translation-extension:plugin": {"locale": "zh_CN" if user_language() == "zh" else "en"},
         "@jupyterlab/apputils-extension:notification": {"fetchNews": "false", "checkForUpdates": False},

@@ -88,7 +88,7 @@ class KeyFile:
 def quoted_line(line: str) -> str:
     """The end of a message about that line."""
     shown = UNPRINTABLE.sub("?", line.partition("  #")[0].strip())
-    return f"\n    | {shown[:_LONGEST_QUOTE]}" if shown else ""
+    return say("  [the line reads: {line}]", line=shown[:_LONGEST_QUOTE]) if shown else ""
 
 
 def _explain(error: Any) -> str:

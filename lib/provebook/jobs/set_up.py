@@ -8,6 +8,7 @@ from typing import Any
 from ..basis import limits
 from ..basis.errors import BadInput, quoted, suggestion
 from ..basis.messages import say
+from ..sheets.plausible import amount_and_unit
 from ..sheets.text import folded
 from .fields import Section, Text, reader_of
 from .keyfile import KeyFile, Keys
@@ -79,7 +80,8 @@ def _quantity(standing: Any, own: Any) -> Any:
     if own is None:
         return None if _states_only_uncertainty(standing) else standing
     try:
-        usual, stated = spelt_out(standing), spelt_out(own)
+        stated = spelt_out(own)
+        usual = spelt_out(standing, amount_and_unit(stated)[1] if isinstance(stated, str) else "")
     except ValueError:  # it is told of when it is read
         return own
     return usual | {"value": own} if isinstance(usual, dict) and isinstance(stated, str) else own
