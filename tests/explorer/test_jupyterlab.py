@@ -68,7 +68,7 @@ def test_from_a_blank_form_through_a_slip_and_its_query_to_a_certificate(address
     page.goto(f"{address}/?token=test")
     expect(page.get_by_role("menuitem", name="文件")).to_be_visible()
     front = page.frame_locator("iframe")
-    front.get_by_role("combobox").select_option(label=METER)
+    front.get_by_role("combobox").select_option(label=f"球式体积管油流量标准装置 · {METER}")
     front.get_by_placeholder("新记录表的名称").fill("一号表")
     front.get_by_role("button", name="生成记录表").click()
     with page.expect_download() as download:

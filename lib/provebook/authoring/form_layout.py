@@ -120,7 +120,7 @@ class _Layout:
 
     def columns(self, spec: TableSpec) -> list[Column]:
         wanted = {name.rpartition(".")[2] for entry in self.job.equipment.values() for name in entry.reads}
-        wanted |= {*self.form.columns, "run", "direction"}
+        wanted |= {*self.form.columns, "run", "direction", "time"}
         if len(self.equipment("tank")) > 1:
             wanted.add("standard")
         if "standard_level" not in wanted:

@@ -3,6 +3,7 @@
 import datetime
 import os
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,8 @@ from ..basis.errors import BadInput
 from ..basis.messages import say, user_language
 from ..jobs.finding import why_passed_over
 from ..jobs.loading import workbook_language
+from ..jobs.set_up import path_of, read_set_up
+from ..jobs.workbook import Files, packaged
 from ..ledger.entries import Entry
 from ..ledger.listing import chosen
 from ..ledger.log import Ledger
@@ -70,12 +73,21 @@ def _findings(found: Preview) -> Iterator[str]:
         yield _line(say("Issuing it replaces {number}.", number=number_of(found.replaces)), "alert")
 
 
+def _set_ups(workbook: Path) -> Iterator[tuple[str, str]]:
+    """Each under the name of its measurement standard too, which is what a verifier knows it by."""
+    for name in known_set_ups(workbook):
+        label, home = name, workbook if (workbook / path_of(name)).exists() else packaged()
+        with suppress(BadInput, LookupError, TypeError):  # what is wrong with it is told when it is used
+            label = f"{read_set_up(Files(home, ''), name).data['measurement_standard']['name']} · {name}"
+        yield label, name
+
+
 class FrontPage:
     def __init__(self, workbook: Path) -> None:
         self.workbook, self.words = workbook, Language(user_language())
         self.ready: dict[Path, tuple[Any, bytes]] = {}  # each with its tick, and as it was when it was checked
-        wide = {"style": {"description_width": "initial"}, "layout": {"width": "24em"}}
-        self.set_up = widgets.Dropdown(description=say("Set-up"), options=known_set_ups(workbook), **wide)
+        wide = {"style": {"description_width": "initial"}, "layout": {"width": "25em"}}
+        self.set_up = widgets.Dropdown(description=say("Set-up"), options=list(_set_ups(workbook)), **wide)
         self.names = widgets.Textarea(placeholder=say("Names of the new forms, one to a line"), rows=3, **wide)
         earlier = say("Optional: for each, last period's serial or certificate number")
         self.previous = widgets.Textarea(placeholder=earlier, rows=3, **wide)
@@ -108,7 +120,6 @@ class FrontPage:
             ]
         ).add_class("desk")
         self._guarded(self.check, self.handed_in)
-        self._guarded(self.look_up, self.found)
 
     def _button(self, text: str, action: Callable[[], str], answer: Any) -> Any:
         button = widgets.Button(description=text, button_style="primary", layout={"width": "14em"})
@@ -142,7 +153,9 @@ class FrontPage:
         forms = new_forms(self.workbook, self.set_up.value, names, language, _lines_of(self.previous))
         self.names.value = self.previous.value = ""
         self.check()
-        where = say("Download them, or fill them in where they are: {folder}", folder=self.workbook / "params")
+        where = say(
+            "Download them, or fill them in where they are: {folder}", folder=Path(self.workbook.name, "params")
+        )
         return "".join(self._link(each, each.name) for each in forms) + _line(where, "small")
 
     def hand_in(self) -> str:
@@ -177,8 +190,9 @@ class FrontPage:
         )
 
     def check(self) -> str:
-        self.ready = {}
-        self.forms.children = list(filter(None, map(self._row, tray.open_forms(self.workbook))))
+        self.ready, self.ledger = {}, entered(self.workbook)
+        self.forms.children = list(filter(None, map(self._row, tray.open_forms(self.workbook, self.ledger))))
+        self._guarded(self.look_up, self.found)
         return "" if self.forms.children else _line(say("No form is waiting."), "small")
 
     def issue(self) -> str:
@@ -206,7 +220,6 @@ class FrontPage:
             with store.locked() as ledger:
                 write_index(ledger, workbook_language(self.workbook, None))
         self._guarded(self.check, self.handed_in)
-        self._guarded(self.look_up, self.found)
         return "".join(said)
 
     def _entry(self, ledger: Ledger, entry: Entry) -> list[str]:
@@ -215,7 +228,7 @@ class FrontPage:
         return [entry.date, entry.number, entry.serial, entry.customer, state_word(verdict), status, entry.valid_until]
 
     def look_up(self) -> str:
-        ledger, parts = Ledger(self.workbook / "outputs"), list(map(folded, self.search.value.split()))
+        ledger, parts = self.ledger, list(map(folded, self.search.value.split()))
         rows = []
         for entry in reversed(chosen(ledger)):
             texts = self._entry(ledger, entry)
@@ -238,6 +251,6 @@ class FrontPage:
     def review(self) -> str:
         from ..batch.review import store_review
 
-        entered(self.workbook)
+        self.ledger = entered(self.workbook)
         report = store_review(self.workbook, {"as_of": datetime.date.today().isoformat(), "language": self.words.code})
         return self._link(report, self.words.text("review")) + self._link(report.with_suffix(".xlsx"), "review.xlsx")

@@ -22,8 +22,7 @@ def _is_done(workbook: Path, form: Path, ledger: Ledger) -> bool:
     return False
 
 
-def open_forms(workbook: Path) -> list[Path]:
-    ledger = Ledger(workbook / "outputs")
+def open_forms(workbook: Path, ledger: Ledger) -> list[Path]:
     forms = [each for each in job_like(workbook / "params") if each.suffix.casefold() in FORM_ENDINGS]
     return [each for each in forms if not _is_done(workbook, each, ledger)]
 
