@@ -28,7 +28,9 @@ _OF_AN_ENTRY, _OF_A_WITHDRAWAL = itemgetter(*Entry._fields), itemgetter(*Withdra
 def _names_in(folder: Path | str) -> list[str]:
     try:
         return sorted(os.listdir(folder))  # noqa: PTH208 (three times as fast as Path.iterdir, over 20 000 folders)
-    except (FileNotFoundError, NotADirectoryError):
+    except OSError:  # what is raised for a file differs from one system to another
+        if Path(folder).is_dir():
+            raise
         return []
 
 
