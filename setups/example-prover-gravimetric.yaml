@@ -39,4 +39,4 @@ equipment:
     valid_until: 2028-12-31
     reads: [pressure]
 form:
-  columns: [duration]
+  columns: [air_density, duration]

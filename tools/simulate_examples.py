@@ -40,7 +40,12 @@ SET_UPS = {  # name, range, accuracy, and what the form has beyond the columns t
     "example-tank-gravimetric": ("一等金属量器标准装置", "(1 ~ 10) L", "MPE ±0.005 %", ""),
     "example-tank-comparison": ("二等金属量器标准装置", "(200 ~ 2000) L", "MPE ±0.025 %", ""),
     "example-prover-volumetric": ("容积法体积管检定装置", "(200 ~ 5000) L", "MPE ±0.025 %", "columns: [duration]"),
-    "example-prover-gravimetric": ("质量法体积管检定装置", "(20 ~ 500) L", "U = 0.02 % (k = 2)", "columns: [duration]"),
+    "example-prover-gravimetric": (
+        "质量法体积管检定装置",
+        "(20 ~ 500) L",
+        "U = 0.02 % (k = 2)",
+        "columns: [air_density, duration]",
+    ),
     "example-prover-master-meter": (
         "标准表法体积管检定装置",
         "(500 ~ 10000) L",

@@ -10,6 +10,7 @@ from provebook.authoring.schemas import job_schema, results_schema
 from provebook.jobs.fields import Section, form_of, section_of
 from provebook.jobs.loading import load
 from provebook.jobs.schema import Job, Laboratory
+from provebook.jobs.set_up import FormLayout
 from provebook.jobs.workbook import files_for
 from provebook.procedures import PROCEDURES
 from provebook.sheets.columns import Column, TableSpec
@@ -47,7 +48,7 @@ def keys_page() -> Iterator[str]:
         "[Jobs](jobs.md) explains the forms of value. Any unit of the right dimension works;",
     )
     yield "the one in brackets is how `results.json` stores it. A key marked required is so only if its block is there."
-    models = {"Every job": (Job, None), "`lab.yaml`": (Laboratory, None)}
+    models = {"Every job": (Job, None), "`lab.yaml`": (Laboratory, None), "A set-up's `form`": (FormLayout, None)}
     for job in dict.fromkeys(each.job for each in PROCEDURES.values()):
         models[", ".join(f"`{name}`" for name, each in PROCEDURES.items() if each.job is job)] = (job, Job)
     for title, (model, known) in models.items():
