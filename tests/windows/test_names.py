@@ -1,5 +1,6 @@
 """Names, case and line endings, which Windows treats in its own way."""
 
+import json
 import shutil
 import subprocess
 
@@ -8,7 +9,7 @@ import pytest
 from helpers import TANK, contents
 from provebook import BadInput, calculate
 from provebook.authoring.templates import make_workbook, new_job
-from provebook.jobs.workbook import Files, files_for
+from provebook.jobs.workbook import MANIFEST, Files, StoredFiles, files_for
 from provebook.ledger.log import Ledger, stored_entry
 from provebook.records.checksums import check_sums, records_under
 from provebook.records.issuing import Due, Unchanged, decide
@@ -31,6 +32,19 @@ def test_a_folder_that_is_named_in_two_cases_is_one_folder_in_the_record(workboo
     names = list(calculate(job)["files"])
     assert sum(each.casefold().startswith("data/") for each in names) > 1
     assert len({each[:5] for each in names if each.casefold().startswith("data/")}) == 1
+
+
+@pytest.mark.parametrize("second", ["data/b.csv", "Data/b.csv"], ids=["stored on Windows", "stored on Linux"])
+def test_an_older_record_that_named_a_folder_in_two_cases_opens(tmp_path, second):
+    stored = {"data/a.csv": b"1", second: b"2"}
+    for name, content in stored.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_bytes(content)
+    places = {each: each for each in ("data/a.csv", "Data/b.csv")}
+    (tmp_path / MANIFEST).write_text(json.dumps({"job": "x.yaml", "files": places, "supersedes": None}))
+    files = StoredFiles(tmp_path)
+    assert [files.read(each) for each in places] == [b"1", b"2"]
+    assert files.snapshot().keys() == contents(tmp_path).keys()
 
 
 def test_two_files_that_windows_would_take_for_one_are_both_kept(tmp_path):

@@ -199,8 +199,18 @@ class StoredFiles(Files):
             raise BadInput(say("{reference}: not among the record's own inputs, and is not read", reference=reference))
         place = self.places[reference] = self._stored[reference]
         if place not in self.contents:
-            self.contents[place] = self._inside(place, limit)
+            self.contents[place] = self._inside(self._on_disk(place), limit)
         return self.contents[place]
+
+    def _on_disk(self, place: str) -> str:
+        """Before 0.3.0, Windows stored `Data/a` and `data/b` in one folder, under the name that came first."""
+        merged = spelt_like(place, reversed(self._stored.values()))
+        if merged == place or any(each.relative_to(self.root).as_posix() == place for each in self.root.rglob("*")):
+            return place
+        return merged
+
+    def snapshot(self) -> dict[str, bytes]:
+        return {self._on_disk(place): content for place, content in super().snapshot().items()}
 
     def read_record(self, reference: str) -> tuple[str, bytes]:
         reference = normalised(reference).removesuffix("/results.json")
