@@ -28,7 +28,7 @@ dependencies:
   - xlsxwriter>=3.2
   - pip
   - pip:
-      - jupyterlab-language-pack-zh-cn
+      - jupyterlab-language-pack-zh-cn>=4.2
       - latex2mathml>=3.77
       - matplotlib>=3.11
       - noto-cjk-sans-otc
