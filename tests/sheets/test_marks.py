@@ -133,6 +133,8 @@ def test_what_a_sheet_says_against_its_reading_is_queried(read, content, rule, p
 
 def test_every_query_has_its_test():
     tested = {each[3] for each in (*test_queries.SLIPS, *test_queries.LINKED)} | {each[1] for each in MARKS}
+    tested |= {"head_disagrees", "liquid_disagrees", "inspection_failed", "inspection_passed"}  # in test_heads
+    tested |= {"sheet_figure_disagrees"}  # in test_arrangements
     assert tested == set(catalogue()["query"])
 
 
@@ -151,10 +153,10 @@ def test_rejecting_a_marked_row_answers_its_query(read):
         xlsx([[*HEADER[:5], "备注", *HEADER[5:]], *([*row[:5], "温度取平均", *row[5:]] for row in ROWS)]),
         xlsx(
             [
-                ["送检单位：K市油库", "表号：M-1"],
+                ["制造单位：K市仪表厂", f"表号：{SERIAL}"],
                 HEADER,
                 *ROWS[:9],
-                ["表号：M-1"],
+                [f"表号：{SERIAL}"],
                 HEADER,
                 *ROWS[9:],
                 ["本记录涂改无效"],

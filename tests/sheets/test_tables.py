@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import zipfile
 
 import openpyxl
@@ -201,7 +202,7 @@ def with_cell(cell, row=2, column=3):
         (as_text(with_cell("200,104")), "cell D3.*ambiguous between 200104 and 200.104"),
         (as_text(with_cell("nan")), "cell D3.*expected a number"),
         (as_text(with_cell("10²")), "cell D3.*expected a number"),
-        (as_text(with_cell("200104")), "row 3, column volume: a fill of 200104 L is not plausible"),
+        (as_text(with_cell("200104")), "row 3, column volume \\(cell D3\\): a fill of 200104 L is not plausible"),
         (as_text(with_cell("", 2, 4)), r"row 3, column t_standard \(cell E3\): the cell is empty"),
         (as_text(with_cell("250", 1, 7)), "cell H2.*250 MPa is not plausible"),
         (as_text(with_cell("0.3", 2, 7)), "cell H3.*row 2 of the same run"),
@@ -231,10 +232,13 @@ def test_what_is_wrong_or_ambiguous_is_named(workbook, saved, said):
         workbook.calc(PROVER, runs=saved)
 
 
-def test_all_of_a_tables_problems_are_told_at_once(workbook):
+def test_all_of_a_tables_problems_are_told_at_once_and_each_once(workbook):
+    rows = changed(changed(rows_of(PROVER), "t_standard [°C]", "warm", [0, 5, 9]), "volume [L]", "full", [2])
     with pytest.raises(BadInput) as raised:
-        workbook.calc(PROVER, runs=changed(rows_of(PROVER), "t_standard [°C]", "warm", [0, 5, 9]))
-    assert [each.split(", ")[1] for each in raised.value.problems] == ["row 2", "row 7", "row 11"]
+        workbook.calc(PROVER, runs=rows)
+    repeated, single = raised.value.problems
+    assert re.search(r"row 2, column t_standard \(cell .2\): found 'warm'.* 2 more, at .7, .11$", repeated)
+    assert "row 4, column volume" in single
 
 
 def test_a_file_that_unpacks_to_too_much_is_refused_unread(workbook):

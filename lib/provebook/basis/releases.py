@@ -36,7 +36,11 @@ RELEASES = {
         },
         keys=("queries", "sources", "equations", "tables.*.lines"),
     ),
-    (0, 3, 0): Release(rules=(), corrections={}, keys=()),
+    (0, 3, 0): Release(
+        rules=("more_layouts", "field_units", "field_columns", "head_disagrees", "sheet_figure_disagrees"),
+        corrections={},
+        keys=(),
+    ),
 }
 _left_out: ContextVar[frozenset[str]] = ContextVar("left_out", default=frozenset())
 

@@ -7,6 +7,7 @@ detector rod, m the meter, w water and l the liquid. The wall is printed as t, w
 
 from collections.abc import Sequence
 
+from ..basis.messages import say
 from ..uncertainty.budget import student_t
 from ..uncertainty.number import Number, magnitude, series, sqrt
 
@@ -167,5 +168,5 @@ def reproducibility(V_bar: Number, V_0: Number) -> Number:
 def coverage_factor(runs: int) -> float:
     """t_95 for (7): appendix E, and Student's t beyond its 21 runs."""
     if runs < 2:
-        raise ValueError("a repeatability needs at least two runs")
+        raise ValueError(say("a repeatability needs at least two runs"))
     return _APPENDIX_E[runs - 2] if runs - 1 <= len(_APPENDIX_E) else student_t(runs - 1)

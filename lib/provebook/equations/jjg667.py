@@ -10,6 +10,7 @@ from functools import cache
 
 import numpy as np
 
+from ..basis.messages import say
 from ..uncertainty.number import Number, series
 
 _TABLE_6 = (1.13, 1.69, 2.06, 2.33, 2.53, 2.70, 2.85, 2.97, 3.08)
@@ -197,7 +198,7 @@ def linearity(K_max: Number, K_min: Number) -> Number:
 def range_coefficient(runs: int) -> float:
     """d_n: table 6 and, beyond its ten runs, the expected range of that many standard normal values."""
     if runs < 2:
-        raise ValueError("a repeatability needs at least two runs")
+        raise ValueError(say("a repeatability needs at least two runs"))
     if runs - 2 < len(_TABLE_6):
         return _TABLE_6[runs - 2]
     from scipy.special import ndtr

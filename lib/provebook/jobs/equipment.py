@@ -6,6 +6,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from ..basis.messages import say
+from ..sheets.plausible import Range
 from . import ranges
 from .fields import Date, Error, Section, Text, choice, class_name, curve, exact, quantity
 from .quantities import Curve, Quantity
@@ -22,10 +24,10 @@ NEEDED = {
     "sensor": (),
 }
 _OPTIONAL = {
-    "tank": ("mark", "neck_factor", "mpe"),
+    "tank": ("mark", "neck_factor", "mpe", "reference_temperature"),
     "scale": ("weights_density",),
-    "ball_prover": ("method",),
-    "piston_prover": ("method",),
+    "ball_prover": ("method", "reference_temperature"),
+    "piston_prover": ("method", "reference_temperature"),
     "master_meter": ("k_factor", "pulse_resolution"),
     "rig": ("weights_density",),
 }
@@ -67,7 +69,9 @@ class Entry(Section):
     stability: Error | None = None
     """The change since the certificate: in its volume or factor, or else in its readings."""
     volume: Annotated[Quantity, quantity(ranges.VOLUME)] | None = None
-    """Tank or prover, at 20 °C."""
+    """Tank or prover, at `reference_temperature`."""
+    reference_temperature: Annotated[float, exact(Range("°C", 0, 35))] | None = None
+    """Tank or prover: the one that its certificate states its volume at, such as 15 °C or 60 °F; 20 °C if absent."""
     expansion: Annotated[Quantity, quantity(ranges.SOLID_EXPANSION)] | None = None
     """Tank or ball prover: cubical."""
     mark: Annotated[Quantity, quantity(ranges.LEVEL)] | None = None
@@ -89,7 +93,7 @@ class Entry(Section):
     method: Annotated[str, choice("volumetric", "gravimetric", "master_meter")] | None = None
     """Prover: how its volume was determined (JJG 209 B.1.1)."""
     k_factor: Annotated[Curve, curve(ranges.K_FACTOR, "flow")] | None = None
-    """Master meter."""
+    """Master meter whose pulses are counted. One that shows litres has none, but an `error` and a `correction`."""
     pulse_resolution: Annotated[float, exact(ranges.PULSE_RESOLUTION)] | None = None
     """Master meter: the fraction of a pulse that interpolation resolves; one pulse if absent."""
     bench: Text | None = None
@@ -107,16 +111,26 @@ class Entry(Section):
     def _keys_suit_type(self) -> Self:
         stray = sorted(self.model_fields_set & _BY_TYPE - {*NEEDED[self.type], *_OPTIONAL.get(self.type, ())})
         if stray:
-            raise ValueError(f"a {self.type} has no {', '.join(stray)}")
+            raise ValueError(say("a {type} has no {stray}", type=self.type, stray=", ".join(stray)))
         if self.type == "rig" and not (self.from_record and self.bench):
-            raise ValueError("a rig needs `from: outputs/NAME` and `bench`")
+            raise ValueError(say("a rig needs `from: outputs/NAME` and `bench`"))
         # A record of a failed test may lack them. That makes the job invalid, which is not bad input.
         if self.lacking and not self.from_record:
-            raise ValueError(f"a {self.type} needs {', '.join(self.lacking)}")
+            raise ValueError(say("a {type} needs {lacking}", type=self.type, lacking=", ".join(self.lacking)))
         if self.type == "tank" and self.accuracy_class and class_name(self.accuracy_class) not in ("1", "2", "3"):
-            raise ValueError(f"found the class '{self.accuracy_class}', but a tank's is 1, 2 or 3")
+            raise ValueError(
+                say("found the class '{accuracy_class}', but a tank's is 1, 2 or 3", accuracy_class=self.accuracy_class)
+            )
         if self.calibrated and self.valid_until and self.calibrated > self.valid_until:
-            raise ValueError(f"calibrated ({self.calibrated}) is after valid_until ({self.valid_until})")
+            raise ValueError(
+                say(
+                    "calibrated ({calibrated}) is after valid_until ({valid_until})",
+                    calibrated=self.calibrated,
+                    valid_until=self.valid_until,
+                )
+            )
+        if self.from_record and self.reference_temperature not in (None, 20):
+            raise ValueError(say("a stored record gives the volume at 20 °C, so it takes no reference_temperature"))
         if self.k_factor:
             self.k_factor.points("L/min")
         return self

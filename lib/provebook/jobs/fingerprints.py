@@ -8,13 +8,16 @@ from .workbook import sha256
 
 Rows = Sequence[Mapping[str, Any]]
 _CHOSEN = ("set_flow", "flow", "load", "step", "min_time", "passes", "switches", "time")  # set, and not read off
+_RUNNING = ("indicated_start", "indicated_end", "master_start", "master_end")  # only their difference tells
 _FEWEST_DIFFERENCES = 5
 
 
 def free_columns(columns: Collection[str], rows: Rows) -> list[str]:
     """Those whose numbers were read off an instrument."""
     return sorted(
-        each for each in columns if each not in _CHOSEN and not any(isinstance(r.get(each), str) for r in rows[:50])
+        each
+        for each in columns
+        if each not in _CHOSEN + _RUNNING and not any(isinstance(r.get(each), str) for r in rows[:50])
     )
 
 

@@ -1,5 +1,6 @@
 """Moist air. Temperature in °C, absolute pressure in kPa, relative humidity in %, density in kg/m3."""
 
+from ..basis.messages import say
 from ..uncertainty.number import Number, exp, settled
 from .ranges import require
 
@@ -18,7 +19,7 @@ def density_cipm(t: Number, pressure: Number, humidity: Number) -> Number:
     >>> round(density_cipm(20, 101.325, 50), 5)
     1.19931
     """
-    _require("the CIPM-2007 air density", t, pressure, humidity, 0, 40)
+    _require(say("the CIPM-2007 air density"), t, pressure, humidity, 0, 40)
     kelvin, p = t + 273.15, 1000 * pressure
     saturation = exp(1.2378847e-5 * kelvin**2 - 1.9121316e-2 * kelvin + 33.93711047 - 6.3431645e3 / kelvin)
     enhancement = 1.00062 + 3.14e-8 * p + 5.6e-7 * t**2
@@ -37,5 +38,5 @@ def density_cipm(t: Number, pressure: Number, humidity: Number) -> Number:
 
 def density_simplified(t: Number, pressure: Number, humidity: Number) -> Number:
     """JJG 667 (6), from −30 to 50 °C. The draft prints the exponent as 0.0620; it is 0.062·t."""
-    _require("the air density formula of JJG 667", t, pressure, humidity, -30, 50)
+    _require(say("the air density formula of JJG 667"), t, pressure, humidity, -30, 50)
     return settled((3.4848 * pressure - 0.009 * humidity * exp(0.062 * t)) / (273.15 + t))

@@ -6,6 +6,7 @@ refined product whose row holds the density.
 
 from typing import NamedTuple
 
+from ..basis.messages import say
 from ..uncertainty.number import Number, exp, nominal, settled
 from .ranges import OutOfRange, require
 
@@ -24,6 +25,7 @@ TABLE_C1 = {
     "crude_oil": Oil(610.6, 1163.5, 613.972226, 0.0),
 }
 OILS = (*TABLE_C1, "product")
+SIXTY_FAHRENHEIT = (60 - 32) / 1.8  # °C
 
 
 def _expansion_15(row: str, density_15: Number) -> Number:
@@ -54,7 +56,9 @@ def expansion_15(oil: str, density_15: Number) -> Number:
         at = nominal(density_15)
         oil = "gasoline" if at < 779 else "jet_fuel" if at < 839 else "fuel_oil"
     row = TABLE_C1[oil]
-    require(f"the {oil} row of JJG 667 table C.1", density_15, row.lightest, row.heaviest, "kg/m3 at 15 °C")
+    require(
+        say("the {oil} row of JJG 667 table C.1", oil=oil), density_15, row.lightest, row.heaviest, "kg/m3 at 15 °C"
+    )
     result = settled(_expansion_15(oil, density_15))
     require("JJG 667 (C.2)", result, 4.14e-4, 1.67e-3, "/°C")
     return result
@@ -82,7 +86,7 @@ def _converted(oil: str, density_15: Number, t: Number) -> Number:
 
 def _require_conversion(oil: str, density_15: Number, t: Number) -> None:
     if oil not in OILS:
-        raise OutOfRange(f"the oil must be one of {', '.join(OILS)}, not {oil!r}")
+        raise OutOfRange(say("the oil must be one of {oils}, not {oil!r}", oils=", ".join(OILS), oil=oil))
     require("JJG 667 (C.2)", t, -50, 150, "°C")
     require("JJG 667 (C.2)", density_15, 610.6, 1163.5, "kg/m3 at 15 °C")
 
@@ -115,3 +119,12 @@ def density_15_from(oil: str, observed: Number, t: Number) -> Number:
 def from_hydrometer(reading: Number, t: Number) -> Number:
     """The density at t from the reading of a glass hydrometer graduated at 20 °C (GB/T 1885)."""
     return reading * (1 - 23e-6 * (t - 20) - 2e-8 * (t - 20) ** 2)
+
+
+def density_from_api(gravity: Number) -> Number:
+    """The density at 60 °F of an oil of so many degrees API. Water has 999.016 kg/m3 there (API MPMS 11.1).
+
+    >>> round(density_from_api(10), 3)
+    999.016
+    """
+    return 141.5 / (131.5 + gravity) * 999.016

@@ -1,5 +1,6 @@
 """The range in which a formula or table holds."""
 
+from ..basis.messages import say
 from ..uncertainty.number import Number, nominal
 
 
@@ -10,4 +11,13 @@ class OutOfRange(ValueError):
 def require(what: str, value: Number, low: float, high: float, unit: str) -> None:
     slack = 1e-12 * max(abs(low), abs(high))  # a limit reached through a change of units is still inside
     if not low - slack <= nominal(value) <= high + slack:
-        raise OutOfRange(f"{what} holds from {low:g} to {high:g} {unit}, not at {nominal(value):g} {unit}")
+        raise OutOfRange(
+            say(
+                "{what} holds from {low:g} to {high:g} {unit}, not at {value:g} {unit}",
+                what=what,
+                low=low,
+                high=high,
+                unit=unit,
+                value=nominal(value),
+            )
+        )

@@ -1,5 +1,6 @@
 """Pure water. Temperatures are in °C, densities in kg/m3 at atmospheric pressure."""
 
+from ..basis.messages import say
 from ..uncertainty.number import Number, interpolate, nominal, settled
 from . import water_tables as tables
 from .ranges import require
@@ -23,13 +24,13 @@ def density_tanaka(t: Number) -> Number:
     >>> round(density_tanaka(20), 4)
     998.2067
     """
-    require("Tanaka's water density", t, 0, 40, "°C")
+    require(say("Tanaka's water density"), t, 0, 40, "°C")
     return settled(_tanaka(t))
 
 
 def density_wide_range(t: Number) -> Number:
     """Equation (B.1) of the static-weighing draft, a fit to IAPWS-95, from 0 to 95 °C."""
-    require("the water density formula (B.1)", t, 0, 95, "°C")
+    require(say("the water density formula (B.1)"), t, 0, 95, "°C")
     return settled(_wide_range(t))
 
 
@@ -43,14 +44,14 @@ def density_table(t: Number) -> Number:
 
     Its four decimals make the slope from cell to cell noisy, so the sensitivity is that of Tanaka's curve.
     """
-    require("the water density table of JJG 259", t, *TABLE_RANGE, "°C")
+    require(say("the water density table of JJG 259"), t, *TABLE_RANGE, "°C")
     at = nominal(t)
     return settled(interpolate(at, tables.DENSITY_AT, tables.DENSITY) + (_tanaka(t) - _tanaka(at)))
 
 
 def expansion(t: Number) -> Number:
     """β in /°C: JJG 209 appendix C (JJG 667 D.1) from 5 to 30 °C, elsewhere the slope of `density`."""
-    require("the expansion of water", t, 0, 95, "°C")
+    require(say("the expansion of water"), t, 0, 95, "°C")
     if 5 <= nominal(t) <= 30:
         return 1e-6 * interpolate(t, tables.EXPANSION_AT, tables.EXPANSION)
     curve, step = _tanaka if nominal(t) <= 40 else _wide_range, 0.01
@@ -59,11 +60,11 @@ def expansion(t: Number) -> Number:
 
 def compressibility(t: Number) -> Number:
     """κ in /MPa: JJG 209 appendix D (JJG 667 D.2), from 0 to 50 °C."""
-    require("the compressibility table of water", t, 0, 50, "°C")
+    require(say("the compressibility table of water"), t, 0, 50, "°C")
     return compressibility_wide_range(t)
 
 
 def compressibility_wide_range(t: Number) -> Number:
     """κ in /MPa to 95 °C: the same table, continued with IAPWS-95."""
-    require("the compressibility of water", t, 0, 95, "°C")
+    require(say("the compressibility of water"), t, 0, 95, "°C")
     return 1e-6 * interpolate(t, tables.COMPRESSIBILITY_AT, tables.COMPRESSIBILITY)

@@ -96,7 +96,9 @@ class StoredTable(TypedDict):
     """The columns that were read; the others were calculated."""
     rows: list[StoredRow]
     lines: NotRequired[list[int]]
-    """Each row's number in its sheet."""
+    """Each row's number in its sheet. With `places`, they only tell the rows apart."""
+    places: NotRequired[list[str]]
+    """Each row's cells, where the sheet has no row to a reading."""
 
 
 class StoredEquation(TypedDict):
@@ -171,7 +173,8 @@ class StoredQuery(Doubt):
 
 
 class RejectedRow(TypedDict):
-    row: int
+    row: int | str
+    """Its number in the sheet; or its cells, such as C2:C9, where the sheet has no row to a reading."""
     reason: str
     readings: dict[str, Any]
 

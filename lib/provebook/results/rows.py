@@ -6,6 +6,7 @@ from typing_extensions import TypedDict
 class StoredRow(TypedDict, total=False):
     """The columns of every procedure, read and calculated. Its table's `units` names those that it has."""
 
+    actual_flow: float
     air_density: float
     before: float
     compressibility: float
@@ -20,6 +21,8 @@ class StoredRow(TypedDict, total=False):
     hydrometer: float
     hydrometer_correction: float
     indicated: float
+    indicated_end: float
+    indicated_start: float
     level: float
     level_1: float
     level_2: float
@@ -32,8 +35,11 @@ class StoredRow(TypedDict, total=False):
     mass_flow: float
     mass_multi: float
     mass_single: float
+    master_end: float
     master_k_factor: float
     master_pulses: float
+    master_start: float
+    master_volume: float
     mean_level: float
     meter_type: str
     meter_volume: float
@@ -44,6 +50,7 @@ class StoredRow(TypedDict, total=False):
     p_inlet: float
     p_meter: float
     p_outlet: float
+    p_prover: float
     p_standard: float
     passes: float
     point: str

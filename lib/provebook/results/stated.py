@@ -106,6 +106,7 @@ class StatedLiquid(TypedDict, total=False):
     density_15: StatedQuantity
     density_20: StatedQuantity
     hydrometer: StatedQuantity
+    api_gravity: StatedQuantity
     temperature: StatedQuantity
     viscosity: StatedQuantity
     vapour_pressure: float
@@ -180,6 +181,7 @@ class StatedEquipment(_Classed, _Sourced, total=False):
     stability: StatedError
     volume: StatedQuantity
     expansion: StatedQuantity
+    reference_temperature: float
     mark: StatedQuantity
     neck_factor: StatedQuantity
     mpe: float

@@ -1,9 +1,12 @@
 """What a procedure expects of a table."""
 
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
 from typing import Literal
 
 from ..basis import limits
+from ..basis.messages import say
 from .plausible import Choices, Range
 
 
@@ -18,13 +21,17 @@ class Column:
     # or its row unless the run has just one ("row_or_run"). A "group" cell that is empty repeats the one above.
     scope: Literal["row", "run", "pass", "row_or_run", "group"] = "row"
     heading: str = ""  # group headings that tell it from a column of the same wording
-    unless: str = ""  # it is a calculated column wherever this one has readings
+    unless: str = ""  # it is a calculated column wherever one of these has readings
     choices: Choices | None = None
     whole: bool = False
+    instead_of: str = ""  # the needed columns that it may replace
 
     @property
     def unit(self) -> str:
         return self.plausible.unit if self.plausible else ""
+
+    def gives_way(self, present: Collection[str]) -> bool:
+        return bool(self.unless) and any(name in present for name in self.unless.split())
 
     def optional(self) -> "Column":
         return replace(self, required=False)
@@ -38,6 +45,8 @@ class TableSpec:
     unique: tuple[str, ...] = ()  # no two rows may agree in all of these
     calculated: str = ""  # headers of the form's calculated columns that resemble a reading's
     most_rows: int = limits.CALCULATED_ROWS
+    differences: tuple[tuple[str, str, str], ...] = ()  # a column, and the start and end readings that may give it
+    titles: str = ""  # a pattern for what heads this table, where a sheet has several
     by_name: dict[str, Column] = field(init=False, compare=False, repr=False)
 
     def __hash__(self) -> int:
@@ -52,11 +61,31 @@ class TableSpec:
     def __post_init__(self) -> None:
         object.__setattr__(self, "by_name", {column.name: column for column in self.columns})
 
+    def relaxed(self, names: Collection[str]) -> "TableSpec":
+        """With no need of these columns."""
+        return replace(self, columns=tuple(each.optional() if each.name in names else each for each in self.columns))
+
+    def provided(self, present: set[str]) -> set[str]:
+        """These columns, and those that they replace."""
+        standing_in = [each for each in self._stand_ins if each.name in present and not each.gives_way(present)]
+        replaced = {name for each in standing_in for name in each.instead_of.split()}
+        return present | replaced | {name for name, *ends in self.differences if present.issuperset(ends)}
+
+    @cached_property
+    def _stand_ins(self) -> list[Column]:
+        return [each for each in self.columns if each.instead_of]
+
     def lacking(self, present: set[str]) -> list[str]:
         """The needed columns that are not among `present`, each worded for a message."""
+        present = self.provided(present)
         missing = [column.name for column in self.columns if column.required and column.name not in present]
         for sets in self.alternatives:
             if not any(present.issuperset(names) for names in sets):
                 begun = [names for names in sets if present.intersection(names)]
-                missing.append(" or ".join(", ".join(n for n in names if n not in present) for names in begun or sets))
+                choices = (", ".join(name for name in names if name not in present) for names in begun or sets)
+                missing.append(either(choices))
         return missing
+
+
+def either(choices: Iterable[str]) -> str:
+    return reduce(lambda one, other: say("{one} or {other}", one=one, other=other), choices)

@@ -3,17 +3,20 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import islice
+from typing import Any
 
 from ..basis import limits
 from ..basis.errors import BadInput, suggestion
+from ..basis.messages import say
 from .surveys import survey
-from .surveys.found import PERCENTAGE, Fault, Survey, check_extent
+from .surveys.found import PERCENTAGE, Fault, Place, Survey, check_extent, check_sheets
 from .text import decodings, is_plain_number, narrow
 
 Cell = str | float | Fault
+_FEWEST_CELLS = 12  # a sheet with fewer holds no test
 
 
 @dataclass
@@ -25,6 +28,67 @@ class Grid:
     covered: set[int] = field(default_factory=set)  # rows that lie wholly under merged cells from above
     marks: Survey = field(default_factory=Survey)  # what is hidden, struck through or commented
     other_sheets: list[str] = field(default_factory=list)  # the visible ones of its file
+    # A grid may be made from a sheet, so as to have one reading to a row. `marks` stay by the sheet's own places.
+    made_from: "Grid | None" = None
+    places: dict[Place, Place] = field(default_factory=dict)  # in the sheet, of each cell that has been moved
+    rearranged: bool = False  # its rows are not the sheet's
+    turned: bool = False  # they run down the sheet
+    notes: set[int] = field(default_factory=set)  # rows that are known to hold neither a header nor readings
+
+    @property
+    def whole(self) -> "Grid":
+        """The sheet as it was saved."""
+        return self.made_from or self
+
+    def place(self, row: int, at: int) -> Place:
+        return self.places.get((row, at), (row, at))
+
+    def has_place(self, row: int, at: int) -> bool:
+        return not self.rearranged or (row, at) in self.places
+
+    def address(self, row: int, at: int) -> str:
+        return address(self.place(row, at))
+
+    def with_rows(self, rows: list[list[Cell]], notes: Iterable[int] = ()) -> "Grid":
+        """The same places, with other contents."""
+        return replace(self, rows=rows, made_from=self.whole, places=dict(self.places), notes={*self.notes, *notes})
+
+    def emptied(self) -> "Grid":
+        """To be filled by `append`."""
+        return replace(self, rows=[], made_from=self.whole, places={}, rearranged=True, covered=set(), notes=set())
+
+    def append(self, cells: Sequence[tuple[Cell, Place | None]], is_note: bool = False) -> None:
+        index = len(self.rows)
+        self.rows.append([cell for cell, _ in cells])
+        self.places |= {(index, at): place for at, (_, place) in enumerate(cells) if place}
+        self.notes.update([index] if is_note else [])
+
+    def placed(self, row: int) -> list[tuple[Cell, Place | None]]:
+        """A row, for `append`."""
+        return [(c, self.place(row, at) if self.has_place(row, at) else None) for at, c in enumerate(self.rows[row])]
+
+
+def written(cells: Sequence[Cell]) -> list[tuple[int, Cell]]:
+    """The cells that are not empty, by position. A text that is merged across several counts once."""
+    return [
+        (at, cell)
+        for at, cell in enumerate(cells)
+        if cell != "" and not (at and cell == cells[at - 1]) and not (isinstance(cell, Fault) and cell.may_be_blank)
+    ]
+
+
+def text_of(cell: Cell) -> str:
+    return f"{cell:.12g}" if isinstance(cell, float) else cell if isinstance(cell, str) else ""
+
+
+def address(place: Place) -> str:
+    return f"{column_letters(place[1])}{place[0] + 1}"
+
+
+def span_of(places: Iterable[Place]) -> str:
+    """The range around them, such as C2:C9."""
+    rows, columns = zip(*places, strict=True)
+    return f"{address((min(rows), min(columns)))}:{address((max(rows), max(columns)))}"
 
 
 def column_letters(index: int) -> str:
@@ -39,11 +103,13 @@ def text_forms(name: str, content: bytes) -> Iterator[tuple[str, str]]:
     """Each (text, delimiter) that a text file may be. The caller keeps the one that shows known headers."""
     texts = [text for text in decodings(content) if "\0" not in text]
     if not texts:
-        raise BadInput(f"{name}: neither a spreadsheet nor text in UTF-8, UTF-16, GB18030 or cp1252")
+        raise BadInput(say("{name}: neither a spreadsheet nor text in UTF-8, UTF-16, GB18030 or cp1252", name=name))
     if re.match(r"\s*<(!doctype|html|table|\?xml|meta)", texts[0], re.IGNORECASE):
-        raise BadInput(f"{name}: is a web page or XML under another name; open it and save it as xlsx or CSV")
+        raise BadInput(
+            say("{name}: is a web page or XML under another name; open it and save it as xlsx or CSV", name=name)
+        )
     if max(texts[0].count("\n"), texts[0].count("\r")) > limits.SHEET_ROWS:
-        raise BadInput(f"{name}: over the limit of {limits.SHEET_ROWS} rows")
+        raise BadInput(say("{name}: over the limit of {rows} rows", name=name, rows=limits.SHEET_ROWS))
     for text in texts:
         declared = re.match(r'"?sep=(.)"?[,;\t]*[\r\n]', text, re.IGNORECASE)
         for delimiter in [declared[1]] if declared else [each for each in ",;\t，；|" if each in text[:100_000]] or ",":
@@ -66,11 +132,11 @@ def text_grid(name: str, text: str, delimiter: str, first_rows: int | None = Non
             if first_rows is None:
                 check_extent(name, len(rows), len(row), cells)
                 if any(_swallows_rows(cell, delimiter) for cell in row if "\n" in cell or "\r" in cell):
-                    raise csv.Error("a quote is left open, and swallows the rows below")
+                    raise csv.Error(say("a quote is left open, and swallows the rows below"))
             rows.append([narrow(cell) for cell in row])
     except csv.Error as error:
         if first_rows is None:
-            raise BadInput(f"{name}, row {len(rows) + 1}: {error}") from None
+            raise BadInput(say("{name}, row {row}: {error}", name=name, row=len(rows) + 1, error=error)) from None
     return Grid(name, rows, delimiter=delimiter)
 
 
@@ -86,19 +152,52 @@ def spreadsheet_grids(name: str, content: bytes, wanted: str) -> list[Grid]:
         if wanted:
             titles = [title for title in book.sheet_names if title.strip().casefold() == wanted.strip().casefold()]
             if not titles:
-                raise BadInput(f"{name}: has no sheet '{wanted}'{suggestion(wanted, book.sheet_names)}")
+                raise BadInput(
+                    say(
+                        "{name}: has no sheet '{wanted}'{hint}",
+                        name=name,
+                        wanted=wanted,
+                        hint=suggestion(wanted, book.sheet_names),
+                    )
+                )
         grids = []
-        for title in (each for each in titles if each in surveys):
+        for title in _within_limits(name, {each: surveys[each] for each in titles if each in surveys}):
             sheet = book.get_sheet_by_name(title)
-            rows = [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
-            surveys[title].merged += sheet.merged_cell_ranges or []
-            grids.append(_completed(Grid(f"{name}#{title}", rows, title), surveys[title]))
+            found = replace(surveys[title], merged=[*surveys[title].merged, *(sheet.merged_cell_ranges or [])])
+            grids.append(_completed(Grid(f"{name}#{title}", _rows(sheet), title), found))
+            del sheet  # before the next is loaded
             grids[-1].other_sheets = [each for each in visible if each != title]
     except (BadInput, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # four parsers, one of them in Rust, each with errors of its own
-        raise BadInput(f"{name}: not a readable xlsx, xls or ods file; damaged or protected? ({error})") from None
+        raise BadInput(
+            say("{name}: not a readable xlsx, xls or ods file; damaged or protected? ({error})", name=name, error=error)
+        ) from None
     return grids
+
+
+def _within_limits(name: str, sheets: dict[str, Survey]) -> list[str]:
+    """One stray cell far from A1 makes a sheet huge. Such a sheet does not stand in the way of the others."""
+    try:
+        check_sheets(name, sheets.values())
+    except BadInput:
+        sheets = {title: each for title, each in sheets.items() if each.filled >= _FEWEST_CELLS or each.extent < 1000}
+        if not sheets:
+            raise
+        check_sheets(name, sheets.values())
+    return list(sheets)
+
+
+def _rows(sheet: Any) -> list[list[Cell]]:
+    """From A1. The empty rows are one list, so that they take no memory."""
+    if not sheet.end:
+        return []
+    empty: list[Cell] = [""] * (sheet.end[1] + 1)
+    rows = [
+        empty if row.count("") == len(row) else empty[len(row) :] + [_cell(value) for value in row]
+        for row in sheet.iter_rows()
+    ]
+    return [empty] * (sheet.end[0] + 1 - len(rows)) + rows
 
 
 def _cell(value: object) -> Cell:
@@ -109,24 +208,28 @@ def _completed(grid: Grid, found: Survey) -> Grid:
     """Put back what calamine leaves out: faults, units in number formats, and a merged value in all its cells."""
     rows = grid.rows
     width = max([len(row) for row in rows[:1]] + [column + 1 for _, column in found.faults], default=0)
-    rows += [[] for _ in range(len(rows), max((row + 1 for row, _ in found.faults), default=0))]
+    blank: list[Cell] = [""] * width
+    rows += [blank] * (max((row + 1 for row, _ in found.faults), default=0) - len(rows))
     for cells in rows:
         cells += [""] * (width - len(cells))
+    for row in {row for row, _ in found.faults}:
+        rows[row] = list(rows[row])
     for (row, column), fault in found.faults.items():
         rows[row][column] = fault
     for (row, column), unit in found.units.items():
         if row < len(rows) and column < width and isinstance(value := rows[row][column], float):
             rows[row][column] = f"{100 * value:.13g} %" if unit == PERCENTAGE else f"{value:.15e} {unit}"
     grid.marks = found
-    empty = {index for index, cells in enumerate(rows) if all(cell == "" for cell in cells)}
+    empty = {index for index, cells in enumerate(rows) if cells.count("") == len(cells)}
     filled = 0
     for (top, left), (bottom, right) in found.merged:
         if top < len(rows) and left < width:
             for row in range(top, min(bottom + 1, len(rows))):
                 span = min(right + 1, width) - left
+                if row in empty and row not in grid.covered:
+                    rows[row] = list(rows[row])
+                    grid.covered.add(row)
                 rows[row][left : left + span] = [rows[top][left]] * span
                 filled += span
-                if row in empty:
-                    grid.covered.add(row)
             check_extent(grid.source, 0, 0, filled)
     return grid

@@ -8,9 +8,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 from ..basis.errors import nearest
+from ..basis.messages import say
 from ..basis.releases import applies
-from .columns import Column, TableSpec
-from .grids import column_letters
+from .columns import Column, TableSpec, either
+from .printed import PRINTED
 from .units import FAMILIES, convert, is_everyday
 
 _BRACKETED = re.compile(r"(.*?)\s*/?\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\])", re.DOTALL)
@@ -46,8 +47,11 @@ class Header:
     columns: dict[int, tuple[Column, str]] = field(default_factory=dict)  # by position, with the unit if it is stated
     unit_cells: dict[int, int] = field(default_factory=dict)  # position → that of a column of units beside it
     unused: dict[int, str] = field(default_factory=dict)
-    problems: list[str] = field(default_factory=list)
+    problems: list[tuple[int, str]] = field(default_factory=list)  # with the position of the column
     width: int = 0
+    twins: dict[int, int] = field(default_factory=dict)  # position → the first with the same reading
+    echoes: dict[int, int] = field(default_factory=dict)  # position → the first under the same merged header
+    row: int = 0  # the index of its last line
 
     @cached_property
     def names(self) -> set[str]:
@@ -56,11 +60,19 @@ class Header:
     @cached_property
     def read_always(self) -> list[int]:
         """Without the columns that may be calculated ones."""
-        return [at for at, (column, _) in self.columns.items() if column.unless not in self.names]
+        return [at for at, (column, _) in self.columns.items() if not column.gives_way(self.names)]
+
+    @cached_property
+    def clashes(self) -> dict[int, int]:
+        """The twins that cannot be a reading and its calculated namesake."""
+        return {at: first for at, first in self.twins.items() if not self.columns[at][0].unless}
 
     @cached_property
     def needed(self) -> int:
         return max(sum(1 for column, _ in self.columns.values() if column.plausible and column.required), 1)
+
+    def is_headed(self, at: int) -> bool:
+        return at in self.columns or at in self.unused or at in self.echoes
 
     def with_units(self, earlier: "Header | None", titles: Sequence[str]) -> "Header":
         """A unit left out is that of the page before, or one that a title states, as in 单位：bar."""
@@ -70,9 +82,10 @@ class Header:
         for at, (column, unit) in self.columns.items():
             fitting = sorted(word for word in stated if column.unit and is_everyday(word, column.unit))
             if applies("units_on_the_sheet"):
-                fitting += [name for name, words in _FOREIGN.get(column.unit, {}).items() if stated.intersection(words)]
+                foreign = _FOREIGN.get(column.unit, {}).items()
+                fitting += [name for name, words in foreign if stated.difference(fitting).intersection(words)]
             if not unit and len(fitting) > 1:
-                problems.append(f"column {column_letters(at)} ({column.name}): is it in {' or '.join(fitting)}?")
+                problems.append((at, say("is it in {units}?", units=either(fitting))))
             columns[at] = column, unit or before.get(column.name) or "".join(fitting[:1])
         return replace(self, columns=columns, problems=problems)
 
@@ -84,11 +97,15 @@ def key_of(text: str) -> str:
     return re.sub(r"\(gauge\)|\(表压\)|第(?=\d)|(?<=\d)次|[\s_\-{}$()\[\]:*·/,.]", "", folded)
 
 
-@lru_cache(maxsize=64)
 def _spellings(spec: TableSpec) -> dict[str, list[Column]]:
+    return _spellings_of(spec, applies("more_layouts"))
+
+
+@lru_cache(maxsize=64)
+def _spellings_of(spec: TableSpec, as_printed: bool) -> dict[str, list[Column]]:
     found: dict[str, list[Column]] = defaultdict(list)
     for column in spec.columns:
-        name, spellings = key_of(column.name), set()
+        name, spellings = key_of(column.name), set(map(key_of, PRINTED.get(column.name, ()) if as_printed else ()))
         for wording in ["", *map(key_of, column.wordings.split())]:
             for symbol in ["", *map(key_of, column.symbols.split())]:
                 spellings |= {wording + symbol, symbol + wording, wording + symbol + name, name + wording + symbol}
@@ -107,9 +124,14 @@ def _splits(text: str) -> Iterator[tuple[str, str, bool]]:
         yield text[: gap.start()], text[gap.end() :], False
 
 
-@lru_cache(maxsize=4096)
 def is_unit(text: str) -> bool:
-    return 0 < len(text) < 16 and not text.isdigit() and any(is_everyday(text, unit) for unit in ("°C", *FAMILIES))
+    return 0 < len(text) < 16 and not text.isdigit() and _is_listed(text, applies("field_units"))
+
+
+@lru_cache(maxsize=4096)
+def _is_listed(text: str, field_units: bool) -> bool:
+    """The answer depends on `field_units`, so they are part of the cache's key."""
+    return any(is_everyday(text, unit) for unit in ("°C", *FAMILIES))
 
 
 def _parted(text: str) -> tuple[str, str]:
@@ -130,12 +152,12 @@ def column_named(name: str, spec: TableSpec, heading: str = "", unit: str = "") 
     return candidates[0] if len(candidates) == 1 else None
 
 
-def _match(lines: Sequence[str], spec: TableSpec) -> tuple[Column, str] | None:
+def column_under(lines: Sequence[str], spec: TableSpec) -> tuple[Column, str] | None:
     """`lines` are the texts above one column, from the top down."""
     *above, own = lines
     heading = above[-1] if above else ""
     name, unit = _parted(own)
-    under_a_name = _match(above, spec) if above and unit and not name.strip() else None
+    under_a_name = column_under(above, spec) if above and unit and not name.strip() else None
     if under_a_name and is_everyday(unit, under_a_name[0].unit):  # a row of units; g is then no symbol
         return under_a_name[0], unit
     upper_name, upper_unit = _parted(heading)
@@ -150,36 +172,43 @@ def _match(lines: Sequence[str], spec: TableSpec) -> tuple[Column, str] | None:
 def read_header(rows: Sequence[Sequence[str]], spec: TableSpec) -> Header:
     """The header that ends with the last of `rows`. Those above may hold group headings, or part of the names."""
     header, carried, titles = Header(width=len(rows[-1])), [""] * len(rows), dict[int, str]()
+    before: list[str] = []
+    merging = applies("more_layouts")
     for index in range(max(map(len, rows))):
         own = [row[index][:100] if index < len(row) else "" for row in rows]
+        first = header.echoes.get(index - 1, index - 1)
+        if own == before and merging and first in header.columns:
+            header.echoes[index] = first
+            continue
+        before = own
         lowest = max((level for level, text in enumerate(own) if text), default=-1)
         # Saved as text, a heading merged across columns stands over the first of them only.
         carried = [text or ("" if any(own[:level]) else carried[level]) for level, text in enumerate(own)]
         lines = list(dict.fromkeys(text for text in carried[: lowest + 1] if text))
         titles[index] = " ".join(lines[-1].split()) if lines else ""
-        if found := _match(lines, spec) if lines else None:
+        if found := column_under(lines, spec) if lines else None:
             _admit(header, index, *found, titles)
-        elif key_of(titles[index]) in ("单位", "unit", "units") and index - 1 in header.columns:
-            header.unit_cells[index - 1] = index
+        elif key_of(titles[index]) in ("单位", "unit", "units") and first in header.columns:
+            header.unit_cells[first] = index
         elif lines:
             header.unused[index] = " ".join(" ".join(lines[-2:] if is_unit(lines[-1]) else lines[-1:]).split())
     return header
 
 
 def _admit(header: Header, index: int, column: Column, unit: str, titles: dict[int, str]) -> None:
-    place = f"column {column_letters(index)} ({column.name})"
     twin = next((at for at, (other, _) in header.columns.items() if other is column), None)
     header.columns[index] = (column, unit if column.plausible else "")
     if twin is not None and (counters := [at for at in (twin, index) if key_of(titles[at]) in _ROW_NUMBER]):
         del header.columns[counters[0]]  # beside the run's own number, it only counts the rows
         header.unused[counters[0]] = titles[counters[0]]
-    elif twin is not None and not column.unless:
-        header.problems.append(f"{place}: column {column_letters(twin)} has the same reading")
-    elif unit and column.plausible:
+        return
+    if twin is not None:
+        header.twins[index] = twin
+    if unit and column.plausible:
         try:
             convert(1.0, unit, column.unit)
         except ValueError as error:
-            header.problems.append(f"{place}: header '{titles[index]}': {error}")
+            header.problems.append((index, say("header '{title}': {error}", title=titles[index], error=error)))
 
 
 def resembles(text: str, spec: TableSpec, present: set[str]) -> str | None:
@@ -187,7 +216,7 @@ def resembles(text: str, spec: TableSpec, present: set[str]) -> str | None:
     name, unit = _parted(text)
     name, absent = (
         key_of(name),
-        [each for each in spec.columns if each.name not in present and each.unless not in present],
+        [each for each in spec.columns if each.name not in present and not each.gives_way(present)],
     )
     if any(name.startswith(key_of(each)) for each in spec.calculated.split()):
         return None

@@ -5,15 +5,16 @@ A row in doubt is taken as a reading, so that it is reported as bad input rather
 
 import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import lru_cache
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 
 from ..basis.releases import applies
+from .cells import is_ditto
 from .columns import TableSpec
-from .grids import Cell, Grid
+from .grids import Cell, Grid, span_of, text_of
 from .headers import Header, is_unit, key_of, read_header
-from .surveys.found import Fault
+from .surveys.found import Fault, Place
 from .text import is_plain_number, last_digit, split_number
 from .void_words import says_void
 
@@ -28,6 +29,7 @@ _SIGN_OFF = re.compile(
     r"operator|verifier|checker|result|conclusion|signature|(checked|verified|approved)by",
     re.IGNORECASE,
 )
+_STATED_RESULT = re.compile(r"刻度处\s*(20\s*(℃|°C))?\s*容[积量]")  # which JJG 259's forms begin with a level
 _REMARK = re.compile(r"[^\d].*[:=].*|备注|date|remarks?|notes?", re.DOTALL | re.IGNORECASE)
 _REMARK_ON_A_READING = re.compile(
     r"(?i)[取为用按是].*[均值计]|温度|压力|密度|液位|读数|temp|pressure|density|level|used|taken"
@@ -53,22 +55,55 @@ class Layout:
 
     @property
     def score(self) -> tuple[bool, int]:
-        return self.complete, len(self.best.columns) - len(self.best.problems)
+        return self.complete, len(self.best.columns) - len(self.best.problems) - len(self.best.clashes)
+
+    @property
+    def headers(self) -> list[Header]:
+        """Each one that has readings under it."""
+        return list({id(header): header for _, header in self.readings}.values())
+
+    @cached_property
+    def header_of(self) -> dict[int, Header]:
+        """By the line of a reading."""
+        return {index + 1: header for index, header in self.readings}
+
+    def doubled(self) -> Iterator[tuple[Header, int, int]]:
+        """The pairs of columns that have one reading twice: by their headers, or as two cells under a merged one."""
+        for header in self.headers or [self.best]:
+            yield from ((header, at, first) for at, first in header.clashes.items())
+        for index, header in self.readings:
+            cells = self.grid.rows[index]
+            for at, first in header.echoes.items():
+                if at < len(cells) and cells[at] not in ("", cells[first]) and first in header.read_always:
+                    yield header, at, first
+
+    def cells_of(self, line: int) -> list[Place]:
+        """Where the sheet has the readings of this line. What several lines share, as a title does, is left out."""
+        cells, header = self.grid.rows[line - 1], self.header_of.get(line)
+        filled = [at for at, cell in enumerate(cells) if cell != "" and self.grid.has_place(line - 1, at)]
+        own = [at for at in filled if header and at in header.columns and header.columns[at][0].scope == "row"]
+        return [self.grid.place(line - 1, at) for at in own or filled]
+
+    def label(self, line: int) -> int | str:
+        """How the user finds a line: by its row's number, or by its cells where the sheet has no row to a reading."""
+        return span_of(self.cells_of(line)) if self.grid.rearranged else line
 
 
 @lru_cache(maxsize=4096)
-def _has_unit(text: str) -> bool:
+def _after_number(text: str) -> str:
     try:
-        return is_unit(split_number(text, ",")[1])
+        return split_number(text, ",")[1]
     except ValueError:
-        return False
+        return ""
 
 
 def is_number(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return isinstance(cell, float)
     return bool(cell) and (
-        is_plain_number(cell) or bool(_NUMERIC.fullmatch(cell)) or (cell[0] in "+-0123456789" and _has_unit(cell))
+        is_plain_number(cell)
+        or bool(_NUMERIC.fullmatch(cell))
+        or (cell[0] in "+-0123456789" and is_unit(_after_number(cell)))
     )
 
 
@@ -80,10 +115,6 @@ def _sums_up(value: float, values: Sequence[float]) -> bool:
     """Whether `value` is the mean or the total of `values`, to the digits that they have."""
     totals = (math.fsum(values) / len(values), math.fsum(values)) if values else ()
     return any(abs(value - each) <= 0.501 * last_digit(values) for each in totals)
-
-
-def _text(cell: Cell) -> str:
-    return f"{cell:.12g}" if isinstance(cell, float) else cell if isinstance(cell, str) else ""
 
 
 def find_layout(grid: Grid, spec: TableSpec, others: Sequence[TableSpec] = ()) -> Layout:
@@ -102,6 +133,11 @@ class _Scan:
         self.headings: set[tuple[tuple[str, ...], ...]] = set()  # the rows that were taken as a header
         self.tried: dict[tuple[tuple[str, ...], ...], tuple[Header, bool]] = {}
         for index, row in enumerate(grid.rows):
+            if row.count("") == len(row):
+                continue
+            if index in grid.notes:
+                self._note(index, row)
+                continue
             filled = [cell for cell in row if cell != "" and not (isinstance(cell, Fault) and cell.may_be_blank)]
             if filled and index not in grid.covered:
                 count = len(self.layout.readings)
@@ -111,6 +147,12 @@ class _Scan:
                     self.layout.other_rows.append(index)
         if applies("units_on_the_sheet") and self.layout.readings:
             self._take_units_from_notes()
+
+    def _note(self, index: int, row: list[Cell]) -> None:
+        self.above, self.signed_off = [], False
+        self.layout.other_rows.append(index)
+        if not self.layout.complete and len(self.titles) < 1000:
+            self.titles += [cell for cell in row if cell and isinstance(cell, str)]
 
     def _take_units_from_notes(self) -> None:
         """Those between the rows, and at the foot."""
@@ -128,7 +170,7 @@ class _Scan:
         if numbers and not numbering:
             self.above = []
             return False
-        self.above = [*self.above[-2:], tuple(map(_text, row))]
+        self.above = [*self.above[-2:], tuple(map(text_of, row))]
         key = tuple(self.above)
         if key not in self.tried and len(self.tried) < _MOST_TRIES:
             foreign = any(not other.lacking(read_header(key[-1:], other).names) for other in self.others)
@@ -141,14 +183,14 @@ class _Scan:
             and not self.spec.lacking(found.names)
             and any(at < len(row) and row[at] != "" for at in found.columns)
         ):
-            self.header = found.with_units(layout.best if layout.readings else None, self.titles)
+            self.header = replace(found.with_units(layout.best if layout.readings else None, self.titles), row=index)
             self.signed_off = self.elsewhere = False
             self.headings.add(key[-1:])
             if not layout.readings:
                 layout.best, layout.header_row, layout.complete = self.header, index + 1, True
             return True
         if not layout.complete and len(found.columns) > len(layout.best.columns):
-            layout.best, layout.header_row = found, index + 1
+            layout.best, layout.header_row = replace(found, row=index), index + 1
         self.elsewhere = self.elsewhere or foreign
         self.titles += [text for text in self.above[-1] if not layout.complete and len(self.titles) < 1000 and text]
         return numbering
@@ -158,19 +200,21 @@ class _Scan:
         if self.header and not self.elsewhere and self._holds_readings(index, row, filled, self.header):
             layout.readings.append((index, self.header))
             self.signed_off = False
-            void = [cell for at, cell in enumerate(row) if at not in self.header.columns and _VOID.search(_text(cell))]
+            void = [
+                cell for at, cell in enumerate(row) if at not in self.header.columns and _VOID.search(text_of(cell))
+            ]
             if applies("queries"):
                 void = [cell for cell in void if says_void(cell)]
-            if void or index in layout.grid.marks.hidden:
-                layout.marked.append((index + 1, _text((void or filled)[0])[:30]))
+            if void or (index in layout.grid.marks.hidden and not layout.grid.rearranged):
+                layout.marked.append((index + 1, text_of((void or filled)[0])[:30]))
         elif layout.complete:
-            layout.skipped.append((index + 1, _text(filled[0])[:30]))
+            layout.skipped.append((index + 1, text_of(filled[0])[:30]))
         elif (
             not self.elsewhere
             and is_number(filled[0])
             and sum(map(is_number, row)) >= max(len(self.spec.lacking(set())), 3)
         ):
-            layout.doubtful.append((index + 1, _text(filled[0])))  # readings above the header
+            layout.doubtful.append((index + 1, text_of(filled[0])))  # readings above the header
             layout.left_out.append(layout.doubtful[-1])
 
     def _holds_readings(self, index: int, row: list[Cell], filled: list[Cell], header: Header) -> bool:
@@ -181,15 +225,18 @@ class _Scan:
             return False
         if len(filled) == numbers and not self.signed_off:
             return True
-        full = numbers >= header.needed
+        full = numbers + (sum(map(is_ditto, measured)) if applies("more_layouts") else 0) >= header.needed
+        if applies("more_layouts") and not full and any(_STATED_RESULT.search(text_of(cell)) for cell in filled):
+            self.signed_off = True
+            return False
         if self._is_summary(index, row, header, full):
             return False
-        first = "" if is_number(filled[0]) else _text(filled[0])
-        signs_off = bool(_SIGN_OFF.match("".join("".join(map(_text, filled)).split())))
+        first = "" if is_number(filled[0]) else text_of(filled[0])
+        signs_off = bool(_SIGN_OFF.match("".join("".join(map(text_of, filled)).split())))
         self.signed_off = self.signed_off or signs_off
         if not full and (self.signed_off or _REMARK.fullmatch(first)):
             if numbers and not signs_off and (not self.signed_off or is_number(filled[0])):
-                self.layout.doubtful.append((index + 1, _text(filled[0])[:30]))
+                self.layout.doubtful.append((index + 1, text_of(filled[0])[:30]))
             return False
         if any(map(is_number, own.values())) or any(isinstance(cell, Fault) for cell in measured):
             return True
@@ -199,7 +246,7 @@ class _Scan:
                 bool(measured) and len(first) < 12 and not re.match(r"\D*$|\d[.、]\D", first)
             )
         headings = {key_of(each) for column, _ in header.columns.values() for each in column.heading.split()}
-        return bool(measured) and not any(key_of(_text(cell)) in headings or ":" in _text(cell) for cell in filled)
+        return bool(measured) and not any(key_of(text_of(cell)) in headings or ":" in text_of(cell) for cell in filled)
 
     def _is_summary(self, index: int, row: list[Cell], header: Header, full: bool) -> bool:
         """A mean always is. Another statistic's name may also label a row of readings, which is then complete."""

@@ -5,10 +5,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..basis.releases import applies
 from .cells import is_empty
-from .grids import Cell, column_letters
+from .grids import Cell, text_of
 from .headers import is_unit
 from .layout import is_number
+from .places import where_line, where_place
 from .rejections import reason_columns
 from .tables import Row, Table
 from .text import UNPRINTABLE, folded, split_number
@@ -40,7 +42,7 @@ class Doubt(NamedTuple):
 
 
 def _at(table: Table, line: int, at: int) -> str:
-    return f"{table.source}, row {line} (cell {column_letters(at)}{line})"
+    return where_place(table.layout.grid, table.layout.grid.place(line - 1, at))
 
 
 def _brief(text: object) -> str:
@@ -53,18 +55,25 @@ def _marks_on_rows(table: Table) -> Iterator[Doubt]:
         if (row := used.get(index + 1)) is None:
             continue
         cells, line = grid.rows[index], index + 1
-        if index in grid.marks.hidden:
+        if _is_hidden(table, row):
             yield Doubt("row_hidden", table.where(row), "", [row])
         for at, cell in enumerate(cells):
-            if (index, at) in grid.marks.struck and at in header.columns and cell != "":
+            if cell != "" and at in header.columns and grid.place(index, at) in grid.marks.struck:
                 yield Doubt("row_struck", _at(table, line, at), "", [row])
                 break
         for at in (
             each for each in range(len(cells)) if each not in header.columns or header.columns[each][0].name == "run"
         ):
+            if at in header.echoes or (
+                applies("more_layouts")
+                and at
+                and cells[at] == cells[at - 1]
+                and header.unused.get(at) == header.unused.get(at - 1)
+            ):
+                continue  # one merged cell
             column, text = (
                 header.unused.get(at, ""),
-                f"{cells[at]:g}" if isinstance(cells[at], float) else str(cells[at]),
+                f"{cells[at]:g}" if isinstance(cells[at], float) else text_of(cells[at]),
             )
             ticked = says_void(column) and text.casefold() in _AFFIRMED and at not in reason_columns(header)
             ticked = ticked or bool(_VALIDITY.search(column) and text.casefold() in _NEGATED)
@@ -72,10 +81,38 @@ def _marks_on_rows(table: Table) -> Iterator[Doubt]:
                 yield Doubt(
                     "row_remarked", _at(table, line, at), _brief(f"{column}: {text}" if ticked else text), [row]
                 )
-    for (index, at), comment in grid.marks.comments.items():
-        if says_void(comment) and (index + 1 in used or index in table.layout.other_rows):
-            about = [used[index + 1]] if index + 1 in used else table.rows
-            yield Doubt("row_remarked", _at(table, index + 1, at), _brief(comment), about)
+    shown_in = defaultdict(list)  # a place in the sheet → the rows that it has been moved to
+    for (index, _), place in grid.places.items() if grid.marks.comments else ():
+        shown_in[place].append(index)
+    for place, comment in grid.marks.comments.items():
+        if says_void(comment):
+            rows = shown_in.get(place) or ([] if grid.rearranged else [place[0]])
+            about = [used[index + 1] for index in rows if index + 1 in used]
+            if about or not set(rows).isdisjoint(table.layout.other_rows):
+                yield Doubt("row_remarked", where_place(grid, place), _brief(comment), about or table.rows)
+
+
+def _is_hidden(table: Table, row: Row) -> bool:
+    grid = table.layout.grid
+    if not grid.rearranged:
+        return row.line - 1 in grid.marks.hidden
+    hidden = grid.marks.hidden_columns if grid.turned else grid.marks.hidden
+    return any(place[grid.turned] in hidden for place in table.layout.cells_of(row.line))
+
+
+def _hidden_readings(table: Table) -> Iterator[Doubt]:
+    """A hidden column, or in a turned table a hidden row, whose readings were used."""
+    grid, seen = table.layout.grid, set[int]()
+    hidden = grid.marks.hidden if grid.turned else grid.marks.hidden_columns
+    for index, header in table.layout.readings if hidden else ():
+        for at, (column, _) in sorted(header.columns.items()):
+            across = grid.place(index, at)[not grid.turned]
+            if column.name in table.columns and grid.has_place(index, at) and across in hidden - seen:
+                seen.add(across)
+                line = header.row + 1 if grid.has_place(header.row, at) and at < header.width else index + 1
+                yield Doubt("column_hidden", _at(table, line, at), column.name, table.rows)
+        if not grid.rearranged:
+            return
 
 
 def _notes(table: Table) -> Iterator[tuple[int, int, str]]:
@@ -143,13 +180,12 @@ def _second_test(table: Table) -> Row | None:
 def _columns_beside(table: Table) -> Iterator[Doubt]:
     grid, header = table.layout.grid, table.layout.best
     read = {at: column for at, (column, _) in header.columns.items() if column.name in table.columns}
-    for at in sorted(grid.marks.hidden_columns & read.keys()):
-        yield Doubt("column_hidden", _at(table, table.layout.header_row, at), read[at].name, table.rows)
-    for at in (each for each in range(header.width) if each not in header.columns):
+    hidden = grid.marks.hidden if grid.turned else grid.marks.hidden_columns
+    for at in (each for each in range(header.width) if each not in header.columns and each not in header.echoes):
         title = header.unused.get(at, "")
         newer = re.fullmatch(f".+?(?:{_NEWER})|(?:{_LATER}).+", title, re.IGNORECASE) and "修正值" not in title
         for other in (each for each in (read if newer else (at - 1, at + 1)) if each in read and read[each].plausible):
-            if at in grid.marks.hidden_columns or newer:
+            if grid.place(header.row, at)[not grid.turned] in hidden or newer:
                 pairs = [
                     (cells[at], cells[other])
                     for row in table.rows
@@ -200,9 +236,11 @@ def doubts_of(table: Table, other_tables: list[Table]) -> Iterator[Doubt]:
             yield Doubt("absolute_pressure", _at(table, line, at), _brief(text), table.rows)
     if says_void(grid.sheet):
         yield Doubt("note_says_void", table.source, _brief(grid.sheet), table.rows)
-    for line, label in table.layout.left_out:
-        yield Doubt("row_left_out", f"{table.source}, row {line}", _brief(label), table.rows)
+    # Where the sheet was rearranged, a run that lacks a cell may look like a remark.
+    for line, label in dict([*table.layout.left_out, *(table.layout.doubtful if grid.turned else ())]).items():
+        yield Doubt("row_left_out", where_line(table.layout, line), _brief(label), table.rows)
     yield from _several_tests(table)
+    yield from _hidden_readings(table)
     yield from _columns_beside(table)
     for name, _, stated in unstated_units(table):
         for unit, row in stated.items():

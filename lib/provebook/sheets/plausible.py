@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
+from ..basis.messages import say
 from .text import narrow, split_number
 from .units import convert
 
@@ -17,8 +18,15 @@ class Range(NamedTuple):
 
     def check(self, value: float) -> float:
         if not self.low <= value <= self.high:
-            found, span = f"{value:g} {self.unit}".strip(), f"{self.low:g} to {self.high:g} {self.unit}".strip()
-            raise ValueError(f"{found} is not plausible: expected {span}; check the value and its unit")
+            found, high = (f"{each:g} {self.unit}".strip() for each in (value, self.high))
+            raise ValueError(
+                say(
+                    "{found} is not plausible: expected {low:g} to {high}; check the value and its unit",
+                    found=found,
+                    low=self.low,
+                    high=high,
+                )
+            )
         return value
 
     def read(self, written: object) -> float:
@@ -28,7 +36,7 @@ class Range(NamedTuple):
 
 def amount_and_unit(written: object) -> tuple[float, str]:
     if not isinstance(written, str):
-        raise ValueError("expected a number with its unit")
+        raise ValueError(say("expected a number with its unit"))
     return split_number(narrow(written).lstrip("±ΦφØø⌀ "))
 
 

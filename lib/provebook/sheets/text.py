@@ -6,6 +6,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
+from ..basis.messages import say
+
 UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -104,15 +106,27 @@ def split_number(text: str, mark: str | None = None) -> tuple[float, str]:
     """A leading number and the text after it. `mark` is what `decimal_mark` found in the same table."""
     match = _LEADING.fullmatch(text.replace("。", "."))
     if not match or match["rest"].isdigit():
-        raise ValueError("expected a number")
+        raise ValueError(say("expected a number"))
     digits = match["digits"]
     doubtful = _COULD_BE_THOUSANDS.fullmatch(digits)
     if doubtful and (mark != "," if doubtful[1] == "," else mark in (",", "mixed")):
         whole, fraction = digits.split(doubtful[1])
-        cause = "" if doubtful[1] == "," else ", since other numbers here have a decimal comma"
+        one, other = whole + fraction, f"{whole}.{fraction}"
+        if doubtful[1] == ",":
+            raise ValueError(
+                say(
+                    "ambiguous between {one} and {other}; use a decimal point throughout and no thousands separator",
+                    one=one,
+                    other=other,
+                )
+            )
         raise ValueError(
-            f"ambiguous between {whole}{fraction} and {whole}.{fraction}{cause}; "
-            "use a decimal point throughout and no thousands separator"
+            say(
+                "ambiguous between {one} and {other}, since other numbers here have a decimal comma; "
+                "use a decimal point throughout and no thousands separator",
+                one=one,
+                other=other,
+            )
         )
     digits = digits.replace(" ", "").replace("'", "")
     for separator, pattern in _GROUPED.items():
@@ -121,13 +135,13 @@ def split_number(text: str, mark: str | None = None) -> tuple[float, str]:
     exponent = match["e"] or match["power"] or (match["raised"] or "0").translate(_SUPERSCRIPTS)
     written = f"{digits.replace(',', '.')}e{exponent}"
     if not is_plain_number(written) or not math.isfinite(float(written)):
-        raise ValueError("expected a number")
+        raise ValueError(say("expected a number"))
     return float(written), match["rest"]
 
 
 def read_text(written: object) -> str:
     if not isinstance(written, str):
-        raise ValueError("expected text; put it in quotes if it has a colon or brackets")
+        raise ValueError(say("expected text; put it in quotes if it has a colon or brackets"))
     if found := UNPRINTABLE.search(written):
-        raise ValueError(f"has the unprintable character U+{ord(found[0]):04X}")
+        raise ValueError(say("has the unprintable character U+{code:04X}", code=ord(found[0])))
     return written

@@ -11,6 +11,7 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
+from ..basis.messages import say
 from ..basis.releases import applies
 
 _F = Fraction
@@ -57,14 +58,29 @@ FAMILIES: dict[str, dict[str, Fraction | int]] = {
     "": {"1 - pulses pulse count counts 个 次 格 div": 1},
 }
 _TEMPERATURES = {"°C degC C 摄氏度 度 celsius": (1, 0.0), "K kelvin": (1, 273.15), "°F degF F": (_F(5, 9), 32.0)}
+_GALLON, _KGF = _F("3.785411784"), _F("0.0980665")  # the US gallon in L; kgf/cm2 in MPa
+_FIELD_UNITS: dict[str, dict[str, Any]] = {  # further spellings, by family
+    "L": {"gal gallon gallons gals USgal US·gal 加仑 美加仑": _GALLON, "bbls barrel barrels 桶": _BARREL},
+    "L/min": {"gal/min gpm gallons/min USgpm 加仑/分": _GALLON, "lpm": 1, "bph": _BARREL / 60, "bbl/min": _BARREL},
+    "MPa": {"kgf/cm2 kg/cm2 kgf·cm-2 公斤力/平方厘米 公斤/平方厘米": _KGF},
+    "s": {"mm:ss m:ss min:s min:sec 分:秒 secs seconds": 1},
+    "/L": {
+        "N/L P/L 次/升 个/升 次/L 个/L 脉冲/L": 1,
+        "N/m3 p/m3 imp/m3 脉冲/m3 脉冲/立方米": _F(1, 1000),
+        "N/bbl p/bbl pulses/bbl pulse/bbl": 1 / _BARREL,
+        "/gal /gallon N/gal N/gallon p/gal pulses/gal pulse/gal pulses/gallon imp/gal": 1 / _GALLON,
+    },
+    "/°C": {"/oC": 1, "/oF /F": _F(9, 5), "ppm/°F": _F(9, 5 * 10**6)},
+    "°C": {"oC 。C": (1, 0.0), "oF 华氏度 fahrenheit": (_F(5, 9), 32.0)},
+}
 RELATIVE = {"%": 1e-2, "percent": 1e-2, "ppm": 1e-6, "‰": 1e-3}
-_UNCERTAIN = {
-    "ML Ml": "mL, or m3",
-    "MG": "mg, or t",
-    "mPa": "MPa, or Pa",
-    "ton tons Ton TON": "t, or kg",
-    "gr": "g",
-    "oz": "g, or mL",
+_UNCERTAIN = {  # with what may be meant
+    "ML Ml": ("mL", "m3"),
+    "MG": ("mg", "t"),
+    "mPa": ("MPa", "Pa"),
+    "ton tons Ton TON": ("t", "kg"),
+    "gr": ("g", "kg"),
+    "oz": ("g", "mL"),
 }
 _BARRELS = re.compile(r"(?i)\b(bbls?|barrels?)\b")
 _CERTAIN = {  # as pint names them; its gallon is the US one
@@ -98,13 +114,23 @@ def _find(table: dict[str, Any], spelling: str) -> Any:
     return None
 
 
-def _family(unit: str) -> dict[str, Fraction | int]:
-    return FAMILIES.get(unit) or next(each for each in FAMILIES.values() if _find(each, unit))
+@cache
+def _family(unit: str, field_units: bool) -> dict[str, Any]:
+    if unit == "°C":
+        name, listed = unit, dict[str, Any](_TEMPERATURES)
+    else:
+        name = unit if unit in FAMILIES else next(each for each in FAMILIES if _find(FAMILIES[each], unit))
+        listed = FAMILIES[name]
+    return listed | _FIELD_UNITS.get(name, {}) if field_units else listed
 
 
 def is_everyday(written: str, unit: str) -> bool:
     """Whether `written` is a listed spelling of a unit of the same dimension as `unit`."""
-    return _find(_TEMPERATURES if unit == "°C" else _family(unit), _spelling(written)) is not None
+    return _find(_family(unit, applies("field_units")), _spelling(written)) is not None
+
+
+class UncertainUnit(ValueError):
+    """It can mean more than one thing."""
 
 
 @cache
@@ -122,20 +148,30 @@ def _refuse_uncertain(written: str, spelling: str) -> None:
     for part in re.split("[/·]", spelling):
         advice = next((advice for spellings, advice in _UNCERTAIN.items() if part in spellings.split()), None)
         if advice and not spelling.startswith("mPa·"):
-            raise ValueError(f"the unit '{written}' can mean more than one thing; for {part}, write {advice}")
+            raise UncertainUnit(
+                say(
+                    "the unit '{written}' can mean more than one thing; for {part}, write {one}, or {other}",
+                    written=written,
+                    part=part,
+                    one=advice[0],
+                    other=advice[1],
+                )
+            )
 
 
 @cache
-def _scale(written: str, unit: str, only_certain: bool, oil_barrel: bool) -> tuple[float, float, float]:
+def _scale(
+    written: str, unit: str, only_certain: bool, oil_barrel: bool, field_units: bool
+) -> tuple[float, float, float]:
     """Numerator, denominator, and the reading at the target's zero."""
-    spelling = _spelling(written)
+    spelling, family = _spelling(written), _family(unit, field_units)
     if only_certain and spelling != unit.upper():  # ML, where mL is asked for, has only lost its case
         _refuse_uncertain(written, spelling)
     if unit == "°C":
-        if found := _find(_TEMPERATURES, spelling):
+        if found := _find(family, spelling):
             return found[0].numerator, found[0].denominator, found[1]
-    elif found := _find(_family(unit), spelling):
-        factor = _F(found) / (_find(_family(unit), unit) or 1)
+    elif found := _find(family, spelling):
+        factor = _F(found) / (_find(family, unit) or 1)
         return factor.numerator, factor.denominator, 0.0
     if unit not in ("", "%") and _SAFE_FOR_PINT.fullmatch(spelling):
         import pint
@@ -148,7 +184,9 @@ def _scale(written: str, unit: str, only_certain: bool, oil_barrel: bool) -> tup
                 return float(factor), 1.0, 273.15 / float(factor) if unit == "°C" else 0.0
         except (pint.PintError, ValueError, TypeError):
             pass
-    raise ValueError(f"the unit '{written}' cannot be converted to {unit}" if unit else "expected no unit")
+    if not unit:
+        raise ValueError(say("expected no unit"))
+    raise ValueError(say("the unit '{written}' cannot be converted to {unit}", written=written, unit=unit))
 
 
 def convert(amount: float, written: str, unit: str, *, difference: bool = False) -> float:
@@ -156,8 +194,8 @@ def convert(amount: float, written: str, unit: str, *, difference: bool = False)
     if written == unit:
         return amount
     if not written:
-        raise ValueError(f"expected a unit, such as {unit}")
-    numerator, denominator, zero = _scale(written, unit, applies("certain_units"), applies("oil_barrel"))
+        raise ValueError(say("expected a unit, such as {unit}", unit=unit))
+    numerator, denominator, zero = _scale(written, unit, *map(applies, ("certain_units", "oil_barrel", "field_units")))
     # Fourteen digits keep 293.15 K from becoming 19.999999999999977 °C.
     shifted = round(amount - zero, 11) if zero and not difference else amount
     return float(f"{shifted * numerator / denominator:.14g}")

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any, Generic, TypeVar
 
 from ...basis.errors import BadInput
+from ...basis.messages import say
 from ...basis.releases import applies
 from ...jobs.equipment import Entry
 from ...jobs.loading import Verification
@@ -15,7 +16,7 @@ from ...jobs.schema import Job
 from ...properties import OutOfRange
 from ...sheets.headers import column_named
 from ...sheets.tables import Row, Table
-from ...sheets.units import RELATIVE, convert
+from ...sheets.units import RELATIVE, convert, is_everyday
 from ...uncertainty.inputs import HALF_WIDTH, Change, Input
 from ...uncertainty.number import Number, interpolate, mean, nominal, settled
 from ...uncertainty.propagation import Propagation, Scenario
@@ -59,6 +60,8 @@ class Evaluation(Generic[AnyJob]):
         weighs = getattr(job, "reference", None) or (next(iter(scales)) if len(scales) == 1 else None)
         for identifier, entry in self.job.equipment.items():
             implied = ["mass"] if identifier == weighs and identifier in scales else []
+            if identifier == weighs and entry.type == "master_meter":
+                implied = ["master_volume"]
             if (
                 job.procedure == "tank_gravimetric"
                 and class_limit(entry)
@@ -100,7 +103,9 @@ class Evaluation(Generic[AnyJob]):
         try:
             yield
         except ValueError as error:
-            raise self.verification.bad(f"{error} (for {about})" if about else str(error), *keys) from None
+            raise self.verification.bad(
+                say("{error} (for {about})", error=error, about=about) if about else str(error), *keys
+            ) from None
 
     @contextmanager
     def at(self, table: Table, row: Row) -> Iterator[None]:
@@ -187,13 +192,16 @@ class Evaluation(Generic[AnyJob]):
         for identifier in self.instruments.get((table.name, column), ()):
             if correction := self.job.equipment[identifier].correction:
                 with self.stating("equipment", identifier, "correction", about=column):
-                    points, written = correction.points(unit), correction.values[0].unit
+                    # A master meter's certificate lists its corrections by flow.
+                    by_flow = column == "master_volume" and any(is_everyday(each, "L/min") for _, each in correction.at)
+                    at = row["set_flow" if by_flow else column]
+                    points, written = correction.points("L/min" if by_flow else unit), correction.values[0].unit
                     if any(each.unit != written for each in correction.values):
-                        raise ValueError("give every correction of the list in one unit")
+                        raise ValueError(say("give every correction of the list in one unit"))
                     relative = written in RELATIVE
                     scale = row[column] * RELATIVE[written] if relative else convert(1, written, unit, difference=True)
-                number = number + scale * self.curve(points, row[column])
-                if correction.at and not points[0][0] <= row[column] <= points[-1][0]:
+                number = number + scale * self.curve(points, at)
+                if correction.at and not points[0][0] <= at <= points[-1][0]:
                     self.beyond_corrections[identifier] = None
         return number
 

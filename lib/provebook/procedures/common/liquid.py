@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from ...basis.messages import say
 from ...basis.releases import applies
 from ...properties import OutOfRange, petroleum, water
 from ...uncertainty.number import Number, nominal, settled
@@ -22,6 +23,7 @@ class LiquidProperties:
             (liquid.density_15, 15.0),
             (liquid.density_20, 20.0),
             (liquid.hydrometer, number(liquid.temperature)),
+            (liquid.api_gravity, petroleum.SIXTY_FAHRENHEIT),
         ]
         known = next(((number(each), t) for each, t in stated if each), (None, None))
         self._known: Number = known[0]  # a density, at the temperature below
@@ -29,6 +31,8 @@ class LiquidProperties:
         self.density_15: Number = None
         if liquid.hydrometer:
             self._known = petroleum.from_hydrometer(self._known, self._known_at)
+        if liquid.api_gravity:
+            self._known = petroleum.density_from_api(self._known)
         if self.is_oil and self._known is not None:
             with evaluation.stating("liquid"):
                 given = liquid.density_15
@@ -61,7 +65,7 @@ class LiquidProperties:
             pure = water.density(t)
             return pure if self._known is None else settled(pure * self._known / water.density(self._known_at))
         if self._known is None:
-            raise OutOfRange("weighing needs the liquid's density: give liquid.density_20, or a density column")
+            raise OutOfRange(say("weighing needs the liquid's density: give liquid.density_20, or a density column"))
         if self.is_oil:
             return petroleum.density(self.name, self.density_15, t)
         return settled(self._known / (1 + self._expansion * (t - self._known_at)))

@@ -16,6 +16,7 @@ from ...uncertainty.number import Number, nominal
 from .evaluation import Evaluation
 from .findings import GENERAL, INSPECTION, Finding, Findings
 from .procedure import Measurement
+from .standards import to_20
 from .standing import judge_standing
 
 
@@ -172,6 +173,17 @@ def note_reading(evaluation: Evaluation[Any], findings: Findings) -> None:
         )
         if idle and (entry.error or entry.correction):
             findings.add(GENERAL, "error_unused", "warning", name)
+    for name, entry in evaluation.job.equipment.items():
+        if entry.volume and entry.reference_temperature not in (None, 20):
+            restated = entry.volume.value * to_20(entry, lambda stated: stated.value)
+            findings.add(
+                GENERAL,
+                "volume_restated",
+                "note",
+                name,
+                t=f"{entry.reference_temperature:.4g}",
+                volume=f"{restated:.8g}",
+            )
     for name in evaluation.beyond_corrections:
         findings.add(GENERAL, "beyond_corrections", "warning", name)
 
@@ -183,8 +195,7 @@ def is_exact(standard: Number) -> bool:
 
 def has_exact_density(evaluation: Evaluation[Any]) -> bool:
     """Whether the density of the liquid that is weighed comes with no uncertainty."""
-    liquid = evaluation.job.liquid
-    stated = liquid.density_15 or liquid.density_20 or liquid.hydrometer
+    stated = evaluation.job.liquid.stated_density
     if "density" in evaluation.tables["runs"].columns:
         return "density" in evaluation.exact_columns
     return bool(stated and not evaluation.quantity_limit(stated))

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple, Protocol
 
-from ...basis.errors import BadInput, quoted, suggestion
+from ...basis.errors import quoted, suggestion
+from ...basis.messages import say
 from ...jobs import ranges
 from ...jobs.equipment import Entry
 from ...jobs.quantities import Quantity
@@ -46,6 +47,15 @@ T_INLET = Column(
 )
 T_OUTLET = Column("t_outlet", ranges.TEMPERATURE, "出口温度 出口水温 体积管出口温度 温度出口", "t_s2 t_out")
 T_ROD = Column("t_rod", ranges.TEMPERATURE, "测量杆温度 杆温", "t_r t_t")
+T_PROVER = Column(
+    "t_prover",
+    ranges.TEMPERATURE,
+    "体积管温度 体积管平均温度 体积管水温",
+    "t_p",
+    False,
+    unless="t_inlet t_outlet",
+    instead_of="t_inlet t_outlet",
+)
 _AT_METER = "流量计数据 流量计 被检流量计 meter"
 T_METER = Column("t_meter", ranges.TEMPERATURE, "流量计温度 流量计处温度 温度", "t_m", heading=_AT_METER)
 P_METER = Column("p_meter", ranges.GAUGE_PRESSURE, "流量计压力 流量计处压力 压力", "p_m", heading=_AT_METER)
@@ -76,9 +86,21 @@ def in_service(evaluation: Evaluation[Any], identifier: str, certified: Number, 
     return settled(evaluation.deviated(certified, unit, f"equipment.{identifier}.stability", stability, identifier))
 
 
+def to_20(entry: Entry, number: Callable[[Any], Number]) -> Number:
+    """The factor that restates a tank's or prover's volume at 20 °C, where the regulations' equations take it."""
+    if entry.reference_temperature is None:
+        return 1.0
+    if entry.rod_expansion:
+        expansion = 2 * number(entry.linear_expansion) + number(entry.rod_expansion)
+    else:
+        expansion = number(entry.expansion)
+    return 1 + expansion * (20 - entry.reference_temperature)
+
+
 class Fill(NamedTuple):
     tank: str
-    volume: Number  # V_s, L
+    volume: Number  # V_s, L at 20 °C
+    as_certified: Number  # L at the tank's reference temperature, as a `volume` reading is
     expansion: Number  # of the tank, /°C
 
 
@@ -90,21 +112,19 @@ class Tanks:
         self.default = default or (next(iter(self.entries)) if len(self.entries) == 1 else None)
         self.volumes: dict[str, Number] = {}
         if not self.entries:
-            raise evaluation.verification.bad("this procedure needs an entry of type tank", "equipment")
+            raise evaluation.verification.bad(say("this procedure needs an entry of type tank"), "equipment")
 
     def _named(self, table: Table, row: Row) -> str:
         written = row.get("standard", self.default)
         if written is None:
-            raise BadInput(
-                f"{table.where(row)}, column standard: name the tank that was filled ({', '.join(self.entries)})"
-            )
+            reason = say("name the tank that was filled ({tanks})", tanks=", ".join(self.entries))
+            raise table.refuse(row, "standard", reason)
         same = [name for name in self.entries if name == written]
         same = same or [name for name in self.entries if folded(name) == folded(written)]
         if len(same) != 1:
             hint = suggestion(written, self.entries)
-            raise BadInput(
-                f"{table.where(row)}, column standard: found {quoted(written)}: no such tank in equipment{hint}"
-            )
+            reason = say("found {found}: no such tank in equipment{hint}", found=quoted(written), hint=hint)
+            raise table.refuse(row, "standard", reason)
         return same[0]
 
     def fill(self, table: Table, row: Row) -> Fill:
@@ -119,17 +139,23 @@ class Tanks:
         elif "standard_level" in row:
             if not (entry.mark and entry.neck_factor):
                 raise evaluation.verification.bad(
-                    "a standard_level reading needs mark and neck_factor", "equipment", name
+                    say("a standard_level reading needs mark and neck_factor"), "equipment", name
                 )
             above_mark = evaluation.reading(table, row, "standard_level") - evaluation.quantity(entry.mark)
             volume = volume + evaluation.quantity(entry.neck_factor) * above_mark / 1000
         if not 0.01 <= nominal(volume) / entry.volume.value <= 1.5:
-            raise BadInput(
-                f"{table.where(row)}, column {column}: a fill of {nominal(volume):g} L is not plausible for "
-                f"{name}, which holds {entry.volume.value:g} L; check the unit and the tank"
+            reason = say(
+                "a fill of {fill:g} L is not plausible for {tank}, which holds {volume:g} L; "
+                "check the unit and the tank",
+                fill=nominal(volume),
+                tank=name,
+                volume=entry.volume.value,
             )
+            raise table.refuse(row, column, reason)
         evaluation.fills.append((row, name, nominal(volume)))
-        return Fill(name, settled(volume), evaluation.quantity(entry.expansion))
+        volume = settled(volume)
+        at_20 = volume if entry.reference_temperature is None else settled(volume * to_20(entry, evaluation.quantity))
+        return Fill(name, at_20, volume, evaluation.quantity(entry.expansion))
 
 
 def growth(expansion: Number, t: Number) -> float:
@@ -166,7 +192,7 @@ def ambient_air(evaluation: Evaluation[Any], formula: Callable[[Number, Number, 
     ambient = evaluation.job.ambient
     if not (ambient.temperature and ambient.pressure and ambient.humidity):
         raise evaluation.verification.bad(
-            "with no air_density column, give temperature, humidity and pressure", "ambient"
+            say("with no air_density column, give temperature, humidity and pressure"), "ambient"
         )
     with evaluation.stating("ambient"):
         return formula(*map(evaluation.quantity, (ambient.temperature, ambient.pressure, ambient.humidity)))

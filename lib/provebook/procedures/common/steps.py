@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from ...basis.errors import BadInput
+from ...basis.messages import say
 from ...sheets.tables import Row, Table
 from ...uncertainty.number import Number, nominal
 from ...uncertainty.own_function import evaluated
@@ -59,16 +60,29 @@ class Steps:
                 inspect.signature(own).bind(**arguments)
             except TypeError as error:
                 raise BadInput(
-                    f"equations: a function in place of {equation.__name__} is given {', '.join(arguments)} "
-                    f"by name ({error})"
+                    say(
+                        "equations: a function in place of {name} is given {arguments} by name ({error})",
+                        name=equation.__name__,
+                        arguments=", ".join(arguments),
+                        error=error,
+                    )
                 ) from None
             self.replaced.add(equation)
         value = evaluated(own, arguments)
         if not math.isfinite(nominal(value)):
-            raise BadInput(f"equations: the function in place of {equation.__name__} gives {nominal(value)}")
+            raise BadInput(
+                say(
+                    "equations: the function in place of {name} gives {value}",
+                    name=equation.__name__,
+                    value=nominal(value),
+                )
+            )
         if not is_traceable(value):
             raise BadInput(
-                f"equations: the function in place of {equation.__name__} brings an uncertain number of its own; "
-                "add that term as the override `extra.NAME`"
+                say(
+                    "equations: the function in place of {name} brings an uncertain number of its own; add that "
+                    "term as the override `extra.NAME`",
+                    name=equation.__name__,
+                )
             )
         return value

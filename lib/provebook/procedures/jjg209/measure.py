@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from ...basis.errors import BadInput
+from ...basis.messages import say
 from ...equations import jjg209
 from ...equations.rig import buoyancy_factor
 from ...sheets.tables import Row, Table, grouped
@@ -47,11 +47,12 @@ class InProver(NamedTuple):
     def growth(self) -> float:
         """The factor by which the steel has grown, with its thermal and elastic parts multiplied and not added."""
         steel = {name: nominal(each) for name, each in self.symbols.items()}
-        counted = jjg209.piston_master_meter if self.piston else jjg209.master_meter
-        without_liquid = {"N": 1, "k": 1, "F_l": 0, "beta_l": 0, "p_m": 0, "t_m": 0}
-        thermal = 1 - counted(**without_liquid, **steel | {"p_p": 0})
-        elastic = 1 - counted(**without_liquid, **steel) - thermal
-        return float((1 + thermal) * (1 + elastic))
+        if self.piston:  # the bore widens with the tube, and the detectors move apart with the rod
+            thermal = 2 * steel["alpha_p"] * (steel["t_p"] - 20) + steel["alpha_r"] * (steel["t_r"] - 20)
+        else:
+            thermal = steel["beta_p"] * (steel["t_p"] - 20)
+        elastic = steel["p_p"] * steel["D"] / (steel["E"] * steel["e"])
+        return (1 + thermal) * (1 + elastic)
 
 
 class Drawn(NamedTuple):
@@ -120,7 +121,8 @@ class _Draws:
             for row, inside, each in drawn:
                 share = {"row_volume": each.amount} if len(run) > 1 and unit == "L" else {}
                 self.measurement.amounts.setdefault(name, {})[row.line] = nominal(each.amount)
-                rows.append(sheet_row(row, t_prover=inside.t, **each.shown, **share, **per_run))
+                mean_t = {} if "t_prover" in row else {"t_prover": inside.t}
+                rows.append(sheet_row(row, **mean_t, **each.shown, **share, **per_run))
             if "pulses" in table.columns:
                 steps.append(step * len(run) ** 0.5 * nominal(values[-1]) / sum(row["pulses"] for row in run))
         self.measurement.sheets[name] = Sheet(rows, _UNITS)
@@ -142,12 +144,18 @@ class _Draws:
         else:
             wanted = len(table.groups("direction"))
         if passes != wanted:
-            reason = "needs both directions, forward and reverse" if wanted == 2 else "has both directions"
-            kind = f", but the prover is {self.job.item.type}" if wanted == 1 else ""
-            raise BadInput(f"{table.where(run[0])}, column direction: run {run[0]['run']} {reason}{kind}")
+            if wanted == 2:
+                reason = say("run {run} needs both directions, forward and reverse", run=run[0]["run"])
+            else:
+                reason = say(
+                    "run {run} has both directions, but the prover is {type}",
+                    run=run[0]["run"],
+                    type=self.job.item.type,
+                )
+            raise table.refuse(run[0], "direction", reason)
 
     def _in_prover(self, table: Table, row: Row, body: ProverBody) -> InProver:
-        t = self.evaluation.mean_reading(table, row, "t_inlet", "t_outlet")
+        t = self.evaluation.mean_reading(table, row, "t_inlet", "t_outlet", "t_prover")
         p = self.evaluation.reading(table, row, "pressure")
         symbols = {"t_p": t, "p_p": p, "D": body.diameter, "E": body.modulus, "e": body.wall}
         if body.has_rod:
@@ -173,7 +181,7 @@ class _Draws:
         drawn = self.measurement.drawn.setdefault((row["run"], row.get("direction")), defaultdict(float))
         drawn[fill.tank] += nominal(fill.volume)
         physical = nominal(fill.volume) * standards.growth(fill.expansion, t_standard) * exact
-        return Drawn(volume, physical, {} if "volume" in row else {"fill_volume": fill.volume})
+        return Drawn(volume, physical, {} if "volume" in row else {"fill_volume": fill.as_certified})
 
     def _weighing(self, table: Table, row: Row, inside: InProver) -> Drawn:
         evaluation = self.evaluation
@@ -217,13 +225,15 @@ class _Draws:
         evaluation, results = self.evaluation, self.measurement.results
         masters = evaluation.equipment_of("ball_prover", "piston_prover")
         if len(masters) != 1:
-            reason = f"this procedure needs one master prover (ball_prover or piston_prover), not {len(masters)}"
+            reason = say(
+                "this procedure needs one master prover (ball_prover or piston_prover), not {count}", count=len(masters)
+            )
             raise evaluation.verification.bad(reason, "equipment")
         name, master = masters.popitem()
         volume = self.measurement.references[name] = standards.in_service(
             evaluation, name, evaluation.quantity(master.volume), "L"
         )
-        body = ProverBody(evaluation, master)
+        volume, body = volume * standards.to_20(master, evaluation.quantity), ProverBody(evaluation, master)
         stages = [
             self._series(stage, body, self._count, volume, f"k_{stage}", "/L")
             for stage in ("before", "after")
@@ -246,10 +256,14 @@ class _Draws:
             None,
             job.item.side or upstream.results["item"].get("side"),
         ):
-            raise self.evaluation.verification.bad("that record is of the piston's other side", "previous", "from")
+            raise self.evaluation.verification.bad(say("that record is of the piston's other side"), "previous", "from")
         stated = job.previous.volume or (upstream.quantity("volume", "(previous)") if upstream else None)
         if stated and not 0.5 < stated.value / nominal(volume) < 2:
-            reason = f"{stated.value:g} L is not plausible beside today's {nominal(volume):g} L; check the units"
+            reason = say(
+                "{value:g} L is not plausible beside today's {volume:g} L; check the units",
+                value=stated.value,
+                volume=nominal(volume),
+            )
             raise self.evaluation.verification.bad(reason, "previous", "volume")
         if stated:
             before = self.evaluation.quantity(stated)

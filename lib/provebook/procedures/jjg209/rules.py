@@ -14,7 +14,7 @@ from .measure import REPEATABILITY, REPRODUCIBILITY, ProverMeasurement
 from .schema import ProverJob
 
 Test = Evaluation[ProverJob]
-_LIQUID_TEMPERATURES = ("t_inlet", "t_outlet", "t_standard", "t_meter")
+_LIQUID_TEMPERATURES = ("t_inlet", "t_outlet", "t_prover", "t_standard", "t_meter")
 _INSPECTIONS = {"appearance": "6.2", "leak_tightness": "6.3"}
 
 

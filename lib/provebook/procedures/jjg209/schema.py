@@ -5,6 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from ...basis.messages import say
+from ...basis.releases import applies
 from ...jobs import ranges
 from ...jobs.fields import Check, Date, Flag, Section, Text, choice, exact, quantity
 from ...jobs.quantities import Quantity
@@ -49,7 +51,14 @@ class Prover(Item):
             ("expansion", "sphere_diameter") if self.type == "piston" else ("linear_expansion", "rod_expansion", "side")
         )
         if stray := [key for key in foreign if getattr(self, key)]:
-            raise ValueError(f"a {self.type} prover has no {', '.join(stray)}; it takes {', '.join(self.needed())}")
+            raise ValueError(
+                say(
+                    "a {type} prover has no {stray}; it takes {needed}",
+                    type=self.type,
+                    stray=", ".join(stray),
+                    needed=", ".join(self.needed()),
+                )
+            )
         return self
 
 
@@ -94,7 +103,7 @@ class ProverJob(Job):
     def _dimensioned(self) -> Self:
         lacking = [f"item.{key}" for key in self.item.needed() if not getattr(self.item, key)]
         if lacking and self.table_paths():
-            raise ValueError(f"the calculation needs {', '.join(lacking)}")
+            raise ValueError(say("the calculation needs {lacking}", lacking=", ".join(lacking)))
         return self
 
 
@@ -119,13 +128,15 @@ _T_STANDARD = Column(
 
 
 def _prover_table(piston: bool, bidirectional: bool, *readings: Column, unique: tuple[str, ...] = ()) -> TableSpec:
+    field_columns = applies("field_columns")
     columns = (
         standards.RUN,
         _DIRECTION if bidirectional else _DIRECTION.optional(),
         *readings,
         for_run(standards.T_INLET, required=False),
         for_run(standards.T_OUTLET, required=False),
-        _PRESSURE,
+        *([for_run(standards.T_PROVER, required=False)] if field_columns else []),
+        replace(_PRESSURE, symbols="p_p p_prover") if field_columns else _PRESSURE,
         *([for_run(standards.T_ROD)] if piston else []),
         replace(standards.DURATION, scope="pass", required=False),
     )
@@ -145,4 +156,10 @@ def tables(job: ProverJob) -> dict[str, TableSpec]:
     master = _prover_table(
         any(each.type == "piston_prover" for each in job.equipment.values()), False, *meter, unique=once
     )
-    return {"before": master, "runs": _prover_table(piston, bidirectional, *meter, unique=once), "after": master}
+    return {
+        "before": replace(master, titles=r"检定前|第一步|\bbefore\b"),
+        "runs": replace(
+            _prover_table(piston, bidirectional, *meter, unique=once), titles=r"检定数据|被检体积管|第二步|\bruns\b"
+        ),
+        "after": replace(master, titles=r"检定后|第三步|\bafter\b"),
+    }

@@ -5,6 +5,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from ...basis.errors import BadInput
+from ...basis.messages import say
 from ...equations import jjg259
 from ...properties import air, water
 from ...sheets.tables import Row, Table
@@ -69,8 +70,13 @@ def measure(test: Test) -> TankMeasurement:
         ):
             if not 0.05 < nominal(run.volume) / item.nominal_volume < 3:
                 raise BadInput(
-                    f"{table.where(rows[0])}: the run gives {nominal(run.volume):g} L, which is not plausible "
-                    f"for a tank of {item.nominal_volume:g} L; check the units"
+                    say(
+                        "{where}: the run gives {volume:g} L, which is not plausible for a tank of "
+                        "{nominal_volume:g} L; check the units",
+                        where=table.where(rows[0]),
+                        volume=nominal(run.volume),
+                        nominal_volume=item.nominal_volume,
+                    )
                 )
         if factor is not None or weighed:
             _reduce_to_mark(test, runs, 0.0 if factor is None else factor, weighed, measurement)
@@ -85,8 +91,10 @@ def _neck_factor(test: Test, measurement: TankMeasurement) -> Number:
     factors = []
     for row in table.rows:
         if row["level_high"] <= row["level_low"]:
-            found = f"found {row['level_high']:g}, expected more than level_low ({row['level_low']:g})"
-            raise BadInput(f"{table.where(row)}, column level_high: {found}")
+            reason = say(
+                "found {high:g}, expected more than level_low ({low:g})", high=row["level_high"], low=row["level_low"]
+            )
+            raise table.refuse(row, "level_high", reason)
         added, low, high = (test.reading(table, row, each) for each in ("volume_added", "level_low", "level_high"))
         factors.append(test.steps.apply(jjg259.neck_factor, in_row(table, row), V=added, H_b=high, H_a=low))
     rows = [sheet_row(row, row_neck_factor=each) for row, each in zip(table.rows, factors, strict=True)]
@@ -106,7 +114,7 @@ def _weighings(test: Test, table: Table, measurement: TankMeasurement) -> list[R
     readers = {name for column in ("mass", "weights") for name in test.instruments[table.name, column]}
     used = {name: entry for name, entry in weights.items() if name in readers} or weights
     if len({entry.density.value for entry in used.values() if entry.density}) != 1:
-        reason = "equation (5) needs one density of weights: an entry of type weights that reads mass or weights"
+        reason = say("equation (5) needs one density of weights: an entry of type weights that reads mass or weights")
         raise test.verification.bad(reason, "equipment")
     name = next(iter(used))
     weights_density, expansion = test.quantity(used[name].density), test.quantity(test.job.item.expansion)
@@ -140,7 +148,10 @@ def _apparent_mass(test: Test, table: Table, row: Row, shown: dict[str, Number])
         rests.append(test.steps.apply(jjg259.rest_point, place, l_1=l_1, l_2=l_2, l_3=l_3))
     if abs(nominal(rests[2]) - nominal(rests[1])) < 1e-9:
         raise BadInput(
-            f"{table.where(row)}, columns swing_2a to swing_3c: the sensitivity weight did not move the pointer"
+            say(
+                "{where}, columns swing_2a to swing_3c: the sensitivity weight did not move the pointer",
+                where=table.where(row),
+            )
         )
     weights, trim, added = (test.reading(table, row, column) for column in ("weights", "trim", "sensitivity_weight"))
     division = test.steps.apply(jjg259.division_value, place, r=added, L_3=rests[2], L_2=rests[1])
@@ -191,7 +202,7 @@ def _comparisons(test: Test, table: Table, measurement: TankMeasurement) -> list
             with test.at(table, row):
                 held = nominal(fill.volume) * water.density(nominal(t_standard)) / water.density(nominal(t))
             physical += held * standards.growth(fill.expansion, t_standard) / standards.growth(expansion, t)
-            fills.append({} if "volume" in row else {"fill_volume": fill.volume})
+            fills.append({} if "volume" in row else {"fill_volume": fill.as_certified})
         volume = total(parts)
         shown_rows = [sheet_row(row, **fill, **shown, volume_20=volume) for row, fill in zip(rows, fills, strict=True)]
         runs.append(Run(level, volume, physical, shown_rows, in_row(table, rows[0])))

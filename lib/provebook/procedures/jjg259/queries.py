@@ -4,7 +4,10 @@ from collections import Counter
 from statistics import median
 
 from ...equations.jjg259 import volume_at_mark
+from ...sheets.grids import text_of
 from ...sheets.tables import Row, Table
+from ...sheets.text import last_digit, split_number
+from ...sheets.units import convert
 from ...uncertainty.number import nominal
 from ..queries import discordance, physics
 from ..queries.query import Queries, shown
@@ -105,6 +108,29 @@ def _whole(test: Test, queries: Queries, measured: TankMeasurement) -> None:
             queries.on_key("large_move", ("previous",), shown(neck, "mL/mm", 4), before)
 
 
+def _figures_on_the_sheet(queries: Queries, table: Table, measured: TankMeasurement) -> None:
+    """The sheet's own sums are not used. One that differs shows a correction or a sign that the job has otherwise."""
+    calculated = {row.line: row for row in measured.sheets["runs"].rows} if "runs" in measured.sheets else {}
+    for name, title, unit in (
+        ("hydrometer_correction", "密度计(示值)?修正值|hydrometercorrection", "g/cm3"),
+        ("water_mass", "watermass", "kg"),
+    ):
+        for row in (each for each in table.rows if name in calculated.get(each.line, ())):
+            cell, where = table.beside(row, title) or ("", "")
+            try:
+                amount, written = split_number(text_of(cell))
+                scale = convert(1.0, written or unit, unit)
+            except ValueError:
+                continue
+            own, division = calculated[row.line][name], calculated[row.line].get("division_value", 0.0) / 1000
+            if abs(amount * scale - own) > max(
+                0.501 * last_digit([amount]) * scale if amount else 1e-9, division * (unit == "kg")
+            ):
+                found, expected = shown(amount * scale, unit), shown(own, unit)
+                queries.add("sheet_figure_disagrees", where, [found, expected], name, found, expected)
+                break
+
+
 def query(test: Test, measured: TankMeasurement, queries: Queries) -> None:
     physics.query_body(queries, ("item",), test.job.item, None)
     for table in test.tables.values():
@@ -114,5 +140,6 @@ def query(test: Test, measured: TankMeasurement, queries: Queries) -> None:
         _neck_size(test, queries, test.tables["neck"], measured)
     if "runs" in test.tables:
         _runs(test, queries, test.tables["runs"], measured)
+        _figures_on_the_sheet(queries, test.tables["runs"], measured)
     if "volume" in measured.results and not any(queries.has(each, each.rows) for each in test.tables.values()):
         _whole(test, queries, measured)

@@ -1,10 +1,12 @@
 """The job and tables of JJG 259."""
 
+import re
 from dataclasses import replace
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ...basis.messages import say
 from ...jobs import ranges
 from ...jobs.fields import Check, Flag, Section, choice, exact, one_of_classes, quantity
 from ...jobs.liquid import Liquid
@@ -15,6 +17,7 @@ from ...sheets.plausible import Range
 from ..common import classes, standards
 
 MATERIAL_EXPANSION = {"stainless": 50e-6, "carbon_steel": 33e-6}  # /°C, 7.2.4.6 a ⑧
+_SOURCE = choice(distilled="蒸馏水", tap="自来水")
 Length = Annotated[float, exact(ranges.LENGTH)]
 Time = Annotated[float, exact(ranges.DURATION)]
 
@@ -69,15 +72,26 @@ class TankChecks(Checks):
 
 
 class TankWater(Liquid):
-    source: Annotated[str, choice(distilled="蒸馏水", tap="自来水")] | None = None
+    source: Annotated[str, _SOURCE] | None = None
     """By default distilled below 20 L and tap water from there."""
     conductivity: Annotated[float, exact(Range("mS/m", 0, 1000))] | None = None
     """Of distilled water at 20 °C (7.2.2.1 a)."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _source_from_name(cls, data: Any) -> Any:
+        called = str(data.get("name")).casefold() if isinstance(data, dict) else ""
+        source = (
+            "distilled" if re.search("蒸馏|distilled", called) else "tap" if re.search("自来|tap", called) else None
+        )
+        if source and data.get("source") and _SOURCE.read(data["source"]) != source:
+            raise ValueError(say("name and source are different waters"))
+        return data | {"source": source} if source else data
+
     @model_validator(mode="after")
     def _is_water(self) -> Self:
         if self.name != "water":
-            raise ValueError("JJG 259 verifies with water")
+            raise ValueError(say("JJG 259 verifies with water"))
         return self
 
 
@@ -117,7 +131,7 @@ class TankJob(Job):
     @model_validator(mode="after")
     def _has_expansion(self) -> Self:
         if "runs" in self.table_paths() and not self.item.expansion:
-            raise ValueError("the calculation needs item.expansion or item.material")
+            raise ValueError(say("the calculation needs item.expansion or item.material"))
         return self
 
 

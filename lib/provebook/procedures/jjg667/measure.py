@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from statistics import fmean
 from typing import NamedTuple
 
-from ...basis.errors import BadInput
+from ...basis.messages import say
 from ...equations import jjg667
 from ...sheets.tables import Row, Table
+from ...sheets.text import last_digit
 from ...uncertainty.number import Number, nominal, settled
 from ..common.evaluation import Evaluation
 from ..common.liquid import LiquidProperties
@@ -33,6 +34,11 @@ class Run(NamedTuple):
     volume: Number  # Q_s
     exactness: float  # the physical Q_s over the regulation's
     shown: Row
+
+    @property
+    def duration(self) -> float:
+        """In s: as it was timed, or else from the flow that was read."""
+        return float(self.row.get("duration") or 60 * nominal(self.volume) / self.shown["run_flow"])
 
 
 @dataclass
@@ -70,7 +76,11 @@ def _run(test: Test, table: Table, row: Row, reference: Reference) -> Run:
         density = liquid.working_density(given.t, given.p)
     place, at_meter = in_row(table, row), {"beta": expansion, "t_m": t, "kappa": compressibility, "p_m": p}
     volume = test.with_extra(test.steps.apply(given.equation, place, **given.symbols, **at_meter), "L")
-    flow = test.steps.apply(jjg667.flow, place, Q_s=nominal(volume), t=nominal(test.corrected(table, row, "duration")))
+    if "duration" in row:
+        seconds = nominal(test.corrected(table, row, "duration"))
+        flow = test.steps.apply(jjg667.flow, place, Q_s=nominal(volume), t=seconds)
+    else:
+        flow = test.corrected(table, row, "actual_flow")
     calculated = {"compressibility": compressibility, "working_density": density, "liquid_expansion": expansion}
     shown = sheet_row(row, **(calculated | given.shown), reference_volume=volume, run_flow=flow)
     physical = (given.physical or given.volume(nominal)) * swelling
@@ -78,15 +88,17 @@ def _run(test: Test, table: Table, row: Row, reference: Reference) -> Run:
 
 
 def relative_step(test: Test, runs: list[Run]) -> float:
-    """One pulse or register step, over the count of a run; a master meter's pulses add to it."""
+    """One pulse or register step, over the count of a run; a master meter's pulse or last digit adds to it."""
     item, master, steps = test.job.item, test.job.equipment[test.job.reference or ""], []
+    digit = last_digit(run.row.get("master_volume", 0.0) for run in runs)
     for row in (run.row for run in runs):
         own = (
             (item.pulse_resolution or 1) / row["pulses"]
             if "pulses" in row
             else (item.resolution or 0) / row["indicated"]
         )
-        steps.append(math.hypot(own, (master.pulse_resolution or 1) / row.get("master_pulses", math.inf)))
+        counted = (master.pulse_resolution or 1) / row.get("master_pulses", math.inf)
+        steps.append(math.hypot(own, counted or digit / row.get("master_volume", math.inf)))
     return fmean(steps)
 
 
@@ -101,10 +113,11 @@ def _point(runs: list[Run]) -> Place:
 def _checked(table: Table, run: Run, error: Number) -> Number:
     if not -90 < nominal(error) < 900:
         column = "pulses" if "pulses" in run.row else "indicated"
-        reason = (
-            f"an error of {nominal(error):.0f} % is not plausible; check the units of the readings and of item.k_factor"
+        reason = say(
+            "an error of {error:.0f} % is not plausible; check the units of the readings and of item.k_factor",
+            error=nominal(error),
         )
-        raise BadInput(f"{table.where(run.row)}, column {column}: {reason}")
+        raise table.refuse(run.row, column, reason)
     run.shown["run_error"] = nominal(error)
     return error
 
@@ -114,7 +127,7 @@ def _by_error(test: Test, table: Table, points: list[list[Run]], measurement: Me
     original = test.quantity(test.job.item.k_factor)
     if "pulses" in table.columns and original is None:
         raise test.verification.bad(
-            "is needed to turn pulses into a volume; without it, use meter_k_factor", "item", "k_factor"
+            say("is needed to turn pulses into a volume; without it, use meter_k_factor"), "item", "k_factor"
         )
     for runs, point in zip(points, measurement.points, strict=True):
         errors, apply = [], test.steps.apply

@@ -62,8 +62,9 @@ def _bench(test: Test, queries: Queries, table: Table, measured: MeterMeasuremen
     ]:
         span = f"{shown(low, '', 4)} … {shown(high, 'L/min', 4)}"
         queries.on_rows("outside_certified_flow", table, rows, "set_flow", shown(flows[rows[0].line], "L/min", 4), span)
-    if rows := [row for row in table.rows if row["duration"] < bench["min_time"] * (1 - _BEYOND_THE_RANGE)]:
-        found, least = shown(rows[0]["duration"], "s"), shown(bench["min_time"], "s")
+    times = {run.row.line: run.duration for run in measured.runs}
+    if rows := [row for row in table.rows if times[row.line] < bench["min_time"] * (1 - _BEYOND_THE_RANGE)]:
+        found, least = shown(times[rows[0].line], "s"), shown(bench["min_time"], "s")
         queries.on_rows("outside_certified_time", table, rows, "duration", found, least)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ...basis.messages import say
 from ...equations import jjg667
 from ...equations.rig import buoyancy_factor
 from ...properties import air
@@ -47,6 +48,16 @@ class Reference:
         elif self.kind.endswith("prover"):
             self.body = standards.ProverBody(test, self.entry)
             self.standards[self.name] = standards.in_service(test, self.name, test.quantity(self.entry.volume), "L")
+            self.to_20 = standards.to_20(self.entry, test.quantity)
+        elif self.kind == "master_meter" and test.job.master_shows_litres != ("master_volume" in table.columns):
+            if test.job.master_shows_litres:
+                reason = say("a master meter used as the reference needs k_factor, unless its litres are read")
+            else:
+                reason = say(
+                    "a k_factor is for counted pulses, and the table has master_volume; "
+                    "give a master meter that shows litres an error and a correction instead"
+                )
+            raise test.verification.bad(reason, "equipment", self.name)
         self._air: Number = None
 
     def delivered(self, row: Row) -> Delivered:
@@ -57,9 +68,9 @@ class Reference:
         return self.test.mean_reading(self.table, row, *columns)
 
     def _prover(self, row: Row) -> Delivered:
-        t, p = self._read(row, "t_inlet", "t_outlet"), self._read(row, "p_inlet", "p_outlet")
+        t, p = self._read(row, "t_inlet", "t_outlet", "t_prover"), self._read(row, "p_inlet", "p_outlet", "p_prover")
         body = self.body
-        swept = self.standards[self.name] * row["passes"] if "passes" in row else self.standards[self.name]
+        swept = self.standards[self.name] * self.to_20 * row.get("passes", 1)
         symbols = {"V_s": swept, "D": body.diameter, "E_s": body.modulus, "e": body.wall, "p_s": p, "t_s": t}
         if not body.has_rod:
             return Delivered(jjg667.ball_prover, symbols | {"beta_s": body.expansion}, {})
@@ -69,7 +80,7 @@ class Reference:
     def _tank(self, row: Row) -> Delivered:
         fill, t = self.tanks.fill(self.table, row), self._read(row, "t_standard")
         symbols = {"V_s": fill.volume, "beta_s": fill.expansion, "t_s": t}
-        return Delivered(jjg667.tank, symbols, {} if "volume" in row else {"fill_volume": fill.volume})
+        return Delivered(jjg667.tank, symbols, {} if "volume" in row else {"fill_volume": fill.as_certified})
 
     def _scale(self, row: Row) -> Delivered:
         mass, t = self._read(row, "mass"), self._read(row, "t_standard")
@@ -88,14 +99,21 @@ class Reference:
         return self._air
 
     def _master_meter(self, row: Row) -> Delivered:
-        assert self.entry.k_factor
+        if not self.entry.k_factor:  # it has divided by its factor already: one count to the litre
+            shown = self._read(row, "master_volume")
+            litres = self.standards[self.name] = standards.in_service(self.test, self.name, shown, "L")
+            return Delivered(jjg667.master_meter, {"N_s": litres, "K_s": 1.0, **self._in_master(row)}, {})
         pulses, points = self._read(row, "master_pulses"), self.entry.k_factor.points("L/min")
-        flow = row["set_flow"]
-        for _ in range(3 if len(points) > 1 else 0):  # K hardly changes with flow, so this settles at once
+        flow = row.get("actual_flow", row["set_flow"])
+        for _ in range(
+            3 if len(points) > 1 and "duration" in row else 0
+        ):  # K hardly changes with flow, so this settles
             flow = jjg667.flow(nominal(pulses) / nominal(self.test.curve(points, flow)), row["duration"])
         k_factor = self.standards[self.name] = standards.in_service(
             self.test, self.name, self.test.curve(points, flow), "/L"
         )
-        t, p = self._read(row, "t_standard"), self._read(row, "p_standard")
-        symbols = {"N_s": pulses, "K_s": k_factor, "t_s": t, "p_s": p}
+        symbols = {"N_s": pulses, "K_s": k_factor, **self._in_master(row)}
         return Delivered(jjg667.master_meter, symbols, {"master_k_factor": k_factor})
+
+    def _in_master(self, row: Row) -> dict[str, Number]:
+        return {"t_s": self._read(row, "t_standard"), "p_s": self._read(row, "p_standard")}

@@ -13,8 +13,8 @@ from ..common.procedure import Grant
 from .measure import MeterMeasurement, Test
 
 _INSPECTIONS = {"nameplate": "6.2", "appearance": "6.3", "leak_tightness": "6.4"}
-_TEMPERATURES = ("t_meter", "t_standard", "t_inlet", "t_outlet")
-_PRESSURES = ("p_meter", "p_standard", "p_inlet", "p_outlet")
+_TEMPERATURES = ("t_meter", "t_standard", "t_inlet", "t_outlet", "t_prover")
+_PRESSURES = ("p_meter", "p_standard", "p_inlet", "p_outlet", "p_prover")
 _FLOW_TOLERANCE = 5  # %, 7.3.4.3
 
 
@@ -106,7 +106,7 @@ def _judge_reference(test: Test, measured: MeterMeasurement, findings: Findings)
         findings.compare_all("7.1.3.4", "one_pulse", counted, "<=", item.mpe / 10, "%")
     registered = [run for run in measured.runs if "pulses" not in run.row]
     if registered and not job.reference_type.endswith("prover"):
-        findings.compare_all("7.1.3.5", "run_duration", (run.row["duration"] for run in registered), ">=", 30, "s")
+        findings.compare_all("7.1.3.5", "run_duration", (run.duration for run in registered), ">=", 30, "s")
         steps = (nominal(run.volume) / item.resolution if item.resolution else None for run in registered)
         findings.compare_all("7.1.3.5", "register_steps", steps, ">=", 1000)
 

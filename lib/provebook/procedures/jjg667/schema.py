@@ -6,6 +6,8 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from ...basis.errors import suggestion
+from ...basis.messages import say
+from ...basis.releases import applies
 from ...jobs import ranges
 from ...jobs.fields import Check, Flag, Section, Text, exact, one_of_classes, quantity
 from ...jobs.quantities import Quantity
@@ -52,7 +54,7 @@ class Meter(Item):
     @model_validator(mode="after")
     def _flows_in_order(self) -> Self:
         if self.min_flow and self.max_flow and self.min_flow > self.max_flow:
-            raise ValueError("min_flow is above max_flow")
+            raise ValueError(say("min_flow is above max_flow"))
         return self
 
 
@@ -91,13 +93,21 @@ class MeterJob(Job):
     @model_validator(mode="after")
     def _has_reference(self) -> Self:
         standard = [name for name, entry in self.equipment.items() if entry.type not in ("sensor", "weights")]
-        if self.reference not in standard and (self.reference or self.table_paths()):
-            found = f"found '{self.reference}', which is no" if self.reference else "is missing; it names the"
-            raise ValueError(f"reference: {found} standard in equipment{suggestion(self.reference or '', standard)}")
-        entry = self.equipment[self.reference] if self.reference else None
-        if entry and entry.type == "master_meter" and not entry.k_factor and not entry.from_record:
-            raise ValueError(f"equipment.{self.reference}: a master meter used as the reference needs k_factor")
+        hint = suggestion(self.reference or "", standard)
+        if self.reference and self.reference not in standard:
+            raise ValueError(
+                say(
+                    "reference: found '{name}', which is no standard in equipment{hint}", name=self.reference, hint=hint
+                )
+            )
+        if not self.reference and self.table_paths():
+            raise ValueError(say("reference: is missing; it names the standard in equipment{hint}", hint=hint))
         return self
+
+    @property
+    def master_shows_litres(self) -> bool:
+        entry = self.equipment.get(self.reference or "")
+        return entry is not None and entry.type == "master_meter" and not (entry.k_factor or entry.from_record)
 
 
 _AT_REFERENCE = "标准装置数据 标准装置 装置 reference standard"
@@ -128,10 +138,80 @@ _REFERENCE_COLUMNS = {
 }
 
 
+_FIELD_PROVER = (
+    standards.T_PROVER,
+    Column(
+        "p_prover",
+        ranges.GAUGE_PRESSURE,
+        "体积管压力 体积管平均压力",
+        "p_p",
+        False,
+        unless="p_inlet p_outlet",
+        instead_of="p_inlet p_outlet",
+    ),
+)
+_ACTUAL_FLOW = Column(
+    "actual_flow",
+    ranges.FLOW,
+    "实际流量 实测流量 瞬时流量 平均流量",
+    "q_ij",
+    False,
+    unless="duration",
+    instead_of="duration",
+)
+_AT_MASTER = f"{_AT_REFERENCE} 标准表 标准流量计 master"
+_MASTER_VOLUME = Column(
+    "master_volume",
+    ranges.VOLUME,
+    "标准表示值 标准表读数 标准表累积流量 标准流量计示值 标准器示值",
+    "V_s",
+    heading=_AT_MASTER,
+)
+
+
+def _register_ends(prefix: str, whose: str, heading: str, unless: str = "") -> list[Column]:
+    """A register that is read at the start and at the end of a run, and not reset."""
+    ends = {
+        "start": "起始示值 起始读数 初始示值 初始读数 开始示值 开始读数 初读数 始读数 起始值 初值",
+        "end": "终止示值 终止读数 结束示值 结束读数 最终示值 终读数 末读数 终止值 终值",
+    }
+    columns = []
+    for end, words in ends.items():
+        wordings = [each + word for each in whose.split(" ") for word in words.split()]
+        columns.append(
+            Column(f"{prefix}_{end}", ranges.REGISTER, " ".join(wordings), "", False, heading=heading, unless=unless)
+        )
+    return columns
+
+
+def _with_field_columns(spec: TableSpec, job: MeterJob) -> TableSpec:
+    """What field sheets have in place of the regulation's columns. Each follows the column that it stands in for."""
+    following: dict[str, list[Column]] = {"duration": [_ACTUAL_FLOW]}
+    differences = []
+    if job.reference_type.endswith("prover"):
+        following["p_outlet"] = list(_FIELD_PROVER)
+    if "indicated" in spec.by_name:
+        following["indicated"] = _register_ends("indicated", " 流量计 被检表", standards.PULSES.heading, "pulses")
+        differences.append(("indicated", "indicated_start", "indicated_end"))
+    columns = [each for column in spec.columns for each in (column, *following.get(column.name, ()))]
+    if job.master_shows_litres:
+        at = columns.index(spec.by_name["master_pulses"])
+        pulses = replace(columns[at], required=False, unless="master_volume", instead_of="master_volume")  # to refuse
+        columns[at : at + 1] = [
+            _MASTER_VOLUME,
+            *_register_ends("master", "标准表 标准流量计 标准器", _AT_MASTER),
+            pulses,
+        ]
+        differences.append(("master_volume", "master_start", "master_end"))
+    elif job.reference_type == "master_meter":
+        columns.append(replace(_MASTER_VOLUME, required=False, unless="master_pulses", instead_of="master_pulses"))
+    return replace(spec, columns=tuple(columns), differences=tuple(differences))
+
+
 def tables(job: MeterJob) -> dict[str, TableSpec]:
     reference = _REFERENCE_COLUMNS.get(job.reference_type, ())
     measured = any(name.endswith("density") and "air" not in name for e in job.equipment.values() for name in e.reads)
-    if measured or not (job.liquid.density_15 or job.liquid.density_20 or job.liquid.hydrometer):
+    if measured or not job.liquid.stated_density:
         # Otherwise the form's 工况密度 was calculated from the liquid's density, whose uncertainty must not be lost.
         reference = tuple(
             replace(c, wordings=f"{c.wordings} 工况密度") if c.name == "density" else c for c in reference
@@ -157,4 +237,5 @@ def tables(job: MeterJob) -> dict[str, TableSpec]:
         Column("p_change", ranges.PRESSURE_CHANGE, "压力变化", "Δp", required=False),
     )
     alternatives = () if by_factor else ((("pulses",), ("indicated",)),)
-    return {"runs": TableSpec(columns, alternatives, calculated="累积流量 Q_s 工况密度 ρ")}
+    spec = TableSpec(columns, alternatives, calculated="累积流量 Q_s 工况密度 ρ")
+    return {"runs": _with_field_columns(spec, job) if applies("field_columns") else spec}

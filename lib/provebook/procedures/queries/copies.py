@@ -13,7 +13,7 @@ from .query import Queries, shown
 
 _CHANCE = 0.002  # a coincidence less likely than this is queried
 _WANDER = {"°C": 0.1, "MPa": 0.004, "mm": 0.5, "kg/m3": 0.02, "g/cm3": 2e-5}  # between runs, on a very steady bench
-_RELATIVE_WANDER = {"s": 5e-3, "": 1e-4, "L": 1e-4, "kg": 1e-4, "g": 1e-4}
+_RELATIVE_WANDER = {"s": 5e-3, "L/min": 5e-3, "": 1e-4, "L": 1e-4, "kg": 1e-4, "g": 1e-4}
 _LOG_WINDOW = 10
 
 
@@ -72,8 +72,8 @@ def _copied_rows(queries: Queries, table: Table, columns: Sequence[str]) -> None
     # As many coincidences as these, anywhere among the pairs.
     if copies and math.comb(max(pairs, len(copies)), min(len(copies), 50)) * likely < _CHANCE:
         rows = [row for run, _ in copies for row in run]
-        lines = ", ".join(str(row.line) for row in rows[:12]) + (" …" if len(rows) > 12 else "")
-        queries.on_rows("rows_copied", table, rows, "", lines, str(copies[0][1][0].line))
+        lines = ", ".join(str(table.label(row)) for row in rows[:12]) + (" …" if len(rows) > 12 else "")
+        queries.on_rows("rows_copied", table, rows, "", lines, str(table.label(copies[0][1][0])))
 
 
 def _runs_again(queries: Queries, table: Table) -> bool:
@@ -87,7 +87,9 @@ def _runs_again(queries: Queries, table: Table) -> bool:
         rows = stretches[length] + [
             row for row in table.rows if row.line not in {each.line for each in stretches[length]}
         ]
-        queries.on_rows("runs_again", table, rows, "run", str(stretches[length][0]["run"]), str(table.rows[0].line))
+        queries.on_rows(
+            "runs_again", table, rows, "run", str(stretches[length][0]["run"]), str(table.label(table.rows[0]))
+        )
     return again
 
 
@@ -107,7 +109,7 @@ def _unlabelled_means(queries: Queries, table: Table, columns: Sequence[str]) ->
                 found.append((last, chance / 100**finer))
     if found and math.comb(len(fellows) + 1, len(found)) * math.prod(chance for _, chance in found) < _CHANCE / 4:
         rows = list({row.line: row for row, _ in found}.values())
-        queries.on_rows("unlabelled_mean", table, rows, "", ", ".join(str(row.line) for row in rows[:12]), "")
+        queries.on_rows("unlabelled_mean", table, rows, "", ", ".join(str(table.label(row)) for row in rows[:12]), "")
 
 
 def _filled_down(queries: Queries, table: Table) -> None:
@@ -135,8 +137,8 @@ def _frozen_log(queries: Queries, table: Table) -> None:
         for at in range(len(flows) - _LOG_WINDOW + 1) if len(flows) ** 2 * agreeing**_LOG_WINDOW < 1e-6 else ():
             window = tuple(flows[at : at + _LOG_WINDOW])
             if seen.setdefault(window, at) != at and len(set(window)) > _LOG_WINDOW / 2:
-                lines = f"{rows[at].line} …"
-                queries.on_rows("rows_copied", table, rows[at:], "", lines, str(rows[seen[window]].line))
+                lines = f"{table.label(rows[at])} …"
+                queries.on_rows("rows_copied", table, rows[at:], "", lines, str(table.label(rows[seen[window]])))
                 break
 
 
@@ -149,7 +151,8 @@ def query_copies(queries: Queries, table: Table) -> None:
     elif not ("run" in table.columns and _runs_again(queries, table)):
         _copied_rows(queries, table, columns)
         if "set_flow" in table.columns and not queries.has(table, table.rows):
-            _copied_rows(queries, table, [each for each in columns if each != "duration"])  # to another flow
+            untimed = [each for each in columns if each not in ("duration", "actual_flow")]
+            _copied_rows(queries, table, untimed)  # to another flow
             _filled_down(queries, table)
         one_row_a_run = "run" not in table.columns or len(table.groups("run", "direction")) == len(table.rows)
         if one_row_a_run and not queries.has(table, table.rows):

@@ -12,12 +12,13 @@ from ..common.evaluation import Evaluation
 from ..common.findings import GENERAL, INSPECTION, Findings, holds, verdict_of
 from ..common.procedure import Measurement
 from . import copies, discordance, physics
+from .heads import query_heads
 from .of_standards import query_standards
 from .query import Queries, is_named, shown
 
 _INSTRUMENTS = {
-    "thermometer": ("t_inlet", "t_outlet", "t_standard", "t_meter", "t_tank", "t_water"),
-    "gauge": ("pressure", "p_meter", "p_inlet", "p_outlet", "p_standard"),
+    "thermometer": ("t_inlet", "t_outlet", "t_prover", "t_standard", "t_meter", "t_tank", "t_water"),
+    "gauge": ("pressure", "p_meter", "p_inlet", "p_outlet", "p_prover", "p_standard"),
     "balance": ("mass", "weights"),
 }
 # U over the permissible error, from which a pass says little. An honest class 1 tank's is about 1.
@@ -88,6 +89,7 @@ def query_job(test: Evaluation[Any], measured: Measurement, queries: Queries, fi
         physics.query_fills(test, queries, test.tables["runs"], test.fills)
         _missing_instruments(test, queries)
     query_standards(test, queries)
+    query_heads(test, queries)
     _uncertainty_against_limit(test, measured, queries, findings)
     operators, checkers = _people(job.record.operator), _people(job.record.checker)
     if checkers and checkers <= operators:
@@ -113,7 +115,7 @@ def note_paperwork(test: Evaluation[Any], queries: Queries, findings: Findings) 
             if table.spec.by_name[column].unit == "MPa" and any(row.get(column) for row in rows):
                 findings.add(GENERAL, "unit_assumed", "warning", table.name, column=column)
         if table.rejected:
-            lines = ", ".join(str(row.line) for row, _ in table.rejected[:30])
+            lines = ", ".join(str(table.label(row)) for row, _ in table.rejected[:30])
             findings.add(GENERAL, "runs_rejected", "warning", table.name, rows=lines)
     for name in (each for each in job.confirmed if not any(is_named(query.name, each) for query in queries)):
         findings.add(GENERAL, "confirmation_lapsed", "warning", name=name)

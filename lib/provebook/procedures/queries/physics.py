@@ -17,10 +17,11 @@ _PAIRS = (
     ("t_inlet", "t_outlet", 1.5),
     ("t_standard", "t_tank", 3.0),
     ("t_meter", "t_outlet", 5.0),
+    ("t_meter", "t_prover", 5.0),
     ("t_meter", "t_standard", 5.0),
     ("p_inlet", "p_outlet", 0.15),
 )
-_IN_ONE_LINE = (("p_meter", "p_outlet"), ("p_meter", "p_standard"), ("p_meter", "pressure"))
+_IN_ONE_LINE = (("p_meter", "p_outlet"), ("p_meter", "p_prover"), ("p_meter", "p_standard"), ("p_meter", "pressure"))
 STEEL = {"stainless": (38e-6, 56e-6), "carbon_steel": (30e-6, 40e-6), None: (28e-6, 58e-6)}  # cubical, /°C
 _SOLIDS = {
     "linear_expansion": (9e-6, 19.5e-6),
@@ -66,7 +67,7 @@ def query_pairs(queries: Queries, table: Table) -> None:
 
 def query_densities(test: Evaluation[Any], queries: Queries, table: Table) -> None:
     liquid, ambient = test.job.liquid, test.job.ambient
-    stated = liquid.density_15 or liquid.density_20 or liquid.hydrometer
+    stated = liquid.rough_density
     expected = {}
     if ambient.temperature and ambient.pressure and 0 <= ambient.temperature.value <= 40:
         humidity = ambient.humidity.value if ambient.humidity else 50.0
@@ -77,9 +78,9 @@ def query_densities(test: Evaluation[Any], queries: Queries, table: Table) -> No
     if liquid.name == "water":
         temperatures = [row[c] for row in table.rows for c in ("t_standard", "t_water") if c in row] or [20.0]
         pure = water.density(min(max(sum(temperatures) / len(temperatures), 0), 95))
-        expected |= {"density": (stated.value if stated else pure, 4.0), "hydrometer": (pure / 1000, 0.003)}
+        expected |= {"density": (stated or pure, 4.0), "hydrometer": (pure / 1000, 0.003)}
     elif stated:
-        expected["density"] = stated.value, 40.0
+        expected["density"] = stated, 40.0
     for column, (value, apart) in expected.items():
         rows = [
             row for row in table.rows if abs(row.get(column, value) - value) > apart and not queries.has(table, [row])
@@ -108,11 +109,11 @@ def query_body(queries: Queries, keys: Sequence[str], body: Any, volume: float |
 
 def query_liquid(test: Evaluation[Any], queries: Queries) -> None:
     liquid = test.job.liquid
-    stated = liquid.density_15 or liquid.density_20 or liquid.hydrometer
+    stated = liquid.rough_density
     for pattern, names, (light, heavy) in _LIQUIDS:
         if re.search(pattern, re.sub("无油|除油|油田|(?i:oil.free)", "", liquid.description or ""), re.IGNORECASE):
-            if liquid.name not in names or (stated and not light <= stated.value <= heavy):
-                taken = f"{liquid.name}, {shown(stated.value, stated.unit)}" if stated else liquid.name
+            if liquid.name not in names or (stated and not light <= stated <= heavy):
+                taken = f"{liquid.name}, {shown(stated, 'kg/m3')}" if stated else liquid.name
                 queries.on_key("liquid_against_description", ("liquid", "description"), liquid.description, taken)
             break
     for key, span in ({} if liquid.name == "other" else _WATER if liquid.name == "water" else _OIL).items():

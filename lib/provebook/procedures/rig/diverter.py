@@ -6,6 +6,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from ...basis.errors import BadInput
+from ...basis.messages import say
 from ...equations import rig
 from ...results.details import DiverterPoint
 from ...sheets.tables import Row, Table, grouped
@@ -75,7 +76,9 @@ def _difference(part: Part, table: Table, row: Row, options: RigOptions) -> floa
     try:
         return float(apply(rig.timing_by_flowmeter, place, **symbols))
     except ZeroDivisionError:
-        raise BadInput(f"{table.where(row)}: equation (17) has no solution for these times and switchings") from None
+        raise BadInput(
+            say("{where}: equation (17) has no solution for these times and switchings", where=table.where(row))
+        ) from None
 
 
 def examine_diverter(part: Part, options: RigOptions) -> list[DiverterTest]:

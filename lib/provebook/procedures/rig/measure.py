@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Any
 
+from ...basis.messages import say
 from ...equations import rig
 from ...properties import water
 from ...uncertainty.budget import uncertainty_of
@@ -127,7 +128,7 @@ def _weights_error(examined: Examined) -> Number:
         return None
     if not stated.relative:
         raise test.verification.bad(
-            "the weights serve at every load, so give their error in % or ppm", "equipment", name, "error"
+            say("the weights serve at every load, so give their error in % or ppm"), "equipment", name, "error"
         )
     mass = test.deviated(100.0, "%", f"equipment.{name}.error", stated, name)
     return (

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from statistics import fmean, median
 
 from ...basis.errors import BadInput
+from ...basis.messages import say
 from ...equations import rig
 from ...jobs.upstream import Upstream
 from ...results.details import BenchDetails
@@ -96,7 +97,12 @@ class Part:
             usual = median(flows)
             for row, flow in zip(rows, flows, strict=True):
                 if not 0.4 < flow / usual < 2.5:
-                    reason = f"a flow of {flow:g} kg/s is not plausible at the point {row['point']} ({usual:g} kg/s)"
+                    reason = say(
+                        "a flow of {flow:g} kg/s is not plausible at the point {point} ({usual:g} kg/s)",
+                        flow=flow,
+                        point=row["point"],
+                        usual=usual,
+                    )
                     raise BadInput(f"{table.where(row)}: {reason}")
             if self.holds_flow(3.6 * fmean(flows)):  # as water, which is near enough to tell the range
                 points[rows[0]["point"]] = flows

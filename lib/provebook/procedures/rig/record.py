@@ -88,7 +88,8 @@ def _shortest_time(part: Part, point: Timing, flow: float | None = None) -> floa
     """In s: as the diverter was evaluated with, but long enough to fill the scale to its lower limit."""
     water, liquid = part.bench.water, part.test.job.liquid
     stated = (water.density if water else None) or liquid.density_20 or liquid.density_15
-    filling = 3600 * part.lower_limit / ((flow or point.flow) * (stated.value if stated else _WATER_DENSITY))
+    density = stated.value if stated else (liquid.api_gravity and liquid.rough_density) or _WATER_DENSITY
+    filling = 3600 * part.lower_limit / ((flow or point.flow) * density)
     return max(point.min_time, float(math.ceil(filling - 1e-9))) if applies("shortest_time") else point.min_time
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...basis.errors import BadInput
+from ...basis.messages import say
 from ...equations import rig
 from ...results.details import ScalePoint
 from ...sheets.tables import Row, Table
@@ -69,8 +69,12 @@ def _loading(part: Part, table: Table, row: Row, base: str, load: float) -> Load
     reading = read(part.test, table, row, "reading")
     error = part.test.steps.apply(rig.scale_error, part.row_place(table, row), R=reading, R_0=start, m=load)
     if abs(error) > 20:
-        reason = f"a change of {row['reading'] - row[base]:g} kg is not plausible for a load of {load:g} kg"
-        raise BadInput(f"{table.where(row)}, column reading: {reason}; check the units")
+        reason = say(
+            "a change of {change:g} kg is not plausible for a load of {load:g} kg; check the units",
+            change=row["reading"] - row[base],
+            load=load,
+        )
+        raise table.refuse(row, "reading", reason)
     return Loading(row, 0.0 if base == "zero" else start, load, error)
 
 

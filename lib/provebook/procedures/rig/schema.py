@@ -6,6 +6,7 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from ...basis.errors import suggestion
+from ...basis.messages import say
 from ...jobs import ranges
 from ...jobs.fields import Check, Flag, Section, Text, choice, curve, exact, one_of_classes, quantity, whole
 from ...jobs.quantities import Curve, Quantity
@@ -51,7 +52,7 @@ class Evaporation(Section):
     @model_validator(mode="after")
     def _loses_mass(self) -> Self:
         if self.end > self.start:
-            raise ValueError("end is above start, but evaporation loses mass")
+            raise ValueError(say("end is above start, but evaporation loses mass"))
         return self
 
 
@@ -87,7 +88,7 @@ class Scale(Section):
     @model_validator(mode="after")
     def _limits_in_order(self) -> Self:
         if self.lower_limit >= self.upper_limit:
-            raise ValueError("lower_limit must be below upper_limit")
+            raise ValueError(say("lower_limit must be below upper_limit"))
         return self
 
 
@@ -129,9 +130,9 @@ class Water(Section):
     @model_validator(mode="after")
     def _one_way(self) -> Self:
         if not self.density and not (self.temperature and self.pressure):
-            raise ValueError("give temperature and pressure, or a measured density")
+            raise ValueError(say("give temperature and pressure, or a measured density"))
         if self.density and self.density_factor:
-            raise ValueError("a measured density takes no density_factor")
+            raise ValueError(say("a measured density takes no density_factor"))
         return self
 
 
@@ -158,7 +159,9 @@ class PreviousErrors(Previous):
     def _by_point(self) -> Self:
         for name, unit in (("scale", "kg"), ("diverter", "m3/h")):
             if (stated := getattr(self, name)) and not (stated.at and stated.points(unit)):
-                raise ValueError(f"{name} needs a value for each point, such as {{200 {unit}: …}}")
+                raise ValueError(
+                    say("{name} needs a value for each point, such as {{200 {unit}: …}}", name=name, unit=unit)
+                )
         return self
 
 
@@ -195,9 +198,9 @@ class Bench(Section):
     @model_validator(mode="after")
     def _tables_fit(self) -> Self:
         if self.tables.get("scale") and self.tables.get("substitution"):
-            raise ValueError("the table substitution stands in place of scale; give one of them")
+            raise ValueError(say("the table substitution stands in place of scale; give one of them"))
         if self.tables.get("diverter") and not self.diverter:
-            raise ValueError("the table diverter needs the key diverter, with its type")
+            raise ValueError(say("the table diverter needs the key diverter, with its type"))
         return self
 
 
@@ -253,16 +256,30 @@ class RigJob(Job):
         weights = [name for name, entry in self.equipment.items() if entry.type == "weights"]
         for name, bench in self.benches.items():
             if bench.scale.weights not in weights:
-                found = f"found '{bench.scale.weights}', which is no entry of type weights"
-                raise ValueError(f"benches.{name}.scale.weights: {found}{suggestion(bench.scale.weights, weights)}")
+                found = say("found '{weights}', which is no entry of type weights", weights=bench.scale.weights)
+                raise ValueError(
+                    say(
+                        "benches.{name}.scale.weights: {found}{hint}",
+                        name=name,
+                        found=found,
+                        hint=suggestion(bench.scale.weights, weights),
+                    )
+                )
             if self.liquid.name != "water" and bench.water and not bench.water.density:
-                raise ValueError(f"benches.{name}.water: a liquid other than water needs a measured density")
+                raise ValueError(
+                    say("benches.{name}.water: a liquid other than water needs a measured density", name=name)
+                )
         if stray := [name for name in self.tables if name not in ("timer", "comparison")]:
             raise ValueError(
-                f"tables: only timer and comparison belong to the whole rig; put {stray[0]} under its bench"
+                say(
+                    "tables: only timer and comparison belong to the whole rig; put {stray} under its bench",
+                    stray=stray[0],
+                )
             )
         if absolute := [name for name, each in self.extra.items() if not each.relative]:
-            raise ValueError(f"extra.{absolute[0]}: a rig's uncertainties are relative; give it in % or ppm")
+            raise ValueError(
+                say("extra.{absolute}: a rig's uncertainties are relative; give it in % or ppm", absolute=absolute[0])
+            )
         return self
 
     def table_paths(self) -> dict[str, str]:

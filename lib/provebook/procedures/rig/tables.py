@@ -88,5 +88,20 @@ _TABLES = {
 }
 
 
+_TITLES = {  # the longest that fits tells which table a block is
+    "scale": "衡器|scale",
+    "scale_steps": "(衡器)?连续加载|(scale, )?continuous loading",
+    "substitution": "(衡器)?替代法|(scale, by )?substitution",
+    "diverter": "换向器|diverter",
+    "stability_within": "累积时间内流量稳定性|stability within",
+    "stability_between": "累积时间之间流量稳定性|stability between",
+    "timer": "计时器|timer",
+    "scale_rest": "衡器静态|scale at rest",
+    "tank_leak": "称重容器静置|weighing tank at rest",
+    "comparison": "量值核查|comparison",
+}
+_TABLES = {name: replace(spec, titles=_TITLES[name]) for name, spec in _TABLES.items()}
+
+
 def tables(job: RigJob) -> dict[str, TableSpec]:
     return _TABLES

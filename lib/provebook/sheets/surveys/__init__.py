@@ -8,17 +8,27 @@ import zipfile
 
 from ...basis import limits
 from ...basis.errors import BadInput
-from .found import Survey
+from ...basis.messages import say
+from .found import Archive, Survey, check_sheets, main_part
 from .ods import survey_ods
 from .xls import survey_xls
+from .xlsb import survey_xlsb
 from .xlsx import survey_xlsx
 
 
 def survey(name: str, content: bytes) -> dict[str, Survey]:
-    """By sheet name."""
+    """By sheet name. Calamine loads every sheet of an xls or ods file on opening it, so their size is checked here."""
     if not content.startswith(b"PK"):
-        return survey_xls(name, content)
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
-            raise BadInput(f"{name}: unpacks to more than the limit of {limits.UNPACKED_BYTES / 1e6:g} MB")
-        return survey_ods(name, archive) if "content.xml" in archive.namelist() else survey_xlsx(name, archive)
+        sheets = survey_xls(content)
+    else:
+        with zipfile.ZipFile(io.BytesIO(content)) as packed:
+            if sum(member.file_size for member in packed.infolist()) > limits.UNPACKED_BYTES:
+                limit = limits.UNPACKED_BYTES / 1e6
+                raise BadInput(say("{name}: unpacks to more than the limit of {limit:g} MB", name=name, limit=limit))
+            archive = Archive(packed)
+            if "content.xml" not in archive:
+                book = main_part(archive)
+                return survey_xlsb(archive, book) if book.endswith(".bin") else survey_xlsx(archive, book)
+            sheets = survey_ods(name, archive)
+    check_sheets(name, sheets.values())
+    return sheets

@@ -1,14 +1,27 @@
 """The survey of an ods file."""
 
 import re
-import zipfile
 
 from ...basis import limits
+from ...basis.errors import BadInput
+from ...basis.messages import say
 from ...basis.releases import applies
-from .found import ERROR_CELL, PERCENTAGE, UNCALCULATED, Attributes, Place, Survey, elements, known_unit, walk
+from .found import (
+    PERCENTAGE,
+    Archive,
+    Attributes,
+    Place,
+    Survey,
+    check_extent,
+    elements,
+    error_cell,
+    known_unit,
+    uncalculated,
+    walk,
+)
 
 
-def survey_ods(name: str, archive: zipfile.ZipFile) -> dict[str, Survey]:
+def survey_ods(name: str, archive: Archive) -> dict[str, Survey]:
     reader = _Ods(name)
     for tag, attributes in elements(archive, "styles.xml"):
         reader.style(tag, attributes)
@@ -28,6 +41,7 @@ class _Ods:
         self.cell: Attributes = {}
         self.shown = self.comment = ""
         self.in_comment = False
+        self.repeated = 0  # cells, in the whole file
 
     def style(self, tag: str, attributes: Attributes) -> None:
         if tag == "style":
@@ -87,7 +101,13 @@ class _Ods:
         self.column, self.places = self.column + int(self.cell.get("table:number-columns-repeated", 1)), []
 
     def _cell(self, attributes: Attributes, width: int) -> None:
-        self.found.reach(self.name, self.row + self.height, self.column + width)
+        self.found.reach(self.row + self.height - 1, self.column + width - 1, self.height * width)
+        check_extent(self.name, self.found.rows, self.found.columns, self.found.extent)
+        self.repeated += self.height * width - 1
+        if self.repeated > limits.REPEATED_CELLS:
+            raise BadInput(
+                say("{name}: over the limit of {limit} repeated cells", name=self.name, limit=limits.REPEATED_CELLS)
+            )
         down, across = (int(attributes.get(f"table:number-{way}-spanned", 1)) for way in ("rows", "columns"))
         if down > 1 or across > 1:
             self.found.merged.append(((self.row, self.column), (self.row + down - 1, self.column + across - 1)))
@@ -97,8 +117,8 @@ class _Ods:
         if attributes.get("table:style-name", self.row_style or by_column) in self.struck_styles:
             self.found.struck.update(places)
         if attributes.get("calcext:value-type") == "error":
-            self.found.faults.update(dict.fromkeys(places, ERROR_CELL))
+            self.found.faults.update(dict.fromkeys(places, error_cell()))
         elif kind is None or (kind == "float" and "office:value" not in attributes):
-            self.found.faults.update(dict.fromkeys(places, UNCALCULATED))
+            self.found.faults.update(dict.fromkeys(places, uncalculated()))
         elif kind == "percentage":
             self.found.units.update(dict.fromkeys(places, PERCENTAGE))

@@ -1,48 +1,59 @@
 """The survey of an xlsx file."""
 
 import posixpath
-import zipfile
+from contextlib import suppress
+from xml.parsers.expat import ExpatError
 
 from ...basis import limits
-from .found import PERCENTAGE, UNCALCULATED, Attributes, Place, Survey, elements, error_cell, unit_shown, walk
+from .found import (
+    PERCENTAGE,
+    Archive,
+    Attributes,
+    Place,
+    Survey,
+    elements,
+    error_cell,
+    related,
+    uncalculated,
+    unit_shown,
+    walk,
+)
 
 
-def survey_xlsx(name: str, archive: zipfile.ZipFile) -> dict[str, Survey]:
-    book = elements(archive, "xl/workbook.xml")
-    if not book:
-        raise ValueError("it has no xl/workbook.xml")
-    targets = {each.get("Id"): each.get("Target", "") for _, each in elements(archive, "xl/_rels/workbook.xml.rels")}
+def survey_xlsx(archive: Archive, workbook: str) -> dict[str, Survey]:
+    book, folder = elements(archive, workbook), posixpath.dirname(workbook)
+    targets = {each.get("Id"): target for each, target in related(archive, workbook)}
     # A program that writes formulas without calculating them stores 0 and asks for a calculation on opening.
     zero_is_placeholder = any(each.get("fullCalcOnLoad") in ("1", "true") for _, each in book)
-    units, struck = _styles(archive)
-    struck_texts, sheets = _struck_texts(archive), {}
+    units, struck = _styles(archive, posixpath.join(folder, "styles.xml"))
+    struck_texts = _struck_texts(archive, posixpath.join(folder, "sharedStrings.xml"))
+    sheets, by_member = {}, dict[str, Survey]()
     for each in (attributes for tag, attributes in book if tag == "sheet"):
-        target = targets[next(value for key, value in each.items() if key.endswith(":id"))]
-        if "chartsheets/" not in target:
-            reader, member = _XlsxSheet(name, units, struck, struck_texts, zero_is_placeholder), _member("xl", target)
+        member = targets.get(next((value for key, value in each.items() if key.endswith(":id")), None), "")
+        if member not in archive or "chartsheets/" in member:
+            continue
+        if member.casefold() not in by_member:  # a thousand sheets may name one part
+            reader = _XlsxSheet(units, struck, struck_texts, zero_is_placeholder)
             walk(archive, member, reader.start, reader.end, reader.text)
             reader.found.comments = _comments(archive, member)
-            sheets[each["name"]] = reader.found
+            by_member[member.casefold()] = reader.found
+        sheets[each["name"]] = by_member[member.casefold()]
     return sheets
-
-
-def _member(folder: str, target: str) -> str:
-    return posixpath.normpath(posixpath.join("/", folder, target))[1:]
 
 
 def _strikes(tag: str, attributes: Attributes) -> bool:
     return tag == "strike" and attributes.get("val") not in ("0", "false")
 
 
-def _styles(archive: zipfile.ZipFile) -> tuple[dict[str, str], set[str]]:
+def _styles(archive: Archive, member: str) -> tuple[dict[str, str], set[str]]:
     """By a cell's style: the unit that it shows; and the styles that strike through."""
     styles: list[Attributes] = []
     fonts: list[bool] = []
     formats, section = dict.fromkeys(("9", "10"), PERCENTAGE), ""
-    for tag, each in elements(archive, "xl/styles.xml"):
+    for tag, each in elements(archive, member):
         section = tag if tag in ("cellXfs", "cellStyleXfs", "dxfs") else section
         if tag == "numFmt" and not section:
-            formats[each["numFmtId"]] = unit_shown(each.get("formatCode", ""))
+            formats[each.get("numFmtId", "none")] = unit_shown(each.get("formatCode", ""))
         elif tag == "font" and not section:
             fonts.append(False)
         elif _strikes(tag, each) and not section and fonts:
@@ -54,7 +65,7 @@ def _styles(archive: zipfile.ZipFile) -> tuple[dict[str, str], set[str]]:
     return units, {str(index) for index, each in enumerate(styles) if each.get("fontId") in struck_fonts}
 
 
-def _struck_texts(archive: zipfile.ZipFile) -> set[str]:
+def _struck_texts(archive: Archive, member: str) -> set[str]:
     """The shared texts of which a part is struck through, as a corrected figure's old digits are."""
     struck, count = set(), 0
 
@@ -64,20 +75,20 @@ def _struck_texts(archive: zipfile.ZipFile) -> set[str]:
         if _strikes(tag, attributes):
             struck.add(str(count - 1))
 
-    if "xl/sharedStrings.xml" in archive.namelist():
-        walk(archive, "xl/sharedStrings.xml", start)
+    if member in archive:
+        walk(archive, member, start)
     return struck
 
 
 def _place(address: str) -> Place:
+    address = address.partition(":")[0].replace("$", "")
     letters, column = address.rstrip("0123456789"), -1
     for letter in letters.upper():
         column = (column + 1) * 26 + ord(letter) - ord("A")
     return int(address[len(letters) :]) - 1, column
 
 
-def _comments(archive: zipfile.ZipFile, sheet: str) -> dict[Place, str]:
-    folder, name = posixpath.split(sheet)
+def _comments(archive: Archive, sheet: str) -> dict[Place, str]:
     pieces: dict[Place, list[str]] = {}
 
     def start(tag: str, attributes: Attributes) -> None:
@@ -88,17 +99,18 @@ def _comments(archive: zipfile.ZipFile, sheet: str) -> dict[Place, str]:
         if pieces:
             next(reversed(pieces.values())).append(piece)
 
-    for _, each in elements(archive, f"{folder}/_rels/{name}.rels"):
-        if each.get("Type", "").endswith("/comments") and _member(folder, each["Target"]) in archive.namelist():
-            walk(archive, _member(folder, each["Target"]), start, text=text)
+    for each, member in related(archive, sheet):
+        if each.get("Type", "").endswith("/comments") and member in archive:
+            with suppress(ExpatError):  # the cells are whole, and the comments up to the damage are kept
+                walk(archive, member, start, text=text)
     return {place: "".join(parts) for place, parts in pieces.items()}
 
 
 class _XlsxSheet:
     def __init__(
-        self, name: str, units: dict[str, str], struck: set[str], struck_texts: set[str], zero_is_placeholder: bool
+        self, units: dict[str, str], struck: set[str], struck_texts: set[str], zero_is_placeholder: bool
     ) -> None:
-        self.name, self.units, self.struck, self.struck_texts = name, units, struck, struck_texts
+        self.units, self.struck, self.struck_texts = units, struck, struck_texts
         self.placeholders = ("", "0") if zero_is_placeholder else ("",)
         self.found, self.row, self.column = Survey(), -1, -1
         self.cell: Attributes = {}
@@ -118,8 +130,9 @@ class _XlsxSheet:
                 self.row, self.column = _place(address)
         elif tag == "col":
             if attributes.get("hidden") in ("1", "true") or attributes.get("width") in ("0", "0.0"):
-                last = min(int(attributes["max"]), limits.SHEET_COLUMNS)
-                self.found.hidden_columns.update(range(int(attributes["min"]) - 1, last))
+                first = max(int(attributes.get("min", 1)), 1)
+                last = min(int(attributes.get("max", first)), limits.SHEET_COLUMNS)
+                self.found.hidden_columns.update(range(first - 1, last))
         elif tag != "strike" or _strikes(tag, attributes):
             self.parts.add(tag)
 
@@ -131,7 +144,7 @@ class _XlsxSheet:
         self.inside = ""
         if tag != "c" or not self.parts:
             return
-        self.found.reach(self.name, self.row + 1, self.column + 1)
+        self.found.reach(self.row, self.column)
         place, kind = (self.row, self.column), self.cell.get("t", "n")
         blank_text = kind == "str" and "v" in self.parts and not self.value
         in_part = "strike" in self.parts or (kind == "s" and self.value.strip() in self.struck_texts)
@@ -140,6 +153,6 @@ class _XlsxSheet:
         if kind == "e":
             self.found.faults[place] = error_cell(self.value)
         elif "f" in self.parts and self.value.strip() in self.placeholders and not blank_text:
-            self.found.faults[place] = UNCALCULATED
+            self.found.faults[place] = uncalculated()
         elif unit := self.units.get(self.cell.get("s", "")):
             self.found.units[place] = unit

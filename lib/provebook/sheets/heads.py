@@ -1,0 +1,147 @@
+"""What the head and foot of a sheet state: 出厂编号：M-203, 外观 ☑不合格."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+from .grids import Grid, text_of, written
+from .headers import is_unit
+from .layout import Layout
+from .surveys.found import Place
+
+_MOST_ROWS = 400
+# What ends a value that shares its cell with further labels.
+_NEXT_LABEL = re.compile(r"[\s;,]+(?=[^\s:;,]{2,14}:)|\s{2,}|[;\n]")
+_STANDARDS = re.compile(
+    r"(?i)^(\d[.、]\s*|[一二三四五六]、)?(检定|所)?(使用的?|用)?(主要?)?(计量标准|计量基|标准器|标准装置|标准设备|标准表|标准流量计|配套设备|"
+    r"辅助设备|装置名称|温度计|压力[计表]|砝码|standards?\b|reference\b|equipment\b|instruments?\b|master\b|prover\b)"
+)
+_TICKS, _BOXES = "☑☒■▣●◉✓✔√✅🗹", "□☐○◻▢口"
+_VERDICT = re.compile(r"(?i)不合格|不符合(?:要求)?|合格|符合(?:要求)?|\bfail(?:ed)?\b|\bpass(?:ed)?\b")
+_MARKS = re.compile(rf"[\s{_TICKS}{_BOXES}()\[\]/,;.。、_x×]*")
+
+
+class Statement(NamedTuple):
+    key: str
+    value: str
+    place: Place
+    label: str  # as it is written, with any unit
+    of_a_standard: bool  # it stands among the particulars of the standards, and may be theirs
+
+
+def _rows_outside(layout: Layout) -> list[int]:
+    """The sheet's rows that have neither readings nor their header."""
+    grid = layout.grid
+    lines = [*(index + 1 for index, _ in layout.readings[:2000]), *(each.row + 1 for each in layout.headers)]
+    first, last = layout.readings[0][0], layout.readings[-1][0]
+    if grid.rearranged:
+        used = {place[0] for line in lines for place in layout.cells_of(line)}
+        return [index for index in range(len(grid.whole.rows))[:_MOST_ROWS] if index not in used]
+    between = [index for index in layout.other_rows if first < index < last and index + 1 not in lines]
+    rows = [*range(first)[:_MOST_ROWS], *between[:_MOST_ROWS], *range(last + 1, len(grid.whole.rows))[:_MOST_ROWS]]
+    return [index for index in rows if index + 1 not in lines]
+
+
+def _is_label(text: str, labels: re.Pattern[str]) -> bool:
+    return text.endswith(":") or bool(labels.fullmatch(text)) or bool(re.match(r"[^\d:]{2,14}:", text))
+
+
+def _in_cells(
+    grid: Grid, index: int, labels: re.Pattern[str], by_columns: bool
+) -> Iterator[tuple[re.Match[str], str, Place]]:
+    """A value follows its label in one cell or in the next. Under a row of labels, it stands beneath."""
+    cells = [(at, text_of(cell)[:500]) for at, cell in written(grid.rows[index])]
+    for number, (at, text) in enumerate(cells):
+        for label in labels.finditer(text):
+            rest = text[label.end() :]
+            if rest and not re.match(r"\s*[:=#]|\s+\S", rest):
+                continue
+            value = _NEXT_LABEL.split(rest.lstrip(" :=#_"))[0].strip(" _")
+            if rest.strip(" :=#_"):
+                if not _is_label(value, labels):
+                    yield label, value, (index, at)
+            elif by_columns:
+                below = grid.rows[index + 1][at : at + 1] if index + 1 < len(grid.rows) else []
+                yield from ((label, text_of(cell), (index + 1, at)) for cell in below)
+            elif cells[number + 1 :] and not _is_label(cells[number + 1][1], labels):
+                following = [each for _, each in cells[number + 1 : number + 7]]
+                yield label, _with_its_parts(following), (index, cells[number + 1][0])
+
+
+def _with_its_parts(cells: Sequence[str]) -> str:
+    """A date may have a cell for each of 2026 年 5 月 18 日, and a quantity one for its unit."""
+    if cells[1:2] == ["年"]:
+        return "".join(cells)
+    return " ".join(cells[:2]) if cells[1:] and (is_unit(cells[1]) or cells[1] in ("级", "等")) else cells[0]
+
+
+def statements(layout: Layout, wordings: Mapping[str, str]) -> Iterator[Statement]:
+    """`wordings` has a pattern of labels for each key."""
+    named = "|".join(f"(?P<{key}>{pattern})" for key, pattern in wordings.items())
+    labels = re.compile(rf"(?:^|(?<=[\s;,、]))(?:{named})(?:\s*[(\[][^()\[\]]{{1,12}}[)\]])?", re.IGNORECASE)
+    grid, among_standards = layout.grid.whole, False
+    for index in _rows_outside(layout):
+        texts = [text_of(cell) for _, cell in written(grid.rows[index])]
+        of_standards = bool(texts and _STANDARDS.match(texts[0]) and "记录" not in texts[0])
+        if len(texts) < 2 and not (texts and labels.search(texts[0]) and not of_standards):
+            among_standards = of_standards and not re.search(r":\s*\S", texts[0])  # under their heading, up to the next
+        keys = [found.lastgroup for found in map(labels.fullmatch, texts) if found]
+        by_columns = (
+            len(keys) > 2 and len(keys) > len(texts) / 2 and not any(re.search(r"\d{2}", each) for each in texts)
+        )
+        for label, value, place in _in_cells(grid, index, labels, by_columns):
+            if value.strip("-—/_ ") and label.lastgroup:
+                foreign = (
+                    among_standards
+                    or of_standards
+                    or (by_columns and "customer" not in keys and any("有效期" in each for each in texts))
+                )
+                yield Statement(label.lastgroup, value, place, label[0], foreign)
+    for at, text in layout.best.unused.items():  # an export has them as columns
+        if (headed := labels.fullmatch(text)) and headed.lastgroup:
+            index, cells = layout.readings[0][0], layout.grid.rows[layout.readings[0][0]]
+            if at < len(cells) and text_of(cells[at]).strip("-—/_ "):
+                yield Statement(headed.lastgroup, text_of(cells[at]), layout.grid.place(index, at), text, False)
+
+
+def _chosen(text: str) -> str | None:
+    """pass or fail, if the text is one of them, or both with one ticked."""
+    words = list(_VERDICT.finditer(text))
+    if not words or not _MARKS.fullmatch(text[: words[0].start()]):
+        return None
+    if len(words) > 1 and not _MARKS.fullmatch(text[words[0].end() : words[1].start()]):
+        words = words[:1]
+    words = words[:2]
+    gaps = [text[: words[0].start()], *(_MARKS.findall(text, each.end())[0] for each in words)]
+    rest = text[words[-1].end() :]
+    if re.match(r"[的时者则后]|\?", rest):  # an instruction
+        return None
+    own = gaps[:-1] if re.search(rf"[{_TICKS}{_BOXES}(\[]", gaps[0]) else gaps[1:]  # boxes come before, or else after
+    ticked = [word for word, gap in zip(words, own, strict=True) if re.search(rf"[{_TICKS}]|[(\[]x[)\]]", gap)]
+    if len(words) == 1 and not re.search(rf"[{_BOXES}×]|[(\[]\s*[)\]]", own[0]):
+        ticked = words
+    if len(ticked) != 1:
+        return None
+    return "fail" if ticked[0][0].casefold().startswith(("不", "f")) else "pass"
+
+
+def inspections(layout: Layout, wordings: Mapping[str, str]) -> Iterator[Statement]:
+    """Each has the value pass or fail. Boxes of which none or both are ticked state nothing."""
+    named = "|".join(f"(?P<{key}>{pattern})" for key, pattern in wordings.items())
+    labels = re.compile(rf"(?:{named})(?:的?(?:检查|检验|试验))?(?:结果)?\s*:?", re.IGNORECASE)
+    grid = layout.grid.whole
+    for index in _rows_outside(layout):
+        cells = [(at, text_of(cell)[:1000]) for at, cell in written(grid.rows[index])]
+        text = " ".join(each for _, each in cells)
+        ends = list(accumulate(len(each) + 1 for _, each in cells))
+        found = list(labels.finditer(text))
+        for label, following in zip(found, [*found[1:], None], strict=False):
+            said = text[label.end() : following.start() if following else None]
+            verdict, word = _chosen(said), _VERDICT.search(said)
+            if not word and (mark := re.fullmatch(r"\s*([√✓✔×✗✘])\s*(\d[.、])?\s*", said)):
+                verdict, word = "pass" if mark[1] in _TICKS else "fail", mark
+            if verdict and word and label.lastgroup:
+                at = cells[bisect_right(ends, label.end() + word.end() - 1)][0]
+                yield Statement(label.lastgroup, verdict, (index, at), label[0], False)
