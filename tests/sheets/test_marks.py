@@ -153,10 +153,10 @@ def test_rejecting_a_marked_row_answers_its_query(read):
         xlsx([[*HEADER[:5], "备注", *HEADER[5:]], *([*row[:5], "温度取平均", *row[5:]] for row in ROWS)]),
         xlsx(
             [
-                ["制造单位：K市仪表厂", f"表号：{SERIAL}"],
+                ["制造单位：K市仪表厂", "表号：M-203"],
                 HEADER,
                 *ROWS[:9],
-                [f"表号：{SERIAL}"],
+                ["表号：M-203"],
                 HEADER,
                 *ROWS[9:],
                 ["本记录涂改无效"],

@@ -34,7 +34,7 @@ class Statement(NamedTuple):
 def _rows_outside(layout: Layout) -> list[int]:
     """The sheet's rows that have neither readings nor their header."""
     grid = layout.grid
-    lines = [*(index + 1 for index, _ in layout.readings[:2000]), *(each.row + 1 for each in layout.headers)]
+    lines = {*(index + 1 for index, _ in layout.readings[:2000]), *(each.row + 1 for each in layout.headers)}
     first, last = layout.readings[0][0], layout.readings[-1][0]
     if grid.rearranged:
         used = {place[0] for line in lines for place in layout.cells_of(line)}
@@ -66,8 +66,9 @@ def _in_cells(
                 below = grid.rows[index + 1][at : at + 1] if index + 1 < len(grid.rows) else []
                 yield from ((label, text_of(cell), (index + 1, at)) for cell in below)
             elif cells[number + 1 :] and not _is_label(cells[number + 1][1], labels):
-                following = [each for _, each in cells[number + 1 : number + 7]]
-                yield label, _with_its_parts(following), (index, cells[number + 1][0])
+                beside, following = cells[number + 1][0], [each for _, each in cells[number + 1 : number + 7]]
+                if rest or grid.rows[index][beside - 1] != "":  # with no colon and after a gap, it is the next label
+                    yield label, _with_its_parts(following), (index, beside)
 
 
 def _with_its_parts(cells: Sequence[str]) -> str:

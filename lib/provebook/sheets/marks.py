@@ -140,7 +140,7 @@ def _serials(table: Table) -> Iterator[tuple[str, str]]:
 def _several_tests(table: Table) -> Iterator[Doubt]:
     serials: dict[str, dict[str, str]] = defaultdict(dict)
     for label, serial in _serials(table):
-        if serial:
+        if serial and (re.search(r"\d", serial) or not applies("more_layouts")):  # or it is a blank, or the next label
             serials[label].setdefault(folded(serial), serial)
     several = next((each for each in serials.values() if len(each) > 1), None)
     first, last, grid = table.rows[0].line, table.rows[-1].line, table.layout.grid

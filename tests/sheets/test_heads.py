@@ -1,0 +1,84 @@
+"""A sheet's head that disagrees with its job is queried, and an honest one is not."""
+
+import pytest
+from test_tables import as_xlsx, grid
+
+from helpers import TANK, rows_of
+
+METER, PULSED = "example-meter-tank", "example-meter-error"  # M-203, class 0.5, water; M-201, class 0.2, diesel
+
+
+def queried(workbook, head, example=METER, changes=None, foot=()):
+    changes = {"record.certificate": "JD-2026-0027"} | (changes or {})
+    results = workbook.calc(example, changes, runs=as_xlsx([*head, *grid(rows_of(example)), *foot]))
+    return {(each["rule"], each["what"], each["where"].split()[-1][:-1]) for each in results["queries"]}
+
+
+@pytest.mark.parametrize(
+    ("example", "line", "what", "cell"),
+    [
+        (METER, ["出厂编号：M-230"], "serial", "A1"),
+        (METER, ["送检单位：", "示例单位", "", "编号：", "", "M-230"], "serial", "F1"),
+        (METER, ["型号：LC-50  表号：M-230  口径：DN50"], "serial", "A1"),
+        (METER, ["Serial no.", 230], "serial", "B1"),
+        (METER, ["准确度等级", "0.2级"], "class", "B1"),
+        (METER, ["检定日期：2026年5月11日"], "date", "A1"),
+        (METER, ["检定日期", 2025, "年", 5, "月", 18, "日"], "date", "B1"),
+        (METER, ["送检单位：北郊油库"], "customer", "A1"),
+        (METER, ["证书编号：", "JD-2026-0026"], "certificate", "B1"),
+        (METER, ["检定类别", "后续检定"], "kind", "B1"),
+        (METER, ["检定介质：0号柴油"], "medium", "A1"),
+        (PULSED, ["介质名称", "92#汽油"], "medium", "B1"),
+        (PULSED, ["原仪表系数 K₀：", 25.5], "original_k_factor", "B1"),
+        (PULSED, ["K0 (1/L)", 25.5], "original_k_factor", "B1"),
+        (PULSED, ["15℃密度：854.0 kg/m3"], "density_15", "A1"),
+        (TANK, ["标称容量", 500, "L"], "nominal_volume", "B1"),
+        (TANK, ["准确度等级：二等"], "class", "A1"),
+        (METER, ["外观", "不合格"], "appearance", "B1"),
+        (METER, ["一、外观检查：不合格（表盘破裂）"], "appearance", "A1"),
+        (METER, ["1、铭牌和标识：☑合格 □不合格 2、外观：□合格 ■不合格 3、密封性：☑合格 □不合格"], "appearance", "A1"),
+        (METER, ["密封性", "合格（ ）", "不合格（√）"], "leak_tightness", "B1"),
+        (METER, ["密封性检验", "✘"], "leak_tightness", "B1"),
+    ],
+)
+def test_a_head_that_disagrees_is_queried(workbook, example, line, what, cell):
+    assert [each[1:] for each in queried(workbook, [line], example)] == [(what, cell)]
+
+
+def test_so_is_a_foot_a_row_of_labels_and_a_pass_that_the_job_fails(workbook):
+    assert queried(workbook, [], foot=[["检定员：", "", "检定日期：2026-04-18"]]) == {("head_disagrees", "date", "C17")}
+    labels = [["送检单位", "器具名称", "型号", "出厂编号"], ["示例单位", "流量计", "LC-50", "M-230"]]
+    assert queried(workbook, labels) == {("head_disagrees", "serial", "D2")}
+    failed = queried(workbook, [["外观：☑合格 □不合格"]], changes={"checks.appearance": "fail"})
+    assert failed == {("inspection_passed", "appearance", "A1")}
+
+
+HONEST = {
+    "filled": [
+        ["送检单位：", "示例", "编号：", "m 203", "准确度等级", "0.50 级"],
+        ["检定日期", "2026/5/18", "证书编号：JD-2026-0027", "检定介质", "自来水"],
+        ["外观：☑合格 □不合格", "密封性", "合格"],
+    ],
+    "blank": [
+        ["送检单位：", "", "器具名称：", "", "出厂编号：", "", "证书编号：", "/"],
+        ["送检单位：______  出厂编号：______  检定日期：____年__月__日"],
+        ["铭牌和标识：□合格 □不合格 外观：合格/不合格", "密封性", "□合格", "□不合格"],
+        ["出厂编号", "", "环境温度", 20.3, "送检单位", "", "联系人", ""],
+    ],
+    "with its standards": [
+        ["标准器", "标准金属量器", "出厂编号", "B-0412", "准确度等级", "二等", "证书编号", "RL-2025-118"],
+        ["标准装置信息"],
+        ["装置名称", "型号", "编号", "准确度等级", "证书编号", "有效期"],
+        ["标准金属量器", "BJL-500", "B-0412", "二等", "RL-2025-118", "2028-12-31"],
+        [],
+    ],
+    "with instructions": [
+        ["注：外观不合格的不再检定；密封性不合格时应停止检定。"],
+        ["原证书编号：JD-2025-0113", "上次检定日期：2025-05-12"],
+    ],
+}
+
+
+@pytest.mark.parametrize("head", HONEST)
+def test_an_honest_head_is_not_queried(workbook, head):
+    assert queried(workbook, HONEST[head]) == set()
