@@ -1,5 +1,6 @@
-"""A batch against a loop of the stock papermill command: python benchmarks/batch.py [JOBS]"""
+"""A batch against a loop of the stock papermill command, and two workers against one."""
 
+import argparse
 import json
 import re
 import shutil
@@ -7,9 +8,10 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import fmean
 
-from honest_jobs import honest_jobs
-from measuring import PROVEBOOK, ROOT, cost, report
+from honest_jobs import STANDALONE, honest_jobs
+from measuring import PROVEBOOK, ROOT, Cost, cost, report
 from provebook.reports.report import analysis_report
 
 
@@ -27,27 +29,32 @@ def stock_cpu(workbook: Path, job: Path) -> float:
     return spent + time.process_time() - start
 
 
-def main(count: int) -> None:
+def run(workbook: Path, workers: int) -> Cost:
+    shutil.rmtree(workbook / "outputs", ignore_errors=True)
+    return cost([*PROVEBOOK, "run", "params", "--workers", str(workers)], workbook)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("jobs", type=int, nargs="?", default=100)
+    parser.add_argument("--only", choices=("cpu", "workers"), help="workers needs an idle machine; cpu does not")
+    asked = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        workbook, costs = Path(folder), {}
+        workbook, count = Path(folder), asked.jobs
         jobs = list(honest_jobs(workbook, count))
-        for workers in (1, 2):
-            shutil.rmtree(workbook / "outputs", ignore_errors=True)
-            costs[workers] = cost([*PROVEBOOK, "run", "params", "--workers", str(workers)], workbook)
-        one, two = costs[1].seconds, costs[2].seconds
-        report(
-            f"{count} jobs, two workers times faster than one", f"{two:.0f} s against {one:.0f}", one / two, ">=", 1.7
-        )
-        print(f"Again, with nothing changed: {cost([*PROVEBOOK, 'run', 'params'], workbook).seconds:.1f} s", flush=True)
-        stock = sum(stock_cpu(workbook, job) for job in jobs)
-        report(
-            f"{count} jobs, times less CPU than stock papermill",
-            f"{costs[1].cpu:.0f} s against {stock:.0f}",
-            stock / costs[1].cpu,
-            ">=",
-            6,
-        )
+        one = run(workbook, 1)
+        print(f"Again, with nothing changed: {cost([*PROVEBOOK, 'run', 'params'], workbook).cpu:.1f} s of CPU")
+        if asked.only != "cpu":
+            two = run(workbook, 2).seconds
+            found = f"{two:.0f} s against {one.seconds:.0f}"
+            report(f"{count} jobs, two workers times faster than one", found, one.seconds / two, ">=", 1.8)
+        if asked.only != "workers":
+            # The stock loop starts afresh for each job, so two of each example stand for all of that example.
+            kinds = [jobs[first :: len(STANDALONE)] for first in range(min(count, len(STANDALONE)))]
+            stock = sum(len(same) * fmean(stock_cpu(workbook, job) for job in same[:2]) for same in kinds)
+            found = f"{one.cpu:.0f} s against {stock:.0f}"
+            report(f"{count} jobs, times less CPU than stock papermill", found, stock / one.cpu, ">=", 10)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 100)
+    main()

@@ -16,6 +16,8 @@ sys.path.append(str(ROOT / "tools"))
 from simulation import Bench, Prover, Row, write_table
 
 Tables = dict[str, list[Row]]
+_EXAMPLES = {each.stem: each.read_text("utf-8") for each in sorted((ROOT / "params").glob("example-*.yaml"))}
+STANDALONE = [name for name, text in _EXAMPLES.items() if "from: outputs" not in text]
 
 
 class VariedBench(Bench):
@@ -88,10 +90,8 @@ def _as_shown(rows: list[Row], places: dict[str, int]) -> list[Row]:
 
 def honest_jobs(workbook: Path, count: int, seed: int = 1) -> Iterator[Path]:
     """The standalone examples in turn, each with its own serial, number and readings."""
-    examples = {each.stem: each.read_text("utf-8") for each in sorted((ROOT / "params").glob("example-*.yaml"))}
-    standalone = [name for name, text in examples.items() if "from: outputs" not in text]
     (workbook / "params").mkdir(parents=True, exist_ok=True)
-    for number, example in zip(range(count), cycle(standalone), strict=False):
+    for number, example in zip(range(count), cycle(STANDALONE), strict=False):
         name, chance, kind = f"job-{number:04d}", Random(f"{seed} {number}"), example.removeprefix("example-")
         t = chance.uniform(19, 20) if kind.startswith("tank") else chance.uniform(12, 27)
         places = {"[°C]": 1} if chance.random() < 0.5 and kind != "tank-gravimetric" else {}
@@ -99,9 +99,9 @@ def honest_jobs(workbook: Path, count: int, seed: int = 1) -> Iterator[Path]:
         places |= {"[s]": chance.choice((0, 1, 2))} if kind.startswith("meter") else {}
         for table, rows in _tables(kind, VariedBench(f"{seed} {number}", t)).items():
             write_table(workbook / "data" / name / f"{table}.csv", _as_shown(rows, places))
-        text = re.sub(r"SIM-C-\S+", f"C-{number}", examples[example].replace(f"data/{example}/", f"data/{name}/"))
-        item, period = divmod(number, 4 * len(standalone))  # each item is verified in four years
+        text = re.sub(r"SIM-C-\S+", f"C-{number}", _EXAMPLES[example].replace(f"data/{example}/", f"data/{name}/"))
+        item, period = divmod(number, 4 * len(STANDALONE))  # each item is verified in four years
         text = re.sub(r"(?m)^(  serial: \S+)", rf"\1-{item}", text, count=1)
-        text = re.sub(r"(?m)^date: 2026", f"date: {2023 + period // len(standalone)}", text)
+        text = re.sub(r"(?m)^date: 2026", f"date: {2023 + period // len(STANDALONE)}", text)
         (workbook / "params" / f"{name}.yaml").write_text(text, "utf-8")
         yield workbook / "params" / f"{name}.yaml"

@@ -19,9 +19,9 @@ class Cost(NamedTuple):
     megabytes: float  # the peak of its largest process
 
 
-def cost(command: list[str], folder: Path = ROOT) -> Cost:
+def cost(command: list[str], folder: Path = ROOT, env: dict[str, str] | None = None) -> Cost:
     start = time.perf_counter()
-    process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    process = subprocess.Popen(command, cwd=folder, env=env, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:

@@ -14,6 +14,7 @@ from .drawing import AMBER, BLUE, GREEN, GREY, PALE, RED, Plot, axis_label, plot
 from .html import Svg
 from .language import Language
 from .phrases import Phrases
+from .sketch import Sketch, ticks
 
 _MOST_BARS = 10
 
@@ -69,19 +70,16 @@ def error_curve(words: Phrases) -> list[Plot]:
 def bars(
     values: Mapping[str, float], texts: Sequence[str], x: str, title: str, limit: tuple[float, str] | None = None
 ) -> Svg:
-    def draw(axes: Axes) -> None:
-        places, sizes = range(len(values)), list(values.values())
-        axes.barh(places, sizes, color=[BLUE if each >= 0 else AMBER for each in sizes], height=0.62)
-        axes.set_yticks([])
-        for place, name, size, text in zip(places, values, sizes, texts, strict=True):
-            axes.text(-0.012, place, shortened(name, 46), transform=axes.get_yaxis_transform(), ha="right", va="center")
-            axes.text(max(size, 0), place, f"\u2002{text}", va="center", fontsize=8.5)
-        if limit:
-            axes.axvline(limit[0], color=RED, linewidth=1.2, label=limit[1])
-        axes.set_xlim(min(0.0, *sizes) * 1.1, max(*sizes, limit[0] if limit else 0.0, 1e-12) * 1.13)
-        axes.set_ylim(len(values) - 0.4, -0.6)
-
-    return plot(draw, x, title=title, height=1.1 + 0.26 * len(values), left=0.38).svg()
+    sizes = list(values.values())
+    across = min(0.0, *sizes) * 1.1, max(*sizes, limit[0] if limit else 0.0, 1e-12) * 1.13
+    down = len(values) - 0.4, -0.6
+    sketch = Sketch(across, down, title, height=1.1 + 0.26 * len(values), left=0.38)
+    for place, (name, size, text) in enumerate(zip(values, sizes, texts, strict=True)):
+        sketch.bar(place, size, BLUE if size >= 0 else AMBER, shortened(name, 46), text)
+    if limit:
+        sketch.line((limit[0], down[0]), (limit[0], down[1]), RED, limit[1])
+    sketch.x_axis(x, ticks(across, 9))
+    return sketch.svg()
 
 
 def share_chart(words: Language, shares: Sequence[tuple[str, float]], title: str) -> list[Svg]:

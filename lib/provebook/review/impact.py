@@ -4,17 +4,20 @@ import datetime
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from graphlib import TopologicalSorter
 from html import escape
 from typing import Any
 
 from ..analysis.calculation import recalculate
 from ..basis.errors import BadInput, suggestion
+from ..basis.messages import say
 from ..basis.releases import as_released
 from ..jobs.loading import load
 from ..jobs.workbook import StoredFiles
 from ..procedures import PROCEDURES
 from ..procedures.common.evaluation import Evaluation
+from ..records import bilingual
 from ..records.checksums import read_own
 from ..reports.blocks import Block, Cell, Paragraph, number, table
 from ..reports.html import page, to_html
@@ -57,7 +60,9 @@ def dependants(archive: Archive, subject: str, since: datetime.date | None = Non
     known = {name for each in archive.tests for names in (*each.equipment.values(), each.inherited) for name in names}
     known |= {folded(each) for test in archive.tests for each in (test.job, test.item["serial"])}
     if name not in known:
-        raise BadInput(f"no stored record uses '{subject}'{suggestion(name, sorted(known))}")
+        raise BadInput(
+            say("no stored record uses '{subject}'{hint}", subject=subject, hint=suggestion(name, sorted(known)))
+        )
     # A record that names a revision may rest on a later job's earlier self; only what is not later counts as above.
     above = {
         record: [
@@ -79,7 +84,10 @@ def dependants(archive: Archive, subject: str, since: datetime.date | None = Non
         ]
         if direct or through or lost:
             found[record] = Affected(test, direct, through + lost)
-            found[record].problem = f"{lost[0]} is damaged or missing, so this cannot be recalculated" if lost else ""
+        if lost:
+            found[record].problem = bilingual.say(
+                "{record} is damaged or missing, so this cannot be recalculated", record=lost[0]
+            )
     return list(found.values())
 
 
@@ -92,12 +100,17 @@ def _corrections(affected: Affected, corrected: str) -> tuple[dict[str, Any], di
         entry = verification.job.equipment[name]
         certified = [entry.volume] if entry.volume else entry.k_factor.values if entry.k_factor else []
         if len(certified) > 1 and unit not in RELATIVE:
-            raise ValueError(f"{name} has a factor at each flow, so give its change in % or ppm")
+            raise ValueError(say("{name} has a factor at each flow, so give its change in % or ppm", name=name))
         for each in certified:
             value = each.value * (1 + amount * RELATIVE[unit]) if unit in RELATIVE else convert(amount, unit, each.unit)
             if not 0.8 < value / each.value < 1.25:
                 raise ValueError(
-                    f"{name} is certified at {each.value:g} {each.unit}; give its true value, or its change in %"
+                    say(
+                        "{name} is certified at {value:g} {unit}; give its true value, or its change in %",
+                        name=name,
+                        value=each.value,
+                        unit=each.unit,
+                    )
                 )
             changes[evaluation.identifier(each)] = Change(value)
         if not certified:
@@ -122,32 +135,35 @@ def _headline(stored: Results, new: Results) -> Iterator[tuple[str, str, str]]:
         yield path, old, now
 
 
+def _recalculated(affected: Affected, stored: Results, corrected: str, shifts: dict[str, float]) -> Results:
+    with as_released(stored["version"]):  # or a later rule would pass for an effect of the standard
+        overrides, changes = _corrections(affected, corrected)
+        links = stored["standards"].items()
+        changes = {name: Change(link["value"] + shifts[name]) for name, link in links if name in shifts} | changes
+        if mark := stored["results"].get("mark"):  # the tank has been used at the mark on its certificate
+            changes[f"{stored['id']}/mark"] = Change(mark["value"])
+        return recalculate(StoredFiles(affected.test.path / "inputs"), overrides, Scenario(changes), simulate=False)
+
+
 def recalculate_with(affected: list[Affected], corrected: str) -> None:
     """Each record is recalculated from its own inputs, and hands the shift of what it certified down the chain."""
     shifts: dict[str, float] = {}
     by_record = {each.test.name: each for each in affected}
     for each in affected:
         broken = [record for record in each.through if record in by_record and by_record[record].problem]
-        each.problem = each.problem or (f"{broken[0]} cannot be recalculated" if broken else "")
+        each.problem = each.problem or (
+            bilingual.say("{record} cannot be recalculated", record=broken[0]) if broken else ""
+        )
         if each.problem:
             continue
         stored = json.loads(read_own(each.test.path, "results.json"))
+        recalculated = partial(_recalculated, each, stored, corrected, shifts)
         try:
-            with as_released(stored["version"]):
-                overrides, changes = _corrections(each, corrected)
-            changes = {
-                name: Change(link["value"] + shifts[name])
-                for name, link in stored["standards"].items()
-                if name in shifts
-            } | changes
-            if mark := stored["results"].get("mark"):  # the tank has been used at the mark on its certificate
-                changes[f"{stored['id']}/mark"] = Change(mark["value"])
-            with as_released(stored["version"]):  # or a later rule would pass for an effect of the standard
-                new = recalculate(StoredFiles(each.test.path / "inputs"), overrides, Scenario(changes), simulate=False)
+            new = recalculated()
         except ValueError as error:
-            raise BadInput(f"the corrected value: found '{corrected}': {error}") from None
-        except BadInput as error:
-            each.problem = str(error)
+            raise BadInput(say("the corrected value: found '{found}': {error}", found=corrected, error=error)) from None
+        except BadInput:
+            each.problem = bilingual.refusal(recalculated)
             continue
         for name, quantity in new["certified"]["quantities"].items():
             shifts[f"{stored['id']}/{name}"] = quantity["value"] - stored["certified"]["quantities"][name]["value"]
@@ -179,7 +195,8 @@ def as_page(archive: Archive, subject: str, corrected: str | None, affected: lis
         ]
         if corrected:
             row += [number("\n".join(value[index] for value in each.values)) for index in (1, 2)]
-            outcome = words.name(each.verdict) if each.changed else each.problem or words.name("unchanged")
+            problem = bilingual.in_language(each.problem, language)
+            outcome = words.name(each.verdict) if each.changed else problem or words.name("unchanged")
             outcome += words.aside(words.name("standard_falls") * each.standard_falls)
             outcome += words.aside(words.name("tank_out") * each.tank_out)
             doubtful = each.problem or each.tank_out

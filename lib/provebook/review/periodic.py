@@ -6,21 +6,21 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from matplotlib.axes import Axes
-
 from ..analysis.assembly import set_limits
 from ..analysis.parameters import path_parameter, refuse_unknown_parameters
 from ..basis.errors import BadInput, suggestion
+from ..basis.messages import say, speaking
 from ..jobs.fields import read_date
 from ..jobs.workbook import workbook_of
 from ..ledger.entries import Entry
 from ..ledger.log import Ledger
 from ..reports import chain
 from ..reports.blocks import Block, Cell, Grid, Paragraph, number, table
-from ..reports.drawing import AMBER, BLUE, RED, axis_label, plot
+from ..reports.drawing import AMBER, BLUE, RED, axis_label
 from ..reports.html import Shown, Svg
 from ..reports.language import Language
 from ..reports.numbers import unit_text, value_text
+from ..reports.sketch import Sketch, span_of, ticks
 from ..reports.xlsx import plain_workbook
 from ..sheets.text import folded
 from ..uncertainty.rounding import round_half_even, round_result, significant
@@ -73,10 +73,14 @@ class Review:
         try:
             self._as_of = read_date(as_of) if as_of else datetime.date.today()
         except ValueError as error:
-            raise BadInput(f"as_of: found '{as_of}': {error}") from None
+            raise BadInput(
+                say("{name}: found '{written}': {error}", name="as_of", written=as_of, error=error)
+            ) from None
         root = workbook_of(path_parameter("workbook", workbook) or Path())
         self._horizon, self._words = int(horizon_days), Language(language or "zh")
-        archive = Archive(Ledger(root / "outputs", thorough=True))
+        with speaking(self._words.code):  # what is wrong with a record goes onto the page
+            archive = Archive(Ledger(root / "outputs", thorough=True))
+            register = [] if procedure or customer else [*duties_of_register(root, self._as_of, archive.damaged)]
         self._ledger, self._links = archive.ledger, _link_to(archive.ledger.folder)
         self._all = [each for each in archive.tests if each.date <= self._as_of]
 
@@ -92,12 +96,7 @@ class Review:
         self._items = {key: history for key, history in by_item(self._all).items() if any(map(wanted, history))}
         self._damaged = archive.damaged
         self._duties = [duty for history in self._items.values() for duty in duties(history, self._as_of)]
-        if not (procedure or customer):
-            self._duties += [
-                each
-                for each in duties_of_register(root, self._as_of, self._damaged)
-                if folded(str(serial or "")) in folded(each.serial)
-            ]
+        self._duties += [each for each in register if folded(str(serial or "")) in folded(each.serial)]
         self._duties.sort(key=lambda each: each.urgency(self._as_of, self._horizon))
         self._histories = [
             found for history in self._items.values() for found in histories(history) if len(found.tests) > 1
@@ -220,21 +219,23 @@ class Review:
         words, dates = self._words, [each.date for each in history.tests]
         years = [2000 + (each - datetime.date(2000, 1, 1)).days / YEAR for each in dates]
 
-        def draw(axes: Axes) -> None:
-            for index, limit in enumerate(each for each in (history.lower, history.upper) if each is not None):
-                axes.axhline(limit, color=RED, linewidth=1, label="_" if index else words.text("limits_line"))
-            end = max(history.leaves_limit or dates[-1], dates[-1]) if history.drifting else dates[-1]
-            ends = [years[0], years[-1] + (end - dates[-1]).days / YEAR]
-            axes.plot(
-                ends, [history.fitted(dates[0]), history.fitted(end)], "--", color=AMBER, label=words.text("drift_line")
-            )
-            axes.errorbar(
-                years, [each.value for each in history.observed], history.expanded, fmt="o", color=BLUE, capsize=4
-            )
-            axes.set_xticks(range(int(ends[0]), int(ends[1]) + 2, 1 + int(ends[1] - ends[0]) // 10))
-
+        end = max(history.leaves_limit or dates[-1], dates[-1]) if history.drifting else dates[-1]
+        line = (years[0], history.fitted(dates[0])), (years[-1] + (end - dates[-1]).days / YEAR, history.fitted(end))
+        limits = [each for each in (history.lower, history.upper) if each is not None]
+        bars = [(each.value, U) for each, U in zip(history.observed, history.expanded, strict=True)]
+        first, last = int(years[0]), int(line[1][0]) + 1
+        across = span_of([first, last])
+        up = span_of([*limits, *(y for _, y in line), *(value + side * U for value, U in bars for side in (-1, 1))])
         title = words.text("history_of", item=history.tests[-1].item["serial"], result=self._quantity(history))
-        return plot(draw, "", axis_label(words.name("value"), history.observed[0].unit), title, height=2.5).svg()
+        sketch = Sketch(across, up, title, height=2.5)
+        for limit in limits:
+            sketch.line((across[0], limit), (across[1], limit), RED, words.text("limits_line"))
+        sketch.line(*line, AMBER, words.text("drift_line"), dashed=True)
+        for year, (value, expanded) in zip(years, bars, strict=True):
+            sketch.error_bar(year, value, expanded, BLUE)
+        sketch.x_axis("", {year: str(year) for year in range(first, last + 1, 1 + (last - first) // 11)})
+        sketch.y_axis(axis_label(words.name("value"), history.observed[0].unit), ticks(up, 6))
+        return sketch.svg()
 
     def _doubts(self) -> Iterator[tuple[str, str, str]]:
         """Damaged records, and issued documents that no longer stand on firm ground: record, state and detail."""
@@ -319,7 +320,7 @@ class Review:
             "attention": lambda: frames.attention(self._doubts()),
         }
         if name not in tables:
-            raise BadInput(f"no table '{name}'{suggestion(name, tables)}")
+            raise BadInput(say("no table '{name}'{hint}", name=name, hint=suggestion(name, tables)))
         return tables[name]()
 
     def save(self, folder: str | os.PathLike[str] | int | None) -> None:
