@@ -27,4 +27,5 @@ def load_libraries() -> None:
             import_module(f"provebook.{module}")
     finally:
         gc.freeze()
+        gc.set_threshold(100_000)  # a job's garbage is collected when it ends
         gc.enable()

@@ -21,7 +21,6 @@ from ..records.issuing import Due, Reissue, Unchanged, decide
 from ..records.notebooks import find_notebook
 from ..records.store import Store, issued_number, refuse_used_number
 from ..results.content import Results
-from ..results.reading import serialised
 from ..sheets.text import folded
 from .calls import Failure
 from .notebooks import notebook_call, preparation
@@ -70,7 +69,8 @@ def _not_from_calc(results: Results, expected: Results) -> str:
     if simulated != bool(expected["options"].get("monte_carlo_trials") and expected["main"]):
         return say("the notebook left out the Monte Carlo check; call analysis.simulate()")
     calculated = {key: value for key, value in results.items() if key != "monte_carlo"}
-    for path, theirs, ours in differences(calculated, json.loads(serialised(expected))):
+    as_stored = json.loads(json.dumps(expected, allow_nan=False))
+    for path, theirs, ours in differences(calculated, as_stored) if calculated != as_stored else ():
         return say("the notebook's {path} is {theirs}, but calc gives {ours}", path=path, theirs=theirs, ours=ours)
     return ""
 

@@ -1,6 +1,7 @@
 """An IPython shell that gathers its cells' outputs as a kernel would send them."""
 
 import base64
+import gc
 import io
 import os
 import sys
@@ -82,12 +83,14 @@ def _set_as_in_a_kernel() -> None:
 
 def _forget_the_job() -> None:
     """Its names and history, and every cache of the calculation that is bounded, as one that holds jobs' data is."""
-    _shell().reset()
     for name, module in list(sys.modules.items()):
         if name.startswith("provebook.") and not name.startswith("provebook.reports."):
             for each in vars(module).values():
                 if isinstance(each, type(_shell)) and each.cache_info().maxsize:
                     each.cache_clear()
+    _shell().reset()
+    gc.collect()
+    gc.freeze()  # what is left is the libraries' own, and need not be searched again after every job
 
 
 def _run(source: str) -> list[Output]:

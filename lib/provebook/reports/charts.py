@@ -110,7 +110,6 @@ def histogram(words: Language, found: Simulation, member: Member, name: str) -> 
         for key, colour, dashes in (("symmetric", BLUE, "-"), ("first_order", RED, "--")):
             for index, end in enumerate(found["symmetric"] if key == "symmetric" else found["first_order"]):
                 axes.axvline(end, color=colour, linestyle=dashes, linewidth=1, label="_" if index else words.name(key))
-        axes.locator_params(axis="x", nbins=6)
 
     return [plot(draw, axis_label(name, member["unit"]), words.text("probability_density")).svg()]
 

@@ -92,6 +92,7 @@ def plot(
     with _our_look():
         figure = Figure(figsize=(8.6, height))
         axes = figure.add_axes((left, 0.55 / height, 0.97 - left, 1 - 0.92 / height))
+        axes.locator_params(nbins=6)  # ticks are most of the time that a chart takes
         draw(axes)
         axes.set_xlabel(x, va="baseline")
         axes.xaxis.set_label_coords((left + 0.97) / 2, 0.08 / height, figure.transFigure)
