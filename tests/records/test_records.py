@@ -6,11 +6,21 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 
 import pytest
 
-from helpers import METER, PROVEBOOK, PROVER, TANK, WEIGHED_PROVER, command, contents, notebook_with, results_of
+from helpers import (
+    METER,
+    PROVEBOOK,
+    PROVER,
+    TANK,
+    WEIGHED_PROVER,
+    command,
+    contents,
+    notebook_with,
+    results_of,
+    wait_for,
+)
 from provebook import calculate
 from provebook.records.audit import audit_record
 
@@ -19,13 +29,6 @@ posix = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals or lim
 
 def records(workbook):
     return sorted((workbook.root / "outputs").glob("[!.]*/*"))
-
-
-def wait_for(condition, seconds=90):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.005)
 
 
 def started(workbook, *arguments):

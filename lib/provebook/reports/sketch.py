@@ -82,9 +82,8 @@ class Sketch:
         """From x = 0, with its name beside the axis and its text at its end."""
         left, right = sorted((self._x(0), self._x(size)))
         top, bottom = sorted((self._y(at - 0.31), self._y(at + 0.31)))
-        self._parts.append(
-            f'<rect x="{left:.2f}" y="{top:.2f}" width="{right - left:.2f}" height="{bottom - top:.2f}" fill="{colour}"/>'
-        )
+        box = f'x="{left:.2f}" y="{top:.2f}" width="{right - left:.2f}" height="{bottom - top:.2f}"'
+        self._parts.append(f'<rect {box} fill="{colour}"/>')
         self._text(self._left - 4.5, self._y(at) + 3.3, name, "end")
         self._text(right + 4.5, self._y(at) + 3, text, size=8.5)
 

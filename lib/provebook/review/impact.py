@@ -17,7 +17,7 @@ from ..jobs.loading import load
 from ..jobs.workbook import StoredFiles
 from ..procedures import PROCEDURES
 from ..procedures.common.evaluation import Evaluation
-from ..records import bilingual
+from ..records.bilingual import in_both, in_language, refusal
 from ..records.checksums import read_own
 from ..reports.blocks import Block, Cell, Paragraph, number, table
 from ..reports.html import page, to_html
@@ -40,7 +40,7 @@ class Affected:
     through: list[str]  # the affected records that it rests on
     verdict: str = ""  # after recalculation
     values: list[tuple[str, str, str]] = field(default_factory=list)  # path, stored, recalculated
-    problem: str = ""
+    problem: str = ""  # bilingual
     standard_falls: bool = False  # a standard above it would not have been certified
     tank_out: bool = False  # JJG 259 judges a tank's spread, so its verdict does not show this
 
@@ -52,6 +52,14 @@ class Affected:
     @property
     def changed(self) -> bool:
         return bool(self.verdict) and self.verdict != self.test.verdict
+
+
+def _lost(record: str) -> str:
+    return in_both(lambda: say("{record} is damaged or missing, so this cannot be recalculated", record=record))
+
+
+def _broken(record: str) -> str:
+    return in_both(lambda: say("{record} cannot be recalculated", record=record))
 
 
 def dependants(archive: Archive, subject: str, since: datetime.date | None = None) -> list[Affected]:
@@ -85,9 +93,7 @@ def dependants(archive: Archive, subject: str, since: datetime.date | None = Non
         if direct or through or lost:
             found[record] = Affected(test, direct, through + lost)
         if lost:
-            found[record].problem = bilingual.say(
-                "{record} is damaged or missing, so this cannot be recalculated", record=lost[0]
-            )
+            found[record].problem = _lost(lost[0])
     return list(found.values())
 
 
@@ -151,9 +157,7 @@ def recalculate_with(affected: list[Affected], corrected: str) -> None:
     by_record = {each.test.name: each for each in affected}
     for each in affected:
         broken = [record for record in each.through if record in by_record and by_record[record].problem]
-        each.problem = each.problem or (
-            bilingual.say("{record} cannot be recalculated", record=broken[0]) if broken else ""
-        )
+        each.problem = each.problem or (_broken(broken[0]) if broken else "")
         if each.problem:
             continue
         stored = json.loads(read_own(each.test.path, "results.json"))
@@ -163,7 +167,7 @@ def recalculate_with(affected: list[Affected], corrected: str) -> None:
         except ValueError as error:
             raise BadInput(say("the corrected value: found '{found}': {error}", found=corrected, error=error)) from None
         except BadInput:
-            each.problem = bilingual.refusal(recalculated)
+            each.problem = refusal(recalculated)
             continue
         for name, quantity in new["certified"]["quantities"].items():
             shifts[f"{stored['id']}/{name}"] = quantity["value"] - stored["certified"]["quantities"][name]["value"]
@@ -195,7 +199,7 @@ def as_page(archive: Archive, subject: str, corrected: str | None, affected: lis
         ]
         if corrected:
             row += [number("\n".join(value[index] for value in each.values)) for index in (1, 2)]
-            problem = bilingual.in_language(each.problem, language)
+            problem = in_language(each.problem, language)
             outcome = words.name(each.verdict) if each.changed else problem or words.name("unchanged")
             outcome += words.aside(words.name("standard_falls") * each.standard_falls)
             outcome += words.aside(words.name("tank_out") * each.tank_out)
