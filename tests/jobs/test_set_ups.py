@@ -42,9 +42,11 @@ def test_todays_density_takes_the_usual_ones_place_and_the_set_ups_uncertainty(w
     assert "density_15" not in liquid and liquid["hydrometer"]["u"] == pytest.approx(0.5 / math.sqrt(3))
 
 
-def test_another_liquid_has_nothing_of_the_set_ups(workbook, set_up):
-    with pytest.raises(BadInput, match="gasoline needs"):
-        workbook.calc(METER, ON_THE_SET_UP | {"liquid": {"name": "汽油"}})
+@pytest.mark.parametrize("name", ["汽油", "航空煤油"])
+def test_another_liquid_has_nothing_of_the_set_ups(workbook, set_up, name):
+    replace(set_up, "fuel_oil", "柴油")
+    with pytest.raises(BadInput, match="needs density_15"):
+        workbook.calc(METER, ON_THE_SET_UP | {"liquid": {"name": name}})
 
 
 def test_a_certified_value_replaced_in_the_job_is_queried(workbook, set_up):

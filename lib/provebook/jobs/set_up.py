@@ -2,6 +2,7 @@
 
 import copy
 import datetime
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -88,11 +89,12 @@ def _quantity(standing: Any, own: Any) -> Any:
 
 
 def liquid_name(liquid: dict[str, Any]) -> str:
-    reader = reader_of(Liquid.model_fields["name"])
-    try:
-        return str(reader.read(liquid.get("name") or "water") if reader else "")
-    except ValueError:
-        return str(liquid["name"])
+    """One spelling for each liquid. Diesel and kerosene are both a `product`, and so keep their own words."""
+    written, reader = liquid.get("name") or "water", reader_of(Liquid.model_fields["name"])
+    with suppress(ValueError):  # it is told of when it is read
+        if reader and (name := reader.read(written)) != "product":
+            return str(name)
+    return folded(str(written))
 
 
 def _liquid(standing: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
