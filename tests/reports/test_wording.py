@@ -1,5 +1,6 @@
 """What a customer reads in the documents, and a verifier in a summary."""
 
+import io
 import re
 from itertools import chain
 
@@ -11,6 +12,7 @@ from provebook.basis.messages import speaking
 from provebook.records.old_documents import unstated
 from provebook.reports.blocks import Grid
 from provebook.reports.documents import certificate_or_notice, verification_record
+from provebook.reports.files import build_documents
 from provebook.reports.forms import parts
 from provebook.reports.language import Language, catalogue
 from provebook.reports.phrases import Phrases
@@ -105,6 +107,8 @@ def test_a_summary_speaks_to_the_verifier_of_a_form(slipped):
         ),
         ("data/runs.csv, row 3", "data/runs.csv，第 3 行"),
         ("data/runs.csv", "data/runs.csv"),
+        ("a.csv, cells C2:C9, column pulses", "a.csv，单元格 C2:C9，脉冲数"),
+        ("a.csv, row 4, pulses (cell C4)", "a.csv，第 4 行，脉冲数（单元格 C4）"),
         (
             "params/a.yaml, line 12: equipment.scale.error",
             "params/a.yaml，第 12 行：标准器及配套设备 · scale · 误差（不确定度）",
@@ -198,6 +202,15 @@ def test_a_standard_certified_at_60_fahrenheit_and_an_api_gravity_are_printed(la
     results["liquid"]["api_gravity"] = 35.9
     assert all("参比温度为 60 °F（15.56 °C）" in text for text in (record(results), issued(results)))
     assert "API 度\n35.9" in record(results)
+
+
+def test_a_converted_reading_is_short_on_paper_and_whole_in_the_spreadsheet(lab):
+    results = results_of(lab / "outputs" / METER / "001")
+    results["tables"]["runs"]["rows"][0]["t_meter"] = (71.3 - 32) / 1.8
+    files = build_documents(results)
+    assert re.search(r"21\.83333(?!3)", "".join(pages(files["record.pdf"])))
+    cells = openpyxl.load_workbook(io.BytesIO(files["record.xlsx"])).active.values
+    assert 21.8333333333 in chain(*cells)
 
 
 def test_subscripts_are_real_in_the_spreadsheet(lab):

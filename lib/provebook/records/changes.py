@@ -147,7 +147,8 @@ def in_the_readings(words: Language, then: Verification, now: Verification) -> I
         told = set()
         for index, (before, after) in enumerate(zip(old.rows, new.rows, strict=True)):
             for column in (each for each in before | after if before.get(each) != after.get(each)):
-                spec, place = new.spec.by_name.get(column), words.text("row_number", row=after.line)
+                spec, at = new.spec.by_name.get(column), new.label(after)
+                place = words.text("row_number", row=at) if isinstance(at, int) else words.text("cell", cell=at)
                 if spec and spec.scope in ("run", "pass") and "run" in after:  # it stands on any one of the run's rows
                     place = f"{words.name('run')} {after['run']}"
                 was, is_now = (

@@ -17,8 +17,9 @@ _TABLES = {"before": "before_table", "after": "after_table", "runs": "runs", "ne
 _BINDING = ("reproducibility", "volume_change")  # limits of the item, even where a breach is only warned of
 _NAMED_BY_THE_USER = ("equipment", "benches", "flow_ranges", "extra")
 _PLACE = re.compile(
-    r"(?s)(?P<file>.*?)(?:(?:(?<=\.\w{3})|(?<=\.\w{4}))#(?P<sheet>.*?))?(?:, (?:row|line) (?P<row>\d+))?"
-    r"(?:, column (?P<column>\w+))?(?: \(cell (?P<cell>[A-Z]+\d+)\))?(?:: (?P<keys>.+))?"
+    r"(?s)(?P<file>.*?)(?:(?:(?<=\.\w{3})|(?<=\.\w{4}))#(?P<sheet>.*?))?"
+    r"(?:, (?:(?:row|line) (?P<row>\d+)|cells (?P<cells>[A-Z\d:]+))(?:, (?:column )?(?P<column>\w+))?)?"
+    r"(?: \(cell (?P<cell>[A-Z]+\d+)\))?(?:: (?P<keys>.+))?"
 )
 
 
@@ -28,6 +29,7 @@ class Place(NamedTuple):
     file: str
     sheet: str
     row: str
+    cells: str  # in place of the row, where the sheet has no row to a reading
     column: str
     cell: str
     keys: str
@@ -97,7 +99,9 @@ class Language:
 
     def within(self, whole: str, place: Place) -> str:
         """A row, column and cell of a table or file."""
-        row = self.text("row_number", row=place.row) if place.row else ""
+        row = (
+            self.text("row_number", row=place.row) if place.row else place.cells and self.text("cell", cell=place.cells)
+        )
         named = self.text("comma").join(filter(None, (whole, row, self.column(place.column))))
         return named + self.aside(self.text("cell", cell=place.cell) if place.cell else "")
 

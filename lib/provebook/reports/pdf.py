@@ -14,7 +14,8 @@ from noto_cjk_sans_otc import FONT_PATH
 
 from ..basis.errors import BadInput
 from ..basis.messages import say
-from .blocks import Block, Document, Grid, widths_by_content
+from ..uncertainty.rounding import significant
+from .blocks import Block, Cell, Document, Grid, widths_by_content
 from .phrases import Phrases
 
 
@@ -43,9 +44,18 @@ def _typesetting_process() -> int:
     return os.getpid()
 
 
+def _shortened(cell: Cell) -> Cell:
+    """A reading that was converted from another unit has endless digits. The spreadsheet keeps them."""
+    endless = cell.style == "number" and re.fullmatch(r"-?\d+\.\d{8,}", cell.text)
+    if endless and len(re.sub(r"\D", "", cell.text).lstrip("0")) > 9:
+        return cell._replace(text=significant(float(cell.text), 7))
+    return cell
+
+
 def _block(block: Block, room: float) -> dict[str, Any]:
     if not isinstance(block, Grid):
         return {"kind": type(block).__name__, **block._asdict()}
+    block = block._replace(rows=[list(map(_shortened, row)) for row in block.rows])
     widths = list(block.widths) or widths_by_content(block)
     size = 8.5 if block.widths else min(8.5, room / (0.52 * sum(widths)))
     rows = [[list(cell)[:6] for cell in row] for row in block.rows]

@@ -97,7 +97,7 @@ def _reference_temperatures(words: Phrases) -> list[Block]:
     """Of each standard whose volume is not certified at 20 °C."""
     said = []
     for name, entry in words.results["equipment"].items():
-        celsius = by_name(entry).get("reference_temperature", 20)
+        celsius = entry.get("reference_temperature", 20)
         if not math.isclose(celsius, 20):
             temperature = with_unit(plain(celsius, 4), "°C")
             if math.isclose(celsius, _60_FAHRENHEIT, abs_tol=0.005):

@@ -103,16 +103,16 @@ def _by_row(words: Phrases, use: StoredEquation, across: int) -> list[Block]:
     rows = dict(zip(stored["lines"], stored["rows"], strict=True))
     printed = [[rows[line].get(column) for line in use["lines"]] for column in stored["units"]]
     varying = {name: values for name, values in use["arguments"].items() if values not in printed}
-    header = [Cell(words.name("sheet_row")), Cell(words.name("set_flow" if "set_flow" in stored["units"] else "run"))]
+    header = [Cell(words.name("set_flow" if "set_flow" in stored["units"] else "run"))]
     header += [Cell(symbol=symbol_text(name)) for name in varying]
     header += [Cell(mark, unit="ppm") for mark, _ in zip(_CIRCLED, formula.corrections, strict=False)]
     header.append(Cell(symbol=symbol_text(formula.symbol), unit=_unit(formula)))
     body = []
-    for at, (line, run, value) in enumerate(zip(use["lines"], use["labels"], use["values"], strict=True)):
+    for at, (run, value) in enumerate(zip(use["labels"], use["values"], strict=True)):
         given = use["constants"] | {name: values[at] for name, values in use["arguments"].items()}
         figures = [compact(given[name], 7) for name in varying]
         figures += [_ppm(each.size(**given)) for each in formula.corrections]
-        body.append([Cell(str(line), "centre"), Cell(run, "centre"), *map(number, figures), number(compact(value, 8))])
+        body.append([Cell(run, "centre"), *map(number, figures), number(compact(value, 8))])
     title = words.table(use["table"]) + words.aside(_source(words, formula))
     terms = words.labelled(title, _terms(formula, [*use["constants"], *use["arguments"]]))
     blocks: list[Block] = [Paragraph(terms, "formula") if across else Paragraph(terms.replace("_", ""), "small")]

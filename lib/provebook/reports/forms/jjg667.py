@@ -24,6 +24,8 @@ def readings(words: Phrases) -> list[Block]:
     stored = words.results["tables"]["runs"]
     groups = {title: [name for name in names.split() if name in stored["units"]] for title, names in _GROUPS.items()}
     groups["reference_data"] += tables.other_columns(stored, " ".join(_GROUPS.values()).split())
+    if all(row.get("actual_flow") == row.get("run_flow") for row in stored["rows"]):  # it was read, not calculated
+        groups["reference_data"] = [each for each in groups["reference_data"] if each != "run_flow"]
     heads = {"volume": words.head("fill_volume", "L")}
     grid = tables.readings(words, "runs", [name for names in groups.values() for name in names], heads)
     titles = [label(words.text(title), across=len(names)) for title, names in groups.items()]

@@ -40,7 +40,7 @@ def dimensions(words: Phrases, stated: Mapping[str, object], *keys: str) -> list
 
 def api_gravity(words: Phrases) -> list[Field]:
     """Only of a liquid that was described so."""
-    stated = by_name(words.results["liquid"]).get("api_gravity")
+    stated = words.results["liquid"].get("api_gravity")
     return [] if stated is None else [(words.name("api_gravity"), words.stated(stated))]
 
 
