@@ -92,7 +92,9 @@
   align(center, heavy(size: 15pt, data.title))
   align(right, text(size: 9pt, typed(data.number)))
   cautions
-  data.blocks.map(show-block.with(roomy: not data.dense)).join()
+  let (..earlier, last) = data.blocks.map(show-block.with(roomy: not data.dense))
+  earlier.join()
+  block(sticky: true, above: 0.6em, last) // nobody should sign an empty page
   signatures
 } else {
   align(center, {
