@@ -5,7 +5,7 @@ from xml.etree import ElementTree as ET
 from ...results.reading import by_name, document_number, replaced_document
 from ..phrases import Phrases
 from ..printed import for_the_customer
-from .elements import add, exact, identify, named, real, say, software
+from .elements import add, add_text, exact, identify, named, real, software
 
 
 def _core(words: Phrases, core: ET.Element, digest: str) -> None:
@@ -28,7 +28,7 @@ def _core(words: Phrases, core: ET.Element, digest: str) -> None:
         add(change, "typeOfChange", "substituted")  # an amendment is a whole new document, and the old one is void
         add(change, "replacedUniqueIdentifier", identifier)
         previous = add(core, "previousReport")
-        say(words, previous, "referral", words.text(replaced["document"]))
+        add_text(words, previous, "referral", words.text(replaced["document"]))
         add(previous, "referralID", identifier)
         add(previous, "procedure", "SHA-256 of results.json")
         add(previous, "value", replaced["digest"])
@@ -42,7 +42,7 @@ def _item(words: Phrases, parent: ET.Element) -> None:
         add(granted, "reference", results["regulation"])
         add(granted, "classID", results["class"])
     if "maker" in item:
-        say(words, element, "manufacturer/name", item["maker"])
+        add_text(words, element, "manufacturer/name", item["maker"])
     if item.get("model", "").strip():
         add(element, "model", item["model"].strip())
     identify(words, element, ("manufacturer", "serial", item["serial"]))
@@ -57,26 +57,26 @@ def _item(words: Phrases, parent: ET.Element) -> None:
 
 
 def _contact(words: Phrases, parent: ET.Element, path: str, name: str, address: str | None = None) -> None:
-    say(words, named(words, parent, path, name), "location/further", address)
+    add_text(words, named(words, parent, path, name), "location/further", address)
 
 
 def _statements(words: Phrases, statements: ET.Element) -> None:
     results = words.results
     verdict = add(statements, "statement", ref_type="basic_conformity")
     add(verdict, "norm", results["regulation"])
-    say(words, verdict, "declaration", words.conclusion())
+    add_text(words, verdict, "declaration", words.conclusion())
     add(verdict, "conformity", "pass")
     validity = add(statements, "statement", ref_type="basic_recalibration")
-    say(words, validity, "declaration", words.name("valid_until"))
+    add_text(words, validity, "declaration", words.name("valid_until"))
     add(validity, "date", results["valid_until"])
     if flows := [point["set_flow"]["value"] for point in results.get("points", [])]:
         tested = add(statements, "statement", ref_type="basic_validityRange")
-        say(words, tested, "declaration", words.name("flow_range"))
+        add_text(words, tested, "declaration", words.name("flow_range"))
         data = add(tested, "data")
         for key, end, flow in (("min_flow", "Min", min(flows)), ("max_flow", "Max", max(flows))):
             real(named(words, data, "quantity", words.key(key), f"basic_validityRange{end}"), exact(flow, "L/min"))
     for text in (*words.cautions(), *for_the_customer(words), *words.revision(for_the_customer=True)):
-        say(words, statements, "statement/declaration", text)
+        add_text(words, statements, "statement/declaration", text)
 
 
 def administrative_data(words: Phrases, parent: ET.Element, digest: str) -> None:
@@ -88,7 +88,7 @@ def administrative_data(words: Phrases, parent: ET.Element, digest: str) -> None
     people = add(parent, "respPersons")
     for role in ("approver", "checker", "operator"):
         person = add(people, "respPerson")
-        say(words, person, "person/name", by_name(record).get(role))
+        add_text(words, person, "person/name", by_name(record).get(role))
         add(person, "role", words.name(role))
         if role == "approver":
             add(person, "mainSigner", "true")

@@ -29,14 +29,14 @@ def add(parent: ET.Element, path: str, text: str | None = None, ref_type: str = 
     return parent
 
 
-def say(words: Phrases, parent: ET.Element, path: str, text: str | None) -> None:
+def add_text(words: Phrases, parent: ET.Element, path: str, text: str | None) -> None:
     """A DCC allows no blank text."""
     add(parent, f"{path}/content", text if text and text.strip() else "—").set("lang", words.code)
 
 
 def named(words: Phrases, parent: ET.Element, path: str, name: str, ref_type: str = "") -> ET.Element:
     element = add(parent, path, ref_type=ref_type)
-    say(words, element, "name", name)
+    add_text(words, element, "name", name)
     return element
 
 
@@ -48,7 +48,7 @@ def identify(words: Phrases, parent: ET.Element, *identifiers: tuple[str, str, s
         one = add(listed, "identification", ref_type=f"provebook_{key}")
         add(one, "issuer", issuer)
         add(one, "value", value)
-        say(words, one, "name", words.name(key))
+        add_text(words, one, "name", words.name(key))
 
 
 def software(words: Phrases, parent: ET.Element, tag: str) -> None:

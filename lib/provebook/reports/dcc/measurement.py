@@ -7,7 +7,7 @@ from ...procedures.common.findings import holds
 from ...results.content import Member
 from ...results.reading import by_name, stated_members
 from ..phrases import Phrases
-from .elements import add, exact, identify, named, real, say, software
+from .elements import add, add_text, exact, identify, named, real, software
 
 _AMBIENT = {"temperature": "basic_temperature", "humidity": "basic_humidityRelative"}
 _OF_A_POINT = {"set_flow": "basic_nominalValue", "flow": "basic_referenceValue", "error": "basic_measurementError"}
@@ -41,7 +41,7 @@ def _condition(words: Phrases, conditions: ET.Element, key: str, ref_type: str, 
 
 def _conditions(words: Phrases, conditions: ET.Element) -> None:
     liquid = named(words, conditions, "influenceCondition", words.name("medium"), "provebook_liquid")
-    say(words, liquid, "data/text", words.liquid())
+    add_text(words, liquid, "data/text", words.liquid())
     for name, stated in by_name(words.results["ambient"]).items():
         _condition(words, conditions, f"ambient_{name}", _AMBIENT.get(name, f"provebook_ambient_{name}"), stated)
 
@@ -122,7 +122,7 @@ def _of_the_benches(words: Phrases, parent: ET.Element) -> None:
 
 
 def measurement_result(words: Phrases, parent: ET.Element) -> None:
-    say(words, parent, "name", words.method())
+    add_text(words, parent, "name", words.method())
     _methods(words, add(parent, "usedMethods"))
     software(words, parent, "usedSoftware")
     _equipment(words, parent)
