@@ -68,7 +68,7 @@ def write_pdf(
     words: Phrases, document: Document, digest: str, on_cover: Sequence[Block] = (), dcc: bytes | None = None
 ) -> bytes:
     if _typesetting_process() != os.getpid():
-        raise RuntimeError("this process was forked from one that had made a PDF, so it cannot; use an ordinary kernel")
+        raise RuntimeError("this process was forked from one that had made a PDF, so it cannot; start it with spawn")
     results, room = words.results, 750 if document.landscape else 490  # the width of the text, in points
     laboratory = results["laboratory"]
     data = document._asdict() | {
