@@ -1,5 +1,8 @@
 """However a laboratory lays its sheet out, it gives the plain table's readings, and messages name its true cells."""
 
+import json
+import tarfile
+
 import openpyxl
 import pytest
 from openpyxl.comments import Comment
@@ -8,10 +11,12 @@ from pytest import approx
 from test_tables import as_text, as_xlsx
 
 from helpers import METERED_PROVER, PROCEDURES, PROVER, ROOT, TANK, WEIGHED_TANK, finding, job_data, open_rules, rows_of
-from provebook import BadInput, calculate
+from provebook import BadInput, calculate, procedures
+from provebook.analysis.calculation import opened
 from provebook.reports.documents import verification_record
 from provebook.reports.phrases import Phrases
 from provebook.reports.xlsx import record_workbook
+from provebook.sheets.tables import read_table
 
 METER = "example-meter-tank"
 HEADS = {
@@ -86,6 +91,13 @@ LAYOUTS = {
         ["序号", "单位", *range(1, 16)],
         *([*head[:-1].split("("), *rest] for head, *rest in by_run()),
     ],
+    "with run labels and a subheading": lambda: [
+        by_run()[0],
+        ["", *["第1次", "第2次", "第3次"] * 5],
+        *by_run()[1:7],
+        ["稳定性"],
+        *by_run()[7:],
+    ],
     "flows over the columns": lambda: [
         ["项目", *(f"{row['set_flow']:g} L/min" if at % 3 == 0 else "" for at, row in enumerate(RUNS))],
         *by_run()[1:],
@@ -98,13 +110,24 @@ LAYOUTS = {
     "stacked, worded otherwise": lambda: [r for n, p in enumerate(POINTS, 1) for r in block(p, f"{n}、Q={{}}L/min")],
     "stacked, the title in cells": lambda: [r for p in POINTS for r in [["流量点", flow(p), "L/min"], *block(p)[1:]]],
     "stacked, the unit in the label": lambda: [r for p in POINTS for r in [["检定点(L/min)", flow(p)], *block(p)[1:]]],
+    "stacked, with the flow as it was read": lambda: [
+        r
+        for p in POINTS
+        for r in [
+            block(p)[0],
+            ["流量(L/min)", *HEADER],
+            *([x["set_flow"] + n / 7, *values(x)] for n, x in enumerate(p)),
+        ]
+    ],
     "stacked under one header": lambda: [HEADER, *(r for p in POINTS for r in [block(p)[0], *block(p)[2:]])],
     "side by side": lambda: beside(map(block, POINTS)),
     "side by side, numbered": lambda: beside(
         ([block(p)[0], ["序号", *HEADER], *([n, *values(r)] for n, r in enumerate(p, 1))] for p in POINTS), gap=0
     ),
     "two abreast": lambda: [r for at in (0, 2, 4) for r in [*beside(map(block, POINTS[at : at + 2])), []]],
-    "turned and stacked": lambda: [r for p in POINTS for r in [block(p)[0], *turn(block(p)[1:]), []]],
+    "turned and stacked": lambda: [
+        r for p in POINTS for r in [block(p)[0], ["项目", "第1次", "第2次", "第3次"], *turn(block(p)[1:]), []]
+    ],
     "turned and side by side": lambda: beside([block(p)[0], *turn(block(p)[1:])] for p in POINTS),
 }
 
@@ -352,3 +375,22 @@ def test_a_record_keeps_its_rejected_runs_rejected(workbook):
     again = from_its_record(workbook, METER, record_workbook(words, verification_record(words), "0" * 64))
     assert read(again) == read(first)
     assert [row["reason"] for row in again["sources"]["runs"]["rejected"]["rows"]] == ["漏油"]
+
+
+@pytest.mark.parametrize("name", ["lab-2026-tank-class1", "lab-2026-tank-a", "lab-2026-prover", "lab-2026-meter-101"])
+def test_a_record_of_the_second_release_is_read(name):
+    with tarfile.open(ROOT / "tests/frozen/release-0.2.0.tar.xz") as archive:
+        parts = {each.name.removeprefix("./"): each for each in archive if f"/{name}/001/" in each.name}
+        record, stored = (
+            archive.extractfile(parts[f"outputs/{name}/001/{each}"]).read() for each in ("record.xlsx", "results.json")
+        )
+    results = json.loads(stored)
+    like = opened(ROOT / "params" / f"example-{results['procedure'].replace('_', '-')}.yaml").job
+    if results["procedure"].startswith("meter"):
+        like.equipment[like.reference].type = results["equipment"][results["reference"]]["type"]
+    specs = procedures.PROCEDURES[results["procedure"]].tables(like)
+    for table, kept in results["tables"].items():
+        others = [spec for each, spec in specs.items() if each != table]
+        rows = read_table(record, "record.xlsx", "", table, specs[table], others).rows
+        printed = [column for column in kept["readings"] if "change" not in column and column != "run"]
+        assert [list(map(row.get, printed)) for row in rows] == [list(map(row.get, printed)) for row in kept["rows"]]

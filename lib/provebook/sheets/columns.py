@@ -25,6 +25,7 @@ class Column:
     choices: Choices | None = None
     whole: bool = False
     instead_of: str = ""  # the needed columns that it may replace
+    also: str = field(default="", repr=False)  # further wordings, too many to list in the manual
 
     @property
     def unit(self) -> str:

@@ -12,7 +12,7 @@ from ..basis.messages import say
 from ..basis.releases import applies
 from .columns import Column, TableSpec, either
 from .printed import PRINTED
-from .units import FAMILIES, convert, is_everyday
+from .units import convert, is_everyday, is_listed
 
 _BRACKETED = re.compile(r"(.*?)\s*/?\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\])", re.DOTALL)
 _ROW_NUMBER = ("序号", "序", "no")
@@ -106,6 +106,7 @@ def _spellings_of(spec: TableSpec, as_printed: bool) -> dict[str, list[Column]]:
     found: dict[str, list[Column]] = defaultdict(list)
     for column in spec.columns:
         name, spellings = key_of(column.name), set(map(key_of, PRINTED.get(column.name, ()) if as_printed else ()))
+        spellings.update(map(key_of, column.also.split()))
         for wording in ["", *map(key_of, column.wordings.split())]:
             for symbol in ["", *map(key_of, column.symbols.split())]:
                 spellings |= {wording + symbol, symbol + wording, wording + symbol + name, name + wording + symbol}
@@ -125,13 +126,7 @@ def _splits(text: str) -> Iterator[tuple[str, str, bool]]:
 
 
 def is_unit(text: str) -> bool:
-    return 0 < len(text) < 16 and not text.isdigit() and _is_listed(text, applies("field_units"))
-
-
-@lru_cache(maxsize=4096)
-def _is_listed(text: str, field_units: bool) -> bool:
-    """The answer depends on `field_units`, so they are part of the cache's key."""
-    return any(is_everyday(text, unit) for unit in ("°C", *FAMILIES))
+    return 0 < len(text) < 16 and not text.isdigit() and is_listed(text)
 
 
 def _parted(text: str) -> tuple[str, str]:
@@ -214,6 +209,7 @@ def _admit(header: Header, index: int, column: Column, unit: str, titles: dict[i
 def resembles(text: str, spec: TableSpec, present: set[str]) -> str | None:
     """The absent column that an unused header may have been meant as: by its name, or else by its unit."""
     name, unit = _parted(text)
+    present = present | {end for whole, *ends in spec.differences if whole in present for end in ends}
     name, absent = (
         key_of(name),
         [each for each in spec.columns if each.name not in present and not each.gives_way(present)],

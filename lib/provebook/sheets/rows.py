@@ -188,7 +188,7 @@ class RowReader:
         for name, start, end in self.spec.differences:
             for row in (each for each in rows if start in each or end in each):
                 if lacking := [each for each in (start, end) if each not in row]:
-                    if lacking[0] not in row.unread:
+                    if name not in row and lacking[0] not in row.unread:
                         self._complain(row.line, lacking[0], say("the cell is empty, and a value is needed"))
                     continue
                 passed = float(f"{row[end] - row[start]:.{max(13 - len(f'{row[end]:.0f}'), 0)}f}")  # no binary noise

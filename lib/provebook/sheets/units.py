@@ -8,7 +8,7 @@ those whose meaning is certain: its own barrel, ton and gr are not what a labora
 import re
 import unicodedata
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from ..basis.messages import say
@@ -73,6 +73,7 @@ _FIELD_UNITS: dict[str, dict[str, Any]] = {  # further spellings, by family
     "/°C": {"/oC": 1, "/oF /F": _F(9, 5), "ppm/°F": _F(9, 5 * 10**6)},
     "°C": {"oC 。C": (1, 0.0), "oF 华氏度 fahrenheit": (_F(5, 9), 32.0)},
 }
+_ALL = ("°C", *FAMILIES)
 RELATIVE = {"%": 1e-2, "percent": 1e-2, "ppm": 1e-6, "‰": 1e-3}
 _UNCERTAIN = {  # with what may be meant
     "ML Ml": ("mL", "m3"),
@@ -98,6 +99,7 @@ _CERTAIN = {  # as pint names them; its gallon is the US one
 _SAFE_FOR_PINT = re.compile(r"/?[^\W\d]+(-?[1-4])?([/·][^\W\d]+(-?[1-4])?){0,4}")
 
 
+@lru_cache(maxsize=4096)
 def _spelling(written: str) -> str:
     text = unicodedata.normalize("NFKC", written.replace("º", "°").replace("˚", "°")).replace("−", "-")
     text = re.sub(r"\*\*|[\^{}$()]", "", text).strip()
@@ -126,7 +128,17 @@ def _family(unit: str, field_units: bool) -> dict[str, Any]:
 
 def is_everyday(written: str, unit: str) -> bool:
     """Whether `written` is a listed spelling of a unit of the same dimension as `unit`."""
-    return _find(_family(unit, applies("field_units")), _spelling(written)) is not None
+    return _spelling(written).casefold() in _listed((unit,), applies("field_units"))
+
+
+def is_listed(written: str) -> bool:
+    """Whether it is that of any unit."""
+    return _spelling(written).casefold() in _listed(_ALL, applies("field_units"))
+
+
+@cache
+def _listed(units: tuple[str, ...], field_units: bool) -> frozenset[str]:
+    return frozenset(" ".join(each for unit in units for each in _family(unit, field_units)).casefold().split())
 
 
 class UncertainUnit(ValueError):

@@ -1,5 +1,6 @@
 """The job and table of JJG 667."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Annotated, Self
 
@@ -169,19 +170,22 @@ _MASTER_VOLUME = Column(
 )
 
 
-def _register_ends(prefix: str, whose: str, heading: str, unless: str = "") -> list[Column]:
-    """A register that is read at the start and at the end of a run, and not reset."""
-    ends = {
-        "start": "起始示值 起始读数 初始示值 初始读数 开始示值 开始读数 初读数 始读数 起始值 初值",
-        "end": "终止示值 终止读数 结束示值 结束读数 最终示值 终读数 末读数 终止值 终值",
-    }
-    columns = []
-    for end, words in ends.items():
-        wordings = [each + word for each in whose.split(" ") for word in words.split()]
-        columns.append(
-            Column(f"{prefix}_{end}", ranges.REGISTER, " ".join(wordings), "", False, heading=heading, unless=unless)
+def _register_ends(prefix: str, whose: Sequence[str], heading: str, unless: str = "") -> Iterator[Column]:
+    """A register that is read at the start and at the end of a run. Its name may also head 起始 and 终止 together."""
+    for end, ways in (("start", "起始 初始 开始 初 始 起"), ("end", "终止 结束 最终 终 末 止")):
+        wordings = [f"{who}{way}{what}" for who in whose for way in ways.split() for what in ("示值", "读数", "值")]
+        wordings += [f"{who}{what}{way}" for who in whose for way in ways.split() for what in ("示值", "读数")]
+        wordings += [f"{each}{symbol}" for each in wordings for symbol in ("Q", "Q_0", "Q_1", "Q_2", "V_1", "V_2")]
+        yield Column(
+            f"{prefix}_{end}",
+            ranges.REGISTER,
+            " ".join(wordings[:2]),
+            "",
+            False,
+            heading=heading,
+            unless=unless,
+            also=" ".join(wordings),
         )
-    return columns
 
 
 def _with_field_columns(spec: TableSpec, job: MeterJob) -> TableSpec:
@@ -191,7 +195,9 @@ def _with_field_columns(spec: TableSpec, job: MeterJob) -> TableSpec:
     if job.reference_type.endswith("prover"):
         following["p_outlet"] = list(_FIELD_PROVER)
     if "indicated" in spec.by_name:
-        following["indicated"] = _register_ends("indicated", " 流量计 被检表", standards.PULSES.heading, "pulses")
+        following["indicated"] = list(
+            _register_ends("indicated", ("", "流量计", "被检表", "被检流量计"), standards.PULSES.heading, "pulses")
+        )
         differences.append(("indicated", "indicated_start", "indicated_end"))
     columns = [each for column in spec.columns for each in (column, *following.get(column.name, ()))]
     if job.master_shows_litres:
@@ -199,7 +205,7 @@ def _with_field_columns(spec: TableSpec, job: MeterJob) -> TableSpec:
         pulses = replace(columns[at], required=False, unless="master_volume", instead_of="master_volume")  # to refuse
         columns[at : at + 1] = [
             _MASTER_VOLUME,
-            *_register_ends("master", "标准表 标准流量计 标准器", _AT_MASTER),
+            *_register_ends("master", ("标准表", "标准流量计", "标准器"), _AT_MASTER),
             pulses,
         ]
         differences.append(("master_volume", "master_start", "master_end"))

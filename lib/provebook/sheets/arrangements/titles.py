@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ...basis.messages import say
 from ..cells import run_named
 from ..columns import Column, TableSpec
 from ..grids import Cell, Grid, text_of, written
-from ..headers import column_under, is_unit
+from ..headers import column_under, is_unit, key_of
 from ..layout import Layout, is_number
 from ..surveys.found import Fault
 from ..text import is_plain_number
@@ -18,7 +19,9 @@ from .added import Found, with_columns
 _AMOUNT = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d+)*)\s*\(?(?=([^\W\d][^\s,;:()、]*))")
 _NO_POINT = re.compile(r"(?i)范围|循环|公称|额定|上限|下限|[~～至]|\d\s*-\s*\d|range|circulat|nominal|rated")
 _NUMBERING = re.compile(r"^(\(?[\d一二三四五六七八九十]{1,2}[).、]|第.{1,2}个?)\s*|\s*\d{1,2}$")
+_LABEL = re.compile(r"(?P<name>.+?)\s*(?:[/(\[]\s*\(?(?P<unit>[^()\[\]]+)[)\]]*)?\s*(?P<colon>[:=])?\s*")
 _LONGEST = 80  # a longer text is a note
+_MOST_ROWS = 5000
 _MOST_TITLES = 100  # in a row
 
 
@@ -34,19 +37,22 @@ def titled_columns(spec: TableSpec) -> list[Column]:
     return [each for each in spec.columns if each.scope == "group" or each.name in ("load", "min_time")]
 
 
-def _labelled(label: str, value: str, column: Column, spec: TableSpec) -> str | None:
-    """The value of 流量点(L/min)：500. Without a unit, a number may only count the points."""
-    named = column_under([label], spec) or column_under([_NUMBERING.sub("", label)], spec) if label else None
-    if not named or named[0].name != column.name or not value:
+def _labelled(label: str, value: str, column: Column) -> str | None:
+    """The value of 流量点(L/min)：500. Without a unit or a colon, a number may only count the points."""
+    if not value or not (is_number(value) if column.plausible else column.name in ("point", "meter_type")):
         return None
-    if not column.plausible:
-        return value if column.name in ("point", "meter_type") else None
-    if not is_number(value):
+    parts = _LABEL.fullmatch(label)
+    names = {key_of(each) for each in (column.name, *column.wordings.split(), *column.symbols.split())}
+    if not parts or names.isdisjoint(map(key_of, (parts["name"], _NUMBERING.sub("", parts["name"])))):
         return None
-    return value if not is_plain_number(value.replace(",", ".")) else f"{value} {named[1]}" if named[1] else None
+    if not column.plausible or not is_plain_number(value.replace(",", ".")):
+        return value
+    return (
+        f"{value} {parts['unit']}" if parts["unit"] else value if parts["colon"] and column.name == "set_flow" else None
+    )
 
 
-def _stated(text: str, column: Column, spec: TableSpec) -> str | None:
+def _stated(text: str, column: Column) -> str | None:
     if column.name == "run":
         return run_named(text)
     if column.name == "direction":
@@ -56,13 +62,14 @@ def _stated(text: str, column: Column, spec: TableSpec) -> str | None:
         flows = {f"{amount} {unit}" for amount, unit in _AMOUNT.findall(text) if is_everyday(unit, column.unit)}
         if len(flows) == 1:
             return flows.pop()
-    parts = re.fullmatch(r"(.+?)\s*[:=]\s*(.+)", text) or re.fullmatch(r"(\D+?)\s*(\d.*)", text)
-    return _labelled(parts[1], parts[2], column, spec) if parts else None
+    parts = re.fullmatch(r"(.+?[:=])\s*(.+)", text) or re.fullmatch(r"(\D+?)\s*(\d.*)", text)
+    return _labelled(parts[1], parts[2], column) if parts else None
 
 
 def titles_in(cells: Sequence[Cell], spec: TableSpec) -> list[Title]:
     """Each stands in one cell, or in a label's, a value's and perhaps a unit's."""
     texts, titles = [(at, text_of(cell)) for at, cell in written(cells)[: 3 * _MOST_TITLES]], list[Title]()
+    columns = titled_columns(spec)
     for number, (at, text) in enumerate(texts):
         if isinstance(cells[at], float) or len(text) > _LONGEST or (titles and at <= titles[-1].last):
             continue
@@ -71,21 +78,19 @@ def titles_in(cells: Sequence[Cell], spec: TableSpec) -> list[Title]:
         following = texts[number + 1 : number + 3]
         following = following if following[1:] and is_unit(following[1][1]) else following[:1]
         after = " ".join(each for _, each in following)
-        for column in titled_columns(spec):
-            if value := _stated(text, column, spec):
+        for column in columns:
+            if value := _stated(text, column):
                 titles.append(Title(column, value, at, at, at))
-            elif value := _labelled(
-                text.rstrip(":= "), after if column.plausible or text[-1:] == ":" else "", column, spec
-            ):
+            elif value := _labelled(text, after if column.plausible or text.endswith(":") else "", column):
                 titles.append(Title(column, value, following[0][0], at, following[-1][0]))
     return titles
 
 
 def _is_title_row(cells: Sequence[Cell], spec: TableSpec) -> bool:
     """Any other number in it must follow a label, as 温度 20 does, or the row may be one of readings."""
-    if sum(map(is_number, cells)) > len(cells) / 2 and len(set(cells)) > _MOST_TITLES:
-        return False
     filled = written(cells)
+    if not filled or len(filled) > 3 * _MOST_TITLES:
+        return False
     unlabelled = [
         at
         for number, (at, cell) in enumerate(filled)
@@ -101,7 +106,7 @@ def _is_title_row(cells: Sequence[Cell], spec: TableSpec) -> bool:
 
 
 def title_rows(grid: Grid, spec: TableSpec) -> list[int]:
-    return [index for index, cells in enumerate(grid.rows[:5000]) if _is_title_row(cells, spec)]
+    return [index for index, cells in enumerate(grid.rows[:_MOST_ROWS]) if _is_title_row(cells, spec)]
 
 
 def has_optional_titles(layout: Layout, spec: TableSpec) -> bool:
@@ -109,7 +114,7 @@ def has_optional_titles(layout: Layout, spec: TableSpec) -> bool:
     lacking = {column.name for column in titled_columns(spec)} - layout.best.names
     if not lacking:
         return False
-    rows = [layout.grid.rows[index] for index in range(layout.readings[0][0], layout.readings[-1][0])[:5000]]
+    rows = [layout.grid.rows[index] for index in range(layout.readings[0][0], layout.readings[-1][0])[:_MOST_ROWS]]
     titled = (cells for cells in rows if len(written(cells)) <= 3 and _is_title_row(cells, spec))
     return any(each.column.name in lacking for cells in titled for each in titles_in(cells, spec))
 
@@ -138,7 +143,8 @@ def with_titles(layout: Layout, spec: TableSpec) -> Layout:
             cells = grid.rows[row]
             if row == header.row:
                 cells = ["" if at in header.columns or at in header.echoes else c for at, c in enumerate(cells)]
-            given |= _given(grid, row, titles_in(cells, spec))
+            if row == header.row or _is_title_row(cells, spec):
+                given |= _given(grid, row, titles_in(cells, spec))
         unread = [
             "" if at in header.columns or at in header.echoes else cell for at, cell in enumerate(grid.rows[index])
         ]
@@ -148,3 +154,23 @@ def with_titles(layout: Layout, spec: TableSpec) -> Layout:
             untitled = Fault(say("no title says which {column} these readings belong to", column=column.name))
             found[column].append(current.get(column.name, Found(untitled, grid.place(index, min(header.columns)))))
     return with_columns(layout, {c: cells for c, cells in found.items() if any(isinstance(f.cell, str) for f in cells)})
+
+
+def flows_as_read(layout: Layout, spec: TableSpec) -> Layout | None:
+    """With its column 流量 taken as `actual_flow`, if hardly two runs agree in it: titles may then give the points."""
+    at = next((at for at, (column, _) in layout.best.columns.items() if column.name == "set_flow"), None)
+    if at is None or "actual_flow" not in spec.by_name or "actual_flow" in layout.best.names:
+        return None
+    flows = {cell for index, _ in layout.readings for cell in layout.grid.rows[index][at : at + 1]} - {""}
+    if len(flows) <= len(layout.readings) / 2 + 1:
+        return None
+    actual = spec.by_name["actual_flow"]
+    headers = {
+        id(header): replace(
+            header,
+            columns={at: (actual if c.name == "set_flow" else c, unit) for at, (c, unit) in header.columns.items()},
+        )
+        for header in layout.headers
+    }
+    readings = [(index, headers[id(header)]) for index, header in layout.readings]
+    return replace(layout, best=readings[0][1], readings=readings)

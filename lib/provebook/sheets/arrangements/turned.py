@@ -1,5 +1,8 @@
 """A column to each run or point, with the names of the readings down the side."""
 
+import re
+from collections import defaultdict
+
 from ..columns import TableSpec
 from ..grids import Cell, Grid, text_of, written
 from ..headers import column_under, key_of
@@ -11,37 +14,40 @@ _MOST_ROWS = 1000
 _NO_NAME = ("", "—", "——", "单位", "符号", "unit", "units", "symbol")  # beside a name, where its unit would stand
 
 
-def _named_rows(grid: Grid, spec: TableSpec, titles: set[int]) -> tuple[int, list[int]]:
-    """The column with the most names of readings, and the rows in which they have something after them."""
-    named: dict[int, dict[int, str]] = {}
-    for index, cells in enumerate(grid.rows[:_MOST_ROWS]):
-        filled = written(cells) if index not in titles else []
-        for at, cell in filled[:-1][:4]:
-            found = column_under([cell[:100]], spec) if isinstance(cell, str) else None
-            if found and (found[0].unit in ("", "s") or any(is_number(other) for _, other in filled)):
-                named.setdefault(at, {})[index] = found[0].name
-    at = max(named, key=lambda each: len(set(named[each].values())), default=0)
-    return at, list(named[at]) if named and len(set(named[at].values())) > 1 else []
+def _readings_after(cells: list[Cell], side: int) -> int:
+    """How many cells begin as a number does. None do in a form's head, where another label follows the first."""
+    texts = [text_of(cell) for cell in cells[side + 1 :] if cell != ""]
+    numeric = [text.lstrip("+-")[:1].isdigit() for text in texts]
+    return sum(numeric) if sum(numeric) > len(numeric) / 2 else 0
+
+
+def _side(grid: Grid, spec: TableSpec) -> int | None:
+    """The column with the most names that have readings after them."""
+    named: dict[int, set[str]] = defaultdict(set)
+    for cells in [each for each in grid.rows[:_MOST_ROWS] if any(map(is_number, each))][:200]:
+        for at, cell in written(cells)[:4]:
+            if isinstance(cell, str) and not is_number(cell) and (found := column_under([cell[:100]], spec)):
+                named[at].add(found[0].name)
+    return max((at for at in named if len(named[at]) > 1), key=lambda at: len(named[at]), default=None)
 
 
 def _is_note(cells: list[Cell]) -> bool:
-    filled = written(cells)
-    return len(filled) < 2 or any(isinstance(cell, str) and cell.endswith(":") for _, cell in filled[1:])
+    filled = [text_of(cell) for _, cell in written(cells)]
+    return len(filled) < 2 or any(re.search(r"\D:", text) for text in filled)
 
 
-def _table_rows(grid: Grid, side: int, named: list[int], titles: set[int]) -> range:
+def _table_rows(grid: Grid, side: int, spec: TableSpec, titles: set[int]) -> range:
     """From the first row of readings to the last, with what adjoins them. A form's head may name a reading too."""
-    counts = {row: len(written(grid.rows[row][side + 1 :])) for row in named}
-    wide = [row for row in named if counts[row] > max(counts.values()) / 2]
-    first, last = wide[0], wide[-1]
-
-    def belongs(row: int) -> bool:
-        cells = grid.rows[row]
-        return row in named or row in titles or (not _is_note(cells) and sum(map(is_number, cells)) > 1)
-
-    while first and belongs(first - 1):
+    counts = {
+        row: _readings_after(cells, side)
+        for row, cells in enumerate(grid.rows[:_MOST_ROWS])
+        if row not in titles and len(written(cells[side:])) > 1 and column_under([text_of(cells[side])[:100]], spec)
+    }
+    first = next((row for row, count in counts.items() if count >= min(max(counts.values()), 2)), 0)
+    last = max((row for row in counts if any(map(is_number, grid.rows[row]))), default=first)
+    while first and (first - 1 in titles or first - 1 in counts or not _is_note(grid.rows[first - 1])):
         first -= 1
-    while last + 1 < len(grid.rows) and not _is_note(grid.rows[last + 1]):
+    while last + 1 < len(grid.rows) and (last + 1 in counts or not _is_note(grid.rows[last + 1])):
         last += 1
     return range(first, last + 1)
 
@@ -70,11 +76,12 @@ def _line(grid: Grid, row: int, side: int, spec: TableSpec, is_title: bool) -> d
 
 def turned(grid: Grid, spec: TableSpec) -> Grid | None:
     """With its columns as rows. None if no column has names of readings."""
-    titles = set(title_rows(grid, spec))
-    side, named = _named_rows(grid, spec, titles)
-    if not named:
+    if (side := _side(grid, spec)) is None:
         return None
-    rows, view = _table_rows(grid, side, named, titles), grid.emptied()
+    titles = set(title_rows(grid, spec))
+    rows, view = _table_rows(grid, side, spec, titles), grid.emptied()
+    if not rows or len(rows) > _MOST_ROWS:
+        return None
     view.turned = True
     for row in (each for each in range(len(grid.rows)) if each not in rows and written(grid.rows[each])):
         view.append(grid.placed(row), is_note=True)
