@@ -388,6 +388,8 @@ def test_a_record_of_the_second_release_is_read(name):
     like = opened(ROOT / "params" / f"example-{results['procedure'].replace('_', '-')}.yaml").job
     if results["procedure"].startswith("meter"):
         like.equipment[like.reference].type = results["equipment"][results["reference"]]["type"]
+    if results["procedure"].startswith("prover"):
+        like.item.type = results["item"]["type"]
     specs = procedures.PROCEDURES[results["procedure"]].tables(like)
     for table, kept in results["tables"].items():
         others = [spec for each, spec in specs.items() if each != table]
