@@ -9,9 +9,9 @@ dependencies:
   - ipykernel>=6.29
   - ipython>=9.0
   - ipywidgets>=8.1
-  - jupyterlab>=4.2
+  - jupyterlab>=4.3.2
   - mistune>=3.0
-  - nbformat>=5.10
+  - nbformat>=5.10.3
   - numpy>=2.0
   - pandas>=2.2
   - papermill>=2.6
@@ -28,7 +28,7 @@ dependencies:
   - xlsxwriter>=3.2
   - pip
   - pip:
-      - jupyterlab-language-pack-zh-cn>=4.2
+      - jupyterlab-language-pack-zh-cn>=4.3
       - latex2mathml>=3.77
       - matplotlib>=3.11
       - noto-cjk-sans-otc
