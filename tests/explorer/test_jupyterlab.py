@@ -97,10 +97,12 @@ def test_from_a_blank_form_through_a_slip_and_its_query_to_a_certificate(address
     front.get_by_role("button", name="出具勾选的记录表").click()
     expect(front.get_by_text("没有待办的记录表")).to_be_visible()
     front.get_by_placeholder("搜索送检单位").fill("m-201")
-    link = front.locator("tr", has_text="C01").get_by_role("link", name="检定证书").get_attribute("href")
-    (tmp_path / "got.pdf").write_bytes(page.request.get(address + link).body())
+    with page.context.expect_event("response", lambda each: each.url.endswith("certificate.pdf")) as opened:
+        front.locator("tr", has_text="C01").get_by_role("link", name="检定证书").click()
+    assert (opened.value.status, opened.value.headers["content-type"]) == (200, "application/pdf")
+    certificate = pdf_text(workbook.record("一号表") / "certificate.pdf")
     assert all(
-        each in pdf_text(tmp_path / "got.pdf") for each in ("C01", "M-201", "示例计量所", "球式体积管油流量标准装置")
+        each in certificate for each in ("C01", "M-201", "示例计量所", "球式体积管油流量标准装置")
     )
     page.screenshot(path=tmp_path / "issued.png")
 
