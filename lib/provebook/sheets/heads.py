@@ -78,6 +78,12 @@ def _with_its_parts(cells: Sequence[str]) -> str:
     return " ".join(cells[:2]) if cells[1:] and (is_unit(cells[1]) or cells[1] in ("级", "等")) else cells[0]
 
 
+def _is_day_of_signing(grid: Grid, label: re.Match[str], place: Place) -> bool:
+    """A bare 日期 after the checker's name."""
+    before = " ".join([*map(text_of, grid.rows[place[0]][: place[1]]), label.string[: label.start()]])
+    return label[0].casefold() in ("日期", "date") and bool(re.search(r"(?i)核验|审核|批准|check|approv", before))
+
+
 def statements(layout: Layout, wordings: Mapping[str, str]) -> Iterator[Statement]:
     """`wordings` has a pattern of labels for each key."""
     named = "|".join(f"(?P<{key}>{pattern})" for key, pattern in wordings.items())
@@ -93,6 +99,8 @@ def statements(layout: Layout, wordings: Mapping[str, str]) -> Iterator[Statemen
             len(keys) > 2 and len(keys) > len(texts) / 2 and not any(re.search(r"\d{2}", each) for each in texts)
         )
         for label, value, place in _in_cells(grid, index, labels, by_columns):
+            if label.lastgroup == "date" and _is_day_of_signing(grid, label, place):
+                continue
             if value.strip("-—/_ ") and label.lastgroup:
                 foreign = (
                     among_standards

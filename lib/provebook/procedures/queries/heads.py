@@ -51,6 +51,7 @@ _INSPECTIONS = {
     "control_system": r"测控系统(?:及附属设备)?",
 }
 _ALSO_A_STANDARDS = ("serial", "model", "class", "certificate", "nominal_volume", "k_factor", "date", "bore")
+_CLASSES = ("0.02", "0.03", "0.05", "0.1", "0.15", "0.2", "0.25", "0.3", "0.5", "1", "1.5", "2", "2.5", "3")
 _DAYS_OF_A_RIG = 14  # whose tables are not taken in one day
 Agrees = Callable[[Statement], bool | None]  # None if the statement cannot be understood
 
@@ -102,7 +103,7 @@ def _same_amount(value: float, unit: str, usual: tuple[str, ...] = ()) -> Agrees
 def _same_class(stated: str) -> Agrees:
     def agrees(said: Statement) -> bool | None:
         name = class_name(said.value)
-        return name == class_name(stated) if re.fullmatch(r"[0-3](\.\d+)?", name) else None
+        return name == class_name(stated) if name in _CLASSES else None
 
     return agrees
 
@@ -177,7 +178,7 @@ def _expectations(job: Any, table: Table) -> Iterator[tuple[str, str, Agrees]]:
         yield "nominal_volume", shown(volume, "L"), _same_amount(volume, "L")
     quantities: dict[str, Quantity | None] = {"density_20": liquid.density_20, "density_15": liquid.density_15}
     quantities |= {"original_k_factor": getattr(item, "k_factor", None), "expansion": getattr(item, "expansion", None)}
-    if job.procedure == "meter_error":  # or it is a result
+    if job.procedure == "meter_error" and job.reference_type != "master_meter":  # or it is a result, or the master's
         quantities["k_factor"] = item.k_factor
     for key, stated in quantities.items():
         if stated:
@@ -197,7 +198,8 @@ def query_heads(test: Evaluation[Any], queries: Queries) -> None:
     for table in test.tables.values() if applies("head_disagrees") else ():
         by_key: dict[str, list[Statement]] = defaultdict(list)
         for said in statements(table.layout, _LABELS):
-            if not (said.of_a_standard and said.key in _ALSO_A_STANDARDS):
+            of_a_master = test.job.procedure == "prover_master_meter" and re.search("流量计|表", said.label)
+            if not ((said.of_a_standard or of_a_master) and said.key in _ALSO_A_STANDARDS):
                 by_key[said.key].append(said)
         for key, expected, agrees in _expectations(test.job, table):
             verdicts = [agrees(said) for said in by_key[key]]
