@@ -14,9 +14,12 @@ from helpers import METERED_PROVER, PROCEDURES, PROVER, ROOT, TANK, WEIGHED_TANK
 from provebook import BadInput, calculate, procedures
 from provebook.analysis.calculation import opened
 from provebook.reports.documents import verification_record
+from provebook.reports.language import catalogue
 from provebook.reports.phrases import Phrases
 from provebook.reports.xlsx import record_workbook
+from provebook.sheets.headers import column_under
 from provebook.sheets.tables import read_table
+from provebook.sheets.text import narrow
 
 METER = "example-meter-tank"
 HEADS = {
@@ -396,3 +399,15 @@ def test_a_record_of_the_second_release_is_read(name):
         rows = read_table(record, "record.xlsx", "", table, specs[table], others).rows
         printed = [column for column in kept["readings"] if "change" not in column and column != "run"]
         assert [list(map(row.get, printed)) for row in rows] == [list(map(row.get, printed)) for row in kept["rows"]]
+
+
+@pytest.mark.parametrize("example", EXAMPLES)
+def test_every_header_that_a_record_may_print_is_known(example):
+    """Also those of tables and columns that no example has. A `volume` is headed as a fill."""
+    job = opened(ROOT / "params" / f"{example}.yaml").job
+    for spec in procedures.PROCEDURES[job.procedure].tables(job).values():
+        for column in spec.columns:
+            chinese, english, *symbol = catalogue()["name"].get(column.name, [column.name] * 2)
+            for wording in (chinese, english):
+                found = column_under([narrow(" ".join([wording, *symbol, f"({column.unit or 1})"]))], spec)
+                assert column.name == "volume" or (found and found[0] == column), wording
