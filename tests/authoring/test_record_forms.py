@@ -5,6 +5,7 @@ import shutil
 import subprocess
 
 import pytest
+from openpyxl.comments import Comment
 from openpyxl.styles import Font
 
 from filling import Form, blank, example_form
@@ -128,6 +129,10 @@ def spoil(form, how):
         form.box("item.k_factor").value = None
     elif how == "flows":
         form.box("item.min_flow").value = "900"
+    elif how == "made a date":
+        form.box("item.serial").value, form.box("item.serial").number_format = datetime.date(2026, 3, 1), "m-d"
+    elif how == "rounded":
+        form.box("item.serial").value = 202612010000123456
     elif how == "code":
         form.confirm("已核实", None)
     elif how == "set-up":
@@ -146,9 +151,11 @@ def spoil(form, how):
         ("formula", "原仪表系数.*formula"),
         ("second meter", "stands twice"),
         ("class", r"cell G\d+\): 准确度等级: found '0.3'"),
-        ("serial", r"cell [BC]\d+\): 出厂编号: is required"),
+        ("serial", r"cell C\d+\): 出厂编号: is required"),
         ("factor", "原仪表系数.*is needed to turn pulses"),
         ("flows", "“最小流量 .L/min.” is above “最大流量"),
+        ("made a date", "出厂编号.*type it as text"),
+        ("rounded", "出厂编号.*type it as text"),
         ("code", "expected a query's code"),
         ("set-up", "did you mean 'example-meter-error'"),
         ("other procedure", "is a set-up for meter_k_factor, not meter_error"),
@@ -175,11 +182,40 @@ def test_a_slip_is_queried_at_its_cell_and_answered_on_the_form(workbook):
     assert not open_rules(results) and results["sources"]["runs"]["rejected"]["rows"][0]["row"] == cell.row
 
 
-def test_a_note_added_to_the_head_is_heeded(workbook):
+@pytest.mark.parametrize(
+    ("where", "text", "queried"),
+    [
+        ("head", "本页作废", True),
+        ("title", "作废", True),
+        ("remarks", "外观不合格，表壳破裂", True),
+        ("remarks", "本表作废", True),
+        ("remarks", "无不合格项", False),
+        ("comment", "不合格，渗漏", True),
+        ("spare row", "结论：不合格", True),
+        ("spare row", "结论：合格", False),
+        ("spare row", "注：第3次脉冲数应为50700", True),
+        ("beside a run", "脉冲数应为50700", True),
+        ("beside a run", "换人读数", False),
+    ],
+)
+def test_what_the_form_says_in_words_against_its_boxes_is_queried_once(workbook, where, text, queried):
     form = example_form(workbook)
-    form.book.worksheets[0].insert_rows(4)
-    form.book.worksheets[0]["A4"] = "本页作废"
-    assert open_rules(calculate(form.save())) == {"note_says_void"}
+    sheet = form.book.worksheets[0]
+    sheet.insert_rows(4)
+    cells = {"head": sheet["A4"], "title": sheet["M1"], "remarks": form.box("record.remarks")}
+    cells |= {"spare row": form.reading(17, "流量"), "beside a run": form.reading(2, "剔除原因").offset(column=1)}
+    cell = cells.get(where, form.box("checks.appearance"))
+    if where == "comment":
+        cell.comment = Comment(text, "")
+    else:
+        cell.value = text
+    places = [each["where"] for each in calculate(form.save())["queries"]]
+    assert [f"(cell {cell.coordinate})" in each for each in places] == ([True] if queried else [])
+
+
+def test_a_flow_range_in_another_unit_is_queried(workbook):
+    form = example_form(workbook).fill(item__min_flow=6, item__max_flow=30)
+    assert open_rules(calculate(form.save())) == {"flows_outside_range"}
 
 
 def test_forms_get_the_next_free_numbers_and_a_blank_one_is_no_job(among_records):

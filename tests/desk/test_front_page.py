@@ -5,7 +5,7 @@ import datetime
 import pytest
 
 from filling import example_form
-from helpers import records_in
+from helpers import records_in, replace
 from provebook.desk.page import FrontPage
 
 
@@ -61,3 +61,36 @@ def test_what_is_no_form_is_not_taken_in(workbook, name, said):
     page = FrontPage(workbook.root)
     upload(page, name, b"format: 1")
     assert said in page.handed_in.value and not any((workbook.root / "params").iterdir())
+
+
+def test_a_copy_of_an_issued_form_is_not_ticked(workbook):
+    form = example_form(workbook)
+    replace(workbook.root / "setups/example-meter-error.yaml", "specimen: true", "specimen: false")
+    workbook.run()
+    form.path = workbook.root / "params/副本.xlsx"
+    form.fill(record__certificate="C-2").save()
+    ((ticked, said),) = listed(FrontPage(workbook.root))
+    assert not ticked and "SIM-C-2026-101 from a test of the same day" in said
+
+
+def test_nor_is_a_certificate_that_has_run_out_before_it_is_issued(workbook):
+    example_form(workbook).fill(date="2016-05-19").save()
+    replace(workbook.root / "setups/example-meter-error.yaml", "specimen: true", "specimen: false")
+    ((ticked, said),) = listed(FrontPage(workbook.root))
+    assert not ticked and "would have ended on 2016-11-18" in said
+
+
+def test_another_form_does_not_take_the_place_of_one_by_its_name(workbook):
+    form = example_form(workbook)
+    page, first = FrontPage(workbook.root), form.path.read_bytes()
+    other = example_form(workbook, "另").fill(record__number="R-2", item__serial="M-2").save()
+    upload(page, "表.xlsx", other.read_bytes())
+    assert "another number and another item" in page.handed_in.value and form.path.read_bytes() == first
+
+
+def test_it_goes_on_to_the_explorer_with_the_workbooks_own_job(workbook, monkeypatch):
+    example_form(workbook)
+    monkeypatch.chdir(workbook.root)
+    page = FrontPage(workbook.root)
+    press(page, "Budget explorer")
+    assert page.explorer.children[0].children[1].children[0].label == "params/表.xlsx"

@@ -101,9 +101,7 @@ def test_from_a_blank_form_through_a_slip_and_its_query_to_a_certificate(address
         front.locator("tr", has_text="C01").get_by_role("link", name="检定证书").click()
     assert (opened.value.status, opened.value.headers["content-type"]) == (200, "application/pdf")
     certificate = pdf_text(workbook.record("一号表") / "certificate.pdf")
-    assert all(
-        each in certificate for each in ("C01", "M-201", "示例计量所", "球式体积管油流量标准装置")
-    )
+    assert all(each in certificate for each in ("C01", "M-201", "示例计量所", "球式体积管油流量标准装置"))
     page.screenshot(path=tmp_path / "issued.png")
 
 

@@ -87,13 +87,15 @@ def test_an_edited_set_up_amends_nothing_unless_the_job_is_reissued_by_name(work
     assert preview(form.path).stored == "表/001"
     form.fill(record__customer="另一单位", record__amendment="单位名称有误").save()
     assert calculate(form.path)["liquid"]["density_15"]["value"] == 845
+    assert workbook.run().returncode == 0
+    assert results_of(workbook.record("表", "002"))["liquid"]["density_15"]["value"] == 845
     assert workbook.run("params/表.xlsx", "--reissue").returncode == 0
-    assert results_of(workbook.record("表", "002"))["liquid"]["density_15"]["value"] == 850
+    assert results_of(workbook.record("表", "003"))["liquid"]["density_15"]["value"] == 850
     replace(set_up, "SIM-TH-1", "SIM-TH-9")
     assert "the set-up example-meter-error has changed" in workbook.run().stdout
     set_up.unlink()
     assert calculate(form.path)["equipment"]["TH-1"]["certificate"] == "SIM-TH-1"
-    assert records_in(workbook.root) == ["表/001", "表/002"]
+    assert workbook.run().returncode == 0 and records_in(workbook.root) == ["表/001", "表/002", "表/003"]
 
 
 def test_a_new_gauge_does_not_make_an_invalid_test_good(workbook, set_up):
@@ -103,7 +105,8 @@ def test_a_new_gauge_does_not_make_an_invalid_test_good(workbook, set_up):
     replace(set_up, "2026-02-15", "2028-02-15")
     assert calculate(form.path)["verdict"] == "pass"  # a mistyped date, mended
     replace(set_up, "SIM-PG-2", "SIM-PG-9")
-    assert calculate(form.path)["verdict"] == "invalid"
+    form.fill(record__customer="另一单位").save()
+    assert calculate(form.path)["verdict"] == "invalid" and workbook.run().stdout.startswith("invalid")
 
 
 @pytest.mark.parametrize(

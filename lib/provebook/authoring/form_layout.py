@@ -31,6 +31,7 @@ _EXPECTED = (  # a job loads without them, but is then refused, queried or warne
     *("record.customer", "ambient.temperature", "ambient.humidity", "ambient.pressure", "item.min_flow"),
     *("item.max_flow", "item.diameter", "item.modulus", "item.scale_length"),
 )
+_NEEDED_WITH = {"pulses": "item.k_factor", "indicated": "item.resolution"}
 _SELDOM = ("checks.mechanical_strength",)
 _NOT_ASKED = ("format", "procedure", "reference", "measurement_standard", "what_if", "specimen", "source")
 _HANDIER_UNITS = {
@@ -67,9 +68,12 @@ class Part(NamedTuple):
 
 
 class _Layout:
-    def __init__(self, job: Job, form: FormLayout, words: Language) -> None:
+    def __init__(self, job: Job, form: FormLayout, words: Language, needed: Sequence[str]) -> None:
         self.job, self.form, self.words = job, form, words
+        self.needed = {*_EXPECTED, *needed}
         self.specs = PROCEDURES[job.procedure].tables(job)
+        columns = {each.name for each in self.columns(self.specs["runs"])} if "runs" in self.specs else set()
+        self.needed |= {key for column, key in _NEEDED_WITH.items() if column in columns}
         self.front = say("Record")
 
     def boxes(self, model: type[Section], under: Keys = (), needed: bool = True) -> Iterator[Box]:
@@ -79,12 +83,15 @@ class _Layout:
                 continue
             if inner:
                 yield from self.boxes(inner, (*under, key), needed and field.is_required())
-            elif reader:
+            elif reader and not (under == ("options",) and key != "language" and reader.choices.keys() - {"yes", "no"}):
+                # A choice between methods is the metrologist's, and so the set-up's.
                 kind, unit = "text" if reader.unit is None else "quantity", _HANDIER_UNITS.get(key, reader.unit or "")
                 if under[-1:] == ("previous",) and key in _POINTS:
                     kind, unit = "points", _POINTS[key]
                 required = (needed and field.is_required()) or (under == ("checks",) and key != "interim_comparison")
-                required = required or dotted((*under, key)) in _EXPECTED
+                required = (
+                    required or dotted((*under, key)) in self.needed or (under[-1:], key) == (("diverter",), "type")
+                )
                 choices = {each: self.word(key, each, chinese) for each, chinese in reader.choices.items()}
                 if key == "weights":
                     choices = {name: name for name in self.equipment("weights")}
@@ -103,7 +110,10 @@ class _Layout:
             "item.name": self.words.name("item_name"),
             "item.k_factor": f"{self.words.name('original_k_factor')} K0",
             "liquid.source": say("Source of the water"),
-            "options.water_density": say("Density of water by"),
+            **dict.fromkeys(
+                ("scale.u_reproducibility", "diverter.u_reproducibility"),
+                say("Reproducibility, needed with no last period"),
+            ),
             "liquid.name": self.words.name("medium"),
             "liquid.temperature": self.words.name("sample_temperature"),
             "liquid.hydrometer": self.words.name("observed_density"),
@@ -193,9 +203,9 @@ class _Layout:
             yield Part(more, f"{more} · {capitalised(title)}", "fields", boxes)
 
 
-def form_parts(job: Job, form: FormLayout, words: Language) -> list[Part]:
-    """`job` is any job on the set-up."""
-    first, *parts = _Layout(job, form, words).parts()
+def form_parts(job: Job, form: FormLayout, words: Language, needed: Sequence[str]) -> list[Part]:
+    """`job` is any job on the set-up, and `needed` the keys that the set-up leaves to each form."""
+    first, *parts = _Layout(job, form, words, needed).parts()
     # Numbered as the regulations' forms are, which also tells a title from a label with the same words.
     numbers = iter(
         [f"{each}、" for each in "一二三四五六七八九"] if words.code == "zh" else [f"{n}. " for n in range(1, 10)]

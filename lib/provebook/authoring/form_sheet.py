@@ -1,6 +1,7 @@
 """A record form as an xlsx file. No cells are merged, so that inserting a row never moves a value to another box."""
 
 import datetime
+import math
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -20,6 +21,10 @@ Readings = Mapping[str, Sequence[Mapping[str, float | str]]]  # by table
 _WIDTH, _SLOT, _FEWEST_COLUMNS = 9.5, 4, 12  # a label and its box take a slot of four columns, or several
 _GREY, _YELLOW = "#F2F2F2", "#FFF9DB"
 _LONG_TEXTS = ("customer", "remarks", "amendment", "from", "set_up")
+
+
+def _label_columns(box: Box) -> int:
+    return max(2, math.ceil((text_width(box.label) + 1) / (1.2 * _WIDTH)))
 
 
 class _Sheet:
@@ -60,7 +65,7 @@ class _Sheet:
         slots = self.columns // _SLOT
         rows: list[list[tuple[Box, int, int]]] = [[]]  # each with the columns of its label, and its slots
         for box in part.boxes:
-            label = max(2, -int(-(text_width(box.label) + 1) // (_WIDTH * 1.2)))
+            label = _label_columns(box)
             own = 1 if label == 2 and box.keys[-1] not in _LONG_TEXTS and box.kind != "points" else 2
             if sum(each[2] for each in rows[-1]) + own > slots:
                 rows.append([])
@@ -138,7 +143,8 @@ def _legend(parts: Sequence[Part], procedure: str) -> list[Legend]:
         rows.append(Legend(sheet, part.title, "", part.kind, part.table))
         rows += [Legend(sheet, part.title, text, "fixed", "") for text in part.lines]
         for box in part.boxes:
-            rows.append(Legend(sheet, part.title, box.label, box.kind, KEY_PARTING.join(map(str, box.keys)), box.unit))
+            key = KEY_PARTING.join(map(str, box.keys))
+            rows.append(Legend(sheet, part.title, box.label, box.kind, key, box.unit, str(_label_columns(box))))
     return rows
 
 

@@ -13,7 +13,7 @@ from ..basis.messages import say, speaking
 from ..jobs.keyfile import KeyFile, Keys
 from ..jobs.loading import load, read_job_file, read_laboratory, read_own_keys
 from ..jobs.schema import Job
-from ..jobs.set_up import DENSITIES, FormLayout, liquid_name, path_of, read_set_up, set_ups_in
+from ..jobs.set_up import DENSITIES, FormLayout, liquid_name, path_of, read_set_up, set_ups_in, states_only_uncertainty
 from ..jobs.workbook import Files, files_for, packaged
 from ..ledger.log import Ledger
 from ..procedures import PROCEDURES
@@ -29,7 +29,16 @@ from .templates import checked_name, copy_missing, refuse_taken
 _OF_ONE_TEST = ("seal", "seal_found", "altered", "neck_factor", "u_reproducibility", "preload", "preload_time")
 _OF_ONE_BENCH_TEST = ("t_start", "t_end", "evaporation", "water", "air_density", "tables", "previous")
 _OF_THE_VISIT = ("customer", "place", "operator", "checker", "approver")
+_SAMPLED = ("liquid.hydrometer", "liquid.temperature")
 _ANY_OIL = {"density_15": "840 kg/m3"}
+
+
+def _lacks_density(set_up: KeyFile) -> bool:
+    """Whether each form must give the day's."""
+    liquid = set_up.data.get("liquid")
+    if not isinstance(liquid, dict) or liquid_name(liquid) == "water":
+        return False
+    return all(not liquid.get(each) or states_only_uncertainty(liquid[each]) for each in DENSITIES)
 
 
 def _pattern(workbook: Path, set_up: KeyFile, name: str) -> Job:
@@ -43,11 +52,8 @@ def _pattern(workbook: Path, set_up: KeyFile, name: str) -> Job:
     if "type" in item:  # the form serves any type of prover
         item = {"serial": item["serial"], "type": "piston"}
     keys = {"format": "1", "set_up": name, "kind": "initial", "date": str(datetime.date.today()), "item": item}
-    liquid = set_up.data.get("liquid")
-    if isinstance(liquid, dict) and isinstance(liquid.get("name"), str):
-        given = read_job_file(_trial(workbook, keys)).data["liquid"]
-        if not any(given.get(each) for each in DENSITIES) and liquid_name(liquid) != "water":
-            keys["liquid"] = _ANY_OIL  # each form gives the day's
+    if _lacks_density(set_up):
+        keys["liquid"] = _ANY_OIL
     job = load(_trial(workbook, keys), PROCEDURES).job
     if getattr(job, "reference", "") is None:
         raise BadInput(set_up.problem(say("is required, and is missing or empty"), "reference"))
@@ -91,7 +97,7 @@ class Forms:
         if str(keys.get("item", {}).get("type")).startswith(("piston", "活塞")):
             layout.columns = [*layout.columns, "t_rod"]
         with speaking(self.words.code):
-            return form_parts(self.job, layout, self.words)
+            return form_parts(self.job, layout, self.words, _SAMPLED if _lacks_density(self.set_up) else ())
 
     def file(self, keys: Mapping[str, Any], made: datetime.date, readings: Readings | None = None) -> bytes:
         """With these keys of a job filled in."""
@@ -163,7 +169,9 @@ def last_record(ledger: Ledger, named: str, family: str) -> str:
         if not all(each.is_same_item(other) for each in found for other in found):
             raise BadInput(say("several items have the serial number {found}; name the record", found=quoted(named)))
     if not found:
-        raise BadInput(say("no stored record has the name, number or serial number {found}", found=quoted(named)))
+        raise BadInput(
+            say("no stored record of such an item has the name, number or serial number {found}", found=quoted(named))
+        )
     return f"outputs/{max(found, key=lambda each: each.date).job}"
 
 

@@ -55,6 +55,7 @@ def _checked(job: Path, language: str | None) -> Iterator[str]:
         yield say("# outputs/{record} is {status}; run would store nothing", record=found.stored, status=status)
     elif found.replaces:
         yield say("# run would supersede {number}", number=number_of(found.replaces))
+    yield from (f"# {each}" for each in found.cautions)
 
 
 @click.command(help=say("Sum up each job for a person, and write nothing."))

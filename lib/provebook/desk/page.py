@@ -12,9 +12,9 @@ from urllib.parse import quote
 import ipywidgets as widgets
 
 from ..authoring.forms import known_set_ups, new_forms
-from ..basis.errors import BadInput
+from ..basis.errors import BadInput, quoted, suggestion
 from ..basis.messages import say, user_language
-from ..jobs.finding import why_passed_over
+from ..jobs.finding import job_like, why_passed_over
 from ..jobs.loading import workbook_language
 from ..jobs.set_up import path_of, read_set_up
 from ..jobs.workbook import Files, packaged
@@ -69,13 +69,15 @@ def _findings(found: Preview) -> Iterator[str]:
             "reason under Confirmation of queries. Then hand it in again."
         )
         yield _line(how, "small")
+    yield from (_line(each, "alert") for each in found.cautions)
     if found.replaces:
         yield _line(say("Issuing it replaces {number}.", number=number_of(found.replaces)), "alert")
 
 
 def _set_ups(workbook: Path) -> Iterator[tuple[str, str]]:
     """Each under the name of its measurement standard too, which is what a verifier knows it by."""
-    for name in known_set_ups(workbook):
+    names = known_set_ups(workbook)
+    for name in [each for each in names if not each.startswith("example-")] or names:
         label, home = name, workbook if (workbook / path_of(name)).exists() else packaged()
         with suppress(BadInput, LookupError, TypeError):  # what is wrong with it is told when it is used
             label = f"{read_set_up(Files(home, ''), name).data['measurement_standard']['name']} · {name}"
@@ -91,17 +93,21 @@ class FrontPage:
         self.names = widgets.Textarea(placeholder=say("Names of the new forms, one to a line"), rows=3, **wide)
         earlier = say("Optional: for each, last period's serial or certificate number")
         self.previous = widgets.Textarea(placeholder=earlier, rows=3, **wide)
+        self.like = widgets.Text(placeholder=say("Optional: a form with the same customer and model"), **wide)
+        self.explorer = widgets.VBox()
         self.upload = widgets.FileUpload(description=say("Hand in forms"), multiple=True, layout={"width": "12em"})
         self.search = widgets.Text(placeholder=self.words.text("ledger_search"), layout={"width": "40em"})
         self.drawn, self.handed_in, self.issued, self.found, self.reviewed = (widgets.HTML() for _ in range(5))
         self.forms = widgets.VBox()
         self.upload.observe(lambda change: self._guarded(self.hand_in, self.handed_in), "value")
         self.search.observe(lambda change: self._guarded(self.look_up, self.found), "value")
-        explorer = self._link(Path("notebooks/budget_explorer.ipynb"), say("Budget explorer"), "voila/render")
         self.view = widgets.VBox(
             [
                 widgets.HTML(f"{style_sheet()}{_STYLE}<h2>1 {say('Get a blank form')}</h2>"),
-                widgets.HBox([self.set_up, self.names, self.previous], layout={"flex_flow": "row wrap"}),
+                widgets.HBox(
+                    [widgets.VBox([self.set_up, self.like]), self.names, self.previous],
+                    layout={"flex_flow": "row wrap"},
+                ),
                 self._button(say("Make the forms"), self.draw, self.drawn),
                 self.drawn,
                 widgets.HTML(f"<h2>2 {say('Hand in and check')}</h2>"),
@@ -114,9 +120,15 @@ class FrontPage:
                 widgets.HTML(f"<h2>4 {self.words.text('ledger')}</h2>"),
                 self.search,
                 self.found,
-                widgets.HTML(f"<h2>5 {say('Go on')}</h2>{explorer}"),
-                self._button(self.words.text("review"), self.review, self.reviewed),
+                widgets.HTML(f"<h2>5 {say('Go on')}</h2>"),
+                widgets.HBox(
+                    [
+                        self._button(self.words.text("review"), self.review, self.reviewed),
+                        self._button(say("Budget explorer"), self.explore, self.reviewed),
+                    ]
+                ),
                 self.reviewed,
+                self.explorer,
             ]
         ).add_class("desk")
         self._guarded(self.check, self.handed_in)
@@ -136,9 +148,9 @@ class FrontPage:
             said = str(error) if isinstance(error, BadInput) else f"{type(error).__name__}: {error}"
             answer.value = _html(_line(said, "alert"))
 
-    def _link(self, path: Path, text: str, route: str = "files") -> str:
-        place = path.relative_to(self.workbook) if path.is_absolute() else path
-        address = f"{os.environ.get('VOILA_BASE_URL', '/')}{route}/{quote(place.as_posix())}"
+    def _link(self, path: Path, text: str) -> str:
+        place = path.relative_to(self.workbook)
+        address = f"{os.environ.get('VOILA_BASE_URL', '/')}files/{quote(place.as_posix())}"
         return f'<a href="{address}" target="_blank">{escape(text)}</a>'
 
     def _documents(self, record: Path) -> str:
@@ -149,10 +161,16 @@ class FrontPage:
     def draw(self) -> str:
         if not (names := _lines_of(self.names)):
             raise BadInput(say("Give each new form a name, such as the item's serial number and the year."))
-        language = workbook_language(self.workbook, None)
-        forms = new_forms(self.workbook, self.set_up.value, names, language, _lines_of(self.previous))
+        language, like = workbook_language(self.workbook, None), None
+        if named := self.like.value.strip():
+            jobs = {each.stem: each for each in job_like(self.workbook / "params")}
+            if (like := jobs.get(named)) is None:
+                raise BadInput(
+                    say("no form {found} in params/{hint}", found=quoted(named), hint=suggestion(named, jobs))
+                )
+        forms = new_forms(self.workbook, self.set_up.value, names, language, _lines_of(self.previous), like)
         self.names.value = self.previous.value = ""
-        self.check()
+        self._guarded(self.check, self.handed_in)
         where = say(
             "Download them, or fill them in where they are: {folder}", folder=Path(self.workbook.name, "params")
         )
@@ -182,8 +200,8 @@ class FrontPage:
             about = escape(f"{results['item']['serial']}  {results['record'].get('customer', '')}  {results['date']}")
             conclusion = escape(Phrases(results).conclusion())
             body = f'<p>{name}<b class="{verdict}">{conclusion}</b>  {about}</p>{"".join(_findings(found))}'
-            if verdict != "queried":  # an invalid test or an amendment is stored only on purpose
-                tick.disabled, tick.value = False, verdict != "invalid" and not found.replaces
+            if verdict != "queried":  # what is invalid, amends or draws a caution is stored only on purpose
+                tick.disabled, tick.value = False, verdict != "invalid" and not (found.replaces or found.cautions)
                 self.ready[form] = tick, content
         return widgets.HBox(
             [tick, widgets.HTML(_html(body), layout={"flex": "1"})], layout={"border_top": "1px solid #c9d0d9"}
@@ -232,7 +250,7 @@ class FrontPage:
         rows = []
         for entry in reversed(chosen(ledger)):
             texts = self._entry(ledger, entry)
-            if all(any(part in folded(text) for text in (*texts, entry.job)) for part in parts):
+            if all(any(part in folded(text) and f"不{part}" != text for text in (*texts, entry.job)) for part in parts):
                 cells = [*map(escape, texts), self._documents(ledger.folder / entry.record)]
                 rows.append("<tr>" + "".join(f"<td>{each}</td>" for each in cells) + "</tr>")
             if len(rows) == _MOST_LISTED:
@@ -247,6 +265,12 @@ class FrontPage:
             if rows
             else _line(self.words.text("nothing_found"))
         )
+
+    def explore(self) -> str:
+        from ..explorer.panel import Panel
+
+        self.explorer.children = [Panel(None, self.words).view]
+        return ""
 
     def review(self) -> str:
         from ..batch.review import store_review

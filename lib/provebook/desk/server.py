@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -55,6 +56,7 @@ def serve(workbook: Path, arguments: Sequence[str]) -> int:
         with subprocess.Popen(
             command, cwd=workbook, env=os.environ | {"PROVEBOOK_LANGUAGE": user_language()}
         ) as server:
+            signal.signal(signal.SIGTERM, lambda *unused: server.terminate())
             while server.returncode is None:
                 with suppress(KeyboardInterrupt):  # JupyterLab gets it too, and asks whether to stop
                     server.wait()

@@ -9,7 +9,7 @@ from ..authoring.templates import checked_name
 from ..basis.errors import BadInput
 from ..basis.messages import say
 from ..jobs.finding import job_like
-from ..jobs.record_form import FORM_ENDINGS, read_form
+from ..jobs.record_form import FORM_ENDINGS, RecordForm, read_form
 from ..ledger.log import Ledger
 
 
@@ -24,7 +24,17 @@ def _is_done(workbook: Path, form: Path, ledger: Ledger) -> bool:
 
 def open_forms(workbook: Path, ledger: Ledger) -> list[Path]:
     forms = [each for each in job_like(workbook / "params") if each.suffix.casefold() in FORM_ENDINGS]
+    forms.sort(key=lambda each: re.sub(r"\d+", lambda digits: digits[0].zfill(12), each.stem))
     return [each for each in forms if not _is_done(workbook, each, ledger)]
+
+
+def _is_another(old: Path, new: RecordForm) -> bool:
+    """One of the two may have been corrected, but hardly both."""
+    with suppress(BadInput):
+        both = [each.data for each in (read_form(old.name, old.read_bytes()), new)]
+        numbers = {each.get("record", {}).get("number") for each in both}
+        return len(numbers) == len({each["item"].get("serial") for each in both}) == 2
+    return False
 
 
 def hand_in(workbook: Path, name: str, content: bytes) -> Path:
@@ -32,12 +42,16 @@ def hand_in(workbook: Path, name: str, content: bytes) -> Path:
     file = Path(name.replace("\\", "/"))
     if file.suffix.casefold() not in FORM_ENDINGS:
         raise BadInput(say("{name}: is no record form; `provebook new` writes one", name=name))
-    read_form(name, content)
+    new = read_form(name, content)
     there = {each.stem.casefold(): each for each in job_like(workbook / "params")}
     stems = (checked_name(file.stem), re.sub(r" ?\(\d+\)$", "", file.stem))  # a browser numbers a second download
     old = next((there[each.casefold()] for each in stems if each.casefold() in there), None)
     if old and old.suffix.casefold() not in FORM_ENDINGS:
         raise BadInput(say("{path}: exists already, and is left as it is; choose another name", path=old))
+    if old and _is_another(old, new):
+        raise BadInput(
+            say("{name}: is not the form of that name in params/: it has another number and another item", name=name)
+        )
     if old:
         aside = workbook / "params" / ".replaced" / f"{datetime.datetime.now():%Y%m%d-%H%M%S-%f} {old.name}"
         aside.parent.mkdir(exist_ok=True)

@@ -160,6 +160,8 @@ class Panel:
 
     def _offer_jobs(self, first: str | os.PathLike[str] | None) -> None:
         choices = _choices(workbook_of(Path.cwd())) or _choices(packaged())
+        if first and Path(first).name.startswith("example-") and os.fspath(first) not in choices:
+            first = None  # the notebook's default, in a workbook whose examples were deleted
         start = (
             os.fspath(first).replace("\\", "/")
             if first

@@ -4,6 +4,7 @@ Its hidden sheet lists the form's titles and labels, each with its key and unit.
 never by address, so rows may be inserted, and a form opens whatever later releases print on theirs.
 """
 
+import datetime
 import io
 import re
 from collections import defaultdict
@@ -15,9 +16,10 @@ from typing import Any, NamedTuple
 from python_calamine import CalamineError, CalamineWorkbook
 
 from ..basis.errors import BadInput, quoted
-from ..basis.messages import say
+from ..basis.messages import say, user_language
 from ..sheets.grids import Cell, Grid, column_letters, is_spreadsheet, spreadsheet_grids
 from ..sheets.headers import key_of
+from ..sheets.rejections import REASON_COLUMN
 from ..sheets.surveys.found import Fault
 from ..sheets.text import narrow
 from .keyfile import KeyFile, Keys, dotted
@@ -37,6 +39,7 @@ class Legend(NamedTuple):
     kind: str  # of a title: fields, table or confirmations; of a label: text, quantity, points or fixed
     key: str  # of a table, its name
     unit: str = ""
+    width: str = ""  # of a label, in columns; an empty box is named by the cell after them
 
 
 class _Place(NamedTuple):
@@ -53,6 +56,7 @@ class _Place(NamedTuple):
 class RecordForm(KeyFile):
     cells: dict[Keys, tuple[_Place, str]] = field(default_factory=dict)  # with the label; the empty ones too
     tables: dict[str, Grid] = field(default_factory=dict)  # those that have readings
+    unread: list[tuple[_Place, str]] = field(default_factory=list)  # remarks, comments, and text outside the boxes
 
     @property
     def is_blank(self) -> bool:
@@ -65,7 +69,9 @@ class RecordForm(KeyFile):
         return next(filter(None, own), None) or next(below, None)
 
     def place(self, keys: Keys) -> str:
-        cell = self._cell(keys)
+        filled = (cell for each, cell in self.cells.items() if each in self.lines and each[:-1] == keys[:-1])
+        derived = keys[:1] == ("liquid",) and keys not in self.lines  # the name and description are the set-up's
+        cell = (next(filled, None) if derived else None) or self._cell(keys)
         return f"{cell[0]}: {dotted(keys)}" if cell else super().place(keys)
 
     def told(self, reason: str, keys: Keys) -> str:
@@ -79,7 +85,7 @@ class RecordForm(KeyFile):
 
 
 def _as_label(word: str, labels: dict[str, str]) -> str:
-    is_a_key = "_" in word or "." in word  # and no plain English word
+    is_a_key = "_" in word or "." in word or user_language() == "zh"  # and no plain English word
     return f"“{labels[word]}”" if is_a_key and word in labels else word
 
 
@@ -129,10 +135,15 @@ class _Reader:
             first_cells = ((row, next(_written(cells), (0, ""))) for row, cells in enumerate(grid.rows))
             starts = [(row, at, self.titles.get(_name(cell))) for row, (at, cell) in first_cells]
             titled = [(_Place(grid, row, at), title) for row, at, title in starts if title]
+            for row in range(titled[0][0].row) if titled else ():
+                self.note(grid, row)
+            comments = grid.marks.comments.items() if titled else ()
+            self.form.unread += [(_Place(grid, *place), text) for place, text in comments]
             for index, (place, title) in enumerate(titled):
                 if found.setdefault(title, place) is not place:
                     reason = say("'{title}' stands twice; a file is one verification", title=title.title)
                     raise BadInput(f"{place}: {reason}")
+                self.note(grid, place.row, place.column + 1)
                 end = titled[index + 1][0].row if titled[index + 1 :] else len(grid.rows)
                 part = {"fields": self.fields, "table": self.table, "confirmations": self.confirmations}[title.kind]
                 part(grid, range(place.row + 1, end), title)
@@ -147,6 +158,12 @@ class _Reader:
             raise BadInput(*lost)  # or its text is taken for the value before it, and more errors follow
         return self.form
 
+    def note(self, grid: Grid, row: int, first: int = 0, but: int | None = None) -> None:
+        texts = (
+            (at, cell) for at, cell in _written(grid.rows[row]) if isinstance(cell, str) and at >= first and at != but
+        )
+        self.form.unread += [(_Place(grid, row, at), text) for at, text in texts]
+
     def put(self, keys: Keys, value: Any, row: int) -> None:
         section = self.form.data
         for length, key in enumerate(keys[:-1], 1):
@@ -154,10 +171,20 @@ class _Reader:
             self.form.lines.setdefault(keys[:length], row + 1)
         section[str(keys[-1])], self.form.lines[keys] = value, row + 1
 
-    def typed(self, place: _Place, text: str) -> str:
+    def stored_as(self, place: _Place) -> object:
         rows = self.as_typed(place.grid.sheet)[place.row : place.row + 1]
-        cells = [cell for row in rows for cell in row[place.column : place.column + 1]]
-        return cells[0].strip() if cells and isinstance(cells[0], str) and narrow(cells[0]) == text else text
+        return next((cell for row in rows for cell in row[place.column : place.column + 1]), "")
+
+    def typed(self, place: _Place, text: str) -> str:
+        cell = self.stored_as(place)
+        return cell.strip() if isinstance(cell, str) and narrow(cell) == text else text
+
+    def was_converted(self, place: _Place, key: str) -> bool:
+        """Pasting brings its own format, so 3-1 becomes a date, and a long serial number loses its last digits."""
+        cell = self.stored_as(place)
+        if isinstance(cell, datetime.date):
+            return not key.endswith(("date", "issued"))
+        return isinstance(cell, int | float) and abs(cell) >= 1e15
 
     def fields(self, grid: Grid, rows: range, title: Legend) -> None:
         waiting = dict(self.labels[title.title])
@@ -173,9 +200,14 @@ class _Reader:
                     boxes[-1][2].append((at, cell))
             for label, at, values in boxes:
                 if label:
-                    self.field(_Place(grid, row, values[0][0] if values else at + 1), label, [v for _, v in values])
+                    self.field(
+                        _Place(grid, row, values[0][0] if values else at + int(label.width or 1)),
+                        label,
+                        [v for _, v in values],
+                    )
                 elif values:
                     self.notes[grid.sheet].append(row)
+                    self.form.unread += [(_Place(grid, row, at), _text(cell)) for at, cell in values]
         for each in waiting.values():
             reason = say(
                 "the label '{label}' under '{title}' is missing; put it back", label=each.label, title=title.title
@@ -198,7 +230,13 @@ class _Reader:
                 raise ValueError(say("has more than one value ({found})", found=", ".join(map(_text, values))))
             if values and (place.row, place.column) in place.grid.marks.struck:
                 raise ValueError(say("is struck through; leave only the right value, and the old one in the remarks"))
-            if text.strip("-—/"):  # how a paper form says that a box does not apply
+            if keys == ("record", "remarks"):
+                self.form.unread.append((place, text))
+            if label.kind == "text" and self.was_converted(place, str(keys[-1])):
+                raise ValueError(say("the spreadsheet has made a date or a rounded number of it; type it as text"))
+            if keys[-1] == "from" and re.fullmatch(r"[^/\\]*[^-—/\\][^/\\]*", text):
+                self.put(keys, f"outputs/{self.typed(place, text)}", place.row)
+            elif text.strip("-—/"):  # how a paper form says that a box does not apply
                 read = {"quantity": spelt_out, "points": _points}.get(label.kind)
                 self.put(keys, read(text, label.unit) if read else self.typed(place, text), place.row)
         except ValueError as error:
@@ -208,6 +246,10 @@ class _Reader:
         written = [row for row in rows if any(_written(grid.rows[row]))]
         if len(written) < 2:  # its header alone
             return
+        header = list(map(_name, grid.rows[written[0]]))
+        reasons = next((header.index(_name(each)) for each in REASON_COLUMN if _name(each) in header), None)
+        for row in written[1:]:
+            self.note(grid, row, but=reasons)
         own = {*rows, *self.notes.pop(grid.sheet, ())}
         empty: list[Cell] = [""] * len(grid.rows[0])
         kept = [cells if row in own else empty for row, cells in enumerate(grid.rows)]
@@ -248,7 +290,7 @@ def read_form(name: str, content: bytes) -> RecordForm:
     if LEGEND_SHEET not in (sheets := _sheet_names(content)):
         raise BadInput(say("{name}: is no record form; `provebook new` writes one", name=name))
     rows = spreadsheet_grids(name, content, LEGEND_SHEET)[0].rows[1:]
-    legend = [Legend(*map(_text, [*row, *[""] * 6][:6])) for row in rows if any(row)]
+    legend = [Legend(*map(_text, [*row, *[""] * 7][:7])) for row in rows if any(row)]
     kinds = {each.kind for each in legend if each.title and not each.label}
     if not kinds or not kinds <= {"fields", "table", "confirmations"}:
         raise BadInput(say("{name}: its hidden sheet is damaged, or of a later provebook", name=name))

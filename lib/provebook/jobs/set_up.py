@@ -47,7 +47,7 @@ def set_ups_in(workbook: Path) -> list[str]:
     return sorted(each.stem for each in (workbook / FOLDER).glob("[!.~]*.yaml"))
 
 
-def _states_only_uncertainty(written: Any) -> bool:
+def states_only_uncertainty(written: Any) -> bool:
     if isinstance(written, str) and written.lstrip().startswith("±"):
         return True
     return isinstance(written, dict) and bool(written) and set(written) <= set(UNCERTAINTY_KEYS)
@@ -68,7 +68,7 @@ def read_set_up(files: Files, name: str) -> KeyFile:
         file.problems.append(file.problem(say("is no key of a set-up{hint}", hint=hint), *keys))
     for section in ("item", "ambient"):
         for key, written in blocks.get(section, {}).items():
-            if written is not None and not _states_only_uncertainty(written):
+            if written is not None and not states_only_uncertainty(written):
                 reason = say("belongs to one test; a set-up may give only its uncertainty, such as {{mpe: 0.5 mm}}")
                 file.problems.append(file.problem(reason, section, key))
     if file.problems:
@@ -79,7 +79,7 @@ def read_set_up(files: Files, name: str) -> KeyFile:
 def _quantity(standing: Any, own: Any) -> Any:
     """A value of the job's own, with the uncertainty with which the set-up measures it."""
     if own is None:
-        return None if _states_only_uncertainty(standing) else standing
+        return None if states_only_uncertainty(standing) else standing
     try:
         stated = spelt_out(own)
         usual = spelt_out(standing, amount_and_unit(stated)[1] if isinstance(stated, str) else "")

@@ -146,7 +146,9 @@ def _syntax_error(name: str, text: str, error: yaml.YAMLError) -> str:
     cause = (
         getattr(error, "problem", "") if user_language() == "en" else say("check the indentation, colons and brackets")
     )
+    suspects = [line for line in near.splitlines() if any(sign in line for sign in hints)]
+    offending = suspects[0] if suspects else "".join(text.splitlines()[mark.line : mark.line + 1])
     hint = "".join(f"; {text}" for sign, text in hints.items() if sign in near)
     return say(
         "{name}, line {line}: not valid YAML: {cause}{hint}", name=name, line=mark.line + 1, cause=cause, hint=hint
-    ) + quoted_line("".join(text.splitlines()[mark.line : mark.line + 1]))
+    ) + quoted_line(offending)

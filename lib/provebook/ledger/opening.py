@@ -68,6 +68,7 @@ def keep_calibrations(files: Files, ledger: Ledger, by_date: bool = False, by_na
         for source in stored.references():
             if isinstance(name, str) and source == path_of(name):
                 if not _set_up_serves(files, stored, name, day, issued, by_name):
+                    assert source not in files.places, "the set-up was read before it was known which one serves"
                     files.kept[source] = source, stored.read(source)
                     standing.append(source)
             elif not names_record(source) and source not in (stored.job, LAB_FILE):

@@ -13,7 +13,7 @@ from ..basis.errors import BadInput
 from ..basis.file_names import portable
 from ..basis.messages import say, user_language
 from ..basis.releases import as_released
-from ..jobs.loading import Verification, load, read_job_file
+from ..jobs.loading import Verification, load, read_own_keys
 from ..jobs.news import NEWS_FILE, News
 from ..jobs.workbook import LAB_FILE, Files, StoredFiles, sha256
 from ..ledger.entries import Entry
@@ -163,12 +163,12 @@ def _refuse_misfiled(files: Files, ledger: Ledger, test: Entry | None) -> None:
                 strays=strays[0],
             )
         )
-    if test and not test.what_if and read_job_file(files).data.get("what_if") is not None:
+    if test and not test.what_if and read_own_keys(files).data.get("what_if") is not None:
         raise BadInput(
             say(
                 "{where}: this job has the record outputs/{record}, which a what-if must not replace; save "
                 "the scenario under another name",
-                where=read_job_file(files).where("what_if"),
+                where=read_own_keys(files).where("what_if"),
                 record=test.record,
             )
         )

@@ -1,11 +1,15 @@
 """What `run` would do with a job, found without storing anything."""
 
+import datetime
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from ..analysis.calculation import judged
+from ..basis.messages import say
 from ..jobs.record_form import RecordForm
 from ..jobs.workbook import StoredFiles, files_for
+from ..ledger.entries import entry_of
 from ..ledger.log import Ledger
 from ..ledger.opening import open_job
 from ..procedures import PROCEDURES
@@ -21,6 +25,25 @@ class Preview(NamedTuple):
     stored: str = ""  # the record that stands for it already
     status: str = ""  # of that record
     replaces: Replaced | None = None
+    cautions: tuple[str, ...] = ()  # what only the ledger and today's date show
+
+
+def _cautions(results: Results, ledger: Ledger) -> Iterator[str]:
+    if (
+        results["valid_until"]
+        and results["valid_until"] < datetime.date.today().isoformat()
+        and not results["record"]["specimen"]
+    ):
+        yield say("Its certificate would have ended on {day}; check the date of the test.", day=results["valid_until"])
+    own = entry_of(results, "")
+    for other in ledger.of_item(own):
+        same_test = (other.date, other.procedure) == (own.date, own.procedure) and other.job != own.job
+        if same_test and other.number and ledger.status(other.record) == "current":
+            yield say(
+                "This item has {number} from a test of the same day, in {record}.",
+                number=other.number,
+                record=other.record,
+            )
 
 
 def preview(job: Path, language: str | None = None) -> Preview:
@@ -35,4 +58,6 @@ def preview(job: Path, language: str | None = None) -> Preview:
     if isinstance(decision, Unchanged):
         return found._replace(stored=decision.entry.record, status=ledger.status(decision.entry.record))
     refuse_used_number(ledger, decision.results)
-    return found._replace(replaces=replaced_document(decision.results))
+    return found._replace(
+        replaces=replaced_document(decision.results), cautions=tuple(_cautions(decision.results, ledger))
+    )

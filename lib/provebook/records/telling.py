@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ..basis.messages import say
+from ..basis.messages import say, user_language
 from ..reports.blocks import text_width
 from ..results.content import Replaced, Results
 from ..results.reading import open_queries, replaced_document
@@ -53,7 +53,10 @@ def remarks(results: Results, state: str, since: Sequence[str]) -> Iterator[str]
             "{number} replaces {earlier}", number=revision.get("number") or say("it"), earlier=number_of(replaced)
         )
         if not revision["explained"]:
-            changed = say("; changed: {keys}", keys=", ".join(revision["changes"][:3])) if revision["changes"] else ""
+            keys = ", ".join(revision["changes"][:3])
+            if user_language() == results["language"] == "zh":
+                keys = "；".join(revision.get("said", ())[:3])
+            changed = say("; changed: {keys}", keys=keys) if revision["changes"] else ""
             yield say("(warning: record.amendment gives no reason for it{changed})", changed=changed)
     if warnings := sum(each["outcome"] == "warning" for each in results["findings"]):
         yield say("warnings: {count}", count=warnings)
