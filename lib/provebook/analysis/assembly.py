@@ -70,7 +70,8 @@ def _source(table: Table) -> Source:
         source["rejected"] = {
             "units": {column.name: column.unit for column in table.spec.columns if column.name in present},
             "rows": [
-                {"row": row.line, "reason": reason, "readings": row | row.unread} for row, reason in table.rejected
+                {"row": table.label(row), "reason": reason, "readings": row | row.unread}
+                for row, reason in table.rejected
             ],
         }
     return source
@@ -180,12 +181,15 @@ def stored_rows(rows: list[Row]) -> list[StoredRow]:
 def _table(table: Table, sheet: Sheet) -> StoredTable:
     present = dict.fromkeys(column for row in sheet.rows for column in row)
     read = {column.name: column.unit for column in table.spec.columns if column.name in present}
-    return StoredTable(
+    stored = StoredTable(
         units=read | {column: sheet.units[column] for column in present if column not in read},
         readings=[column for column in read if column in table.columns],
         rows=stored_rows(sheet.rows),
         lines=[row.line for row in sheet.rows],
     )
+    if table.layout.grid.rearranged:
+        stored["places"] = [str(table.label(row)) for row in sheet.rows]
+    return stored
 
 
 def equation_name(equation: Equation) -> str:

@@ -135,10 +135,12 @@ class _Layout:
             wanted.add("standard")
         if "standard_level" not in wanted:
             wanted.add("volume")
+        replaced = spec.provided(wanted) - wanted  # as t_inlet is by t_prover
         for sets in spec.alternatives:
-            for names in [each for each in sets if wanted.intersection(each)] or sets[:1]:
+            for names in [each for each in sets if (wanted | replaced).intersection(each)] or sets[:1]:
                 wanted.update(names)
-        return [each for each in spec.columns if each.name in wanted or (each.required and each.name != "t_rod")]
+        columns = (each for each in spec.columns if each.name not in replaced)
+        return [each for each in columns if each.name in wanted or (each.required and each.name != "t_rod")]
 
     def table(self, sheet: str, name: str) -> Part:
         kind = name.rpartition("/")[2]

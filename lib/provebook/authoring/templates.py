@@ -132,11 +132,13 @@ def _blank_sheet(title: str, specs: Mapping[str, TableSpec]) -> bytes:
     book = Book(datetime.date.today())
     for name, spec in specs.items():
         sheet = book.sheet(name)
-        sheet.set_column(0, len(spec.columns), 17)
+        ends = {end for _, *both in spec.differences for end in both}
+        columns = [each for each in spec.columns if not each.instead_of and each.name not in ends]  # the regulation's
+        sheet.set_column(0, len(columns), 17)
         sheet.set_row(1, 44)
         sheet.freeze_panes(2, 0)
         sheet.write_string(0, 0, f"{title} · {name}   不适用的列留空 Leave a column empty if it does not apply")
-        headers = [f"{c.wordings.split()[0]}\n{c.name}" + (f" [{c.unit}]" if c.unit else "") for c in spec.columns]
+        headers = [f"{c.wordings.split()[0]}\n{c.name}" + (f" [{c.unit}]" if c.unit else "") for c in columns]
         for index, header in enumerate([*headers, "\n".join(REASON_COLUMN)]):
             book.put(sheet, 1, index, index, Cell(header, "label"), border=1)
             for row in range(2, 2 + _BLANK_ROWS):

@@ -37,7 +37,10 @@ RELEASES = {
         keys=("queries", "sources", "equations", "tables.*.lines"),
     ),
     (0, 3, 0): Release(
-        rules=("more_layouts", "field_units", "field_columns", "head_disagrees", "sheet_figure_disagrees"),
+        rules=(
+            *("more_layouts", "field_units", "field_columns", "head_disagrees", "sheet_figure_disagrees"),
+            *("unstated_conditions", "flows_outside_range"),
+        ),
         corrections={},
         keys=(),
     ),

@@ -23,6 +23,16 @@ NEEDED = {
     "rig": ("source", "bench"),
     "sensor": (),
 }
+_TYPES = {
+    "tank": "标准金属量器 量器",
+    "weights": "砝码",
+    "scale": "衡器 秤 天平",
+    "ball_prover": "球式体积管",
+    "piston_prover": "活塞式体积管",
+    "master_meter": "标准流量计 标准表",
+    "rig": "流量装置",
+    "sensor": "测量仪表 仪表",
+}
 _OPTIONAL = {
     "tank": ("mark", "neck_factor", "mpe", "reference_temperature"),
     "scale": ("weights_density",),
@@ -45,7 +55,7 @@ def _as_list(written: Any) -> Any:
 class Entry(Section):
     source: Text | None = Field(None, alias="from")
     """A register file (`data/equipment/ID.yaml`) or a stored record (`outputs/NAME`) that gives the other keys."""
-    type: Annotated[str, choice(*NEEDED)]
+    type: Annotated[str, choice(**_TYPES)]
     name: Text | None = None
     model: Text | None = None
     serial: Text | None = None

@@ -261,7 +261,8 @@ def _form_at(verification: Verification, path: str, sheet: str) -> RecordForm | 
     if isinstance(verification.file, RecordForm) and path == verification.file.name:
         return verification.file
     content = verification.files.read(path)
-    return read_form(path, content) if not sheet and is_form(content) else None
+    may_be = path.startswith("params/") and not sheet  # which spares every other table a second reading
+    return read_form(path, content) if may_be and is_form(content) else None
 
 
 def _read_tables(verification: Verification, schema: Schema) -> Iterator[str]:

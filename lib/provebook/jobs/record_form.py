@@ -9,16 +9,18 @@ import io
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any, NamedTuple
 
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineWorkbook
 
 from ..basis.errors import BadInput, quoted
 from ..basis.messages import say, user_language
-from ..sheets.grids import Cell, Grid, column_letters, is_spreadsheet, spreadsheet_grids
+from ..sheets.grids import Cell, Grid, address, is_spreadsheet, spreadsheet_grids
 from ..sheets.headers import key_of
+from ..sheets.places import where_place
 from ..sheets.rejections import REASON_COLUMN
 from ..sheets.surveys.found import Fault
 from ..sheets.text import narrow
@@ -42,28 +44,31 @@ class Legend(NamedTuple):
     width: str = ""  # of a label, in columns; an empty box is named by the cell after them
 
 
-class _Place(NamedTuple):
+class Spot(NamedTuple):
     grid: Grid
     row: int
     column: int
 
+    @property
+    def cell(self) -> str:
+        return address((self.row, self.column))
+
     def __str__(self) -> str:
-        cell = f"{column_letters(self.column)}{self.row + 1}"
-        return say("{sheet}, row {row} (cell {cell})", sheet=self.grid.source, row=self.row + 1, cell=cell)
+        return where_place(self.grid, (self.row, self.column))
 
 
 @dataclass
 class RecordForm(KeyFile):
-    cells: dict[Keys, tuple[_Place, str]] = field(default_factory=dict)  # with the label; the empty ones too
+    cells: dict[Keys, tuple[Spot, str]] = field(default_factory=dict)  # with the label; the empty ones too
     tables: dict[str, Grid] = field(default_factory=dict)  # those that have readings
-    unread: list[tuple[_Place, str]] = field(default_factory=list)  # remarks, comments, and text outside the boxes
+    unread: list[tuple[Spot, str]] = field(default_factory=list)  # remarks, comments, and text outside the boxes
 
     @property
     def is_blank(self) -> bool:
         """As it was handed out."""
         return not (self.tables or self.data.get("date") or self.data.get("checks") or self.problems)
 
-    def _cell(self, keys: Keys) -> tuple[_Place, str] | None:
+    def _cell(self, keys: Keys) -> tuple[Spot, str] | None:
         own = (self.cells.get(keys[:length]) for length in range(len(keys), 0, -1))
         below = (cell for each, cell in self.cells.items() if keys and each[: len(keys)] == keys)
         return next(filter(None, own), None) or next(below, None)
@@ -130,15 +135,15 @@ class _Reader:
         self.form.problems.append(f"{place}: {reason}")
 
     def read(self, grids: list[Grid]) -> RecordForm:
-        found: dict[Legend, _Place] = {}
+        found: dict[Legend, Spot] = {}
         for grid in grids:
             first_cells = ((row, next(_written(cells), (0, ""))) for row, cells in enumerate(grid.rows))
             starts = [(row, at, self.titles.get(_name(cell))) for row, (at, cell) in first_cells]
-            titled = [(_Place(grid, row, at), title) for row, at, title in starts if title]
+            titled = [(Spot(grid, row, at), title) for row, at, title in starts if title]
             for row in range(titled[0][0].row) if titled else ():
                 self.note(grid, row)
             comments = grid.marks.comments.items() if titled else ()
-            self.form.unread += [(_Place(grid, *place), text) for place, text in comments]
+            self.form.unread += [(Spot(grid, *place), text) for place, text in comments]
             for index, (place, title) in enumerate(titled):
                 if found.setdefault(title, place) is not place:
                     reason = say("'{title}' stands twice; a file is one verification", title=title.title)
@@ -162,7 +167,7 @@ class _Reader:
         texts = (
             (at, cell) for at, cell in _written(grid.rows[row]) if isinstance(cell, str) and at >= first and at != but
         )
-        self.form.unread += [(_Place(grid, row, at), text) for at, text in texts]
+        self.form.unread += [(Spot(grid, row, at), text) for at, text in texts]
 
     def put(self, keys: Keys, value: Any, row: int) -> None:
         section = self.form.data
@@ -171,15 +176,15 @@ class _Reader:
             self.form.lines.setdefault(keys[:length], row + 1)
         section[str(keys[-1])], self.form.lines[keys] = value, row + 1
 
-    def stored_as(self, place: _Place) -> object:
+    def stored_as(self, place: Spot) -> object:
         rows = self.as_typed(place.grid.sheet)[place.row : place.row + 1]
         return next((cell for row in rows for cell in row[place.column : place.column + 1]), "")
 
-    def typed(self, place: _Place, text: str) -> str:
+    def typed(self, place: Spot, text: str) -> str:
         cell = self.stored_as(place)
         return cell.strip() if isinstance(cell, str) and narrow(cell) == text else text
 
-    def was_converted(self, place: _Place, key: str) -> bool:
+    def was_converted(self, place: Spot, key: str) -> bool:
         """Pasting brings its own format, so 3-1 becomes a date, and a long serial number loses its last digits."""
         cell = self.stored_as(place)
         if isinstance(cell, datetime.date):
@@ -195,26 +200,26 @@ class _Reader:
                 if name in waiting:
                     boxes.append((waiting.pop(name), at, []))
                 elif name in self.labels[title.title]:
-                    self.complain(_Place(grid, row, at), say("'{label}' stands twice", label=_text(cell)))
+                    self.complain(Spot(grid, row, at), say("'{label}' stands twice", label=_text(cell)))
                 else:
                     boxes[-1][2].append((at, cell))
             for label, at, values in boxes:
                 if label:
                     self.field(
-                        _Place(grid, row, values[0][0] if values else at + int(label.width or 1)),
+                        Spot(grid, row, values[0][0] if values else at + int(label.width or 1)),
                         label,
                         [v for _, v in values],
                     )
                 elif values:
                     self.notes[grid.sheet].append(row)
-                    self.form.unread += [(_Place(grid, row, at), _text(cell)) for at, cell in values]
+                    self.form.unread += [(Spot(grid, row, at), _text(cell)) for at, cell in values]
         for each in waiting.values():
             reason = say(
                 "the label '{label}' under '{title}' is missing; put it back", label=each.label, title=title.title
             )
             self.complain(self.form.name, reason)
 
-    def field(self, place: _Place, label: Legend, values: list[Cell]) -> None:
+    def field(self, place: Spot, label: Legend, values: list[Cell]) -> None:
         keys, text = tuple(label.key.split(KEY_PARTING)), _text(values[0]) if values else ""
         if label.kind == "fixed":
             if values:
@@ -262,10 +267,10 @@ class _Reader:
             cells = list(_written(grid.rows[row]))
             if not cells or _name(cells[0][1]) in self.labels[title.title]:
                 continue
-            place, code, reason = _Place(grid, row, cells[0][0]), _text(cells[0][1]), cells[1:]
+            place, code, reason = Spot(grid, row, cells[0][0]), _text(cells[0][1]), cells[1:]
             if re.fullmatch(r"(\w+-)?[0-9a-fA-F]{6}", code):
                 self.put(
-                    ("confirmed", code), " ".join(self.typed(_Place(grid, row, at), _text(c)) for at, c in reason), row
+                    ("confirmed", code), " ".join(self.typed(Spot(grid, row, at), _text(c)) for at, c in reason), row
                 )
                 self.form.cells["confirmed", code] = place, title.title
             else:
@@ -275,19 +280,16 @@ class _Reader:
 
 
 def is_form(content: bytes) -> bool:
-    return LEGEND_SHEET in _sheet_names(content)
-
-
-def _sheet_names(content: bytes) -> list[str]:
-    try:
-        return CalamineWorkbook.from_filelike(io.BytesIO(content)).sheet_names if is_spreadsheet(content) else []
-    except CalamineError:
-        return []
+    """Whatever else is wrong with a file is told when it is read."""
+    with suppress(BadInput):
+        return is_spreadsheet(content) and bool(spreadsheet_grids("", content, LEGEND_SHEET))
+    return False
 
 
 def read_form(name: str, content: bytes) -> RecordForm:
     grids = spreadsheet_grids(name, content, "")
-    if LEGEND_SHEET not in (sheets := _sheet_names(content)):
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    if LEGEND_SHEET not in (sheets := book.sheet_names):
         raise BadInput(say("{name}: is no record form; `provebook new` writes one", name=name))
     rows = spreadsheet_grids(name, content, LEGEND_SHEET)[0].rows[1:]
     legend = [Legend(*map(_text, [*row, *[""] * 7][:7])) for row in rows if any(row)]
@@ -296,6 +298,5 @@ def read_form(name: str, content: bytes) -> RecordForm:
         raise BadInput(say("{name}: its hidden sheet is damaged, or of a later provebook", name=name))
     hidden = {each.sheet for each in legend}.intersection(sheets) - {each.sheet for each in grids}
     grids += [grid for sheet in sorted(hidden) for grid in spreadsheet_grids(name, content, sheet)]
-    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     as_typed = cache(lambda sheet: book.get_sheet_by_name(sheet).to_python(skip_empty_area=False))
     return _Reader(name, legend, as_typed).read([each for each in grids if each.sheet != LEGEND_SHEET])

@@ -130,7 +130,8 @@ def refuse_used_number(ledger: Ledger, results: Results) -> None:
         if others := [each.job for each in ledger.numbered(number) if each.job.casefold() != results["job"].casefold()]:
             raise BadInput(
                 say(
-                    "{job}: record.certificate: found '{number}', which the job {other} has used; a new test needs its own number, and a copy of that job needs no record",
+                    "{job}: record.certificate: found '{number}', which the job {other} has used; a new test needs "
+                    "its own number, and a copy of that job needs no record",
                     job=results["job"],
                     number=number,
                     other=others[0],

@@ -5,7 +5,6 @@ from itertools import groupby
 from typing import Any
 
 from ..results.content import StoredFinding, StoredQuery
-from ..results.reading import by_name
 from .blocks import Block, Cell, Paragraph, table
 from .language import Place, catalogue, has_wording
 from .phrases import Phrases
@@ -94,17 +93,6 @@ def for_the_customer(words: Phrases) -> list[str]:
     ]
 
 
-def _is_assumed(words: Phrases, finding: StoredFinding) -> bool:
-    """Whether a rule was met only by what the calculation takes for granted when a job is silent."""
-    results = words.results
-    silent = {
-        "distilled_water": "source" not in results["liquid"],
-        "same_day": {"before_date", "after_date"}.isdisjoint(by_name(results["setup"])),
-        "master_meter_listed": True,  # a job names its master meter, and cannot say how that is built
-    }
-    return finding["outcome"] == "pass" and silent.get(finding["rule"], False)
-
-
 def _of_one_clause(words: Phrases, passed: Iterable[StoredFinding]) -> str:
     """What holds alike for several instruments or benches is said once."""
     by_message: dict[str, list[StoredFinding]] = {}
@@ -139,8 +127,8 @@ def rules_applied(words: Phrases, compactly: bool = False) -> list[Block]:
     """The findings, and below them the conditions that have no data."""
     judged, attested, assumed = list[StoredFinding](), list[StoredFinding](), list[StoredFinding]()
     for each in words.results["findings"]:
-        if _is_assumed(words, each):
-            (attested if words.results["checks"].get("conditions") == "pass" else assumed).append(each)
+        if (each["outcome"], each.get("basis")) == ("note", "omitted"):
+            assumed.append(each)
         else:
             (attested if each.get("basis") == "attested" else judged).append(each)
     rows = [

@@ -1,12 +1,13 @@
 """What a procedure expects of a table."""
 
+import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from typing import Literal
 
 from ..basis import limits
-from ..basis.messages import say
+from ..basis.messages import say, user_language
 from .plausible import Choices, Range
 
 
@@ -90,3 +91,9 @@ class TableSpec:
 
 def either(choices: Iterable[str]) -> str:
     return reduce(lambda one, other: say("{one} or {other}", one=one, other=other), choices)
+
+
+def worded(text: str, columns: Iterable[Column]) -> str:
+    """For a Chinese message, with each column's name as the record forms print it."""
+    wordings = {each.name: each.wordings.split()[0] for each in columns if each.wordings and user_language() == "zh"}
+    return re.sub(r"(?a)\w+", lambda name: wordings.get(name[0], name[0]), text)

@@ -1,6 +1,7 @@
 """Where something stands in the user's sheet, whatever its layout."""
 
 from ..basis.messages import say
+from .columns import worded
 from .grids import Grid, address
 from .layout import Layout
 from .surveys.found import Place
@@ -14,7 +15,7 @@ def where_line(layout: Layout, line: int) -> str:
 
 def where_cell(layout: Layout, line: int, column: str, at: int | None) -> str:
     """`at` is the position of the reading, if it has a cell."""
-    grid = layout.grid
+    grid, column = layout.grid, worded(column, (each for each, _ in layout.best.columns.values()))
     if at is None or not grid.has_place(line - 1, at):
         return say("{where}, column {column}", where=where_line(layout, line), column=column)
     place = grid.place(line - 1, at)

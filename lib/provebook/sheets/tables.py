@@ -10,7 +10,7 @@ from ..basis.errors import BadInput
 from ..basis.messages import say
 from .arrangements import layout_of
 from .cells import is_empty
-from .columns import TableSpec
+from .columns import TableSpec, worded
 from .grids import Cell, Grid, column_letters, is_spreadsheet, span_of, spreadsheet_grids, text_forms, text_grid
 from .headers import Header, key_of, resembles
 from .layout import Layout, find_layout, is_number
@@ -217,13 +217,13 @@ def _header_problems(layout: Layout) -> Iterator[str]:
 def _check_header(layout: Layout, spec: TableSpec, unused: dict[str, str | None]) -> None:
     source, best = layout.grid.source, layout.best
     if not best.columns:
-        needed = ", ".join(spec.lacking(set()))
+        needed = worded(", ".join(spec.lacking(set())), spec.columns)
         raise BadInput(
             say("{source}: has no header row, with a column each for {needed}", source=source, needed=needed)
         )
     at, problems = where_line(layout, best.row + 1), list(dict.fromkeys(_header_problems(layout)))
     for missing in spec.lacking(best.names):
-        problem = say("{at}: no column {missing}", at=at, missing=missing)
+        problem = say("{at}: no column {missing}", at=at, missing=worded(missing, spec.columns))
         if close := [text for text, meant in unused.items() if meant and meant in missing]:
             problem = say("{problem}; is '{header}' misspelt?", problem=problem, header=close[0])
         elif unused:

@@ -96,6 +96,13 @@ class Findings(list[Finding]):
     ) -> bool:
         return self._judge(Finding(clause, rule, breach, subject=subject, values=values), met)
 
+    def assume(self, clause: str, rule: str, met: bool | None, stated: bool, breach: Outcome = "invalid") -> None:
+        """A rule that a silent job meets by its defaults. It is then noted, and never shown as passed."""
+        if met and not stated and applies("unstated_conditions"):
+            self.append(Finding(clause, rule, "note", basis="attested" if self.attested else "omitted"))
+        else:
+            self.require(clause, rule, met, breach)
+
     def compare(
         self,
         clause: str,

@@ -60,7 +60,9 @@ def _judge_conditions(test: Test, measured: ProverMeasurement, findings: Finding
     job, volume = test.job, nominal(measured.results["volume"].number)
     one_way = volume / 2 if job.item.type == "bidirectional" else volume
     if job.procedure != "prover_master_meter":
-        findings.require("7.1.2.1", "medium_water", job.liquid.name == "water", "warning")
+        findings.assume(
+            "7.1.2.1", "medium_water", job.liquid.name == "water", "name" in job.liquid.model_fields_set, "warning"
+        )
         findings.compare("7.1.2.2", "water_supply", job.setup.water_supply, ">=", 2 * one_way, "L")
         findings.compare("7.1.3.1", "auxiliary_volume", job.setup.auxiliary_volume, "<", volume / 10, "L", "warning")
     for table in test.tables.values():
@@ -119,7 +121,8 @@ def _judge_appendix_b(test: Test, measured: ProverMeasurement, findings: Finding
         findings.require(
             "B.1.1", "master_method", master.method != "master_meter" if master.method else None, subject=name
         )
-    findings.require("B.1.2", "master_meter_listed", bool(test.equipment_of("master_meter")) or None)
+    # A job names its master meter, and cannot say how that is built.
+    findings.assume("B.1.2", "master_meter_listed", bool(test.equipment_of("master_meter")) or None, stated=False)
     for name, table in test.tables.items():
         runs = table.groups("run")
         counts = (sum(row["pulses"] for row in run) for run in runs)
@@ -138,7 +141,8 @@ def _judge_appendix_b(test: Test, measured: ProverMeasurement, findings: Finding
         "B.2.5", "flow_change", (rate and 100 * abs(rate / middle - 1) for rate in rates), "<=", 2, "%"
     )
     before, after = job.setup.before_date or job.date, job.setup.after_date or job.date
-    findings.require("B.3.2", "same_day", before <= job.date <= after and job.date in (before, after))
+    in_order = before <= job.date <= after and job.date in (before, after)
+    findings.assume("B.3.2", "same_day", in_order, stated=bool(job.setup.before_date or job.setup.after_date))
     if change := measured.results.get("k_factor_change"):
         findings.compare("B.3.3", "k_factor_change", change.number, "<=", REPEATABILITY, "%")
 

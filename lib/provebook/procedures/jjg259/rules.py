@@ -110,7 +110,7 @@ def _judge_conditions(test: Test, findings: Findings) -> None:
     if asked != "3":  # class 3 may take water straight from the tap
         findings.compare(clause, "water_standing_time", standing and standing / 3600, ">=", 24, "h")
     if asked == "1" and job.item.nominal_volume <= 10:
-        findings.require(clause, "distilled_water", job.distilled)
+        findings.assume(clause, "distilled_water", job.distilled, stated=bool(job.liquid.source))
     if job.procedure == "tank_gravimetric" and job.distilled:
         findings.compare(clause, "conductivity", job.liquid.conductivity, "<=", 0.1, "mS/m")
 

@@ -38,6 +38,12 @@ def _left_out(test: Test, queries: Queries, table: Table, measured: MeterMeasure
         item.min_flow and item.max_flow and item.max_flow <= 1.1 * item.min_flow
     ):
         queries.on_rows("one_flow", table, table.rows, "set_flow", shown(flows[0], "L/min"), "")
+    if item.min_flow and item.max_flow and (min(flows) > 1.1 * item.max_flow or max(flows) < 0.9 * item.min_flow):
+        tested, stated = (
+            f"{shown(low)} … {shown(high, 'L/min')}"
+            for low, high in ((min(flows), max(flows)), (item.min_flow, item.max_flow))
+        )
+        queries.on_key("flows_outside_range", ("item", "max_flow"), tested, stated)
     master = job.equipment[job.reference or ""]
     interpolated = {
         ("item",): (item.pulse_resolution, "pulses"),

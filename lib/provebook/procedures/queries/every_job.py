@@ -3,9 +3,11 @@
 import re
 from typing import Any
 
+from ...jobs.record_form import RecordForm
 from ...sheets.marks import doubts_of, unstated_units
 from ...sheets.tables import Table, grouped
 from ...sheets.text import folded
+from ...sheets.void_words import objects
 from ...uncertainty.budget import uncertainty_of
 from ..common import rules
 from ..common.evaluation import Evaluation
@@ -80,6 +82,14 @@ def _uncertainty_against_limit(
             queries.on_key("uncertainty_near_limit", ("item", "class"), found, limit)
 
 
+def _notes_on_the_form(test: Evaluation[Any], queries: Queries, findings: Findings) -> None:
+    form = test.verification.file
+    for place, text in form.unread if isinstance(form, RecordForm) and verdict_of(findings) == "pass" else ():
+        queried = any(each.where.startswith(place.grid.source) and f"{place.cell})" in each.where for each in queries)
+        if objects(text) and not queried:
+            queries.add("form_says_otherwise", str(place), text, found=" ".join(text.split())[:60])
+
+
 def query_job(test: Evaluation[Any], measured: Measurement, queries: Queries, findings: Findings) -> None:
     job = test.job
     physics.query_liquid(test, queries)
@@ -90,6 +100,7 @@ def query_job(test: Evaluation[Any], measured: Measurement, queries: Queries, fi
         _missing_instruments(test, queries)
     query_standards(test, queries)
     query_heads(test, queries)
+    _notes_on_the_form(test, queries, findings)
     _uncertainty_against_limit(test, measured, queries, findings)
     operators, checkers = _people(job.record.operator), _people(job.record.checker)
     if checkers and checkers <= operators:

@@ -66,7 +66,7 @@ class Scale(Section):
     serial: Text | None = None
     fit_parameters: Annotated[int, whole(2, 10)] | None = None
     """w of (10): 2, or 3 with a quadratic correction."""
-    correction: Annotated[str, choice("linear", "quadratic")] | None = None
+    correction: Annotated[str, choice(linear="线性", quadratic="二次")] | None = None
     """Fit the errors and evaluate on the residuals (7.4.2)."""
     u_reproducibility: Percentage | None = None
     """The estimate of 7.3.4.3 g, needed without `previous`."""
@@ -98,7 +98,7 @@ class Diverter(Section):
     u_reproducibility: Percentage | None = None
     """The estimate of 7.3.4.4 j, needed without `previous`."""
     altered: Flag = False
-    correction: Annotated[str, choice("offset")] | None = None
+    correction: Annotated[str, choice(offset="常数")] | None = None
     """Subtract one timing offset and evaluate on the residuals (7.4.3)."""
     max_diameter: Bore | None = None
     """Of the test pipes (7.3.4.4 b)."""

@@ -62,7 +62,7 @@ def inner_page(words: Phrases) -> list[Block]:
     item = words.results["item"]
     conditions: list[Field] = [
         (words.name("medium"), words.liquid()),
-        (words.name("medium_temperature"), words.readings_span(("t_inlet", "t_outlet"), "°C")),
+        (words.name("medium_temperature"), words.readings_span(("t_inlet", "t_outlet", "t_prover"), "°C")),
         (words.name("medium_pressure"), words.readings_span(("pressure",), "MPa")),
         (words.name("displacer"), item.get("displacer")),
         (words.name("method"), words.method()),
