@@ -151,6 +151,25 @@ def test_an_unchanged_run_starts_no_worker_and_no_run_loads_papermill_itself(cop
     assert "1 unchanged" in said and said.endswith("[] False\n")
 
 
+def test_a_jupyter_kernel_can_run_jobs_and_a_review(workbook):
+    from nbclient import NotebookClient
+    from nbformat.v4 import new_code_cell, new_notebook
+
+    workbook.write(PROVER)
+    code = f"""
+from pathlib import Path
+from provebook.batch.pools import Settings
+from provebook.batch.review import store_review
+from provebook.batch.run import run_jobs
+(outcome,) = run_jobs([Path("params/{PROVER}.yaml")], Settings(), {{}}, {{}})
+print(outcome.state, store_review(Path(), dict(as_of="2026-12-20", language="en")).as_posix())
+"""
+    done = NotebookClient(
+        new_notebook(cells=[new_code_cell(code)]), resources={"metadata": {"path": str(workbook.root)}}
+    )
+    assert done.execute().cells[0].outputs[0].text == "stored outputs/reviews/2026-12-20/review.html\n"
+
+
 def test_a_worker_ends_with_the_run_that_is_killed(workbook):
     marker = sleeper(workbook)
     with subprocess.Popen([*PROVEBOOK, "run", "params"], cwd=workbook.root) as run:

@@ -168,7 +168,7 @@ def test_a_notebook_that_goes_wrong_is_reported_and_the_others_go_on(workbook, c
         path.write_text(
             path.read_text().replace("Analysis(job, overrides,", "Analysis(job, {'ambient.humidity': '50 %'},")
         )
-    done = workbook.run("params", "--engine", engine, "--timeout", "8" if "time limit" in said else "100")
+    done = workbook.run("params", "--engine", engine, "--timeout", "3" if "time limit" in said else "100")
     assert (done.returncode, said in done.stderr, "Traceback" in done.stderr) == (1, True, False)
     assert records(workbook) == [workbook.record(TANK)]
 
@@ -296,6 +296,8 @@ def test_a_dask_cluster_finishes_the_batch_when_a_worker_is_killed(workbook, lab
             )
             os.kill(processes[busy[0]], signal.SIGKILL)
             assert "6 stored" in run.communicate(timeout=180)[0]
+        audit = ["audit", f"outputs/{jobs[0]}", "--full", "--scheduler", cluster.scheduler_address]
+        assert "1 of 1 records reproduce" in command(workbook.root, *audit, timeout=180).stdout
     for job in jobs:
         assert contents(workbook.root / "outputs" / job) == contents(lab / "outputs" / job)
 

@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
@@ -98,7 +99,8 @@ def _in_full(audits: list[Audit], settings: Settings) -> Iterator[Audit]:
 
         def call(audit: Audit) -> Call:
             notebook, workspace = notebooks[audit.procedure], None if settings.scheduler else folder
-            return notebook_call(_rebuild, (audit, notebook, settings, workspace), notebook, settings)
+            anywhere = replace(audit, record=audit.record.absolute())
+            return notebook_call(_rebuild, (anywhere, notebook, settings, workspace), notebook, settings)
 
         rebuilt = answers(pool, enumerate(map(call, current)))
         for _ in current:
@@ -106,4 +108,4 @@ def _in_full(audits: list[Audit], settings: Settings) -> Iterator[Audit]:
                 index, audit = next(rebuilt)
             if isinstance(audit, Failure):
                 current[index].add("not_rebuilt", audit.message)
-            yield current[index] if isinstance(audit, Failure) else audit
+            yield current[index] if isinstance(audit, Failure) else replace(audit, record=current[index].record)
