@@ -6,7 +6,7 @@ import re
 import pytest
 from pytest import approx
 
-from helpers import PROVER, RIG, changed, command, contents, results_of, reviewed, rows_of
+from helpers import PROVER, RIG, changed, command, contents, records_in, results_of, reviewed, rows_of
 from provebook import BadInput
 from provebook.ledger.log import Ledger
 from provebook.review.archive import Archive
@@ -77,6 +77,7 @@ def test_the_rows_of_review_and_impact_link_to_their_records_and_name_customer_a
 
 
 def test_the_command_names_a_damaged_record_counts_a_revision_once_and_changes_no_record(copy):
+    sound = len(records_in(copy)) - 1
     (copy / "outputs/lab-2024-meter-101/001/results.json").write_text("{")
     for job in ("lab-2026-tank-class1", "lab-2026-meter-102"):
         with (copy / "params" / f"{job}.yaml").open("a") as stream:
@@ -86,7 +87,7 @@ def test_the_command_names_a_damaged_record_counts_a_revision_once_and_changes_n
     done = command(copy, "review", "--as-of", "2026-12-20", "--language", "en")
     assert done.returncode == 0, done.stderr
     page = (copy / done.stdout.splitlines()[0]).read_text("utf-8")
-    assert "lab-2024-meter-101/001" in page and "A file was changed" in page and "35 records" in page
+    assert "lab-2024-meter-101/001" in page and "A file was changed" in page and f"{sound} records" in page
     assert "lab-2026-meter-102/002" in page and "lab-2026-meter-102/001" not in page
     assert "Rests on a superseded revision" in page and 'class="chain"' in page
     assert (copy / done.stdout.splitlines()[1]).is_file() and contents(copy / "outputs/lab-2026-meter-102") == before

@@ -22,6 +22,7 @@ from .production import Order, produce
 
 Subject = TypeVar("Subject")
 _WORTH_A_WORKER = 20  # records that take as long to audit as a worker takes to start
+_WORTH_A_READER = 3  # likewise, whose PDFs are read
 
 
 def audit_records(
@@ -29,16 +30,16 @@ def audit_records(
 ) -> Iterator[Audit]:
     """As they come. With `settings`, in full."""
     if settings is None:
-        yield from _on_all_cores(audit_record, list(records), workers)
+        yield from _on_all_cores(audit_record, list(records), workers, _WORTH_A_WORKER)
     else:
-        audits = sorted(_on_all_cores(audit_record, list(records), settings.workers), key=lambda each: each.record)
+        audits = sorted(audit_records(records, None, settings.workers), key=lambda each: each.record)
         yield from _in_full(_with_upstream(audits), settings)
 
 
 def _on_all_cores(
-    examine: Callable[[Subject], Audit], subjects: Sequence[Subject], workers: int | None
+    examine: Callable[[Subject], Audit], subjects: Sequence[Subject], workers: int | None, least_each: int
 ) -> Iterator[Audit]:
-    workers = min(workers or cores(), len(subjects) // _WORTH_A_WORKER)
+    workers = min(workers or cores(), len(subjects) // least_each)
     if workers < 2:
         yield from map(examine, subjects)
         return
@@ -90,7 +91,8 @@ def _rebuild(audit: Audit, notebook: Notebook, settings: Settings, workspace: st
 def _in_full(audits: list[Audit], settings: Settings) -> Iterator[Audit]:
     sound = [each for each in audits if len(each.problems) == each.corrected]
     yield from (each for each in audits if len(each.problems) != each.corrected)
-    yield from _on_all_cores(_read_in_full, [each for each in sound if each.version != __version__], settings.workers)
+    of_other_releases = [each for each in sound if each.version != __version__]
+    yield from _on_all_cores(_read_in_full, of_other_releases, settings.workers, _WORTH_A_READER)
     current = [each for each in sound if each.version == __version__]
     notebooks = {name: find_notebook(name, None) for name in {each.procedure for each in current}}
     # This clears what a killed worker leaves. A cluster's workers cannot see it, and use their own machines' folders.
