@@ -5,13 +5,14 @@ import json
 import re
 import sys
 from collections import defaultdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
 from ..basis.errors import BadInput
-from ..basis.messages import say
+from ..basis.messages import say, speaking, user_language
 from .shared import (
     PATH,
     batch_options,
@@ -22,6 +23,10 @@ from .shared import (
     workbook_language,
     workbook_option,
 )
+
+
+def _other_digest(wanted: str, digest: str) -> str:
+    return say("given {wanted}, but the record's is {digest}", wanted=wanted, digest=digest)
 
 
 def _digest_option(name: str, written: str | None) -> str:
@@ -62,13 +67,14 @@ def audit(
     from ..ledger.log import LOG
     from ..records import audit_report
     from ..records.audit import Audit
+    from ..records.bilingual import in_both
     from ..records.checksums import is_record, records_under
     from ..records.ledger_audit import audit_ledger, ledger_of
 
     wanted, on_paper = _digest_option("--digest", digest), _digest_option("--head", head)
     found = {target: list(records_under(target)) if target.is_dir() else [] for target in targets}
     records = list(dict.fromkeys(record for each in found.values() for record in each))
-    steps = audit_records(records, Settings(**settings) if full else None)
+    steps = audit_records(records, Settings(**settings) if full else None, settings["workers"])
     by_path = {
         each.record.resolve(): each for each in (with_progress(steps, len(records), say("Auditing")) if records else ())
     }
@@ -81,7 +87,7 @@ def audit(
     if on_paper and not any(each.startswith(on_paper) for ledger in ledgers for each in ledger.chain.heads):
         log = ledgers[0].folder / LOG if ledgers else Path(LOG)
         by_path.setdefault(log, Audit(Path(short(log)))).add(
-            "ledger_altered", say("it never had the head {on_paper}", on_paper=on_paper)
+            "ledger_altered", in_both(lambda: say("it never had the head {on_paper}", on_paper=on_paper))
         )
     elif on_paper:
         click.echo(say("The ledger continues from the head given."), err=in_json)
@@ -92,11 +98,9 @@ def audit(
     asked = [each for each in audits if each.record in given]
     matching = [each for each in asked if each.digest.startswith(wanted)]
     for each in matching:
-        each.notes.append(say("its digest is the one given"))
+        each.notes.append(in_both(lambda: say("its digest is the one given")))
     for each in () if matching else asked:
-        each.add(
-            "digest_differs", say("given {wanted}, but the record's is {digest}", wanted=wanted, digest=each.digest)
-        )
+        each.add("digest_differs", in_both(partial(_other_digest, wanted, each.digest)))
     if in_json:
         click.echo(json.dumps(audit_report.as_json(audits, full), ensure_ascii=False, indent=1))
     else:
@@ -176,13 +180,16 @@ def review(as_of: str | None, horizon: int, language: str | None, workbook: Path
 def impact(subject: str, since: str | None, corrected: str | None, language: str | None, workbook: Path) -> None:
     from ..batch.review import unused_folder
     from ..jobs.workbook import workbook_of
+    from ..records.bilingual import in_language
     from ..records.store import entered
     from ..records.telling import state_word
     from ..review.archive import Archive
     from ..review.impact import as_page, dependants, recalculate_with
 
     root = workbook_of(workbook)
-    archive = Archive(entered(root))
+    language = workbook_language(root, language)
+    with speaking(language):  # what is wrong with a record goes onto the page
+        archive = Archive(entered(root))
     for name in dict.fromkeys(name for name, _, _ in archive.damaged):
         click.echo(say("{name}: damaged, and not searched", name=name), err=True)
     if not archive.tests:
@@ -205,13 +212,12 @@ def impact(subject: str, since: str | None, corrected: str | None, language: str
             how += say("; its standard no longer passes")
         if each.tank_out:
             how += say("; its certified volume is off by more than its permissible error")
+        how = in_language(each.problem, user_language()) or how
         record = f"{test.date}  {test.name:<{width}}  {test.entry.number or '—'}"
-        click.echo(f"{record}  {verdict}{values}  ({each.problem or how})  {test.entry.customer}".rstrip())
+        click.echo(f"{record}  {verdict}{values}  ({how})  {test.entry.customer}".rstrip())
     folder = unused_folder(root / "outputs" / "reviews", "impact-" + re.sub(r"[^\w-]+", "_", subject)[:60])
     folder.mkdir()
-    (folder / "impact.html").write_bytes(
-        as_page(archive, subject, corrected, affected, workbook_language(root, language)).encode()
-    )
+    (folder / "impact.html").write_bytes(as_page(archive, subject, corrected, affected, language).encode())
     changed = say("; verdicts that change: {count}", count=sum(each.changed for each in affected)) if corrected else ""
     click.echo(
         say(
