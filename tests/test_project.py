@@ -130,4 +130,4 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     for arguments in (["run", "params"], ["audit", "outputs"], ["new", "meter_error", "next"], ["schema", "results"]):
         done = command(folder, *arguments, env=env)
         assert done.returncode == 0, done.stderr
-    assert len(list(folder.glob("outputs/*/001"))) == len(list((ROOT / "params").glob("*.yaml")))
+    assert len(list(folder.glob("outputs/*/001"))) == len(list((ROOT / "params").glob("*.*")))

@@ -58,5 +58,5 @@ def test_the_helper_library_loads_nothing_of_jobs():
     code = "import sys, provebook.equations, provebook.properties; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert {each.split(".")[1] for each in loaded if each.startswith("provebook.")} == {
-        *("equations", "properties", "uncertainty", "version"),
+        *("basis", "equations", "properties", "uncertainty", "version"),
     }

@@ -129,6 +129,8 @@ class Calculation:
         if earlier and earlier.get("replaces") and not earlier["explained"]:
             findings.add(GENERAL, "amendment_unexplained", "warning")
         conclude(self.results, evaluation, measurement, findings, queries, grant)
+        if "monte_carlo" in self.results:  # last, so that the digest does not depend on the order of the calls
+            self.results["monte_carlo"] = self.results.pop("monte_carlo")
         return self
 
     def simulate(self) -> "Calculation":

@@ -31,9 +31,10 @@ def open_forms(workbook: Path, ledger: Ledger) -> list[Path]:
 def _is_another(old: Path, new: RecordForm) -> bool:
     """One of the two may have been corrected, but hardly both."""
     with suppress(BadInput):
-        both = [each.data for each in (read_form(old.name, old.read_bytes()), new)]
-        numbers = {each.get("record", {}).get("number") for each in both}
-        return len(numbers) == len({each["item"].get("serial") for each in both}) == 2
+        there = read_form(old.name, old.read_bytes())
+        numbers = {each.data.get("record", {}).get("number") for each in (there, new)}
+        serials = {each.data["item"].get("serial") for each in (there, new)}
+        return not there.is_blank and len(numbers) == len(serials) == 2
     return False
 
 
