@@ -45,9 +45,15 @@ def main() -> None:
         one = run(workbook, 1)
         print(f"Again, with nothing changed: {cost([*PROVEBOOK, 'run', 'params'], workbook).cpu:.1f} s of CPU")
         if asked.only != "cpu":
-            two = run(workbook, 2).seconds
-            found = f"{two:.0f} s against {one.seconds:.0f}"
-            report(f"{count} jobs, two workers times faster than one", found, one.seconds / two, ">=", 1.8)
+            rounds = [run(workbook, workers).seconds for workers in (2, 1, 2, 1, 2)]
+            alone, two = min(one.seconds, *rounds[1::2]), min(rounds[::2])  # a shared machine only ever adds time
+            report(
+                f"{count} jobs, two workers times faster than one",
+                f"{two:.0f} s against {alone:.0f}",
+                alone / two,
+                ">=",
+                1.8,
+            )
         if asked.only != "workers":
             # The stock loop starts afresh for each job, so two of each example stand for all of that example.
             kinds = [jobs[first :: len(STANDALONE)] for first in range(min(count, len(STANDALONE)))]
