@@ -5,7 +5,7 @@ import datetime
 import pytest
 
 from filling import example_form
-from helpers import records_in, replace
+from helpers import open_rules, records_in, replace, results_of
 from provebook.desk.page import FrontPage
 
 
@@ -63,7 +63,7 @@ def test_what_is_no_form_is_not_taken_in(workbook, name, said):
     assert said in page.handed_in.value and not any((workbook.root / "params").iterdir())
 
 
-def test_a_copy_of_an_issued_form_is_not_ticked(workbook):
+def test_a_copy_of_an_issued_form_is_neither_ticked_nor_issued(workbook):
     form = example_form(workbook)
     replace(workbook.root / "setups/example-meter-error.yaml", "specimen: true", "specimen: false")
     workbook.run()
@@ -71,6 +71,9 @@ def test_a_copy_of_an_issued_form_is_not_ticked(workbook):
     form.fill(record__certificate="C-2").save()
     ((ticked, said),) = listed(FrontPage(workbook.root))
     assert not ticked and "SIM-C-2026-101 from a test of the same day" in said
+    workbook.run()
+    copy = results_of(workbook.record("副本"))
+    assert (copy["document"], open_rules(copy)) == ("none", {"readings_of_another_job"})
 
 
 def test_nor_is_a_certificate_that_has_run_out_before_it_is_issued(workbook):

@@ -12,11 +12,12 @@ from ..jobs.equipment import names_record
 from ..jobs.fingerprints import fingerprints
 from ..jobs.loading import Schema, Verification, load, read_own_keys
 from ..jobs.news import NEWS_FILE, News, written_news
+from ..jobs.record_form import RecordForm
 from ..jobs.register import date_in, read_register, same_calibration
 from ..jobs.set_up import has_moved_on, path_of, read_set_up
 from ..jobs.upstream import Upstream
 from ..jobs.workbook import LAB_FILE, Files, StoredFiles
-from ..sheets.text import folded
+from ..sheets.text import bare_serial, folded
 from .entries import Entry, entry_of, use_of
 from .log import UNREADABLE, Ledger
 from .standing import news_of_previous, news_of_readings, news_of_standard, standard_of
@@ -99,10 +100,12 @@ def _news(verification: Verification, own: Ledger) -> Iterator[News]:
     def is_of_another_job(news: News) -> bool:
         return news.record.rpartition("/")[0].casefold() != verification.name.casefold()
 
-    day, serial = verification.job.date.isoformat(), verification.job.item.serial
+    day = verification.job.date.isoformat()
+    # A YAML job may calculate a stored test again. A second form with its readings is a copy of the file.
+    test = None if isinstance(verification.file, RecordForm) else (bare_serial(verification.job.item.serial), day)
     for name, table in verification.tables.items() if own.chain.lines and not verification.job.what_if else ():
         if "mass_flow" not in table.columns:  # a record keeps only a trace of a log
-            same = news_of_readings(own, name, fingerprints(table.columns, table.rows), serial, day)
+            same = news_of_readings(own, name, fingerprints(table.columns, table.rows), test)
             yield from islice(filter(is_of_another_job, same), 1)
     for name, each in verification.job.equipment.items():
         upstream = verification.standards.get(name)

@@ -104,12 +104,12 @@ def news_of_standard(ledger: Ledger, subject: str, standard: Entry, bench: str, 
             yield _news(subject, "ancestor_withdrawn", withdrawal.on, ancestor, withdrawal.reason)
 
 
-def news_of_readings(ledger: Ledger, table: str, prints: list[str], serial: str, day: str) -> Iterator[News]:
-    """The records in force that have this table's readings, or two of its rows, and are of another test."""
+def news_of_readings(ledger: Ledger, table: str, prints: list[str], test: tuple[str, str] | None) -> Iterator[News]:
+    """The records in force that have this table's readings, or two of its rows, but not `test`'s serial and day."""
     candidates = {each.record: each for key in telltales(prints) for each in ledger.with_readings(key)}
     for _, entry in sorted(candidates.items()):
         shared = {each for text in entry.readings for each in text.split()} & set(prints)
-        recalculated = (bare_serial(entry.serial), entry.date) == (bare_serial(serial), day)
+        recalculated = (bare_serial(entry.serial), entry.date) == test
         in_force = ledger.status(entry.record) == "current" and not (entry.what_if or entry.queried)
         if in_force and not recalculated and (prints[0] in shared or len(shared) > 1):
             yield _news(table, "same_readings", entry.date, entry)

@@ -67,7 +67,7 @@ def as_page(audits: Sequence[Audit], full: bool, language: str, day: datetime.da
     ]
     blocks: list[Block] = [
         Paragraph(words.text("audit_full" if full else "audit_quick")),
-        table(header, rows, (3.2, 1.5, 0.9, 0.9, 1.1, 3.4, 1.8)),
+        table(header, rows, (2.8, 1.5, 1.2, 0.9, 1.2, 3.4, 1.8)),
     ]
     for each in (each for each in audits if each.problems or each.notes or each.later):
         found = [
