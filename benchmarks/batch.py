@@ -7,8 +7,9 @@ import shutil
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, median
 
 from honest_jobs import STANDALONE, honest_jobs
 from measuring import PROVEBOOK, ROOT, Cost, cost, report
@@ -34,6 +35,13 @@ def run(workbook: Path, workers: int) -> Cost:
     return cost([*PROVEBOOK, "run", "params", "--workers", str(workers)], workbook)
 
 
+def side_by_side(workbook: Path) -> float:
+    """Seconds for two commands of one worker each, which share nothing but the machine."""
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
+        twin = shutil.copytree(workbook, Path(folder) / "twin", ignore=shutil.ignore_patterns("outputs"))
+        return max(each.seconds for each in pool.map(run, (workbook, twin), (1, 1)))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("jobs", type=int, nargs="?", default=100)
@@ -42,24 +50,23 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         workbook, count = Path(folder), asked.jobs
         jobs = list(honest_jobs(workbook, count))
-        one = run(workbook, 1)
+        rounds: dict[int, list[Cost]] = {1: []} if asked.only == "cpu" else {1: [], 2: []}
+        for _ in range(3):
+            for workers, costs in rounds.items():
+                costs.append(run(workbook, workers))
         print(f"Again, with nothing changed: {cost([*PROVEBOOK, 'run', 'params'], workbook).cpu:.1f} s of CPU")
         if asked.only != "cpu":
-            rounds = [run(workbook, workers).seconds for workers in (2, 1, 2, 1, 2)]
-            alone, two = min(one.seconds, *rounds[1::2]), min(rounds[::2])  # a shared machine only ever adds time
-            report(
-                f"{count} jobs, two workers times faster than one",
-                f"{two:.0f} s against {alone:.0f}",
-                alone / two,
-                ">=",
-                1.8,
-            )
+            one, two = (median(each.seconds for each in costs) for costs in rounds.values())
+            found = f"{two:.0f} s against {one:.0f}"
+            report(f"{count} jobs, two workers times faster than one", found, one / two, ">=", 1.8)
+            print(f"Two separate commands on this machine: {2 * one / side_by_side(workbook):.3g}", flush=True)
         if asked.only != "workers":
             # The stock loop starts afresh for each job, so two of each example stand for all of that example.
             kinds = [jobs[first :: len(STANDALONE)] for first in range(min(count, len(STANDALONE)))]
             stock = sum(len(same) * fmean(stock_cpu(workbook, job) for job in same[:2]) for same in kinds)
-            found = f"{one.cpu:.0f} s against {stock:.0f}"
-            report(f"{count} jobs, times less CPU than stock papermill", found, stock / one.cpu, ">=", 10)
+            own = median(each.cpu for each in rounds[1])
+            found = f"{own:.0f} s against {stock:.0f}"
+            report(f"{count} jobs, times less CPU than stock papermill", found, stock / own, ">=", 10)
 
 
 if __name__ == "__main__":
