@@ -69,6 +69,8 @@ def test_also_after_libreoffice_has_saved_it(workbook, lab, tmp_path):
         arguments = [OFFICE, profile, "--headless", "--convert-to", kind, "--outdir", saved, *chosen]
         subprocess.run(arguments, check=True, capture_output=True, timeout=300)
         for form in chosen:
+            if form.stem == f"{RIG}-zh":  # the meter has had the rig's record, of which this form would be a copy
+                shutil.rmtree(workbook.root / "outputs")
             assert figures(calculate(saved / f"{form.stem}.{kind}")) == figures(forms[form])
 
 
