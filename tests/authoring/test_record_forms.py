@@ -273,3 +273,11 @@ def test_the_errors_of_a_chinese_verifier_are_chinese(workbook):
         calculate(form.save())
     said = str(raised.value).replace("params/表.xlsx", "")
     assert "外观检查" in said and "合格" in said and not any(word.isascii() and word.isalpha() for word in said.split())
+
+
+def test_a_table_that_the_page_cannot_hold_begins_the_next_with_its_title(workbook):
+    shutil.copytree(ROOT / "setups", workbook.root / "setups", dirs_exist_ok=True)
+    long, short = blank(workbook, "example-prover-master-meter", "体积管"), blank(workbook)
+    title = long.header()[0].row - 1
+    assert [each.id for each in long.book.worksheets[0].row_breaks.brk] == [title - 1]
+    assert not short.book.worksheets[0].row_breaks.brk

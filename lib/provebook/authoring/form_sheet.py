@@ -4,6 +4,7 @@ import datetime
 import math
 import re
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 from ..basis.messages import say
@@ -19,6 +20,8 @@ from .form_layout import Box, Part
 
 Readings = Mapping[str, Sequence[Mapping[str, float | str]]]  # by table
 _WIDTH, _SLOT, _FEWEST_COLUMNS = 9.5, 4, 12  # a label and its box take a slot of four columns, or several
+_COLUMN_POINTS = 76  # as LibreOffice prints a column; it depends on the font
+_UPRIGHT, _ACROSS = (530, 748), (777, 501)  # A4 within the margins, in points
 _GREY, _YELLOW = "#F2F2F2", "#FFF9DB"
 _LONG_TEXTS = ("customer", "remarks", "amendment", "from", "set_up")
 
@@ -31,7 +34,9 @@ class _Sheet:
     def __init__(self, book: Book, parts: list[Part], words: Language, name: str) -> None:
         self.book, self.words, self.row = book, words, 0
         self.columns = max(_FEWEST_COLUMNS, *(len(each.columns) + 1 for each in parts))
-        self.sheet = sheet = book.sheet(name, landscape=self.columns > 15)
+        self.landscape = self.columns > 15
+        self.sheet = sheet = book.sheet(name, landscape=self.landscape)
+        self.heights: dict[int, float] = {}
         sheet.set_column(0, self.columns - 1, _WIDTH)
         sheet.hide_gridlines(2)
         sheet.set_margins(0.5, 0.4, 0.5, 0.8)
@@ -39,9 +44,26 @@ class _Sheet:
         signatures = "      ".join(f"{words.name(role)} ______________" for role in ("operator", "checker"))
         sheet.set_footer(f"&L{signatures}&R{words.text('page', page='&P', pages='&N')}")
 
+    def set_height(self, row: int, points: float) -> None:
+        self.heights[row] = points
+        self.sheet.set_row(row, points)
+
+    def break_pages(self, titles: Sequence[int]) -> None:
+        """A part that the rest of a page cannot hold begins a new one, so that it stays with its heading."""
+        width, height = _ACROSS if self.landscape else _UPRIGHT
+        page = height * max(1, self.columns * _COLUMN_POINTS / width)  # the sheet is shrunk to the page's width
+        breaks, used = [], 0.0
+        for first, after in pairwise([*titles, self.row]):
+            needed = sum(self.heights[row] for row in range(first, after))
+            if used and used + needed > page:
+                breaks.append(first)
+                used = 0
+            used = (used + needed) % page
+        self.sheet.set_h_pagebreaks(breaks)
+
     def line(self, text: str, height: float, **look: Any) -> None:
         self.sheet.write_string(self.row, 0, text, self.book.format(text_wrap=False, **look))
-        self.sheet.set_row(self.row, height)
+        self.set_height(self.row, height)
         self.row += 1
 
     def framed(self, first: int, last: int, text: str = "", **look: Any) -> None:
@@ -53,7 +75,7 @@ class _Sheet:
                 self.sheet.write_string(self.row, at, text, style)
             else:
                 self.sheet.write_blank(self.row, at, None, style)
-        self.sheet.set_row(self.row, 23)
+        self.set_height(self.row, 23)
 
     def offer(self, first_row: int, last_row: int, at: int, choices: Sequence[str]) -> None:
         if choices:
@@ -100,7 +122,7 @@ class _Sheet:
 
     def table(self, part: Part, readings: Sequence[Mapping[str, float | str]], tanks: Sequence[str]) -> None:
         first, last = self.row + 1, self.row + max(part.rows, len(readings))
-        self.sheet.set_row(self.row, 46)
+        self.set_height(self.row, 46)
         for at, column in enumerate(part.columns):
             self.header(at, column)
             if column.name == "standard":
@@ -114,7 +136,7 @@ class _Sheet:
         )
         self.sheet.write_string(self.row, len(part.columns), reason, head)
         for row in range(first, last + 1):
-            self.sheet.set_row(row, 20)
+            self.set_height(row, 20)
             values = readings[row - first] if row - first < len(readings) else {}
             for at, value in enumerate([*(values.get(each.name, "") for each in part.columns), ""]):
                 if not isinstance(value, str):
@@ -161,7 +183,9 @@ def form_file(
     for name in dict.fromkeys(map(_sheet_name, parts)):
         own = [each for each in parts if _sheet_name(each) == name]
         sheet = _Sheet(book, own, words, name)
+        titles = []
         for part in own:
+            titles.append(sheet.row)
             sheet.line(part.title, 30, bold=True, font_size=15 if part is parts[0] else 11)
             if part.kind == "fields":
                 sheet.fields(part, values)
@@ -169,6 +193,7 @@ def form_file(
                 sheet.table(part, readings.get(part.table, ()), tanks)
             else:
                 sheet.confirmations(part)
+        sheet.break_pages(titles)
     hidden = book.workbook.add_worksheet(LEGEND_SHEET)
     hidden.write_string(0, 0, say("provebook finds the form's boxes by this list. Do not change it."))
     for row, texts in enumerate(_legend(parts, procedure), 1):
