@@ -1,11 +1,15 @@
 """The documents, read back."""
 
 import ast
+import builtins
 import hashlib
 import html
 import io
+import math
+import operator
 import re
 import string
+from functools import reduce
 
 import openpyxl
 import pytest
@@ -224,3 +228,22 @@ def test_the_catalogue_words_every_rule_in_both_languages():
     ]
     rules = {each.value for each in named if isinstance(each, ast.Constant)}
     assert len(rules) > 120 and rules <= {*catalogue()["rule"], *catalogue()["name"]}
+
+
+@pytest.mark.parametrize("job", [TANK, PROVER, METER, RIG])
+def test_documents_are_the_same_however_python_adds(lab, job, monkeypatch):
+    """sum() compensates its rounding from Python 3.12, and an auditor's Python need not be the laboratory's."""
+
+    def plain(values, start=0):
+        return reduce(operator.add, values, start)
+
+    def compensated(values, start=0):
+        values = list(values)
+        return math.fsum([start, *values]) if {type(each) for each in values} == {float} else plain(values, start)
+
+    results, built = results_of(lab / "outputs" / job / "001"), []
+    for adding in (plain, compensated):
+        with monkeypatch.context() as patch:
+            patch.setattr(builtins, "sum", adding)
+            built.append(build_documents(results))
+    assert [name for name in built[0] if built[0][name] != built[1][name]] == []

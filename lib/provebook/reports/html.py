@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from html import escape
 from importlib.resources import files
 from itertools import groupby
+from math import fsum
 from typing import Any
 from urllib.parse import quote
 
@@ -32,7 +33,7 @@ def _cell(cell: Cell) -> str:
 
 def _block(block: Block) -> str:
     if isinstance(block, Grid):
-        widths = "".join(f'<col style="width:{100 * each / sum(block.widths):.1f}%">' for each in block.widths)
+        widths = "".join(f'<col style="width:{100 * each / fsum(block.widths):.1f}%">' for each in block.widths)
         rows = "\n".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in block.rows)
         kind = "sized" if widths else "fitted"
         if block.columns <= 7:

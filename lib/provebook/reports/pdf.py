@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import math
 import os
 import re
 from collections.abc import Sequence
@@ -57,7 +58,7 @@ def _block(block: Block, room: float) -> dict[str, Any]:
         return {"kind": type(block).__name__, **block._asdict()}
     block = block._replace(rows=[list(map(_shortened, row)) for row in block.rows])
     widths = list(block.widths) or widths_by_content(block)
-    size = 8.5 if block.widths else min(8.5, room / (0.52 * sum(widths)))
+    size = 8.5 if block.widths else min(8.5, room / (0.52 * math.fsum(widths)))
     rows = [[list(cell)[:6] for cell in row] for row in block.rows]
     head, body = rows[: block.header], rows[block.header :]
     breakable = len(body) > 8 and not block.on_one_page

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
 from typing import Any
@@ -90,9 +91,9 @@ class Book:
 
 def _edges(grid: Grid) -> list[int]:
     widths = list(grid.widths) or widths_by_content(grid)
-    edges = [0]
+    edges, total = [0], math.fsum(widths)  # sum() rounds otherwise from Python 3.12, which would move an edge
     for left, reached in zip(range(len(widths) - 1, -1, -1), accumulate(widths), strict=True):
-        nearest = round(_FINE_COLUMNS * reached / sum(widths))
+        nearest = round(_FINE_COLUMNS * reached / total)
         edges.append(min(max(nearest, edges[-1] + 1), _FINE_COLUMNS - left))  # each has at least one
     return edges
 
