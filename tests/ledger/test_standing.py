@@ -134,6 +134,12 @@ def test_the_news_reaches_down_the_chain_to_a_copy_and_to_a_certificate_typed_ou
     )
 
 
+def test_the_chain_leads_on_through_a_record_that_was_withdrawn_before(book):
+    command(book.root, "withdraw", f"outputs/{PROVER}", "--reason", "first")
+    done = command(book.root, "withdraw", "outputs/lab-2026-tank-a", "--reason", "second")
+    assert f"  {METER}/001  " in done.stdout and f"  {PROVER}/001  " not in done.stdout
+
+
 def test_a_revision_that_was_amended_to_a_fail_does_not_serve_even_if_that_is_deleted(book):
     replace(book.root / "params" / f"{PROVER}.yaml", "leak_tightness: pass", "leak_tightness: fail")
     book.run(f"params/{PROVER}.yaml")

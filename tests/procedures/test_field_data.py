@@ -1,10 +1,25 @@
 """Standards certified at another temperature, API gravity, and the columns that field sheets have."""
 
+import math
+
 import pytest
 from pytest import approx
 
-from helpers import METER, METERED_PROVER, PROVER, TANK, WEIGHED_TANK, changed, finding, job_data, outcomes, rows_of
-from provebook import BadInput
+from helpers import (
+    METER,
+    METERED_PROVER,
+    PROVER,
+    TANK,
+    WEIGHED_TANK,
+    changed,
+    finding,
+    job_data,
+    open_rules,
+    outcomes,
+    rows_of,
+)
+from provebook import BadInput, calculate
+from provebook.basis.releases import as_released
 
 BY_TANK, BY_MASTER = "example-meter-tank", "example-meter-master-meter"
 
@@ -117,3 +132,29 @@ def test_a_master_meter_that_shows_litres(workbook):
         workbook.calc(BY_MASTER, runs=rows)
     with pytest.raises(BadInput, match="needs k_factor"):
         workbook.calc(BY_MASTER, master)
+
+
+def test_a_master_that_is_read_too_coarsely_is_queried(workbook):
+    """Two readings, each to ±½ L, over about 450 L: U = 0.18 %, where class 0.5 allows 0.167 % in all."""
+    pulses = key_of(rows_of(BY_MASTER), "master_pulses")
+    master = {"equipment.MM-2.k_factor": None, "equipment.MM-2.error": {"U": "0.08 %", "k": "2"}}
+    for places, queried in ((0, True), (1, False)):
+        litres = changed(rows_of(BY_MASTER), pulses, lambda count, places=places: round(count / 120, places))
+        rows = renamed(renamed(litres, pulses, "标准表示值(L)"), "pulses", "脉冲数")
+        assert ("master_too_coarse" in open_rules(workbook.calc(BY_MASTER, master, runs=rows))) == queried
+
+
+def test_a_correction_that_reaches_no_column_is_queried(workbook):
+    rows = renamed(rows_of(METER), "t_inlet", "t_prover [°C]")
+    rows = [{key: cell for key, cell in row.items() if not key.startswith("t_outlet")} for row in rows]
+    corrected = {"equipment.TH-2.correction": "0.5 °C"}
+    assert open_rules(workbook.calc(METER, corrected, runs=rows)) == {"correction_unused"}
+    assert not open_rules(workbook.calc(METER, corrected | {"equipment.TH-2.reads": ["t_prover"]}, runs=rows))
+
+
+def test_the_uncertainty_of_a_viscosity_correction_is_in_its_own_terms(workbook):
+    without = workbook.calc(METER)["points"][0]["error"]["u"]
+    job = workbook.write(METER, {"item.viscosity_correction": "0.05 % ± 0.05"})
+    assert calculate(job)["points"][0]["error"]["u"] == approx(math.hypot(without, 0.05 / math.sqrt(3)))
+    with as_released("0.2.0"):
+        assert calculate(job)["points"][0]["error"]["u"] == approx(math.hypot(without, 0.05 * 0.0005 / math.sqrt(3)))

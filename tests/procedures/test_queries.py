@@ -239,6 +239,17 @@ def test_a_job_is_queried_against_the_records_that_it_rests_on(among_records, ex
     assert rule in open_rules(results) and results["document"] == "none"
 
 
+def test_what_is_left_of_a_copied_sheet_is_named(among_records):
+    def where(runs):
+        results = among_records.calc(METER_2026, {"item.serial": "M-999"}, "new", runs=runs)
+        return next(each["where"] for each in results["queries"] if each["rule"] == "readings_of_another_job")
+
+    old = rows_of(METER_2026)
+    warmer = [row | {"t_meter [°C]": round(float(row["t_meter [°C]"]) + 0.1, 2)} for row in old]
+    assert "row 2, column pulses" in where(warmer)
+    assert where(warmer[:12] + old[12:]).endswith("row 14")
+
+
 @pytest.mark.parametrize(
     "changes",
     [

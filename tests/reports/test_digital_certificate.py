@@ -141,6 +141,20 @@ def test_a_rigs_results_are_by_bench(lab):
     assert found == {name: [results["benches"][name]["U_volume"]["value"]] for name in "AB"}
 
 
+def test_it_says_where_its_results_hold(lab):
+    prover = example(lab, "example-prover-gravimetric")
+    for side in ("upstream", "downstream"):
+        prover["item"]["side"] = side
+        assert typed(etree.fromstring(written(prover)), f"provebook_volume provebook_{side}").tag.endswith("}result")
+    remarks = typed(read(lab, "example-meter-error")[1], "provebook_remarks")
+    assert texts(remarks, "dcc:declaration/dcc:content") == ["模拟数据 Simulated data"]
+    expansion = typed(read(lab, "example-tank-comparison")[1], "provebook_expansion")
+    assert float(texts(expansion, "si:real/si:value")[0]) == pytest.approx(50e-6)
+    rig = read(lab, "example-rig-static-weighing")[1]
+    limits = [texts(rig, f"//*[@refType='provebook_{key}']/si:real/si:value") for key in ("max_flow", "min_time")]
+    assert limits == [["100.0", "20.0"], ["30.0", "30.0"]]
+
+
 def test_a_result_outside_its_limit_is_not_said_to_conform(lab):
     results = example(lab, PROVER)
     results["results"]["reproducibility"]["value"] = 0.05  # it must be better than this; 7.5 may still certify

@@ -1,5 +1,8 @@
 """A sheet's head that disagrees with its job is queried, and an honest one is not."""
 
+import io
+
+import openpyxl
 import pytest
 from test_tables import as_xlsx, grid
 
@@ -38,6 +41,8 @@ def queried(workbook, head, example=METER, changes=None, foot=()):
         (METER, ["一、外观检查：不合格（表盘破裂）"], "appearance", "A1"),
         (METER, ["1、铭牌和标识：☑合格 □不合格 2、外观：□合格 ■不合格 3、密封性：☑合格 □不合格"], "appearance", "A1"),
         (METER, ["密封性", "合格（ ）", "不合格（√）"], "leak_tightness", "B1"),
+        (METER, ["密封性：有渗漏"], "leak_tightness", "A1"),
+        (PULSED, ["流量计系数：50.2 次/L"], "k_factor", "A1"),
         (METER, ["密封性检验", "✘"], "leak_tightness", "B1"),
     ],
 )
@@ -53,7 +58,52 @@ def test_so_is_a_foot_a_row_of_labels_and_a_pass_that_the_job_fails(workbook):
     assert failed == {("inspection_passed", "appearance", "A1")}
 
 
+def test_so_is_a_result_under_its_label(workbook):
+    head = [["出厂编号", "外观检查", "密封性"], ["M-203", "不合格", "合格"]]
+    assert queried(workbook, head) == {("inspection_failed", "appearance", "B2")}
+
+
+@pytest.mark.parametrize(
+    ("line", "cell"),
+    [
+        (["检定结论：不合格"], "A1"),
+        (["结论不合格"], "A1"),
+        (["外观", "符合6.3", "不合格"], "C1"),
+        (["M-203", "不合格"], "B1"),
+        (["结论：□合格 ☑不合格"], "A1"),
+        (["Result: fail"], "A1"),
+        (["注：第5行流量计示值应为 499.60"], "A1"),
+    ],
+)
+def test_a_word_against_a_pass_is_queried_under_any_label(workbook, line, cell):
+    assert queried(workbook, [line]) == {("sheet_says_otherwise", "", cell)}
+    assert queried(workbook, [line], changes={"checks.appearance": "fail"}) == set()
+
+
+def test_so_is_one_beside_the_runs_and_only_once(workbook):
+    results = workbook.calc(METER, runs=[row | {"密封性": "不合格"} for row in rows_of(METER)])
+    assert [each["rule"] for each in results["queries"]] == ["sheet_says_otherwise"]
+
+
+def test_a_cover_sheet_is_a_head(workbook):
+    book = openpyxl.load_workbook(io.BytesIO(as_xlsx(grid(rows_of(METER)))))
+    cover = book.create_sheet("封面", 0)
+    for line in (["出厂编号", "M-230"], ["外观", "不合格"]):
+        cover.append(line)
+    book.create_sheet("去年").append(["出厂编号", "M-007"])
+    book.save(stream := io.BytesIO())
+    found = workbook.calc(METER, runs=stream.getvalue())["queries"]
+    assert [(each["what"], "封面" in each["where"]) for each in found] == [("serial", True), ("appearance", True)]
+
+
 HONEST = {
+    "with printed choices": [
+        ["检定结论：□合格 □不合格", "结论：合格/不合格", "结论：☑合格 □不合格"],
+        ["项目", "合格", "不合格"],
+        ["不合格项：", "无", "不合格项目", "/", "无不合格项"],
+        ["注：超差判为不合格；不合格的发给通知书；不符合要求时应停止。合格打√，不合格打×。水温应为(20±5)℃"],
+        ["密封性：无渗漏", "Meters that fail get a notice."],
+    ],
     "filled": [
         ["送检单位：", "示例", "编号：", "m 203", "准确度等级", "0.50 级"],
         ["检定日期", "2026/5/18", "证书编号：JD-2026-0027", "检定介质", "自来水"],

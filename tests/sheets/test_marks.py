@@ -134,6 +134,8 @@ def test_what_a_sheet_says_against_its_reading_is_queried(read, content, rule, p
 def test_every_query_has_its_test():
     tested = {each[3] for each in (*test_queries.SLIPS, *test_queries.LINKED)} | {each[1] for each in MARKS}
     tested |= {"head_disagrees", "liquid_disagrees", "inspection_failed", "inspection_passed"}  # in test_heads
+    tested |= {"sheet_says_otherwise"}  # likewise
+    tested |= {"correction_unused", "master_too_coarse"}  # in test_field_data
     tested |= {"sheet_figure_disagrees"}  # in test_arrangements
     tested |= {"flows_outside_range", "form_says_otherwise"}  # in test_record_forms
     assert tested == set(catalogue()["query"])

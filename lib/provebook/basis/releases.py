@@ -39,9 +39,12 @@ RELEASES = {
     (0, 3, 0): Release(
         rules=(
             *("more_layouts", "field_units", "field_columns", "head_disagrees", "sheet_figure_disagrees"),
-            *("unstated_conditions", "flows_outside_range"),
+            *("unstated_conditions", "flows_outside_range", "column_of_another_job"),
+            *("correction_unused", "master_too_coarse"),
         ),
-        corrections={},
+        corrections={
+            "percent_correction": "the uncertainty of a meter's viscosity correction was taken as a share of it",
+        },
         keys=(),
     ),
 }

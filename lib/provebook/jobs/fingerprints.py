@@ -9,6 +9,7 @@ from .workbook import sha256
 Rows = Sequence[Mapping[str, Any]]
 _CHOSEN = ("set_flow", "flow", "load", "step", "min_time", "passes", "switches", "time")  # set, and not read off
 _RUNNING = ("indicated_start", "indicated_end", "master_start", "master_end")  # only their difference tells
+_DECIDING = ("pulses", "indicated", "mass", "volume", "standard_level", "level")
 _FEWEST_DIFFERENCES = 5
 
 
@@ -35,3 +36,15 @@ def fingerprints(columns: Collection[str], rows: Rows) -> list[str]:
     texts = [json.dumps([f"{row[each]:.9g}" for each in free if each in row]) for row in rows]
     whole = sha256("".join(sorted(texts)).encode())[:12]
     return [whole, *(sha256(each.encode())[:10] for each in texts[:40] if len(free) > 4)]
+
+
+def column_fingerprint(columns: Collection[str], rows: Rows) -> tuple[str, str] | None:
+    """The column that decides the result, and its digest. A preset count or load repeats honestly, and has none."""
+    column = next((each for each in _DECIDING if each in columns), None)
+    if column is None:
+        return None
+    settings = [tuple(row.get(each) for each in (*_CHOSEN, "standard")) for row in rows]
+    values = [f"{row[column]:.9g}" if column in row else "" for row in rows]
+    if len(set(zip(settings, values, strict=True))) - len(set(settings)) < _FEWEST_DIFFERENCES:
+        return None
+    return column, sha256(json.dumps([column, values]).encode())[:12]

@@ -26,7 +26,7 @@ class News(NamedTuple):
     record: str  # NAME/001, which tells of it
     digest: str  # of that record
     number: str = ""
-    reason: str = ""
+    reason: str = ""  # for `same_readings`, the column or the rows (from 0) that are the same, if not all
 
 
 def read_news(content: bytes | None) -> list[News]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..basis.errors import suggestion
 from ..basis.messages import say
+from ..basis.releases import applies
 from ..sheets.plausible import Range, amount_and_unit
 from ..sheets.text import narrow
 from ..sheets.units import RELATIVE, convert
@@ -137,7 +138,8 @@ class Quantity:
         if not stated:
             return cls(value, unit)
         uncertainty = Uncertainty.read(stated)
-        if plausible is None and unit in RELATIVE and uncertainty.relative:
+        is_correction = plausible is None or (plausible.low < 0 and applies("percent_correction"))
+        if is_correction and unit in RELATIVE and uncertainty.relative:
             # A correction of 0.1 % known to 0.02 % is meant in the same terms, as certificates print it.
             u = convert(uncertainty.u, uncertainty.unit, unit)
         else:

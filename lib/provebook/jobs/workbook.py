@@ -133,8 +133,11 @@ class Files:
             self.keep(reference, *copy)
         if reference not in self.places:
             folder, path = self.root / reference, reference
+            trimmed = re.sub(r"(?<=[^./])[. ]+(?=/|$)", "", reference)
+            with suppress(OSError, ValueError):  # Windows opens `NAME.` as `NAME`, and could not store a copy so
+                path = trimmed if folder.samefile(self.root / trimmed) else reference
             if stored := revisions(folder):
-                path = f"{reference}/{_newest_test(stored).name}"
+                path = f"{path}/{_newest_test(stored).name}"
             elif not (folder / SUMS).exists() and not (folder / "results.json").exists():
                 raise BadInput(
                     say("{reference}: no such stored record; run the job that makes it first", reference=reference)

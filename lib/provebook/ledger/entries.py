@@ -1,9 +1,11 @@
 """What the ledger says of one record, and of its withdrawal."""
 
 import json
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..jobs.fingerprints import fingerprints
+from ..basis.releases import applies, as_released
+from ..jobs.fingerprints import column_fingerprint, fingerprints
 from ..jobs.workbook import sha256
 from ..results.content import Results
 from ..results.reading import document_number, family_of, is_hypothetical, open_queries
@@ -57,7 +59,7 @@ class Entry(NamedTuple):
     benches: list[str]
     standards: list[list[str]]  # each a Use
     previous: list[str]  # digests
-    readings: list[str]  # the fingerprints of each table, parted by spaces
+    readings: list[str]  # the fingerprints of each table, parted by spaces; and that of its deciding column
 
     @property
     def job(self) -> str:
@@ -136,6 +138,17 @@ def _uses(results: Results) -> list[list[str]]:
     return uses
 
 
+def _readings(results: Results) -> Iterator[str]:
+    """An older record's line in the ledger has no fingerprint of a column, and must stay as it was written."""
+    with as_released(results["version"]):
+        by_column = applies("column_of_another_job")
+    for table in results["tables"].values():
+        if found := fingerprints(table["readings"], table["rows"]):
+            yield " ".join(found)
+        if by_column and (deciding := column_fingerprint(table["readings"], table["rows"])):
+            yield deciding[1]
+
+
 def entry_of(results: Results, digest: str) -> Entry:
     """Under the name that the results themselves call for, wherever the folder lies now."""
     item, record = results["item"], results["record"]
@@ -163,9 +176,5 @@ def entry_of(results: Results, digest: str) -> Entry:
         benches=list(results.get("benches", {})),
         standards=_uses(results),
         previous=[each["digest"] for each in results["previous"]],
-        readings=[
-            " ".join(found)
-            for each in results["tables"].values()
-            if (found := fingerprints(each["readings"], each["rows"]))
-        ],
+        readings=list(_readings(results)),
     )

@@ -9,7 +9,6 @@ from typing import Any
 from ..basis.errors import BadInput
 from ..basis.messages import say
 from ..jobs.equipment import names_record
-from ..jobs.fingerprints import fingerprints
 from ..jobs.loading import Schema, Verification, load, read_own_keys
 from ..jobs.news import NEWS_FILE, News, written_news
 from ..jobs.record_form import RecordForm
@@ -103,9 +102,9 @@ def _news(verification: Verification, own: Ledger) -> Iterator[News]:
     day = verification.job.date.isoformat()
     # A YAML job may calculate a stored test again. A second form with its readings is a copy of the file.
     test = None if isinstance(verification.file, RecordForm) else (bare_serial(verification.job.item.serial), day)
-    for name, table in verification.tables.items() if own.chain.lines and not verification.job.what_if else ():
+    for table in verification.tables.values() if own.chain.lines and not verification.job.what_if else ():
         if "mass_flow" not in table.columns:  # a record keeps only a trace of a log
-            same = news_of_readings(own, name, fingerprints(table.columns, table.rows), test)
+            same = news_of_readings(own, table, test)
             yield from islice(filter(is_of_another_job, same), 1)
     for name, each in verification.job.equipment.items():
         upstream = verification.standards.get(name)

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
+from ..jobs.fingerprints import column_fingerprint, fingerprints
 from ..jobs.news import PREVIOUS, News
+from ..sheets.tables import Table
 from ..sheets.text import bare_serial, folded
 from .entries import Entry, Use, telltales
 from .log import Ledger
@@ -104,15 +106,25 @@ def news_of_standard(ledger: Ledger, subject: str, standard: Entry, bench: str, 
             yield _news(subject, "ancestor_withdrawn", withdrawal.on, ancestor, withdrawal.reason)
 
 
-def news_of_readings(ledger: Ledger, table: str, prints: list[str], test: tuple[str, str] | None) -> Iterator[News]:
-    """The records in force that have this table's readings, or two of its rows, but not `test`'s serial and day."""
-    candidates = {each.record: each for key in telltales(prints) for each in ledger.with_readings(key)}
+def news_of_readings(ledger: Ledger, table: Table, test: tuple[str, str] | None) -> Iterator[News]:
+    """The records in force with this table, two of its rows or its deciding column, but not `test`'s serial and day."""
+    prints = fingerprints(table.columns, table.rows)
+    column, of_column = column_fingerprint(table.columns, table.rows) or ("", "")
+    keys = filter(None, [*telltales(prints), of_column])
+    candidates = {each.record: each for key in keys for each in ledger.with_readings(key)}
     for _, entry in sorted(candidates.items()):
-        shared = {each for text in entry.readings for each in text.split()} & set(prints)
+        known = {each for text in entry.readings for each in text.split()}
         recalculated = (bare_serial(entry.serial), entry.date) == test
         in_force = ledger.status(entry.record) == "current" and not (entry.what_if or entry.queried)
-        if in_force and not recalculated and (prints[0] in shared or len(shared) > 1):
-            yield _news(table, "same_readings", entry.date, entry)
+        if recalculated or not in_force:
+            continue
+        if known.intersection(prints[:1]):
+            yield _news(table.name, "same_readings", entry.date, entry)
+        elif len(known.intersection(prints)) > 1:
+            rows = " ".join(str(number) for number, each in enumerate(prints[1:]) if each in known)
+            yield _news(table.name, "same_readings", entry.date, entry, rows)
+        elif of_column in known:
+            yield _news(table.name, "same_readings", entry.date, entry, column)
 
 
 def news_of_previous(ledger: Ledger, previous: Entry) -> Iterator[News]:

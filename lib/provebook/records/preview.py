@@ -55,6 +55,8 @@ def preview(job: Path, language: str | None = None) -> Preview:
     ledger = Ledger(files.root / "outputs")
     ledger.look_into(files.name)
     decision = decide(files, ledger, "")
+    if revision := decision.results.get("supersedes"):  # which has an amendment's number
+        found.results["supersedes"] = revision
     if isinstance(decision, Unchanged):
         return found._replace(stored=decision.entry.record, status=ledger.status(decision.entry.record))
     refuse_used_number(ledger, decision.results)

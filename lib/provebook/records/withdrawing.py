@@ -88,7 +88,7 @@ def find_document(ledger: Ledger, target: str) -> Entry:
 def resting_on(ledger: Ledger, withdrawn: Entry, since: str) -> list[tuple[Entry, Entry]]:
     """Each record in force that depends on it, with the record through which it does; standards first."""
     users: dict[str, list[Entry]] = defaultdict(list)
-    for entry in (each for each in ledger.entries.values() if ledger.status(each.record) == "current"):
+    for entry in (each for each in ledger.entries.values() if each.record not in ledger.successors):
         compared = [] if since else previous_of(ledger, entry)
         for used in (*standards_of(ledger, entry), *compared) if not entry.what_if and entry.date >= since else ():
             users[ledger.latest(used).record].append(entry)
@@ -98,7 +98,8 @@ def resting_on(ledger: Ledger, withdrawn: Entry, since: str) -> list[tuple[Entry
             if entry.record not in found and entry is not withdrawn:
                 found[entry.record] = entry, above
                 reached.append(entry)
-    return list(found.values())
+    # The chain leads on through a record that was withdrawn before.
+    return [pair for record, pair in found.items() if ledger.status(record) == "current"]
 
 
 def _withdrawn_already(earlier: Withdrawal) -> str:

@@ -203,7 +203,8 @@ class Language:
     def query(self, query: Doubt, wording: str = "") -> str:
         """Without its place."""
         named = {"found": query["found"], "expected": query["expected"]}
-        if query["rule"].startswith(("no_", "column_", "liquid_", "outside_certified_liquid")):  # these are no numbers
+        in_words = ("no_", "column_", "liquid_", "outside_certified_liquid", "correction_unused")
+        if query["rule"].startswith(in_words):
             named = {key: self.listed(map(self.known, text.split(", "))) for key, text in named.items()}
         what, _, other = query["what"].partition(" ")
         wording = wording or catalogue()["query"][query["rule"]][self._index]

@@ -1,9 +1,7 @@
-"""What the head and foot of a sheet state: 出厂编号：M-203, 外观 ☑不合格."""
+"""What the head and foot of a sheet state: 出厂编号：M-203, 准确度等级 0.5."""
 
 import re
-from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import accumulate
 from typing import NamedTuple
 
 from .grids import Grid, text_of, written
@@ -18,9 +16,6 @@ _STANDARDS = re.compile(
     r"(?i)^(\d[.、]\s*|[一二三四五六]、)?(检定|所)?(使用的?|用)?(主要?)?(计量标准|计量基|标准器|标准装置|标准设备|标准表|标准流量计|配套设备|"
     r"辅助设备|装置名称|温度计|压力[计表]|砝码|standards?\b|reference\b|equipment\b|instruments?\b|master\b|prover\b)"
 )
-_TICKS, _BOXES = "☑☒■▣●◉✓✔√✅🗹", "□☐○◻▢口"
-_VERDICT = re.compile(r"(?i)不合格|不符合(?:要求)?|合格|符合(?:要求)?|\bfail(?:ed)?\b|\bpass(?:ed)?\b")
-_MARKS = re.compile(rf"[\s{_TICKS}{_BOXES}()\[\]/,;.。、_x×]*")
 
 
 class Statement(NamedTuple):
@@ -31,9 +26,11 @@ class Statement(NamedTuple):
     of_a_standard: bool  # it stands among the particulars of the standards, and may be theirs
 
 
-def _rows_outside(layout: Layout) -> list[int]:
+def rows_outside(layout: Layout) -> list[int]:
     """The sheet's rows that have neither readings nor their header."""
     grid = layout.grid
+    if not layout.readings:  # a cover
+        return list(range(len(grid.rows))[:_MOST_ROWS])
     lines = {*(index + 1 for index, _ in layout.readings[:2000]), *(each.row + 1 for each in layout.headers)}
     first, last = layout.readings[0][0], layout.readings[-1][0]
     if grid.rearranged:
@@ -89,7 +86,7 @@ def statements(layout: Layout, wordings: Mapping[str, str]) -> Iterator[Statemen
     named = "|".join(f"(?P<{key}>{pattern})" for key, pattern in wordings.items())
     labels = re.compile(rf"(?:^|(?<=[\s;,、]))(?:{named})(?:\s*[(\[][^()\[\]]{{1,12}}[)\]])?", re.IGNORECASE)
     grid, among_standards = layout.grid.whole, False
-    for index in _rows_outside(layout):
+    for index in rows_outside(layout):
         texts = [text_of(cell) for _, cell in written(grid.rows[index])]
         of_standards = bool(texts and _STANDARDS.match(texts[0]) and "记录" not in texts[0])
         if len(texts) < 2 and not (texts and labels.search(texts[0]) and not of_standards):
@@ -113,44 +110,3 @@ def statements(layout: Layout, wordings: Mapping[str, str]) -> Iterator[Statemen
             index, cells = layout.readings[0][0], layout.grid.rows[layout.readings[0][0]]
             if at < len(cells) and text_of(cells[at]).strip("-—/_ "):
                 yield Statement(headed.lastgroup, text_of(cells[at]), layout.grid.place(index, at), text, False)
-
-
-def _chosen(text: str) -> str | None:
-    """pass or fail, if the text is one of them, or both with one ticked."""
-    words = list(_VERDICT.finditer(text))
-    if not words or not _MARKS.fullmatch(text[: words[0].start()]):
-        return None
-    if len(words) > 1 and not _MARKS.fullmatch(text[words[0].end() : words[1].start()]):
-        words = words[:1]
-    words = words[:2]
-    gaps = [text[: words[0].start()], *(_MARKS.findall(text, each.end())[0] for each in words)]
-    rest = text[words[-1].end() :]
-    if re.match(r"[的时者则后]|\?", rest):  # an instruction
-        return None
-    own = gaps[:-1] if re.search(rf"[{_TICKS}{_BOXES}(\[]", gaps[0]) else gaps[1:]  # boxes come before, or else after
-    ticked = [word for word, gap in zip(words, own, strict=True) if re.search(rf"[{_TICKS}]|[(\[]x[)\]]", gap)]
-    if len(words) == 1 and not re.search(rf"[{_BOXES}×]|[(\[]\s*[)\]]", own[0]):
-        ticked = words
-    if len(ticked) != 1:
-        return None
-    return "fail" if ticked[0][0].casefold().startswith(("不", "f")) else "pass"
-
-
-def inspections(layout: Layout, wordings: Mapping[str, str]) -> Iterator[Statement]:
-    """Each has the value pass or fail. Boxes of which none or both are ticked state nothing."""
-    named = "|".join(f"(?P<{key}>{pattern})" for key, pattern in wordings.items())
-    labels = re.compile(rf"(?:{named})(?:的?(?:检查|检验|试验))?(?:结果)?\s*:?", re.IGNORECASE)
-    grid = layout.grid.whole
-    for index in _rows_outside(layout):
-        cells = [(at, text_of(cell)[:1000]) for at, cell in written(grid.rows[index])]
-        text = " ".join(each for _, each in cells)
-        ends = list(accumulate(len(each) + 1 for _, each in cells))
-        found = list(labels.finditer(text))
-        for label, following in zip(found, [*found[1:], None], strict=False):
-            said = text[label.end() : following.start() if following else None]
-            verdict, word = _chosen(said), _VERDICT.search(said)
-            if not word and (mark := re.fullmatch(r"\s*([√✓✔×✗✘])\s*(\d[.、])?\s*", said)):
-                verdict, word = "pass" if mark[1] in _TICKS else "fail", mark
-            if verdict and word and label.lastgroup:
-                at = cells[bisect_right(ends, label.end() + word.end() - 1)][0]
-                yield Statement(label.lastgroup, verdict, (index, at), label[0], False)

@@ -109,6 +109,8 @@ class RowReader:
             reason = first.reason
             if first.found is not None:
                 reason = say("found {found}: {reason}", found=quoted(first.found), reason=reason)
+            # Several rows may share one cell of the sheet's head.
+            others = [each for each in others if self._brief_place(each) != self._brief_place(first)]
             if others:
                 places = ", ".join(map(self._brief_place, others[:_MOST_LISTED])) + (
                     " …" if others[_MOST_LISTED:] else ""

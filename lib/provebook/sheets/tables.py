@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, groupby
 
 from ..basis.errors import BadInput
@@ -20,6 +20,8 @@ from .rows import Row, RowReader, grouped
 
 __all__ = ["Row", "Table", "grouped", "read_table", "table_in"]
 
+_COVER = re.compile(r"(?i)封面|首页|基本信息|cover")
+
 
 @dataclass
 class Table:
@@ -33,6 +35,7 @@ class Table:
     listed: dict[str, list[tuple[int | str, str]]] = field(default_factory=dict)  # rows to tell of, by finding
     gaps: dict[str, list[int | str]] = field(default_factory=dict)  # column → the rows in which another stood in
     rejected: list[tuple[Row, str]] = field(default_factory=list)  # left out of `rows`, each with its reason
+    covers: list[Layout] = field(default_factory=list)  # the title sheets of a book that has just this one of readings
 
     def _position(self, row: Row, column: str) -> int | None:
         """None if the row's own cell is empty."""
@@ -114,14 +117,16 @@ def read_table(
     rejected: Mapping[str, str] | None = None,
 ) -> Table:
     """`rejected` is the job's: a run or row of this table, and the reason."""
+    covers: list[Layout] = []
     if is_spreadsheet(content):
         layouts = [layout_of(grid, name, spec, others) for grid in spreadsheet_grids(path, content, sheet)]
         layout = _choose_sheet(path, name, layouts)
+        covers = [Layout(each.grid.whole) for each in layouts if each is not layout and _COVER.search(each.grid.sheet)]
     else:
         forms = list(text_forms(path, content))
         text, delimiter = max(forms, key=lambda form: _promise(text_grid(path, form[0], form[1], 100), name, spec))
         layout = layout_of(text_grid(path, text, delimiter), name, spec, others)
-    return _table(name, layout, spec, rejected or {})
+    return replace(_table(name, layout, spec, rejected or {}), covers=covers)
 
 
 def _promise(start: Grid, name: str, spec: TableSpec) -> tuple[bool, int]:

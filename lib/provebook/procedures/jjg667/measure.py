@@ -9,6 +9,7 @@ from ...basis.messages import say
 from ...equations import jjg667
 from ...sheets.tables import Row, Table
 from ...sheets.text import last_digit
+from ...uncertainty.budget import uncertainty_of
 from ...uncertainty.number import Number, nominal, settled
 from ..common.evaluation import Evaluation
 from ..common.liquid import LiquidProperties
@@ -39,6 +40,12 @@ class Run(NamedTuple):
     def duration(self) -> float:
         """In s: as it was timed, or else from the flow that was read."""
         return float(self.row.get("duration") or 60 * nominal(self.volume) / self.shown["run_flow"])
+
+    @property
+    def reference_uncertainty(self) -> float:
+        """In %, k = 2: of the volume that the reference gives at its own conditions (7.1.3.3)."""
+        delivered = self.delivered.volume(settled)
+        return 200 * uncertainty_of(delivered) / nominal(delivered)
 
 
 @dataclass
@@ -87,18 +94,25 @@ def _run(test: Test, table: Table, row: Row, reference: Reference) -> Run:
     return Run(row, given, volume, physical / nominal(volume), shown)
 
 
-def relative_step(test: Test, runs: list[Run]) -> float:
-    """One pulse or register step, over the count of a run; a master meter's pulse or last digit adds to it."""
-    item, master, steps = test.job.item, test.job.equipment[test.job.reference or ""], []
+def master_steps(test: Test, runs: list[Run]) -> list[float]:
+    """A master meter's pulse or last digit, over the count of each run; zero for any other reference."""
+    pulse = test.job.equipment[test.job.reference or ""].pulse_resolution or 1
     digit = last_digit(run.row.get("master_volume", 0.0) for run in runs)
-    for row in (run.row for run in runs):
+    return [
+        pulse / run.row.get("master_pulses", math.inf) or digit / run.row.get("master_volume", math.inf) for run in runs
+    ]
+
+
+def relative_step(test: Test, runs: list[Run]) -> float:
+    """One pulse or register step, over the count of a run; a master meter's adds to it."""
+    item, steps = test.job.item, []
+    for row, of_master in zip((run.row for run in runs), master_steps(test, runs), strict=True):
         own = (
             (item.pulse_resolution or 1) / row["pulses"]
             if "pulses" in row
             else (item.resolution or 0) / row["indicated"]
         )
-        counted = (master.pulse_resolution or 1) / row.get("master_pulses", math.inf)
-        steps.append(math.hypot(own, counted or digit / row.get("master_volume", math.inf)))
+        steps.append(math.hypot(own, of_master))
     return fmean(steps)
 
 

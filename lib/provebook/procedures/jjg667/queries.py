@@ -1,5 +1,6 @@
 """What is not credible in the verification of a meter."""
 
+import math
 from statistics import fmean, median
 
 from ...results.reading import bench_details
@@ -8,7 +9,7 @@ from ...uncertainty.number import nominal
 from ..common.evaluation import PULSE_RESOLUTION
 from ..queries import discordance
 from ..queries.query import Queries, shown
-from .measure import MeterMeasurement, Test, relative_step
+from .measure import MeterMeasurement, Test, master_steps, relative_step
 
 _BEYOND_THE_RANGE = 0.1  # as for a bench's loads
 
@@ -52,6 +53,17 @@ def _left_out(test: Test, queries: Queries, table: Table, measured: MeterMeasure
     for keys, (resolution, column) in interpolated.items():
         if resolution and resolution < 1 and all(row.get(column, 0.5).is_integer() for row in table.rows):
             queries.on_key("pulses_not_interpolated", (*keys, "pulse_resolution"), shown(resolution))
+
+
+def _coarse_master(test: Test, queries: Queries, table: Table, measured: MeterMeasurement) -> None:
+    """Its reading is in the budget, but not in the U that 7.1.3.3 is judged on. A preset volume is rightly round."""
+    mpe, column = test.job.item.mpe, "master_pulses" if "master_pulses" in table.columns else "master_volume"
+    step, run = max(zip(master_steps(test, measured.runs), measured.runs, strict=True), key=lambda pair: pair[0])
+    if 100 * step > mpe / 10:
+        expanded = math.hypot(run.reference_uncertainty, 200 * PULSE_RESOLUTION * step)
+        if run.reference_uncertainty <= mpe / 3 < expanded:
+            found, limit = shown(expanded, "%", 3), shown(mpe / 3, "%", 3)
+            queries.on_rows("master_too_coarse", table, [run.row], column, found, limit)
 
 
 def _bench(test: Test, queries: Queries, table: Table, measured: MeterMeasurement) -> None:
@@ -109,5 +121,6 @@ def query(test: Test, measured: MeterMeasurement, queries: Queries) -> None:
         _runs(test, queries, table, measured)
         if not queries.has(table, table.rows):
             _against_previous(test, queries, measured)
+        _coarse_master(test, queries, table, measured)
         _bench(test, queries, table, measured)
         _left_out(test, queries, table, measured)

@@ -5,8 +5,7 @@ from itertools import pairwise
 
 from ...results.content import Outcome
 from ...sheets.tables import Row
-from ...uncertainty.budget import uncertainty_of
-from ...uncertainty.number import nominal, settled
+from ...uncertainty.number import nominal
 from ..common import classes, rules
 from ..common.findings import Findings
 from ..common.procedure import Grant
@@ -83,8 +82,7 @@ def _judge_instruments(test: Test, measured: MeterMeasurement, findings: Finding
 
 def _judge_reference(test: Test, measured: MeterMeasurement, findings: Findings) -> None:
     job, item, name = test.job, test.job.item, test.job.reference or ""
-    delivered = [run.delivered.volume(settled) for run in measured.runs]
-    expanded = max(200 * uncertainty_of(each) / nominal(each) for each in delivered)
+    expanded = max(run.reference_uncertainty for run in measured.runs)
     exact = [job.equipment[each] for each, number in measured.references.items() if rules.is_exact(number)]
     by_class = [classes.tank_class_mpe(each) if each.type == "tank" else None for each in exact]
     complete = all(by_class)  # a tank stated without an uncertainty is judged by its class

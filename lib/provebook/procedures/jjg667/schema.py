@@ -202,7 +202,9 @@ def _with_field_columns(spec: TableSpec, job: MeterJob) -> TableSpec:
     columns = [each for column in spec.columns for each in (column, *following.get(column.name, ()))]
     if job.master_shows_litres:
         at = columns.index(spec.by_name["master_pulses"])
-        pulses = replace(columns[at], required=False, unless="master_volume", instead_of="master_volume")  # to refuse
+        # It is known only to be refused. A bare 脉冲数 is then the meter's.
+        pulses = replace(columns[at], wordings="标准表脉冲数 标准流量计脉冲数", required=False)
+        pulses = replace(pulses, unless="master_volume", instead_of="master_volume")
         columns[at : at + 1] = [
             _MASTER_VOLUME,
             *_register_ends("master", ("标准表", "标准流量计", "标准器"), _AT_MASTER),

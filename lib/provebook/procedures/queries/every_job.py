@@ -3,10 +3,12 @@
 import re
 from typing import Any
 
+from ...jobs.news import News
 from ...jobs.record_form import RecordForm
 from ...sheets.marks import doubts_of, unstated_units
 from ...sheets.tables import Table, grouped
 from ...sheets.text import folded
+from ...sheets.units import is_everyday
 from ...sheets.void_words import objects
 from ...uncertainty.budget import uncertainty_of
 from ..common import rules
@@ -23,6 +25,7 @@ _INSTRUMENTS = {
     "gauge": ("pressure", "p_meter", "p_inlet", "p_outlet", "p_prover", "p_standard"),
     "balance": ("mass", "weights"),
 }
+_UNIT_OF = {"thermometer": "°C", "gauge": "MPa", "balance": "kg"}
 # U over the permissible error, from which a pass says little. An honest class 1 tank's is about 1.
 _NEAR_THE_LIMIT = {"tank_gravimetric": 1.5}
 _USUALLY_NEAR = 0.75
@@ -42,6 +45,13 @@ def _people(text: str | None) -> set[str]:
     return {folded(name).replace("_", "") for name in names} - {""}
 
 
+def _readings_of_another_job(queries: Queries, table: Table, news: News) -> None:
+    shared = news.reason.split()
+    rows = [row for number, row in enumerate(table.rows) if str(number) in shared] or table.rows
+    column = news.reason if news.reason in table.columns else ""
+    queries.on_rows("readings_of_another_job", table, rows, column, news.record, news.date)
+
+
 def query_readings(test: Evaluation[Any], queries: Queries, findings: Findings) -> None:
     """Before the procedure's own, which judge whole runs: these can name the cell."""
     tables = list(test.tables.values())
@@ -58,8 +68,7 @@ def query_readings(test: Evaluation[Any], queries: Queries, findings: Findings) 
         for each in (
             each for each in test.verification.news if each.what == "same_readings" and each.subject in test.tables
         ):
-            table = test.tables[each.subject]
-            queries.on_rows("readings_of_another_job", table, table.rows, "", each.record, each.date)
+            _readings_of_another_job(queries, test.tables[each.subject], each)
 
 
 def _missing_instruments(test: Evaluation[Any], queries: Queries) -> None:
@@ -67,6 +76,20 @@ def _missing_instruments(test: Evaluation[Any], queries: Queries) -> None:
         readers = rules.instruments_reading(test, columns)
         if readers and all(not name or test.job.equipment[name].type == "weights" for name in readers):
             queries.on_key(f"no_{kind}", ("equipment",), ", ".join(next(iter(readers.values()))))
+
+
+def _corrections_unused(test: Evaluation[Any], queries: Queries) -> None:
+    """An instrument's `reads` may name t_inlet and t_outlet, where the sheet has one t_prover."""
+    attached = {name for names in test.instruments.values() for name in names}
+    astray = {name for name, _ in test.unread} | (test.job.equipment.keys() - attached)
+    for name, entry in test.job.equipment.items():
+        if name not in astray or not entry.correction or not any(each.value for each in entry.correction.values):
+            continue
+        unit = entry.correction.values[0].unit
+        for kind, columns in _INSTRUMENTS.items():
+            suits = is_everyday(unit, _UNIT_OF[kind]) or not set(entry.reads or ()).isdisjoint(columns)
+            if suits and (bare := rules.instruments_reading(test, columns).get("")):
+                queries.on_key("correction_unused", ("equipment", name, "reads"), ", ".join(bare))
 
 
 def _uncertainty_against_limit(
@@ -98,8 +121,9 @@ def query_job(test: Evaluation[Any], measured: Measurement, queries: Queries, fi
     if "runs" in test.tables:
         physics.query_fills(test, queries, test.tables["runs"], test.fills)
         _missing_instruments(test, queries)
+        _corrections_unused(test, queries)
     query_standards(test, queries)
-    query_heads(test, queries)
+    query_heads(test, queries, verdict_of(findings) == "pass")
     _notes_on_the_form(test, queries, findings)
     _uncertainty_against_limit(test, measured, queries, findings)
     operators, checkers = _people(job.record.operator), _people(job.record.checker)

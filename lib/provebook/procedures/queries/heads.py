@@ -4,18 +4,23 @@ import datetime
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import Any
 
 from ...basis.releases import applies
 from ...jobs.fields import class_name, read_date
 from ...jobs.liquid import everyday_liquid
 from ...jobs.quantities import Quantity
+from ...jobs.record_form import RecordForm
 from ...jobs.schema import KINDS
-from ...sheets.heads import Statement, inspections, statements
+from ...sheets.grids import Grid
+from ...sheets.heads import Statement, statements
+from ...sheets.layout import Layout
 from ...sheets.places import where_place
 from ...sheets.tables import Table
 from ...sheets.text import UNPRINTABLE, last_digit, narrow, split_number
 from ...sheets.units import convert
+from ...sheets.verdicts import inspections, objections
 from ..common.evaluation import Evaluation
 from .query import Queries, shown
 
@@ -25,7 +30,7 @@ _LABELS = {
     "model": r"型号[/、]?规格|规格[/、]?型号|型号|model",
     "original_k_factor": r"(?:原|出厂|铭牌|标称)(?:仪表|K ?)?系数(?: ?K_?[0₀]?)?|"
     r"(?:仪表系数 ?)?K_?[0₀]|original k-factor(?: K_?0)?",
-    "k_factor": r"仪表系数(?: ?K)?|K ?系数|k[- ]factor",
+    "k_factor": r"(?:仪表|流量计)系数(?: ?K)?|K ?系数|k[- ]factor",
     "class": r"准确度等级|精度等级|准确度|精度|等级|(?:accuracy )?class",
     "date": r"检定日期|检测日期|试验日期|校准日期|日期|date(?: of test)?",
     "customer": r"送检单位|委托单位|委托方|送检方|客户(?:名称)?|customer|client",
@@ -186,27 +191,50 @@ def _expectations(job: Any, table: Table) -> Iterator[tuple[str, str, Agrees]]:
             yield key, shown(stated.value, stated.unit), _same_amount(stated.value, stated.unit, usual)
 
 
-def _query(queries: Queries, table: Table, said: Statement, expected: str) -> None:
-    found = " ".join(UNPRINTABLE.sub(" ", said.value).split())[:60]
-    where = where_place(table.layout.grid, said.place)
+def _brief(text: str) -> str:
+    return " ".join(UNPRINTABLE.sub(" ", text).split())[:60]
+
+
+def _query(queries: Queries, grid: Grid, said: Statement, expected: str) -> None:
+    found, where = _brief(said.value), where_place(grid, said.place)
     rule = "liquid_disagrees" if said.key == "medium" else "head_disagrees"  # which puts a liquid's name into words
-    queries.add(rule, where, [table.source, found, expected], said.key, found, expected)
+    queries.add(rule, where, [grid.source, found, expected], said.key, found, expected)
 
 
-def query_heads(test: Evaluation[Any], queries: Queries) -> None:
+def _query_head(job: Any, queries: Queries, table: Table, layout: Layout) -> None:
     """Where the sheet states something twice, as the item's and as a standard's, one agreement is enough."""
+    by_key: dict[str, list[Statement]] = defaultdict(list)
+    for said in statements(layout, _LABELS):
+        of_a_master = job.procedure == "prover_master_meter" and re.search("流量计|表", said.label)
+        if not ((said.of_a_standard or of_a_master) and said.key in _ALSO_A_STANDARDS):
+            by_key[said.key].append(said)
+    for key, expected, agrees in _expectations(job, table):
+        verdicts = [agrees(said) for said in by_key[key]]
+        if False in verdicts and True not in verdicts:
+            _query(queries, layout.grid, by_key[key][verdicts.index(False)], expected)
+
+
+def _query_verdicts(job: Any, queries: Queries, layout: Layout, passes: bool) -> None:
+    checks = dict(job.checks)
+    inspected = list(inspections(layout, {key: each for key, each in _INSPECTIONS.items() if key in checks}))
+    for said in inspected:
+        if (said.value == "fail") != (checks[said.key] == "fail"):
+            rule = "inspection_failed" if said.value == "fail" else "inspection_passed"
+            queries.add(rule, where_place(layout.grid, said.place), [layout.grid.source], said.key)
+    if passes and not isinstance(queries.verification.file, RecordForm):  # whose notes are queried as its own
+        _query_objections(queries, layout, {said.place[0] for said in inspected if said.value == "fail"})
+
+
+def _query_objections(queries: Queries, layout: Layout, failed_rows: set[int]) -> None:
+    """The same words down a column are one query, and what has been queried already gets no other."""
+    for place, text in islice(objections(layout), 20):
+        where = where_place(layout.grid, place)
+        if place[0] not in failed_rows and all(each.where != where for each in queries):
+            queries.add("sheet_says_otherwise", where, [layout.grid.source, text], found=_brief(text))
+
+
+def query_heads(test: Evaluation[Any], queries: Queries, passes: bool) -> None:
     for table in test.tables.values() if applies("head_disagrees") else ():
-        by_key: dict[str, list[Statement]] = defaultdict(list)
-        for said in statements(table.layout, _LABELS):
-            of_a_master = test.job.procedure == "prover_master_meter" and re.search("流量计|表", said.label)
-            if not ((said.of_a_standard or of_a_master) and said.key in _ALSO_A_STANDARDS):
-                by_key[said.key].append(said)
-        for key, expected, agrees in _expectations(test.job, table):
-            verdicts = [agrees(said) for said in by_key[key]]
-            if False in verdicts and True not in verdicts:
-                _query(queries, table, by_key[key][verdicts.index(False)], expected)
-        checks = dict(test.job.checks)
-        for said in inspections(table.layout, {key: each for key, each in _INSPECTIONS.items() if key in checks}):
-            if (said.value == "fail") != (checks[said.key] == "fail"):
-                rule = "inspection_failed" if said.value == "fail" else "inspection_passed"
-                queries.add(rule, where_place(table.layout.grid, said.place), [table.source], said.key)
+        for layout in (table.layout, *table.covers):
+            _query_head(test.job, queries, table, layout)
+            _query_verdicts(test.job, queries, layout, passes)

@@ -51,6 +51,8 @@ def _item(words: Phrases, parent: ET.Element) -> None:
         stated.append(("nominal_volume", "basic_nominalValue", exact(item["nominal_volume"], "L")))
     if "k_factor" in item:  # the errors are those of the meter with this factor
         stated.append(("original_k_factor", "provebook_original_k_factor", exact(item["k_factor"]["value"], "/L")))
+    if "nominal_volume" in item and "expansion" in item:  # to use it at another temperature
+        stated.append(("expansion", "provebook_expansion", exact(item["expansion"]["value"], "/°C")))
     listed = add(element, "itemQuantities") if stated else element
     for key, ref_type, value in stated:
         real(named(words, listed, "itemQuantity", words.name(key), ref_type), value)
@@ -75,6 +77,13 @@ def _statements(words: Phrases, statements: ET.Element) -> None:
         data = add(tested, "data")
         for key, end, flow in (("min_flow", "Min", min(flows)), ("max_flow", "Max", max(flows))):
             real(named(words, data, "quantity", words.key(key), f"basic_validityRange{end}"), exact(flow, "L/min"))
+    if "remarks" in results["record"]:
+        add_text(
+            words,
+            add(statements, "statement", ref_type="provebook_remarks"),
+            "declaration",
+            results["record"]["remarks"],
+        )
     for text in (*words.cautions(), *for_the_customer(words), *words.revision(for_the_customer=True)):
         add_text(words, statements, "statement/declaration", text)
 

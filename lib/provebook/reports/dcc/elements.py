@@ -15,6 +15,9 @@ _UNITS = {
     "kg/m3": r"\kilogram\metre\tothe{-3}",
     "%": r"\percent",
     "°C": r"\degreecelsius",
+    "/°C": r"\kelvin\tothe{-1}",
+    "m3/h": r"\metre\tothe{3}\hour\tothe{-1}",
+    "s": r"\second",
     "kPa": r"\kilo\pascal",
 }
 

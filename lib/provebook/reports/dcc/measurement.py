@@ -5,12 +5,14 @@ from xml.etree import ElementTree as ET
 
 from ...procedures.common.findings import holds
 from ...results.content import Member
-from ...results.reading import by_name, stated_members
+from ...results.reading import bench_details, by_name, stated_members
 from ..phrases import Phrases
 from .elements import add, add_text, exact, identify, named, real, software
 
 _AMBIENT = {"temperature": "basic_temperature", "humidity": "basic_humidityRelative"}
 _OF_A_POINT = {"set_flow": "basic_nominalValue", "flow": "basic_referenceValue", "error": "basic_measurementError"}
+# A bench's U holds only within these.
+_BENCH_LIMITS = {"min_flow": "m3/h", "max_flow": "m3/h", "min_time": "s", "min_time_at_min_flow": "s"}
 _LIMITS = {"lower_limit": "basic_acceptanceLimitLower", "limit": "basic_acceptanceLimitUpper"}
 
 
@@ -98,6 +100,8 @@ def _of_the_item(words: Phrases, parent: ET.Element) -> None:
         name, ref_types = words.name(key), f"provebook_{key}"
         if key == "volume" and words.is_round_trip():
             name, ref_types = words.text("round_trip_volume"), f"{ref_types} provebook_round_trip"
+        if key == "volume" and (side := words.results["item"].get("side")):
+            name, ref_types = name + words.aside(words.name(side)), f"{ref_types} provebook_{side}"
         data = add(named(words, parent, "result", name, ref_types), "data")
         _quantity(words, data, key, member, "basic_measuredValue" if key == measurand else "", name)
 
@@ -119,6 +123,9 @@ def _of_the_benches(words: Phrases, parent: ET.Element) -> None:
         for key, member in bench.items():
             if f"benches.{name}.{key}" in stated:
                 _quantity(words, listed, key, member)
+        tested = by_name(bench_details(words.results, name) or {})
+        for key in (each for each in _BENCH_LIMITS if tested.get(each)):
+            _quantity(words, listed, key, exact(tested[key], _BENCH_LIMITS[key]), name=words.key(key))
 
 
 def measurement_result(words: Phrases, parent: ET.Element) -> None:

@@ -93,6 +93,7 @@ def inner_page(words: Phrases) -> list[Block]:
         (words.name("viscosity"), words.stated(results["liquid"].get("viscosity"))),
     ]
     found = [
+        *([(words.name("class"), words.grade(results["item"]["class"]))] if results["document"] == "notice" else []),
         *parts.inspections(words, *_INSPECTIONS),
         (words.name("flow_range"), _flow_range(words)),
         _original_factor(words),
