@@ -174,3 +174,11 @@ def test_of_two_jobs_with_the_same_readings_in_one_batch_only_one_is_issued(work
     found = [results_of(workbook.record(name)) for name in "ab"]
     assert sorted(map(open_rules, found), key=len) == [set(), {"readings_of_another_job"}]
     assert audited(workbook.root)[0] == 0
+
+
+def test_check_gives_an_amendment_its_own_number(workbook):
+    workbook.run(workbook.write(METER))
+    job = workbook.write(METER, {"record.place": "another hall"})
+    assert f"C-{METER}-A1\n" in command(workbook.root, "check", job).stdout
+    workbook.run(job)
+    assert f"C-{METER}-A1\n" in command(workbook.root, "check", job).stdout

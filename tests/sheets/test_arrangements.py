@@ -378,6 +378,7 @@ def test_a_record_keeps_its_rejected_runs_rejected(workbook):
     again = from_its_record(workbook, METER, record_workbook(words, verification_record(words), "0" * 64))
     assert read(again) == read(first)
     assert [row["reason"] for row in again["sources"]["runs"]["rejected"]["rows"]] == ["漏油"]
+    assert not open_rules(again)
 
 
 @pytest.mark.parametrize("name", ["lab-2026-tank-class1", "lab-2026-tank-a", "lab-2026-prover", "lab-2026-meter-101"])
