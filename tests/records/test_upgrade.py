@@ -160,3 +160,14 @@ def test_what_release_0_2_0_stored_opens_whole(tmp_path):
     assert f"{len(audits) - 1} unchanged" in command(tmp_path, "run", "params").stdout
     answered = results_of(tmp_path / "outputs/answered/002")
     assert (answered["document"], answered["queries"][0]["status"]) == ("certificate", "confirmed")
+
+
+def test_what_release_0_3_0_stored_opens_whole(tmp_path):
+    """Record forms in both languages, set-ups, a sheet with a column to each run, and field data."""
+    unpack("release-0.3.0.tar.xz", tmp_path)
+    status, audits = audited(tmp_path)
+    standings = {name: each["standing"] for name, each in audits.items() if each["standing"] != "current"}
+    assert (status, len(audits), standings) == (0, 7, {"流量计/001": "superseded"})
+    assert "6 unchanged" in command(tmp_path, "run", "params").stdout
+    answered = results_of(tmp_path / "outputs/流量计/002")
+    assert (answered["document"], answered["queries"][0]["status"]) == ("certificate", "confirmed")
