@@ -92,8 +92,9 @@ def inner_page(words: Phrases) -> list[Block]:
         (words.name("medium_pressure"), words.readings_span(("p_meter",), "MPa")),
         (words.name("viscosity"), words.stated(results["liquid"].get("viscosity"))),
     ]
+    if results["document"] == "notice":  # among the results it would read as a class that is granted
+        conditions.insert(0, (words.name("class"), words.grade(results["item"]["class"])))
     found = [
-        *([(words.name("class"), words.grade(results["item"]["class"]))] if results["document"] == "notice" else []),
         *parts.inspections(words, *_INSPECTIONS),
         (words.name("flow_range"), _flow_range(words)),
         _original_factor(words),
