@@ -3,9 +3,10 @@
 import csv
 import io
 import re
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import accumulate, islice
 from typing import Any
 
 from ..basis import limits
@@ -75,6 +76,11 @@ def written(cells: Sequence[Cell]) -> list[tuple[int, Cell]]:
         for at, cell in enumerate(cells)
         if cell != "" and not (at and cell == cells[at - 1]) and not (isinstance(cell, Fault) and cell.may_be_blank)
     ]
+
+
+def cell_at(texts: Iterable[str], offset: int) -> int:
+    """Which of the texts holds this place in their join, with one character between each."""
+    return bisect_right(list(accumulate(len(each) + 1 for each in texts)), offset)
 
 
 def text_of(cell: Cell) -> str:

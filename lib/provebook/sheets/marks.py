@@ -13,7 +13,7 @@ from .layout import is_number
 from .places import where_line, where_place
 from .rejections import reason_columns
 from .tables import Row, Table
-from .text import UNPRINTABLE, folded, split_number
+from .text import brief, folded, split_number
 from .units import convert
 from .void_words import says_void
 
@@ -45,10 +45,6 @@ def _at(table: Table, line: int, at: int) -> str:
     return where_place(table.layout.grid, table.layout.grid.place(line - 1, at))
 
 
-def _brief(text: object) -> str:
-    return " ".join(UNPRINTABLE.sub(" ", str(text)).split())[:60]
-
-
 def _marks_on_rows(table: Table) -> Iterator[Doubt]:
     grid, used = table.layout.grid, {row.line: row for row in table.rows}
     for index, header in table.layout.readings:
@@ -78,9 +74,7 @@ def _marks_on_rows(table: Table) -> Iterator[Doubt]:
             ticked = says_void(column) and text.casefold() in _AFFIRMED and at not in reason_columns(header)
             ticked = ticked or bool(_VALIDITY.search(column) and text.casefold() in _NEGATED)
             if ticked or says_void(cells[at]):
-                yield Doubt(
-                    "row_remarked", _at(table, line, at), _brief(f"{column}: {text}" if ticked else text), [row]
-                )
+                yield Doubt("row_remarked", _at(table, line, at), brief(f"{column}: {text}" if ticked else text), [row])
     shown_in = defaultdict(list)  # a place in the sheet → the rows that it has been moved to
     for (index, _), place in grid.places.items() if grid.marks.comments else ():
         shown_in[place].append(index)
@@ -89,7 +83,7 @@ def _marks_on_rows(table: Table) -> Iterator[Doubt]:
             rows = shown_in.get(place) or ([] if grid.rearranged else [place[0]])
             about = [used[index + 1] for index in rows if index + 1 in used]
             if about or not set(rows).isdisjoint(table.layout.other_rows):
-                yield Doubt("row_remarked", where_place(grid, place), _brief(comment), about or table.rows)
+                yield Doubt("row_remarked", where_place(grid, place), brief(comment), about or table.rows)
 
 
 def _is_hidden(table: Table, row: Row) -> bool:
@@ -131,10 +125,10 @@ def _serials(table: Table) -> Iterator[tuple[str, str]]:
     for line, at, text in _notes(table):
         if found := re.match(rf"(?i)(?:.*\s)??({_SERIAL})\s*[:#]?\s*(\S*)", text):
             beside = (each for each in rows[line - 1][at + 1 : at + 4] if each not in ("", text))
-            yield f"{at} {found[1]}", found[2] or _brief(next(beside, ""))
+            yield f"{at} {found[1]}", found[2] or brief(next(beside, ""))
     for at, text in table.layout.best.unused.items():
         if re.fullmatch(_SERIAL, text, re.IGNORECASE):
-            yield from ((text, _brief(rows[row.line - 1][at])) for row in table.rows if at < len(rows[row.line - 1]))
+            yield from ((text, brief(rows[row.line - 1][at])) for row in table.rows if at < len(rows[row.line - 1]))
 
 
 def _several_tests(table: Table) -> Iterator[Doubt]:
@@ -231,14 +225,14 @@ def doubts_of(table: Table, other_tables: list[Table]) -> Iterator[Doubt]:
     yield from _marks_on_rows(table)
     for line, at, text in _notes(table):
         if says_void(text) and not _is_obeyed(table, text):
-            yield Doubt("note_says_void", _at(table, line, at), _brief(text), table.rows)
+            yield Doubt("note_says_void", _at(table, line, at), brief(text), table.rows)
         if _ABSOLUTE.search(text) and any(table.spec.by_name[each].unit == "MPa" for each in table.columns):
-            yield Doubt("absolute_pressure", _at(table, line, at), _brief(text), table.rows)
+            yield Doubt("absolute_pressure", _at(table, line, at), brief(text), table.rows)
     if says_void(grid.sheet):
-        yield Doubt("note_says_void", table.source, _brief(grid.sheet), table.rows)
+        yield Doubt("note_says_void", table.source, brief(grid.sheet), table.rows)
     # Where the sheet was rearranged, a run that lacks a cell may look like a remark.
     for line, label in dict([*table.layout.left_out, *(table.layout.doubtful if grid.turned else ())]).items():
-        yield Doubt("row_left_out", where_line(table.layout, line), _brief(label), table.rows)
+        yield Doubt("row_left_out", where_line(table.layout, line), brief(label), table.rows)
     yield from _several_tests(table)
     yield from _hidden_readings(table)
     yield from _columns_beside(table)
@@ -250,4 +244,4 @@ def doubts_of(table: Table, other_tables: list[Table]) -> Iterator[Doubt]:
     for sheet in (each for each in grid.other_sheets if each not in in_use):
         newer = f"{re.escape(grid.sheet.strip())}(?:{_NEWER})|(?:{_LATER})(?:数据|记录)?"
         if re.fullmatch(newer, sheet.strip(), re.IGNORECASE):
-            yield Doubt("newer_sheet", table.source, _brief(sheet), table.rows)
+            yield Doubt("newer_sheet", table.source, brief(sheet), table.rows)

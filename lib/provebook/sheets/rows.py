@@ -110,13 +110,11 @@ class RowReader:
             if first.found is not None:
                 reason = say("found {found}: {reason}", found=quoted(first.found), reason=reason)
             # Several rows may share one cell of the sheet's head.
-            others = [each for each in others if self._brief_place(each) != self._brief_place(first)]
-            if others:
-                places = ", ".join(map(self._brief_place, others[:_MOST_LISTED])) + (
-                    " …" if others[_MOST_LISTED:] else ""
-                )
+            own = self._brief_place(first)
+            if elsewhere := [place for place in map(self._brief_place, others) if place != own]:
+                places = ", ".join(elsewhere[:_MOST_LISTED]) + (" …" if elsewhere[_MOST_LISTED:] else "")
                 reason = say(
-                    "{reason}; likewise {count} more, at {places}", reason=reason, count=len(others), places=places
+                    "{reason}; likewise {count} more, at {places}", reason=reason, count=len(elsewhere), places=places
                 )
             messages.append(f"{where}: {reason}")
         return messages

@@ -145,3 +145,8 @@ def read_text(written: object) -> str:
     if found := UNPRINTABLE.search(written):
         raise ValueError(say("has the unprintable character U+{code:04X}", code=ord(found[0])))
     return written
+
+
+def brief(text: object) -> str:
+    """A cell as a query quotes it."""
+    return " ".join(UNPRINTABLE.sub(" ", str(text)).split())[:60]

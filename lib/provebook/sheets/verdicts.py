@@ -1,21 +1,19 @@
 """The passes and fails that a sheet has beside its readings: 外观 ☑不合格, 结论：不合格."""
 
 import re
-from bisect import bisect_right
 from collections.abc import Iterator, Mapping
-from itertools import accumulate
 
-from .grids import text_of, written
+from .grids import cell_at, text_of, written
 from .heads import Statement, rows_outside
 from .layout import Layout
 from .rejections import reason_columns
 from .surveys.found import Place
+from .void_words import corrects
 
 _TICKS, _BOXES = "☑☒■▣●◉✓✔√✅🗹", "□☐○◻▢口"
 _VERDICT = re.compile(r"(?i)不合格|不符合(?:要求)?|合格|符合(?:要求)?|\bfail(?:ed)?\b|\bpass(?:ed)?\b")
 _LEAKS = re.compile(r"(?i)\s*((有|轻微|严重|微)*(渗漏|泄漏|[渗漏][油水液])(现象)?|leak(s|ed|ing))[.。]?(\s*$|[,;])")
 _NAMES_A_THING = re.compile(r"项|品|数|率|原因|内容|通知|处理|[判为即打划画填]")  # as in the label 不合格项
-_CORRECTION = re.compile(r"(?i)应为|应改|改为|更正为|\bshould (be|read)\b")
 _NAMES_A_RUN = re.compile(r"(?i)第\s*[\d一二三四五六七八九十]+\s*[行次]|\b(row|run) \d")
 _MARKS = re.compile(rf"[\s{_TICKS}{_BOXES}()\[\]/,;.。、_x×]*")
 _CHOICES = re.compile(rf"(?i){_MARKS.pattern}(?:(?:{_VERDICT.pattern.removeprefix('(?i)')}){_MARKS.pattern}){{1,2}}")
@@ -51,7 +49,6 @@ def inspections(layout: Layout, wordings: Mapping[str, str]) -> Iterator[Stateme
     for index in rows_outside(layout):
         cells = [(at, text_of(cell)[:1000]) for at, cell in written(grid.rows[index])]
         text = " ".join(each for _, each in cells)
-        ends = list(accumulate(len(each) + 1 for _, each in cells))
         found = list(labels.finditer(text))
         if not _VERDICT.search(text) and index + 1 < len(grid.rows):  # a row of labels, over their results
             below = dict(enumerate(grid.rows[index + 1]))
@@ -66,7 +63,8 @@ def inspections(layout: Layout, wordings: Mapping[str, str]) -> Iterator[Stateme
             if not word and label.lastgroup == "leak_tightness" and (leak := _LEAKS.match(said)):
                 verdict, word = "fail", leak
             if verdict and word and label.lastgroup:
-                at = cells[bisect_right(ends, label.end() + len(word[0].rstrip()) + word.start() - 1)][0]
+                last = label.end() + word.start() + len(word[0].rstrip()) - 1
+                at, _ = cells[cell_at((each for _, each in cells), last)]
                 yield Statement(label.lastgroup, verdict, (index, at), label[0], False)
 
 
@@ -88,11 +86,12 @@ def objections(layout: Layout) -> Iterator[tuple[Place, str]]:
     for index in rows_outside(layout):
         cells = [(at, text_of(cell)[:1000]) for at, cell in written(grid.rows[index])]
         if (failure := _failure_in("\t".join(text for _, text in cells))) is not None:
-            at, text = cells[bisect_right(list(accumulate(len(each) + 1 for _, each in cells)), failure)]
+            at, text = cells[cell_at((each for _, each in cells), failure)]
             yield (index, at), text
-        yield from (((index, at), text) for at, text in cells if _CORRECTION.search(text) and _NAMES_A_RUN.search(text))
+        yield from (((index, at), text) for at, text in cells if corrects(text) and _NAMES_A_RUN.search(text))
     for index, header in layout.readings[:2000]:
         for at, cell in written(layout.grid.rows[index]):
-            remark = isinstance(cell, str) and at not in header.columns and at not in reason_columns(header)
-            if remark and (_failure_in(text_of(cell)[:1000]) is not None or _CORRECTION.search(text_of(cell))):
-                yield layout.grid.place(index, at), text_of(cell)
+            if at in header.columns or not isinstance(cell, str):
+                continue
+            if (_failure_in(cell[:1000]) is not None or corrects(cell)) and at not in reason_columns(header):
+                yield layout.grid.place(index, at), cell

@@ -16,7 +16,8 @@ _DENIED = re.compile(
 _INSTRUCTION = re.compile(
     r"(?i)(作废|无效|剔除)的?(数据|记录|读数)(应|须|需|请|一律|用)|版.{0,4}作废|\bvoid (if|unless|without|when)\b"
 )
-_OBJECTION = re.compile(r"(?i)(?<![无有])(不合格|不符合)|应为|应改|改为|更正为|\b(fail(s|ed)?|should (be|read))\b")
+_FAILS = re.compile(r"(?i)(?<![无有])(不合格|不符合)|\bfail(s|ed)?\b")
+_CORRECTS = re.compile(r"(?i)应为|应改|改为|更正为|\bshould (be|read)\b")
 _KEPT = re.compile(r"(?i)[-—/0]?|[无否]|正常|有效|保留|采用|合格|no|none|n/a|false|ok|valid|kept|keep|normal")
 
 
@@ -28,9 +29,13 @@ def says_void(cell: object) -> bool:
     return isinstance(cell, str) and bool(_VOID.search(cell)) and not (denies_void(cell) or _INSTRUCTION.search(cell))
 
 
+def corrects(text: str) -> bool:
+    return bool(_CORRECTS.search(text))
+
+
 def objects(text: str) -> bool:
     """Whether a note speaks against a pass, or against a figure that stands elsewhere."""
-    return says_void(text) or bool(_OBJECTION.search(text))
+    return says_void(text) or corrects(text) or bool(_FAILS.search(text))
 
 
 def is_no_reason(text: str) -> bool:

@@ -60,8 +60,9 @@ def _coarse_master(test: Test, queries: Queries, table: Table, measured: MeterMe
     mpe, column = test.job.item.mpe, "master_pulses" if "master_pulses" in table.columns else "master_volume"
     step, run = max(zip(master_steps(test, measured.runs), measured.runs, strict=True), key=lambda pair: pair[0])
     if 100 * step > mpe / 10:
-        expanded = math.hypot(run.reference_uncertainty, 200 * PULSE_RESOLUTION * step)
-        if run.reference_uncertainty <= mpe / 3 < expanded:
+        judged = run.reference_uncertainty
+        expanded = math.hypot(judged, 200 * PULSE_RESOLUTION * step)
+        if judged <= mpe / 3 < expanded:
             found, limit = shown(expanded, "%", 3), shown(mpe / 3, "%", 3)
             queries.on_rows("master_too_coarse", table, [run.row], column, found, limit)
 

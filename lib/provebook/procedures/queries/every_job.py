@@ -7,7 +7,7 @@ from ...jobs.news import News
 from ...jobs.record_form import RecordForm
 from ...sheets.marks import doubts_of, unstated_units
 from ...sheets.tables import Table, grouped
-from ...sheets.text import folded
+from ...sheets.text import brief, folded
 from ...sheets.units import is_everyday
 from ...sheets.void_words import objects
 from ...uncertainty.budget import uncertainty_of
@@ -110,7 +110,7 @@ def _notes_on_the_form(test: Evaluation[Any], queries: Queries, findings: Findin
     for place, text in form.unread if isinstance(form, RecordForm) and verdict_of(findings) == "pass" else ():
         queried = any(each.where.startswith(place.grid.source) and f"{place.cell})" in each.where for each in queries)
         if objects(text) and not queried:
-            queries.add("form_says_otherwise", str(place), text, found=" ".join(text.split())[:60])
+            queries.add("form_says_otherwise", str(place), text, found=brief(text))
 
 
 def query_job(test: Evaluation[Any], measured: Measurement, queries: Queries, findings: Findings) -> None:

@@ -18,7 +18,7 @@ from ...sheets.heads import Statement, statements
 from ...sheets.layout import Layout
 from ...sheets.places import where_place
 from ...sheets.tables import Table
-from ...sheets.text import UNPRINTABLE, last_digit, narrow, split_number
+from ...sheets.text import brief, last_digit, narrow, split_number
 from ...sheets.units import convert
 from ...sheets.verdicts import inspections, objections
 from ..common.evaluation import Evaluation
@@ -191,12 +191,8 @@ def _expectations(job: Any, table: Table) -> Iterator[tuple[str, str, Agrees]]:
             yield key, shown(stated.value, stated.unit), _same_amount(stated.value, stated.unit, usual)
 
 
-def _brief(text: str) -> str:
-    return " ".join(UNPRINTABLE.sub(" ", text).split())[:60]
-
-
 def _query(queries: Queries, grid: Grid, said: Statement, expected: str) -> None:
-    found, where = _brief(said.value), where_place(grid, said.place)
+    found, where = brief(said.value), where_place(grid, said.place)
     rule = "liquid_disagrees" if said.key == "medium" else "head_disagrees"  # which puts a liquid's name into words
     queries.add(rule, where, [grid.source, found, expected], said.key, found, expected)
 
@@ -230,7 +226,7 @@ def _query_objections(queries: Queries, layout: Layout, failed_rows: set[int]) -
     for place, text in islice(objections(layout), 20):
         where = where_place(layout.grid, place)
         if place[0] not in failed_rows and all(each.where != where for each in queries):
-            queries.add("sheet_says_otherwise", where, [layout.grid.source, text], found=_brief(text))
+            queries.add("sheet_says_otherwise", where, [layout.grid.source, text], found=brief(text))
 
 
 def query_heads(test: Evaluation[Any], queries: Queries, passes: bool) -> None:

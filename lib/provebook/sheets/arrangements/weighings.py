@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from itertools import accumulate
 
 from ...basis.messages import say
 from ..cells import run_named
 from ..columns import Column, TableSpec
-from ..grids import Cell, Grid, text_of, written
+from ..grids import Cell, Grid, cell_at, text_of, written
 from ..headers import Header, is_unit, key_of
 from ..layout import Layout, is_number
 from ..surveys.found import Fault
@@ -73,8 +72,7 @@ def _in_row(grid: Grid, index: int, pattern: re.Pattern[str]) -> Found | None:
     cells = written(grid.rows[index])
     if not (found := pattern.search(_joined(grid.rows[index]))):
         return None
-    ends = accumulate(len(_joined([cell])) + 1 for _, cell in cells)
-    at = next(at for (at, _), end in zip(cells, ends, strict=True) if found.start("value") < end)
+    at, _ = cells[cell_at((_joined([cell]) for _, cell in cells), found.start("value"))]
     stated = found.groupdict()
     unit = next((each for each in (stated.get("after"), stated.get("unit")) if each and is_unit(each)), "")
     return Found(f"{found['value']} {unit}" if unit and found["value"][-1].isdigit() else found["value"], (index, at))
