@@ -111,7 +111,8 @@ def _hidden_readings(table: Table) -> Iterator[Doubt]:
 
 def _notes(table: Table) -> Iterator[tuple[int, int, str]]:
     """Line, position and text of the cells of titles, headings and footnotes."""
-    headers = {text for header in table.layout.headers[:50] for text in header.unused.values()}
+    known = table.layout.headers[: 50 if applies("more_layouts") else 1]
+    headers = {text for header in known for text in header.unused.values()}
     for index in table.layout.other_rows[:2000]:
         cells = table.layout.grid.rows[index]
         for at, cell in enumerate(cells):
