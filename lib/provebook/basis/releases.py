@@ -47,6 +47,11 @@ RELEASES = {
         },
         keys=(),
     ),
+    (0, 4, 0): Release(
+        rules=("regulation_limits", "no_timer", "no_test_meter"),
+        corrections={},
+        keys=(),
+    ),
 }
 _left_out: ContextVar[frozenset[str]] = ContextVar("left_out", default=frozenset())
 
