@@ -8,7 +8,6 @@ from test_tables import as_text, as_xlsx
 
 from provebook import BadInput
 from provebook.basis.messages import speaking
-from provebook.basis.releases import as_released
 from provebook.jobs import ranges
 from provebook.procedures.common.standards import DURATION, RUN, T_METER
 from provebook.sheets.columns import Column, TableSpec
@@ -116,11 +115,6 @@ def test_field_units_against_pint(written, unit, pints):
 )
 def test_degrees_as_they_are_typed(header, cell):
     assert column("t_meter", cell, header=header) == [20]
-
-
-def test_an_earlier_release_read_none_of_this():
-    with as_released("0.2.0"), pytest.raises(BadInput):
-        column("t_meter", "20.1", "〃")
 
 
 def test_a_place_is_said_in_the_users_language(monkeypatch):

@@ -16,7 +16,6 @@ from test_tables import as_xlsx, grid
 from helpers import open_rules, rows_of, rules_of
 from procedures import test_queries
 from provebook import BadInput, calculate
-from provebook.basis.releases import as_released
 from provebook.reports.language import catalogue
 from provebook.sheets.units import convert
 
@@ -133,12 +132,10 @@ def test_what_a_sheet_says_against_its_reading_is_queried(read, content, rule, p
     assert results["document"] == "none"
 
 
-def test_a_later_header_is_no_note_except_in_the_audit_of_a_release_that_took_it_for_one(workbook):
+def test_a_later_header_is_no_note(workbook):
     header, *rows = grid(rows_of("example-meter-tank"))
     job = workbook.write("example-meter-tank", runs=as_xlsx([header, *rows[:6], [*header, "剔除原因"], *rows[6:]]))
     assert not open_rules(calculate(job))
-    with as_released("0.2.0"):
-        assert open_rules(calculate(job)) == {"note_says_void"}
 
 
 def test_every_query_has_its_test():

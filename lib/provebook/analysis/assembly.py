@@ -7,6 +7,7 @@ from typing import Any, cast
 
 from pydantic import BaseModel
 
+from ..jobs.as_read import stored_keys
 from ..jobs.loading import Verification
 from ..jobs.quantities import Curve, Quantity, Uncertainty
 from ..jobs.schema import Laboratory
@@ -15,6 +16,7 @@ from ..procedures.common.evaluation import Evaluation
 from ..procedures.common.procedure import Measurement, Procedure, Result, Sheet
 from ..procedures.common.steps import Equation, Step
 from ..results.content import (
+    AsRead,
     CertifiedQuantity,
     Decision,
     Described,
@@ -77,6 +79,19 @@ def _source(table: Table) -> Source:
     return source
 
 
+def _sources(verification: Verification) -> dict[str, Source]:
+    if verification.record:
+        return verification.record.get("sources", {})
+    return {name: _source(table) for name, table in verification.tables.items()}
+
+
+def _as_read(verification: Verification) -> AsRead:
+    as_read = AsRead(job=stored_keys(verification.job), registers={})
+    for identifier, (file, keys) in verification.registers.items():
+        as_read["registers"][identifier] = {"file": file, "keys": sorted(keys)}
+    return as_read
+
+
 def described(verification: Verification, procedure: Procedure, language: str) -> Described:
     job, files = verification.job, verification.files
     earlier = {each.record: each.digest for each in verification.previous.values()}
@@ -107,7 +122,8 @@ def described(verification: Verification, procedure: Procedure, language: str) -
         previous=[{"record": record, "digest": digest} for record, digest in earlier.items()],
         overrides=verification.overrides,
         what_if=_plain(job.what_if),
-        sources={name: _source(table) for name, table in verification.tables.items()},
+        sources=_sources(verification),
+        as_read=_as_read(verification),
         files={place: sha256(files.contents[place]) for place in sorted(files.contents)},
         supersedes=files.supersedes,
     )
@@ -178,6 +194,12 @@ def stored_rows(rows: list[Row]) -> list[StoredRow]:
     return [cast(StoredRow, dict(row)) for row in rows]
 
 
+def _last_digits(table: Table, sheet: Sheet) -> dict[str, list[float | None]]:
+    by_line = {row.line: row.last_digits for row in table.rows}
+    columns = dict.fromkeys(column for digits in by_line.values() for column in digits)
+    return {column: [by_line[row.line].get(column) for row in sheet.rows] for column in columns}
+
+
 def _table(table: Table, sheet: Sheet) -> StoredTable:
     present = dict.fromkeys(column for row in sheet.rows for column in row)
     read = {column.name: column.unit for column in table.spec.columns if column.name in present}
@@ -186,6 +208,7 @@ def _table(table: Table, sheet: Sheet) -> StoredTable:
         readings=[column for column in read if column in table.columns],
         rows=stored_rows(sheet.rows),
         lines=[row.line for row in sheet.rows],
+        last_digits=_last_digits(table, sheet),
     )
     if table.layout.grid.rearranged:
         stored["places"] = [str(table.label(row)) for row in sheet.rows]

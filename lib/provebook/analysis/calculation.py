@@ -1,15 +1,19 @@
 """One job under one scenario: measured, judged and, if it asks, checked by Monte Carlo."""
 
+import json
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, cast
 
 from ..basis.errors import BadInput, suggestion
 from ..basis.messages import say, speaking
-from ..basis.releases import applies
-from ..jobs.loading import Verification, load
-from ..jobs.workbook import Files, files_for, packaged, workbook_of
+from ..basis.releases import as_released, releases_after
+from ..jobs.loading import Verification
+from ..jobs.restoring import restore
+from ..jobs.workbook import StoredFiles, files_for, packaged, read_limited, workbook_of
+from ..ledger.log import UNREADABLE
 from ..ledger.opening import open_job
 from ..procedures import PROCEDURES
 from ..procedures.common import rules
@@ -19,7 +23,7 @@ from ..procedures.common.procedure import Grant, Measurement
 from ..procedures.queries import every_job
 from ..procedures.queries.query import Queries
 from ..results.content import Results
-from ..results.reading import is_hypothetical
+from ..results.reading import is_hypothetical, serialised
 from ..uncertainty.montecarlo import BLOCK, MonteCarlo, monte_carlo
 from ..uncertainty.propagation import FirstOrder, Measurand, Propagation, Scenario
 from . import assembly
@@ -37,7 +41,27 @@ def locate(job: JobPath) -> Path:
 
 
 def opened(job: Path, overrides: Mapping[str, Any] | None = None) -> Verification:
-    return open_job(files_for(job), PROCEDURES, overrides)
+    """Read a job file or a stored record. An older record opens even where today's reader refuses its files."""
+    files = files_for(job)
+    try:
+        return open_job(files, PROCEDURES, overrides)
+    except BadInput as error:
+        if overrides or not isinstance(files, StoredFiles):
+            raise
+        with suppress(*UNREADABLE):
+            record = files.root.parent
+            results = json.loads(read_limited(record / "results.json", "results.json"))
+            if releases_after(results["version"]):
+                with as_released(results["version"]):
+                    verification = restored(record, results)
+                verification.refusal = error.problems[0]
+                return verification
+        raise
+
+
+def restored(record: Path, results: Results) -> Verification:
+    """Return the verification in a record's folder, from the job and the readings that its `results` hold."""
+    return restore(StoredFiles(record / "inputs"), results, PROCEDURES)
 
 
 class Calculation:
@@ -117,7 +141,9 @@ class Calculation:
         rules.note_uncertainty(measurement, findings)
         rules.note_reading(evaluation, findings)
         queries = Queries(self.verification)
-        if applies("queries"):
+        if self.verification.refusal:
+            findings.add(GENERAL, "files_refused", "invalid", problem=self.verification.refusal)
+        if not self.verification.record:
             with speaking("en"):  # a query's place is stored
                 every_job.query_readings(evaluation, queries, findings)
                 self.procedure.query(evaluation, measurement, queries)
@@ -161,8 +187,10 @@ def judged(verification: Verification, language: str | None = None) -> Results:
     return Calculation(verification, language).judge().results
 
 
-def recalculate(
-    files: Files, overrides: Mapping[str, Any] | None = None, scenario: Scenario | None = None, simulate: bool = True
-) -> Results:
-    calculation = Calculation(load(files, PROCEDURES, overrides), None, scenario).judge()
-    return (calculation.simulate() if simulate else calculation).results
+def recalculate(verification: Verification, simulate: bool = False) -> Results:
+    """Return the results of a verification as they would come back from `results.json`, for comparing with it."""
+    calculation = Calculation(verification).judge()
+    if simulate:
+        calculation.simulate()
+    results: Results = json.loads(serialised(calculation.results))
+    return results

@@ -58,7 +58,10 @@ def conclude(
     grant: Grant,
 ) -> None:
     words, verdict = Language(results["language"]), verdict_of(findings)
-    results["queries"] = [StoredQuery(**each.stored(), message=words.query(each.stored())) for each in queries]
+    if record := evaluation.verification.record:
+        results["queries"] = record.get("queries", [])  # What a release asked about its sheets is a fact of its record.
+    else:
+        results["queries"] = [StoredQuery(**query.stored(), message=words.query(query.stored())) for query in queries]
     document = "none" if open_queries(results) else _document(verdict, evaluation.job.kind)
     results["verdict"], results["document"] = verdict, "none" if is_hypothetical(results) else document
     results["class"] = grant.accuracy_class if document == "certificate" else None

@@ -1,7 +1,8 @@
 """What each release changed in the calculation, so that an older record is audited under the rules that it applied.
 
-A new rule needs only its name here. A rule that is judged otherwise, input that is read otherwise and a corrected
-number also ask `applies(name)` where the old way and the new one part.
+A new rule under a clause needs only its name here. A corrected number and a changed verdict also ask `applies(name)`
+where the old way and the new one part. Readers, queries and remarks have no entry: an older record is recalculated
+from the readings that it stored, and what it asked and remarked is not derived again.
 """
 
 import re
@@ -21,8 +22,12 @@ FIRST = (0, 1, 0)
 RELEASES = {
     (0, 2, 0): Release(
         rules=(
-            *("standing", "queries", "certain_units", "rejection_column", "nominal_level", "remainder_sum"),
-            *("loads_evenly_spread", "estimate_not_allowed", "density_exact", "uncertainty_large"),
+            "certain_units",
+            "nominal_level",
+            "remainder_sum",
+            "loads_evenly_spread",
+            "estimate_not_allowed",
+            "density_exact",
         ),
         corrections={
             "timer_correction": "a rig's timer table and flows between runs left out the instruments' corrections",
@@ -30,18 +35,12 @@ RELEASES = {
             "bench_density": "water weighed on a rig's bench was taken as pure, without the rig's density factor",
             "class_limits": "a tank or weights given only by class were taken as exact",
             "oil_barrel": "a barrel, unless written bbl or bbl/h, was taken as 31.5 gallons",
-            "units_on_the_sheet": "a unit in a title, a footnote or an ods number format was passed over",
             "what_if_correlation": "a what-if on a standard's uncertainty dropped its correlation with other standards",
-            "remarked_runs": "a run whose remark mentions a mean was dropped",
         },
         keys=("queries", "sources", "equations", "tables.*.lines"),
     ),
     (0, 3, 0): Release(
-        rules=(
-            *("more_layouts", "field_units", "field_columns", "head_disagrees", "sheet_figure_disagrees"),
-            *("unstated_conditions", "flows_outside_range", "column_of_another_job"),
-            *("correction_unused", "master_too_coarse"),
-        ),
+        rules=("unstated_conditions", "column_of_another_job"),
         corrections={
             "percent_correction": "the uncertainty of a meter's viscosity correction was taken as a share of it",
         },
@@ -50,7 +49,7 @@ RELEASES = {
     (0, 4, 0): Release(
         rules=("regulation_limits", "no_timer", "no_test_meter"),
         corrections={},
-        keys=(),
+        keys=("as_read", "tables.*.last_digits"),
     ),
 }
 _left_out: ContextVar[frozenset[str]] = ContextVar("left_out", default=frozenset())
@@ -78,7 +77,7 @@ def applies(change: str) -> bool:
 
 @contextmanager
 def as_released(version: str, *corrections: str) -> Iterator[None]:
-    """Read and calculate as that release did, but with these later corrections."""
+    """Calculate and judge as that release did, but with these later corrections."""
     later = {name for release in releases_after(version) for name in (*release.rules, *release.corrections)}
     token = _left_out.set(frozenset(later - set(corrections)))
     try:

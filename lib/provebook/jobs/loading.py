@@ -2,7 +2,7 @@
 
 import copy
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
@@ -12,7 +12,7 @@ from pydantic import BaseModel
 from ..basis import limits
 from ..basis.errors import BadInput, nearest, quoted, suggestion
 from ..basis.messages import say
-from ..basis.releases import applies
+from ..results.content import Results
 from ..results.reading import family_of
 from ..sheets.columns import TableSpec
 from ..sheets.tables import Table, read_table, table_in
@@ -54,6 +54,8 @@ class Verification:
     tables: dict[str, Table] = field(default_factory=dict)
     replaced: dict[tuple[str, str], Any] = field(default_factory=dict)  # (equipment, key) → what its source states
     news: list[News] = field(default_factory=list)
+    record: Results | None = None  # The results that it was restored from, if it was not read from its files.
+    refusal: str = ""  # Why today's reader refuses the files of that record.
 
     @property
     def name(self) -> str:
@@ -86,7 +88,47 @@ def read_job_file(files: Files) -> KeyFile:
 
 
 def load(files: Files, schemas: Mapping[str, Schema], overrides: Mapping[str, Any] | None = None) -> Verification:
-    file = read_own_keys(files)
+    """Read a job and everything that it names.
+
+    Parameters
+    ----------
+    files
+        The workbook or the stored record that holds the job.
+    schemas
+        The procedures, by name.
+    overrides
+        Changes to the job, as dotted key → value.
+    """
+    verification = _load_keys(files, read_own_keys(files), schemas, overrides)
+    problems = list(_read_previous(verification))
+    try:
+        verification.tables = read_tables(verification, schemas[verification.job.procedure])
+    except BadInput as error:
+        problems += error.problems
+    if problems:
+        raise BadInput(*problems)
+    if isinstance(files, StoredFiles) or NEWS_FILE in files.kept:
+        take_stored_news(verification)
+    return verification
+
+
+def load_job(files: Files, file: KeyFile, schemas: Mapping[str, Schema]) -> Verification:
+    """Read the job whose own keys are in `file`, with its standards and earlier records but without its tables."""
+    verification = _load_keys(files, file, schemas, None)
+    if problems := list(_read_previous(verification)):
+        raise BadInput(*problems)
+    return verification
+
+
+def take_stored_news(verification: Verification) -> None:
+    """Give a verification what the archive knew of its standards when its record was stored."""
+    if verification.files.has(NEWS_FILE):
+        verification.news = read_news(verification.files.read(NEWS_FILE))
+
+
+def _load_keys(
+    files: Files, file: KeyFile, schemas: Mapping[str, Schema], overrides: Mapping[str, Any] | None
+) -> Verification:
     if not isinstance(overrides or {}, Mapping):
         raise BadInput(
             say("overrides: found {found}, expected a mapping of dotted keys to values", found=quoted(overrides))
@@ -108,15 +150,14 @@ def load(files: Files, schemas: Mapping[str, Schema], overrides: Mapping[str, An
         for identifier, (_, keys) in verification.registers.items():
             keys.discard(key.removeprefix(f"equipment.{identifier}.").partition(".")[0])
     verification.job = file.validated(schema.job, broken)
-    for key, stated in quantities_in(verification.job):
-        stated.key = key
-    problems = [*_read_previous(verification), *_read_tables(verification, schema)]
-    if problems:
-        raise BadInput(*problems)
-    stored = isinstance(files, StoredFiles) or NEWS_FILE in files.kept
-    if stored and files.has(NEWS_FILE) and applies("standing"):
-        verification.news = read_news(files.read(NEWS_FILE))
+    name_quantities(verification.job)
     return verification
+
+
+def name_quantities(job: Job) -> None:
+    """Tell each quantity of a job the key that states it, from which its name in a budget is made."""
+    for key, stated in quantities_in(job):
+        stated.key = key
 
 
 def quantities_in(value: object, key: str = "") -> Iterator[tuple[str, Quantity]]:
@@ -261,33 +302,56 @@ def _form_at(verification: Verification, path: str, sheet: str) -> RecordForm | 
     if isinstance(verification.file, RecordForm) and path == verification.file.name:
         return verification.file
     content = verification.files.read(path)
-    may_be = path.startswith("params/") and not sheet  # which spares every other table a second reading
-    return read_form(path, content) if may_be and is_form(content) else None
+    is_job_file = path == verification.files.job or path.startswith("params/")
+    may_be_form = is_job_file and not sheet  # This spares every other table a second reading.
+    return read_form(path, content) if may_be_form and is_form(content) else None
 
 
-def _read_tables(verification: Verification, schema: Schema) -> Iterator[str]:
-    specs, paths = schema.tables(verification.job), verification.job.table_paths()
-    file, rejected = verification.file, verification.job.rejected
-    for name in (each for each in rejected if each not in paths):
-        yield file.problem(say("not a table of this job{hint}", hint=suggestion(name, paths)), "rejected", name)
+def read_tables(verification: Verification, schema: Schema, skipped: Collection[str] = ()) -> dict[str, Table]:
+    """Read the tables that a job names, and tell the problems of all of them together.
+
+    Parameters
+    ----------
+    verification
+        The job, with its files.
+    schema
+        The job's procedure.
+    skipped
+        The names of tables that are not to be read.
+    """
+    paths = verification.job.table_paths()
+    problems = [
+        verification.file.problem(say("not a table of this job{hint}", hint=suggestion(name, paths)), "rejected", name)
+        for name in verification.job.rejected
+        if name not in paths
+    ]
+    tables = {}
     for name, reference in paths.items():
-        part, _, kind = name.rpartition("/")
-        keys = ("benches", part, "tables", kind) if part else ("tables", kind)
-        if kind not in specs:
-            yield file.problem(say("not a table of this procedure{hint}", hint=suggestion(kind, specs)), *keys)
-            continue
-        path, sheet = file_and_sheet(reference)
-        try:
-            content, form = verification.files.read(path), _form_at(verification, path, sheet)
-        except BadInput as error:
-            yield from (file.problem(each, *keys) for each in error.problems)
+        if name in skipped:
             continue
         try:
-            if form and name in form.tables:
-                table = table_in(form.tables[name], name, specs[kind], rejected.get(name))
-            else:
-                others = [spec for spec in specs.values() if spec != specs[kind]]
-                table = read_table(content, path, sheet, name, specs[kind], others, rejected.get(name))
-            verification.tables[name] = table
+            tables[name] = _read_table(verification, schema, name, reference)
         except BadInput as error:
-            yield from error.problems
+            problems += error.problems
+    if problems:
+        raise BadInput(*problems)
+    return tables
+
+
+def _read_table(verification: Verification, schema: Schema, name: str, reference: str) -> Table:
+    specs = schema.tables(verification.job)
+    part, _, kind = name.rpartition("/")
+    keys = ("benches", part, "tables", kind) if part else ("tables", kind)
+    if kind not in specs:
+        raise verification.bad(say("not a table of this procedure{hint}", hint=suggestion(kind, specs)), *keys)
+    path, sheet = file_and_sheet(reference)
+    try:
+        content = verification.files.read(path)
+        form = _form_at(verification, path, sheet)
+    except BadInput as error:
+        raise BadInput(*(verification.file.problem(problem, *keys) for problem in error.problems)) from None
+    rejected = verification.job.rejected.get(name)
+    if form and name in form.tables:
+        return table_in(form.tables[name], name, specs[kind], rejected)
+    others = [spec for spec in specs.values() if spec != specs[kind]]
+    return read_table(content, path, sheet, name, specs[kind], others, rejected)

@@ -11,8 +11,9 @@ from ..basis.messages import say
 from ..basis.releases import applies
 from ..sheets.plausible import Range, amount_and_unit
 from ..sheets.text import narrow
-from ..sheets.units import RELATIVE, convert
+from ..sheets.units import RELATIVE
 from ..uncertainty.inputs import HALF_WIDTH, Linked, standard_uncertainty
+from .old_units import convert_stated
 
 UNCERTAINTY_KEYS = ("u", "U", "k", "mpe", "dof", "distribution")
 
@@ -106,7 +107,7 @@ class Uncertainty:
         """The standard uncertainty of `value`, in `unit`."""
         if self.relative:
             return self.u * RELATIVE[self.unit] * abs(value)
-        return convert(self.u, self.unit, unit, difference=True)
+        return convert_stated(self.u, self.unit, unit, difference=True)
 
 
 @dataclass
@@ -134,14 +135,17 @@ class Quantity:
         if "value" not in stated:
             raise ValueError(say("expected a quantity such as 304.8 mm or {{value: 304.8 mm, mpe: 0.5 mm}}"))
         text = stated.pop("value")
-        value, unit = (plausible.read(text), plausible.unit) if plausible else amount_and_unit(text)
+        value, unit = amount_and_unit(text)
+        if plausible:
+            value = plausible.check(convert_stated(value, unit, plausible.unit))
+            unit = plausible.unit
         if not stated:
             return cls(value, unit)
         uncertainty = Uncertainty.read(stated)
         is_correction = plausible is None or (plausible.low < 0 and applies("percent_correction"))
         if is_correction and unit in RELATIVE and uncertainty.relative:
             # A correction of 0.1 % known to 0.02 % is meant in the same terms, as certificates print it.
-            u = convert(uncertainty.u, uncertainty.unit, unit)
+            u = convert_stated(uncertainty.u, uncertainty.unit, unit)
         else:
             u = uncertainty.at(value, unit)
         if plausible and u > plausible.high - plausible.low:
@@ -172,7 +176,7 @@ class Curve:
 
     def points(self, unit: str) -> list[tuple[float, Quantity]]:
         """In rising order of the reading or flow, which is converted to `unit`."""
-        places = [convert(amount, written, unit) for amount, written in self.at] or [0.0]
+        places = [convert_stated(amount, written, unit) for amount, written in self.at] or [0.0]
         if len(set(places)) < len(places):
             raise ValueError(say("two points of the list are at the same place"))
         return sorted(zip(places, self.values, strict=True), key=lambda point: point[0])

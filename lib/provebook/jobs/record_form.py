@@ -62,6 +62,23 @@ class RecordForm(KeyFile):
     cells: dict[Keys, tuple[Spot, str]] = field(default_factory=dict)  # with the label; the empty ones too
     tables: dict[str, Grid] = field(default_factory=dict)  # those that have readings
     unread: list[tuple[Spot, str]] = field(default_factory=list)  # remarks, comments, and text outside the boxes
+    held: dict[Keys, Any] = field(default_factory=dict)  # The values of the boxes that show something else.
+
+    def put(self, keys: Keys, value: Any, row: int) -> None:
+        """Set a key, which is written in the row with this index."""
+        section = self.data
+        for length, key in enumerate(keys[:-1], 1):
+            section = section.setdefault(str(key), {})
+            self.lines.setdefault(keys[:length], row + 1)
+        section[str(keys[-1])] = value
+        self.lines[keys] = row + 1
+
+    def take_held_values(self) -> None:
+        """Take each box by what its cell holds, such as 7 where it shows 007, and refuse none of them."""
+        for keys, value in self.held.items():
+            spot, _ = self.cells[keys]
+            self.put(keys, value, spot.row)
+        self.problems = []
 
     @property
     def is_blank(self) -> bool:
@@ -169,13 +186,6 @@ class _Reader:
         )
         self.form.unread += [(Spot(grid, row, at), text) for at, text in texts]
 
-    def put(self, keys: Keys, value: Any, row: int) -> None:
-        section = self.form.data
-        for length, key in enumerate(keys[:-1], 1):
-            section = section.setdefault(str(key), {})
-            self.form.lines.setdefault(keys[:length], row + 1)
-        section[str(keys[-1])], self.form.lines[keys] = value, row + 1
-
     def stored_as(self, place: Spot) -> object:
         rows = self.as_typed(place.grid.sheet)[place.row : place.row + 1]
         return next((cell for row in rows for cell in row[place.column : place.column + 1]), "")
@@ -240,10 +250,10 @@ class _Reader:
             if label.kind == "text" and self.was_converted(place, str(keys[-1])):
                 raise ValueError(say("the spreadsheet has made a date or a rounded number of it; type it as text"))
             if keys[-1] == "from" and re.fullmatch(r"[^/\\]*[^-—/\\][^/\\]*", text):
-                self.put(keys, f"outputs/{self.typed(place, text)}", place.row)
+                self.form.put(keys, f"outputs/{self.typed(place, text)}", place.row)
             elif text.strip("-—/"):  # how a paper form says that a box does not apply
                 read = {"quantity": spelt_out, "points": _points}.get(label.kind)
-                self.put(keys, read(text, label.unit) if read else self.typed(place, text), place.row)
+                self.form.put(keys, read(text, label.unit) if read else self.typed(place, text), place.row)
         except ValueError as error:
             self.form.problems.append(self.form.told(str(error), keys))
 
@@ -260,7 +270,7 @@ class _Reader:
         kept = [cells if row in own else empty for row, cells in enumerate(grid.rows)]
         self.form.tables[title.key] = replace(grid, rows=kept, other_sheets=[])
         bench, _, kind = title.key.rpartition("/")
-        self.put(("benches", bench, "tables", kind) if bench else ("tables", kind), self.form.name, rows[0])
+        self.form.put(("benches", bench, "tables", kind) if bench else ("tables", kind), self.form.name, rows[0])
 
     def confirmations(self, grid: Grid, rows: range, title: Legend) -> None:
         for row in rows:
@@ -269,7 +279,7 @@ class _Reader:
                 continue
             place, code, reason = Spot(grid, row, cells[0][0]), _text(cells[0][1]), cells[1:]
             if re.fullmatch(r"(\w+-)?[0-9a-fA-F]{6}", code):
-                self.put(
+                self.form.put(
                     ("confirmed", code), " ".join(self.typed(Spot(grid, row, at), _text(c)) for at, c in reason), row
                 )
                 self.form.cells["confirmed", code] = place, title.title

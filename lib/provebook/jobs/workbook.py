@@ -72,7 +72,7 @@ def normalised(reference: str) -> str:
 
 
 def file_and_sheet(reference: str) -> tuple[str, str]:
-    split = re.fullmatch(r"(.*\.(?:xlsx|xlsm|xls|ods|et))#(.*)", reference, re.IGNORECASE)
+    split = re.fullmatch(r"(.*\.(?:xlsx|xlsm|xlsb|xls|ods|et))#(.*)", reference, re.IGNORECASE)
     return (normalised(split[1]), split[2]) if split else (normalised(reference), "")
 
 

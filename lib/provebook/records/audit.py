@@ -7,17 +7,19 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..analysis.calculation import recalculate
+from ..analysis.calculation import recalculate, restored
 from ..basis.errors import BadInput
 from ..basis.messages import speaking
 from ..basis.releases import as_released, numbered, releases_after
-from ..jobs.workbook import SUMS, StoredFiles, sha256
+from ..jobs.loading import load
+from ..jobs.restoring import UnstoredTableRefused
+from ..jobs.workbook import SUMS, Files, StoredFiles, sha256
+from ..procedures import PROCEDURES
 from ..reports.dcc import digital_certificate
 from ..reports.documents import document_names
 from ..reports.phrases import Phrases
 from ..reports.report import analysis_report
 from ..results.content import Results
-from ..results.reading import serialised
 from ..version import __version__
 from . import later
 from .bilingual import in_language, paired, refusal, say
@@ -51,7 +53,7 @@ class Audit:
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     later: list[str] = field(default_factory=list)  # what this release would add, judge otherwise or stop
-    corrected: int = 0  # how many of its problems are numbers that a later release corrected
+    corrected: int = 0  # how many of its problems are readings or numbers that a later release corrected
     verified: str = ""  # the note on how far another release's documents were checked
     standing: str = ""  # current, superseded or withdrawn, if its ledger is at hand
 
@@ -100,7 +102,7 @@ def _examine(audit: Audit) -> None:
         _against_today(audit, stored)
 
 
-def _recalculate(audit: Audit, stored: Results, same_numpy: bool) -> StoredFiles | None:
+def _recalculate(audit: Audit, stored: Results, same_numpy: bool) -> Files | None:
     """Under the rules of the release that stored it. Those of a release that this one does not know cannot be had."""
     own, installed_release = numbered(audit.version), numbered(__version__)
     known = own is not None and installed_release is not None and own <= installed_release
@@ -111,19 +113,26 @@ def _recalculate(audit: Audit, stored: Results, same_numpy: bool) -> StoredFiles
             " (stored by {stored}, recalculated by {installed})", stored=audit.version, installed=__version__
         )
 
-    def calculated() -> tuple[StoredFiles, Results]:
-        files = StoredFiles(audit.record / "inputs")
+    def calculated() -> tuple[Files, Results]:
         with as_released(audit.version):
-            return files, json.loads(serialised(recalculate(files)))
+            if releases_after(audit.version):
+                verification = restored(audit.record, stored)
+            else:
+                verification = load(StoredFiles(audit.record / "inputs"), PROCEDURES)
+            return verification.files, recalculate(verification, simulate=True)
 
     try:
         files, new = calculated()
-    except BadInput:
+    except BadInput as error:
+        if isinstance(error, UnstoredTableRefused):
+            kind = "version_differs"
         why = refusal(calculated)
         audit.add(kind, say("the inputs cannot be calculated{versions}: {error}", versions=versions, error=why))
         return None
     audit.upstream = {each["record"]: each["digest"] for each in (*new["chain"].values(), *new["previous"])}
     found = differences(stored, new, same_numpy)
+    if versions and any(".trace" in difference.path for difference in found):
+        kind = "version_differs"  # A log is not stored, so today's reader has read it, and has found other flows.
     for path, theirs, ours in found[:_MOST_DIFFERENCES]:
         # An input that is not the one the results name is no matter of versions.
         detail = paired(path + versions, path + in_language(versions, "zh"))
@@ -134,11 +143,11 @@ def _recalculate(audit: Audit, stored: Results, same_numpy: bool) -> StoredFiles
 
 
 def _against_today(audit: Audit, stored: Results) -> None:
-    for correction, (path, theirs, ours) in later.corrected(audit.record, stored):
-        detail = say("corrected since {version}: {what}: {path}", version=audit.version, what=correction, path=path)
+    today = later.OldRecord(audit.record, stored)
+    for detail, theirs, ours in today.corrections():
         audit.add("version_differs", detail, theirs, ours)
         audit.corrected += 1
-    audit.later = list(later.judged_today(audit.record, stored))
+    audit.later = list(today.remarks())
 
 
 def _check_stated(audit: Audit, stored: Results, names: Iterable[str]) -> None:
@@ -181,7 +190,7 @@ def _check(audit: Audit, name: str, reason: str, matches: Callable[[str, bytes],
         audit.add("documents_differ", paired(f"{name}: {reason}", f"{name}：{in_language(reason, 'zh')}"))
 
 
-def _check_documents(audit: Audit, stored: Results, files: StoredFiles | None) -> None:
+def _check_documents(audit: Audit, stored: Results, files: Files | None) -> None:
     """What redone checksums cannot hide: which files there must be, and whose digest each carries."""
     documents, present = [*document_names(stored), REPORT], set(files_in(audit.record))
     expected = {*documents, NOTEBOOK, ENVIRONMENT, SUMS, "results.json"}

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from ..jobs.fields import form_of
 from ..jobs.loading import Verification
-from ..jobs.quantities import Curve, Quantity
+from ..jobs.quantities import Curve, Quantity, Uncertainty
 from ..reports.language import Language
 from ..reports.numbers import with_unit
 from ..reports.phrases import Phrases
@@ -53,6 +53,8 @@ def _as_written(words: Language, written: Any) -> str:
         value = round_result(written.value, 2 * written.u / 100)[0] if written.u else plain(written.value, 9)
         expanded = f", U = {with_unit(plain(2 * written.u, 3), written.unit)}" if written.u else ""
         return with_unit(value, written.unit) + expanded
+    if isinstance(written, Uncertainty):
+        return f"u = {with_unit(plain(written.u, 3), written.unit)}"
     if isinstance(written, Curve | list):
         points = written.values if isinstance(written, Curve) else written
         return "; ".join(_as_written(words, each) for each in points)
@@ -85,13 +87,14 @@ def _statements(
             yield from _statements(words, value, own, (*keys, key), label)
         elif isinstance(value, dict):
             for member, each in value.items():
+                typed = own.get(member) if own else None
                 if isinstance(each, BaseModel):
                     yield (*keys, key, member), _Stated(member, member, words.key(key, keys), False)
-                    yield from _statements(words, each, own and own[member], (*keys, key, member), (*label, member))
+                    yield from _statements(words, each, typed, (*keys, key, member), (*label, member))
                 elif key == "confirmed":  # a query's name is no word of a reader's
                     yield (key, member), _Stated(each, each, words.key(key), False)
                 else:
-                    text = _as_written(words, own and own[member])
+                    text = _as_written(words, each if typed is None else typed)
                     yield (*keys, key, member), _Stated(each, text, " · ".join((*label, words.own_word(member))), False)
         else:
             text = _text(words, value, own, form_of(field))

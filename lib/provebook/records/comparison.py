@@ -6,10 +6,13 @@ from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
 
 from ..basis.releases import releases_after
+from ..procedures.common.findings import GENERAL
 
 Json = Mapping[str, Any]  # results or a part of them, which may be anything in a forged record
 RELATIVE_TOLERANCE = 1e-9
 ABSOLUTE_TOLERANCE = 1e-12  # for what should be zero and is rounding noise
+# These tell how a release read the sheets and worded what it found. Another release does not derive them again.
+_FACTS_OF_A_RECORD = ("*.message", "as_read.*", "tables.*.places", "tables.*.places.*")
 _ABSENT = "(absent)"
 _ROW_KEYS = {"budget": "input", "by_instrument": "instrument"}  # rows of equal size may swap places
 
@@ -42,10 +45,16 @@ def _differences(stored: Any, new: Any, path: str) -> Iterator[Difference]:
 
 
 def _is_a_matter_of_versions(found: Difference, version: str) -> bool:
-    """Another release may word a message otherwise. It may lack only the keys that are known to have come later."""
+    """Tell whether a difference lies in a fact of the record, or in a key that is known to have come later."""
+    patterns = list(_FACTS_OF_A_RECORD)
     if found.stored == _ABSENT:
-        return any(fnmatchcase(found.path, key) for release in releases_after(version) for key in release.keys)
-    return found.path.endswith(".message")
+        patterns += [key for release in releases_after(version) for key in release.keys]
+    return any(fnmatchcase(found.path, pattern) for pattern in patterns)
+
+
+def _under_a_clause(findings: list[Json]) -> list[Json]:
+    """Leave out the remarks that rest on no regulation. They decide nothing, and each release has its own."""
+    return [finding for finding in findings if finding["clause"] != GENERAL]
 
 
 def _sampling_differences(stored: Json, new: Json) -> Iterator[Difference]:
@@ -70,10 +79,18 @@ def _is_one_trial(found: Difference, new: Json) -> bool:
     return bool(abs(found.stored - found.recalculated) * width * simulation["trials"] < 1.5)
 
 
+def differing_keys(stored: Json, new: Json) -> list[Difference]:
+    """Return every difference between two pieces of JSON data, of whatever release."""
+    return list(_differences(stored, new, ""))
+
+
 def differences(stored: Json, new: Json, same_numpy: bool = True) -> list[Difference]:
     by_sampling = not same_numpy and "monte_carlo" in stored
     left_out = ("version", "monte_carlo") if by_sampling else ("version",)
     theirs, ours = ({key: value for key, value in each.items() if key not in left_out} for each in (stored, new))
+    if stored["version"] != new["version"] and "findings" in stored:
+        theirs["findings"] = _under_a_clause(stored["findings"])
+        ours["findings"] = _under_a_clause(new["findings"])
     found = [each for each in _differences(theirs, ours, "") if not _is_one_trial(each, new)]
     if stored["version"] != new["version"]:
         found = [each for each in found if not _is_a_matter_of_versions(each, stored["version"])]

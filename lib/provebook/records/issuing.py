@@ -8,12 +8,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from ..analysis.calculation import judged
+from ..analysis.calculation import judged, restored
 from ..basis.errors import BadInput
 from ..basis.file_names import portable
 from ..basis.messages import say, user_language
 from ..basis.releases import as_released
-from ..jobs.loading import Verification, load, read_own_keys
+from ..jobs.loading import Verification, load, load_job, read_own_keys
 from ..jobs.news import NEWS_FILE, News
 from ..jobs.workbook import LAB_FILE, Files, StoredFiles, sha256
 from ..ledger.entries import Entry
@@ -54,6 +54,16 @@ class _Stored(NamedTuple):
     files: StoredFiles
 
     def verification(self) -> Verification:
+        """Return the verification as it was understood when the record was stored."""
+        with as_released(self.results["version"]):
+            verification = restored(self.folder, self.results)
+            with suppress(BadInput):  # An amendment quotes the old values as they were typed, where it can.
+                files = StoredFiles(self.folder / "inputs")
+                verification.file = load_job(files, read_own_keys(files), PROCEDURES).file
+        return verification
+
+    def read_again(self) -> Verification:
+        """Return the verification as today's readers find it in the record's files."""
         with as_released(self.results["version"]):
             return load(StoredFiles(self.folder / "inputs"), PROCEDURES)
 
@@ -106,11 +116,30 @@ def _same_outcome(old: Results, new: Results) -> bool:
 def _has_changed(now: Verification, stored: _Stored) -> bool:
     if _checksums(now.files) == stored.results["files"]:
         return False
-    then = stored.verification()
-    if any(each.decisive for each in changes.in_the_inputs(_ENGLISH, then, now)):
+    # A file that was only saved again must issue nothing, even if today's reader finds other readings in it.
+    with suppress(BadInput):
+        if not _differs(stored.read_again(), now, stored.results["version"]):
+            return False
+    return _differs(stored.verification(), now, stored.results["version"])
+
+
+def _differs(then: Verification, now: Verification, version: str) -> bool:
+    if any(change.decisive for change in changes.in_the_inputs(_ENGLISH, then, now)):
         return True
-    with as_released(stored.results["version"]):  # a bench and the last period hand on more than an entry's keys
+    with as_released(version):  # A bench and the last period hand on more than an entry's keys.
         return not _same_outcome(judged(then), judged(now))
+
+
+def _has_same_files(files: Files, stored: _Stored) -> bool:
+    """Tell whether the job and its tables are still, byte for byte, those of its record."""
+    trial = Files(files.root, files.job)
+    trial.kept = dict(files.kept)
+    for reference, place in stored.files.places.items():
+        if reference in (LAB_FILE, NEWS_FILE) or place.endswith("/results.json"):
+            continue
+        if not trial.has(reference) or trial.read(reference) != stored.files.read(reference):
+            return False
+    return True
 
 
 def _since(now: Verification, stored: _Stored, ledger: Ledger, kept: list[str]) -> Iterator[str]:
@@ -288,7 +317,13 @@ def decide(files: Files, ledger: Ledger, reissue: Reissue) -> Unchanged | Due:
     if stored:
         _refuse_namesake(files, stored)
     if stored and not reissue:
-        held = _as_then(files, stored)
+        try:
+            held = _as_then(files, stored)
+        except BadInput:
+            if stored.results["version"] == __version__ or not _has_same_files(files, stored):
+                raise
+            remark = say("this release refuses its files; `provebook audit` names the cells")
+            return Unchanged(stored.entry, stored.results, [remark])
         if not _has_changed(held, stored) and not _is_cleared(held, stored, ledger):
             return Unchanged(stored.entry, stored.results, list(_since(held, stored, ledger, kept)))
     now = with_news(load(files, PROCEDURES), ledger)

@@ -99,6 +99,8 @@ class StoredTable(TypedDict):
     """Each row's number in its sheet. With `places`, they only tell the rows apart."""
     places: NotRequired[list[str]]
     """Each row's cells, where the sheet has no row to a reading."""
+    last_digits: NotRequired[dict[str, list[float | None]]]
+    """By column and then by row: one unit of the last digit to which the readings were written."""
 
 
 class StoredEquation(TypedDict):
@@ -264,6 +266,21 @@ class ChainLink(_Granted):
     standards_outside: dict[str, StatedEquipment]
 
 
+class Register(TypedDict):
+    file: str
+    keys: list[str]
+    """The keys of the equipment entry that came from this file."""
+
+
+class AsRead(TypedDict):
+    """The job as it was understood. With `tables`, it lets a later release recalculate without reading any sheet."""
+
+    job: dict[str, Any]
+    """Every key, in the units of results, with those of the set-up, the register and the defaults filled in."""
+    registers: dict[str, Register]
+    """By equipment identifier."""
+
+
 class Described(TypedDict):
     """What is known before any calculation."""
 
@@ -300,6 +317,7 @@ class Described(TypedDict):
     what_if: StatedWhatIf | None
     sources: NotRequired[dict[str, Source]]
     """By table: the file, sheet and cells that were read, and the rows that were rejected."""
+    as_read: NotRequired[AsRead]
     files: dict[str, str]
     """The SHA-256 of every input file, by its place under inputs/."""
     supersedes: Supersedes | None

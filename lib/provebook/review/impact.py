@@ -9,13 +9,12 @@ from graphlib import TopologicalSorter
 from html import escape
 from typing import Any
 
-from ..analysis.calculation import recalculate
+from ..analysis.calculation import Calculation, restored
 from ..basis.errors import BadInput, suggestion
 from ..basis.messages import say
 from ..basis.releases import as_released
-from ..jobs.loading import load
-from ..jobs.workbook import StoredFiles
-from ..procedures import PROCEDURES
+from ..jobs.loading import Verification, name_quantities
+from ..jobs.quantities import Curve
 from ..procedures.common.evaluation import Evaluation
 from ..records.bilingual import in_both, in_language, refusal
 from ..records.checksums import read_own
@@ -97,10 +96,10 @@ def dependants(archive: Archive, subject: str, since: datetime.date | None = Non
     return list(found.values())
 
 
-def _corrections(affected: Affected, corrected: str) -> tuple[dict[str, Any], dict[str, Change]]:
-    """A standard gets another true value; an instrument, another correction."""
-    verification = load(StoredFiles(affected.test.path / "inputs"), PROCEDURES)
-    evaluation, overrides, changes = Evaluation[Any](verification, FirstOrder()), dict[str, Any](), {}
+def _correct(verification: Verification, affected: Affected, corrected: str) -> dict[str, Change]:
+    """Give each affected instrument another correction, and return the other true value of each affected standard."""
+    evaluation = Evaluation[Any](verification, FirstOrder())
+    changes = {}
     amount, unit = amount_and_unit(corrected)
     for name in affected.direct:
         entry = verification.job.equipment[name]
@@ -120,10 +119,11 @@ def _corrections(affected: Affected, corrected: str) -> tuple[dict[str, Any], di
                 )
             changes[evaluation.identifier(each)] = Change(value)
         if not certified:
-            overrides[f"equipment.{name}.correction"] = corrected
+            entry.correction = Curve.read(corrected, None)
             if entry.type == "weights" and not entry.reads:
-                overrides[f"equipment.{name}.reads"] = ["load"]
-    return overrides, changes
+                entry.reads = ["load"]
+    name_quantities(verification.job)
+    return changes
 
 
 def _headline(stored: Results, new: Results) -> Iterator[tuple[str, str, str]]:
@@ -143,12 +143,13 @@ def _headline(stored: Results, new: Results) -> Iterator[tuple[str, str, str]]:
 
 def _recalculated(affected: Affected, stored: Results, corrected: str, shifts: dict[str, float]) -> Results:
     with as_released(stored["version"]):  # or a later rule would pass for an effect of the standard
-        overrides, changes = _corrections(affected, corrected)
+        verification = restored(affected.test.path, stored)
+        changes = _correct(verification, affected, corrected)
         links = stored["standards"].items()
         changes = {name: Change(link["value"] + shifts[name]) for name, link in links if name in shifts} | changes
         if mark := stored["results"].get("mark"):  # the tank has been used at the mark on its certificate
             changes[f"{stored['id']}/mark"] = Change(mark["value"])
-        return recalculate(StoredFiles(affected.test.path / "inputs"), overrides, Scenario(changes), simulate=False)
+        return Calculation(verification, None, Scenario(changes)).judge().results
 
 
 def recalculate_with(affected: list[Affected], corrected: str) -> None:

@@ -6,7 +6,6 @@ import re
 from typing import Any
 
 from ..basis.messages import say
-from ..basis.releases import applies
 from .columns import Column
 from .grids import Cell
 from .surveys.found import Fault
@@ -74,7 +73,7 @@ def value_of(cell: Cell, column: Column, unit: str, mark: str | None) -> Any:
         text = f"{cell:.15g}" if isinstance(cell, float) else read_text(cell)
         if column.scope == "group" and re.fullmatch(r"\d{1,9}([.,]0+)?", text):
             text = str(int(re.split("[.,]", text)[0]))  # 1, 01 and 1.0 are one run
-        elif column.name == "run" and applies("more_layouts"):
+        elif column.name == "run":
             text = run_named(text, alone=True) or text
         return column.choices.read(text) if column.choices else text
     if ":" in unit and (isinstance(cell, float) or is_plain_number(cell)):  # 1.14 may be meant as 1:14
@@ -85,7 +84,7 @@ def value_of(cell: Cell, column: Column, unit: str, mark: str | None) -> Any:
         amount = float(cell)
     elif column.unit == "s" and (clock := _CLOCK.fullmatch(cell)):
         amount, unit = _seconds(clock, column), "s"
-    elif column.unit == "s" and applies("more_layouts") and (seconds := _stopwatch(cell, column, unit)) is not None:
+    elif column.unit == "s" and (seconds := _stopwatch(cell, column, unit)) is not None:
         amount, unit = seconds, "s"
     else:
         amount, written = split_number(cell.lstrip("'"), mark)

@@ -9,7 +9,6 @@ from functools import cached_property, lru_cache
 
 from ..basis.errors import nearest
 from ..basis.messages import say
-from ..basis.releases import applies
 from .columns import Column, TableSpec, either
 from .printed import PRINTED
 from .units import convert, is_everyday, is_listed
@@ -31,9 +30,6 @@ _FOREIGN = {"kg": {"lb": {"lb", "lbs", "磅"}}, "L": {"gal": {"gal", "gallon", "
 def stated_units(texts: Sequence[str]) -> set[str]:
     """What may be a unit in a title or footnote such as 单位：温度℃，压力bar, or 压力以 kPa 计."""
     text = "\n".join(texts).replace(":\n", ":")
-    if not applies("units_on_the_sheet"):
-        statements = re.findall(r"(?i)(?:单位|\bunits?)\s*[:为]\s*([^\n]*)", text)
-        return {word for each in statements for word in re.split(r"[\s,;、:()]+", each) if word and not word.isdigit()}
     words = _UNIT_OF_ONE.findall(text)
     for statement in _UNITS_OF_ALL.findall(text):
         statement = re.sub(r"(?i)\bin\b(?=\s+\w)", "", statement)  # no inch
@@ -81,9 +77,8 @@ class Header:
         columns, problems = {}, list(self.problems)
         for at, (column, unit) in self.columns.items():
             fitting = sorted(word for word in stated if column.unit and is_everyday(word, column.unit))
-            if applies("units_on_the_sheet"):
-                foreign = _FOREIGN.get(column.unit, {}).items()
-                fitting += [name for name, words in foreign if stated.difference(fitting).intersection(words)]
+            foreign = _FOREIGN.get(column.unit, {}).items()
+            fitting += [name for name, words in foreign if stated.difference(fitting).intersection(words)]
             if not unit and len(fitting) > 1:
                 problems.append((at, say("is it in {units}?", units=either(fitting))))
             columns[at] = column, unit or before.get(column.name) or "".join(fitting[:1])
@@ -97,15 +92,11 @@ def key_of(text: str) -> str:
     return re.sub(r"\(gauge\)|\(表压\)|第(?=\d)|(?<=\d)次|[\s_\-{}$()\[\]:*·/,.]", "", folded)
 
 
-def _spellings(spec: TableSpec) -> dict[str, list[Column]]:
-    return _spellings_of(spec, applies("more_layouts"))
-
-
 @lru_cache(maxsize=64)
-def _spellings_of(spec: TableSpec, as_printed: bool) -> dict[str, list[Column]]:
+def _spellings(spec: TableSpec) -> dict[str, list[Column]]:
     found: dict[str, list[Column]] = defaultdict(list)
     for column in spec.columns:
-        name, spellings = key_of(column.name), set(map(key_of, PRINTED.get(column.name, ()) if as_printed else ()))
+        name, spellings = key_of(column.name), set(map(key_of, PRINTED.get(column.name, ())))
         spellings.update(map(key_of, column.also.split()))
         for wording in ["", *map(key_of, column.wordings.split())]:
             for symbol in ["", *map(key_of, column.symbols.split())]:
@@ -168,11 +159,10 @@ def read_header(rows: Sequence[Sequence[str]], spec: TableSpec) -> Header:
     """The header that ends with the last of `rows`. Those above may hold group headings, or part of the names."""
     header, carried, titles = Header(width=len(rows[-1])), [""] * len(rows), dict[int, str]()
     before: list[str] = []
-    merging = applies("more_layouts")
     for index in range(max(map(len, rows))):
         own = [row[index][:100] if index < len(row) else "" for row in rows]
         first = header.echoes.get(index - 1, index - 1)
-        if own == before and merging and first in header.columns:
+        if own == before and first in header.columns:
             header.echoes[index] = first
             continue
         before = own

@@ -9,7 +9,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
-from ..basis.releases import applies
 from .cells import is_ditto
 from .columns import TableSpec
 from .grids import Cell, Grid, span_of, text_of
@@ -145,7 +144,7 @@ class _Scan:
                     self._place(index, row, filled)
                 if len(self.layout.readings) == count and not self.elsewhere:
                     self.layout.other_rows.append(index)
-        if applies("units_on_the_sheet") and self.layout.readings:
+        if self.layout.readings:
             self._take_units_from_notes()
 
     def _note(self, index: int, row: list[Cell]) -> None:
@@ -203,8 +202,7 @@ class _Scan:
             void = [
                 cell for at, cell in enumerate(row) if at not in self.header.columns and _VOID.search(text_of(cell))
             ]
-            if applies("queries"):
-                void = [cell for cell in void if says_void(cell)]
+            void = [cell for cell in void if says_void(cell)]
             if void or (index in layout.grid.marks.hidden and not layout.grid.rearranged):
                 layout.marked.append((index + 1, text_of((void or filled)[0])[:30]))
         elif layout.complete:
@@ -225,8 +223,8 @@ class _Scan:
             return False
         if len(filled) == numbers and not self.signed_off:
             return True
-        full = numbers + (sum(map(is_ditto, measured)) if applies("more_layouts") else 0) >= header.needed
-        if applies("more_layouts") and not full and any(_STATED_RESULT.search(text_of(cell)) for cell in filled):
+        full = numbers + sum(map(is_ditto, measured)) >= header.needed
+        if not full and any(_STATED_RESULT.search(text_of(cell)) for cell in filled):
             self.signed_off = True
             return False
         if self._is_summary(index, row, header, full):
@@ -279,7 +277,7 @@ class _Scan:
             columns = {at: [_amount(each[at]) for each in earlier[-count:] if at < len(each)] for at in places}
             if all(_sums_up(_amount(row[at]) or 0.0, [v for v in columns[at] if v is not None]) for at in places):
                 return True
-        if in_remarks and _REMARK_ON_A_READING.search(label) and applies("remarked_runs"):
+        if in_remarks and _REMARK_ON_A_READING.search(label):
             return False
         if label.casefold() not in ("示例", "example"):
             self.layout.left_out.append((index + 1, label))

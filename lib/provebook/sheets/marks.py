@@ -5,7 +5,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..basis.releases import applies
 from .cells import is_empty
 from .grids import Cell, text_of
 from .headers import is_unit
@@ -61,10 +60,7 @@ def _marks_on_rows(table: Table) -> Iterator[Doubt]:
             each for each in range(len(cells)) if each not in header.columns or header.columns[each][0].name == "run"
         ):
             if at in header.echoes or (
-                applies("more_layouts")
-                and at
-                and cells[at] == cells[at - 1]
-                and header.unused.get(at) == header.unused.get(at - 1)
+                at and cells[at] == cells[at - 1] and header.unused.get(at) == header.unused.get(at - 1)
             ):
                 continue  # one merged cell
             column, text = (
@@ -111,7 +107,7 @@ def _hidden_readings(table: Table) -> Iterator[Doubt]:
 
 def _notes(table: Table) -> Iterator[tuple[int, int, str]]:
     """Line, position and text of the cells of titles, headings and footnotes."""
-    known = table.layout.headers[: 50 if applies("more_layouts") else 1]
+    known = table.layout.headers[:50]
     headers = {text for header in known for text in header.unused.values()}
     for index in table.layout.other_rows[:2000]:
         cells = table.layout.grid.rows[index]
@@ -135,7 +131,7 @@ def _serials(table: Table) -> Iterator[tuple[str, str]]:
 def _several_tests(table: Table) -> Iterator[Doubt]:
     serials: dict[str, dict[str, str]] = defaultdict(dict)
     for label, serial in _serials(table):
-        if serial and (re.search(r"\d", serial) or not applies("more_layouts")):  # or it is a blank, or the next label
+        if re.search(r"\d", serial):  # or it is a blank, or the next label
             serials[label].setdefault(folded(serial), serial)
     several = next((each for each in serials.values() if len(each) > 1), None)
     first, last, grid = table.rows[0].line, table.rows[-1].line, table.layout.grid

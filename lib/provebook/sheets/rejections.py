@@ -5,7 +5,6 @@ from collections.abc import Mapping
 
 from ..basis.errors import BadInput, quoted
 from ..basis.messages import say
-from ..basis.releases import applies
 from .columns import TableSpec, either
 from .grids import address, column_letters
 from .headers import Header, key_of
@@ -27,13 +26,12 @@ _NAMED = {
 
 
 def reason_columns(header: Header) -> list[int]:
-    return [at for at, text in header.unused.items() if key_of(text) in _WORDINGS and applies("rejection_column")]
+    return [at for at, text in header.unused.items() if key_of(text) in _WORDINGS]
 
 
 def _in_the_sheet(layout: Layout) -> dict[int, str]:
     reasons = {}
-    headers = layout.headers if applies("more_layouts") else [layout.best]
-    for index, header in layout.readings if any(map(reason_columns, headers)) else ():
+    for index, header in layout.readings if any(map(reason_columns, layout.headers)) else ():
         cells = layout.grid.rows[index]
         for cell in (cells[at] for at in reason_columns(header) if at < len(cells)):
             if isinstance(cell, str) and not is_no_reason(cell):

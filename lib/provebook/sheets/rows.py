@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 from ..basis.errors import BadInput, quoted
 from ..basis.messages import say
-from ..basis.releases import applies
 from .cells import DITTO_ACROSS, is_ditto, is_empty, value_of
 from .columns import Column, TableSpec
 from .grids import Cell, text_of
@@ -28,8 +27,9 @@ class Row(dict[str, Any]):
     `line` tells it from the table's other rows. It is the row's number in its sheet, if that has a row to a reading.
     """
 
-    __slots__ = ("line", "unread")
+    __slots__ = ("last_digits", "line", "unread")
     line: int
+    last_digits: dict[str, float]  # By column: what one unit of the last written digit is, in the column's unit.
     unread: dict[str, str]  # the cells that are no readings, which only a rejected row may have
 
 
@@ -128,10 +128,12 @@ class RowReader:
         mark = decimal_mark(list(texts)) if any("," in text for text in texts) else None
         given = {column.name for row in known for column, _, _ in row.values()}
         calculated = {column.name for column in self.spec.columns if column.gives_way(given)}
-        dittos, rows = applies("more_layouts"), list[Row]()
+        rows = list[Row]()
         for (index, header), cells in zip(readings, known, strict=True):
             row = Row()
-            row.line, row.unread = index + 1, {}
+            row.line = index + 1
+            row.unread = {}
+            row.last_digits = {}
             if grid.delimiter and not grid.rearranged:
                 self._check_width(row.line, header)
             for at, (column, unit, cell) in cells.items():
@@ -140,7 +142,7 @@ class RowReader:
                 try:
                     if column.name in row:
                         raise ValueError(say("two columns have this reading"))
-                    if dittos and isinstance(cell, str) and is_ditto(cell, grid.turned):
+                    if isinstance(cell, str) and is_ditto(cell, grid.turned):
                         row[column.name] = self._repeated(rows, header, at)
                     else:
                         row[column.name] = value_of(cell, column, unit, mark)

@@ -38,7 +38,9 @@ class Table:
     covers: list[Layout] = field(default_factory=list)  # the title sheets of a book that has just this one of readings
 
     def _position(self, row: Row, column: str) -> int | None:
-        """None if the row's own cell is empty."""
+        """None if the row's own cell is empty, or if the table was restored from a record and so has no cells."""
+        if row.line not in self.layout.header_of:
+            return None
         cells = self.layout.grid.rows[row.line - 1]
         for name in (column, *(end for name, _, end in self.spec.differences if name == column)):
             for at, (each, _) in self.layout.header_of[row.line].columns.items():

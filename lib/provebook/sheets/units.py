@@ -7,12 +7,12 @@ those whose meaning is certain: its own barrel, ton and gr are not what a labora
 
 import re
 import unicodedata
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache, lru_cache
 from typing import Any
 
 from ..basis.messages import say
-from ..basis.releases import applies
 
 _F = Fraction
 _BARREL = _F("158.987294928")  # the oil barrel; pint's is 31.5 gallons
@@ -117,28 +117,28 @@ def _find(table: dict[str, Any], spelling: str) -> Any:
 
 
 @cache
-def _family(unit: str, field_units: bool) -> dict[str, Any]:
+def _family(unit: str) -> dict[str, Any]:
     if unit == "°C":
         name, listed = unit, dict[str, Any](_TEMPERATURES)
     else:
         name = unit if unit in FAMILIES else next(each for each in FAMILIES if _find(FAMILIES[each], unit))
         listed = FAMILIES[name]
-    return listed | _FIELD_UNITS.get(name, {}) if field_units else listed
+    return listed | _FIELD_UNITS.get(name, {})
 
 
 def is_everyday(written: str, unit: str) -> bool:
     """Whether `written` is a listed spelling of a unit of the same dimension as `unit`."""
-    return _spelling(written).casefold() in _listed((unit,), applies("field_units"))
+    return _spelling(written).casefold() in _listed((unit,))
 
 
 def is_listed(written: str) -> bool:
     """Whether it is that of any unit."""
-    return _spelling(written).casefold() in _listed(_ALL, applies("field_units"))
+    return _spelling(written).casefold() in _listed(_ALL)
 
 
 @cache
-def _listed(units: tuple[str, ...], field_units: bool) -> frozenset[str]:
-    return frozenset(" ".join(each for unit in units for each in _family(unit, field_units)).casefold().split())
+def _listed(units: tuple[str, ...]) -> frozenset[str]:
+    return frozenset(" ".join(each for unit in units for each in _family(unit)).casefold().split())
 
 
 class UncertainUnit(ValueError):
@@ -171,13 +171,22 @@ def _refuse_uncertain(written: str, spelling: str) -> None:
             )
 
 
+def pint_factor(written: str, unit: str) -> float:
+    """Return how many of `unit` make one of `written`, as pint defines the two. Its barrel is 31.5 gallons."""
+    import pint
+
+    spelling = _spelling(written)
+    if _SAFE_FOR_PINT.fullmatch(spelling):
+        with suppress(pint.PintError, ValueError, TypeError):
+            return float(_registry().Quantity(1.0, _for_pint(spelling)).to(_for_pint(unit)).magnitude)
+    raise ValueError(say("the unit '{written}' cannot be converted to {unit}", written=written, unit=unit))
+
+
 @cache
-def _scale(
-    written: str, unit: str, only_certain: bool, oil_barrel: bool, field_units: bool
-) -> tuple[float, float, float]:
+def _scale(written: str, unit: str) -> tuple[float, float, float]:
     """Numerator, denominator, and the reading at the target's zero."""
-    spelling, family = _spelling(written), _family(unit, field_units)
-    if only_certain and spelling != unit.upper():  # ML, where mL is asked for, has only lost its case
+    spelling, family = _spelling(written), _family(unit)
+    if spelling != unit.upper():  # ML, where mL is asked for, has only lost its case
         _refuse_uncertain(written, spelling)
     if unit == "°C":
         if found := _find(family, spelling):
@@ -189,9 +198,9 @@ def _scale(
         import pint
 
         try:
-            expression = _for_pint(_BARRELS.sub("oil_barrel", spelling) if oil_barrel else spelling)
+            expression = _for_pint(_BARRELS.sub("oil_barrel", spelling))
             one = _registry().Quantity(1.0, expression)
-            if not only_certain or all(name in _CERTAIN for name, _ in one.unit_items()):
+            if all(name in _CERTAIN for name, _ in one.unit_items()):
                 factor = one.to(_for_pint(unit)).magnitude
                 return float(factor), 1.0, 273.15 / float(factor) if unit == "°C" else 0.0
         except (pint.PintError, ValueError, TypeError):
@@ -207,7 +216,7 @@ def convert(amount: float, written: str, unit: str, *, difference: bool = False)
         return amount
     if not written:
         raise ValueError(say("expected a unit, such as {unit}", unit=unit))
-    numerator, denominator, zero = _scale(written, unit, *map(applies, ("certain_units", "oil_barrel", "field_units")))
+    numerator, denominator, zero = _scale(written, unit)
     # Fourteen digits keep 293.15 K from becoming 19.999999999999977 °C.
     shifted = round(amount - zero, 11) if zero and not difference else amount
     return float(f"{shifted * numerator / denominator:.14g}")

@@ -11,6 +11,7 @@ from ...basis.messages import say
 from ...basis.releases import applies
 from ...jobs.equipment import Entry
 from ...jobs.loading import Verification
+from ...jobs.old_units import convert_stated
 from ...jobs.quantities import Quantity, Uncertainty
 from ...jobs.schema import Job
 from ...properties import OutOfRange
@@ -198,8 +199,10 @@ class Evaluation(Generic[AnyJob]):
                     points, written = correction.points("L/min" if by_flow else unit), correction.values[0].unit
                     if any(each.unit != written for each in correction.values):
                         raise ValueError(say("give every correction of the list in one unit"))
-                    relative = written in RELATIVE
-                    scale = row[column] * RELATIVE[written] if relative else convert(1, written, unit, difference=True)
+                    if written in RELATIVE:
+                        scale = row[column] * RELATIVE[written]
+                    else:
+                        scale = convert_stated(1, written, unit, difference=True)
                 number = number + scale * self.curve(points, at)
                 if correction.at and not points[0][0] <= at <= points[-1][0]:
                     self.beyond_corrections[identifier] = None

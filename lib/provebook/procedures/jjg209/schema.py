@@ -6,7 +6,6 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from ...basis.messages import say
-from ...basis.releases import applies
 from ...jobs import ranges
 from ...jobs.fields import Check, Date, Flag, Section, Text, choice, exact, quantity
 from ...jobs.quantities import Quantity
@@ -128,15 +127,14 @@ _T_STANDARD = Column(
 
 
 def _prover_table(piston: bool, bidirectional: bool, *readings: Column, unique: tuple[str, ...] = ()) -> TableSpec:
-    field_columns = applies("field_columns")
     columns = (
         standards.RUN,
         _DIRECTION if bidirectional else _DIRECTION.optional(),
         *readings,
         for_run(standards.T_INLET, required=False),
         for_run(standards.T_OUTLET, required=False),
-        *([for_run(standards.T_PROVER, required=False)] if field_columns else []),
-        replace(_PRESSURE, symbols="p_p p_prover") if field_columns else _PRESSURE,
+        for_run(standards.T_PROVER, required=False),
+        replace(_PRESSURE, symbols="p_p p_prover"),
         *([for_run(standards.T_ROD)] if piston else []),
         replace(standards.DURATION, scope="pass", required=False),
     )

@@ -8,7 +8,6 @@ from pydantic import Field, model_validator
 
 from ...basis.errors import suggestion
 from ...basis.messages import say
-from ...basis.releases import applies
 from ...jobs import ranges
 from ...jobs.fields import Check, Flag, Section, Text, exact, one_of_classes, quantity
 from ...jobs.quantities import Quantity
@@ -246,4 +245,4 @@ def tables(job: MeterJob) -> dict[str, TableSpec]:
     )
     alternatives = () if by_factor else ((("pulses",), ("indicated",)),)
     spec = TableSpec(columns, alternatives, calculated="累积流量 Q_s 工况密度 ρ")
-    return {"runs": _with_field_columns(spec, job) if applies("field_columns") else spec}
+    return {"runs": _with_field_columns(spec, job)}

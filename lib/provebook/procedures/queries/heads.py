@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any
 
-from ...basis.releases import applies
 from ...jobs.fields import class_name, read_date
 from ...jobs.liquid import everyday_liquid
 from ...jobs.quantities import Quantity
@@ -230,7 +229,7 @@ def _query_objections(queries: Queries, layout: Layout, failed_rows: set[int]) -
 
 
 def query_heads(test: Evaluation[Any], queries: Queries, passes: bool) -> None:
-    for table in test.tables.values() if applies("head_disagrees") else ():
+    for table in test.tables.values():
         for layout in (table.layout, *table.covers):
             _query_head(test.job, queries, table, layout)
             _query_verdicts(test.job, queries, layout, passes)

@@ -4,7 +4,6 @@ import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ...basis.releases import applies
 from ...jobs.loading import Verification
 from ...jobs.workbook import sha256
 from ...results.content import Doubt
@@ -55,7 +54,7 @@ class Queries(list[Query]):
         job = self.verification.job
         data = json.dumps([job.item.serial, str(job.date), what, about], sort_keys=True, default=str)
         name = f"{rule}-{sha256(data.encode())[:6]}"
-        if applies(rule) and all(each.name != name for each in self):
+        if all(each.name != name for each in self):
             reasons = (text.strip() for written, text in job.confirmed.items() if is_named(name, written))
             self.append(Query(name, rule, where, what, found, expected, next(filter(None, reasons), None)))
 

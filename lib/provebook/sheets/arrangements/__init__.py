@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from ...basis import limits
 from ...basis.errors import BadInput
 from ...basis.messages import say
-from ...basis.releases import applies
 from ..columns import TableSpec
 from ..grids import Grid
 from ..layout import Layout, find_layout
@@ -18,7 +17,7 @@ from .turned import turned
 
 def layout_of(grid: Grid, name: str, spec: TableSpec, others: Sequence[TableSpec] = ()) -> Layout:
     """If no arrangement fits, the one that comes nearest, so that the error says what it lacks."""
-    if not applies("more_layouts") or sum(map(len, grid.rows)) > limits.REARRANGED_CELLS:
+    if sum(map(len, grid.rows)) > limits.REARRANGED_CELLS:
         return find_layout(grid, spec, others)
     if own_record.is_one(grid):
         return own_record.layout_of(grid, name, spec, others)

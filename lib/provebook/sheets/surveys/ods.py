@@ -5,7 +5,6 @@ import re
 from ...basis import limits
 from ...basis.errors import BadInput
 from ...basis.messages import say
-from ...basis.releases import applies
 from .found import (
     PERCENTAGE,
     Archive,
@@ -96,7 +95,7 @@ class _Ods:
             self.found.comments[self.row, self.column] = self.comment
         # The file has each number as its format shows it.
         unit = known_unit(re.sub(r"^[-+\d\s.,]+", "", self.shown).strip())
-        if unit and self.cell.get("office:value-type") == "float" and applies("units_on_the_sheet"):
+        if unit and self.cell.get("office:value-type") == "float":
             self.found.units.update(dict.fromkeys(self.places, unit))
         self.column, self.places = self.column + int(self.cell.get("table:number-columns-repeated", 1)), []
 
