@@ -18,7 +18,7 @@ def free_columns(columns: Collection[str], rows: Rows) -> list[str]:
     return sorted(
         each
         for each in columns
-        if each not in _CHOSEN + _RUNNING and not any(isinstance(r.get(each), str) for r in rows[:50])
+        if each not in _CHOSEN + _RUNNING and not any(isinstance(r.get(each), str) for r in rows)
     )
 
 

@@ -18,8 +18,9 @@ from python_calamine import CalamineWorkbook
 
 from ..basis.errors import BadInput, quoted
 from ..basis.messages import say, user_language
-from ..sheets.grids import Cell, Grid, address, is_spreadsheet, spreadsheet_grids
+from ..sheets.grids import Cell, Grid, address, is_spreadsheet, seen_in, spreadsheet_grids
 from ..sheets.headers import key_of
+from ..sheets.number_formats import hides_digits
 from ..sheets.places import where_place
 from ..sheets.rejections import REASON_COLUMN
 from ..sheets.surveys.found import Fault
@@ -112,7 +113,16 @@ def _as_label(word: str, labels: dict[str, str]) -> str:
 
 
 def _text(cell: Cell) -> str:
-    return f"{cell:.15g}" if isinstance(cell, float) else cell if isinstance(cell, str) else ""
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell) if isinstance(cell, str) else ""
+
+
+def _name_from_number(number: float) -> str:
+    """Return a name or a code, such as a serial number, as its cell shows it."""
+    if hides_digits(number):
+        raise ValueError(
+            say("shows {shown} but holds {held:.15g}; type it as text", shown=seen_in(number), held=number)
+        )
+    return seen_in(number)
 
 
 def _name(cell: Cell) -> str:
@@ -122,7 +132,8 @@ def _name(cell: Cell) -> str:
 def _written(cells: list[Cell]) -> Iterator[tuple[int, Cell]]:
     """A merged cell counts once."""
     for at, cell in enumerate(cells):
-        if cell != "" and not (at and cell == cells[at - 1]) and not (isinstance(cell, Fault) and cell.may_be_blank):
+        is_blank = cell == "" or (isinstance(cell, Fault) and cell.may_be_blank and cell.held is None)
+        if not is_blank and not (at and cell == cells[at - 1]):
             yield at, cell
 
 
@@ -238,6 +249,8 @@ class _Reader:
                 )
             return
         self.form.cells[keys] = place, label.label
+        if values:
+            self.keep_held(place, label, values[0])
         try:
             if fault := next((each for each in values if isinstance(each, Fault)), None):
                 raise ValueError(fault.cause)
@@ -249,13 +262,28 @@ class _Reader:
                 self.form.unread.append((place, text))
             if label.kind == "text" and self.was_converted(place, str(keys[-1])):
                 raise ValueError(say("the spreadsheet has made a date or a rounded number of it; type it as text"))
-            if keys[-1] == "from" and re.fullmatch(r"[^/\\]*[^-—/\\][^/\\]*", text):
-                self.form.put(keys, f"outputs/{self.typed(place, text)}", place.row)
-            elif text.strip("-—/"):  # how a paper form says that a box does not apply
-                read = {"quantity": spelt_out, "points": _points}.get(label.kind)
-                self.form.put(keys, read(text, label.unit) if read else self.typed(place, text), place.row)
+            if label.kind == "text" and values and isinstance(values[0], float):
+                text = _name_from_number(values[0])
+            if (value := self.value(place, label, text)) is not None:
+                self.form.put(keys, value, place.row)
         except ValueError as error:
             self.form.problems.append(self.form.told(str(error), keys))
+
+    def value(self, place: Spot, label: Legend, text: str) -> Any:
+        """Return what a box's text gives its key, or None if the box is empty."""
+        if label.key.rpartition(KEY_PARTING)[2] == "from" and re.fullmatch(r"[^/\\]*[^-—/\\][^/\\]*", text):
+            return f"outputs/{self.typed(place, text)}"
+        if not text.strip("-—/"):  # This is how a paper form says that a box does not apply.
+            return None
+        read = {"quantity": spelt_out, "points": _points}.get(label.kind)
+        return read(text, label.unit) if read else self.typed(place, text)
+
+    def keep_held(self, place: Spot, label: Legend, cell: Cell) -> None:
+        """Keep what a box holds, if it shows something else."""
+        held = cell.held if isinstance(cell, Fault) else cell
+        if held is not None and _text(held) != seen_in(cell):
+            with suppress(ValueError):
+                self.form.held[tuple(label.key.split(KEY_PARTING))] = self.value(place, label, _text(held))
 
     def table(self, grid: Grid, rows: range, title: Legend) -> None:
         written = [row for row in rows if any(_written(grid.rows[row]))]
@@ -277,7 +305,7 @@ class _Reader:
             cells = list(_written(grid.rows[row]))
             if not cells or _name(cells[0][1]) in self.labels[title.title]:
                 continue
-            place, code, reason = Spot(grid, row, cells[0][0]), _text(cells[0][1]), cells[1:]
+            place, code, reason = Spot(grid, row, cells[0][0]), seen_in(cells[0][1]), cells[1:]
             if re.fullmatch(r"(\w+-)?[0-9a-fA-F]{6}", code):
                 self.form.put(
                     ("confirmed", code), " ".join(self.typed(Spot(grid, row, at), _text(c)) for at, c in reason), row

@@ -7,9 +7,11 @@ from typing import Any
 
 from ..basis.messages import say
 from .columns import Column
+from .digits import last_digit_shown, last_digit_written
 from .grids import Cell
+from .number_formats import FormattedTime, hides_hours, hides_seconds, shown_text
 from .surveys.found import Fault
-from .text import is_plain_number, read_text, split_number
+from .text import is_plain_number, read_text, split_digits, split_number
 from .units import UncertainUnit, convert
 
 _NO_READING = ("", "-", "—", "--", "——", "/")  # how a paper form says that a cell does not apply
@@ -65,12 +67,55 @@ def _seconds(clock: re.Match[str], column: Column) -> float:
     return 86_400 * days + 3600 * int(hours) + 60 * int(minutes) + float(seconds)
 
 
+def _duration_as_typed(cell: FormattedTime) -> str:
+    """Undo a spreadsheet's guess that 1:28 is hours and minutes. It is then read as the same text in a CSV file is."""
+    clock = _CLOCK.fullmatch(cell)
+    if not clock or clock[1]:
+        return cell
+    hours, minutes, seconds = clock.groups()[3:]
+    if hides_seconds(cell.number_format) and float(seconds) == 0:
+        return f"{int(hours)}:{minutes}"
+    if hides_hours(cell.number_format) and int(hours):
+        raise ValueError(say("the cell holds hours that its format does not show; for 1 min 28 s, type 0:01:28"))
+    return cell
+
+
+def is_clock_of_whole_minutes(cell: Cell) -> bool:
+    """Tell whether a cell shows a time such as 1:28:00, which is what a spreadsheet makes of a typed 1:28."""
+    if not isinstance(cell, str) or (isinstance(cell, FormattedTime) and hides_seconds(cell.number_format)):
+        return False
+    clock = _CLOCK.fullmatch(cell)
+    return clock is not None and float(clock[6]) == 0
+
+
+def last_digit_of(cell: Cell, column: Column, unit: str, mark: str | None) -> float | None:
+    """Return one unit of a reading's last written digit, in the column's unit, or None if it is not a number.
+
+    The arguments are those with which `value_of` has read the cell.
+    """
+    if isinstance(cell, Fault) or column.plausible is None:
+        return None
+    try:
+        if isinstance(cell, float):
+            digit = last_digit_shown(cell)
+        else:
+            digits, written = split_digits(cell.lstrip("'"), mark)
+            digit = last_digit_written(digits)
+            unit = written or unit
+        return convert(digit, unit or column.unit, column.unit, difference=True)
+    except ValueError:  # It is a time such as 1:14.47.
+        return None
+
+
 def value_of(cell: Cell, column: Column, unit: str, mark: str | None) -> Any:
     """`unit` is the header's, which a unit in the cell outranks. `mark` is the table's decimal mark."""
     if isinstance(cell, Fault):
         raise ValueError(cell.cause)
     if column.plausible is None:
-        text = f"{cell:.15g}" if isinstance(cell, float) else read_text(cell)
+        if isinstance(cell, float):
+            text = f"{cell:.15g}" if column.scope == "group" else shown_text(cell)
+        else:
+            text = str(read_text(cell))
         if column.scope == "group" and re.fullmatch(r"\d{1,9}([.,]0+)?", text):
             text = str(int(re.split("[.,]", text)[0]))  # 1, 01 and 1.0 are one run
         elif column.name == "run":
@@ -78,9 +123,9 @@ def value_of(cell: Cell, column: Column, unit: str, mark: str | None) -> Any:
         return column.choices.read(text) if column.choices else text
     if ":" in unit and (isinstance(cell, float) or is_plain_number(cell)):  # 1.14 may be meant as 1:14
         raise ValueError(say("expected minutes and seconds, such as 01:14.47"))
-    if isinstance(cell, float):
-        amount = cell
-    elif mark is None and is_plain_number(cell):
+    if isinstance(cell, FormattedTime) and column.name != "time":
+        cell = _duration_as_typed(cell)
+    if isinstance(cell, float) or (mark is None and is_plain_number(cell)):
         amount = float(cell)
     elif column.unit == "s" and (clock := _CLOCK.fullmatch(cell)):
         amount, unit = _seconds(clock, column), "s"

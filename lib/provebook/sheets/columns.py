@@ -55,6 +55,11 @@ class TableSpec:
         return hash(tuple(self.by_name))  # quicker than hashing every column, and equality still decides
 
     @property
+    def is_log(self) -> bool:
+        """Whether the table is an instrument's log of samples, and not a list of runs."""
+        return self.most_rows > limits.CALCULATED_ROWS
+
+    @property
     def decisive(self) -> list[str]:
         """The optional columns in whose absence something else quietly stands in."""
         names = ("volume", "standard_level", "density", "air_density", "hydrometer", "t_inlet", "t_outlet")

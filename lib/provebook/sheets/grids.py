@@ -1,23 +1,31 @@
 """A file of any supported kind as grids of cells, with their true addresses."""
 
 import csv
+import datetime
 import io
+import math
 import re
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from itertools import accumulate, islice
 from typing import Any
 
 from ..basis import limits
 from ..basis.errors import BadInput, suggestion
 from ..basis.messages import say
+from .digits import last_digit_shown
+from .number_formats import FormattedNumber, FormattedTime, hides_hours, hides_seconds, shown_text
 from .surveys import survey
-from .surveys.found import PERCENTAGE, Fault, Place, Survey, check_extent, check_sheets
+from .surveys.found import PERCENTAGE, Fault, Place, Survey, check_extent, check_sheets, picture
 from .text import decodings, is_plain_number, narrow
 
 Cell = str | float | Fault
 _FEWEST_CELLS = 12  # a sheet with fewer holds no test
+_PICTURE = re.compile(r"=?@?(_xlfn\.)?DISPIMG\(")
+# For older readers, Excel wraps a threaded comment in a notice. In every language it ends with this link and a label.
+_THREAD_NOTICE = re.compile(r"\A.*?linkid=870924\s*(\S{1,12} ?[:：])?", re.DOTALL)
 
 
 @dataclass
@@ -87,6 +95,11 @@ def text_of(cell: Cell) -> str:
     return f"{cell:.12g}" if isinstance(cell, float) else cell if isinstance(cell, str) else ""
 
 
+def seen_in(cell: Cell) -> str:
+    """Return a cell's text as the person saw it, such as 007 for a number 7 under the format `000`."""
+    return shown_text(cell) if isinstance(cell, float) else text_of(cell)
+
+
 def address(place: Place) -> str:
     return f"{column_letters(place[1])}{place[0] + 1}"
 
@@ -139,7 +152,7 @@ def text_grid(name: str, text: str, delimiter: str, first_rows: int | None = Non
                 check_extent(name, len(rows), len(row), cells)
                 if any(_swallows_rows(cell, delimiter) for cell in row if "\n" in cell or "\r" in cell):
                     raise csv.Error(say("a quote is left open, and swallows the rows below"))
-            rows.append([narrow(cell) for cell in row])
+            rows.append([_text_cell(cell) for cell in row])
     except csv.Error as error:
         if first_rows is None:
             raise BadInput(say("{name}, row {row}: {error}", name=name, row=len(rows) + 1, error=error)) from None
@@ -207,11 +220,45 @@ def _rows(sheet: Any) -> list[list[Cell]]:
 
 
 def _cell(value: object) -> Cell:
-    return float(value) if isinstance(value, int | float) and not isinstance(value, bool) else narrow(str(value))
+    return float(value) if isinstance(value, int | float) and not isinstance(value, bool) else _text_cell(str(value))
+
+
+def _text_cell(text: str) -> Cell:
+    return picture(text) if "DISPIMG" in text and _PICTURE.match(text.strip()) else narrow(text)
+
+
+def _with_format(cell: Cell, number_format: str) -> Cell:
+    """Return a number or a time together with its format. Other cells show what they hold."""
+    formatted: FormattedNumber | FormattedTime
+    if hides_seconds(number_format) or hides_hours(number_format):
+        if isinstance(cell, float) and 0 <= cell < 1:  # Calamine does not know the Chinese formats of a time.
+            cell = str(datetime.timedelta(seconds=round(86_400 * cell, 3)))
+        if not isinstance(cell, str):
+            return cell
+        formatted = FormattedTime(cell)
+    elif isinstance(cell, float):
+        formatted = FormattedNumber(cell)
+    else:
+        return cell
+    formatted.number_format = number_format
+    return formatted
+
+
+def _with_unit(number: float, unit: str) -> str:
+    """Return as text a number whose unit only its format shows. It keeps its last digit."""
+    if unit == PERCENTAGE:
+        return f"{100 * number:.13g} %"
+    decimals = round(-math.log10(last_digit_shown(number)))
+    digits = Decimal(f"{number:.{decimals}f}")
+    if float(digits) != number:
+        digits = Decimal(repr(float(number)))
+    # A whole number with an exponent has no point that could be taken for a thousands separator.
+    exponent = min(int(digits.as_tuple().exponent), 0)
+    return f"{digits.scaleb(-exponent):f}e{exponent} {unit}"
 
 
 def _completed(grid: Grid, found: Survey) -> Grid:
-    """Put back what calamine leaves out: faults, units in number formats, and a merged value in all its cells."""
+    """Put back what calamine leaves out: faults, number formats, and a merged value in all its cells."""
     rows = grid.rows
     width = max([len(row) for row in rows[:1]] + [column + 1 for _, column in found.faults], default=0)
     blank: list[Cell] = [""] * width
@@ -222,9 +269,14 @@ def _completed(grid: Grid, found: Survey) -> Grid:
         rows[row] = list(rows[row])
     for (row, column), fault in found.faults.items():
         rows[row][column] = fault
+    for (row, column), number_format in found.formats.items():
+        if row < len(rows) and column < width and rows[row][column] != "":
+            rows[row][column] = _with_format(rows[row][column], number_format)
     for (row, column), unit in found.units.items():
         if row < len(rows) and column < width and isinstance(value := rows[row][column], float):
-            rows[row][column] = f"{100 * value:.13g} %" if unit == PERCENTAGE else f"{value:.15e} {unit}"
+            rows[row][column] = _with_unit(value, unit)
+    found.formats = {}  # The cells have them now.
+    found.comments = {place: _THREAD_NOTICE.sub("", text).strip() for place, text in found.comments.items()}
     grid.marks = found
     empty = {index for index, cells in enumerate(rows) if cells.count("") == len(cells)}
     filled = 0

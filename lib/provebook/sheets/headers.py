@@ -4,38 +4,17 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 from ..basis.errors import nearest
 from ..basis.messages import say
-from .columns import Column, TableSpec, either
+from .columns import Column, TableSpec
 from .printed import PRINTED
 from .units import convert, is_everyday, is_listed
 
 _BRACKETED = re.compile(r"(.*?)\s*/?\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\])", re.DOTALL)
 _ROW_NUMBER = ("序号", "序", "no")
-_ORGANISATION = "".join(
-    f"(?<!{each})" for each in ["送检", "送校", "制造", "生产", "使用", "检定", "委托", "溯源", "受检", "申请"]
-)
-_UNITS_OF_ALL = re.compile(rf"(?i)(?:{_ORGANISATION}单位|\bunits?\b)\s*(?:均?[:为是]|is|are)?\s*([^\n]*)")
-_UNIT_OF_ONE = re.compile(
-    r"(?i)(?<!大气)(?<!环境)(?<!公称)(?<!ambient )(?<!spheric )(?:压力|表压|pressures?)"
-    r"\s*(?:均?[以为按]|(?:are |is )?in |[:(\[/])\s*([a-z]+)"
-)
-# By a column's unit. They are no everyday spellings, but a note may state them.
-_FOREIGN = {"kg": {"lb": {"lb", "lbs", "磅"}}, "L": {"gal": {"gal", "gallon", "gallons", "加仑"}}}
-
-
-def stated_units(texts: Sequence[str]) -> set[str]:
-    """What may be a unit in a title or footnote such as 单位：温度℃，压力bar, or 压力以 kPa 计."""
-    text = "\n".join(texts).replace(":\n", ":")
-    words = _UNIT_OF_ONE.findall(text)
-    for statement in _UNITS_OF_ALL.findall(text):
-        statement = re.sub(r"(?i)\bin\b(?=\s+\w)", "", statement)  # no inch
-        for word in re.split(r"[\s,;、:()\[\]。=]+", statement):
-            words += [word.rstrip("."), *re.findall(r"(?<=[\u4e00-\u9fff])[^\u4e00-\u9fff]+$", word)]
-    return {word for word in words if word and not word.isdigit()}
 
 
 @dataclass
@@ -47,6 +26,7 @@ class Header:
     width: int = 0
     twins: dict[int, int] = field(default_factory=dict)  # position → the first with the same reading
     echoes: dict[int, int] = field(default_factory=dict)  # position → the first under the same merged header
+    noted: set[int] = field(default_factory=set)  # The positions whose unit comes from a note or an earlier header.
     row: int = 0  # the index of its last line
 
     @cached_property
@@ -69,20 +49,6 @@ class Header:
 
     def is_headed(self, at: int) -> bool:
         return at in self.columns or at in self.unused or at in self.echoes
-
-    def with_units(self, earlier: "Header | None", titles: Sequence[str]) -> "Header":
-        """A unit left out is that of the page before, or one that a title states, as in 单位：bar."""
-        before = {column.name: unit for column, unit in earlier.columns.values()} if earlier else {}
-        stated = stated_units(titles)
-        columns, problems = {}, list(self.problems)
-        for at, (column, unit) in self.columns.items():
-            fitting = sorted(word for word in stated if column.unit and is_everyday(word, column.unit))
-            foreign = _FOREIGN.get(column.unit, {}).items()
-            fitting += [name for name, words in foreign if stated.difference(fitting).intersection(words)]
-            if not unit and len(fitting) > 1:
-                problems.append((at, say("is it in {units}?", units=either(fitting))))
-            columns[at] = column, unit or before.get(column.name) or "".join(fitting[:1])
-        return replace(self, columns=columns, problems=problems)
 
 
 @lru_cache(maxsize=4096)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from .grids import Grid, text_of, written
+from .grids import Grid, seen_in, text_of, written
 from .headers import is_unit
 from .layout import Layout
 from .surveys.found import Place
@@ -49,7 +49,7 @@ def _in_cells(
     grid: Grid, index: int, labels: re.Pattern[str], by_columns: bool
 ) -> Iterator[tuple[re.Match[str], str, Place]]:
     """A value follows its label in one cell or in the next. Under a row of labels, it stands beneath."""
-    cells = [(at, text_of(cell)[:500]) for at, cell in written(grid.rows[index])]
+    cells = [(at, seen_in(cell)[:500]) for at, cell in written(grid.rows[index])]
     for number, (at, text) in enumerate(cells):
         for label in labels.finditer(text):
             rest = text[label.end() :]
@@ -61,7 +61,7 @@ def _in_cells(
                     yield label, value, (index, at)
             elif by_columns:
                 below = grid.rows[index + 1][at : at + 1] if index + 1 < len(grid.rows) else []
-                yield from ((label, text_of(cell), (index + 1, at)) for cell in below)
+                yield from ((label, seen_in(cell), (index + 1, at)) for cell in below)
             elif cells[number + 1 :] and not _is_label(cells[number + 1][1], labels):
                 beside, following = cells[number + 1][0], [each for _, each in cells[number + 1 : number + 7]]
                 if rest or grid.rows[index][beside - 1] != "":  # with no colon and after a gap, it is the next label
@@ -109,4 +109,4 @@ def statements(layout: Layout, wordings: Mapping[str, str]) -> Iterator[Statemen
         if (headed := labels.fullmatch(text)) and headed.lastgroup:
             index, cells = layout.readings[0][0], layout.grid.rows[layout.readings[0][0]]
             if at < len(cells) and text_of(cells[at]).strip("-—/_ "):
-                yield Statement(headed.lastgroup, text_of(cells[at]), layout.grid.place(index, at), text, False)
+                yield Statement(headed.lastgroup, seen_in(cells[at]), layout.grid.place(index, at), text, False)

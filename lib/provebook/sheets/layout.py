@@ -8,13 +8,15 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from itertools import pairwise
 
 from .cells import is_ditto
 from .columns import TableSpec
-from .grids import Cell, Grid, span_of, text_of
+from .grids import Cell, Grid, span_of, text_of, written
 from .headers import Header, is_unit, key_of, read_header
 from .surveys.found import Fault, Place
 from .text import is_plain_number, last_digit, split_number
+from .unit_notes import with_noted_units
 from .void_words import says_void
 
 _MEAN = re.compile(
@@ -36,6 +38,7 @@ _REMARK_ON_A_READING = re.compile(
 _VOID = re.compile(r"作废|无效|剔除|\b(void|invalid|rejected|discard)", re.IGNORECASE)
 _NUMERIC = re.compile(r"[+-]?[.,]?\d[\d.,]*")
 _MOST_TRIES = 500  # trying a row as a header is slow, and no form has this many different rows without a number
+_MOST_NOTES = 2000
 Listed = list[tuple[int, str]]  # row number and its first text
 
 
@@ -116,6 +119,12 @@ def _sums_up(value: float, values: Sequence[float]) -> bool:
     return any(abs(value - each) <= 0.501 * last_digit(values) for each in totals)
 
 
+def _remarks_in(cells: Sequence[Cell]) -> list[str]:
+    """Return the texts of a row, without the labels of its numbers: 压力(kPa) 101.3 states no unit of the table."""
+    filled = [cell for _, cell in written(cells)]
+    return [cell for cell, after in pairwise([*filled, ""]) if isinstance(cell, str) and not is_number(after)]
+
+
 def find_layout(grid: Grid, spec: TableSpec, others: Sequence[TableSpec] = ()) -> Layout:
     """`others` are the procedure's other tables, which a form may have on the same sheet."""
     return _Scan(grid, spec, others).layout
@@ -128,14 +137,13 @@ class _Scan:
         self.signed_off = False  # what follows is a form's foot or the next page's head, until readings resume
         self.elsewhere = False  # within another of the procedure's tables
         self.above: list[tuple[str, ...]] = []
-        self.titles: list[str] = []
         self.headings: set[tuple[tuple[str, ...], ...]] = set()  # the rows that were taken as a header
         self.tried: dict[tuple[tuple[str, ...], ...], tuple[Header, bool]] = {}
         for index, row in enumerate(grid.rows):
             if row.count("") == len(row):
                 continue
             if index in grid.notes:
-                self._note(index, row)
+                self._note(index)
                 continue
             filled = [cell for cell in row if cell != "" and not (isinstance(cell, Fault) and cell.may_be_blank)]
             if filled and index not in grid.covered:
@@ -147,21 +155,19 @@ class _Scan:
         if self.layout.readings:
             self._take_units_from_notes()
 
-    def _note(self, index: int, row: list[Cell]) -> None:
+    def _note(self, index: int) -> None:
         self.above, self.signed_off = [], False
         self.layout.other_rows.append(index)
-        if not self.layout.complete and len(self.titles) < 1000:
-            self.titles += [cell for cell in row if cell and isinstance(cell, str)]
 
     def _take_units_from_notes(self) -> None:
-        """Those between the rows, and at the foot."""
         layout = self.layout
-        below = [index for index in layout.other_rows if index >= layout.header_row][:1000]
-        notes = [cell for index in below for cell in layout.grid.rows[index] if isinstance(cell, str) and len(cell) > 5]
-        notes = [each for each in notes if not any(each in row for rows in self.headings for row in rows)]
-        headers = {id(header): header for _, header in layout.readings}
-        completed = {key: header.with_units(None, notes) for key, header in headers.items()}
-        layout.readings = [(index, completed[id(header)]) for index, header in layout.readings]
+        notes = {}
+        for index in layout.other_rows[:_MOST_NOTES]:
+            cells = layout.grid.rows[index]
+            if (tuple(map(text_of, cells)),) not in self.headings:
+                notes[index] = _remarks_in(cells)
+        layout.readings = with_noted_units(layout.readings, notes)
+        layout.best = layout.readings[0][1]
 
     def _is_header(self, index: int, row: list[Cell], filled: list[Cell]) -> bool:
         layout, numbers = self.layout, [cell for cell in filled if is_number(cell)]
@@ -182,7 +188,7 @@ class _Scan:
             and not self.spec.lacking(found.names)
             and any(at < len(row) and row[at] != "" for at in found.columns)
         ):
-            self.header = replace(found.with_units(layout.best if layout.readings else None, self.titles), row=index)
+            self.header = replace(found, row=index)
             self.signed_off = self.elsewhere = False
             self.headings.add(key[-1:])
             if not layout.readings:
@@ -191,7 +197,6 @@ class _Scan:
         if not layout.complete and len(found.columns) > len(layout.best.columns):
             layout.best, layout.header_row = replace(found, row=index), index + 1
         self.elsewhere = self.elsewhere or foreign
-        self.titles += [text for text in self.above[-1] if not layout.complete and len(self.titles) < 1000 and text]
         return numbering
 
     def _place(self, index: int, row: list[Cell], filled: list[Cell]) -> None:

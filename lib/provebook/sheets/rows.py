@@ -8,17 +8,20 @@ from typing import Any, NamedTuple
 
 from ..basis.errors import BadInput, quoted
 from ..basis.messages import say
-from .cells import DITTO_ACROSS, is_ditto, is_empty, value_of
+from .cells import DITTO_ACROSS, is_clock_of_whole_minutes, is_ditto, is_empty, last_digit_of, value_of
 from .columns import Column, TableSpec
 from .grids import Cell, text_of
 from .headers import Header
 from .layout import Layout
+from .merged import counted_twice, origins_by_line, shared_cells
 from .places import where_cell, where_line
 from .rejections import rejections
 from .surveys.found import Fault
 from .text import decimal_mark, is_plain_number, last_digit
+from .unused_slots import is_unused_slot, is_zero
 
 _MOST_LISTED = 20
+_LONG_RUN = 1200  # s. Runs of this length or more that all end on a whole minute were typed as minutes and seconds.
 
 
 class Row(dict[str, Any]):
@@ -61,15 +64,29 @@ def _known_cells(row: list[Cell], header: Header) -> _Known:
     }
 
 
+def _group_cells(cells: _Known) -> _Known:
+    """Return the cells of an unused slot that the rows below may repeat, such as its flow point."""
+    return {
+        at: (column, unit, cell)
+        for at, (column, unit, cell) in cells.items()
+        if column.scope == "group" and not is_zero(cell) and not isinstance(cell, Fault)
+    }
+
+
 class RowReader:
     def __init__(self, layout: Layout, spec: TableSpec) -> None:
         self.layout, self.spec = layout, spec
         self.problems: list[_Problem] = []
+        self.origins = origins_by_line(layout)
+        self.unused_slots: set[int] = set()  # The lines that a template has for runs that were not made.
 
     def read(self, asked: Mapping[str, str]) -> tuple[list[Row], list[tuple[Row, str]]]:
         """The rows that count, and the rejected ones with their reasons. `asked` are the job's rejections."""
         rows = self._rows()
         self._repeat_groups(rows)
+        rows = [row for row in rows if row.line not in self.unused_slots]
+        if not rows:
+            raise BadInput(say("{source}: every run shows only zeros", source=self.layout.grid.source))
         self._take_differences(rows)
         reasons = rejections(self.layout, self.spec, {row.line: row.get("run") for row in rows}, asked)
         rejected = [(row, reasons[row.line]) for row in rows if row.line in reasons]
@@ -77,6 +94,11 @@ class RowReader:
         if not rows:
             raise BadInput(say("{source}: every run is rejected", source=self.layout.grid.source))
         self.problems = [each for each in self.problems if each.line not in reasons]  # a fault may be the reason
+        for line, column, reason in dict.fromkeys(
+            counted_twice({row.line: row for row in rows}, self.origins, self.spec)
+        ):
+            self._complain(line, column, reason)
+        self._check_durations(rows)
         if "run" in self.spec.by_name and not self.problems:
             self._share_within_runs(rows)
         self._check_complete(rows)
@@ -122,6 +144,10 @@ class RowReader:
     def _rows(self) -> list[Row]:
         grid, readings = self.layout.grid, self.layout.readings
         known = [_known_cells(grid.rows[index], header) for index, header in readings]
+        self.unused_slots = self._find_unused_slots(known)
+        for position, (index, _) in enumerate(readings):
+            if index + 1 in self.unused_slots:
+                known[position] = _group_cells(known[position])
         texts = {
             cell for row in known for column, _, cell in row.values() if column.plausible and isinstance(cell, str)
         }
@@ -146,6 +172,8 @@ class RowReader:
                         row[column.name] = self._repeated(rows, header, at)
                     else:
                         row[column.name] = value_of(cell, column, unit, mark)
+                        if not self.spec.is_log and (digit := last_digit_of(cell, column, unit, mark)):
+                            row.last_digits[column.name] = digit
                 except ValueError as error:
                     self._complain(
                         row.line, column.name, str(error), None if isinstance(cell, Fault) else text_of(cell)
@@ -153,6 +181,33 @@ class RowReader:
                     row.unread[column.name] = text_of(cell)[:30]
             rows.append(row)
         return rows
+
+    def _find_unused_slots(self, known: list[_Known]) -> set[int]:
+        merged = shared_cells(self.origins)
+        unused = set()
+        for (index, _), cells in zip(reversed(self.layout.readings), reversed(known), strict=True):
+            shared = [name for name, place in self.origins.get(index + 1, {}).items() if place in merged]
+            if is_unused_slot({column.name: cell for column, _, cell in cells.values()}, shared, self.spec):
+                unused.add(index + 1)
+            elif self.spec.is_log:  # A zero in the middle of a log is a reading.
+                break
+        return unused
+
+    def _check_durations(self, rows: list[Row]) -> None:
+        """Refuse a column of times such as 1:28:00 and 1:31:00, whose seconds a spreadsheet has taken for minutes."""
+        for column in self.spec.columns:
+            timed = [row for row in rows if column.name in row] if column.unit == "s" and column.name != "time" else []
+            seconds = {row[column.name] for row in timed}
+            if len(timed) < 3 or len(seconds) < 2 or min(seconds) < _LONG_RUN:
+                continue
+            cells = [self._cell(row.line, column.name) for row in timed]
+            if all(map(is_clock_of_whole_minutes, cells)):
+                reason = say("all are whole minutes; if 1:28:00 means 1 min 28 s, type 0:01:28, or else seconds")
+                self._complain(timed[0].line, column.name, reason, text_of(cells[0]))
+
+    def _cell(self, line: int, name: str) -> Cell:
+        cells = _known_cells(self.layout.grid.rows[line - 1], self.layout.header_of[line])
+        return next((cell for column, _, cell in cells.values() if column.name == name), "")
 
     def _repeated(self, above: list[Row], header: Header, at: int) -> Any:
         """What a ditto mark stands for. Only a run's or a point's value may lie further back than the last row."""
@@ -201,6 +256,8 @@ class RowReader:
                     reason = say("the end less the start is {passed:.12g}", passed=passed)
                     self._complain(row.line, name, reason, f"{row[name]:.12g}")
                 row[name] = passed
+                if digits := [row.last_digits[column] for column in (start, end) if column in row.last_digits]:
+                    row.last_digits[name] = min(digits)
 
     def _share_within_runs(self, rows: list[Row]) -> None:
         runs, passes = grouped(rows, "run"), grouped(rows, "run", "direction")

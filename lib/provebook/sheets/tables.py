@@ -17,6 +17,7 @@ from .layout import Layout, find_layout, is_number
 from .places import where_cell, where_line, where_place
 from .rejections import reason_columns
 from .rows import Row, RowReader, grouped
+from .text import last_digit
 
 __all__ = ["Row", "Table", "grouped", "read_table", "table_in"]
 
@@ -105,6 +106,21 @@ class Table:
                 if isinstance(cell, str) and text in cell:
                     yield where_place(self.layout.grid, (index, at))
 
+    def last_digit(self, column: str, rows: Sequence[Row] | None = None) -> float:
+        """Return one unit of the finest digit to which a column was written, in the column's unit.
+
+        Parameters
+        ----------
+        column
+            The column's name.
+        rows
+            The rows to look at. By default they are all the table's.
+        """
+        rows = [row for row in (self.rows if rows is None else rows) if column in row]
+        written = [row.last_digits[column] for row in rows if column in row.last_digits]
+        # A log, and a record before 0.4.0, have only the values.
+        return min(written) if written else last_digit(row[column] for row in rows)
+
     def groups(self, *names: str) -> list[list[Row]]:
         return grouped(self.rows, *names)
 
@@ -168,9 +184,11 @@ def _table(name: str, layout: Layout, spec: TableSpec, asked: Mapping[str, str])
         if at not in reason_columns(layout.best)
     }
     _check_header(layout, spec, unused)
-    rows, rejected = RowReader(layout, spec).read(asked)
+    reader = RowReader(layout, spec)
+    rows, rejected = reader.read(asked)
+    skipped = sorted([*layout.skipped, *((line, "0") for line in reader.unused_slots)])
     grid, columns = layout.grid, {name for row in rows for name in row}
-    found = {"rows_skipped": layout.skipped, "rows_doubtful": layout.doubtful, "rows_marked": layout.marked}
+    found = {"rows_skipped": skipped, "rows_doubtful": layout.doubtful, "rows_marked": layout.marked}
     listed = {rule: [(layout.label(line), text) for line, text in lines] for rule, lines in found.items()}
     unheaded = {
         f"({grid.place(index, at)[0] + 1 if grid.turned else column_letters(grid.place(index, at)[1])})": None

@@ -104,6 +104,12 @@ def decimal_mark(texts: list[str]) -> str | None:
 
 def split_number(text: str, mark: str | None = None) -> tuple[float, str]:
     """A leading number and the text after it. `mark` is what `decimal_mark` found in the same table."""
+    digits, rest = split_digits(text, mark)
+    return float(digits), rest
+
+
+def split_digits(text: str, mark: str | None = None) -> tuple[str, str]:
+    """Return what `split_number` does, but with the number as text that keeps its trailing zeros."""
     match = _LEADING.fullmatch(text.replace("。", "."))
     if not match or match["rest"].isdigit():
         raise ValueError(say("expected a number"))
@@ -136,7 +142,7 @@ def split_number(text: str, mark: str | None = None) -> tuple[float, str]:
     written = f"{digits.replace(',', '.')}e{exponent}"
     if not is_plain_number(written) or not math.isfinite(float(written)):
         raise ValueError(say("expected a number"))
-    return float(written), match["rest"]
+    return written, match["rest"]
 
 
 def read_text(written: object) -> str:

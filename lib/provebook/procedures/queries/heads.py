@@ -77,13 +77,19 @@ def _same_code(stated: str, *of_standards: str | None) -> Agrees:
     return agrees
 
 
+def _letters_and_numbers(name: str) -> list[str]:
+    return re.findall(r"\d+(?:\.\d+)?|[^\W_]", narrow(name).casefold())
+
+
 def _same_name(stated: str) -> Agrees:
-    """One may shorten the other, as 中石化 does."""
+    """One name may shorten the other, as 中石化 does. A number is never shortened: LC-50 is not LC-150."""
 
     def agrees(said: Statement) -> bool:
-        short, long = sorted((_bare(stated), _bare(said.value)), key=len)
-        letters = iter(long)
-        return all(letter in letters for letter in short)
+        short, long = sorted((stated, said.value), key=lambda name: len(_bare(name)))
+        if _bare(short) == _bare(long):
+            return True
+        remaining = iter(_letters_and_numbers(long))
+        return all(piece in remaining for piece in _letters_and_numbers(short))
 
     return agrees
 

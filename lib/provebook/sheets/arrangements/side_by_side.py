@@ -12,6 +12,7 @@ from ..grids import Cell, Grid, text_of, written
 from ..headers import Header
 from ..layout import Layout, is_number
 from ..rejections import reason_columns
+from ..unit_notes import states_only_units
 from .titles import titled_columns, titles_in
 
 _CONDITIONS = ("°C", "MPa", "kg/m3")  # the units of what may be read once for several blocks
@@ -92,7 +93,8 @@ def _header_line(header: Header) -> list[Cell]:
     for at in [*header.columns, *header.echoes]:
         column, unit = header.columns[header.echoes.get(at, at)]
         line += [""] * (at + 1 - len(line))
-        line[at] = f"{column.name} [{unit}]" if unit else column.name
+        is_own = unit and header.echoes.get(at, at) not in header.noted  # Each block's title may state another unit.
+        line[at] = f"{column.name} [{unit}]" if is_own else column.name
     for at in header.unit_cells.values():
         line[at] = "unit"
     return line
@@ -113,6 +115,7 @@ def stacked(layout: Layout, spec: TableSpec, labelled: bool) -> Grid | None:
         while end < len(grid.rows) and end not in grid.notes and sum(map(is_number, grid.rows[end])) > 1:
             end += 1  # means
         titles = [row for row in range(top, header.row) if row in grid.notes or row >= header.row - 2]
+        titles = [row for row in titles if not _states_units_of_all(grid.rows[row])]
         for row in (each for each in range(top, header.row) if each not in titles):
             _append_outside(view, layout, row)
         for block in blocks or ():
@@ -133,6 +136,12 @@ def stacked(layout: Layout, spec: TableSpec, labelled: bool) -> Grid | None:
     for row in range(top, len(grid.rows)):
         _append_outside(view, layout, row)
     return view
+
+
+def _states_units_of_all(cells: Sequence[Cell]) -> bool:
+    """Tell whether a row has only a statement of units. It then holds for every block, over whichever it stands."""
+    texts = [text_of(cell) for _, cell in written(cells)]
+    return len(texts) == 1 and states_only_units(texts[0])
 
 
 def _append_outside(view: Grid, layout: Layout, row: int) -> None:

@@ -5,6 +5,7 @@ import re
 import zipfile
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import IO
 from xml.parsers import expat
 
@@ -23,16 +24,25 @@ class Fault:
 
     cause: str
     may_be_blank: bool = False  # so it alone does not make a row one of readings
+    held: str | float | None = None  # What the file stores in place of a value, if it stores anything.
 
 
-def uncalculated() -> Fault:
+def uncalculated(placeholder: float | None = None) -> Fault:
     return Fault(
-        say("the cell holds a formula with no stored value; open the file in a spreadsheet program and save it")
+        say("the cell holds a formula with no stored value; open the file in a spreadsheet program and save it"),
+        held=placeholder,
     )
 
 
 def blank_formula() -> Fault:
     return Fault(say("the cell holds a formula with no stored number; calculate and save the file, or clear it"), True)
+
+
+def picture(formula: str) -> Fault:
+    """Return the fault of a cell in which WPS has placed a picture, and which holds only a reference to it."""
+    return Fault(
+        say("the cell holds a picture, which cannot be read; type the text, or leave the cell empty"), True, formula
+    )
 
 
 PERCENTAGE = "×100 %"  # a number format that shows a hundred times the stored value
@@ -42,6 +52,7 @@ PERCENTAGE = "×100 %"  # a number format that shows a hundred times the stored 
 class Survey:
     faults: dict[Place, Fault] = field(default_factory=dict)
     units: dict[Place, str] = field(default_factory=dict)  # that only a number format shows
+    formats: dict[Place, str] = field(default_factory=dict)  # The number formats other than General.
     hidden: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     struck: set[Place] = field(default_factory=set)
@@ -55,6 +66,14 @@ class Survey:
     def extent(self) -> int:
         """The cells from A1 to the last one, for all of which calamine takes memory."""
         return self.rows * self.columns
+
+    def note_format(self, place: Place, number_format: str) -> None:
+        """Keep a cell's number format, and the unit that it shows."""
+        if number_format.casefold() in ("", "general", "@"):
+            return
+        self.formats[place] = number_format
+        if unit := unit_shown(number_format):
+            self.units[place] = unit
 
     def reach(self, row: int, column: int, count: int = 1) -> None:
         """Count filled cells, of which this is the last."""
@@ -91,6 +110,7 @@ def check_sheets(name: str, sheets: Collection[Survey]) -> None:
         )
 
 
+@lru_cache(maxsize=1024)
 def unit_shown(number_format: str) -> str:
     first = number_format.partition(";")[0]
     if "%" in re.sub(r'"[^"]*"|\\.', "", first):

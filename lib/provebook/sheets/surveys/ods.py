@@ -28,6 +28,18 @@ def survey_ods(name: str, archive: Archive) -> dict[str, Survey]:
     return reader.sheets
 
 
+def _format_that_shows(shown: str, cell: Attributes) -> str:
+    """Return a number format that gives the text which the file has for this cell, or "" if it needs none."""
+    if cell.get("office:value-type") == "float" and shown not in ("", cell.get("office:value")):
+        return '"' + shown.replace('"', "") + '"'
+    two_parts = re.fullmatch(r"(\d+):(\d\d)([.,]\d+)?( ?[AP]M)?", shown)
+    stored = re.match(r"PT(\d+)H(\d+)M", cell.get("office:time-value", ""))
+    if not (two_parts and stored):
+        return ""
+    shows_hours = [int(two_parts[1]) % 12, int(two_parts[2])] == [int(stored[1]) % 12, int(stored[2])]
+    return "h:mm" if shows_hours and not two_parts[3] else "mm:ss"
+
+
 class _Ods:
     def __init__(self, name: str) -> None:
         self.name = name
@@ -97,6 +109,8 @@ class _Ods:
         unit = known_unit(re.sub(r"^[-+\d\s.,]+", "", self.shown).strip())
         if unit and self.cell.get("office:value-type") == "float":
             self.found.units.update(dict.fromkeys(self.places, unit))
+        if number_format := _format_that_shows(self.shown.strip(), self.cell):
+            self.found.formats.update(dict.fromkeys(self.places, number_format))
         self.column, self.places = self.column + int(self.cell.get("table:number-columns-repeated", 1)), []
 
     def _cell(self, attributes: Attributes, width: int) -> None:

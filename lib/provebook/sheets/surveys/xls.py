@@ -5,7 +5,8 @@ from collections import defaultdict
 from contextlib import suppress
 from typing import Any
 
-from .found import Survey, blank_formula, error_cell, unit_shown
+from ..number_formats import BUILT_IN
+from .found import Survey, blank_formula, error_cell
 
 _UNNEEDED = ("name", "externname", "externsheet", "supbook", "style", "palette", "writeaccess", "country")
 
@@ -35,7 +36,7 @@ def survey_xls(content: bytes) -> dict[str, Survey]:
     import xlrd
 
     book = _opened(content)
-    units = {key: unit_shown(each.format_str or "") for key, each in book.format_map.items()}
+    formats = BUILT_IN | {key: listed.format_str for key, listed in book.format_map.items() if listed.format_str}
     sheets = {}
     for sheet in book.sheets():
         found = sheets[sheet.name] = Survey()
@@ -55,6 +56,6 @@ def survey_xls(content: bytes) -> dict[str, Survey]:
                     found.faults[row, column] = error_cell(xlrd.error_text_from_code[sheet.cell_value(row, column)])
                 elif kind == xlrd.XL_CELL_TEXT and sheet.cell_value(row, column) == "":
                     found.faults[row, column] = blank_formula()
-                elif unit := units.get(style.format_key):
-                    found.units[row, column] = unit
+                elif kind != xlrd.XL_CELL_BLANK:
+                    found.note_format((row, column), formats.get(style.format_key, ""))
     return sheets

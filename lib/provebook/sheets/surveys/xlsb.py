@@ -5,7 +5,8 @@ import struct
 from collections.abc import Iterator
 
 from ...basis import limits
-from .found import PERCENTAGE, Archive, Place, Survey, error_cell, related, unit_shown
+from ..number_formats import BUILT_IN
+from .found import Archive, Place, Survey, error_cell, related
 
 _ROW, _VALUES, _ERRORS, _COLUMNS, _MERGED = 0, range(2, 12), (3, 11), 60, 176
 _SHEET, _FONT, _FORMAT, _STYLE, _CELL_STYLES, _END_OF_CELL_STYLES = 156, 43, 44, 47, 617, 618
@@ -42,13 +43,13 @@ def _text(data: bytes, at: int) -> tuple[str, int]:
 
 
 def _styles(archive: Archive, member: str) -> list[tuple[str, bool]]:
-    """Of each style of a cell: the unit that it shows, and whether it strikes through."""
-    formats, struck, styles, of_cells = dict.fromkeys((9, 10), PERCENTAGE), set[int](), [], False
+    """Of each style of a cell: its number format, and whether it strikes through."""
+    formats, struck, styles, of_cells = dict(BUILT_IN), set[int](), [], False
     fonts = 0
     for kind, data in _records(archive, member):
         of_cells = kind == _CELL_STYLES or (of_cells and kind != _END_OF_CELL_STYLES)
         if kind == _FORMAT:
-            formats[struct.unpack_from("<H", data)[0]] = unit_shown(_text(data, 2)[0])
+            formats[struct.unpack_from("<H", data)[0]] = _text(data, 2)[0]
         elif kind == _FONT:
             struck.update([fonts] if data[2] & 0x08 else [])
             fonts += 1
@@ -79,12 +80,12 @@ def _sheet(archive: Archive, member: str, styles: list[tuple[str, bool]]) -> Sur
         elif kind in _VALUES:
             column, style = struct.unpack_from("<IH", data)
             found.reach(row, column)
-            unit, struck = styles[style] if style < len(styles) else ("", False)
+            number_format, struck = styles[style] if style < len(styles) else ("", False)
             found.struck.update([(row, column)] if struck else [])
             if kind in _ERRORS:
                 found.faults[row, column] = error_cell()
-            elif unit:
-                found.units[row, column] = unit
+            else:
+                found.note_format((row, column), number_format)
         elif kind == _COLUMNS:
             first, last, width, _, flags = struct.unpack_from("<IIIIH", data)
             if flags & 1 or not width:

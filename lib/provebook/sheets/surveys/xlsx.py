@@ -1,12 +1,13 @@
 """The survey of an xlsx file."""
 
 import posixpath
+import re
 from contextlib import suppress
 from xml.parsers.expat import ExpatError
 
 from ...basis import limits
+from ..number_formats import BUILT_IN
 from .found import (
-    PERCENTAGE,
     Archive,
     Attributes,
     Place,
@@ -15,9 +16,10 @@ from .found import (
     error_cell,
     related,
     uncalculated,
-    unit_shown,
     walk,
 )
+
+_ZERO = re.compile(r"[+-]?(0+\.?0*|\.0+)([eE][+-]?\d+)?")
 
 
 def survey_xlsx(archive: Archive, workbook: str) -> dict[str, Survey]:
@@ -25,7 +27,7 @@ def survey_xlsx(archive: Archive, workbook: str) -> dict[str, Survey]:
     targets = {each.get("Id"): target for each, target in related(archive, workbook)}
     # A program that writes formulas without calculating them stores 0 and asks for a calculation on opening.
     zero_is_placeholder = any(each.get("fullCalcOnLoad") in ("1", "true") for _, each in book)
-    units, struck = _styles(archive, posixpath.join(folder, "styles.xml"))
+    formats, struck = _styles(archive, posixpath.join(folder, "styles.xml"))
     struck_texts = _struck_texts(archive, posixpath.join(folder, "sharedStrings.xml"))
     sheets, by_member = {}, dict[str, Survey]()
     for each in (attributes for tag, attributes in book if tag == "sheet"):
@@ -33,7 +35,7 @@ def survey_xlsx(archive: Archive, workbook: str) -> dict[str, Survey]:
         if member not in archive or "chartsheets/" in member:
             continue
         if member.casefold() not in by_member:  # a thousand sheets may name one part
-            reader = _XlsxSheet(units, struck, struck_texts, zero_is_placeholder)
+            reader = _XlsxSheet(formats, struck, struck_texts, zero_is_placeholder)
             walk(archive, member, reader.start, reader.end, reader.text)
             reader.found.comments = _comments(archive, member)
             by_member[member.casefold()] = reader.found
@@ -46,14 +48,15 @@ def _strikes(tag: str, attributes: Attributes) -> bool:
 
 
 def _styles(archive: Archive, member: str) -> tuple[dict[str, str], set[str]]:
-    """By a cell's style: the unit that it shows; and the styles that strike through."""
+    """By a cell's style: its number format; and the styles that strike through."""
     styles: list[Attributes] = []
     fonts: list[bool] = []
-    formats, section = dict.fromkeys(("9", "10"), PERCENTAGE), ""
+    codes = {str(number): code for number, code in BUILT_IN.items()}
+    section = ""
     for tag, each in elements(archive, member):
         section = tag if tag in ("cellXfs", "cellStyleXfs", "dxfs") else section
         if tag == "numFmt" and not section:
-            formats[each.get("numFmtId", "none")] = unit_shown(each.get("formatCode", ""))
+            codes[each.get("numFmtId", "none")] = each.get("formatCode", "")
         elif tag == "font" and not section:
             fonts.append(False)
         elif _strikes(tag, each) and not section and fonts:
@@ -61,8 +64,8 @@ def _styles(archive: Archive, member: str) -> tuple[dict[str, str], set[str]]:
         elif tag == "xf" and section == "cellXfs":
             styles.append(each)
     struck_fonts = {str(index) for index, struck in enumerate(fonts) if struck}
-    units = {str(index): unit for index, each in enumerate(styles) if (unit := formats.get(each.get("numFmtId", "")))}
-    return units, {str(index) for index, each in enumerate(styles) if each.get("fontId") in struck_fonts}
+    formats = {str(index): codes.get(style.get("numFmtId", ""), "") for index, style in enumerate(styles)}
+    return formats, {str(index) for index, each in enumerate(styles) if each.get("fontId") in struck_fonts}
 
 
 def _struck_texts(archive: Archive, member: str) -> set[str]:
@@ -108,10 +111,10 @@ def _comments(archive: Archive, sheet: str) -> dict[Place, str]:
 
 class _XlsxSheet:
     def __init__(
-        self, units: dict[str, str], struck: set[str], struck_texts: set[str], zero_is_placeholder: bool
+        self, formats: dict[str, str], struck: set[str], struck_texts: set[str], zero_is_placeholder: bool
     ) -> None:
-        self.units, self.struck, self.struck_texts = units, struck, struck_texts
-        self.placeholders = ("", "0") if zero_is_placeholder else ("",)
+        self.formats, self.struck, self.struck_texts = formats, struck, struck_texts
+        self.zero_is_placeholder = zero_is_placeholder
         self.found, self.row, self.column = Survey(), -1, -1
         self.cell: Attributes = {}
         self.parts: set[str] = set()
@@ -152,7 +155,9 @@ class _XlsxSheet:
             self.found.struck.add(place)
         if kind == "e":
             self.found.faults[place] = error_cell(self.value)
-        elif "f" in self.parts and self.value.strip() in self.placeholders and not blank_text:
+        elif "f" in self.parts and not self.value.strip() and not blank_text:
             self.found.faults[place] = uncalculated()
-        elif unit := self.units.get(self.cell.get("s", "")):
-            self.found.units[place] = unit
+        elif "f" in self.parts and self.zero_is_placeholder and _ZERO.fullmatch(self.value.strip()):
+            self.found.faults[place] = uncalculated(0.0)
+        else:
+            self.found.note_format(place, self.formats.get(self.cell.get("s", "0"), ""))
