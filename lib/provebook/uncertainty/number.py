@@ -47,12 +47,38 @@ def _for_any_number(name: str) -> Callable[..., Number]:
 
 
 _IN_NUMPY = {"asin": "arcsin", "acos": "arccos", "atan": "arctan", "atan2": "arctan2"}
-exp = _for_any_number("exp")
-log = _for_any_number("log")
-sqrt = _for_any_number("sqrt")
-sin = _for_any_number("sin")
-cos = _for_any_number("cos")
-atan2 = _for_any_number("atan2")
+_exp, _log, _sqrt, _sin, _cos, _atan2 = map(_for_any_number, ("exp", "log", "sqrt", "sin", "cos", "atan2"))
+
+
+def exp(x: Number) -> Number:
+    """Return e to the power of `x`."""
+    return _exp(x)
+
+
+def log(x: Number, base: Number | None = None) -> Number:
+    """Return the natural logarithm of `x`, or its logarithm to `base`."""
+    return _log(x) if base is None else _log(x) / _log(base)
+
+
+def sqrt(x: Number) -> Number:
+    """Return the square root of `x`."""
+    return _sqrt(x)
+
+
+def sin(x: Number) -> Number:
+    """Return the sine of the angle `x`, which is in radians."""
+    return _sin(x)
+
+
+def cos(x: Number) -> Number:
+    """Return the cosine of the angle `x`, which is in radians."""
+    return _cos(x)
+
+
+def atan2(y: Number, x: Number) -> Number:
+    """Return the angle in radians, from −π to π, between the x axis and the point (`x`, `y`)."""
+    return _atan2(y, x)
+
 
 # np.sqrt(x) calls x.sqrt() on an object that it does not know, and `uncertainties` leaves these methods out.
 for _name in (
