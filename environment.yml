@@ -32,6 +32,6 @@ dependencies:
       - latex2mathml>=3.77
       - matplotlib>=3.11
       - noto-cjk-sans-otc
-      - python-calamine>=0.4
+      - python-calamine>=0.9.1
       - typst>=0.15
       - -e .

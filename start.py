@@ -63,9 +63,11 @@ def this_system() -> str:
 def lack_of_wheels() -> str:
     """Why the locked libraries cannot be installed ready-built, if they cannot."""
     version, system, versions = this_version(), this_system(), f"{VERSIONS[0]}-{VERSIONS[-1]}"
-    library, release = platform.libc_ver()
-    if library == "glibc" and tuple(map(int, release.split(".")[:2])) < OLDEST_GLIBC:
-        system += f", glibc {release}"
+    # libc_ver() may open the interpreter's own file, which the Microsoft Store's Python refuses.
+    if sys.platform == "linux":
+        library, release = platform.libc_ver()
+        if library == "glibc" and tuple(map(int, release.split(".")[:2])) < OLDEST_GLIBC:
+            system += f", glibc {release}"
     if version in VERSIONS and system in SYSTEMS:
         return ""
     found = either(

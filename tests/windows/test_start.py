@@ -51,8 +51,22 @@ def test_a_python_with_no_wheels_is_told_before_anything_is_made(checkout, monke
 
 
 def test_an_old_linux_is_told_too(monkeypatch):
+    monkeypatch.setattr(start, "this_system", lambda: "linux-x86_64")
+    monkeypatch.setattr(start.sys, "platform", "linux")
     monkeypatch.setattr(start.platform, "libc_ver", lambda: ("glibc", "2.17"))
     assert "glibc 2.17" in start.lack_of_wheels()
+
+
+@pytest.mark.parametrize(("platform", "system"), [("win32", "win-amd64"), ("darwin", "macos-arm64")])
+def test_a_python_that_may_not_open_its_own_file_will_do(monkeypatch, platform, system):
+    def refuse():
+        raise OSError(22, "Invalid argument")
+
+    monkeypatch.setattr(start, "this_version", lambda: "3.12")
+    monkeypatch.setattr(start, "this_system", lambda: system)
+    monkeypatch.setattr(start.sys, "platform", platform)
+    monkeypatch.setattr(start.platform, "libc_ver", refuse)
+    assert start.lack_of_wheels() == ""
 
 
 @pytest.mark.parametrize(
