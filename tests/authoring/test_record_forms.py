@@ -4,18 +4,22 @@ import datetime
 import shutil
 import subprocess
 
+import openpyxl
 import pytest
+import yaml
 from openpyxl.comments import Comment
 from openpyxl.styles import Font
 
 from filling import Form, blank, example_form
-from helpers import METER, RIG, ROOT, command, open_rules, results_of
+from helpers import METER, RIG, ROOT, command, job_data, open_rules, results_of
 from provebook import Analysis, BadInput, calculate
 from provebook.authoring.forms import new_forms
+from provebook.authoring.templates import new_job
 from provebook.basis.messages import speaking
 from provebook.explorer import Study
 from provebook.jobs.finding import find_jobs
 from provebook.jobs.loading import load
+from provebook.jobs.record_form import read_form
 from provebook.jobs.workbook import files_for
 from provebook.procedures import PROCEDURES
 
@@ -281,3 +285,74 @@ def test_a_table_that_the_page_cannot_hold_begins_the_next_with_its_title(workbo
     title = long.header()[0].row - 1
     assert [each.id for each in long.book.worksheets[0].row_breaks.brk] == [title - 1]
     assert not short.book.worksheets[0].row_breaks.brk
+
+
+def own_set_up(workbook, example, change):
+    """Write the example's set-up as `own`, after `change` has been applied to its keys."""
+    keys = yaml.safe_load((ROOT / "setups" / f"{example}.yaml").read_text("utf-8"))
+    change(keys)
+    (workbook.root / "setups").mkdir()
+    (workbook.root / "setups/own.yaml").write_text(yaml.safe_dump(keys, allow_unicode=True, sort_keys=False), "utf-8")
+    return "own"
+
+
+LONG_NAME = "the bench for large meters by the north wall of hall"
+ALIKE_BENCHES = [("a", "A"), ("1.1", "11"), ("A*", "A?"), ("1#", "2#"), (f"{LONG_NAME} 1", f"{LONG_NAME} 2")]
+ALIKE_BENCHES += [(f"1 {LONG_NAME}", f"2 {LONG_NAME}"), (f"{LONG_NAME} 1 {LONG_NAME}", f"{LONG_NAME} 2 {LONG_NAME}")]
+
+
+@pytest.mark.parametrize("language", ["zh", "en"])
+@pytest.mark.parametrize("names", ALIKE_BENCHES)
+def test_benches_with_alike_names_each_get_a_sheet_and_are_read_apart(workbook, names, language):
+    set_up = own_set_up(workbook, RIG, lambda keys: keys["form"].update(benches=list(names)))
+    form = blank(workbook, set_up, language=language)
+    sheets = {row[4]: row[0] for row in form.legend}
+    for name, serial in zip(names, ("first", "second"), strict=True):
+        sheet, title, label, *_ = next(row for row in form.legend if row[4] == f"benches/{name}/scale/serial")
+        form.cell(label, sheet, form.cell(title, sheet).row).offset(column=2).value = serial
+    read = read_form("form.xlsx", form.save().read_bytes())
+    assert [read.data["benches"][name]["scale"]["serial"] for name in names] == ["first", "second"]
+    assert sheets[f"{names[0]}/scale"] != sheets[f"{names[1]}/scale"] and not read.problems
+
+
+@pytest.mark.parametrize("names", ALIKE_BENCHES)
+def test_they_also_get_their_own_sheets_in_a_new_yaml_job(workbook, names):
+    benches = dict(zip(names, job_data(RIG)["benches"].values(), strict=True))
+    like = workbook.write(RIG, {"benches": benches})
+    job, readings = new_job(workbook.root, "rig_static_weighing", "next", like)
+    written = yaml.safe_load(job.read_text("utf-8"))["benches"]
+    sheets = {path.partition("#")[2] for name in names for path in written[name]["tables"].values()}
+    assert len(sheets) == 8 and sheets <= set(openpyxl.load_workbook(readings).sheetnames)
+
+
+def test_a_bench_with_a_slash_in_its_name_is_refused_before_its_form_is_filled_in(workbook):
+    set_up = own_set_up(workbook, RIG, lambda keys: keys["form"].update(benches=["DN50/80"]))
+    with pytest.raises(BadInput, match="'DN50/80'; name it without /"):
+        blank(workbook, set_up)
+
+
+def offered(cell):
+    """Return the choices that Excel would show in the cell's drop-down list."""
+    (rule,) = (rule for rule in cell.parent.data_validations.dataValidation if cell.coordinate in rule.sqref)
+    if rule.formula1.startswith('"'):
+        assert len(rule.formula1) <= 257 and rule.formula1.count('"') == 2
+        return rule.formula1.strip('"').split(",")
+    sheet, cells = rule.formula1.split("!")
+    return [row[0].value for row in cell.parent.parent[sheet][cells]]
+
+
+@pytest.mark.parametrize(
+    "names",
+    [["T-1", "T-2"], ["500 L, east", "200 L"], ['2" neck', "T-2"], [f"standard tank number {n}" for n in range(12)]],
+)
+def test_a_drop_down_list_offers_any_names_whole(workbook, names):
+    def rename_tanks(keys):
+        tank = keys["equipment"].pop("T-500")
+        del keys["equipment"]["T-200"]
+        keys["equipment"] |= {name: dict(tank) for name in names}
+
+    form = blank(workbook, own_set_up(workbook, "example-prover-volumetric", rename_tanks), language="en")
+    assert offered(form.reading(1, "standard")) == names
+    assert [sheet.title for sheet in form.book if sheet.sheet_state == "visible"] == ["Record", "Optional"]
+    read = read_form("form.xlsx", form.path.read_bytes())
+    assert read.is_blank and not [text for _, text in read.unread if text]

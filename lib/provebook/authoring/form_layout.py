@@ -14,6 +14,7 @@ from ..reports.language import Language, capitalised
 from ..reports.numbers import unit_text
 from ..results.reading import family_of
 from ..sheets.columns import Column, TableSpec
+from .distinct_names import distinct_titles, sheet_names
 
 _HEAD = (
     *("set_up", "record.number", "record.certificate", "record.customer", "kind", "date", "record.place"),
@@ -196,7 +197,7 @@ class _Layout:
         heads = [say("Query's code"), words.name("confirmation")]
         yield Part(front, say("Confirmation of queries"), "confirmations", lines=heads, rows=3)
         if benches and (model := section_of(benches.annotation)):
-            for name in self.form.benches:
+            for name in dict.fromkeys(self.form.benches):
                 yield from self.bench(model, name)
         more = say("Optional")
         for section in dict.fromkeys(each.partition(".")[0] for each in left):
@@ -215,4 +216,12 @@ def form_parts(job: Job, form: FormLayout, words: Language, needed: Sequence[str
     numbered = (
         each._replace(title=next(numbers) + each.title) if each.sheet == first.sheet else each for each in parts
     )
-    return [first, *numbered]
+    return _named_apart([first, *numbered])
+
+
+def _named_apart(parts: Sequence[Part]) -> list[Part]:
+    """Return the parts with sheets and titles that stay distinct, even for benches named `a` and `A`."""
+    wanted = dict.fromkeys(part.sheet for part in parts)
+    sheets = dict(zip(wanted, sheet_names(wanted), strict=True))
+    titles = distinct_titles(part.title for part in parts)
+    return [part._replace(sheet=sheets[part.sheet], title=title) for part, title in zip(parts, titles, strict=True)]

@@ -2,10 +2,11 @@
 
 import datetime
 import math
-import re
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
+
+from xlsxwriter.utility import xl_range_abs
 
 from ..basis.messages import say
 from ..jobs.keyfile import Keys
@@ -24,15 +25,43 @@ _COLUMN_POINTS = 76  # as LibreOffice prints a column; it depends on the font
 _UPRIGHT, _ACROSS = (530, 748), (777, 501)  # A4 within the margins, in points
 _GREY, _YELLOW = "#F2F2F2", "#FFF9DB"
 _LONG_TEXTS = ("customer", "remarks", "amendment", "from", "set_up")
+_LISTS_SHEET = "provebook_lists"
+_LONGEST_INLINE_LIST = 255  # characters, commas included
 
 
 def _label_columns(box: Box) -> int:
     return max(2, math.ceil((text_width(box.label) + 1) / (1.2 * _WIDTH)))
 
 
+class _DropDownLists:
+    """Excel keeps a list as one short quoted text, parted by commas. Any other list goes on a hidden sheet."""
+
+    def __init__(self) -> None:
+        self.columns: list[list[str]] = []
+
+    def source(self, choices: list[str]) -> list[str] | str:
+        """Return the choices themselves, or else a reference to the cells that will hold them."""
+        has_separator = any("," in choice or '"' in choice for choice in choices)
+        if not has_separator and len(",".join(choices)) <= _LONGEST_INLINE_LIST:
+            return choices
+        if choices not in self.columns:
+            self.columns.append(choices)
+        column = self.columns.index(choices)
+        return f"={_LISTS_SHEET}!{xl_range_abs(0, column, len(choices) - 1, column)}"
+
+    def write(self, book: Book) -> None:
+        if not self.columns:
+            return
+        sheet = book.workbook.add_worksheet(_LISTS_SHEET)
+        for column, choices in enumerate(self.columns):
+            for row, choice in enumerate(choices):
+                sheet.write_string(row, column, choice)
+        sheet.hide()
+
+
 class _Sheet:
-    def __init__(self, book: Book, parts: list[Part], words: Language, name: str) -> None:
-        self.book, self.words, self.row = book, words, 0
+    def __init__(self, book: Book, parts: list[Part], words: Language, name: str, lists: _DropDownLists) -> None:
+        self.book, self.words, self.lists, self.row = book, words, lists, 0
         self.columns = max(_FEWEST_COLUMNS, *(len(each.columns) + 1 for each in parts))
         self.landscape = self.columns > 15
         self.sheet = sheet = book.sheet(name, landscape=self.landscape)
@@ -79,7 +108,8 @@ class _Sheet:
 
     def offer(self, first_row: int, last_row: int, at: int, choices: Sequence[str]) -> None:
         if choices:
-            self.sheet.data_validation(first_row, at, last_row, at, {"validate": "list", "source": list(choices)})
+            source = self.lists.source(list(choices))
+            self.sheet.data_validation(first_row, at, last_row, at, {"validate": "list", "source": source})
 
     def fields(self, part: Part, values: Mapping[Keys, str]) -> None:
         for text in part.lines:
@@ -154,14 +184,10 @@ class _Sheet:
             self.row += 1
 
 
-def _sheet_name(part: Part) -> str:
-    return re.sub(r"[\[\]:*?/\\']", "-", part.sheet)[:31]
-
-
 def _legend(parts: Sequence[Part], procedure: str) -> list[Legend]:
     rows = [Legend("", "", "1", "", "format"), Legend("", "", procedure, "", "procedure")]
     for part in parts:
-        sheet = _sheet_name(part)
+        sheet = part.sheet
         rows.append(Legend(sheet, part.title, "", part.kind, part.table))
         rows += [Legend(sheet, part.title, text, "fixed", "") for text in part.lines]
         for box in part.boxes:
@@ -180,9 +206,10 @@ def form_file(
     made: datetime.date,
 ) -> bytes:
     book = Book(made)
-    for name in dict.fromkeys(map(_sheet_name, parts)):
-        own = [each for each in parts if _sheet_name(each) == name]
-        sheet = _Sheet(book, own, words, name)
+    lists = _DropDownLists()
+    for name in dict.fromkeys(part.sheet for part in parts):
+        own = [part for part in parts if part.sheet == name]
+        sheet = _Sheet(book, own, words, name, lists)
         titles = []
         for part in own:
             titles.append(sheet.row)
@@ -194,6 +221,7 @@ def form_file(
             else:
                 sheet.confirmations(part)
         sheet.break_pages(titles)
+    lists.write(book)
     hidden = book.workbook.add_worksheet(LEGEND_SHEET)
     hidden.write_string(0, 0, say("provebook finds the form's boxes by this list. Do not change it."))
     for row, texts in enumerate(_legend(parts, procedure), 1):

@@ -12,6 +12,7 @@ from ..basis.errors import BadInput, quoted, suggestion
 from ..basis.messages import say, speaking
 from ..jobs.keyfile import KeyFile, Keys
 from ..jobs.loading import load, read_job_file, read_laboratory, read_own_keys
+from ..jobs.record_form import KEY_PARTING
 from ..jobs.schema import Job
 from ..jobs.set_up import DENSITIES, FormLayout, liquid_name, path_of, read_set_up, set_ups_in, states_only_uncertainty
 from ..jobs.workbook import Files, files_for, packaged
@@ -94,6 +95,9 @@ class Forms:
     def parts(self, keys: Mapping[str, Any]) -> list[Part]:
         """The benches and the type of an item that is known take the place of the usual ones."""
         layout = self.layout.model_copy(update={"benches": list(keys.get("benches") or self.layout.benches)})
+        for bench in layout.benches:
+            if KEY_PARTING in bench:
+                raise BadInput(say("a record form cannot have the bench {name}; name it without /", name=quoted(bench)))
         if str(keys.get("item", {}).get("type")).startswith(("piston", "活塞")):
             layout.columns = [*layout.columns, "t_rod"]
         with speaking(self.words.code):

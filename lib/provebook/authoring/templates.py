@@ -2,7 +2,6 @@
 
 import datetime
 import json
-import re
 import typing
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
@@ -27,6 +26,7 @@ from ..reports.language import Language
 from ..reports.xlsx import Book
 from ..sheets.columns import TableSpec
 from ..sheets.rejections import REASON_COLUMN
+from .distinct_names import sheet_names
 from .schemas import job_schema
 
 SCHEMA_FILE = "job.schema.json"
@@ -192,8 +192,9 @@ def new_job(workbook: Path, procedure: str, name: str, like: Path | None = None)
         specs = model.tables(pattern.model_copy(update={"item": pattern.item.model_copy(update={"type": "piston"})}))
     parts = dict.fromkeys(table.rpartition("/")[0] for table in used) or [""]
     sheets, paths = dict[str, TableSpec](), defaultdict[str, list[str]](list)
-    for part, kind in product(parts, specs):
-        title = re.sub(r"[\[\]:*?/\\']", "-", f"{part}-{kind}".lstrip("-"))[-31:]
+    tables = list(product(parts, specs))
+    titles = sheet_names(f"{part}-{kind}".lstrip("-") for part, kind in tables)
+    for (part, kind), title in zip(tables, titles, strict=True):
         sheets[title], optional = specs[kind], f"{part}/{kind}".lstrip("/") not in used
         paths[part].append(f"{'# ' * optional}{kind}: {_inline(f'data/{name}/readings.xlsx#{title}')}")
     keys = read_own_keys(files).data
