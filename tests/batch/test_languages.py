@@ -1,6 +1,7 @@
 """Click's words, and an audit's three readers. The Chinese is a stand-in, so that rewording it breaks nothing."""
 
 import json
+import re
 import shutil
 
 import pytest
@@ -54,5 +55,46 @@ def test_an_audit_is_english_in_json_and_in_its_own_language_on_the_page_and_the
     (found,) = json.loads(command(tmp_path, "audit", "record", "--json").stdout)["records"]
     assert found["problems"][0]["detail"].startswith("the inputs cannot be calculated") and "〔" not in str(found)
     assert "〔the inputs cannot be calculated" in page.read_text("utf-8")
+    assert "〔the inputs cannot be calculated" in command(tmp_path, "audit", "record").stdout
     terminal = command(tmp_path, "audit", "record", "--language", "en").stdout
-    assert "〔the inputs cannot be calculated" in terminal and "〔" not in page.read_text("utf-8")
+    assert "the inputs cannot be calculated" in terminal and "〔" not in terminal + page.read_text("utf-8")
+
+
+FAULTY_CALLS = [
+    ["calc", "params/broken.yaml"],
+    ["check", "params/broken.yaml"],
+    ["check", "params/absent.yaml"],
+    ["check"],
+    ["list", "--year", "3"],
+    ["list", "--pdf", "none.pdf"],
+    ["audit", "params"],
+    ["review", "--as-of", "soon"],
+    ["impact", "T-500"],
+    ["new", "nothing", "next"],
+]
+
+
+def has_chinese(text):
+    return bool(re.search("[一-鿿]", text))
+
+
+@pytest.mark.parametrize(("own", "asked"), [("en", "zh"), ("zh", "en")])
+@pytest.mark.parametrize("arguments", FAULTY_CALLS, ids=" ".join)
+def test_an_error_is_in_the_language_asked_for(workbook, monkeypatch, arguments, own, asked):
+    (workbook.root / "params/broken.yaml").write_text("format: 1\nprocedure: none\n")
+    command(".", "--version")  # the commands' help is worded as they are imported
+    monkeypatch.setenv("PROVEBOOK_LANGUAGE", asked)
+    native = command(workbook.root, *arguments)
+    monkeypatch.setenv("PROVEBOOK_LANGUAGE", own)
+    done = command(workbook.root, *arguments, "--language", asked)
+    assert done.returncode and has_chinese(done.stderr) == (asked == "zh")
+    assert (done.stdout, done.stderr) == (native.stdout, native.stderr)
+    assert messages.user_language() == own
+
+
+def test_every_command_that_takes_a_language_is_tried():
+    from provebook.cli.group import provebook
+
+    commands = provebook.commands.items()
+    taking = {name for name, found in commands if "language" in [option.name for option in found.params]}
+    assert taking == {arguments[0] for arguments in FAULTY_CALLS}

@@ -4,6 +4,7 @@ import io
 import os
 import signal
 import sys
+from contextlib import ExitStack
 
 INTERRUPTED = 130
 
@@ -17,14 +18,16 @@ def _run_command() -> None:
     translate_click()
     from .group import provebook
 
-    try:
-        provebook(prog_name="provebook")
-    except BadInput as error:
-        click.echo(error, err=True)
-        sys.exit(2)
-    except OSError as error:
-        click.echo(f"{error.filename or 'provebook'}: {error.strerror or error}", err=True)
-        sys.exit(1)
+    # An error is shown after Click has closed its context, so --language is held on a stack that outlasts it.
+    with ExitStack() as asked_language:
+        try:
+            provebook(prog_name="provebook", obj=asked_language)
+        except BadInput as error:
+            click.echo(error, err=True)
+            sys.exit(2)
+        except OSError as error:
+            click.echo(f"{error.filename or 'provebook'}: {error.strerror or error}", err=True)
+            sys.exit(1)
 
 
 def main() -> None:

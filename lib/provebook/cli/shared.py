@@ -4,14 +4,14 @@ import datetime
 import signal
 import sys
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 from ..basis.errors import BadInput
-from ..basis.messages import say
+from ..basis.messages import say, speaking
 
 if TYPE_CHECKING:
     from ..records.store import Store
@@ -19,7 +19,22 @@ if TYPE_CHECKING:
 Command = TypeVar("Command", bound=Callable[..., Any])
 Step = TypeVar("Step")
 PATH = click.Path(path_type=Path)
-language_option = click.option("--language", type=click.Choice(["zh", "en"]), help=say("Of messages and reports."))
+
+
+def _speak(context: click.Context, option: click.Parameter, language: str | None) -> str | None:
+    """Put every message into the language asked for, until the command has ended and its error has been shown."""
+    if language:
+        context.ensure_object(ExitStack).enter_context(speaking(language))
+    return language
+
+
+language_option = click.option(
+    "--language",
+    type=click.Choice(["zh", "en"]),
+    callback=_speak,
+    is_eager=True,  # so that a fault in another option is told in this language too
+    help=say("Of messages and reports."),
+)
 workbook_option = click.option(
     "--workbook",
     type=click.Path(path_type=Path, exists=True, file_okay=False),
