@@ -8,7 +8,7 @@ from ..reports.blocks import Cell, Paragraph, label, number, table
 from ..reports.drawing import axis_label
 from ..reports.html import Shown
 from ..reports.language import Language
-from ..reports.numbers import compact, dof_text, value_text, with_unit
+from ..reports.numbers import compact, dof_text, printed_u95, value_text, with_unit
 from ..results.content import Member
 from ..uncertainty.rounding import significant
 from . import export
@@ -28,7 +28,7 @@ def comparison(words: Language, baseline: Study, scenario: Study) -> Shown:
     rows, judged = [], dict[str, Member]()
     for key, study in (("baseline", baseline), ("scenario", scenario)):
         member, unit = _member(study), study.budget.unit
-        figures = [value_text(member), *(significant(member[name]) for name in ("u", "U", "U95"))]
+        figures = [value_text(member), *map(significant, (member["u"], member["U"], printed_u95(member)))]
         verdict = [Cell(words.name(study.verdict), study.verdict)] if study.verdict else []
         rows.append(
             [

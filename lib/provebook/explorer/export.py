@@ -9,7 +9,7 @@ from ..basis.messages import say
 from ..reports import tables
 from ..reports.blocks import Cell, number, table
 from ..reports.language import Language
-from ..reports.numbers import dof_text, unit_text, value_text
+from ..reports.numbers import dof_text, printed_u95, unit_text, value_text
 from ..results.content import StoredInput
 from ..uncertainty import Budget
 from ..uncertainty.propagation import Scenario
@@ -43,7 +43,8 @@ def write_budget(
     if path.suffix.lower() != ".xlsx":
         raise BadInput(say("{path}: expected a name that ends in .xlsx", path=path))
     budget, member = evaluated.budget, budget_member(evaluated.budget)
-    figures = [value_text(member), *map(significant, (budget.u, budget.U, budget.U95)), dof_text(member["dof"])]
+    uncertainties = (budget.u, budget.U, printed_u95(member))
+    figures = [value_text(member), *map(significant, uncertainties), dof_text(member["dof"])]
     header = [words.name("result"), words.name("unit"), words.name("value"), "u", "U (k = 2)", "U95", words.name("dof")]
     cells = [Cell(subject.title(words)), Cell(unit_text(budget.unit)), *map(number, figures)]
     cells += [Cell(subject.source()), Cell(_assumed(words, subject, scenario, evaluated))]

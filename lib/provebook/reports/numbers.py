@@ -1,10 +1,12 @@
 """Numbers for display. No displayed value may seem to contradict its verdict."""
 
+import math
 from collections.abc import Iterable
 
 from ..procedures.common.findings import on_limit
 from ..results.content import Member
 from ..uncertainty.rounding import places_for, plain, round_half_even, significant
+from ..uncertainty.tabulated import tabulated_k95, whole_dof
 
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -56,7 +58,19 @@ def _scientific(value: float, digits: int) -> str:
 
 def dof_text(dof: float | None) -> str:
     """Truncated, as GUM G.4.1 has it."""
-    return "∞" if dof is None else str(int(dof + 1e-9)) if dof < 10_000 else _scientific(dof, 1)
+    if dof is None:
+        return "∞"
+    return plain(whole_dof(dof), 4) if dof < 10_000 else _scientific(dof, 1)
+
+
+def printed_k95(member: Member) -> float:
+    """Return the coverage factor that a table of Student's t gives for the result's ν as it is printed."""
+    return tabulated_k95(member["dof"] or math.inf)
+
+
+def printed_u95(member: Member) -> float:
+    """Return k·u with the printed k. The stored `U95` uses the fractional ν, which no table has."""
+    return printed_k95(member) * member["u"]
 
 
 def decimals_in(values: Iterable[float]) -> int:

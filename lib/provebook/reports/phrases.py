@@ -9,7 +9,7 @@ from ..uncertainty.rounding import plain, round_half_even, significant
 from .blocks import Cell
 from .kinds import KINDS
 from .language import Language, capitalised
-from .numbers import compact, decimals_in, dof_text, unit_text, value_text, with_unit
+from .numbers import compact, decimals_in, dof_text, printed_k95, printed_u95, unit_text, value_text, with_unit
 
 
 def with_clause(finding: StoredFinding) -> str:
@@ -103,12 +103,10 @@ class Phrases(Language):
         if not member.get("U"):
             return ""
         text = self.text("expanded", U=with_unit(significant(member["U"]), member["unit"]))
-        if member["U95"] > 1.1 * member["U"]:
-            wider, k = (
-                with_unit(significant(member["U95"]), member["unit"]),
-                round_half_even(member["U95"] / member["u"], 2),
-            )
-            text += self.text("expanded_95", U=wider, k=k, dof=dof_text(member["dof"]))
+        k = printed_k95(member)
+        if k > 1.1 * member["k"]:
+            wider = with_unit(significant(printed_u95(member)), member["unit"])
+            text += self.text("expanded_95", U=wider, k=round_half_even(k, 2), dof=dof_text(member["dof"]))
         return text
 
     def result(self, name: str) -> str | None:

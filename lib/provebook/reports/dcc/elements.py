@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from xml.etree import ElementTree as ET
 
 from ...results.content import Member
+from ...uncertainty.tabulated import whole_dof
 from ..phrases import Phrases
 
 _UNITS = {
@@ -63,10 +64,11 @@ def exact(value: float, unit: str) -> Member:
 
 
 def _coverage(member: Member) -> str:
-    """The probability that k = 2 covers, at the result's degrees of freedom."""
+    """The probability that k = 2 covers, at the degrees of freedom that the paper certificate prints."""
     from scipy.special import stdtr
 
-    return f"{2 * stdtr(member['dof'] or float('inf'), 2) - 1:.2f}"
+    dof = whole_dof(member["dof"] or float("inf"))
+    return f"{2 * stdtr(dof, 2) - 1:.2f}"
 
 
 def real(quantity: ET.Element, values: Member | Sequence[Member]) -> None:
