@@ -1,4 +1,4 @@
-"""What is printed of an uncertainty can be confirmed from a table."""
+"""What is printed of an uncertainty exists, and can be confirmed from a table."""
 
 import re
 from xml.etree import ElementTree as ET
@@ -6,15 +6,16 @@ from xml.etree import ElementTree as ET
 import openpyxl
 import pytest
 
-from helpers import K_METER, ROOT, pages
+from helpers import K_METER, METER, ROOT, pages, rows_of
 from provebook import calculate
 from provebook.explorer import Study, displays
+from provebook.reports import Views
 from provebook.reports.blocks import Grid
 from provebook.reports.dcc.elements import real
 from provebook.reports.files import build_documents
 from provebook.reports.language import Language
 from provebook.reports.phrases import Phrases
-from provebook.uncertainty import Model, stated
+from provebook.uncertainty import Model, mean_of, stated
 
 TABLE_G2 = {1: 12.71, 2: 4.30, 3: 3.18, 4: 2.78, 5: 2.57, 6: 2.45, 7: 2.36, 8: 2.31, 9: 2.26, 10: 2.23}  # GUM, 95 %
 
@@ -71,3 +72,36 @@ def test_the_explorer_and_its_export_print_the_same_figures(tmp_path):
 def test_degrees_of_freedom_below_one_are_not_truncated_to_none():
     study = Study.of_model(Model(lambda x: x, stated("x", 5, u=0.1, dof=0.5)))
     assert texts_in(displays.comparison(Language("en"), study, study))[-1] == "0.5"
+
+
+def assert_monte_carlo_shown(shown, with_u):
+    words, texts = Language("en"), texts_in(shown)
+    assert "Symmetric 95 % interval" in texts and "Shortest 95 % interval" in texts
+    assert (words.name("u") in texts, words.name("mean") in texts) == (with_u, with_u)
+    assert any("has no variance" in getattr(part, "text", "") for part in shown.parts) != with_u
+
+
+@pytest.mark.parametrize(
+    ("quantity", "with_u"),
+    [
+        (mean_of("x", [1.0, 1.2]), False),
+        (mean_of("x", [1.0, 1.2, 1.1]), False),
+        (mean_of("x", [1.0, 1.2, 1.1, 1.3]), True),
+        (mean_of("x", [1.0, 1.0, 1.0]), True),
+        (stated("x", 1, u=0.1, dof=2), False),
+        (stated("x", 1, u=0.1, dof=2.5), True),
+        (stated("x", 1, mpe=0.1, dof=2), True),
+    ],
+)
+def test_the_explorer_gives_a_monte_carlo_u_only_where_it_exists(quantity, with_u):
+    """The variance of Student's t is ν/(ν − 2), and exists only above ν = 2."""
+    study = Study.of_model(Model(lambda x, y: x + y, quantity, stated("y", 0, u=0.1)))
+    assert_monte_carlo_shown(displays.monte_carlo(Language("en"), study, 2000), with_u)
+
+
+@pytest.mark.parametrize(("runs", "with_u"), [(3, False), (6, True)])
+def test_so_does_the_report(workbook, runs, with_u):
+    three = rows_of(METER)
+    rows = three if runs == 3 else sorted(three * 2, key=three.index)
+    results = workbook.calc(METER, {"options.language": "en", "options.monte_carlo_trials": 2000}, runs=rows)
+    assert_monte_carlo_shown(Views(results).monte_carlo(), with_u)

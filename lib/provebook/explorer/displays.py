@@ -106,5 +106,5 @@ def monte_carlo(words: Language, study: Study, trials: int | None) -> Shown:
     found, member = simulated(study.monte_carlo(trials)), _member(study)
     return Shown(
         *charts.histogram(words, found, member, study.subject.title(words)),
-        *tables.monte_carlo(words, found, member["unit"]),
+        *tables.monte_carlo(words, found, member, export.stored_inputs(study.budget)),
     )

@@ -339,17 +339,25 @@ def conformity(words: Phrases) -> list[Block]:
     return conformity_rows(words, {words.result_name(path): member for path, member in judged.items()})
 
 
-def monte_carlo(words: Language, found: Simulation, unit: str) -> list[Block]:
+def _has_variance(quantity: StoredInput) -> bool:
+    """Monte Carlo draws a normal or Type A input from Student's t, which has no variance up to 2 degrees of freedom."""
+    drawn_from_t = quantity["distribution"] in ("normal", "student")
+    return not (drawn_from_t and quantity["u"] > 0 and (quantity["dof"] or math.inf) <= 2)
+
+
+def monte_carlo(words: Language, found: Simulation, member: Member, inputs: Mapping[str, StoredInput]) -> list[Block]:
+    """Return the simulation of the result `member`, with a mean and u only if all its inputs have a variance."""
+    unit = member["unit"]
+    has_u = all(_has_variance(inputs[row["input"]]) for row in member["budget"])
     places = places_for(found["tolerance"], 1) if found["tolerance"] else 6
 
     def interval(ends: list[float]) -> str:
         return with_unit("[{}, {}]".format(*(round_half_even(end, places) for end in ends)), unit)
 
     pairs = [("trials", str(found["trials"])), ("seed", str(found["seed"]))]
-    pairs += [
-        ("mean", with_unit(round_half_even(found["mean"], places), unit)),
-        ("u", with_unit(significant(found["u"], 3), unit)),
-    ]
+    if has_u:
+        pairs.append(("mean", with_unit(round_half_even(found["mean"], places), unit)))
+        pairs.append(("u", with_unit(significant(found["u"], 3), unit)))
     pairs += [(key, interval(found[key])) for key in ("symmetric", "shortest", "first_order")]
     pairs.append(("tolerance", with_unit(compact(found["tolerance"], 4), unit)))
     said = (
@@ -360,6 +368,8 @@ def monte_carlo(words: Language, found: Simulation, unit: str) -> list[Block]:
     if not found["validated"]:
         ours, linear = (high - low for low, high in (found["symmetric"], found["first_order"]))
         said.append(Paragraph(words.text("wider_interval" if ours > linear else "narrower_interval"), "small"))
+    if not has_u:
+        said.append(Paragraph(words.text("intervals_alone"), "small"))
     if found["converged"] is False:
         said.append(Paragraph(words.text("not_converged"), "alert"))
     return [fields([(words.name(key), text) for key, text in pairs], 2), *said]

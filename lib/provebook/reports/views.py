@@ -96,7 +96,7 @@ class Views:
                 Heading(words.text("monte_carlo", result=name)),
                 *charts.histogram(words, found, by_path[path], name),
             ]
-            shown += tables.monte_carlo(words, found, by_path[path]["unit"])
+            shown += tables.monte_carlo(words, found, by_path[path], self._results["inputs"])
         return Shown(*shown)
 
     def findings(self) -> Shown:
