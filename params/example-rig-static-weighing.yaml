@@ -32,6 +32,19 @@ equipment:
     error: {mpe: 50 ppm}
     certificate: SIM-W-M1
     valid_until: 2028-12-31
+  TM-1:
+    type: sensor
+    name: 计时器
+    error: {mpe: 0.001 %}
+    certificate: SIM-TM-1
+    valid_until: 2028-12-31
+    reads: [time_single, time_multi, duration]
+  FM-1:
+    type: sensor
+    name: 检定用流量计
+    certificate: SIM-FM-1
+    valid_until: 2028-12-31
+    reads: [pulses_single, pulses_multi, mass_flow]
 benches:
   A:
     bores: DN25 ~ DN200

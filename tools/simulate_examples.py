@@ -336,11 +336,18 @@ def rig_bench(
 
 def rig(name: str, date: str, serial: str, accuracy: str, benches: str, kind: str) -> None:
     weights = block("W-M1", certified("W-M1", "type: weights\nclass: M1\ndensity: 8000 kg/m3\nerror: {mpe: 50 ppm}"))
+    timer = certified("TM-1", "type: sensor\nname: 计时器\nerror: {mpe: 0.001 %}")
+    meter = certified("FM-1", "type: sensor\nname: 检定用流量计")
+    if "substitution:" in benches:  # that rig's diverter is tested by its travel time
+        timed, metered = "time_in, time_out, duration", "mass_flow"
+    else:
+        timed, metered = "time_single, time_multi, duration", "pulses_single, pulses_multi, mass_flow"
+    equipment = weights + block("TM-1", f"{timer}\nreads: [{timed}]") + block("FM-1", f"{meter}\nreads: [{metered}]")
     item, checks = (
         f"serial: {serial}\nclass: {accuracy}\nquantity: volume",
         "appearance control_system leak_tightness comparison",
     )
-    job(name, "rig_static_weighing", date, item, checks, weights, block("benches", benches), kind)
+    job(name, "rig_static_weighing", date, item, checks, equipment, block("benches", benches), kind)
 
 
 def laboratory() -> None:

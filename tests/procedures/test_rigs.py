@@ -6,8 +6,10 @@ import pytest
 from iapws import IAPWS95
 from pytest import approx
 
-from helpers import RIG, changed, finding, outcomes, rows_of, rules_of
+from helpers import RIG, changed, finding, outcomes, pages, rows_of, rules_of
 from provebook import calculate
+from provebook.basis.releases import as_released
+from provebook.reports.files import build_documents
 
 LOADS, FLOWS = (200, 400, 600, 800, 1000), (100, 40, 10)
 WEIGHTS, RESOLUTION = 0.005 / sqrt(3), 100 * 0.01 / (2 * sqrt(3) * 200)
@@ -354,3 +356,87 @@ def test_a_yearly_scale_check_is_judged_with_the_last_records_other_components(w
     assert value(results, "u_diverter") == approx(value(last, "u_diverter"))
     drift = max(abs(100 * gain - each["error"]) for each in last["details"]["benches"]["A"]["scale"]) / sqrt(3)
     assert value(results, "u_scale") == approx(hypot(100 * gain * sqrt(5 / 3), 0.002, drift, WEIGHTS, RESOLUTION))
+
+
+def printed(results, document):
+    return "".join(pages(build_documents(results)[document]))
+
+
+NO_TIMER, NO_METER = {"equipment.TM-1": None}, {"equipment.FM-1": None}
+A_MASTER_METER = {"equipment.FM-1": {"type": "master_meter", "valid_until": "2030-01-01"}}
+ONLY_THE_SCALE = {f"A.tables.{name}": None for name in ("diverter", "stability_within", "stability_between")}
+
+
+@pytest.mark.parametrize(
+    ("changes", "warned"),
+    [
+        ({}, set()),
+        (NO_TIMER, {"no_timer"}),
+        (NO_METER, {"no_test_meter"}),
+        (A_MASTER_METER, set()),
+        (NO_METER | {"A.tables.stability_within": None, "item.instantaneous_flow": False}, set()),
+        (NO_TIMER | NO_METER | ONLY_THE_SCALE | {"kind": "scale_check"}, set()),
+    ],
+)
+def test_a_timer_or_test_meter_that_was_used_and_is_not_listed_draws_a_warning(rig, changes, warned):
+    results = rig(changes)
+    assert results["verdict"] == "pass"
+    assert {"no_timer", "no_test_meter"}.intersection(rules_of(results, "warning")) == warned
+
+
+def test_those_warnings_are_on_the_record_and_not_on_the_certificate(workbook):
+    results = workbook.calc(RIG, NO_TIMER | NO_METER | {"options.language": "en"})
+    record, certificate = printed(results, "record.pdf"), printed(results, "certificate.pdf")
+    for warning in ("Notimerislisted.", "Notestmeterislisted."):
+        assert warning in record and warning not in certificate
+
+
+def leak_test(load):
+    return {"A_tank_leak": [{"start": load, "end": load, "duration": 600}]}
+
+
+@pytest.mark.parametrize(
+    ("lower_limit", "outcome", "said"),
+    [
+        (200, "pass", "200 kg (required ≤ 200 kg)"),
+        (195, "pass", "200 kg (required ≤ 195 kg; taken as met within 5 %)"),
+        (190, "warning", "200 kg (generally ≤ 190 kg)"),
+    ],
+)
+def test_the_step_between_loads_is_shown_against_the_scales_own_lower_limit(rig, lower_limit, outcome, said):
+    found = finding(rig({"A.scale.lower_limit": f"{lower_limit} kg", "options.language": "en"}), "load_spacing")
+    assert (found["outcome"], found["limit"]) == (outcome, lower_limit) and found["message"].endswith(said)
+
+
+@pytest.mark.parametrize(
+    ("load", "outcome", "said"),
+    [
+        (1000, "pass", "1000 kg (required ≥ 1000 kg)"),
+        (900, "pass", "900 kg (required ≥ 1000 kg; taken as met within 10 %)"),
+        (899, "invalid", "899 kg (required ≥ 1000 kg)"),
+    ],
+)
+def test_the_leak_tests_load_is_shown_against_the_scales_own_upper_limit(rig, load, outcome, said):
+    found = finding(rig({"options.language": "en"}, **leak_test(load)), "leak_load")
+    assert (found["outcome"], found["limit"]) == (outcome, 1000) and found["message"].endswith(said)
+
+
+def test_release_0_3_0_stored_the_limits_with_their_allowances_and_no_such_warnings(rig):
+    with as_released("0.3.0"):
+        results = rig(NO_TIMER | NO_METER, **leak_test(950))
+    spacing, load = finding(results, "load_spacing"), finding(results, "leak_load")
+    assert (spacing["limit"], load["limit"], "values" in load) == (210, 900, False)
+    assert {"no_timer", "no_test_meter"}.isdisjoint(rules_of(results, "warning"))
+
+
+def test_the_record_shows_the_reproducibilities(rig):
+    """The scale moved from 0.004 % to 0.010 %, and the timings by 3, 6 and 9 ms in 30 s."""
+    record = printed(rig({"options.language": "en"}), "record.pdf")
+    assert "ScalereproducibilitySpm0.0060%" in record and "DiverterreproducibilitySpD0.0300%" in record
+    for last_timing, change in (("0.00", "0.0100"), ("0.00", "0.0200"), ("0.00", "0.0300")):
+        assert last_timing + change in record  # each flow's row ends so
+
+
+def test_it_says_so_where_they_were_not_verified(workbook):
+    record = printed(workbook.calc("example-rig-substitution", {"options.language": "en"}), "record.pdf")
+    assert "SpmNotverified" in record and "SpDNotverified" in record

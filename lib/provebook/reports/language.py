@@ -229,7 +229,10 @@ class Language:
             return self.text(basis or {"pass": "met", "warning": "departed"}.get(outcome, "not_met"))
         observed, demand = self._measured(finding)
         asked = "generally" if outcome == "warning" and finding["rule"] not in _BINDING else "permitted"
-        return (self.text(basis) if basis else observed) + self.aside(self.text(asked, limit=demand))
+        demand = self.text(asked, limit=demand)
+        if allowance := finding.get("values", {}).get("allowance"):
+            demand = self.text("with_allowance", demand=demand, allowance=allowance)
+        return (self.text(basis) if basis else observed) + self.aside(demand)
 
     def _measured(self, finding: Judgement) -> tuple[str, str]:
         """The value observed, and the limits that it is held to."""

@@ -25,6 +25,8 @@ _FOR_THE_LABORATORY = (
     "no_certificate_number",
     "unit_assumed",
     "column_without_instrument",
+    "no_timer",
+    "no_test_meter",
     "runs_rejected",
     "confirmation_lapsed",
 )

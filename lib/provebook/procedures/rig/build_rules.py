@@ -6,8 +6,11 @@ from statistics import fmean
 from ...equations import rig
 from ...sheets.tables import Row, Table
 from ..common import rules
-from ..common.findings import Findings
+from ..common.findings import Finding, Findings
+from .allowance import judge_with_allowance
 from .parts import Part, Test, read
+
+_LEAK_LOAD_ALLOWANCE = 0.1  # a tank that is filled to nine tenths counts as full
 
 
 def judge_bench(part: Part, expanded: float | None, findings: Findings) -> None:
@@ -46,15 +49,9 @@ def judge_bench(part: Part, expanded: float | None, findings: Findings) -> None:
         findings.compare_all(
             "7.3.3.2", "leak_test_time", (row["duration"] for row in table.rows), ">=", 600, "s", subject=name
         )
-        findings.compare_all(
-            "7.3.3.2",
-            "leak_load",
-            (row["start"] for row in table.rows),
-            ">=",
-            0.9 * scale.upper_limit,
-            "kg",
-            subject=name,
-        )
+        lightest = min(row["start"] for row in table.rows)
+        load = Finding("7.3.3.2", "leak_load", "invalid", lightest, ">=", scale.upper_limit, "kg", name)
+        judge_with_allowance(findings, load, _LEAK_LOAD_ALLOWANCE)
 
 
 def _judge_pipework(part: Part, findings: Findings) -> None:

@@ -5,7 +5,8 @@ from statistics import fmean
 
 from ...sheets.text import folded
 from ..common import classes, rules
-from ..common.findings import Findings
+from ..common.findings import Finding, Findings
+from .allowance import judge_with_allowance
 from .diverter import DiverterTest, by_flowmeter
 from .measure import Examined
 from .parts import SLACK, Part
@@ -38,9 +39,9 @@ def judge_scale(part: Part, test: ScaleTest, findings: Findings) -> None:
     covered = loads[0] <= part.lower_limit * (1 + SLACK) and loads[-1] >= part.upper_limit * (1 - SLACK)
     findings.require(clause, "loads_cover_range", covered, subject=name)
     gaps = [high - low for low, high in pairwise(loads)]
-    findings.compare(
-        clause, "load_spacing", min(gaps, default=None), "<=", part.lower_limit * (1 + SLACK), "kg", "warning", name
-    )
+    if gaps:
+        spacing = Finding(clause, "load_spacing", "warning", min(gaps), "<=", part.lower_limit, "kg", name)
+        judge_with_allowance(findings, spacing, SLACK)
     if len(gaps) > 1:
         findings.require(clause, "loads_evenly_spread", max(gaps) <= 2 * fmean(gaps), subject=name)
     _judge_estimate(part, clause, scale, len(test.previous), len(loads), findings)

@@ -22,6 +22,9 @@ _INSPECTIONS = {
     "interim_comparison": "6.10.2",
 }
 _INSPECTIONS_REQUIRED = {"scale_check": 0, "in_service": 2, "initial": 4, "subsequent": 4}  # table 3: the first n
+_TIMER_COLUMNS = ("time_single", "time_multi", "time_in", "time_out", "duration", "time_rig", "time_standard")
+_TIMED_TABLES = ("diverter", "stability_between", "timer")  # in the others, any clock will do for a `duration`
+_TEST_METER_COLUMNS = ("pulses_single", "pulses_multi", "mass_flow")
 
 
 def judge(test: Test, measured: RigMeasurement, findings: Findings) -> Grant:
@@ -35,6 +38,7 @@ def judge(test: Test, measured: RigMeasurement, findings: Findings) -> Grant:
     rules.judge_inspections(test, findings, _INSPECTIONS, required)
     rules.judge_ambient(test, findings, "7.1.4", temperature=(10, 35), humidity=(15, 85), pressure=(76, 106))
     _judge_whole_rig(test, measured, findings)
+    _warn_of_unlisted_instruments(test, findings)
     for examined in measured.examined:
         _judge_completeness(examined, findings)
         if examined.scale:
@@ -75,6 +79,18 @@ def _judge_whole_rig(test: Test, measured: RigMeasurement, findings: Findings) -
         was_due = any(each["what"] == "comparison" for each in upstream.results["due"])
         if was_due and job.kind == "subsequent" and not job.checks.interim_comparison:
             findings.require("7.3.6.2", "interim_comparison", None)
+
+
+def _warn_of_unlisted_instruments(test: Test, findings: Findings) -> None:
+    """Warn if readings were taken with a timer or a test meter, and `equipment` has none whose certificate to check."""
+    timed = any(name.rpartition("/")[2] in _TIMED_TABLES for name in test.tables)
+    timers = [name for name in rules.instruments_reading(test, _TIMER_COLUMNS) if name]
+    if timed and not timers:
+        findings.add("7.3.2.3", "no_timer", "warning")
+    readers = rules.instruments_reading(test, _TEST_METER_COLUMNS)
+    meters = [name for name in readers if name] + list(test.equipment_of("master_meter"))
+    if readers and not meters:
+        findings.add("7.1.2", "no_test_meter", "warning")
 
 
 def _judge_completeness(examined: Examined, findings: Findings) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ...results.details import BenchDetails
+from ...results.details import BenchDetails, DiverterPoint, ScalePoint
 from ...uncertainty.rounding import plain, round_half_even, significant
 from .. import printed, tables
 from ..blocks import Block, Cell, Grid, Heading, Paragraph, fields, label, number, table
@@ -13,6 +13,7 @@ from . import parts
 
 LANDSCAPE = False
 _BENCHES_ACROSS = 4
+_OF_THE_SCALES_RECORD = ("s", "previous", "scale_reproducibility", "residual")
 
 
 def _summary(words: Phrases, name: str, bench: BenchDetails) -> dict[str, str | None]:
@@ -72,6 +73,28 @@ def _points(
     return table(header, [[cell(point, key) for key in used] for point in points], [1] * len(used))
 
 
+def _with_scale_reproducibility(point: ScalePoint) -> dict[str, Any]:
+    """Return the point with S_pm,j of (14) in %, if the last period had its load."""
+    if "previous" not in point:
+        return dict(point)
+    return {**point, "scale_reproducibility": abs(point["error"] - point["previous"])}
+
+
+def _with_diverter_reproducibility(point: DiverterPoint) -> dict[str, Any]:
+    """Return the point with S_pD,j of (22) in %, if the last period had its flow."""
+    if "previous" not in point:
+        return dict(point)
+    change = abs(point["timing"] - point["previous"])
+    return {**point, "diverter_reproducibility": 100 * change / point["min_time"]}
+
+
+def _reproducibility(words: Phrases, points: Sequence[Mapping[str, Any]], key: str) -> Grid:
+    """Return S_pm or S_pD, which is the largest of the points' (7.3.4.3 f, 7.3.4.4 i)."""
+    changes = [point[key] for point in points if key in point]
+    largest = f"{round_half_even(max(changes), 4)} %" if changes else words.text("no_reproducibility")
+    return fields([(words.head(key), largest)])
+
+
 def _errors(words: Phrases, name: str, bench: BenchDetails, full: bool) -> list[Block]:
     """Tables C.2 and C.3; `full` adds what the record needs."""
     blocks: list[Block] = []
@@ -80,25 +103,33 @@ def _errors(words: Phrases, name: str, bench: BenchDetails, full: bool) -> list[
             "load": ("load", "kg", 1, None),
             "error": ("row_error", "%", 1, 4),
         }
-        columns |= {key: (key, "%", 1, 4) for key in (("s", "previous", "residual") if full else ("residual",))}
+        columns |= {key: (key, "%", 1, 4) for key in (_OF_THE_SCALES_RECORD if full else ("residual",))}
+        loads = [_with_scale_reproducibility(point) for point in bench["scale"]]
         serial = words.labelled(words.name("scale_serial"), bench["scale_serial"]) if bench["scale_serial"] else ""
         blocks += [
             Heading(f"{name} · {words.text('scale_errors')}{words.aside(serial)}"),
-            _points(words, bench["scale"], columns),
+            _points(words, loads, columns),
         ]
+        if full:
+            blocks.append(_reproducibility(words, loads, "scale_reproducibility"))
         if coefficients := bench["scale_correction"]:
             terms = (f"({compact(each, 6)}){('', '·m', '·m²')[power]}" for power, each in enumerate(coefficients))
             blocks.append(Paragraph(words.text("scale_correction", formula=" + ".join(terms)), "small"))
     if bench.get("diverter"):
         columns = {"meter_type": ("meter_type", "", 1, None), "flow": ("flow", "m3/h", 1, None)}
         columns |= {key: (key, "ms", 1000, 2) for key in (("timing", "s", "previous") if full else ("timing",))}
+        if full:
+            columns["diverter_reproducibility"] = ("diverter_reproducibility", "%", 1, 4)
+        flows = [_with_diverter_reproducibility(point) for point in bench["diverter"]]
         serial = (
             words.labelled(words.name("diverter_serial"), bench["diverter_serial"]) if bench["diverter_serial"] else ""
         )
         blocks += [
             Heading(f"{name} · {words.text('diverter_timings')}{words.aside(serial)}"),
-            _points(words, bench["diverter"], columns),
+            _points(words, flows, columns),
         ]
+        if full:
+            blocks.append(_reproducibility(words, flows, "diverter_reproducibility"))
         if bench["diverter_offset"] is not None:
             blocks.append(
                 Paragraph(
