@@ -432,7 +432,7 @@ def test_release_0_3_0_stored_the_limits_with_their_allowances_and_no_such_warni
 def test_the_record_shows_the_reproducibilities(rig):
     """The scale moved from 0.004 % to 0.010 %, and the timings by 3, 6 and 9 ms in 30 s."""
     record = printed(rig({"options.language": "en"}), "record.pdf")
-    assert "ScalereproducibilitySpm0.0060%" in record and "DiverterreproducibilitySpD0.0300%" in record
+    assert "ScalereproducibilitySpm(%)0.0060" in record and "DiverterreproducibilitySpD(%)0.0300" in record
     for last_timing, change in (("0.00", "0.0100"), ("0.00", "0.0200"), ("0.00", "0.0300")):
         assert last_timing + change in record  # each flow's row ends so
 

@@ -13,7 +13,7 @@ from . import parts
 
 LANDSCAPE = False
 _BENCHES_ACROSS = 4
-_OF_THE_SCALES_RECORD = ("s", "previous", "scale_reproducibility", "residual")
+_OF_THE_SCALES_RECORD = ("s", "residual", "previous", "scale_reproducibility")
 
 
 def _summary(words: Phrases, name: str, bench: BenchDetails) -> dict[str, str | None]:
@@ -88,11 +88,15 @@ def _with_diverter_reproducibility(point: DiverterPoint) -> dict[str, Any]:
     return {**point, "diverter_reproducibility": 100 * change / point["min_time"]}
 
 
-def _reproducibility(words: Phrases, points: Sequence[Mapping[str, Any]], key: str) -> Grid:
-    """Return S_pm or S_pD, which is the largest of the points' (7.3.4.3 f, 7.3.4.4 i)."""
+def _ending_in_reproducibility(words: Phrases, grid: Grid, points: Sequence[Mapping[str, Any]], key: str) -> Grid:
+    """Return the points' table with a last row for S_pm or S_pD, the largest of theirs (7.3.4.3 f, 7.3.4.4 i)."""
     changes = [point[key] for point in points if key in point]
-    largest = f"{round_half_even(max(changes), 4)} %" if changes else words.text("no_reproducibility")
-    return fields([(words.head(key), largest)])
+    others = grid.columns - 1
+    if changes:
+        last = [label(words.head(key, "%"), across=others), number(round_half_even(max(changes), 4))]
+    else:
+        last = [label(words.head(key)), Cell(words.text("no_reproducibility"), "centre", across=others)]
+    return grid._replace(rows=[*grid.rows, last])
 
 
 def _errors(words: Phrases, name: str, bench: BenchDetails, full: bool) -> list[Block]:
@@ -105,13 +109,14 @@ def _errors(words: Phrases, name: str, bench: BenchDetails, full: bool) -> list[
         }
         columns |= {key: (key, "%", 1, 4) for key in (_OF_THE_SCALES_RECORD if full else ("residual",))}
         loads = [_with_scale_reproducibility(point) for point in bench["scale"]]
+        grid = _points(words, loads, columns)
+        if full:
+            grid = _ending_in_reproducibility(words, grid, loads, "scale_reproducibility")
         serial = words.labelled(words.name("scale_serial"), bench["scale_serial"]) if bench["scale_serial"] else ""
         blocks += [
             Heading(f"{name} · {words.text('scale_errors')}{words.aside(serial)}"),
-            _points(words, loads, columns),
+            grid,
         ]
-        if full:
-            blocks.append(_reproducibility(words, loads, "scale_reproducibility"))
         if coefficients := bench["scale_correction"]:
             terms = (f"({compact(each, 6)}){('', '·m', '·m²')[power]}" for power, each in enumerate(coefficients))
             blocks.append(Paragraph(words.text("scale_correction", formula=" + ".join(terms)), "small"))
@@ -121,15 +126,16 @@ def _errors(words: Phrases, name: str, bench: BenchDetails, full: bool) -> list[
         if full:
             columns["diverter_reproducibility"] = ("diverter_reproducibility", "%", 1, 4)
         flows = [_with_diverter_reproducibility(point) for point in bench["diverter"]]
+        grid = _points(words, flows, columns)
+        if full:
+            grid = _ending_in_reproducibility(words, grid, flows, "diverter_reproducibility")
         serial = (
             words.labelled(words.name("diverter_serial"), bench["diverter_serial"]) if bench["diverter_serial"] else ""
         )
         blocks += [
             Heading(f"{name} · {words.text('diverter_timings')}{words.aside(serial)}"),
-            _points(words, flows, columns),
+            grid,
         ]
-        if full:
-            blocks.append(_reproducibility(words, flows, "diverter_reproducibility"))
         if bench["diverter_offset"] is not None:
             blocks.append(
                 Paragraph(
