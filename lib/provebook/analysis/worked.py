@@ -11,8 +11,9 @@ from ..procedures.common.procedure import Result
 from ..procedures.common.steps import Equation
 from ..results.content import Results
 from ..uncertainty import Budget
-from ..uncertainty.number import Number, as_uncertain
+from ..uncertainty.number import Number
 from ..uncertainty.propagation import Scenario
+from ..uncertainty.shared import with_shared_errors
 from .assembly import equation_name, stored_rows
 from .calculation import Calculation, JobPath, locate, opened
 from .parameters import path_parameter, refuse_unknown_parameters
@@ -132,9 +133,12 @@ class Analysis:
     def number(self, path: str | None = None) -> Number:
         """A result, such as `volume` or `points.0.error`, as an `uncertainties` number; by default the main one.
 
-        The numbers of one analysis keep their correlations. A figure that has no budget comes with no uncertainty.
+        What two numbers have in common cancels in their difference, also between an analysis and its what-if and
+        between two jobs that name one certificate. A figure that has no budget comes with no uncertainty.
         """
-        return as_uncertain(self._result(path).number)
+        number = self._result(path).number
+        names = self._calculation.measured[0].error_names()
+        return with_shared_errors(number, lambda quantity: names[quantity.id])
 
     def budget(self, path: str | None = None) -> Budget:
         """The budget of that result. `Budget(number)` gives that of anything calculated from `number`s."""

@@ -23,8 +23,8 @@ _HEAD = (
 )
 _OF_THE_ITEM = (
     "serial name model maker class type side quantity nominal_volume material scale_length vehicle_mounted "
-    "level_compensated bore min_flow max_flow k_factor resolution trade_use diameter wall_thickness modulus expansion "
-    "linear_expansion rod_expansion displacer seal seal_found altered"
+    "level_compensated bore min_flow max_flow k_factor resolution compensated_to trade_use diameter wall_thickness "
+    "modulus expansion linear_expansion rod_expansion displacer seal seal_found altered"
 )
 _ITEM = (*(f"item.{each}" for each in _OF_THE_ITEM.split()), "previous.from", "previous.volume")
 _OIL = ("liquid.hydrometer", "liquid.temperature", "liquid.density_20", "liquid.viscosity")

@@ -47,8 +47,13 @@ RELEASES = {
         keys=(),
     ),
     (0, 4, 0): Release(
-        rules=("regulation_limits", "no_timer", "no_test_meter"),
-        corrections={},
+        rules=("regulation_limits", "no_timer", "no_test_meter", "own_temperature_change"),
+        corrections={
+            "written_resolution": "a master meter's last digit was taken from its readings after conversion to litres",
+            "level_floor": "a tank's scatter could be smaller than the last digit of its levels allows",
+            "bench_correction": "a mass weighed on a rig's bench lacked the corrections on the rig's certificate",
+            "relative_what_if": "a relative uncertainty did not follow its value through a what-if",
+        },
         keys=("as_read", "tables.*.last_digits"),
     ),
 }

@@ -25,6 +25,17 @@ def error(Q: Number, Q_s: Number) -> Number:
     return 100 * (Q - Q_s) / Q_s
 
 
+def compensated_volume(Q_s: Number, C_t: Number) -> Number:
+    """JJG 667 appendix C: Q_b in L. What a compensated meter should show: Q_s at the meter's base temperature.
+
+    C_t is the liquid's density at the meter over its density at the base temperature.
+
+    >>> round(compensated_volume(1000, 0.9958), 8)
+    995.8
+    """
+    return Q_s * C_t
+
+
 def ball_prover(
     V_s: Number, D: Number, E_s: Number, e: Number, p_s: Number, beta_s: Number, t_s: Number,
     beta: Number, t_m: Number, kappa: Number, p_m: Number,

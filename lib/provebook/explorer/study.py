@@ -13,7 +13,7 @@ from ..basis.messages import say, user_language
 from ..reports.language import Language
 from ..uncertainty import Budget, Conformity, Input, Model, MonteCarlo, conformity
 from ..uncertainty.budget import COVERAGE
-from ..uncertainty.inputs import Change, absolute, standard_uncertainty
+from ..uncertainty.inputs import Change, absolute, is_relative, standard_uncertainty
 from ..uncertainty.propagation import Scenario
 from .export import write_budget
 from .subjects import Evaluated, JobResult, OwnModel
@@ -116,8 +116,11 @@ class Study:
 
     def _changed(self, name: str, change: Change) -> Scenario:
         quantity = self._input(name)
-        change.applied_to(quantity)  # refuses what cannot be
-        merged = self.scenario.changes.get(quantity.id, Change()).followed_by(change)
+        changed = change.applied_to(quantity)  # This also refuses what cannot be.
+        earlier = self.scenario.changes.get(quantity.id, Change())
+        if earlier.relative and change.u is None:
+            change = change._replace(u=changed.u, relative=True)
+        merged = earlier.followed_by(change)
         return self.scenario._replace(changes={**self.scenario.changes, quantity.id: merged})
 
     def what_if(
@@ -134,8 +137,10 @@ class Study:
         """Change an input's value, uncertainty or distribution, in the unit that `inputs` shows. Its correlations stay.
 
         The uncertainty is `u`, or `U` with `k` (by default 2), or the half-width `mpe`; each may be as `"0.025 %"`.
+        A value alone keeps the stated uncertainty, and a relative one follows it. `u=0` makes the input exact.
         """
         quantity = self._input(name)
+        relative = is_relative(quantity.unit, u, U, mpe) or None
         u, U, mpe = (absolute(each, quantity.value if value is None else value, quantity.unit) for each in (u, U, mpe))
         if (U, k, mpe) != (None, None, None):
             if U is not None and k is None:
@@ -148,7 +153,7 @@ class Study:
             # A standard from a record, or a correlated input, stays normal, which keeps its correlations.
             if quantity.id not in self.evaluated.linked:
                 distribution = shape
-        return Study(self.subject, self._changed(name, Change(value, u, distribution)))
+        return Study(self.subject, self._changed(name, Change(value, u, distribution, relative)))
 
     def with_runs(self, runs: int | None) -> "Study":
         """Assume this many runs with the same scatter; None for as many as were made."""

@@ -23,8 +23,10 @@ from ..reports.phrases import Phrases, with_clause
 from ..results.content import StoredFinding
 from ..results.reading import members
 from ..uncertainty import Budget, Input, Model, MonteCarlo
+from ..uncertainty.inputs import Change
 from ..uncertainty.montecarlo import monte_carlo
 from ..uncertainty.propagation import FirstOrder, Propagation, Scenario
+from ..uncertainty.second_order import warn_of_second_order
 
 
 class Evaluated(NamedTuple):
@@ -75,6 +77,7 @@ class OwnModel:
     def evaluate(self, scenario: Scenario) -> Evaluated:
         propagation = FirstOrder(scenario)
         budget = Budget(self.model(propagation), self.model.unit)
+        warn_of_second_order(self.model, propagation, budget)
         return Evaluated(
             budget, _inputs(propagation), None, self.lower, self.upper, self.target, set(propagation.links), []
         )
@@ -150,7 +153,9 @@ class JobResult:
     def what_if_section(self, scenario: Scenario) -> dict[str, Any]:
         """The job's own inputs go by their keys alone, so that the section serves under another job's name."""
         whole, own = scenario_of(self.verification, scenario), f"{self.verification.id}/"
-        inputs = {name.removeprefix(own): change.given() for name, change in whole.changes.items()}
+        inputs = {
+            name.removeprefix(own): change._replace(relative=None).given() for name, change in whole.changes.items()
+        }
         return {"inputs": inputs} | ({"runs": whole.runs} if whole.runs else {})
 
     def save(self, scenario: Scenario, name: str) -> Path:
@@ -161,8 +166,16 @@ class JobResult:
         if path.exists() or (root / "outputs" / path.stem).exists():
             raise BadInput(say("{path}: exists already, or has records; choose another name", path=path))
         data = read_job_file(files).data
-        for key, value in (self.verification.overrides | {"what_if": self.what_if_section(scenario)}).items():
+        what_if = self.what_if_section(scenario)
+        for key, value in self.verification.overrides.items():
             apply_override(data, key, value)
+        for quantity in self.verification.kept_uncertainties:  # The new job states only the value.
+            kept = Change(u=quantity.u, distribution=quantity.distribution)
+            assumed = what_if["inputs"].pop(quantity.linked.id if quantity.linked else quantity.key, {})
+            if quantity.relative and "value" in assumed:
+                kept = kept._replace(u=quantity.u * abs(assumed["value"] / quantity.value))
+            what_if["inputs"][quantity.key] = kept.given() | assumed
+        apply_override(data, "what_if", what_if)
         (data.get("record") or {}).pop("certificate", None)
         text = f"# A what-if on {files.job}. It never gets a certificate.\n" + yaml.safe_dump(
             json.loads(json.dumps(data)), allow_unicode=True, sort_keys=False

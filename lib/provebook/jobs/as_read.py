@@ -66,6 +66,7 @@ def _stored_quantity(quantity: Quantity | Uncertainty) -> dict[str, Any]:
         return {"certified": quantity.linked.id, "instrument": quantity.linked.instrument}
     stored = {field.name: getattr(quantity, field.name) for field in dataclasses.fields(quantity)}
     stored.pop("key", None)
+    stored.pop("assumed_exact", None)  # Only an override sets it, and a record has none.
     # JSON has no infinity, which is the default of the degrees of freedom.
     return {name: value for name, value in stored.items() if value not in (None, math.inf)}
 

@@ -3,6 +3,7 @@
 import copy
 import json
 from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
@@ -20,7 +21,7 @@ from ..sheets.text import folded
 from .equipment import names_record
 from .keyfile import KeyFile, Keys
 from .news import NEWS_FILE, News, read_news
-from .overrides import apply_override, as_typed
+from .overrides import apply_override, as_typed, keep_uncertainty, left_without_uncertainty
 from .quantities import Curve, Quantity
 from .record_form import FORM_ENDINGS, RecordForm, is_form, read_form
 from .register import date_in, read_register
@@ -54,6 +55,7 @@ class Verification:
     tables: dict[str, Table] = field(default_factory=dict)
     replaced: dict[tuple[str, str], Any] = field(default_factory=dict)  # (equipment, key) → what its source states
     news: list[News] = field(default_factory=list)
+    kept_uncertainties: list[Quantity] = field(default_factory=list)  # An override gave these only a new value.
     record: Results | None = None  # The results that it was restored from, if it was not read from its files.
     refusal: str = ""  # Why today's reader refuses the files of that record.
 
@@ -100,6 +102,8 @@ def load(files: Files, schemas: Mapping[str, Schema], overrides: Mapping[str, An
         Changes to the job, as dotted key → value.
     """
     verification = _load_keys(files, read_own_keys(files), schemas, overrides)
+    if overrides:
+        _keep_stated_uncertainties(verification, schemas)
     problems = list(_read_previous(verification))
     try:
         verification.tables = read_tables(verification, schemas[verification.job.procedure])
@@ -110,6 +114,21 @@ def load(files: Files, schemas: Mapping[str, Schema], overrides: Mapping[str, An
     if isinstance(files, StoredFiles) or NEWS_FILE in files.kept:
         take_stored_news(verification)
     return verification
+
+
+def _keep_stated_uncertainties(verification: Verification, schemas: Mapping[str, Schema]) -> None:
+    """Let each quantity to which an override gives only a value keep the uncertainty that the job states."""
+    quantities = [quantity for _, quantity in quantities_in(verification.job)]
+    bare = left_without_uncertainty(verification.overrides, quantities)
+    if not bare:
+        return
+    files = verification.files
+    # These choose other standards, whose uncertainties are then the stated ones.
+    sources = {key: value for key, value in verification.overrides.items() if key == "set_up" or key.endswith(".from")}
+    with suppress(BadInput):  # The job may be one that only its overrides make whole.
+        unchanged = _load_keys(files, read_own_keys(files), schemas, sources)
+        stated = [quantity for _, quantity in quantities_in(unchanged.job)]
+        verification.kept_uncertainties = [quantity for quantity in bare if keep_uncertainty(quantity, stated)]
 
 
 def load_job(files: Files, file: KeyFile, schemas: Mapping[str, Schema]) -> Verification:

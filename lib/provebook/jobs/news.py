@@ -21,12 +21,15 @@ class News(NamedTuple):
         "reverified",
         "ancestor_withdrawn",
         "same_readings",
+        "moved",
     ]
     date: str
     record: str  # NAME/001, which tells of it
     digest: str  # of that record
     number: str = ""
-    reason: str = ""  # for `same_readings`, the column or the rows (from 0) that are the same, if not all
+    # For `same_readings`, it is the column or the rows (from 0) that are the same, if not all are.
+    # For `moved`, it is the standard's largest change from one certificate to the next, in %.
+    reason: str = ""
 
 
 def read_news(content: bytes | None) -> list[News]:

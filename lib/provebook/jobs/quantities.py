@@ -105,6 +105,8 @@ class Uncertainty:
 
     def at(self, value: float, unit: str) -> float:
         """The standard uncertainty of `value`, in `unit`."""
+        if not self.u and not self.unit:  # `u: 0` needs no unit.
+            return 0.0
         if self.relative:
             return self.u * RELATIVE[self.unit] * abs(value)
         return convert_stated(self.u, self.unit, unit, difference=True)
@@ -122,6 +124,8 @@ class Quantity:
     limit_factor: float = 2.0
     linked: Linked | None = None
     key: str = ""
+    relative: bool = False  # Its uncertainty was stated as a share of its value.
+    assumed_exact: bool = False  # An override has given it `u: 0`, so its class does not stand in either.
 
     @classmethod
     def read(cls, written: object, plausible: Range | None) -> "Quantity":
@@ -143,14 +147,18 @@ class Quantity:
             return cls(value, unit)
         uncertainty = Uncertainty.read(stated)
         is_correction = plausible is None or (plausible.low < 0 and applies("percent_correction"))
-        if is_correction and unit in RELATIVE and uncertainty.relative:
+        relative = uncertainty.relative
+        if is_correction and unit in RELATIVE and relative:
+            relative = False
             # A correction of 0.1 % known to 0.02 % is meant in the same terms, as certificates print it.
             u = convert_stated(uncertainty.u, uncertainty.unit, unit)
         else:
             u = uncertainty.at(value, unit)
         if plausible and u > plausible.high - plausible.low:
             raise ValueError(say("the uncertainty is wider than the whole plausible range; check its unit"))
-        return cls(value, unit, u, uncertainty.distribution, uncertainty.dof, uncertainty.limit_factor)
+        return cls(
+            value, unit, u, uncertainty.distribution, uncertainty.dof, uncertainty.limit_factor, relative=relative
+        )
 
 
 @dataclass

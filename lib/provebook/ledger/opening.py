@@ -18,6 +18,7 @@ from ..jobs.upstream import Upstream
 from ..jobs.workbook import LAB_FILE, Files, StoredFiles
 from ..sheets.text import bare_serial, folded
 from .entries import Entry, entry_of, use_of
+from .history import news_of_history, periods_in_records, periods_in_register
 from .log import UNREADABLE, Ledger
 from .standing import news_of_previous, news_of_readings, news_of_standard, standard_of
 
@@ -114,6 +115,12 @@ def _news(verification: Verification, own: Ledger) -> Iterator[News]:
         if standard and standard.job != verification.name:
             ledger.require_whole()
             yield from filter(is_of_another_job, news_of_standard(ledger, name, standard, each.bench or "", day))
+            periods = periods_in_records(ledger, standard, day)
+        elif name in verification.registers:
+            periods = periods_in_register(verification.files, verification.registers[name][0], verification.job.date)
+        else:
+            periods = []
+        yield from news_of_history(name, periods)
     for upstream in verification.previous.values():
         yield from news_of_previous(_ledger_of(verification, upstream, own), _entry(upstream))
 

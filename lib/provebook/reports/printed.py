@@ -25,12 +25,15 @@ _FOR_THE_LABORATORY = (
     "no_certificate_number",
     "unit_assumed",
     "column_without_instrument",
+    "no_stability",
+    "stability_exceeded",
+    "below_approved_uncertainty",
     "no_timer",
     "no_test_meter",
     "runs_rejected",
     "confirmation_lapsed",
 )
-_OF_THE_ITEM = ("no_original_factor", "viscosity_corrected", "seal_intact")
+_OF_THE_ITEM = ("no_original_factor", "viscosity_corrected", "compensated", "seal_intact")
 
 
 def code_of(name: str) -> str:

@@ -66,6 +66,7 @@ class StatedItem(_Classed, total=False):
     k_factor: StatedQuantity
     resolution: float
     pulse_resolution: float
+    compensated_to: float
     trade_use: bool
     online: bool
     bore: str

@@ -15,10 +15,11 @@ from ..ledger.disorder import misfiled
 from ..ledger.entries import Entry, Withdrawal
 from ..ledger.log import UNREADABLE, Ledger
 from ..records.checksums import check_sums, read_own
-from ..results.content import ChainLink, Due, Earlier, Results, StoredFinding, StoredInput, StoredQuery
+from ..results.content import ChainLink, Due, Earlier, Results, StoredFinding, StoredQuery
 from ..results.reading import members, open_queries
 from ..results.stated import StatedEquipment, StatedItem
 from ..sheets.text import bare_serial, folded
+from ..uncertainty.shared import error_name
 
 ItemKey = tuple[str, str, str, str]  # family, serial, side, maker
 
@@ -63,14 +64,6 @@ class Test:
         return datetime.date.fromisoformat(self.summary["valid_until"]) if self.summary["valid_until"] else None
 
 
-def _shared_key(identifier: str, stored: StoredInput) -> str:
-    """A standard written out in two jobs is the same standard if it has the same name and certificate."""
-    key = identifier.partition("/")[2]
-    if key.startswith("equipment.") and stored["origin"] and not key.endswith((".error", ".stability")):
-        return sys.intern(f"{stored['origin']}/{key}")
-    return sys.intern(identifier)
-
-
 def _observed(results: Results) -> Iterator[tuple[str, Observed]]:
     for path, member in members(results):
         group, _, name = path.partition(".")
@@ -81,7 +74,7 @@ def _observed(results: Results) -> Iterator[tuple[str, Observed]]:
         ):
             continue
         parts = {
-            _shared_key(row["input"], results["inputs"][row["input"]]): row["contribution"]
+            sys.intern(error_name(row["input"], results["inputs"][row["input"]]["origin"])): row["contribution"]
             for row in member.get("budget", ())
         }
         yield name, Observed(member["value"], member["unit"], parts, member.get("lower_limit"), member.get("limit"))

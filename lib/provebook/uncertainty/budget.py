@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from uncertainties import UFloat
 
 from ..basis.messages import say
-from .inputs import Input, Linked
+from .inputs import Input, Linked, Restated
 from .number import Number, nominal
 from .rounding import round_result
+from .shared import error_names
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,14 +72,21 @@ class Budget:
             raise ValueError(say("the model gives {value} at the inputs' estimates", value=self.value))
         slopes: dict[Input, float] = defaultdict(float)  # a copy of a variable is still the same input
         self._links: list[tuple[Linked, float]] = []
+        restated: dict[Restated, float] = defaultdict(float)
         for variable, slope in number.derivatives.items() if isinstance(number, UFloat) else ():
             tag = variable.tag
-            if not isinstance(tag, Input | Linked):  # the user's own ufloat
+            if not isinstance(tag, Input | Linked | Restated):  # the user's own ufloat
                 tag = Input(f"{tag or 'input'} #{len(slopes) + 1}", variable.nominal_value, variable.std_dev)
             if isinstance(tag, Linked):
                 self._links.append((tag, slope))
+            elif isinstance(tag, Restated):
+                restated[tag] += slope
             else:
                 slopes[tag] += slope
+        for (quantity, original), slope in restated.items():
+            if original in slopes and math.isclose(slopes[original] * original.u, slope * quantity.u):
+                del slopes[original]  # The result has this error only as it was restated.
+                slopes[quantity] = slope
         self.components = [Component(each, slope, slope * each.u) for each, slope in slopes.items()]
         if not all(map(math.isfinite, slopes.values())):
             names = ", ".join(each.input.id for each in self.stated_components() if not math.isfinite(each.sensitivity))
@@ -128,8 +136,9 @@ class Budget:
 
     def correlation(self, other: "Budget") -> float:
         """The correlation coefficient with another result, from the inputs that both depend on."""
-        theirs = {each.input.id: each.contribution for each in other.components}
-        covariance = math.fsum(each.contribution * theirs.get(each.input.id, 0.0) for each in self.components)
+        theirs = _contributions_by_error(other)
+        ours = _contributions_by_error(self)
+        covariance = math.fsum(contribution * theirs.get(name, 0.0) for name, contribution in ours.items())
         return covariance / (self.u * other.u) if self.u and other.u else 0.0
 
     def by_instrument(self) -> list[Share]:
@@ -174,3 +183,8 @@ class Budget:
         listed = [each for each in self.components if not each.input.ensemble]
         listed += [Component(link.as_input(), slope, slope * link.u) for link, slope in self._links if link.in_ensemble]
         return sorted(listed, key=lambda each: -abs(each.contribution))
+
+
+def _contributions_by_error(budget: Budget) -> dict[str, float]:
+    names = error_names([component.input for component in budget.components])
+    return {names[component.input.id]: component.contribution for component in budget.components}

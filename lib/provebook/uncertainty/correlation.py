@@ -26,10 +26,11 @@ def correlated(inputs: Sequence[Input], correlation: Sequence[Sequence[float]]) 
     loadings = axes * np.sqrt(variances.clip(0))
     ensemble = "+".join(each.id for each in inputs)
     factors = [Input(f"{ensemble}#{j}", 0.0, 1.0, dof=inputs[0].dof, ensemble=ensemble) for j in range(len(inputs))]
-    return [
-        Linked(each.id, each.value, each.unit, tuple(zip(factors, (each.u * row).tolist(), strict=True)), each.origin)
-        for each, row in zip(inputs, loadings, strict=True)
-    ]
+    linked = []
+    for quantity, row in zip(inputs, loadings, strict=True):
+        terms = tuple(zip(factors, (quantity.u * row).tolist(), strict=True))
+        linked.append(Linked(quantity.id, quantity.value, quantity.unit, terms, quantity.origin, "", quantity.relative))
+    return linked
 
 
 def simultaneous_means(readings: Mapping[str, Sequence[float]]) -> list[Linked]:

@@ -28,6 +28,14 @@ class Input(NamedTuple):
     instrument: str = ""  # what the budget groups it under
     ensemble: str = ""  # inputs estimated from one set of observations share their degrees of freedom
     beta: float = 0.0  # of a trapezoidal distribution: the width of its top over that of its base
+    relative: bool = False  # Its uncertainty was stated as a share of its value, and follows that value in a what-if.
+
+
+class Restated(NamedTuple):
+    """An input that is the same error as `original`, but has another value or uncertainty in one analysis."""
+
+    input: Input
+    original: Input
 
 
 class Linked(NamedTuple):
@@ -39,6 +47,7 @@ class Linked(NamedTuple):
     sensitivities: tuple[tuple[Input, float], ...]
     origin: str = ""
     instrument: str = ""
+    relative: bool = False
 
     @property
     def u(self) -> float:
@@ -53,7 +62,9 @@ class Linked(NamedTuple):
         """As a whole, with what it depends on left out."""
         dof = self.sensitivities[0][0].dof if self.in_ensemble else math.inf
         shape = "normal" if dof == math.inf else "student"
-        return Input(self.id, self.value, self.u, self.unit, shape, dof, self.origin, self.instrument)
+        return Input(
+            self.id, self.value, self.u, self.unit, shape, dof, self.origin, self.instrument, relative=self.relative
+        )
 
 
 class Change(NamedTuple):
@@ -62,12 +73,14 @@ class Change(NamedTuple):
     value: float | None = None
     u: float | None = None
     distribution: str | None = None
+    relative: bool | None = None  # Whether that `u` was given as a share of the value.
 
     def given(self) -> dict[str, Any]:
         return {key: new for key, new in self._asdict().items() if new is not None}
 
     def followed_by(self, later: "Change") -> "Change":
-        return self._replace(**later.given())
+        earlier = self if later.u is None else self._replace(relative=None)
+        return earlier._replace(**later.given())
 
     def applied_to(self, original: Input) -> Input:
         if self.u is not None and not 0 <= self.u < math.inf:
@@ -82,7 +95,12 @@ class Change(NamedTuple):
                     distributions=", ".join(DISTRIBUTIONS),
                 )
             )
-        return original._replace(**self.given())
+        changed = original._replace(**self.given())
+        if self.u is not None:
+            return changed._replace(relative=bool(self.relative))
+        if original.relative and original.value:
+            return changed._replace(u=original.u * abs(changed.value / original.value))
+        return changed
 
 
 def half_width(distribution: str, beta: float = 0.0) -> float:
@@ -121,6 +139,12 @@ def absolute(amount: float | str | None, value: float, unit: str) -> float | Non
             say("'{amount}' is relative, but the value is zero; give it in the input's own unit", amount=amount)
         )
     return float(found[1]) * _RELATIVE[found[2]] * abs(value)
+
+
+def is_relative(unit: str, *amounts: float | str | None) -> bool:
+    """Tell whether one of the amounts that `absolute` takes is a share of the value of an input in this unit."""
+    shares = tuple(name for name in _RELATIVE if name != unit)
+    return any(isinstance(amount, str) and amount.strip().endswith(shares) for amount in amounts)
 
 
 def standard_uncertainty(
@@ -176,11 +200,12 @@ def stated(
             raise ValueError(say("dof must be above zero"))
         if (distribution == "trapezoidal") != (beta is not None) or not 0 <= (beta or 0) <= 1:
             raise ValueError(say("a trapezoidal distribution, and no other, needs a beta from 0 to 1"))
+        relative = is_relative(unit, u, U, mpe)
         u, U, mpe = (absolute(each, value, unit) for each in (u, U, mpe))
         u, distribution = standard_uncertainty(u, U, k, mpe, distribution, beta)
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
-    return Input(name, value, u, unit, distribution, dof, origin, beta=beta or 0.0)
+    return Input(name, value, u, unit, distribution, dof, origin, beta=beta or 0.0, relative=relative)
 
 
 def mean_of(name: str, readings: Sequence[float], *, unit: str = "") -> Input:

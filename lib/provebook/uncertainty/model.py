@@ -11,6 +11,7 @@ from .montecarlo import MonteCarlo, monte_carlo
 from .number import Number
 from .own_function import evaluated
 from .propagation import FirstOrder, Propagation
+from .second_order import warn_of_second_order
 
 
 class Model:
@@ -34,7 +35,11 @@ class Model:
             raise
 
     def budget(self) -> Budget:
-        return Budget(self(FirstOrder()), self.unit)
+        """Return the first-order budget. A Python warning says so if second-order terms call for Monte Carlo."""
+        propagation = FirstOrder()
+        budget = Budget(self(propagation), self.unit)
+        warn_of_second_order(self, propagation, budget)
+        return budget
 
     def monte_carlo(
         self, trials: int | None = None, *, seed: int = 1, digits: int = 2, coverage: float = COVERAGE

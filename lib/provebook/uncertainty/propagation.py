@@ -3,13 +3,12 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 from uncertainties.core import Variable
 
 from ..basis.messages import say
-from .inputs import Change, Input, Linked
+from .inputs import Change, Input, Linked, Restated
 from .number import Number, nominal, standard_deviation, total
 
 
@@ -46,13 +45,16 @@ class Propagation(ABC):
         return self._numbers[quantity.id]
 
     def scatter(self, zero: Input, values: Sequence[Number], resolution: float = 0.0) -> Number:
-        """The error of a mean of `values`: s/√n, or the standard uncertainty `resolution` where that is larger."""
+        """The error of a mean of `values`: s/√n, or the standard uncertainty `resolution` where that is larger.
+
+        `zero` names the error, and has the distribution of the resolution.
+        """
         spread = standard_deviation([nominal(value) for value in values]) if len(values) > 1 else 0.0
         if spread <= 1e-13 * abs(nominal(values[0])):  # runs that differ by rounding noise are equal
             spread = 0.0
         n = self.runs(len(values))
         if resolution > spread / math.sqrt(n):
-            return self.number(zero._replace(u=resolution, distribution="triangular", origin="resolution"))
+            return self.number(zero._replace(u=resolution, origin="resolution"))
         if len(values) < 2:
             return 0.0
         return self.number(zero._replace(u=spread / math.sqrt(n), distribution="student", dof=n - 1, origin="Type A"))
@@ -77,10 +79,10 @@ class Propagation(ABC):
             terms.append(sensitivity * (number - ancestor.value))
             used.append((known, sensitivity))
         link = link._replace(value=whole.value if whole else link.value, sensitivities=tuple(used))
-        if whole and change.u is not None:
+        if whole and (change.u is not None or link.relative):
             if not link.u:
                 return self._input(whole)
-            scale = change.u / link.u  # every part alike, so that its correlations stay
+            scale = whole.u / link.u  # every part alike, so that its correlations stay
             terms = [nominal(term) + scale * (term - nominal(term)) for term in terms]
             link = link._replace(sensitivities=tuple((each, scale * slope) for each, slope in used))
         self.links[link.id] = link
@@ -97,17 +99,11 @@ class Propagation(ABC):
         return False
 
 
-@lru_cache(maxsize=4096)
-def _variable(quantity: Input) -> Number:
-    """The same for the same input, so that it cancels between an analysis and its what-if as it does in a Budget."""
-    return Variable(quantity.value, quantity.u, tag=quantity)
-
-
 class FirstOrder(Propagation):
     """The law of propagation of uncertainty (GUM 5), carried by `uncertainties`."""
 
     def _vary(self, quantity: Input) -> Number:
-        return _variable(quantity)
+        return Variable(quantity.value, quantity.u, tag=quantity)
 
     def _trace(self, link: Linked, number: Number) -> Number:
         # A variable with no uncertainty changes nothing, but its derivative is the sensitivity to the link as a whole.
@@ -116,7 +112,7 @@ class FirstOrder(Propagation):
 
 def is_traceable(number: Number) -> bool:
     """Whether all its uncertainty comes from a propagation's inputs."""
-    return all(isinstance(variable.tag, Input | Linked) for variable in getattr(number, "derivatives", ()))
+    return all(isinstance(variable.tag, Input | Linked | Restated) for variable in getattr(number, "derivatives", ()))
 
 
 Measurand = Callable[[Propagation], Number]

@@ -44,7 +44,8 @@ def rectangular(percent: float) -> Uncertainty:
 def class_limit(entry: Entry) -> Uncertainty | None:
     """For the budget, of a tank or weights that are given by their class alone."""
     mpe = None
-    if entry.type == "tank" and entry.volume and not entry.volume.u and not entry.volume.linked and not entry.error:
+    volume = entry.volume
+    if entry.type == "tank" and volume and not (volume.u or volume.linked or volume.assumed_exact or entry.error):
         mpe = tank_class_mpe(entry)
     elif entry.type == "weights" and not entry.error:
         mpe = weights_class_mpe(entry)

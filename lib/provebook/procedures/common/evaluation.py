@@ -1,5 +1,6 @@
 """A job's quantities and readings as numbers to calculate with."""
 
+import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -14,23 +15,32 @@ from ...jobs.loading import Verification
 from ...jobs.old_units import convert_stated
 from ...jobs.quantities import Quantity, Uncertainty
 from ...jobs.schema import Job
+from ...jobs.workbook import sha256
 from ...properties import OutOfRange
+from ...results.reading import bench_details
 from ...sheets.headers import column_named
 from ...sheets.tables import Row, Table
 from ...sheets.units import RELATIVE, convert, is_everyday
 from ...uncertainty.inputs import HALF_WIDTH, Change, Input
 from ...uncertainty.number import Number, interpolate, mean, nominal, settled
 from ...uncertainty.propagation import Propagation, Scenario
+from ...uncertainty.shared import error_name, error_names
+from .benches import collection_time, mass_in_time, true_load
 from .classes import class_limit
 from .steps import Steps
 
 AnyJob = TypeVar("AnyJob", bound=Job)
 PULSE_RESOLUTION = 6**-0.5  # a count or a register is the difference of two readings, each ±½ step
+_READING_RESOLUTION = 12**-0.5  # One reading is within ±½ step.
 
 
 def full_name(verification: Verification, name: str) -> str:
     """An input of the job itself may be named by its key alone."""
     return name if re.match("[^/]*[@#][^/]*/", name) else f"{verification.id}/{name}"
+
+
+def _register_input(register: str, certificate: str, key: str) -> str:
+    return f"{register}#{certificate}".replace("/", ":") + f"/{key}"
 
 
 def scenario_of(verification: Verification, scenario: Scenario | None = None) -> Scenario:
@@ -56,6 +66,8 @@ class Evaluation(Generic[AnyJob]):
         self.exact_columns: dict[str, None] = {}
         self.fills: list[tuple[Row, str, float]] = []  # each with its tank and its volume
         self.beyond_corrections: dict[str, None] = {}
+        self.bench_corrections: dict[str, list[float]] = defaultdict(list)  # By rig: what was added to masses, in kg.
+        self.untimed_benches: dict[str, None] = {}  # The rigs whose diverter's offset could not be applied.
         self._error_units: dict[str, str] = {}
         scales = self.equipment_of("scale", "rig")
         weighs = getattr(job, "reference", None) or (next(iter(scales)) if len(scales) == 1 else None)
@@ -132,13 +144,28 @@ class Evaluation(Generic[AnyJob]):
             origin, key = self.job.equipment[instrument].certificate or "", rest[len(instrument) + 1 :]
             register, keys = self.verification.registers.get(instrument, ("", set()))
             if key.partition(".")[0] in keys:  # certified, so the same variable in every job that loads it
-                identifier = f"{register}#{origin}".replace("/", ":") + f"/{key}"
-        return Input(
+                identifier = _register_input(register, origin, key)
+        quantity = Input(
             identifier, stated.value, stated.u, stated.unit, stated.distribution, stated.dof, origin, instrument
         )
+        return quantity._replace(relative=stated.relative and applies("relative_what_if"))
 
     def quantity(self, stated: Quantity | None) -> Number:
         return None if stated is None else self.propagation.number(stated.linked or self._input(stated))
+
+    def error_names(self) -> dict[str, str]:
+        """Return, by input, the name under which its error is the same one in other analyses."""
+        names = error_names(self.propagation.inputs.values())
+        readings = json.dumps([table.rows for table in self.tables.values()])
+        for identifier, quantity in self.propagation.inputs.items():
+            register = self.verification.registers.get(quantity.instrument)
+            key = identifier.removeprefix(self.own(f"equipment.{quantity.instrument}."))
+            if identifier.startswith(self.own("")) and identifier.endswith(".scatter"):
+                names[identifier] += sha256(readings.encode())  # Other readings have another scatter.
+            elif register and key != identifier and key not in ("error", "stability", "class"):
+                # An override has made a register's value the job's own. Its certificate's error is still the same.
+                names[identifier] = error_name(_register_input(register[0], quantity.origin, key), quantity.origin)
+        return names
 
     def identifier(self, stated: Quantity) -> str:
         return (stated.linked or self._input(stated)).id
@@ -179,10 +206,35 @@ class Evaluation(Generic[AnyJob]):
             number = self.deviated(number, unit, f"extra.{name}", stated, name)
         return settled(number)
 
-    def with_scatter(self, name: str, centre: Number, values: Sequence[Number], unit: str, step: float = 0.0) -> Number:
-        """The values' mean, `centre`, with its scatter. `step` is what one pulse or scale division amounts to."""
-        zero = Input(self.own(f"{name}.scatter"), 0.0, unit=unit, instrument="(scatter)")
-        return settled(centre + self.propagation.scatter(zero, values, step * PULSE_RESOLUTION))
+    def with_scatter(
+        self,
+        name: str,
+        centre: Number,
+        values: Sequence[Number],
+        unit: str,
+        step: float = 0.0,
+        step_shape: str = "triangular",
+    ) -> Number:
+        """Return the mean of the runs with its scatter, or with the resolution of a reading where that is larger.
+
+        Parameters
+        ----------
+        name
+            What the scatter is called in the budget.
+        centre
+            The mean.
+        values
+            The result of each run.
+        unit
+            The unit of those results.
+        step
+            What one pulse or one last digit amounts to, in that unit.
+        step_shape
+            `triangular` for a count, which is the difference of two readings, or `rectangular` for one reading.
+        """
+        zero = Input(self.own(f"{name}.scatter"), 0.0, unit=unit, distribution=step_shape, instrument="(scatter)")
+        resolution = step * (PULSE_RESOLUTION if step_shape == "triangular" else _READING_RESOLUTION)
+        return settled(centre + self.propagation.scatter(zero, values, resolution))
 
     def runs(self, counted: int) -> int:
         return self.propagation.runs(counted)
@@ -206,7 +258,26 @@ class Evaluation(Generic[AnyJob]):
                 number = number + scale * self.curve(points, at)
                 if correction.at and not points[0][0] <= at <= points[-1][0]:
                     self.beyond_corrections[identifier] = None
+            if column == "mass" and self.job.equipment[identifier].type == "rig" and applies("bench_correction"):
+                number = number + self._bench_correction(identifier, table, row)
         return number
+
+    def _bench_correction(self, identifier: str, table: Table, row: Row) -> float:
+        """Return what a rig's certificate adds to a mass, in kg, for its scale's error and its diverter's offset."""
+        bench = bench_details(self.verification.standards[identifier].results, self.job.equipment[identifier].bench)
+        if bench is None:
+            return 0.0
+        mass = true_load(bench, row["mass"])
+        # A tank is emptied onto the scale, with no diverter.
+        if (offset := bench.get("diverter_offset")) and "duration" in table.spec.by_name:
+            if seconds := collection_time(table, row, self.job.liquid):
+                mass = mass_in_time(mass, seconds, offset)
+            else:
+                self.untimed_benches[identifier] = None
+        correction = float(mass - row["mass"])
+        if correction:
+            self.bench_corrections[identifier].append(correction)
+        return correction
 
     def reading(self, table: Table, row: Row, column: str) -> Number:
         """A corrected reading with its instruments' errors, each shared by all the readings that it took."""

@@ -1,12 +1,11 @@
 """The properties of a job's liquid."""
 
-import math
 from typing import Any
 
 from ...basis.messages import say
 from ...basis.releases import applies
 from ...properties import OutOfRange, petroleum, water
-from ...uncertainty.number import Number, nominal, settled
+from ...uncertainty.number import Number, exp, nominal, settled
 from .evaluation import Evaluation
 from .procedure import Result
 
@@ -92,16 +91,19 @@ class LiquidProperties:
             return None
         return float(at_rest * (1 + self._nominal_compressibility(nominal(t)) * nominal(p)))
 
+    def temperature_factor(self, start: Number, end: Number) -> Number:
+        """Return the factor by which a volume changes from one temperature to another, at a steady pressure."""
+        if self._expansion is not None:
+            return exp(self._expansion * (end - start))
+        if self.is_oil:
+            at_start, at_end = (petroleum.density(self.name, self.density_15, t) for t in (start, end))
+            return at_start / at_end
+        return water.density(start) / water.density(end)
+
     def swelling(self, start: tuple[Number, Number], end: tuple[Number, Number]) -> float:
         """The factor by which a volume grows from one (t, p) to another, without the regulations' linearisation."""
         (t0, p0), (t1, p1) = map(nominal, start), map(nominal, end)
-        if self._expansion is not None:
-            thermal = math.exp(nominal(self._expansion) * (t1 - t0))
-        elif self.is_oil:
-            density_15 = nominal(self.density_15)
-            thermal = petroleum.density(self.name, density_15, t0) / petroleum.density(self.name, density_15, t1)
-        else:
-            thermal = water.density(t0) / water.density(t1)
+        thermal = nominal(self.temperature_factor(t0, t1))
         squeezed = [1 + self._nominal_compressibility(t) * p if p else 1.0 for t, p in ((t0, p0), (t1, p1))]
         return thermal * squeezed[0] / squeezed[1]
 

@@ -13,9 +13,11 @@ from ...sheets.text import is_plain_number
 from ...sheets.units import convert
 from ...uncertainty.budget import Budget, uncertainty_of
 from ...uncertainty.number import Number, nominal
+from .allowance import judge_with_allowance
 from .evaluation import Evaluation
 from .findings import GENERAL, INSPECTION, Finding, Findings
 from .procedure import Measurement
+from .stability import note_stability
 from .standards import to_20
 from .standing import judge_standing
 
@@ -67,8 +69,7 @@ def judge_equipment(evaluation: Evaluation[Any], findings: Findings, clause: str
             )
             if upstream and str(entry.valid_until) > (upstream.results["valid_until"] or "9999"):
                 findings.add(clause, "validity_extended", "warning", name, date=upstream.results["valid_until"])
-        if upstream and entry.type != "tank" and not entry.stability:
-            findings.add(GENERAL, "no_stability", "warning", name)
+        note_stability(evaluation.verification, name, findings)
     judge_standing(evaluation.verification.news, job.date, findings, clause)
 
 
@@ -184,6 +185,11 @@ def note_reading(evaluation: Evaluation[Any], findings: Findings) -> None:
                 t=f"{entry.reference_temperature:.4g}",
                 volume=f"{restated:.8g}",
             )
+    for name, corrections in evaluation.bench_corrections.items():
+        low, high = (f"{correction:+.4g}" for correction in (min(corrections), max(corrections)))
+        findings.add(GENERAL, "bench_corrected", "note", name, low=low, high=high)
+    for name in evaluation.untimed_benches:
+        findings.add(GENERAL, "diverter_uncorrected", "warning", name)
     for name in evaluation.beyond_corrections:
         findings.add(GENERAL, "beyond_corrections", "warning", name)
 
@@ -211,8 +217,11 @@ def judge_range(
     findings: Findings, clause: str, rule: str, values: list[float], span: tuple[float, float], unit: str, name: str
 ) -> None:
     """A standard's certificate speaks only of the range in which it was verified, give or take a tenth."""
-    low, high = 0.9 * span[0], 1.1 * span[1]
-    findings.within(clause, rule, min(values) if min(values) < low else max(values), (low, high), unit, subject=name)
+    low, high = span
+    allowance = 0.1
+    observed = min(values) if min(values) < (1 - allowance) * low else max(values)
+    breach = Finding(clause, rule, "invalid", observed, "<=", high, unit, name, lower_limit=low)
+    judge_with_allowance(findings, breach, allowance)
 
 
 def judge_bench_loads(evaluation: Evaluation[Any], findings: Findings, clause: str) -> None:

@@ -13,7 +13,7 @@ _WARNINGS = ("reverified", "ancestor_withdrawn")
 
 
 def judge_standing(news: Iterable[News], day: datetime.date, findings: Findings, clause: str) -> None:
-    for each in (each for each in news if each.what != "same_readings"):  # which is a query
+    for each in (each for each in news if each.what not in ("same_readings", "moved")):  # Neither bars a standard.
         document = each.number or each.record
         if each.subject == PREVIOUS:
             findings.add(clause, f"previous_{each.what}", "invalid", document=document, reason=each.reason)

@@ -1,10 +1,12 @@
 """The rules of JJG 209."""
 
+from collections.abc import Sequence
+from itertools import pairwise
 from statistics import fmean
 
 from ...basis.releases import applies
 from ...results.content import Outcome
-from ...sheets.tables import Table
+from ...sheets.tables import Row, Table
 from ...uncertainty.number import nominal
 from ..common import rules, standards
 from ..common.evaluation import Evaluation
@@ -66,15 +68,35 @@ def _judge_conditions(test: Test, measured: ProverMeasurement, findings: Finding
         findings.compare("7.1.2.2", "water_supply", job.setup.water_supply, ">=", 2 * one_way, "L")
         findings.compare("7.1.3.1", "auxiliary_volume", job.setup.auxiliary_volume, "<", volume / 10, "L", "warning")
     for table in test.tables.values():
-        spans = []
-        for run in table.groups("run"):
-            temperatures = [
-                nominal(test.corrected(table, row, c)) for row in run for c in _LIQUID_TEMPERATURES if c in row
-            ]
-            spans.append(max(temperatures) - min(temperatures))
+        if job.procedure == "prover_master_meter" and applies("own_temperature_change"):
+            spans = _changes_of_each_thermometer(test, table)
+        else:
+            spans = [_span(_temperatures(test, table, run, _LIQUID_TEMPERATURES)) for run in table.groups("run")]
         findings.compare_all("7.1.2.3", "temperature_change", spans, "<=", 1, "°C", subject=_stage(test, table))
     pressures = (row["pressure"] for row in test.tables["runs"].rows)
     findings.compare_all("7.1.3.2", "back_pressure", pressures, ">", 0, "MPa", "warning")
+
+
+def _temperatures(test: Test, table: Table, rows: Sequence[Row], columns: Sequence[str]) -> list[float]:
+    return [nominal(test.corrected(table, row, column)) for row in rows for column in columns if column in row]
+
+
+def _span(temperatures: Sequence[float]) -> float:
+    return max(temperatures) - min(temperatures)
+
+
+def _changes_of_each_thermometer(test: Test, table: Table) -> list[float]:
+    """Return each thermometer's change within every run, and from the end of each run to the start of the next.
+
+    A steady difference between the master meter and the prover is no change, and (B.1) corrects for it.
+    """
+    changes = []
+    for column in _LIQUID_TEMPERATURES:
+        by_run = [_temperatures(test, table, run, [column]) for run in table.groups("run")]
+        by_run = [readings for readings in by_run if readings]
+        changes += [_span(readings) for readings in by_run]
+        changes += [abs(later[0] - earlier[-1]) for earlier, later in pairwise(by_run)]
+    return changes
 
 
 def _stage(test: Test, table: Table) -> str:

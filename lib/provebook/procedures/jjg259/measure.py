@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ...basis.errors import BadInput
 from ...basis.messages import say
+from ...basis.releases import applies
 from ...equations import jjg259
 from ...properties import air, water
 from ...sheets.tables import Row, Table
@@ -209,6 +210,12 @@ def _comparisons(test: Test, table: Table, measurement: TankMeasurement) -> list
     return runs
 
 
+def _volume_of_last_digit(table: Table, factor: Number) -> float:
+    """Return f·d in L, for the last written digit d of the levels. Runs that agree exactly may differ by this."""
+    digit = min(table.last_digit(column) for column in ("level", *TUBES) if column in table.columns)
+    return nominal(factor) * digit / 1000
+
+
 def _reduce_to_mark(test: Test, runs: list[Run], factor: Number, weighed: bool, measurement: TankMeasurement) -> None:
     item, results = test.job.item, measurement.results
     levels, apply = [nominal(run.level) for run in runs], test.steps.apply
@@ -230,7 +237,9 @@ def _reduce_to_mark(test: Test, runs: list[Run], factor: Number, weighed: bool, 
     reduced = [
         settled(apply(jjg259.volume_at_mark, run.place, V_20=run.volume, f=factor, H=mark, h=run.level)) for run in runs
     ]
-    volume = test.with_extra(test.with_scatter("volume", mean(reduced), reduced, "L"), "L")
+    step = _volume_of_last_digit(test.tables["runs"], factor) if len(runs) > 1 and applies("level_floor") else 0.0
+    volume = test.with_scatter("volume", mean(reduced), reduced, "L", step, "rectangular")
+    volume = test.with_extra(volume, "L")
     for run, level, at_mark in zip(runs, levels, reduced, strict=True):
         for row in run.rows:
             row |= {} if weighed else {"nominal_level": level}

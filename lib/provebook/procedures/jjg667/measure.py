@@ -6,6 +6,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from ...basis.messages import say
+from ...basis.releases import applies
 from ...equations import jjg667
 from ...sheets.tables import Row, Table
 from ...sheets.text import last_digit
@@ -19,11 +20,12 @@ from .references import Delivered, Reference
 from .schema import MeterJob
 
 Test = Evaluation[MeterJob]
-_UNITS = dict.fromkeys(("reference_volume", "meter_volume", "fill_volume"), "L") | {
+_UNITS = dict.fromkeys(("reference_volume", "compensated_volume", "meter_volume", "fill_volume"), "L") | {
     **dict.fromkeys(("run_error", "point_error", "point_repeatability"), "%"),
     **dict.fromkeys(("run_k_factor", "point_k_factor", "master_k_factor"), "/L"),
     **dict.fromkeys(("working_density", "air_density"), "kg/m3"),
     "run_flow": "L/min",
+    "temperature_factor": "",
     "compressibility": "/MPa",
     "liquid_expansion": "/°C",
 }
@@ -32,14 +34,14 @@ _UNITS = dict.fromkeys(("reference_volume", "meter_volume", "fill_volume"), "L")
 class Run(NamedTuple):
     row: Row
     delivered: Delivered
-    volume: Number  # Q_s
+    volume: Number  # Q_s, or for a compensated meter that volume at its base temperature.
     exactness: float  # the physical Q_s over the regulation's
     shown: Row
 
     @property
     def duration(self) -> float:
         """In s: as it was timed, or else from the flow that was read."""
-        return float(self.row.get("duration") or 60 * nominal(self.volume) / self.shown["run_flow"])
+        return float(self.row.get("duration") or 60 * self.shown["reference_volume"] / self.shown["run_flow"])
 
     @property
     def reference_uncertainty(self) -> float:
@@ -55,7 +57,10 @@ class MeterMeasurement(Measurement):
 
 def measure(test: Test) -> MeterMeasurement:
     by_factor = test.job.procedure == "meter_k_factor"
-    measurement, table = MeterMeasurement(serves_as="master_meter" if by_factor else None), test.tables.get("runs")
+    # Equation (7) takes a master meter's volume at its own temperature, which a compensated one does not give.
+    can_be_master = by_factor and test.job.item.compensated_to is None
+    measurement = MeterMeasurement(serves_as="master_meter" if can_be_master else None)
+    table = test.tables.get("runs")
     if table is None:
         return measurement
     liquid = LiquidProperties(test)
@@ -91,13 +96,22 @@ def _run(test: Test, table: Table, row: Row, reference: Reference) -> Run:
     calculated = {"compressibility": compressibility, "working_density": density, "liquid_expansion": expansion}
     shown = sheet_row(row, **(calculated | given.shown), reference_volume=volume, run_flow=flow)
     physical = (given.physical or given.volume(nominal)) * swelling
-    return Run(row, given, volume, physical / nominal(volume), shown)
+    exactness = physical / nominal(volume)
+    if (base := test.job.item.compensated_to) is not None:
+        with test.at(table, row):
+            factor = liquid.temperature_factor(t, base)
+        volume = settled(test.steps.apply(jjg667.compensated_volume, place, Q_s=volume, C_t=factor))
+        shown.update(temperature_factor=nominal(factor), compensated_volume=nominal(volume))
+    return Run(row, given, volume, exactness, shown)
 
 
 def master_steps(test: Test, runs: list[Run]) -> list[float]:
     """A master meter's pulse or last digit, over the count of each run; zero for any other reference."""
     pulse = test.job.equipment[test.job.reference or ""].pulse_resolution or 1
-    digit = last_digit(run.row.get("master_volume", 0.0) for run in runs)
+    if applies("written_resolution"):
+        digit = test.tables["runs"].last_digit("master_volume", [run.row for run in runs])
+    else:
+        digit = last_digit(run.row.get("master_volume", 0.0) for run in runs)
     return [
         pulse / run.row.get("master_pulses", math.inf) or digit / run.row.get("master_volume", math.inf) for run in runs
     ]

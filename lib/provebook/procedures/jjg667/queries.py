@@ -12,6 +12,7 @@ from ..queries.query import Queries, shown
 from .measure import MeterMeasurement, Test, master_steps, relative_step
 
 _BEYOND_THE_RANGE = 0.1  # as for a bench's loads
+_FLOW_GLITCH = 0.2  # This is four times what 7.3.4.3 allows.
 
 
 def _runs(test: Test, queries: Queries, table: Table, measured: MeterMeasurement) -> None:
@@ -26,6 +27,17 @@ def _runs(test: Test, queries: Queries, table: Table, measured: MeterMeasurement
     ]
     if far:
         queries.on_rows("error_unlikely", table, far, column, shown(errors[far[0].line], "%", 3), shown(mpe, "%"))
+
+
+def _flows(queries: Queries, table: Table, measured: MeterMeasurement) -> None:
+    """Name the cell of a flow that is far from its set flow. 7.3.4.3 voids such a test, but does not say where."""
+    for run in measured.runs:
+        flow, wanted = run.shown["run_flow"], run.row["set_flow"]
+        if abs(flow / wanted - 1) > _FLOW_GLITCH and not queries.has(table, [run.row]):
+            column = "duration" if "duration" in run.row else "actual_flow"
+            found, expected = (shown(value, "L/min", 4) for value in (flow, wanted))
+            queries.on_rows("flow_unlikely", table, [run.row], column, found, expected)
+            return
 
 
 def _left_out(test: Test, queries: Queries, table: Table, measured: MeterMeasurement) -> None:
@@ -55,10 +67,26 @@ def _left_out(test: Test, queries: Queries, table: Table, measured: MeterMeasure
             queries.on_key("pulses_not_interpolated", (*keys, "pulse_resolution"), shown(resolution))
 
 
+def _digit_in_use(table: Table) -> float | None:
+    """Return the last digit of a master meter whose readings vary, but never in the decimals that the sheet shows.
+
+    A template's format shows 452.00 for a register that counts whole litres.
+    """
+    if all(len({row["master_volume"] for row in rows}) == 1 for rows in table.groups("set_flow")):
+        return None
+    written = table.last_digit("master_volume")
+    counts = [round(row["master_volume"] / written) for row in table.rows]
+    common = math.gcd(*counts)
+    return written * common if common % 10 == 0 else None
+
+
 def _coarse_master(test: Test, queries: Queries, table: Table, measured: MeterMeasurement) -> None:
     """Its reading is in the budget, but not in the U that 7.1.3.3 is judged on. A preset volume is rightly round."""
     mpe, column = test.job.item.mpe, "master_pulses" if "master_pulses" in table.columns else "master_volume"
-    step, run = max(zip(master_steps(test, measured.runs), measured.runs, strict=True), key=lambda pair: pair[0])
+    steps = master_steps(test, measured.runs)
+    if "master_volume" in table.columns and (digit := _digit_in_use(table)):
+        steps = [max(step, digit / run.row[column]) for step, run in zip(steps, measured.runs, strict=True)]
+    step, run = max(zip(steps, measured.runs, strict=True), key=lambda pair: pair[0])
     if 100 * step > mpe / 10:
         judged = run.reference_uncertainty
         expanded = math.hypot(judged, 200 * PULSE_RESOLUTION * step)
@@ -122,6 +150,7 @@ def query(test: Test, measured: MeterMeasurement, queries: Queries) -> None:
         _runs(test, queries, table, measured)
         if not queries.has(table, table.rows):
             _against_previous(test, queries, measured)
+        _flows(queries, table, measured)
         _coarse_master(test, queries, table, measured)
         _bench(test, queries, table, measured)
         _left_out(test, queries, table, measured)

@@ -3,11 +3,12 @@
 import math
 from itertools import pairwise
 
+from ...properties.petroleum import SIXTY_FAHRENHEIT
 from ...results.content import Outcome
 from ...sheets.tables import Row
 from ...uncertainty.number import nominal
 from ..common import classes, rules
-from ..common.findings import Findings
+from ..common.findings import GENERAL, Findings
 from ..common.procedure import Grant
 from .measure import MeterMeasurement, Test
 
@@ -24,6 +25,9 @@ def judge(test: Test, measured: MeterMeasurement, findings: Findings) -> Grant:
     findings.compare("7.3.3", "leak_test_time", job.setup.leak_test_time, ">=", 300, "s")
     if job.kind != "in_service":
         rules.judge_tables_present(test, findings, "7.2", "runs")
+    if item.compensated_to is not None:
+        base = "60 °F" if item.compensated_to == SIXTY_FAHRENHEIT else f"{item.compensated_to:g} °C"
+        findings.add(GENERAL, "compensated", "note", base=base)
     if measured.runs:
         _judge_liquid(test, measured, findings)
         _judge_instruments(test, measured, findings)

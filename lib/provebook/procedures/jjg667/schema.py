@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from ...basis.errors import suggestion
 from ...basis.messages import say
@@ -12,6 +12,7 @@ from ...jobs import ranges
 from ...jobs.fields import Check, Flag, Section, Text, exact, one_of_classes, quantity
 from ...jobs.quantities import Quantity
 from ...jobs.schema import Checks, Item, Job
+from ...properties.petroleum import SIXTY_FAHRENHEIT
 from ...sheets.columns import Column, TableSpec
 from ...sheets.plausible import Range
 from ..common import standards
@@ -32,6 +33,8 @@ class Meter(Item):
     """The register's smallest step."""
     pulse_resolution: Annotated[float, exact(ranges.PULSE_RESOLUTION)] | None = None
     """The fraction of a pulse that interpolation resolves; one pulse if absent (7.1.3.4)."""
+    compensated_to: Annotated[float, exact(Range("°C", 15, 20))] | None = None
+    """For a meter that shows its volume at 15 °C, 20 °C or 60 °F, and not at its own temperature."""
     trade_use: Flag = False
     online: Flag = False
     """Verified where it is installed (7.3.4.2)."""
@@ -56,6 +59,14 @@ class Meter(Item):
         if self.min_flow and self.max_flow and self.min_flow > self.max_flow:
             raise ValueError(say("min_flow is above max_flow"))
         return self
+
+    @field_validator("compensated_to")
+    @classmethod
+    def _is_a_base_temperature(cls, stated: float) -> float:
+        for base in (15.0, 20.0, SIXTY_FAHRENHEIT):
+            if abs(stated - base) < 0.05:  # 60 °F may be written as 15.6 °C.
+                return base
+        raise ValueError(say("expected 15 °C, 20 °C or 60 °F"))
 
 
 class MeterChecks(Checks):

@@ -10,12 +10,15 @@ from ...sheets.tables import Table, grouped
 from ...sheets.text import brief, folded
 from ...sheets.units import is_everyday
 from ...sheets.void_words import objects
-from ...uncertainty.budget import uncertainty_of
+from ...uncertainty.budget import Budget, uncertainty_of
+from ...uncertainty.number import Number
+from ...uncertainty.tabulated import tabulated_k95
 from ..common import rules
 from ..common.evaluation import Evaluation
 from ..common.findings import GENERAL, INSPECTION, Findings, holds, verdict_of
 from ..common.procedure import Measurement
 from . import copies, discordance, physics
+from .approval import note_approved_uncertainty, query_approved_range
 from .heads import query_heads
 from .of_standards import query_standards
 from .query import Queries, is_named, shown
@@ -92,6 +95,12 @@ def _corrections_unused(test: Evaluation[Any], queries: Queries) -> None:
                 queries.on_key("correction_unused", ("equipment", name, "reads"), ", ".join(bare))
 
 
+def _widest_interval(number: Number) -> float:
+    """Return U for k = 2, or U95 as the certificate prints it where few runs make that the larger."""
+    budget = Budget(number)
+    return max(budget.U, tabulated_k95(budget.dof) * budget.u)
+
+
 def _uncertainty_against_limit(
     test: Evaluation[Any], measured: Measurement, queries: Queries, findings: Findings
 ) -> None:
@@ -101,8 +110,12 @@ def _uncertainty_against_limit(
         found, limit = (shown(each, result.unit, 2) for each in (expanded, permitted))
         if not holds(expanded, "<=", permitted / 3):
             findings.add(GENERAL, "uncertainty_large", "warning", U=found, limit=limit)
-        if expanded >= _NEAR_THE_LIMIT.get(test.job.procedure, _USUALLY_NEAR) * permitted:
-            queries.on_key("uncertainty_near_limit", ("item", "class"), found, limit)
+        widest = max(_widest_interval(result.number) for result, _ in measured.permitted)
+        if widest >= _NEAR_THE_LIMIT.get(test.job.procedure, _USUALLY_NEAR) * permitted:
+            keys = ("item", "class")
+            about = [keys, found, limit]  # With U and not U95, the query keeps the name that a job has confirmed.
+            where = test.verification.file.where(*keys)
+            queries.add("uncertainty_near_limit", where, about, "", shown(widest, result.unit, 2), limit)
 
 
 def _notes_on_the_form(test: Evaluation[Any], queries: Queries, findings: Findings) -> None:
@@ -123,6 +136,8 @@ def query_job(test: Evaluation[Any], measured: Measurement, queries: Queries, fi
         _missing_instruments(test, queries)
         _corrections_unused(test, queries)
     query_standards(test, queries)
+    query_approved_range(test, measured, queries)
+    note_approved_uncertainty(test, measured, findings)
     query_heads(test, queries, verdict_of(findings) == "pass")
     _notes_on_the_form(test, queries, findings)
     _uncertainty_against_limit(test, measured, queries, findings)

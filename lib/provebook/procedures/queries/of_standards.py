@@ -59,6 +59,8 @@ def query_standards(test: Evaluation[Any], queries: Queries) -> None:
     _replaced_keys(test, queries)
     for name, entry in job.equipment.items():
         _class_against_uncertainty(queries, name, entry)
+        if name in test.bench_corrections and entry.correction:
+            queries.on_key("corrected_twice", ("equipment", name, "correction"), _as_text(entry.correction))
         upstream = verification.standards.get(name)
         serial = upstream.results["item"]["serial"] if upstream else entry.serial or name
         makers = {folded(each) for each in (entry.maker, job.item.maker) if each}

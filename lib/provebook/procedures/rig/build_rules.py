@@ -6,8 +6,8 @@ from statistics import fmean
 from ...equations import rig
 from ...sheets.tables import Row, Table
 from ..common import rules
+from ..common.allowance import judge_with_allowance
 from ..common.findings import Finding, Findings
-from .allowance import judge_with_allowance
 from .parts import Part, Test, read
 
 _LEAK_LOAD_ALLOWANCE = 0.1  # a tank that is filled to nine tenths counts as full

@@ -5,8 +5,8 @@ from statistics import fmean
 
 from ...sheets.text import folded
 from ..common import classes, rules
+from ..common.allowance import judge_with_allowance
 from ..common.findings import Finding, Findings
-from .allowance import judge_with_allowance
 from .diverter import DiverterTest, by_flowmeter
 from .measure import Examined
 from .parts import SLACK, Part

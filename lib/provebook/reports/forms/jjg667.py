@@ -13,7 +13,8 @@ _GROUPS = {
     "reference_data": "set_flow actual_flow duration t_prover t_inlet t_outlet t_standard t_rod p_prover p_inlet "
     "p_outlet p_standard passes standard standard_level volume fill_volume mass air_density density master_pulses "
     "master_start master_end master_volume "
-    "master_k_factor compressibility working_density liquid_expansion reference_volume run_flow",
+    "master_k_factor compressibility working_density liquid_expansion reference_volume run_flow "
+    "temperature_factor compensated_volume",
     "meter_data": "pulses t_meter p_meter t_change p_change indicated_start indicated_end indicated meter_volume",
     "calculated_data": "run_k_factor point_k_factor run_error point_error point_repeatability",
 }

@@ -1,0 +1,83 @@
+"""How far a standard has moved from one certificate to the next, by its records or by its register file."""
+
+import datetime
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import pairwise
+from typing import NamedTuple
+
+from ..basis import limits
+from ..equations.jjg259 import volume_at_mark
+from ..jobs import ranges
+from ..jobs.news import News
+from ..jobs.quantities import Curve, Quantity
+from ..jobs.register import date_in
+from ..jobs.workbook import Files, read_limited
+from ..jobs.yamlfile import read_yaml
+from .entries import Entry
+from .log import UNREADABLE, Ledger
+
+
+class Period(NamedTuple):
+    """What one certificate of a standard states."""
+
+    date: str
+    number: str
+    values: dict[str, float]  # By name: `volume`, `mark` and `neck_factor`, or `k_factor.` and a flow.
+
+
+def periods_in_records(ledger: Ledger, standard: Entry, day: str) -> list[Period]:
+    """Return the standard's certificates up to a day, oldest first, since it was last altered."""
+    periods: list[Period] = []
+    for entry in sorted(ledger.of_item(standard), key=lambda entry: entry.date):
+        stands = entry.record not in ledger.successors and not ledger.in_error(entry.record)
+        if not stands or entry.document != "certificate" or entry.date > day or entry.specimen != standard.specimen:
+            continue
+        with suppress(*UNREADABLE):  # The audit and the review tell of a damaged record.
+            results = json.loads(read_limited(ledger.folder / entry.record / "results.json", "results.json"))
+            if results["item"].get("altered"):
+                periods = []
+            certified = results["certified"]["quantities"]
+            periods.append(Period(entry.date, entry.number, {name: certified[name]["value"] for name in certified}))
+    return periods
+
+
+def periods_in_register(files: Files, register: str, day: datetime.date) -> list[Period]:
+    """Return the calibrations that a register file lists up to a day, oldest first."""
+    periods = []
+    keys = read_yaml(register, files.read(register, limits.JOB_BYTES)).data
+    for calibration in keys.get("calibrations") or ():
+        calibrated = date_in(calibration, "calibrated")
+        if calibrated and calibrated <= day:
+            with suppress(ValueError):  # Only the calibration that a job uses has to be readable.
+                values = dict(_certified_values(keys | calibration))
+                periods.append(Period(calibrated.isoformat(), str(calibration.get("certificate") or ""), values))
+    return sorted(periods, key=lambda period: period.date)
+
+
+def _certified_values(keys: dict[str, object]) -> Iterator[tuple[str, float]]:
+    for name, plausible in (("volume", ranges.VOLUME), ("mark", ranges.LEVEL), ("neck_factor", ranges.NECK_FACTOR)):
+        if keys.get(name):
+            yield name, Quantity.read(keys[name], plausible).value
+    if keys.get("k_factor"):
+        for flow, factor in Curve.read(keys["k_factor"], ranges.K_FACTOR).points("L/min"):
+            yield f"k_factor.{flow:.12g} L/min", factor.value
+
+
+def news_of_history(subject: str, periods: Sequence[Period]) -> Iterator[News]:
+    """Yield the largest change between two successive periods, if there are two that can be compared."""
+    changes = [(change, new) for old, new in pairwise(periods) for change in _changes(old.values, new.values)]
+    if changes:
+        change, period = max(changes, key=lambda pair: abs(pair[0]))
+        yield News(subject, "moved", period.date, "", "", period.number, f"{change:.6g}")
+
+
+def _changes(old: dict[str, float], new: dict[str, float]) -> Iterator[float]:
+    """Yield the relative change, in %, of the volume or of the factor at each flow."""
+    for name in sorted(old.keys() & new.keys()):
+        before = old[name]
+        if name == "volume" and {"mark", "neck_factor"} <= old.keys() and "mark" in new:
+            before = volume_at_mark(before, old["neck_factor"], new["mark"], old["mark"])  # A tank's mark moves.
+        if name == "volume" or name.startswith("k_factor."):
+            yield 100 * (new[name] / before - 1)

@@ -1,0 +1,79 @@
+"""Whether the terms that a first-order budget leaves out would matter (GUM 5.1.2, note)."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from itertools import combinations
+
+from ..basis.messages import say
+from .budget import Budget
+from .inputs import Input
+from .number import Number, nominal
+from .propagation import Measurand, Propagation, Scenario
+
+_MATTERS = 1.05  # This is the factor by which they must raise u.
+_FLAT = 1e-6  # An input that contributes less than this share of u has no slope.
+_ROUNDING = 1e-12  # This share of the result is the noise of a difference of differences.
+
+
+class _Shifted(Propagation):
+    """Plain numbers, with some inputs moved by a multiple of their standard uncertainty."""
+
+    def __init__(self, scenario: Scenario, shifts: Mapping[str, int]) -> None:
+        super().__init__(scenario)
+        self.shifts = shifts
+
+    def _vary(self, quantity: Input) -> Number:
+        return quantity.value + self.shifts.get(quantity.id, 0) * quantity.u
+
+
+def warn_of_second_order(measurand: Measurand, propagation: Propagation, budget: Budget) -> None:
+    """Give a Python warning if first order misses a term that matters, as it does for L·cos(a) at a = 0.
+
+    Parameters
+    ----------
+    measurand
+        The model.
+    propagation
+        The first-order propagation that the model has been given.
+    budget
+        The budget that came of it.
+    """
+    try:
+        variances = _second_order_variances(measurand, propagation, budget)
+    except (ArithmeticError, ValueError, TypeError, AttributeError):  # The model has no value beside its estimates.
+        return
+    left_out = math.fsum(variances.values())
+    second = math.sqrt(budget.u**2 + left_out)
+    if second > _MATTERS * budget.u and second > _ROUNDING * abs(budget.value):
+        largest = max(variances, key=variances.__getitem__)
+        message = say(
+            "first order gives u = {first:.2g}, but the second-order terms of {names} raise it to about {second:.2g}; "
+            "use Monte Carlo",
+            first=budget.u,
+            names=", ".join(largest),
+            second=second,
+        )
+        warnings.warn(message, stacklevel=3)
+
+
+def _second_order_variances(
+    measurand: Measurand, propagation: Propagation, budget: Budget
+) -> dict[tuple[str, ...], float]:
+    """Return the variance that each input's curvature adds, and that of each pair in which one has no slope."""
+
+    def change(shifts: Mapping[str, int]) -> float:
+        return nominal(measurand(_Shifted(propagation.scenario, shifts))) - budget.value
+
+    uncertain = [name for name, quantity in propagation.inputs.items() if quantity.u]
+    sloping = {part.input.id for part in budget.components if abs(part.contribution) > _FLAT * budget.u}
+    raised = {name: change({name: 1}) for name in uncertain}
+    variances: dict[tuple[str, ...], float] = {}
+    for name in uncertain:
+        curvature = raised[name] + change({name: -1})
+        variances[name,] = curvature**2 / 2
+    for one, other in combinations(uncertain, 2):
+        if not {one, other} <= sloping:
+            twist = change({one: 1, other: 1}) - raised[one] - raised[other]
+            variances[one, other] = twist**2
+    return variances
