@@ -5,7 +5,7 @@ procedure: meter_error
 measurement_standard:
   name: 静态质量法水流量标准装置
   range: (100 ~ 500) L/min
-  uncertainty: U = 0.05 % (k = 2)
+  uncertainty: U = 0.01 % (k = 2)
   certificate: SIM-KH-028
   valid_until: 2029-12-31
 record: {specimen: true}  # 正式使用时删去此行 Delete this line in your own

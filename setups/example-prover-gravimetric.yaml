@@ -5,7 +5,7 @@ procedure: prover_gravimetric
 measurement_standard:
   name: 质量法体积管检定装置
   range: (20 ~ 500) L
-  uncertainty: U = 0.02 % (k = 2)
+  uncertainty: U = 0.01 % (k = 2)
   certificate: SIM-KH-023
   valid_until: 2029-12-31
 record: {specimen: true}  # 正式使用时删去此行 Delete this line in your own

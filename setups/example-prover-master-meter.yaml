@@ -5,7 +5,7 @@ procedure: prover_master_meter
 measurement_standard:
   name: 标准表法体积管检定装置
   range: (500 ~ 10000) L
-  uncertainty: U = 0.04 % (k = 2)
+  uncertainty: U = 0.03 % (k = 2)
   certificate: SIM-KH-024
   valid_until: 2029-12-31
 record: {specimen: true}  # 正式使用时删去此行 Delete this line in your own
