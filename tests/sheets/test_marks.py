@@ -145,6 +145,7 @@ def test_every_query_has_its_test():
     tested |= {"correction_unused", "master_too_coarse"}  # in test_field_data
     tested |= {"sheet_figure_disagrees"}  # in test_arrangements
     tested |= {"flows_outside_range", "form_says_otherwise"}  # in test_record_forms
+    tested |= {"outside_set_up", "flow_unlikely", "corrected_twice"}  # in test_whole_uncertainty
     assert tested == set(catalogue()["query"])
 
 

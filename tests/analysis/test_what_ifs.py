@@ -1,0 +1,120 @@
+"""A what-if answers the question that was asked."""
+
+import gc
+import math
+import warnings
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from helpers import METER, PROVER, ROOT, changed, contribution, job_data, rows_of
+from provebook import Analysis, calculate
+from provebook.explorer import Study
+from provebook.uncertainty import Budget, Model, correlated, stated
+
+JOB, VOLUME = ROOT / "params" / f"{METER}.yaml", "equipment.BP-1.volume"
+
+
+def u_of(results, name):
+    return next(quantity["u"] for identifier, quantity in results["inputs"].items() if identifier.endswith(name))
+
+
+@pytest.mark.parametrize(
+    ("written", "u"),
+    [
+        ({"value": "1000 L", "U": "0.03 %", "k": "2"}, 0.15015),
+        ({"value": "1000 L", "U": "0.3 L", "k": "2"}, 0.15),
+        ("1000 L, U = 0.03 %, k = 2", 0.15015),
+        ("1000 L ± 0.3", 0.3 / math.sqrt(3)),
+    ],
+)
+@pytest.mark.parametrize("override", [{VOLUME: "1001 L"}, {f"{VOLUME}.value": "1.001 m3"}, {VOLUME: {"value": "1001 L"}}])
+def test_a_value_alone_keeps_the_stated_uncertainty(workbook, written, u, override):
+    assert u_of(calculate(workbook.write(METER, {VOLUME: written}), override), "BP-1.volume") == approx(u)
+
+
+def test_so_it_does_for_a_standard_from_a_record_and_in_a_saved_job(copy):
+    job, override = copy / "params/lab-2026-meter-101.yaml", {"equipment.P-400.volume": "400.4 L"}
+    before, after = Study.of_job(job, "points.0.error"), Study.of_job(job, "points.0.error", override)
+    assert after.budget.value != before.budget.value and after.budget.u == approx(before.budget.u, rel=1e-3)
+    assert calculate(after.save_job("larger"))["points"][0]["error"]["u"] == approx(after.budget.u)
+
+
+@pytest.mark.parametrize(
+    "override", [{f"{VOLUME}.u": 0}, {VOLUME: {"u": 0}}, {f"{VOLUME}.u": 0, f"{VOLUME}.value": "1001 L"}]
+)
+def test_u_0_asks_for_an_exact_input(override):
+    assert u_of(calculate(JOB, override), "BP-1.volume") == 0
+
+
+def test_it_also_replaces_an_instruments_mpe_and_a_tanks_class(workbook):
+    assert u_of(calculate(JOB, {"equipment.TH-1.error.u": 0}), "TH-1.error") == 0
+    results = calculate(workbook.write(PROVER, {"equipment.T-500.class": "2"}), {"equipment.T-500.volume.u": 0})
+    assert not [row for row in results["results"]["volume"]["budget"] if "T-500.class" in row["input"]]
+
+
+def test_another_kind_of_uncertainty_replaces_the_stated_one():
+    assert u_of(calculate(JOB, {f"{VOLUME}.mpe": "0.3 L"}), "BP-1.volume") == approx(0.3 / math.sqrt(3))
+
+
+def test_a_relative_uncertainty_follows_its_value():
+    relative, absolute = (Study.of_model(Model(lambda x: x, stated("x", 1, u=u))) for u in ("1 %", 0.01))
+    assert relative.sweep("x", [1, 10, 100], of="value").U.tolist() == approx([0.02, 0.2, 2])
+    assert absolute.what_if("x", value=10).budget.u == approx(0.01)
+    assert absolute.what_if("x", u="2 %").what_if("x", value=10).what_if("x", value=50).budget.u == approx(1)
+    assert relative.what_if("x", u=0.5).what_if("x", value=10).budget.u == approx(0.5)
+    pair = correlated([stated("x", 1, u="1 %"), stated("y", 1, u=0.01)], [[1, 1], [1, 1]])
+    assert Study.of_model(Model(lambda x, y: x - y, *pair)).what_if("x", value=3).budget.u == approx(0.02)
+    assert Study.of_job(JOB).what_if(VOLUME, value=1200).inputs[f"{METER}@{job_data(METER)['date']}/{VOLUME}"].u == (
+        approx(1200 * 0.0003 / 2)
+    )
+
+
+def test_what_a_what_if_shares_with_its_baseline_cancels():
+    analysis = Analysis(JOB)
+    before = analysis.number("points.0.error")
+    gc.collect()
+    after = analysis.what_if({VOLUME: "1000.41 L"}).number("points.0.error")
+    assert after.nominal_value != before.nominal_value and (after - before).std_dev < 1e-3 * before.std_dev
+
+
+def test_a_what_ifs_number_has_its_own_budget_whatever_was_calculated_before():
+    analysis = Analysis(JOB)
+    before, halved = analysis.number(), analysis.what_if({f"{VOLUME}.U": "0.015 %"})
+    assert Budget(halved.number()).table()["u"].to_dict() == approx(halved.budget().table()["u"].to_dict())
+    assert (before - halved.number()).std_dev == approx(0.0075, rel=0.01)  # Half of the prover's u is left.
+
+
+def test_one_certificate_cancels_between_two_jobs_and_another_does_not(workbook):
+    rows = changed(rows_of(METER), "pulses", lambda count: count + 2)
+    first = Analysis(workbook.write(METER))
+    same = Analysis(workbook.write(METER, name="same", runs=rows))
+    other = Analysis(workbook.write(METER, {"equipment.BP-1.certificate": "C-2"}, "other", runs=rows))
+    path = "points.0.error"
+    prover = contribution(first.measure().results["points"][0]["error"], "BP-1.volume")
+    apart, together = ((first.number(path) - job.number(path)).std_dev for job in (other, same))
+    assert apart == approx(math.hypot(first.budget(path).u, other.budget(path).u))
+    assert apart**2 - together**2 == approx(2 * prover**2, rel=0.02)
+    assert first.budget(path).correlation(same.budget(path)) == approx(1 - together**2 / apart**2, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        Model(lambda L, a: L * np.cos(a), stated("L", 1000, u=0.001), stated("a", 0, u=0.01)),
+        Model(lambda x, y: x * y, stated("x", 0, u=1), stated("y", 0, u=1)),
+    ],
+)
+def test_an_input_that_matters_only_at_second_order_draws_a_warning(model):
+    with pytest.warns(UserWarning, match="Monte Carlo"):
+        model.budget()
+    with pytest.warns(UserWarning, match="Monte Carlo"):
+        _ = Study.of_model(model).budget
+
+
+def test_one_that_does_not_matter_draws_none():
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        budget = Model(lambda L, a: L * np.cos(a), stated("L", 1000, u=1), stated("a", 0, u=0.001)).budget()
+    assert budget.u == approx(1)
