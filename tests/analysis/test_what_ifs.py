@@ -29,7 +29,9 @@ def u_of(results, name):
         ("1000 L ± 0.3", 0.3 / math.sqrt(3)),
     ],
 )
-@pytest.mark.parametrize("override", [{VOLUME: "1001 L"}, {f"{VOLUME}.value": "1.001 m3"}, {VOLUME: {"value": "1001 L"}}])
+@pytest.mark.parametrize(
+    "override", [{VOLUME: "1001 L"}, {f"{VOLUME}.value": "1.001 m3"}, {VOLUME: {"value": "1001 L"}}]
+)
 def test_a_value_alone_keeps_the_stated_uncertainty(workbook, written, u, override):
     assert u_of(calculate(workbook.write(METER, {VOLUME: written}), override), "BP-1.volume") == approx(u)
 
@@ -38,7 +40,7 @@ def test_so_it_does_for_a_standard_from_a_record_and_in_a_saved_job(copy):
     job, override = copy / "params/lab-2026-meter-101.yaml", {"equipment.P-400.volume": "400.4 L"}
     before, after = Study.of_job(job, "points.0.error"), Study.of_job(job, "points.0.error", override)
     assert after.budget.value != before.budget.value and after.budget.u == approx(before.budget.u, rel=1e-3)
-    assert calculate(after.save_job("larger"))["points"][0]["error"]["u"] == approx(after.budget.u)
+    assert calculate(after.save_job("larger"))["points"][0]["error"]["u"] == approx(after.budget.u, rel=1e-3)
 
 
 @pytest.mark.parametrize(

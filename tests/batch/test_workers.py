@@ -85,9 +85,9 @@ def test_a_worker_is_used_again_but_never_before_or_after_unknown_code():
 
 
 def test_a_warm_worker_forgets_a_notebooks_names_history_inputs_folder_and_environment(tmp_path):
-    imports = "import os, provebook\nfrom provebook.uncertainty.propagation import _variable"
-    state = "_variable.cache_info().currsize > 0, 'kept' in dir(), 'KEPT' in os.environ, len(In), Path.cwd().name"
-    leave = f"kept = provebook.calculate({str(ROOT / 'params' / f'{PROVER}.yaml')!r})"
+    imports = "import os, provebook\nfrom provebook.uncertainty.shared import _variables"
+    state = "len(_variables) > 0, 'kept' in dir(), 'KEPT' in os.environ, len(In), Path.cwd().name"
+    leave = f"kept = provebook.Analysis({str(ROOT / 'params' / f'{PROVER}.yaml')!r}).number()"
     leave += "\nos.environ['KEPT'] = '1'\nos.mkdir('inner')\nos.chdir('inner')"
     state = f"from pathlib import Path\n{state}"
     worker = shown(tmp_path, "import os\nos.getpid()")

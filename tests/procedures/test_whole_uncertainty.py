@@ -149,11 +149,16 @@ def test_a_test_outside_its_set_ups_range_is_queried(workbook, example, inside, 
     assert open_rules(workbook.calc(example, set_up(range=outside))) == {"outside_set_up"}
 
 
-@pytest.mark.parametrize(("approved", "warned"), [("U = 0.05 % (k = 2)", True), ("U = 0.02 %", False), ("0.05 级", False)])
+@pytest.mark.parametrize(
+    ("approved", "warned"), [("U = 0.05 % (k = 2)", True), ("U = 0.02 %", False), ("0.05 级", False)]
+)
 @pytest.mark.parametrize("example", [METER, K_METER, PROVER])
 def test_a_u_below_the_set_ups_draws_a_warning(workbook, example, approved, warned):
     results = workbook.calc(example, set_up(uncertainty=approved))
-    assert ("below_approved_uncertainty" in rules_of(results, "warning"), results["document"]) == (warned, "certificate")
+    assert ("below_approved_uncertainty" in rules_of(results, "warning"), results["document"]) == (
+        warned,
+        "certificate",
+    )
 
 
 def test_a_typed_standard_without_a_stability_is_warned_of_on_the_record_alone(workbook, lab):
@@ -171,15 +176,16 @@ def test_a_standard_whose_records_move_more_than_it_claims_is_warned_of(lab, cla
 
 
 def test_so_is_one_whose_register_moves(workbook):
-    entry = (ROOT / "params" / f"{METER}.yaml").read_text("utf-8").partition("  BP-1:
-")[2].partition("  TH-")[0]
+    entry = (ROOT / "params" / f"{METER}.yaml").read_text("utf-8").partition("  BP-1:\n")[2].partition("  TH-")[0]
     shared = [line.strip() for line in entry.splitlines() if not line.strip().startswith(("vol", "cert", "valid"))]
     calibrations = [
         f"  - {{calibrated: {year}-01-05, certificate: C-{year}, valid_until: 2029-01-01, volume: {volume} L ± 0.2}}"
         for year, volume in ((2024, 1000.0), (2025, 1000.3), (2027, 1003.0))
     ]
     job = workbook.write(METER, {"equipment.BP-1": {"from": "data/equipment/BP-1.yaml", "stability": "±0.02 %"}})
-    (workbook.root / "data/equipment/BP-1.yaml").write_text("\n".join([*shared, "calibrations:", *calibrations]), "utf-8")
+    (workbook.root / "data/equipment/BP-1.yaml").write_text(
+        "\n".join([*shared, "calibrations:", *calibrations]), "utf-8"
+    )
     assert finding(calculate(job), "stability_exceeded")["values"] == {
         "date": "2025-01-05",
         "change": "0.03",

@@ -164,7 +164,7 @@ def test_form_e1_with_group_headings_merged_cells_and_calculated_columns(workboo
     results = workbook.calc(METER, quick, runs=as_xlsx(cells, dress=merge))
     assert figures(results) == figures(workbook.calc(METER, quick))
     assert "误差 E_ij" in finding(results, "columns_unused")["message"]
-    assert rules_of(results, "warning") == {"paperwork_missing"}
+    assert rules_of(results, "warning") == {"paperwork_missing", "no_stability"}
 
 
 def test_appendix_c_has_both_tables_on_one_sheet(workbook):

@@ -272,7 +272,11 @@ def test_a_sheet_of_an_xlsb_file_can_be_named():
     assert file_and_sheet("data/book.XLSB#第 2 页") == ("data/book.XLSB", "第 2 页")
 
 
-@pytest.mark.parametrize(("on_the_sheet", "agrees"), [("LC-150", False), ("LC-5", False), ("LC 50", True), ("LC-50A", True)])
+@pytest.mark.parametrize(
+    ("on_the_sheet", "agrees"), [("LC-150", False), ("LC-5", False), ("LC 50", True), ("LC-50A", True)]
+)
 def test_a_models_number_is_never_shortened(workbook, on_the_sheet, agrees):
     content = as_xlsx([[f"型号：{on_the_sheet}"], *grid(rows_of(METER))])
-    assert open_rules(workbook.calc(METER, {"item.model": "LC-50"}, runs=content)) == (set() if agrees else {"head_disagrees"})
+    assert open_rules(workbook.calc(METER, {"item.model": "LC-50"}, runs=content)) == (
+        set() if agrees else {"head_disagrees"}
+    )

@@ -13,6 +13,7 @@ from provebook.uncertainty import Model, conformity, correlated, mean_of, simult
 from provebook.uncertainty.montecarlo import monte_carlo
 
 
+@pytest.mark.filterwarnings("ignore:first order gives u = 32.*about 34")  # GUM H.1.7 has the same figures.
 def test_gum_h1_end_gauge():
     budget = Model(
         lambda ls, d0, d1, d2, alpha, d_alpha, d_theta, theta, cycle: (
@@ -147,7 +148,9 @@ MASS = Model(
 
 @pytest.mark.parametrize("trials", [1_000_000, None])
 def test_jcgm_101_9_3_mass_calibration_is_what_first_order_gets_wrong(trials):
-    assert (MASS.budget().value, MASS.budget().u) == approx((1.2340, 0.0539), abs=5e-5)
+    with pytest.warns(UserWarning, match=r"about 0\.07\d; use Monte Carlo"):  # Its table 6 has 0.0750 at second order.
+        budget = MASS.budget()
+    assert (budget.value, budget.u) == approx((1.2340, 0.0539), abs=5e-5)
     found = MASS.monte_carlo(trials)
     assert found.u == approx(0.0755, abs=3e-4)
     assert found.shortest == approx((1.083, 1.383), abs=4e-3)

@@ -65,10 +65,10 @@ def _certified_values(keys: dict[str, object]) -> Iterator[tuple[str, float]]:
             yield f"k_factor.{flow:.12g} L/min", factor.value
 
 
-def news_of_history(subject: str, periods: Sequence[Period]) -> Iterator[News]:
-    """Yield the largest change between two successive periods, if there are two that can be compared."""
+def news_of_history(subject: str, periods: Sequence[Period], claimed: float) -> Iterator[News]:
+    """Yield the largest change between two successive periods, if it is over the `claimed` stability, in %."""
     changes = [(change, new) for old, new in pairwise(periods) for change in _changes(old.values, new.values)]
-    if changes:
+    if any(abs(change) > claimed for change, _ in changes):
         change, period = max(changes, key=lambda pair: abs(pair[0]))
         yield News(subject, "moved", period.date, "", "", period.number, f"{change:.6g}")
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..basis.errors import BadInput
 from ..basis.messages import say
+from ..jobs.classes import claimed_stability
 from ..jobs.equipment import names_record
 from ..jobs.loading import Schema, Verification, load, read_own_keys
 from ..jobs.news import NEWS_FILE, News, written_news
@@ -115,12 +116,13 @@ def _news(verification: Verification, own: Ledger) -> Iterator[News]:
         if standard and standard.job != verification.name:
             ledger.require_whole()
             yield from filter(is_of_another_job, news_of_standard(ledger, name, standard, each.bench or "", day))
-            periods = periods_in_records(ledger, standard, day)
+        if (claimed := claimed_stability(each)) is None:
+            continue
+        if standard:
+            yield from news_of_history(name, periods_in_records(ledger, standard, day), claimed)
         elif name in verification.registers:
             periods = periods_in_register(verification.files, verification.registers[name][0], verification.job.date)
-        else:
-            periods = []
-        yield from news_of_history(name, periods)
+            yield from news_of_history(name, periods, claimed)
     for upstream in verification.previous.values():
         yield from news_of_previous(_ledger_of(verification, upstream, own), _entry(upstream))
 

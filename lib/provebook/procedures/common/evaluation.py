@@ -10,6 +10,7 @@ from typing import Any, Generic, TypeVar
 from ...basis.errors import BadInput
 from ...basis.messages import say
 from ...basis.releases import applies
+from ...jobs.classes import class_limit
 from ...jobs.equipment import Entry
 from ...jobs.loading import Verification
 from ...jobs.old_units import convert_stated
@@ -26,7 +27,6 @@ from ...uncertainty.number import Number, interpolate, mean, nominal, settled
 from ...uncertainty.propagation import Propagation, Scenario
 from ...uncertainty.shared import error_name, error_names
 from .benches import collection_time, mass_in_time, true_load
-from .classes import class_limit
 from .steps import Steps
 
 AnyJob = TypeVar("AnyJob", bound=Job)

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple, Protocol
 from ...basis.errors import quoted, suggestion
 from ...basis.messages import say
 from ...jobs import ranges
+from ...jobs.classes import class_limit, rectangular, tank_class_mpe
 from ...jobs.equipment import Entry
 from ...jobs.quantities import Quantity
 from ...sheets.columns import Column
 from ...sheets.tables import Row, Table
 from ...sheets.text import folded
 from ...uncertainty.number import Number, nominal, settled
-from .classes import class_limit, rectangular, tank_class_mpe
 from .evaluation import Evaluation
 
 CONVENTIONAL_WEIGHTS, CONVENTIONAL_AIR = 8000.0, 1.2  # kg/m3

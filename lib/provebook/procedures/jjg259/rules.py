@@ -1,9 +1,10 @@
 """The rules of JJG 259."""
 
 from ...basis.releases import applies
+from ...jobs import classes
 from ...jobs.fields import class_name
 from ...uncertainty.number import nominal
-from ..common import classes, rules, standards
+from ..common import rules, standards
 from ..common.findings import Findings, holds
 from ..common.procedure import Grant
 from .measure import TankMeasurement, Test, level_of_nominal_volume, neck_limit

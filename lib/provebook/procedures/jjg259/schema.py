@@ -7,14 +7,14 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from ...basis.messages import say
-from ...jobs import ranges
+from ...jobs import classes, ranges
 from ...jobs.fields import Check, Flag, Section, choice, exact, one_of_classes, quantity
 from ...jobs.liquid import Liquid
 from ...jobs.quantities import Quantity
 from ...jobs.schema import KINDS, Checks, Item, Job, Options
 from ...sheets.columns import Column, TableSpec
 from ...sheets.plausible import Range
-from ..common import classes, standards
+from ..common import standards
 
 MATERIAL_EXPANSION = {"stainless": 50e-6, "carbon_steel": 33e-6}  # /°C, 7.2.4.6 a ⑧
 _SOURCE = choice(distilled="蒸馏水", tap="自来水")

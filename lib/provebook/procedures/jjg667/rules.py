@@ -3,11 +3,12 @@
 import math
 from itertools import pairwise
 
+from ...jobs import classes
 from ...properties.petroleum import SIXTY_FAHRENHEIT
 from ...results.content import Outcome
 from ...sheets.tables import Row
 from ...uncertainty.number import nominal
-from ..common import classes, rules
+from ..common import rules
 from ..common.findings import GENERAL, Findings
 from ..common.procedure import Grant
 from .measure import MeterMeasurement, Test

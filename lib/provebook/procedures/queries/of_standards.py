@@ -2,13 +2,14 @@
 
 from typing import Any
 
+from ...jobs import classes
 from ...jobs.equipment import Entry
 from ...jobs.fields import class_name
 from ...jobs.quantities import Curve, Quantity
 from ...jobs.register import date_in
 from ...results.reading import family_of
 from ...sheets.text import bare_serial, folded
-from ..common import classes, rules
+from ..common import rules
 from ..common.evaluation import Evaluation
 from ..common.findings import holds
 from .query import Queries, shown

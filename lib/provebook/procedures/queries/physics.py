@@ -5,10 +5,10 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from ...jobs import classes
 from ...jobs.quantities import Quantity
 from ...properties import air, petroleum, water
 from ...sheets.tables import Table
-from ..common import classes
 from ..common.evaluation import Evaluation
 from .query import Queries, shown
 

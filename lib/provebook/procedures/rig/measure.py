@@ -7,12 +7,12 @@ from typing import Any
 
 from ...basis.messages import say
 from ...equations import rig
+from ...jobs import classes
 from ...properties import water
 from ...uncertainty.budget import uncertainty_of
 from ...uncertainty.inputs import Input
 from ...uncertainty.number import Number, nominal, standard_deviation, total
 from ...uncertainty.propagation import FirstOrder
-from ..common import classes
 from ..common.evaluation import Evaluation
 from ..common.liquid import LiquidProperties
 from ..common.procedure import Measurement, Result, figure

@@ -3,8 +3,9 @@
 from itertools import pairwise
 from statistics import fmean
 
+from ...jobs import classes
 from ...sheets.text import folded
-from ..common import classes, rules
+from ..common import rules
 from ..common.allowance import judge_with_allowance
 from ..common.findings import Finding, Findings
 from .diverter import DiverterTest, by_flowmeter

@@ -1,10 +1,10 @@
-"""What the class of a tank or of weights permits."""
+"""What the class of a tank or of weights permits, and what a standard claims for its stability."""
 
-from ...basis.releases import applies
-from ...jobs.equipment import Entry
-from ...jobs.fields import class_name
-from ...jobs.quantities import Uncertainty
-from ...uncertainty.inputs import HALF_WIDTH
+from ..basis.releases import applies
+from ..uncertainty.inputs import HALF_WIDTH
+from .equipment import Entry
+from .fields import class_name
+from .quantities import Uncertainty
 
 TANK_MPE = {"1": 0.005, "2": 0.025, "3": 0.1}  # %, JJG 259 table 1
 WEIGHT_MPE = {
@@ -50,3 +50,17 @@ def class_limit(entry: Entry) -> Uncertainty | None:
     elif entry.type == "weights" and not entry.error:
         mpe = weights_class_mpe(entry)
     return rectangular(mpe) if mpe and applies("class_limits") else None
+
+
+def claimed_stability(entry: Entry) -> float | None:
+    """Return the change, in %, that a standard's budget allows for: the stated `mpe`, or 2u."""
+    if not entry.stability:
+        return tank_class_mpe(entry) if entry.type == "tank" and entry.from_record else None
+    certified = entry.volume or (entry.k_factor.values[0] if entry.k_factor else None)
+    if certified is None:
+        return None
+    try:
+        limit = entry.stability.limit_factor * entry.stability.at(certified.value, certified.unit)
+    except ValueError:  # A wrong unit is refused where the standard is used.
+        return None
+    return 100 * limit / certified.value
