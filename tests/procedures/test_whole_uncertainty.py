@@ -200,7 +200,7 @@ def test_a_pass_is_queried_by_u95_where_few_runs_make_it_the_larger(workbook):
     assert open_rules(results) == {"uncertainty_near_limit"}
 
 
-@pytest.mark.parametrize(("warmer", "outcome"), [(range(99), "pass"), (range(3, 99), "invalid")])
+@pytest.mark.parametrize(("warmer", "outcome"), [(range(99), "pass"), (range(2, 99), "invalid")])
 def test_with_a_master_meter_only_a_thermometers_own_change_counts(workbook, warmer, outcome):
     rows = changed(rows_of(METERED_PROVER), "t_meter [°C]", lambda t: round(t + 1.2, 2), warmer)
     assert outcomes(workbook.calc(METERED_PROVER, runs=rows), "7.1.2.3") == {"pass", outcome}

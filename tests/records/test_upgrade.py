@@ -49,8 +49,9 @@ def forge_results(record, change):
     before, results = hashlib.sha256((record / "results.json").read_bytes()).hexdigest(), results_of(record)
     change(results)
     (record / "results.json").write_text(json.dumps(results, ensure_ascii=False, indent=1) + "\n", "utf-8")
-    for name in ("report.html", "dcc.xml", "certificate.pdf", "record.pdf"):
-        replace(record / name, before, hashlib.sha256((record / "results.json").read_bytes()).hexdigest())
+    after = hashlib.sha256((record / "results.json").read_bytes()).hexdigest()
+    for name in {"report.html", "dcc.xml", "certificate.pdf", "record.pdf"} & {path.name for path in record.iterdir()}:
+        replace(record / name, before, after)
     redo_checksums(record)
 
 
