@@ -4,6 +4,7 @@ import hashlib
 import json
 import shutil
 import tarfile
+import zipfile
 
 import pytest
 
@@ -52,6 +53,11 @@ def forge_results(record, change):
     after = hashlib.sha256((record / "results.json").read_bytes()).hexdigest()
     for name in {"report.html", "dcc.xml", "certificate.pdf", "record.pdf"} & {path.name for path in record.iterdir()}:
         replace(record / name, before, after)
+    with zipfile.ZipFile(record / "record.xlsx") as book:
+        parts = {name: book.read(name).replace(before.encode(), after.encode()) for name in book.namelist()}
+    with zipfile.ZipFile(record / "record.xlsx", "w") as book:
+        for name, content in parts.items():
+            book.writestr(name, content)
     redo_checksums(record)
 
 
