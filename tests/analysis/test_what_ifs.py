@@ -120,3 +120,10 @@ def test_one_that_does_not_matter_draws_none():
         warnings.simplefilter("error")
         budget = Model(lambda L, a: L * np.cos(a), stated("L", 1000, u=1), stated("a", 0, u=0.001)).budget()
     assert budget.u == approx(1)
+
+
+def test_a_list_of_factors_that_one_value_replaces_cancels_too():
+    analysis = Analysis(ROOT / "params/example-meter-master-meter.yaml")
+    before = analysis.number("points.0.error")
+    after = analysis.what_if({"equipment.MM-2.k_factor": "120.1 /L"}).number("points.0.error")
+    assert after.std_dev == approx(before.std_dev, rel=0.01) and (after - before).std_dev < 0.01 * before.std_dev

@@ -54,9 +54,12 @@ def test_a_master_meter_in_whole_gallons_is_as_coarse_as_a_gallon(workbook):
     assert contribution(error, ".scatter") == approx(100 / 119 / math.sqrt(6), rel=0.02)
 
 
-def test_zeros_that_only_a_format_adds_do_not_hide_a_coarse_master(workbook):
+@pytest.mark.parametrize(("every_run", "queried"), [(None, True), ("451.00", True), ("450.00", False)])
+def test_zeros_that_only_a_format_adds_do_not_hide_a_coarse_master(workbook, every_run, queried):
     rows = master_volumes("L", 1, "{:.2f}")
-    assert "master_too_coarse" in open_rules(workbook.calc(BY_MASTER, SHOWS_VOLUME, runs=rows))
+    if every_run:
+        rows = changed(rows, "master_volume [L]", every_run)
+    assert ("master_too_coarse" in open_rules(workbook.calc(BY_MASTER, SHOWS_VOLUME, runs=rows))) == queried
 
 
 @pytest.mark.parametrize(("level", "digit"), [("150", 1), ("150.0", 0.1)])

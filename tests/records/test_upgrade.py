@@ -178,3 +178,11 @@ def test_what_release_0_3_0_stored_opens_whole(tmp_path):
     assert "6 unchanged" in command(tmp_path, "run", "params").stdout
     answered = results_of(tmp_path / "outputs/流量计/002")
     assert (answered["document"], answered["queries"][0]["status"]) == ("certificate", "confirmed")
+
+
+def test_what_release_0_4_0_stored_opens_whole(tmp_path):
+    """A compensated meter, a master meter in gallons, and a meter on a bench whose certificate has corrections."""
+    unpack("release-0.4.0.tar.xz", tmp_path)
+    status, audits = audited(tmp_path)
+    assert (status, len(audits)) == (0, 4)
+    assert "4 unchanged" in command(tmp_path, "run", "params").stdout

@@ -280,3 +280,33 @@ def test_a_models_number_is_never_shortened(workbook, on_the_sheet, agrees):
     assert open_rules(workbook.calc(METER, {"item.model": "LC-50"}, runs=content)) == (
         set() if agrees else {"head_disagrees"}
     )
+
+
+def test_turned_blocks_have_the_units_of_their_titles(workbook):
+    rows, cells = rows_of(ON_TANK), []
+    for start in range(0, 15, 3):
+        unit, factor = ("bar", 10) if start else ("MPa", 1)
+        runs = changed(rows[start : start + 3], "p_meter [MPa]", lambda p, factor=factor: round(factor * p, 3))
+        flows, *lines = zip(*grid(runs), strict=True)
+        cells.append([f"流量点：{flows[1]} L/min  压力单位：{unit}"])
+        cells += [[line[0].replace("p_meter [MPa]", "p_meter"), *line[1:]] for line in lines]
+    assert pressures(workbook.calc(ON_TANK, runs=as_text(cells))) == PRESSURES
+
+
+def test_a_unit_beside_one_row_is_refused(workbook):
+    _, header, *rows = in_two_units(header_again=False)
+    with pytest.raises(BadInput, match="is it in MPa or bar"):
+        workbook.calc(ON_TANK, runs=as_xlsx([[*header, "备注"], *rows[:9], [*rows[10], "单位：bar"], *rows[11:]]))
+
+
+def test_a_fill_that_is_only_named_is_not_counted_twice(workbook):
+    header, *rows = grid(changed(rows_of(PROVER), "volume [L]", None))
+    rows.insert(2, [*rows[1][:3], "19.77"])
+    with pytest.raises(BadInput, match="cell C3 is merged over several runs or fills"):
+        workbook.calc(PROVER, runs=as_xlsx([header, *rows], dress=merging("C3:C4")))
+
+
+def test_a_scale_that_reads_zero_at_one_load_of_a_run_is_refused(workbook):
+    rows = changed(changed(rows_of(RIG, "A-scale"), "reading [kg]", "0", [2]), "zero [kg]", "0", [2])
+    with pytest.raises(BadInput, match=r"row 4"):
+        workbook.calc(RIG, A_scale=rows)

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..basis.errors import BadInput
 from ..basis.messages import say
-from .quantities import UNCERTAINTY_KEYS, Quantity, spelt_out
+from .quantities import UNCERTAINTY_KEYS, Curve, Quantity, spelt_out
 
 _AMOUNTS = ("u", "U", "mpe")
 
@@ -41,6 +41,8 @@ def apply_override(data: dict[str, Any], dotted: str, value: Any) -> None:
         inner = section.get(key)
         if rest in ("value", *UNCERTAINTY_KEYS):
             inner = _without_replaced(_as_keys(inner), [rest] if value is not None else [])
+        if isinstance(inner, list | Curve):
+            raise BadInput(say("overrides: {dotted}: '{key}' is a list; give it whole", dotted=dotted, key=key))
         if not isinstance(inner, dict | None):
             raise BadInput(
                 say(

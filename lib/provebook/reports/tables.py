@@ -15,7 +15,7 @@ from .phrases import Phrases
 Figure = Callable[..., str]  # a number, and perhaps its digits, as text
 # Calculated columns: decimals or, if negative, significant digits. Seven digits otherwise.
 _PRECISION = {"°C": 3, "%": 4, "mm": 2, "kg/m3": -7, "L/min": -4, "mL/mm": -5, "/MPa": -4, "/°C": -4, "": 2, "g": -3}
-_PRECISION |= {"s": 5, "kg/s": -6, "g/cm3": 5, "working_density": 2, "air_density": 4}
+_PRECISION |= {"s": 5, "kg/s": -6, "g/cm3": 5, "working_density": 2, "air_density": 4, "temperature_factor": 7}
 _60_FAHRENHEIT = (60 - 32) / 1.8
 _PER_GROUP = {
     "set_flow",

@@ -16,7 +16,7 @@ from .grids import Cell, Grid, span_of, text_of, written
 from .headers import Header, is_unit, key_of, read_header
 from .surveys.found import Fault, Place
 from .text import is_plain_number, last_digit, split_number
-from .unit_notes import with_noted_units
+from .unit_notes import states_units, with_noted_units
 from .void_words import says_void
 
 _MEAN = re.compile(
@@ -166,6 +166,15 @@ class _Scan:
             cells = layout.grid.rows[index]
             if (tuple(map(text_of, cells)),) not in self.headings:
                 notes[index] = _remarks_in(cells)
+        if layout.grid.turned:
+            for index, header in layout.readings:  # A title between the rows has become a header with no readings.
+                cells = layout.grid.rows[index]
+                titles = [text for at, text in header.unused.items() if not any(map(is_number, cells[at : at + 1]))]
+                notes.setdefault(header.row, [text for text in titles if states_units(text)])
+        for index, header in layout.readings[:_MOST_NOTES]:
+            unread = (cell for at, cell in enumerate(layout.grid.rows[index]) if at not in header.columns)
+            if remarks := [cell for cell in unread if isinstance(cell, str) and states_units(cell)]:
+                notes[index] = remarks
         layout.readings = with_noted_units(layout.readings, notes)
         layout.best = layout.readings[0][1]
 

@@ -22,7 +22,7 @@ Origins = dict[str, Place]  # By column: the cell of the sheet that holds the re
 
 
 def origins_by_line(layout: Layout) -> dict[int, Origins]:
-    """Return, for each line of readings, where its numbers are held. A merged range is held by its first cell."""
+    """Return, by line, where its numbers and its tank are held. A merged range is held by its first cell."""
     grid = layout.grid
     if not grid.marks.merged:
         return {}
@@ -39,7 +39,8 @@ def origins_by_line(layout: Layout) -> dict[int, Origins]:
         places = {
             column.name: grid.place(index, at)
             for at, (column, _) in header.columns.items()
-            if column.plausible and grid.has_place(index, at) and grid.rows[index][at : at + 1] not in ([], [""])
+            if column.plausible or column.name == "standard"
+            if grid.has_place(index, at) and grid.rows[index][at : at + 1] not in ([], [""])
         }
         origins[index + 1] = {name: first_cells.get(place, place) for name, place in places.items()}
     return origins
@@ -69,18 +70,36 @@ def counted_twice(
         The table's columns.
     """
     first_lines: dict[Place, int] = {}
+    tanks_of_one_pass = _tanks_of_one_pass(rows, origins) if "direction" in spec.by_name else set()
     for line, row in rows.items() if origins else ():
         own = {name: place for name, place in origins[line].items() if name in row}
         yield from _across_columns(line, own, spec)
         earlier = {name: first_lines.setdefault(place, line) for name, place in own.items()}
         shared = {name: rows[other] for name, other in earlier.items() if other != line}
-        if name := _repeated_reading(row, [spec.by_name[name] for name in own], shared):
+        name = _repeated_reading(row, [spec.by_name[name] for name in own], shared)
+        # Without a reading of its own, a row is a whole fill, and a prover has no nominal volume to show up a second.
+        if (
+            "standard" in shared
+            and own["standard"] in tanks_of_one_pass
+            and not {"volume", "standard_level"} & set(row)
+        ):
+            name = "standard"
+        if name:
             reason = say(
                 "cell {cell} is merged over several runs or fills, so its one reading would count more than once; "
                 "give each run or fill one row, with its own reading",
                 cell=address(own[name]),
             )
             yield earlier[name], name, reason
+
+
+def _tanks_of_one_pass(rows: Mapping[int, Mapping[str, Any]], origins: Mapping[int, Origins]) -> set[Place]:
+    """Return the cells that name a tank for one pass alone. A name that is merged over several is only a heading."""
+    passes = defaultdict(set)
+    for line, row in rows.items():
+        if place := origins.get(line, {}).get("standard"):
+            passes[place].add((row.get("run"), row.get("direction")))
+    return {place for place, served in passes.items() if len(served) == 1}
 
 
 def _across_columns(line: int, own: Origins, spec: TableSpec) -> Iterator[tuple[int, str, str]]:
@@ -99,8 +118,9 @@ def _repeated_reading(
     def in_same_run(name: str) -> bool:
         return name in shared and "run" in row and shared[name].get("run") == row["run"]
 
-    # What belongs to a whole run is rightly merged over the run's rows.
-    own = [column.name for column in columns if column.scope == "row" or not in_same_run(column.name)]
+    # What belongs to a whole run is rightly merged over the run's rows, and does not tell them apart.
+    continues_run = any(map(in_same_run, shared))
+    own = [column.name for column in columns if column.scope == "row" or not continues_run]
     own = [name for name in own if name not in _REUSED]
     amounts = [name for name in own if name.startswith(_AMOUNTS)]
     outcomes = [name for name in own if name.startswith(_OUTCOMES)]

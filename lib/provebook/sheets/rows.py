@@ -189,9 +189,23 @@ class RowReader:
             shared = [name for name, place in self.origins.get(index + 1, {}).items() if place in merged]
             if is_unused_slot({column.name: cell for column, _, cell in cells.values()}, shared, self.spec):
                 unused.add(index + 1)
-            elif self.spec.is_log:  # A zero in the middle of a log is a reading.
+            elif "time" in self.spec.by_name:  # A zero in the middle of a series in time is a reading.
                 break
-        return unused
+        return unused - self._gaps_in_runs(known, unused)
+
+    def _gaps_in_runs(self, known: list[_Known], unused: set[int]) -> set[int]:
+        """Return the slots in which a scale reads zero, although their run and their load were both used."""
+        setting = next((name for name in self.spec.unique if name in ("load", "step")), None)
+        if setting is None:
+            return set()
+        slots = {}
+        run: Cell = ""
+        for (index, _), cells in zip(self.layout.readings, known, strict=True):
+            by_name = {column.name: cell for column, _, cell in cells.values()}
+            run = by_name.get("run", run)
+            slots[index + 1] = {("run", run), (setting, by_name.get(setting))}
+        used = {key for line, keys in slots.items() if line not in unused for key in keys}
+        return {line for line in unused if slots[line] <= used}
 
     def _check_durations(self, rows: list[Row]) -> None:
         """Refuse a column of times such as 1:28:00 and 1:31:00, whose seconds a spreadsheet has taken for minutes."""

@@ -18,6 +18,7 @@ _NOT_AMBIENT = "(?<!大气)(?<!环境)(?<!公称)(?<!ambient )(?<!spheric )"
 _STATED_IN = "均?[以为按]|(?:are |is )?in |:"
 _UNIT_OF_PRESSURE = re.compile(rf"(?i){_NOT_AMBIENT}(?:压力|表压|pressures?)\s*(?:{_STATED_IN}|[(\[/])\s*([a-z]+)")
 _UNIT_OF_TEMPERATURE = re.compile(rf"(?i){_NOT_AMBIENT}(?:温度|temperatures?)\s*(?:{_STATED_IN})\s*(°[CF]|[℃℉])")
+_IN_WORDS = re.compile(r"(?i)单位|\bunits?\b|(压力|表压|温度)\s*均?[以为按]|(pressure|temperature)s? (are |is )?in ")
 # By a column's unit. These are no everyday spellings, but a note may state them.
 _FOREIGN = {"kg": {"lb": {"lb", "lbs", "磅"}}}
 
@@ -41,6 +42,11 @@ def states_only_units(text: str) -> bool:
     return bool(statement and statement[1])
 
 
+def states_units(text: str) -> bool:
+    """Tell whether a text says in words what unit something is in. A bare header such as 压力(kPa) does not."""
+    return _IN_WORDS.search(text) is not None and bool(stated_units([text]))
+
+
 @dataclass
 class _Block:
     """Readings under one header, with no statement of units between them."""
@@ -48,6 +54,7 @@ class _Block:
     header: Header
     stated: set[str]  # By the notes between it and the block before.
     rows: list[int] = field(default_factory=list)
+    remarked: set[str] = field(default_factory=set)  # By a remark beside one of its readings.
 
 
 def with_noted_units(readings: Readings, notes: Mapping[int, Sequence[str]]) -> Readings:
@@ -61,7 +68,8 @@ def with_noted_units(readings: Readings, notes: Mapping[int, Sequence[str]]) -> 
     readings
         The index of each row of readings, with its header.
     notes
-        The texts of the rows that hold neither readings nor a header, by their index.
+        The texts of the rows that hold neither readings nor a header, by their index. A header's titles and the
+        remarks beside a row of readings count too, if they state units.
     """
     blocks = _blocks(readings, notes)
     foot = stated_units([text for index, texts in notes.items() if index > readings[-1][0] for text in texts])
@@ -82,12 +90,12 @@ def _blocks(readings: Readings, notes: Mapping[int, Sequence[str]]) -> list[_Blo
     for index, header in readings:
         is_new = not blocks or header is not blocks[-1].header
         texts = [text for row in range(last + 1, index) for text in notes.get(row, ())]
-        if is_new:  # In a turned table, a title between the rows has become a header of its own.
-            texts += filter(states_only_units, header.unused.values())
         stated = stated_units(texts) if texts else set()
         if is_new or stated:
             blocks.append(_Block(header, stated))
         blocks[-1].rows.append(index)
+        if index in notes:
+            blocks[-1].remarked |= stated_units(notes[index])
         last = index
     return blocks
 
@@ -122,6 +130,8 @@ def _completed(blocks: Sequence[_Block], number: int, in_force: dict[str, str], 
         else:
             later = [unit for other in blocks[number + 1 :] for unit in _fitting(other.stated, column)]
             candidates = _fitting(foot, column) or ([column.unit, *later] if later else [])
+        if not own and (remarked := _fitting(block.remarked, column)):  # How far a remark holds is not clear.
+            candidates = [*(candidates or [column.unit]), *remarked]
         different = _different(candidates, column)
         if len(different) > 1:
             problems.append((at, say("is it in {units}? Write the unit in the header", units=either(different))))

@@ -35,6 +35,8 @@ def error_name(identifier: str, certificate: str) -> str:
     certificate
         The input's origin.
     """
+    if "/equipment." in identifier or _OF_A_REGISTER.fullmatch(identifier):
+        identifier = re.sub(r"\.\d+$", "", identifier)  # The points of one list of factors or corrections err together.
     if not certificate:
         return identifier
     key = identifier.partition("/")[2]

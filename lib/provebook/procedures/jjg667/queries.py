@@ -68,16 +68,17 @@ def _left_out(test: Test, queries: Queries, table: Table, measured: MeterMeasure
 
 
 def _digit_in_use(table: Table) -> float | None:
-    """Return the last digit of a master meter whose readings vary, but never in the decimals that the sheet shows.
+    """Return the last digit of a master meter's readings that is not zero in every run, unless they are presets.
 
-    A template's format shows 452.00 for a register that counts whole litres.
+    A template's format shows 452.00 for a register that counts whole litres. A preset is round, as 250 and 1000 are.
     """
-    if all(len({row["master_volume"] for row in rows}) == 1 for rows in table.groups("set_flow")):
-        return None
     written = table.last_digit("master_volume")
-    counts = [round(row["master_volume"] / written) for row in table.rows]
-    common = math.gcd(*counts)
-    return written * common if common % 10 == 0 else None
+    counts = [str(round(row["master_volume"] / written)) for row in table.rows]
+    is_steady = all(len({row["master_volume"] for row in rows}) == 1 for rows in table.groups("set_flow"))
+    if is_steady and all(len(count.rstrip("0")) <= 2 for count in counts):
+        return None
+    zeros = min(len(count) - len(count.rstrip("0")) for count in counts)
+    return written * 10.0**zeros
 
 
 def _coarse_master(test: Test, queries: Queries, table: Table, measured: MeterMeasurement) -> None:
