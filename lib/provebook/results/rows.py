@@ -9,6 +9,7 @@ class StoredRow(TypedDict, total=False):
     actual_flow: float
     air_density: float
     before: float
+    compensated_volume: float
     compressibility: float
     density: float
     direction: str
@@ -103,6 +104,7 @@ class StoredRow(TypedDict, total=False):
     t_standard: float
     t_tank: float
     t_water: float
+    temperature_factor: float
     time: float
     time_corrected: float
     time_in: float
