@@ -16,8 +16,8 @@ from pathlib import Path
 
 from honest_jobs import STANDALONE, honest_jobs
 from measuring import PROVEBOOK, ROOT, Cost, cost, report
+from provebook.archive.records.checksums import write_sums
 from provebook.batch.pools import cores
-from provebook.records.checksums import write_sums
 
 FIRST_RELEASE = "64fbe58"
 REAL = 4 * len(STANDALONE)

@@ -13,6 +13,7 @@ from statistics import fmean, median
 
 from honest_jobs import STANDALONE, honest_jobs
 from measuring import PROVEBOOK, ROOT, Cost, cost, report
+from provebook.analysis.phrases import phrases_of
 from provebook.reports.report import analysis_report
 
 
@@ -25,7 +26,8 @@ def stock_cpu(workbook: Path, job: Path) -> float:
         [sys.executable, "-m", "papermill", *notebooks, "-p", "job", str(job), "-p", "output_dir", str(out)], workbook
     ).cpu
     start = time.process_time()
-    page = analysis_report(*(json.loads((out / name).read_bytes()) for name in ("analysis.ipynb", "results.json")))
+    notebook, results = (json.loads((out / name).read_bytes()) for name in ("analysis.ipynb", "results.json"))
+    page = analysis_report(notebook, phrases_of(results))
     (out / "report.html").write_text(page, "utf-8")
     return spent + time.process_time() - start
 

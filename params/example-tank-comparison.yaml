@@ -68,5 +68,5 @@ equipment:
 tables:
   neck: data/example-tank-comparison/neck.csv
   runs: data/example-tank-comparison/runs.csv
-setup:
+test_conditions:
   drip_time: 2 min

@@ -45,5 +45,5 @@ equipment:
 tables:
   neck: data/lab-2025-tank-a/neck.csv
   runs: data/lab-2025-tank-a/runs.csv
-setup:
+test_conditions:
   drip_time: 2 min

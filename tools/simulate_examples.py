@@ -191,7 +191,8 @@ def compared_tank(
     rest = tables(
         name, neck=bench.neck(factor, 400), runs=bench.tank_fills(size, factor, mark, 200, fills, tubes=fills > 1)
     )
-    job(name, "tank_comparison", date, item, TANK_CHECKS, equipment, rest + "setup:\n  drip_time: 2 min\n", kind)
+    rest += "test_conditions:\n  drip_time: 2 min\n"
+    job(name, "tank_comparison", date, item, TANK_CHECKS, equipment, rest, kind)
 
 
 def tank(name: str, size: int) -> str:

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from provebook.authoring.schemas import job_schema, results_schema
-from provebook.jobs.fields import Section, form_of, section_of
-from provebook.jobs.loading import load
-from provebook.jobs.schema import Job, Laboratory
-from provebook.jobs.set_up import FormLayout
-from provebook.jobs.workbook import files_for
-from provebook.procedures import PROCEDURES
-from provebook.sheets.columns import Column, TableSpec
+from provebook.inputs.jobs.fields import Section, form_of, section_of
+from provebook.inputs.jobs.loading import load
+from provebook.inputs.jobs.schema import Job, Laboratory
+from provebook.inputs.jobs.set_up import FormLayout
+from provebook.inputs.jobs.workbook import files_for
+from provebook.inputs.sheets.columns import Column, TableSpec
+from provebook.regulations import PROCEDURES
 
 ROOT = Path(__file__).resolve().parents[1]
 NOTICE = "<!-- Written by tools/write_reference.py. Change the models, not this page. -->"

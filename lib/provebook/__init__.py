@@ -10,19 +10,19 @@ from typing import TYPE_CHECKING, Any
 from .version import __version__
 
 if TYPE_CHECKING:
-    from .analysis.calculation import calculate
-    from .analysis.worked import Analysis
+    from .archive.ledger.listing import list_records
+    from .archive.review.periodic import Review
     from .basis.errors import BadInput
-    from .ledger.listing import list_records
-    from .review.periodic import Review
+    from .notebook.analysis import Analysis
+    from .notebook.calculation import calculate
 
 __all__ = ["Analysis", "BadInput", "Review", "__version__", "calculate", "list_records"]
 _HOMES = {
-    "Analysis": "analysis.worked",
-    "calculate": "analysis.calculation",
+    "Analysis": "notebook.analysis",
+    "calculate": "notebook.calculation",
     "BadInput": "basis.errors",
-    "Review": "review.periodic",
-    "list_records": "ledger.listing",
+    "Review": "archive.review.periodic",
+    "list_records": "archive.ledger.listing",
 }
 
 

@@ -1,6 +1,6 @@
 """`python -m provebook`."""
 
-from .cli import main
+from provebook.cli import main
 
 if __name__ == "__main__":
     main()

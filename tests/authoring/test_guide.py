@@ -7,9 +7,9 @@ import pytest
 
 from filling import Form
 from helpers import METER, ROOT, command, pdf_text
-from provebook.jobs.loading import load
-from provebook.jobs.workbook import files_for
-from provebook.procedures import PROCEDURES
+from provebook.inputs.jobs.loading import load
+from provebook.inputs.jobs.workbook import files_for
+from provebook.regulations import PROCEDURES
 
 
 @pytest.mark.parametrize("page", ["first-verification.md", "first-verification.zh.md"])

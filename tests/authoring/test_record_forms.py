@@ -15,13 +15,13 @@ from helpers import METER, RIG, ROOT, command, job_data, open_rules, results_of
 from provebook import Analysis, BadInput, calculate
 from provebook.authoring.forms import new_forms
 from provebook.authoring.templates import new_job
-from provebook.basis.messages import speaking
+from provebook.basis.messages import in_language
 from provebook.explorer import Study
-from provebook.jobs.finding import find_jobs
-from provebook.jobs.loading import load
-from provebook.jobs.record_form import read_form
-from provebook.jobs.workbook import files_for
-from provebook.procedures import PROCEDURES
+from provebook.inputs.jobs.finding import find_jobs
+from provebook.inputs.jobs.loading import load
+from provebook.inputs.jobs.record_form import read_form
+from provebook.inputs.jobs.workbook import files_for
+from provebook.regulations import PROCEDURES
 
 SET_UPS = sorted(each.stem for each in (ROOT / "setups").glob("*.yaml"))
 OFFICE = shutil.which("soffice")
@@ -92,7 +92,7 @@ def test_inserted_rows_columns_notes_and_renamed_sheets_change_nothing(workbook)
 def test_text_stays_as_it_was_typed_and_numbers_take_their_units(workbook):
     form = example_form(workbook).fill(record__customer="某（北京）公司，二厂", item__serial="0071")
     form.fill(date=datetime.date(2026, 5, 20), item__k_factor="50 ± 0.1 %", item__max_flow="30 m3/h", item__maker="/")
-    form.fill(setup__leak_test_time=6, ambient__humidity=0.55).box("ambient.humidity").number_format = "0%"
+    form.fill(test_conditions__leak_test_time=6, ambient__humidity=0.55).box("ambient.humidity").number_format = "0%"
     results = calculate(form.save())
     item = results["item"]
     assert (results["record"]["customer"], item["serial"], results["date"]) == (
@@ -273,9 +273,9 @@ def test_a_form_is_a_job_to_the_analysis_the_explorer_and_the_commands(workbook)
 
 def test_the_errors_of_a_chinese_verifier_are_chinese(workbook):
     form = example_form(workbook).fill(checks__appearance="好", date="5月1日")
-    with speaking("zh"), pytest.raises(BadInput) as raised:
+    with pytest.raises(BadInput) as raised:
         calculate(form.save())
-    said = str(raised.value).replace("params/表.xlsx", "")
+    said = in_language(str(raised.value), "zh").replace("params/表.xlsx", "")
     assert "外观检查" in said and "合格" in said and not any(word.isascii() and word.isalpha() for word in said.split())
 
 

@@ -1,13 +1,17 @@
 """Every message has its Chinese, and the language is the user's."""
 
 import ast
+import pickle
 import re
 import string
 
 import pytest
 
 from helpers import ROOT
-from provebook.basis.messages import chinese, user_language
+from provebook import BadInput
+from provebook.basis.catalogue import catalogue
+from provebook.basis.messages import in_language, located, say, speaking, user_language
+from provebook.basis.places import Place
 
 TREES = {path: ast.parse(path.read_text("utf-8")) for path in sorted((ROOT / "lib").rglob("*.py"))}
 
@@ -24,9 +28,10 @@ def placeholders(wording):
 
 
 def test_the_catalogue_has_every_message_and_no_other():
+    chinese = catalogue()["message"]
     said = {node.args[0].value for _, node in calls("say") if isinstance(getattr(node.func, "id", None), str)}
-    assert (sorted(said - chinese().keys()), sorted(chinese().keys() - said)) == ([], [])
-    assert [each for each in said if placeholders(each) != placeholders(chinese()[each])] == []
+    assert (sorted(said - chinese.keys()), sorted(chinese.keys() - said)) == ([], [])
+    assert [each for each in said if placeholders(each) != placeholders(chinese[each])] == []
 
 
 def test_every_message_is_given_its_values():
@@ -66,3 +71,21 @@ def test_the_language_is_the_one_asked_for_or_else_the_systems(monkeypatch, envi
     for name, value in environment.items():
         monkeypatch.setenv(name, value)
     assert user_language() == language
+
+
+@pytest.mark.parametrize("spoken", ["zh", "en"])
+def test_an_error_that_was_raised_once_is_shown_in_either_language(spoken):
+    with speaking(spoken):
+        error = BadInput(located(Place("a{0}.csv", row=3), say("there is no such date")))
+    sent = pickle.loads(pickle.dumps(error))
+    assert in_language(str(sent), "en") == "a{0}.csv, row 3: there is no such date"
+    assert in_language(str(sent), "zh") == "a{0}.csv 第 3 行: " + catalogue()["message"]["there is no such date"]
+
+
+def test_two_files_of_the_catalogue_may_not_word_one_key_differently(tmp_path, monkeypatch):
+    files = [tmp_path / "one.toml", tmp_path / "other.toml"]
+    files[0].write_text('[name]\nflask = ["量瓶", "Flask"]', "utf-8")
+    files[1].write_text('[name]\nflask = ["烧瓶", "Flask"]', "utf-8")
+    monkeypatch.setattr("provebook.basis.catalogue.catalogue_files", lambda: files)
+    with pytest.raises(ValueError, match=r"other.toml: \[name\] flask"):
+        catalogue.__wrapped__()

@@ -12,15 +12,10 @@ from provebook.basis.messages import speaking
 from provebook.cli import click_words
 
 
-class Marked(dict):
-    def get(self, english, default=None):
-        return f"〔{english}〕"
-
-
 @pytest.fixture
 def in_chinese(monkeypatch):
     command(".", "--version")  # the commands' help is worded as they are imported
-    monkeypatch.setattr(messages, "chinese", Marked)
+    monkeypatch.setattr(messages, "chinese_for", lambda english: f"〔{english}〕")
     monkeypatch.setenv("PROVEBOOK_LANGUAGE", "zh")
     click_words._translations.cache_clear()
     yield

@@ -26,6 +26,7 @@ from helpers import (
     records_in,
     wait_for,
 )
+from provebook.archive.records.notebooks import find_notebook
 from provebook.basis.messages import user_language
 from provebook.batch import audit, workers
 from provebook.batch.calls import Call, Failure
@@ -34,7 +35,6 @@ from provebook.batch.pools import Settings
 from provebook.batch.released import is_released
 from provebook.batch.run import run_jobs
 from provebook.batch.shell import run_cells
-from provebook.records.notebooks import find_notebook
 
 posix = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
 
@@ -244,7 +244,7 @@ def test_an_audit_by_workers_finds_what_one_process_finds(lab, tmp_path, monkeyp
     (records[1] / "dcc.xml").unlink()
     here = list(audit.audit_records(records, workers=1))
     monkeypatch.setattr(audit, "_WORTH_A_WORKER", 1)
-    monkeypatch.setattr("provebook.records.audit._examine", None)  # so that this process cannot have done it
+    monkeypatch.setattr("provebook.archive.records.audit._examine", None)  # so that this process cannot have done it
     there = sorted(audit.audit_records(records, workers=2), key=lambda each: each.record)
     assert there == here and [each.status for each in there] == ["reproduced", "file_missing", "reproduced"]
 

@@ -15,9 +15,9 @@ from playwright.sync_api import expect, sync_playwright
 from filling import Form
 from helpers import METER, PROVEBOOK, PROVER, pdf_text
 from provebook import calculate
-from provebook.jobs.loading import load
-from provebook.jobs.workbook import files_for
-from provebook.procedures import PROCEDURES
+from provebook.inputs.jobs.loading import load
+from provebook.inputs.jobs.workbook import files_for
+from provebook.regulations import PROCEDURES
 
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
 pytestmark = pytest.mark.skipif(not BROWSER or os.name != "posix", reason="needs Chromium on the PATH")

@@ -9,10 +9,10 @@ from lxml import etree
 from pypdf import PdfReader
 
 from helpers import K_METER, METER, PROCEDURES, PROVER, RIG, TANK, results_of
-from provebook.records.contents import stamped_digests
-from provebook.records.old_documents import unstated
+from provebook.analysis.phrases import phrases_of
+from provebook.archive.records.contents import stamped_digests
+from provebook.archive.records.old_documents import unstated
 from provebook.reports.dcc import digital_certificate
-from provebook.reports.phrases import Phrases
 
 NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 DIGEST, EARLIER = "a" * 64, "b" * 64
@@ -56,7 +56,7 @@ def example(lab, job):
 
 
 def written(results):
-    return digital_certificate(Phrases(results), DIGEST)
+    return digital_certificate(phrases_of(results), DIGEST)
 
 
 def read(lab, job):

@@ -17,9 +17,10 @@ from lxml import etree
 
 from helpers import K_METER, METER, PROCEDURES, PROVER, RIG, ROOT, TANK, WEIGHED_TANK, pages, results_of, rows_of
 from provebook import BadInput
+from provebook.analysis.phrases import phrases_of
+from provebook.basis.catalogue import catalogue
 from provebook.reports import Views
 from provebook.reports.files import build_documents
-from provebook.reports.language import catalogue
 from provebook.reports.numbers import value_text
 from provebook.uncertainty import round_result
 from simulation import Bench, Prover
@@ -111,7 +112,7 @@ def test_every_form_in_both_languages_also_for_a_test_broken_off(workbook, proce
     changes = {"options.language": language, "options.monte_carlo_trials": None, "record": {}}
     changes |= {"checks.leak_tightness": "fail", "tables": None, "benches": None} if broken_off else {}
     results = workbook.calc(f"example-{procedure.replace('_', '-')}", changes)
-    issued = "".join(pages(build_documents(results)["notice.pdf" if broken_off else "certificate.pdf"]))
+    issued = "".join(pages(build_documents(phrases_of(results))["notice.pdf" if broken_off else "certificate.pdf"]))
     assert {"zh": ("检定证书", "检定结果通知书"), "en": ("VerificationCertificate", "NoticeofVerification")}[language][
         broken_off
     ] in issued
@@ -133,7 +134,7 @@ def test_users_text_stays_text_everywhere(workbook, name):
         }
     }
     results = workbook.calc(PROVER, {"record.customer": name, "item.serial": name} | equipment)
-    files = build_documents(results)
+    files = build_documents(phrases_of(results))
     assert all("".join(name.split()) in pages(files[each])[0] for each in ("certificate.pdf", "record.pdf"))
     cells = [
         cell for row in openpyxl.load_workbook(io.BytesIO(files["record.xlsx"])).active.iter_rows() for cell in row
@@ -149,13 +150,13 @@ def test_users_text_stays_text_everywhere(workbook, name):
 
 def test_a_character_that_no_font_has_is_refused_and_not_dropped(workbook):
     with pytest.raises(BadInput, match="not in the documents' fonts"):
-        build_documents(workbook.calc(PROVER, {"record.customer": "🙂"}))
+        build_documents(phrases_of(workbook.calc(PROVER, {"record.customer": "🙂"})))
 
 
 def test_long_names_and_a_table_across_pages_lose_nothing(workbook):
     runs = Bench("long").waterdraw(Prover(1400.5), {"T-500": 500, "T-200": 200}, both_ways=True, runs=25)
     serial = "0123456789" * 7
-    record = pages(build_documents(workbook.calc(PROVER, {"item.serial": serial}, runs=runs))["record.pdf"])
+    record = pages(build_documents(phrases_of(workbook.calc(PROVER, {"item.serial": serial}, runs=runs)))["record.pdf"])
     assert serial in record[0]
     assert [row for row in runs if row["volume [L]"] not in "".join(record)] == []
     assert sum("标准器温度" in page and "换算容积" in page for page in record) >= 3  # the header repeats
@@ -197,7 +198,7 @@ def test_u95_is_printed_where_it_is_a_tenth_larger(lab):
 
 
 def test_the_catalogue_words_every_rule_in_both_languages():
-    for section in catalogue().keys() - {"query"}:
+    for section in catalogue().keys() - {"query", "message", "traits"}:
         for key, (chinese, english, *_) in catalogue()[section].items():
             assert (
                 len(
@@ -217,7 +218,7 @@ def test_the_catalogue_words_every_rule_in_both_languages():
         "judge_accuracy": 3,
         "judge_range": 2,
     }
-    sources = [*(ROOT / "lib/provebook/procedures").rglob("*.py"), *(ROOT / "lib/provebook").glob("*.py")]
+    sources = [*(ROOT / "lib/provebook/regulations").rglob("*.py"), *(ROOT / "lib/provebook").glob("*.py")]
     calls = [
         node for path in sources for node in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(node, ast.Call)
     ]
@@ -245,5 +246,5 @@ def test_documents_are_the_same_however_python_adds(lab, job, monkeypatch):
     for adding in (plain, compensated):
         with monkeypatch.context() as patch:
             patch.setattr(builtins, "sum", adding)
-            built.append(build_documents(results))
+            built.append(build_documents(phrases_of(results)))
     assert [name for name in built[0] if built[0][name] != built[1][name]] == []

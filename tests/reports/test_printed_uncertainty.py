@@ -8,13 +8,13 @@ import pytest
 
 from helpers import K_METER, METER, ROOT, pages, rows_of
 from provebook import calculate
+from provebook.analysis.phrases import phrases_of
 from provebook.explorer import Study, displays
 from provebook.reports import Views
 from provebook.reports.blocks import Grid
 from provebook.reports.dcc.elements import real
 from provebook.reports.files import build_documents
 from provebook.reports.language import Language
-from provebook.reports.phrases import Phrases
 from provebook.uncertainty import Model, mean_of, stated
 
 TABLE_G2 = {1: 12.71, 2: 4.30, 3: 3.18, 4: 2.78, 5: 2.57, 6: 2.45, 7: 2.36, 8: 2.31, 9: 2.26, 10: 2.23}  # GUM, 95 %
@@ -46,11 +46,11 @@ def texts_in(shown):
     ],
 )
 def test_k_and_u95_are_printed_as_a_table_of_students_t_gives_them(meter, dof, added):
-    assert Phrases(meter).uncertainty(member(dof)) == f"U = 0.20 % (k = 2){added}"
+    assert phrases_of(meter).uncertainty(member(dof)) == f"U = 0.20 % (k = 2){added}"
 
 
 def test_every_k_on_a_certificate_is_the_tables(meter):
-    text = "".join(pages(build_documents(meter)["certificate.pdf"]))
+    text = "".join(pages(build_documents(phrases_of(meter))["certificate.pdf"]))
     printed = re.findall(r"\(k=([\d.]+),.=(\d+)\)", text)
     assert printed and [float(k) for k, _ in printed] == [TABLE_G2[int(dof)] for _, dof in printed]
 

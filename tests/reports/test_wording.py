@@ -8,14 +8,15 @@ import openpyxl
 import pytest
 
 from helpers import K_METER, METER, PROVER, RIG, TANK, WEIGHED_TANK, pages, results_of, rows_of
-from provebook.basis.messages import speaking
-from provebook.records.old_documents import unstated
+from provebook.analysis.phrases import phrases_of
+from provebook.archive.records.old_documents import unstated
+from provebook.basis.catalogue import catalogue
+from provebook.basis.places import Place
+from provebook.reports import parts
 from provebook.reports.blocks import Grid
 from provebook.reports.documents import certificate_or_notice, verification_record
 from provebook.reports.files import build_documents
-from provebook.reports.forms import parts
-from provebook.reports.language import Language, catalogue
-from provebook.reports.phrases import Phrases
+from provebook.reports.language import Language
 from provebook.reports.summary import first_reason, summary
 
 NO_WORDS = {"JJG", "XXXX", "MPE", "MPa", "kPa", "mPa", "min", "ppm", "API", "Tanaka"}  # symbols, units and a name
@@ -30,11 +31,11 @@ def text_of(blocks):
 
 
 def record(results):
-    return text_of(verification_record(Phrases(results)).blocks)
+    return text_of(verification_record(phrases_of(results)).blocks)
 
 
 def issued(results):
-    words = Phrases(results)
+    words = phrases_of(results)
     document = certificate_or_notice(words)
     cover = [each for pair in document.cover for each in pair]
     return "\n".join([*cover, *words.cautions(), text_of([*parts.standards(words), *document.blocks])])
@@ -90,37 +91,48 @@ def test_a_record_places_its_queries_by_table_and_field(slipped):
 
 def test_a_summary_speaks_to_the_verifier_of_a_form(slipped):
     codes = [each["name"][-6:] for each in slipped["queries"]]
-    of_form, of_yaml = ("\n".join(summary(slipped, of_form)) for of_form in (True, False))
+    of_form, of_yaml = ("\n".join(summary(phrases_of(slipped), of_form)) for of_form in (True, False))
     assert "待核事项的确认" in of_form and "confirmed:" not in of_form and "confirmed:" in of_yaml
     assert codes == re.findall(r"(?m)^ +([0-9a-f]{6}) ", of_form)
-    with speaking("zh"):
-        assert re.fullmatch(r"\S+，第 \d+ 行.*（另有 \d 项）", first_reason(slipped))
-    assert re.fullmatch(r"\S+, (row|line) \d+.* \(and \d more\)", first_reason(slipped))
+    assert re.fullmatch(r"\S+，第 \d+ 行.*（另有 \d 项）", first_reason(phrases_of(slipped)))
+    assert re.fullmatch(r"\S+, (row|line) \d+.* \(and \d more\)", first_reason(phrases_of(slipped, "en")))
 
 
 @pytest.mark.parametrize(
-    ("where", "chinese"),
+    ("place", "where", "chinese"),
     [
         (
+            Place("data/1#泵.xlsx", "2#表", row=7, column="t_meter", cell="D7"),
             "data/1#泵.xlsx#2#表, row 7, column t_meter (cell D7)",
             "data/1#泵.xlsx（工作表“2#表”），第 7 行，流量计温度（单元格 D7）",
         ),
-        ("data/runs.csv, row 3", "data/runs.csv，第 3 行"),
-        ("data/runs.csv", "data/runs.csv"),
-        ("a.csv, cells C2:C9, column pulses", "a.csv，单元格 C2:C9，脉冲数"),
-        ("a.csv, row 4, pulses (cell C4)", "a.csv，第 4 行，脉冲数（单元格 C4）"),
+        (Place("data/runs.csv", row=3), "data/runs.csv, row 3", "data/runs.csv，第 3 行"),
+        (Place("data/runs, row 3.csv"), "data/runs, row 3.csv", "data/runs, row 3.csv"),
         (
+            Place("a.csv", cells="C2:C9", column="pulses"),
+            "a.csv, cells C2:C9, column pulses",
+            "a.csv，单元格 C2:C9，脉冲数",
+        ),
+        (
+            Place("a.csv", row=4, column="pulses", turned=True, cell="C4"),
+            "a.csv, row 4, pulses (cell C4)",
+            "a.csv，第 4 行，脉冲数（单元格 C4）",
+        ),
+        (
+            Place("params/a.yaml", line=12, key="equipment.scale.error"),
             "params/a.yaml, line 12: equipment.scale.error",
             "params/a.yaml，第 12 行：标准器及配套设备 · scale · 误差（不确定度）",
         ),
         (
-            "params/a.xlsx#记录, row 4 (cell B4): item.k_factor",
-            "params/a.xlsx（工作表“记录”），第 4 行（单元格 B4）：被检器具 · 仪表系数",
+            Place("params/a.xlsx", "记录: 1", row=4, cell="B4", key="item.k_factor"),
+            "params/a.xlsx#记录: 1, row 4 (cell B4): item.k_factor",
+            "params/a.xlsx（工作表“记录: 1”），第 4 行（单元格 B4）：被检器具 · 仪表系数",
         ),
     ],
 )
-def test_a_place_in_each_language(where, chinese):
-    assert (Language("zh").place(where), Language("en").place(where)) == (chinese, where)
+def test_a_place_in_each_language(place, where, chinese):
+    query = {"where": str(place), "place": place.stored()}
+    assert (Language("zh").place(query), Language("en").place(query)) == (chinese, where)
 
 
 def test_a_meters_record_has_three_pages_and_its_budget_by_standard(lab):
@@ -207,7 +219,7 @@ def test_a_standard_certified_at_60_fahrenheit_and_an_api_gravity_are_printed(la
 def test_a_converted_reading_is_short_on_paper_and_whole_in_the_spreadsheet(lab):
     results = results_of(lab / "outputs" / METER / "001")
     results["tables"]["runs"]["rows"][0]["t_meter"] = (71.3 - 32) / 1.8
-    files = build_documents(results)
+    files = build_documents(phrases_of(results))
     assert re.search(r"21\.83333(?!3)", "".join(pages(files["record.pdf"])))
     cells = openpyxl.load_workbook(io.BytesIO(files["record.xlsx"])).active.values
     assert 21.8333333333 in chain(*cells)

@@ -6,12 +6,12 @@ from pathlib import Path
 import pytest
 
 from helpers import TANK, contents
+from provebook.archive.ledger.disorder import misfiled
+from provebook.archive.ledger.log import LOG, PENDING, Ledger, stored_entry
+from provebook.archive.records.checksums import check_sums
+from provebook.archive.records.store import Store
+from provebook.archive.records.withdrawing import withdraw
 from provebook.basis import held_files
-from provebook.ledger.disorder import misfiled
-from provebook.ledger.log import LOG, PENDING, Ledger, stored_entry
-from provebook.records.checksums import check_sums
-from provebook.records.store import Store
-from provebook.records.withdrawing import withdraw
 
 RECORD = f"{TANK}/001"
 

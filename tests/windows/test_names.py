@@ -8,12 +8,12 @@ import pytest
 
 from helpers import TANK, contents
 from provebook import BadInput, calculate
+from provebook.archive.ledger.log import Ledger, stored_entry
+from provebook.archive.records.checksums import check_sums, records_under
+from provebook.archive.records.issuing import Due, Unchanged, decide
+from provebook.archive.records.store import Store
 from provebook.authoring.templates import make_workbook, new_job
-from provebook.jobs.workbook import MANIFEST, Files, StoredFiles, files_for
-from provebook.ledger.log import Ledger, stored_entry
-from provebook.records.checksums import check_sums, records_under
-from provebook.records.issuing import Due, Unchanged, decide
-from provebook.records.store import Store
+from provebook.inputs.jobs.workbook import MANIFEST, Files, StoredFiles, files_for
 
 
 def decided(job, root):

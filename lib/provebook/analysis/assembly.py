@@ -3,19 +3,21 @@
 import datetime
 import math
 from collections import defaultdict
-from typing import Any, cast
+from typing import Any
 
 from pydantic import BaseModel
 
-from ..jobs.as_read import stored_keys
-from ..jobs.loading import Verification
-from ..jobs.quantities import Curve, Quantity, Uncertainty
-from ..jobs.schema import Laboratory
-from ..jobs.workbook import sha256
-from ..procedures.common.evaluation import Evaluation
-from ..procedures.common.procedure import Measurement, Procedure, Result, Sheet
-from ..procedures.common.steps import Equation, Step
-from ..results.content import (
+from provebook.inputs.jobs.as_read import stored_keys
+from provebook.inputs.jobs.loading import Verification
+from provebook.inputs.jobs.quantities import Curve, Quantity, Uncertainty
+from provebook.inputs.jobs.schema import Laboratory
+from provebook.inputs.jobs.workbook import sha256
+from provebook.inputs.sheets.tables import Row, Table
+from provebook.regulations.common.evaluation import Evaluation
+from provebook.regulations.common.procedure import Measurement, Result, Sheet
+from provebook.regulations.common.regulation import Regulation
+from provebook.regulations.common.steps import Equation, Step
+from provebook.results.content import (
     AsRead,
     CertifiedQuantity,
     Decision,
@@ -26,14 +28,13 @@ from ..results.content import (
     Source,
     StoredEquation,
     StoredInput,
+    StoredRow,
     StoredStandard,
     StoredTable,
 )
-from ..results.rows import StoredRow
-from ..sheets.tables import Row, Table
-from ..uncertainty import Budget, Conformity, Input, MonteCarlo
-from ..uncertainty.number import nominal
-from ..version import __version__
+from provebook.uncertainty import Budget, Conformity, Input, MonteCarlo
+from provebook.uncertainty.number import nominal
+from provebook.version import __version__
 
 
 def _finite(number: float) -> float | None:
@@ -66,7 +67,7 @@ def laboratory_keys(laboratory: Laboratory) -> dict[str, str]:
 
 def _source(table: Table) -> Source:
     cells, columns = table.cells_read()
-    source = Source(file=table.path, sheet=table.layout.grid.sheet, cells=cells, columns=columns)
+    source = Source(file=table.place.file, sheet=table.layout.grid.sheet, cells=cells, columns=columns)
     if table.rejected:
         present = {name for row, _ in table.rejected for name in row | row.unread}
         source["rejected"] = {
@@ -92,13 +93,13 @@ def _as_read(verification: Verification) -> AsRead:
     return as_read
 
 
-def described(verification: Verification, procedure: Procedure, language: str) -> Described:
+def described(verification: Verification, regulation: Regulation, language: str) -> Described:
     job, files = verification.job, verification.files
     earlier = {each.record: each.digest for each in verification.previous.values()}
     known = Described(
         format=1,
         version=__version__,
-        regulation=procedure.regulation,
+        regulation=regulation.name,
         procedure=job.procedure,
         kind=job.kind,
         date=job.date.isoformat(),
@@ -106,13 +107,13 @@ def described(verification: Verification, procedure: Procedure, language: str) -
         job=verification.name,
         id=verification.id,
         language=language,
-        draft=procedure.draft,
-        reconstructed=procedure.reconstructed,
+        draft=regulation.draft,
+        reconstructed=regulation.reconstructed,
         record=_plain(job.record),
         ambient=_plain(job.ambient),
         liquid=_plain(job.liquid),
         checks=_plain(job.checks),
-        setup=_plain(getattr(job, "setup", {})),
+        setup=_plain(getattr(job, "test_conditions", {})),
         options=_plain(job.options),
         extra=_plain(job.extra),
         laboratory=laboratory_keys(verification.laboratory),
@@ -191,7 +192,7 @@ def _members(results: dict[str, Result]) -> dict[str, Member]:
 
 
 def stored_rows(rows: list[Row]) -> list[StoredRow]:
-    return [cast(StoredRow, dict(row)) for row in rows]
+    return [dict(row) for row in rows]
 
 
 def _last_digits(table: Table, sheet: Sheet) -> dict[str, list[float | None]]:
@@ -216,7 +217,9 @@ def _table(table: Table, sheet: Sheet) -> StoredTable:
 
 
 def equation_name(equation: Equation) -> str:
-    return f"{equation.__module__.rpartition('.')[2]}.{equation.__name__}"
+    """Return a name such as `jjg209.waterdraw`. One that is not under `provebook.equations` has its module in full."""
+    module = equation.__module__.removeprefix("provebook.equations.")
+    return f"{module}.{equation.__name__}"
 
 
 def _estimate(argument: Any) -> Any:

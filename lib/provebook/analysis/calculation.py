@@ -1,67 +1,30 @@
 """One job under one scenario: measured, judged and, if it asks, checked by Monte Carlo."""
 
 import json
-import os
-from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, cast
 
-from ..basis.errors import BadInput, suggestion
-from ..basis.messages import say, speaking
-from ..basis.releases import as_released, releases_after
-from ..jobs.loading import Verification
-from ..jobs.restoring import restore
-from ..jobs.workbook import StoredFiles, files_for, packaged, read_limited, workbook_of
-from ..ledger.log import UNREADABLE
-from ..ledger.opening import open_job
-from ..procedures import PROCEDURES
-from ..procedures.common import rules
-from ..procedures.common.evaluation import Evaluation, scenario_of
-from ..procedures.common.findings import GENERAL, Finding, Findings
-from ..procedures.common.procedure import Grant, Measurement
-from ..procedures.queries import every_job
-from ..procedures.queries.query import Queries
-from ..results.content import Results
-from ..results.reading import is_hypothetical, serialised
-from ..uncertainty.montecarlo import BLOCK, MonteCarlo, monte_carlo
-from ..uncertainty.propagation import FirstOrder, Measurand, Propagation, Scenario
+from provebook.basis.errors import BadInput, suggestion
+from provebook.basis.messages import say
+from provebook.inputs.jobs.loading import Verification
+from provebook.inputs.jobs.restoring import restore
+from provebook.inputs.jobs.workbook import StoredFiles
+from provebook.regulations import PROCEDURES
+from provebook.regulations.common import rules
+from provebook.regulations.common.evaluation import Evaluation, scenario_of
+from provebook.regulations.common.findings import GENERAL, Finding, Findings
+from provebook.regulations.common.procedure import Grant, Measurement
+from provebook.regulations.common.queries import every_job
+from provebook.regulations.common.queries.query import Queries
+from provebook.results.content import Results
+from provebook.results.reading import is_hypothetical, serialised
+from provebook.uncertainty.montecarlo import BLOCK, MonteCarlo, monte_carlo
+from provebook.uncertainty.propagation import FirstOrder, Measurand, Propagation, Scenario
+
 from . import assembly
 from .conclusion import conclude
 
-JobPath = str | os.PathLike[str]
 _UNDECIDED = dict.fromkeys(("verdict", "document", "class", "valid_until"))
-
-
-def locate(job: JobPath) -> Path:
-    """A notebook runs in its own folder, so also try the workbook above it and, for an example, the package."""
-    path, here = Path(job), Path.cwd()
-    examples = [packaged()] if path.name.startswith("example-") else []
-    return next((base / path for base in (here, workbook_of(here), *examples) if (base / path).exists()), path)
-
-
-def opened(job: Path, overrides: Mapping[str, Any] | None = None) -> Verification:
-    """Read a job file or a stored record. An older record opens even where today's reader refuses its files."""
-    files = files_for(job)
-    try:
-        return open_job(files, PROCEDURES, overrides)
-    except BadInput as error:
-        if overrides or not isinstance(files, StoredFiles):
-            raise
-        with suppress(*UNREADABLE):
-            record = files.root.parent
-            results = json.loads(read_limited(record / "results.json", "results.json"))
-            if releases_after(results["version"]):
-                with as_released(results["version"]):
-                    verification = restored(record, results)
-                verification.refusal = error.problems[0]
-                return verification
-        raise
-
-
-def restored(record: Path, results: Results) -> Verification:
-    """Return the verification in a record's folder, from the job and the readings that its `results` hold."""
-    return restore(StoredFiles(record / "inputs"), results, PROCEDURES)
 
 
 class Calculation:
@@ -72,10 +35,12 @@ class Calculation:
     ) -> None:
         if language not in (None, "", "zh", "en"):
             raise BadInput(say("language: found '{language}', expected zh or en", language=language))
-        self.verification, self.procedure = verification, PROCEDURES[verification.job.procedure]
+        self.verification = verification
+        self.regulation = PROCEDURES[verification.job.procedure]
+        self.procedure = self.regulation.procedure
         self.scenario = scenario_of(verification, scenario)
         self._measured: tuple[Evaluation[Any], Measurement] | None = None
-        known = assembly.described(verification, self.procedure, language or verification.job.options.language)
+        known = assembly.described(verification, self.regulation, language or verification.job.options.language)
         self.results = cast(Results, {**known, **_UNDECIDED, "results": {}, "findings": [], "queries": [], "due": []})
         if scenario:
             what_if = self.results["what_if"] = self.results["what_if"] or {}
@@ -110,7 +75,7 @@ class Calculation:
 
     def apply_rules(self, evaluation: Evaluation[Any], measurement: Measurement) -> tuple[Findings, Grant]:
         findings = Findings(attested=evaluation.job.checks.conditions == "pass")
-        rules.judge_equipment(evaluation, findings, self.procedure.equipment_clause)
+        rules.judge_equipment(evaluation, findings, self.regulation.equipment_clause)
         grant = self.procedure.judge(evaluation, measurement, findings)
         if not self._calculable():
             findings[:] = [each for each in findings if each.subject not in self.verification.tables]
@@ -144,11 +109,10 @@ class Calculation:
         if self.verification.refusal:
             findings.add(GENERAL, "files_refused", "invalid", problem=self.verification.refusal)
         if not self.verification.record:
-            with speaking("en"):  # a query's place is stored
-                every_job.query_readings(evaluation, queries, findings)
-                self.procedure.query(evaluation, measurement, queries)
-                every_job.query_job(evaluation, measurement, queries, findings)
-                every_job.note_paperwork(evaluation, queries, findings)
+            every_job.query_readings(evaluation, queries, findings)
+            self.procedure.query(evaluation, measurement, queries)
+            every_job.query_job(evaluation, measurement, queries, findings)
+            every_job.note_paperwork(evaluation, queries, findings)
         if is_hypothetical(self.results):
             findings.add(GENERAL, "hypothetical", "note")
         earlier = self.results["supersedes"]
@@ -178,9 +142,9 @@ class Calculation:
             raise self.verification.bad(str(error), "options", "monte_carlo_trials") from None
 
 
-def calculate(job: JobPath, overrides: Mapping[str, Any] | None = None, language: str | None = None) -> Results:
-    """The content of `results.json` for a job file, or recalculated from a stored record. Raises BadInput."""
-    return Calculation(opened(Path(job), overrides), language).judge().simulate().results
+def restored(record: Path, results: Results) -> Verification:
+    """Return the verification in a record's folder, from the job and the readings that its `results` hold."""
+    return restore(StoredFiles(record / "inputs"), results, PROCEDURES)
 
 
 def judged(verification: Verification, language: str | None = None) -> Results:

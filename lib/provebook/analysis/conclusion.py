@@ -3,15 +3,16 @@
 import math
 from typing import Any
 
-from ..procedures.common.evaluation import Evaluation
-from ..procedures.common.findings import GENERAL, Findings, verdict_of
-from ..procedures.common.procedure import Grant, Measurement
-from ..procedures.common.validity import last_day
-from ..procedures.queries.query import Queries
-from ..reports.language import Language
-from ..results.content import DocumentKind, Due, Results, StoredFinding, StoredQuery, Verdict
-from ..results.reading import is_hypothetical, members, open_queries
-from ..uncertainty import conformity
+from provebook.regulations.common.evaluation import Evaluation
+from provebook.regulations.common.findings import GENERAL, Findings, verdict_of
+from provebook.regulations.common.procedure import Grant, Measurement
+from provebook.regulations.common.queries.query import Queries
+from provebook.regulations.common.validity import last_day
+from provebook.reports.language import Language
+from provebook.results.content import DocumentKind, Due, Results, StoredFinding, StoredQuery, Verdict
+from provebook.results.reading import is_hypothetical, members, open_queries
+from provebook.uncertainty import conformity
+
 from .assembly import decision, set_limits
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from itertools import count
 
-from ..sheets.headers import key_of
+from provebook.inputs.sheets.headers import key_of
 
 _LONGEST_SHEET_NAME = 31
 

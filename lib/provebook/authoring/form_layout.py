@@ -4,16 +4,16 @@ import typing
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..basis.messages import say
-from ..jobs.fields import Section, reader_of, section_of
-from ..jobs.keyfile import Keys, dotted
-from ..jobs.schema import Job
-from ..jobs.set_up import FormLayout
-from ..procedures import PROCEDURES
-from ..reports.language import Language, capitalised
-from ..reports.numbers import unit_text
-from ..results.reading import family_of
-from ..sheets.columns import Column, TableSpec
+from provebook.basis.messages import say
+from provebook.inputs.jobs.fields import Section, reader_of, section_of
+from provebook.inputs.jobs.keyfile import Keys, dotted
+from provebook.inputs.jobs.schema import Job
+from provebook.inputs.jobs.set_up import FormLayout
+from provebook.inputs.sheets.columns import Column, TableSpec
+from provebook.regulations import PROCEDURES
+from provebook.reports.language import Language, capitalised
+from provebook.reports.numbers import unit_text
+
 from .distinct_names import distinct_titles, sheet_names
 
 _HEAD = (
@@ -21,30 +21,11 @@ _HEAD = (
     *("record.operator", "record.checker", "record.approver"),
     *("ambient.temperature", "ambient.humidity", "ambient.pressure", "record.remarks", "record.amendment"),
 )
-_OF_THE_ITEM = (
-    "serial name model maker class type side quantity nominal_volume material scale_length vehicle_mounted "
-    "level_compensated bore min_flow max_flow k_factor resolution compensated_to trade_use diameter wall_thickness "
-    "modulus expansion linear_expansion rod_expansion displacer seal seal_found altered"
-)
-_ITEM = (*(f"item.{each}" for each in _OF_THE_ITEM.split()), "previous.from", "previous.volume")
+_ITEM = ("item.serial", "item.name", "item.model", "item.maker")
 _OIL = ("liquid.hydrometer", "liquid.temperature", "liquid.density_20", "liquid.viscosity")
-_EXPECTED = (  # a job loads without them, but is then refused, queried or warned of
-    *("record.customer", "ambient.temperature", "ambient.humidity", "ambient.pressure", "item.min_flow"),
-    *("item.max_flow", "item.diameter", "item.modulus", "item.scale_length"),
-)
-_NEEDED_WITH = {"pulses": "item.k_factor", "indicated": "item.resolution"}
-_SELDOM = ("checks.mechanical_strength",)
+# A job loads without these, but is then refused, queried or warned of.
+_EXPECTED = ("record.customer", "ambient.temperature", "ambient.humidity", "ambient.pressure")
 _NOT_ASKED = ("format", "procedure", "reference", "measurement_standard", "what_if", "specimen", "source")
-_HANDIER_UNITS = {
-    **dict.fromkeys(("leak_test_time", "circulation_time", "drip_time", "test_pressure_time", "preload_time"), "min"),
-    **dict.fromkeys(("soak_time", "water_standing_time"), "h"),
-    "spirit_level": "mm/m",
-}
-_POINTS = {"scale": "kg %", "diverter": "m3/h ms"}
-_OF_THE_WHOLE_RIG = ("timer", "comparison")
-_USUAL_RIG_TABLES = ("scale", "diverter", "stability_within", "stability_between")
-_ROWS = {"neck": 4, "before": 12, "after": 12, "scale": 30, "diverter": 30, "substitution": 25}
-_ROWS |= {"stability_within": 130, "stability_between": 30, "scale_steps": 25, "scale_rest": 40, "timer": 12}
 _USUAL_ROWS = 20
 
 
@@ -71,10 +52,12 @@ class Part(NamedTuple):
 class _Layout:
     def __init__(self, job: Job, form: FormLayout, words: Language, needed: Sequence[str]) -> None:
         self.job, self.form, self.words = job, form, words
-        self.needed = {*_EXPECTED, *needed}
-        self.specs = PROCEDURES[job.procedure].tables(job)
+        self.regulation = PROCEDURES[job.procedure]
+        self.plan = self.regulation.form
+        self.needed = {*_EXPECTED, *self.plan.expected, *needed}
+        self.specs = self.regulation.tables(job)
         columns = {each.name for each in self.columns(self.specs["runs"])} if "runs" in self.specs else set()
-        self.needed |= {key for column, key in _NEEDED_WITH.items() if column in columns}
+        self.needed |= {key for column, key in self.plan.needed_with.items() if column in columns}
         self.front = say("Record")
 
     def boxes(self, model: type[Section], under: Keys = (), needed: bool = True) -> Iterator[Box]:
@@ -86,13 +69,13 @@ class _Layout:
                 yield from self.boxes(inner, (*under, key), needed and field.is_required())
             elif reader and not (under == ("options",) and key != "language" and reader.choices.keys() - {"yes", "no"}):
                 # A choice between methods is the metrologist's, and so the set-up's.
-                kind, unit = "text" if reader.unit is None else "quantity", _HANDIER_UNITS.get(key, reader.unit or "")
-                if under[-1:] == ("previous",) and key in _POINTS:
-                    kind, unit = "points", _POINTS[key]
-                required = (needed and field.is_required()) or (under == ("checks",) and key != "interim_comparison")
-                required = (
-                    required or dotted((*under, key)) in self.needed or (under[-1:], key) == (("diverter",), "type")
-                )
+                kind, unit = "text" if reader.unit is None else "quantity", self.plan.units.get(key, reader.unit or "")
+                if under[-1:] == ("previous",) and key in self.plan.point_units:
+                    kind, unit = "points", self.plan.point_units[key]
+                path = dotted((*under, key))
+                is_inspection = under == ("checks",) and path not in self.plan.not_required
+                is_expected = dotted((*under[-1:], key)) in self.needed
+                required = (needed and field.is_required()) or is_inspection or is_expected
                 choices = {each: self.word(key, each, chinese) for each, chinese in reader.choices.items()}
                 if key == "weights":
                     choices = {name: name for name in self.equipment("weights")}
@@ -101,29 +84,13 @@ class _Layout:
     def word(self, key: str, choice: str, chinese: str) -> str:
         if self.words.code != "zh":
             return choice
-        return self.words.class_of(choice, family_of(self.job.procedure)) if key == "class" else chinese
+        return self.words.class_of(choice, self.regulation.item) if key == "class" else chinese
 
     def label(self, keys: Keys, unit: str) -> str:
-        own = {
-            "previous.from": say("Last period's record"),
-            "previous.volume": say("Last period's volume"),
-            "previous.seal": say("Last period's seals"),
-            "item.name": self.words.name("item_name"),
-            "item.k_factor": f"{self.words.name('original_k_factor')} K0",
-            "liquid.source": say("Source of the water"),
-            **dict.fromkeys(
-                ("scale.u_reproducibility", "diverter.u_reproducibility"),
-                say("Reproducibility, needed with no last period"),
-            ),
-            "liquid.name": self.words.name("medium"),
-            "liquid.temperature": self.words.name("sample_temperature"),
-            "liquid.hydrometer": self.words.name("observed_density"),
-            "checks.conditions": say("Other conditions met"),
-        }
         *under, key = map(str, keys)
-        text = own.get(dotted(keys[-2:])) or self.words.key(key, tuple(under))
-        if under[-1:] == ["evaporation"]:
-            text = f"{self.words.key('evaporation')} · {text}"
+        text = self.words.entry("box", dotted(keys[-2:])) or self.words.key(key, tuple(under))
+        if len(under) > 3:  # A bench's sheet has a part for each block, but none for a block within that.
+            text = f"{self.words.key(under[-1])} · {text}"
         return f"{text} ({': '.join(map(unit_text, unit.split()))})" if unit else text
 
     def equipment(self, kind: str) -> list[str]:
@@ -141,11 +108,15 @@ class _Layout:
             for names in [each for each in sets if (wanted | replaced).intersection(each)] or sets[:1]:
                 wanted.update(names)
         columns = (each for each in spec.columns if each.name not in replaced)
-        return [each for each in columns if each.name in wanted or (each.required and each.name != "t_rod")]
+        return [
+            each
+            for each in columns
+            if each.name in wanted or (each.required and each.name not in self.plan.only_if_named)
+        ]
 
     def table(self, sheet: str, name: str) -> Part:
         kind = name.rpartition("/")[2]
-        columns, rows = self.columns(self.specs[kind]), _ROWS.get(kind, _USUAL_ROWS)
+        columns, rows = self.columns(self.specs[kind]), self.plan.rows.get(kind, _USUAL_ROWS)
         if self.specs[kind].unique == ("run",):  # a row to a run
             rows = 5
         return Part(sheet, self.words.table(name), "table", table=name, columns=columns, rows=rows)
@@ -158,7 +129,7 @@ class _Layout:
     def title(self) -> str:
         words, reference = self.words, self.job.equipment.get(getattr(self.job, "reference", None) or "")
         method = [words.name(f"method_{reference.type}")] if reference else []
-        title = words.text("record", item=words.name(family_of(self.job.procedure)))
+        title = words.text("record", item=words.name(self.regulation.item))
         return title + words.aside(words.text("comma").join([*method, words.name(self.job.procedure)]))
 
     def bench(self, model: type[Section], name: str) -> Iterator[Part]:
@@ -168,8 +139,8 @@ class _Layout:
         for block, boxes in blocks.items():
             title = f"{sheet} · {self.words.key(str(block[0]))}" if block else sheet
             yield Part(sheet, title, "fields", boxes)
-        for kind in self.form.tables or _USUAL_RIG_TABLES:
-            if kind not in _OF_THE_WHOLE_RIG:
+        for kind in self.form.tables or self.plan.bench_tables:
+            if kind not in self.plan.whole_tables:
                 yield self.table(sheet, f"{name}/{kind}")
 
     def parts(self) -> Iterator[Part]:
@@ -183,16 +154,16 @@ class _Layout:
             "Yellow boxes are needed. A number is in the unit in brackets; 254.5 ± 0.5 adds its permissible error. "
             "Rows may be inserted."
         )
-        regulation = words.labelled(words.name("regulation"), PROCEDURES[job.procedure].regulation)
+        regulation = words.labelled(words.name("regulation"), self.regulation.name)
         yield Part(front, self.title(), "fields", taken(_HEAD), [how, f"{regulation}    {self.standards()}"])
-        yield Part(front, say("Item under test"), "fields", taken(_ITEM))
+        yield Part(front, say("Item under test"), "fields", taken([*_ITEM, *self.plan.item_boxes]))
         if job.liquid.name != "water":
             liquid = words.labelled(words.name("medium"), job.liquid.description or words.name(job.liquid.name))
             yield Part(front, words.text("liquid_info"), "fields", taken(_OIL), [liquid])
-        checks = [each for each in left if each.startswith("checks.") and each not in _SELDOM]
+        checks = [each for each in left if each.startswith("checks.") and each not in self.plan.seldom]
         yield Part(front, words.text("inspections"), "fields", taken([*checks[1:], checks[0]]))
         benches = type(job).model_fields.get("benches")
-        for name in [each for each in self.form.tables if each in _OF_THE_WHOLE_RIG] if benches else self.specs:
+        for name in [each for each in self.form.tables if each in self.plan.whole_tables] if benches else self.specs:
             yield self.table(front, name)
         heads = [say("Query's code"), words.name("confirmation")]
         yield Part(front, say("Confirmation of queries"), "confirmations", lines=heads, rows=3)

@@ -1,4 +1,7 @@
-"""A record form as an xlsx file. No cells are merged, so that inserting a row never moves a value to another box."""
+"""A record form, or the blank tables of a YAML job, as an xlsx file.
+
+No cells are merged, so that inserting a row never moves a value to another box.
+"""
 
 import datetime
 import math
@@ -8,19 +11,21 @@ from typing import Any
 
 from xlsxwriter.utility import xl_range_abs
 
-from ..basis.messages import say
-from ..jobs.keyfile import Keys
-from ..jobs.record_form import KEY_PARTING, LEGEND_SHEET, Legend
-from ..reports.blocks import text_width
-from ..reports.language import Language
-from ..reports.numbers import unit_text
-from ..reports.xlsx import Book
-from ..sheets.columns import Column
-from ..sheets.rejections import REASON_COLUMN
+from provebook.basis.messages import say, user_language
+from provebook.inputs.jobs.keyfile import Keys
+from provebook.inputs.jobs.record_form import KEY_PARTING, LEGEND_SHEET, Legend
+from provebook.inputs.sheets.columns import Column
+from provebook.inputs.sheets.rejections import REASON_COLUMN
+from provebook.reports.blocks import text_width
+from provebook.reports.language import Language
+from provebook.reports.numbers import unit_text
+from provebook.reports.xlsx import Book
+
 from .form_layout import Box, Part
 
 Readings = Mapping[str, Sequence[Mapping[str, float | str]]]  # by table
 _WIDTH, _SLOT, _FEWEST_COLUMNS = 9.5, 4, 12  # a label and its box take a slot of four columns, or several
+_BILINGUAL_WIDTH = 17
 _COLUMN_POINTS = 76  # as LibreOffice prints a column; it depends on the font
 _UPRIGHT, _ACROSS = (530, 748), (777, 501)  # A4 within the margins, in points
 _GREY, _YELLOW = "#F2F2F2", "#FFF9DB"
@@ -150,6 +155,9 @@ class _Sheet:
         else:
             self.sheet.write_string(self.row, at, f"{wording}\n{unit}".strip(), style)
 
+    def reason_header(self) -> str:
+        return REASON_COLUMN[0] if self.words.code == "zh" else REASON_COLUMN[1].replace("_", " ")
+
     def table(self, part: Part, readings: Sequence[Mapping[str, float | str]], tanks: Sequence[str]) -> None:
         first, last = self.row + 1, self.row + max(part.rows, len(readings))
         self.set_height(self.row, 46)
@@ -159,12 +167,11 @@ class _Sheet:
                 self.offer(first, last, at, tanks)
             elif choices := getattr(column.choices, "choices", None):
                 self.offer(first, last, at, list(choices.values() if self.words.code == "zh" else choices))
-        reason = REASON_COLUMN[0] if self.words.code == "zh" else REASON_COLUMN[1].replace("_", " ")
         head, cell = (
             self.book.format(border=1, align="center", bg_color=_GREY),
             self.book.format(border=1, align="center"),
         )
-        self.sheet.write_string(self.row, len(part.columns), reason, head)
+        self.sheet.write_string(self.row, len(part.columns), self.reason_header(), head)
         for row in range(first, last + 1):
             self.set_height(row, 20)
             values = readings[row - first] if row - first < len(readings) else {}
@@ -182,6 +189,32 @@ class _Sheet:
             self.framed(0, 1, texts[0], bg_color=colour)
             self.framed(2, self.columns - 1, texts[1], bg_color=colour)
             self.row += 1
+
+
+class _BilingualSheet(_Sheet):
+    """A YAML job's sheet. Its headers give each column's name too, since the job's `reads` uses those."""
+
+    def header(self, at: int, column: Column) -> None:
+        unit = f" [{column.unit}]" if column.unit else ""
+        style = self.book.format(border=1, align="center", bg_color=_GREY)
+        self.sheet.write_string(self.row, at, f"{column.wordings.split()[0]}\n{column.name}{unit}", style)
+
+    def reason_header(self) -> str:
+        return "\n".join(REASON_COLUMN)
+
+
+def tables_file(tables: Sequence[Part], made: datetime.date) -> bytes:
+    """Return a file with a sheet for each of these blank tables."""
+    book = Book(made)
+    lists = _DropDownLists()
+    for table in tables:
+        sheet = _BilingualSheet(book, [table], Language(user_language()), table.sheet, lists)
+        sheet.sheet.set_column(0, len(table.columns), _BILINGUAL_WIDTH)
+        sheet.sheet.freeze_panes(2, 0)
+        sheet.line(table.title, 20)
+        sheet.table(table, (), ())
+    lists.write(book)
+    return book.close()
 
 
 def _legend(parts: Sequence[Part], procedure: str) -> list[Legend]:

@@ -8,27 +8,32 @@ from typing import Any
 import yaml
 from filelock import FileLock
 
-from ..basis.errors import BadInput, quoted, suggestion
-from ..basis.messages import say, speaking
-from ..jobs.keyfile import KeyFile, Keys
-from ..jobs.loading import load, read_job_file, read_laboratory, read_own_keys
-from ..jobs.record_form import KEY_PARTING
-from ..jobs.schema import Job
-from ..jobs.set_up import DENSITIES, FormLayout, liquid_name, path_of, read_set_up, set_ups_in, states_only_uncertainty
-from ..jobs.workbook import Files, files_for, packaged
-from ..ledger.log import Ledger
-from ..procedures import PROCEDURES
-from ..reports.language import Language
-from ..results.reading import family_of
-from ..sheets.text import bare_serial, folded
+from provebook.archive.ledger.log import Ledger
+from provebook.basis.errors import BadInput, quoted, suggestion
+from provebook.basis.messages import say, speaking
+from provebook.inputs.jobs.keyfile import KeyFile, Keys
+from provebook.inputs.jobs.loading import load, read_job_file, read_laboratory, read_own_keys
+from provebook.inputs.jobs.record_form import KEY_PARTING
+from provebook.inputs.jobs.schema import Job
+from provebook.inputs.jobs.set_up import (
+    DENSITIES,
+    FormLayout,
+    liquid_name,
+    path_of,
+    read_set_up,
+    set_ups_in,
+    states_only_uncertainty,
+)
+from provebook.inputs.jobs.workbook import Files, files_for, packaged
+from provebook.inputs.sheets.text import bare_serial, folded
+from provebook.regulations import PROCEDURES, item_of
+from provebook.reports.language import Language
+
 from .form_layout import Box, Part, form_parts
 from .form_sheet import Readings, form_file
 from .numbering import free_numbers, numbers_in_use
 from .templates import checked_name, copy_missing, refuse_taken
 
-# What one test found or did, and the next must state anew.
-_OF_ONE_TEST = ("seal", "seal_found", "altered", "neck_factor", "u_reproducibility", "preload", "preload_time")
-_OF_ONE_BENCH_TEST = ("t_start", "t_end", "evaporation", "water", "air_density", "tables", "previous")
 _OF_THE_VISIT = ("customer", "place", "operator", "checker", "approver")
 _SAMPLED = ("liquid.hydrometer", "liquid.temperature")
 _ANY_OIL = {"density_15": "840 kg/m3"}
@@ -43,15 +48,13 @@ def _lacks_density(set_up: KeyFile) -> bool:
 
 
 def _pattern(workbook: Path, set_up: KeyFile, name: str) -> Job:
-    """A job on the set-up with an example's item and no readings. Loading it checks the whole set-up."""
+    """A job on the set-up with any item and no readings. Loading it checks the whole set-up."""
     procedure = folded(str(set_up.data.get("procedure")))
     if procedure not in PROCEDURES:
         raise BadInput(
             set_up.problem(say("names no procedure{hint}", hint=suggestion(procedure, PROCEDURES)), "procedure")
         )
-    item = read_own_keys(files_for(packaged() / "params" / f"example-{procedure.replace('_', '-')}.yaml")).data["item"]
-    if "type" in item:  # the form serves any type of prover
-        item = {"serial": item["serial"], "type": "piston"}
+    item = dict(PROCEDURES[procedure].form.any_item)
     keys = {"format": "1", "set_up": name, "kind": "initial", "date": str(datetime.date.today()), "item": item}
     if _lacks_density(set_up):
         keys["liquid"] = _ANY_OIL
@@ -85,7 +88,8 @@ class Forms:
         lines = {keys[1:]: line for keys, line in self.set_up.lines.items() if keys[0] == "form"}
         stated = KeyFile(self.set_up.name, self.set_up.data.get("form") or {}, lines, text=self.set_up.text)
         self.layout = stated.validated(FormLayout)
-        specs = PROCEDURES[self.job.procedure].tables(self.job)
+        self.regulation = PROCEDURES[self.job.procedure]
+        specs = self.regulation.tables(self.job)
         known = {"tables": list(specs), "columns": [name for spec in specs.values() for name in spec.by_name]}
         for key, names in known.items():
             for each in (each for each in getattr(self.layout, key) if each not in names):
@@ -98,8 +102,7 @@ class Forms:
         for bench in layout.benches:
             if KEY_PARTING in bench:
                 raise BadInput(say("a record form cannot have the bench {name}; name it without /", name=quoted(bench)))
-        if str(keys.get("item", {}).get("type")).startswith(("piston", "活塞")):
-            layout.columns = [*layout.columns, "t_rod"]
+        layout.columns = [*layout.columns, *self.regulation.form.columns_for(keys.get("item", {}))]
         with speaking(self.words.code):
             return form_parts(self.job, layout, self.words, _SAMPLED if _lacks_density(self.set_up) else ())
 
@@ -117,7 +120,7 @@ class Forms:
     def earlier(self, path: Path) -> dict[str, Any]:
         files = files_for(path)
         procedure = str(read_job_file(files).data.get("procedure"))
-        if family_of(folded(procedure)) != family_of(self.job.procedure):
+        if item_of(folded(procedure)) != self.regulation.item:
             raise BadInput(
                 say(
                     "{like}: is a {procedure} job, not {asked}",
@@ -154,11 +157,12 @@ def _without(keys: Any, *left_out: str) -> Any:
     return {key: _without(each, *left_out) for key, each in keys.items() if key not in left_out}
 
 
-def _carried_over(earlier: Mapping[str, Any], *of_the_record: str) -> dict[str, Any]:
+def _carried_over(forms: Forms, earlier: Mapping[str, Any], *of_the_record: str) -> dict[str, Any]:
     record = earlier.get("record") or {}
+    of_one_test = forms.regulation.form.of_one_test
     return {
-        "item": _without(earlier.get("item") or {}, *_OF_ONE_TEST),
-        "benches": _without(earlier.get("benches"), *_OF_ONE_TEST, *_OF_ONE_BENCH_TEST),
+        "item": _without(earlier.get("item") or {}, *of_one_test),
+        "benches": _without(earlier.get("benches"), *of_one_test),
         "record": {key: record.get(key) for key in of_the_record},
     }
 
@@ -204,12 +208,12 @@ def new_forms(
         numbers = {key: free_numbers(pattern, used[key], today) for key, pattern in stated.items() if pattern}
         files = {}
         for index, name in enumerate(names):
-            keys = _carried_over(forms.earlier(like) if like else {}, *_OF_THE_VISIT)
+            keys = _carried_over(forms, forms.earlier(like) if like else {}, *_OF_THE_VISIT)
             keys["item"].pop("serial", None)
             keys["item"].pop("k_factor", None)  # each meter has its own, and a like one would pass unnoticed
             if previous:
-                record = last_record(ledger, previous[index], family_of(forms.job.procedure))
-                last = _carried_over(forms.earlier(workbook / record), "customer")
+                record = last_record(ledger, previous[index], forms.regulation.item)
+                last = _carried_over(forms, forms.earlier(workbook / record), "customer")
                 keys = last | {"record": keys["record"] | last["record"], "kind": "subsequent"}
                 keys["previous"] = {"from": record}
             keys["record"] |= {key: next(each) for key, each in numbers.items()}

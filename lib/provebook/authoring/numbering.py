@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from ..basis.errors import BadInput
-from ..jobs.finding import job_like
-from ..jobs.loading import read_own_keys
-from ..jobs.workbook import Files, read_limited
-from ..ledger.log import Ledger
-from ..sheets.text import folded
+from provebook.archive.ledger.log import Ledger
+from provebook.basis.errors import BadInput
+from provebook.inputs.jobs.finding import job_like
+from provebook.inputs.jobs.loading import read_own_keys
+from provebook.inputs.jobs.workbook import Files, read_limited
+from provebook.inputs.sheets.text import folded
 
 
 def numbers_in_use(workbook: Path, ledger: Ledger) -> dict[str, set[str]]:

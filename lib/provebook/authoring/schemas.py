@@ -1,14 +1,34 @@
 """The JSON Schemas of a job file and of `results.json`."""
 
+import datetime
+import types
+import typing
 from typing import Any
 
 from pydantic import ConfigDict, TypeAdapter
 from pydantic.json_schema import models_json_schema
+from typing_extensions import TypedDict
 
-from ..procedures import PROCEDURES
-from ..results.content import Results
+from provebook.inputs.jobs.as_read import plain_type
+from provebook.inputs.jobs.fields import section_of
+from provebook.inputs.jobs.quantities import Curve, Quantity, Uncertainty
+from provebook.inputs.jobs.renamed_keys import OLD_NAMES, stored_name
+from provebook.regulations import PROCEDURES, REGULATIONS
+from provebook.results.content import Results, StatedError, StatedPoint, StatedQuantity
 
 _DIALECT = "https://json-schema.org/draft/2020-12/schema"
+_SECTIONS = (
+    "item",
+    "record",
+    "ambient",
+    "liquid",
+    "checks",
+    "test_conditions",
+    "options",
+    "measurement_standard",
+    "equipment",
+)
+_STORED_TYPES = {Quantity: StatedQuantity, Uncertainty: StatedError, Curve: list[StatedPoint], datetime.date: str}
 
 
 def job_schema() -> dict[str, Any]:
@@ -18,6 +38,9 @@ def job_schema() -> dict[str, Any]:
     entry = shared["$defs"]["Entry"]
     entry["anyOf"] = [{"required": entry.pop("required")}, {"required": ["from"]}]
     entry["properties"]["reads"]["type"] = ["array", "string"]
+    for definition in shared["$defs"].values():
+        keys = definition.get("properties", {})
+        keys |= {old: keys[new] | {"deprecated": True} for new, old in OLD_NAMES.items() if new in keys}
     by_procedure = [
         {
             "if": {"properties": {"procedure": {"const": name}}, "required": ["procedure"]},
@@ -37,9 +60,36 @@ def job_schema() -> dict[str, Any]:
     )
 
 
+def _stored_type(annotation: Any) -> Any:
+    """Return the type in which `results.json` repeats a value of a job."""
+    kind = plain_type(annotation)
+    if typing.get_origin(kind) in (list, dict):
+        return typing.get_origin(kind)
+    return _STORED_TYPES.get(kind, kind)
+
+
+def _section_type(key: str) -> Any:
+    """Return a type with every key that this section has in any procedure's job."""
+    keys: dict[str, Any] = {}
+    for regulation in REGULATIONS:
+        field = regulation.job.model_fields.get(key)
+        section = section_of(field.annotation) if field else None
+        for name, member in section.model_fields.items() if section else ():
+            stored = _stored_type(member.annotation)
+            keys[member.alias or name] = keys.get(member.alias or name, stored) | stored
+    return TypedDict(f"Stated_{stored_name(key)}", keys, total=False)  # type: ignore[operator]
+
+
 def results_schema() -> dict[str, Any]:
-    """Generated from the types."""
+    """Return the schema of `results.json`. The sections that repeat the job come from the jobs' own schemas."""
+    sections = {stored_name(key): _section_type(key) for key in _SECTIONS}
     # A TypedDict takes pydantic's settings only from something that holds it.
-    definitions = TypeAdapter(list[Results], config=ConfigDict(use_attribute_docstrings=True)).json_schema()["$defs"]
+    holder: Any = types.GenericAlias(tuple, (Results, *sections.values()))
+    definitions = TypeAdapter(holder, config=ConfigDict(use_attribute_docstrings=True)).json_schema()["$defs"]
+    results = definitions.pop("Results")
+    for key, section in sections.items():
+        reference = {"$ref": f"#/$defs/{section.__name__}"}
+        is_by_name = key == "equipment"
+        results["properties"][key] = {"type": "object", "additionalProperties": reference} if is_by_name else reference
     head = {"$schema": _DIALECT, "title": "provebook results.json, format 1"}
-    return {**head, **definitions.pop("Results"), **head, "$defs": definitions}
+    return {**head, **results, **head, "$defs": definitions}

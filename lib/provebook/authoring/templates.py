@@ -12,21 +12,21 @@ from typing import Any
 import yaml
 from pydantic.fields import FieldInfo
 
-from ..basis.errors import BadInput
-from ..basis.file_names import is_device, portable
-from ..basis.messages import say, user_language
-from ..jobs import equipment
-from ..jobs.fields import Section, form_of, reader_of, section_of
-from ..jobs.finding import job_like
-from ..jobs.loading import load, read_own_keys
-from ..jobs.workbook import LAB_FILE, files_for, keep_line_endings, packaged
-from ..procedures import PROCEDURES
-from ..reports.blocks import Cell
-from ..reports.language import Language
-from ..reports.xlsx import Book
-from ..sheets.columns import TableSpec
-from ..sheets.rejections import REASON_COLUMN
+from provebook.basis.errors import BadInput
+from provebook.basis.file_names import is_device, portable
+from provebook.basis.messages import say, user_language
+from provebook.inputs.jobs import equipment
+from provebook.inputs.jobs.fields import Section, form_of, reader_of, section_of
+from provebook.inputs.jobs.finding import job_like
+from provebook.inputs.jobs.loading import load, read_own_keys
+from provebook.inputs.jobs.workbook import LAB_FILE, files_for, keep_line_endings, packaged
+from provebook.inputs.sheets.columns import TableSpec
+from provebook.regulations import PROCEDURES
+from provebook.reports.language import Language
+
 from .distinct_names import sheet_names
+from .form_layout import Part
+from .form_sheet import tables_file
 from .schemas import job_schema
 
 SCHEMA_FILE = "job.schema.json"
@@ -128,22 +128,12 @@ def _job_lines(
             yield opening
 
 
-def _blank_sheet(title: str, specs: Mapping[str, TableSpec]) -> bytes:
-    book = Book(datetime.date.today())
-    for name, spec in specs.items():
-        sheet = book.sheet(name)
-        ends = {end for _, *both in spec.differences for end in both}
-        columns = [each for each in spec.columns if not each.instead_of and each.name not in ends]  # the regulation's
-        sheet.set_column(0, len(columns), 17)
-        sheet.set_row(1, 44)
-        sheet.freeze_panes(2, 0)
-        sheet.write_string(0, 0, f"{title} · {name}   不适用的列留空 Leave a column empty if it does not apply")
-        headers = [f"{c.wordings.split()[0]}\n{c.name}" + (f" [{c.unit}]" if c.unit else "") for c in columns]
-        for index, header in enumerate([*headers, "\n".join(REASON_COLUMN)]):
-            book.put(sheet, 1, index, index, Cell(header, "label"), border=1)
-            for row in range(2, 2 + _BLANK_ROWS):
-                sheet.write_blank(row, index, None, book.format(border=1))
-    return book.close()
+def _blank_table(title: str, sheet: str, spec: TableSpec) -> Part:
+    """Return a sheet with the regulation's own columns, and none of those that field sheets have in their place."""
+    ends = {end for _, *both in spec.differences for end in both}
+    columns = [column for column in spec.columns if not column.instead_of and column.name not in ends]
+    heading = f"{title} · {sheet}   不适用的列留空 Leave a column empty if it does not apply"
+    return Part(sheet, heading, "table", columns=columns, rows=_BLANK_ROWS)
 
 
 def checked_name(name: str) -> str:
@@ -188,8 +178,9 @@ def new_job(workbook: Path, procedure: str, name: str, like: Path | None = None)
             )
         )
     specs, used = model.tables(pattern), pattern.table_paths()
-    if not like and procedure.startswith("prover"):  # the sheet serves any type of prover
-        specs = model.tables(pattern.model_copy(update={"item": pattern.item.model_copy(update={"type": "piston"})}))
+    if not like:  # The sheet serves any item.
+        any_item = type(pattern.item).model_validate(model.form.any_item)
+        specs = model.tables(pattern.model_copy(update={"item": any_item}))
     parts = dict.fromkeys(table.rpartition("/")[0] for table in used) or [""]
     sheets, paths = dict[str, TableSpec](), defaultdict[str, list[str]](list)
     tables = list(product(parts, specs))
@@ -204,7 +195,7 @@ def new_job(workbook: Path, procedure: str, name: str, like: Path | None = None)
         "# Write each value after its colon and a space, with its unit. An empty key is absent; # marks an option.",
     ]
     text = "\n".join([*head, *_job_lines(model.job, keys, paths, kept=_STANDING if like else ())]) + "\n"
-    content = _blank_sheet(name, sheets)
+    content = tables_file([_blank_table(name, title, spec) for title, spec in sheets.items()], datetime.date.today())
     for path, written in ((job, text.encode()), (sheet, content)):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(written)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-from .messages import say
+from .messages import joined, say
 
 MOST_PROBLEMS_SHOWN = 60
 
@@ -17,7 +17,7 @@ class BadInput(Exception):
 
     def __str__(self) -> str:
         hidden = len(self.problems) - MOST_PROBLEMS_SHOWN
-        shown = "\n".join(self.problems[:MOST_PROBLEMS_SHOWN])
+        shown = joined("\n", self.problems[:MOST_PROBLEMS_SHOWN])
         return say("{shown}\n… and {hidden} more", shown=shown, hidden=hidden) if hidden > 0 else shown
 
 

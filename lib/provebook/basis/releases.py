@@ -56,6 +56,7 @@ RELEASES = {
         },
         keys=("as_read", "tables.*.last_digits"),
     ),
+    (0, 5, 0): Release(rules=(), corrections={}, keys=("queries.*.place",)),
 }
 _left_out: ContextVar[frozenset[str]] = ContextVar("left_out", default=frozenset())
 

@@ -6,15 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
-from ..basis.messages import speaking
-from ..jobs.loading import load
-from ..jobs.workbook import StoredFiles
-from ..procedures import PROCEDURES
-from ..records.audit import Audit, audit_record, compare_rebuilt, read_documents_in_full
-from ..records.bilingual import say
-from ..records.checksums import records_under
-from ..records.notebooks import Notebook, find_notebook
-from ..version import __version__
+from provebook.archive.records.audit import Audit, audit_record, compare_rebuilt, read_documents_in_full
+from provebook.archive.records.checksums import records_under
+from provebook.archive.records.notebooks import Notebook, find_notebook
+from provebook.basis.messages import say, speaking
+from provebook.inputs.jobs.loading import load
+from provebook.inputs.jobs.workbook import StoredFiles
+from provebook.regulations import PROCEDURES
+from provebook.version import __version__
+
 from .calls import Call, Failure
 from .notebooks import notebook_call
 from .pools import Settings, answers, cores, open_pool

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from queue import SimpleQueue
 from typing import Any, BinaryIO, NamedTuple
 
-from ..basis.errors import BadInput
+from provebook.basis.errors import BadInput
 
 BEGUN = b""  # sent when a call's preparation is over, and its time begins to count
 

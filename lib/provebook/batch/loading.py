@@ -23,7 +23,7 @@ def load_libraries() -> None:
     gc.disable()  # what is loaded stays for good, so searching it for garbage is a waste, now and later
     try:
         load_papermill()
-        for module in ("analysis.worked", "analysis.frames", "reports.files", "reports.views", "reports.report"):
+        for module in ("notebook.analysis", "notebook.frames", "notebook.views", "reports.files", "reports.report"):
             import_module(f"provebook.{module}")
     finally:
         gc.freeze()

@@ -6,9 +6,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..basis.errors import BadInput
-from ..basis.messages import say
-from ..records.notebooks import Notebook, as_bytes, normalised_notebook
+from provebook.archive.records.notebooks import Notebook, as_bytes, normalised_notebook
+from provebook.basis.errors import BadInput
+from provebook.basis.messages import say
+
 from .calls import Call
 from .calls import NotebookFailed as NotebookFailed
 from .engine import NAME

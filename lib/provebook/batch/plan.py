@@ -10,14 +10,14 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..basis.errors import BadInput
-from ..basis.messages import say
-from ..jobs.equipment import names_record
-from ..jobs.loading import read_job_file
-from ..jobs.register import date_in, read_register
-from ..jobs.workbook import Files, files_for, is_revision, normalised, revisions, workbook_of
-from ..ledger.log import stored_entry
-from ..sheets.text import bare_serial
+from provebook.archive.ledger.log import stored_entry
+from provebook.basis.errors import BadInput
+from provebook.basis.messages import say
+from provebook.inputs.jobs.equipment import names_record
+from provebook.inputs.jobs.loading import read_job_file
+from provebook.inputs.jobs.register import date_in, read_register
+from provebook.inputs.jobs.workbook import Files, files_for, is_revision, normalised, revisions, workbook_of
+from provebook.inputs.sheets.text import bare_serial
 
 
 class Plan(NamedTuple):

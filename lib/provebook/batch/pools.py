@@ -9,8 +9,9 @@ from concurrent.futures import CancelledError
 from functools import partial
 from typing import Any, NamedTuple
 
-from ..basis.errors import BadInput
-from ..basis.messages import say, speaking, user_language
+from provebook.basis.errors import BadInput
+from provebook.basis.messages import say, speaking, user_language
+
 from .calls import Call, Failure
 from .workers import Worker, answer_to, begun, end_idle, wait_for_news, warm_up
 

@@ -5,11 +5,12 @@ import uuid
 from pathlib import Path
 from typing import NamedTuple
 
-from ..basis.messages import say
-from ..records.checksums import write_sums
-from ..records.environment import ENVIRONMENT, environment_text
-from ..records.notebooks import Notebook, as_bytes, notebook_digest
-from ..reports.documents import document_names
+from provebook.archive.records.checksums import write_sums
+from provebook.archive.records.environment import ENVIRONMENT, environment_text
+from provebook.archive.records.notebooks import Notebook, as_bytes, notebook_digest
+from provebook.basis.messages import say
+from provebook.reports.documents import document_names
+
 from .calls import NotebookFailed
 from .notebooks import execute
 from .pools import Settings
@@ -23,7 +24,8 @@ class Order(NamedTuple):
 
 
 def produce(order: Order, workspace: Path) -> Path:
-    from ..reports.report import analysis_report
+    from provebook.analysis.phrases import phrases_of
+    from provebook.reports.report import analysis_report
 
     record = workspace / uuid.uuid4().hex[:8]  # a second attempt never meets the remains of the first
     record.mkdir()
@@ -43,7 +45,7 @@ def produce(order: Order, workspace: Path) -> Path:
             )
         )
     (record / "analysis.ipynb").write_bytes(as_bytes(executed))
-    (record / "report.html").write_bytes(analysis_report(executed, results).encode())
+    (record / "report.html").write_bytes(analysis_report(executed, phrases_of(results)).encode())
     (record / ENVIRONMENT).write_bytes(environment_text(notebook_digest(order.notebook)))
     write_sums(record)
     return record

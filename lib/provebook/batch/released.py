@@ -8,10 +8,10 @@ import json
 from functools import cache
 from pathlib import Path
 
-from ..jobs.workbook import packaged, sha256
-from ..procedures import PROCEDURES
-from ..records.notebooks import Notebook, find_notebook
-from ..version import __version__
+from provebook.archive.records.notebooks import Notebook, find_notebook
+from provebook.inputs.jobs.workbook import packaged, sha256
+from provebook.regulations import PROCEDURES
+from provebook.version import __version__
 
 _LIST = Path(__file__).with_suffix(".txt")
 

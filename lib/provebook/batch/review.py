@@ -5,11 +5,12 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from ..basis.errors import BadInput
-from ..basis.held_files import patiently
-from ..basis.messages import user_language
-from ..records.notebooks import Notebook, as_bytes, find_notebook
-from ..records.store import Store
+from provebook.archive.records.notebooks import Notebook, as_bytes, find_notebook
+from provebook.archive.records.store import Store
+from provebook.basis.errors import BadInput
+from provebook.basis.held_files import patiently
+from provebook.basis.messages import user_language
+
 from .calls import Failure, NotebookFailed
 from .notebooks import execute, notebook_call
 from .pools import Settings
@@ -19,9 +20,9 @@ _UNHURRIED = Settings(timeout=0)
 
 
 def _build(notebook: Notebook, parameters: dict[str, Any], folder: Path) -> None:
-    from ..reports.html import page
-    from ..reports.language import Language
-    from ..reports.report import notebook_body
+    from provebook.reports.html import page
+    from provebook.reports.language import Language
+    from provebook.reports.report import notebook_body
 
     words = Language(parameters["language"])
     executed = execute(notebook, parameters | {"workbook": "../../..", "output_dir": "."}, folder, _UNHURRIED)

@@ -9,19 +9,20 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import NamedTuple
 
-from ..basis.errors import BadInput
-from ..basis.messages import say
-from ..jobs.workbook import MANIFEST, files_for, sha256, workbook_of
-from ..ledger.entries import entry_of
-from ..ledger.log import Ledger
-from ..ledger.opening import gather_news
-from ..records.checksums import read_own
-from ..records.comparison import differences
-from ..records.issuing import Due, Reissue, Unchanged, decide
-from ..records.notebooks import find_notebook
-from ..records.store import Store, issued_number, refuse_used_number
-from ..results.content import Results
-from ..sheets.text import folded
+from provebook.archive.ledger.entries import entry_of
+from provebook.archive.ledger.job_history import gather_news
+from provebook.archive.ledger.log import Ledger
+from provebook.archive.records.checksums import read_own
+from provebook.archive.records.comparison import differences
+from provebook.archive.records.issuing import Due, Reissue, Unchanged, decide
+from provebook.archive.records.notebooks import find_notebook
+from provebook.archive.records.store import Store, issued_number, refuse_used_number
+from provebook.basis.errors import BadInput
+from provebook.basis.messages import say
+from provebook.inputs.jobs.workbook import MANIFEST, files_for, sha256, workbook_of
+from provebook.inputs.sheets.text import folded
+from provebook.results.content import Results
+
 from .calls import Failure
 from .notebooks import notebook_call, preparation
 from .plan import dependencies

@@ -6,7 +6,8 @@ from typing import Any
 import nbformat
 from papermill.engines import Engine
 
-from ..basis.messages import user_language
+from provebook.basis.messages import user_language
+
 from .calls import Call, Failure
 from .loading import load_libraries
 from .shell import run_cells

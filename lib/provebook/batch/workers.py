@@ -18,7 +18,8 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, BinaryIO, cast
 
-from ..basis.messages import say, user_language
+from provebook.basis.messages import say, user_language
+
 from .calls import BEGUN, Call, Failure, pass_on, send, serve
 
 _PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {serve.__module__} import serve; serve()"

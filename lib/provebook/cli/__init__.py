@@ -12,7 +12,8 @@ INTERRUPTED = 130
 def _run_command() -> None:
     import click
 
-    from ..basis.errors import BadInput
+    from provebook.basis.errors import BadInput
+
     from .click_words import translate_click
 
     translate_click()

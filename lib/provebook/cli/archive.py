@@ -8,24 +8,25 @@ from typing import Any
 
 import click
 
-from ..basis.errors import BadInput
-from ..basis.messages import say, user_language
+from provebook.basis.errors import BadInput
+from provebook.basis.messages import say, user_language
+from provebook.results.reading import verdict_to_show
+
 from .shared import PATH, date_option, keep_index, language_option, short, workbook_language, workbook_option
 
 _SHOWN = ("date", "number", "serial", "verdict", "status", "valid_until", "record", "customer")
 
 
 def _table(rows: list[dict[str, Any]]) -> str:
-    from ..ledger.log import STATUSES
-    from ..records.telling import state_word
-    from ..reports.blocks import text_width
+    from provebook.archive.ledger.log import STATUSES
+    from provebook.archive.records.status_text import state_word
+    from provebook.reports.blocks import text_width
 
     names = [say("date"), say("number"), say("serial"), say("verdict"), say("status"), say("valid_until")]
-    lines = [[*names, say("record"), say("customer")]]
+    lines: list[list[str]] = [[*names, say("record"), say("customer")]]
     words = {each: state_word(each) for each in ("pass", "fail", "invalid", "queried", "what-if", *STATUSES)}
     for row in rows:
-        queried = row["queried"] and row["verdict"] != "invalid"
-        verdict = "what-if" if row["what_if"] else "queried" if queried else row["verdict"]
+        verdict = "what-if" if row["what_if"] else verdict_to_show(row["verdict"], row["queried"])
         shown = row | {"verdict": words[verdict], "status": words[row["status"]]}
         lines.append([" ".join((shown[key] or "-").split()) for key in _SHOWN])
     columns = []
@@ -37,7 +38,7 @@ def _table(rows: list[dict[str, Any]]) -> str:
 
 
 def _write(path: Path, content: bytes) -> None:
-    from ..jobs.workbook import lies_in_record
+    from provebook.inputs.jobs.workbook import lies_in_record
 
     if lies_in_record(path):
         raise BadInput(say("{path}: lies in a stored record, which is never changed", path=path))
@@ -59,11 +60,11 @@ def _write(path: Path, content: bytes) -> None:
 def list_(
     in_json: bool, xlsx: Path | None, pdf: Path | None, language: str | None, workbook: Path, **filters: Any
 ) -> None:
-    from ..jobs.workbook import workbook_of
-    from ..ledger.disorder import misfiled
-    from ..ledger.listing import chosen, row_of
-    from ..records.store import entered
-    from ..reports.language import Language
+    from provebook.archive.ledger.disorder import misfiled
+    from provebook.archive.ledger.listing import chosen, row_of
+    from provebook.archive.records.store import entered
+    from provebook.inputs.jobs.workbook import workbook_of
+    from provebook.reports.language import Language
 
     gc.disable()  # or it walks through every row again and again, for a command that ends at once
     root = workbook_of(workbook)
@@ -76,7 +77,7 @@ def list_(
     rows = [row_of(ledger, each) for each in entries]
     sys.stdout.write((json.dumps(rows, ensure_ascii=False) if in_json else _table(rows)) + "\n")
     if xlsx or pdf:
-        from ..records import index
+        from provebook.archive.records import index
 
         if xlsx:
             _write(xlsx, index.as_spreadsheet(ledger, entries, workbook_language(root, language)))
@@ -96,9 +97,9 @@ def list_(
 )
 @workbook_option
 def withdraw(target: str, reason: str, since: str | None, workbook: Path) -> None:
-    from ..jobs.workbook import workbook_of
-    from ..records import withdrawing
-    from ..records.store import Store
+    from provebook.archive.records import withdrawing
+    from provebook.archive.records.store import Store
+    from provebook.inputs.jobs.workbook import workbook_of
 
     day = date_option("--since", since)
     root = workbook_of(Path(target) if "outputs" in Path(target).parts and Path(target).exists() else workbook)

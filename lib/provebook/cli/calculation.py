@@ -8,14 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..basis.errors import BadInput
-from ..basis.messages import say
-from ..records.telling import number_of, padded, remarks, state_word, verdict_shown
+from provebook.archive.records.status_text import number_of, padded, remarks, state_word
+from provebook.basis.errors import BadInput
+from provebook.basis.messages import say
+from provebook.results.reading import shown_verdict
+
 from .shared import PATH, batch_options, keep_index, language_option, short, with_progress
 
 if TYPE_CHECKING:
-    from ..records.issuing import Reissue
-    from ..records.store import Store
+    from provebook.archive.records.issuing import Reissue
+    from provebook.archive.records.store import Store
 
 
 @click.command(help=say("Print the results.json of a job, and write nothing."))
@@ -29,9 +31,9 @@ if TYPE_CHECKING:
 )
 @language_option
 def calc(job: Path, changes: tuple[str, ...], language: str | None) -> None:
-    from ..analysis.calculation import calculate
-    from ..jobs.yamlfile import read_yaml
-    from ..results.reading import serialised
+    from provebook.inputs.jobs.yamlfile import read_yaml
+    from provebook.notebook.calculation import calculate
+    from provebook.results.reading import serialised
 
     overrides = {}
     for change in changes:
@@ -45,11 +47,12 @@ def calc(job: Path, changes: tuple[str, ...], language: str | None) -> None:
 
 def _checked(job: Path, language: str | None) -> Iterator[str]:
     """The summary, and what `run` would do with it."""
-    from ..records.preview import preview
-    from ..reports.summary import summary
+    from provebook.analysis.phrases import phrases_of
+    from provebook.archive.records.preview import preview
+    from provebook.reports.summary import summary
 
     found = preview(job, language)
-    yield from summary(found.results, found.of_form)
+    yield from summary(phrases_of(found.results), found.of_form)
     if found.stored:
         status = state_word(found.status)
         yield say("# outputs/{record} is {status}; run would store nothing", record=found.stored, status=status)
@@ -62,7 +65,7 @@ def _checked(job: Path, language: str | None) -> Iterator[str]:
 @click.argument("targets", metavar="JOB...", nargs=-1, required=True, type=PATH)
 @language_option
 def check(targets: tuple[Path, ...], language: str | None) -> None:
-    from ..jobs.finding import find_jobs
+    from provebook.inputs.jobs.finding import find_jobs
 
     jobs, problems, passed_over = find_jobs(targets)
     for job in jobs:
@@ -83,10 +86,10 @@ def check(targets: tuple[Path, ...], language: str | None) -> None:
 )
 @batch_options
 def run(targets: tuple[Path, ...], reissue: bool, **settings: Any) -> None:
-    from ..batch.pools import Settings
-    from ..batch.run import run_jobs
-    from ..jobs.finding import find_jobs
-    from ..reports.blocks import text_width
+    from provebook.batch.pools import Settings
+    from provebook.batch.run import run_jobs
+    from provebook.inputs.jobs.finding import find_jobs
+    from provebook.reports.blocks import text_width
 
     jobs, problems, passed_over = find_jobs(targets)
     states = Counter(["bad input"] * len(problems))
@@ -98,7 +101,7 @@ def run(targets: tuple[Path, ...], reissue: bool, **settings: Any) -> None:
     for outcome in with_progress(run_jobs(jobs, Settings(**settings), stores, again), len(jobs), say("Running")):
         states[outcome.state] += 1
         if outcome.record and outcome.results:
-            verdict = state_word("withdrawn" if outcome.withdrawn else verdict_shown(outcome.results))
+            verdict = state_word("withdrawn" if outcome.withdrawn else shown_verdict(outcome.results))
             line = f"{padded(verdict, 8)} {padded(outcome.job.stem, width)}  {short(outcome.record / 'report.html')}"
             click.echo("  ".join([line, *remarks(outcome.results, outcome.state, outcome.since)]))
         else:

@@ -5,7 +5,7 @@ from functools import cache
 
 from click import core, decorators, exceptions, formatting, parser, types
 
-from ..basis.messages import say, speaking, user_language
+from provebook.basis.messages import say, speaking, user_language
 
 
 def _wordings() -> Iterator[str]:

@@ -2,8 +2,9 @@
 
 import click
 
-from ..basis.messages import say
-from ..version import __version__
+from provebook.basis.messages import say
+from provebook.version import __version__
+
 from . import archive, calculation, oversight, workbook
 
 

@@ -5,14 +5,14 @@ import json
 import re
 import sys
 from collections import defaultdict
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ..basis.errors import BadInput
-from ..basis.messages import say, speaking, user_language
+from provebook.basis.errors import BadInput
+from provebook.basis.messages import say, speaking
+
 from .shared import (
     PATH,
     batch_options,
@@ -62,14 +62,13 @@ def audit(
     language: str | None,
     **settings: Any,
 ) -> None:
-    from ..batch.audit import audit_records
-    from ..batch.pools import Settings
-    from ..ledger.log import LOG
-    from ..records import audit_report
-    from ..records.audit import Audit
-    from ..records.bilingual import in_both
-    from ..records.checksums import is_record, records_under
-    from ..records.ledger_audit import audit_ledger, ledger_of
+    from provebook.archive.ledger.log import LOG
+    from provebook.archive.records import audit_report
+    from provebook.archive.records.audit import Audit
+    from provebook.archive.records.checksums import is_record, records_under
+    from provebook.archive.records.ledger_audit import audit_ledger, ledger_of
+    from provebook.batch.audit import audit_records
+    from provebook.batch.pools import Settings
 
     wanted, on_paper = _digest_option("--digest", digest), _digest_option("--head", head)
     found = {target: list(records_under(target)) if target.is_dir() else [] for target in targets}
@@ -87,7 +86,7 @@ def audit(
     if on_paper and not any(each.startswith(on_paper) for ledger in ledgers for each in ledger.chain.heads):
         log = ledgers[0].folder / LOG if ledgers else Path(LOG)
         by_path.setdefault(log, Audit(Path(short(log)))).add(
-            "ledger_altered", in_both(lambda: say("it never had the head {on_paper}", on_paper=on_paper))
+            "ledger_altered", say("it never had the head {on_paper}", on_paper=on_paper)
         )
     elif on_paper:
         click.echo(say("The ledger continues from the head given."), err=in_json)
@@ -98,9 +97,9 @@ def audit(
     asked = [each for each in audits if each.record in given]
     matching = [each for each in asked if each.digest.startswith(wanted)]
     for each in matching:
-        each.notes.append(in_both(lambda: say("its digest is the one given")))
+        each.notes.append(say("its digest is the one given"))
     for each in () if matching else asked:
-        each.add("digest_differs", in_both(partial(_other_digest, wanted, each.digest)))
+        each.add("digest_differs", _other_digest(wanted, each.digest))
     if in_json:
         click.echo(json.dumps(audit_report.as_json(audits, full), ensure_ascii=False, indent=1))
     else:
@@ -140,10 +139,10 @@ def audit(
 @language_option
 @workbook_option
 def review(as_of: str | None, horizon: int, language: str | None, workbook: Path, **filters: str) -> None:
-    from ..batch.notebooks import NotebookFailed
-    from ..batch.review import store_review
-    from ..jobs.workbook import workbook_of
-    from ..records.store import entered
+    from provebook.archive.records.store import entered
+    from provebook.batch.notebooks import NotebookFailed
+    from provebook.batch.review import store_review
+    from provebook.inputs.jobs.workbook import workbook_of
 
     root, day = workbook_of(workbook), date_option("--as-of", as_of) or datetime.date.today()
     entered(root)  # so that the head which the review prints is on the disk
@@ -178,13 +177,12 @@ def review(as_of: str | None, horizon: int, language: str | None, workbook: Path
 @language_option
 @workbook_option
 def impact(subject: str, since: str | None, corrected: str | None, language: str | None, workbook: Path) -> None:
-    from ..batch.review import unused_folder
-    from ..jobs.workbook import workbook_of
-    from ..records.bilingual import in_language
-    from ..records.store import entered
-    from ..records.telling import state_word
-    from ..review.archive import Archive
-    from ..review.impact import as_page, dependants, recalculate_with
+    from provebook.archive.records.status_text import state_word
+    from provebook.archive.records.store import entered
+    from provebook.archive.review.archive import Archive
+    from provebook.archive.review.impact import as_page, dependants, recalculate_with
+    from provebook.batch.review import unused_folder
+    from provebook.inputs.jobs.workbook import workbook_of
 
     root = workbook_of(workbook)
     language = workbook_language(root, language)
@@ -212,9 +210,8 @@ def impact(subject: str, since: str | None, corrected: str | None, language: str
             how += say("; its standard no longer passes")
         if each.tank_out:
             how += say("; its certified volume is off by more than its permissible error")
-        how = in_language(each.problem, user_language()) or how
         record = f"{test.date}  {test.name:<{width}}  {test.entry.number or '—'}"
-        click.echo(f"{record}  {verdict}{values}  ({how})  {test.entry.customer}".rstrip())
+        click.echo(f"{record}  {verdict}{values}  ({each.problem or how})  {test.entry.customer}".rstrip())
     folder = unused_folder(root / "outputs" / "reviews", "impact-" + re.sub(r"[^\w-]+", "_", subject)[:60])
     folder.mkdir()
     (folder / "impact.html").write_bytes(as_page(archive, subject, corrected, affected, language).encode())

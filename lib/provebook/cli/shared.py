@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from ..basis.errors import BadInput
-from ..basis.messages import say, speaking
+from provebook.basis.errors import BadInput
+from provebook.basis.messages import say, speaking
 
 if TYPE_CHECKING:
-    from ..records.store import Store
+    from provebook.archive.records.store import Store
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 Step = TypeVar("Step")
@@ -69,7 +69,7 @@ def batch_options(command: Command) -> Command:
 
 
 def date_option(name: str, written: str | None) -> datetime.date | None:
-    from ..jobs.fields import read_date
+    from provebook.inputs.jobs.fields import read_date
 
     try:
         return read_date(written) if written else None
@@ -79,8 +79,8 @@ def date_option(name: str, written: str | None) -> datetime.date | None:
 
 def workbook_language(workbook: Path, asked: str | None) -> str:
     """As asked, or the default of lab.yaml."""
-    from ..jobs.loading import read_laboratory
-    from ..jobs.workbook import Files
+    from provebook.inputs.jobs.loading import read_laboratory
+    from provebook.inputs.jobs.workbook import Files
 
     stated = read_laboratory(Files(workbook, ""))[0].options.get("language", "")
     return asked or ("en" if str(stated).casefold().startswith(("en", "英")) else "zh")
@@ -88,7 +88,7 @@ def workbook_language(workbook: Path, asked: str | None) -> str:
 
 def keep_index(store: "Store") -> None:
     """Write `outputs/index.html` and name it. What was stored is whole without it."""
-    from ..records.index import write_index
+    from provebook.archive.records.index import write_index
 
     try:
         language = "zh"

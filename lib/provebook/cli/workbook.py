@@ -6,15 +6,16 @@ from pathlib import Path
 
 import click
 
-from ..basis.errors import BadInput, suggestion
-from ..basis.messages import say
+from provebook.basis.errors import BadInput, suggestion
+from provebook.basis.messages import say
+
 from .shared import PATH, language_option, short, workbook_language, workbook_option
 
 
 @click.command(help=say("Make a workbook with the examples. Files that are there already are kept."))
 @click.argument("folder", metavar="DIR", type=PATH)
 def init(folder: Path) -> None:
-    from ..authoring.templates import make_workbook
+    from provebook.authoring.templates import make_workbook
 
     written, kept = make_workbook(folder)
     click.echo(
@@ -54,14 +55,14 @@ def new(
     language: str | None,
     workbook: Path,
 ) -> None:
-    from ..authoring.forms import known_set_ups, new_forms
-    from ..authoring.templates import new_job
-    from ..jobs.set_up import path_of
-    from ..jobs.workbook import workbook_of
-    from ..procedures import PACKAGE_OF
+    from provebook.authoring.forms import known_set_ups, new_forms
+    from provebook.authoring.templates import new_job
+    from provebook.inputs.jobs.set_up import path_of
+    from provebook.inputs.jobs.workbook import workbook_of
+    from provebook.regulations import PROCEDURES
 
     root = workbook_of(workbook)
-    if subject in PACKAGE_OF:
+    if subject in PROCEDURES:
         if previous:
             raise BadInput(say("--previous fills in a record form; name a set-up in place of the procedure"))
         for name in names:
@@ -71,7 +72,7 @@ def new(
         for form in new_forms(root, subject, names, workbook_language(root, language), previous, like):
             click.echo(say("Fill in {form}, then: provebook run {form}", form=short(form)))
     else:
-        hint = suggestion(subject, [*known_set_ups(root), *PACKAGE_OF])
+        hint = suggestion(subject, [*known_set_ups(root), *PROCEDURES])
         raise BadInput(say("no procedure '{name}', and no set-up of that name{hint}", name=subject, hint=hint))
 
 
@@ -79,8 +80,8 @@ def new(
 @workbook_option
 @click.argument("arguments", metavar="[JUPYTERLAB OPTIONS]", nargs=-1, type=click.UNPROCESSED)
 def lab(workbook: Path, arguments: tuple[str, ...]) -> None:
-    from ..desk.server import serve
-    from ..jobs.workbook import workbook_of
+    from provebook.desk.server import serve
+    from provebook.inputs.jobs.workbook import workbook_of
 
     sys.exit(serve(workbook_of(workbook), arguments))
 
@@ -88,7 +89,7 @@ def lab(workbook: Path, arguments: tuple[str, ...]) -> None:
 @click.command(help=say("Print the JSON Schema of a job file, or of results.json."))
 @click.argument("kind", type=click.Choice(["job", "results"]), default="job")
 def schema(kind: str) -> None:
-    from ..authoring.schemas import job_schema, results_schema
+    from provebook.authoring.schemas import job_schema, results_schema
 
     click.echo(json.dumps(job_schema() if kind == "job" else results_schema(), ensure_ascii=False, indent=1))
 

@@ -9,7 +9,8 @@ def front_page() -> Any:
     """The widgets, for the workbook in which the notebook lies."""
     from pathlib import Path
 
-    from ..jobs.workbook import workbook_of
+    from provebook.inputs.jobs.workbook import workbook_of
+
     from .page import FrontPage
 
     return FrontPage(workbook_of(Path.cwd())).view

@@ -11,25 +11,26 @@ from urllib.parse import quote
 
 import ipywidgets as widgets
 
-from ..authoring.forms import known_set_ups, new_forms
-from ..basis.errors import BadInput, quoted, suggestion
-from ..basis.messages import say, user_language
-from ..jobs.finding import job_like, why_passed_over
-from ..jobs.loading import workbook_language
-from ..jobs.set_up import path_of, read_set_up
-from ..jobs.workbook import Files, packaged
-from ..ledger.entries import Entry
-from ..ledger.listing import chosen
-from ..ledger.log import Ledger
-from ..records.preview import Preview, preview
-from ..records.store import Store, entered
-from ..records.telling import number_of, remarks, state_word, verdict_shown
-from ..reports.html import style_sheet
-from ..reports.language import Language
-from ..reports.phrases import Phrases
-from ..results.reading import open_queries
-from ..sheets.text import folded
-from . import tray
+from provebook.analysis.phrases import phrases_of
+from provebook.archive.ledger.entries import Entry
+from provebook.archive.ledger.listing import chosen
+from provebook.archive.ledger.log import Ledger
+from provebook.archive.records.preview import Preview, preview
+from provebook.archive.records.status_text import number_of, remarks, state_word
+from provebook.archive.records.store import Store, entered
+from provebook.authoring.forms import known_set_ups, new_forms
+from provebook.basis.errors import BadInput, quoted, suggestion
+from provebook.basis.messages import say, user_language
+from provebook.inputs.jobs.finding import job_like, why_passed_over
+from provebook.inputs.jobs.loading import workbook_language
+from provebook.inputs.jobs.set_up import path_of, read_set_up
+from provebook.inputs.jobs.workbook import Files, packaged
+from provebook.inputs.sheets.text import folded
+from provebook.reports.html import style_sheet
+from provebook.reports.language import Language
+from provebook.results.reading import open_queries, shown_verdict
+
+from . import inbox
 
 _MOST_LISTED = 30
 _STYLE = """<style>
@@ -55,12 +56,12 @@ def _lines_of(box: Any) -> list[str]:
 
 
 def _findings(found: Preview) -> Iterator[str]:
-    words = Phrases(found.results)
+    words = phrases_of(found.results)
     yield from (_line(words.labelled(name, text)) for name, text in words.headline() if text)
     for outcome, style in (("fail", "alert"), ("invalid", "alert"), ("warning", "small")):
         yield from (_line(f"[{words.name(outcome)}] {each}", style) for each in words.findings(outcome))
     for each in open_queries(found.results):
-        said = escape(words.labelled(words.place(each["where"]), each["message"]))
+        said = escape(words.labelled(words.place(each), each["message"]))
         code = escape(say("Query's code"))
         yield f'<p class="queried">{said} {code} <code>{each["name"][-6:]}</code></p>'
     if open_queries(found.results):
@@ -180,7 +181,7 @@ class FrontPage:
         refused = []
         for each in self.upload.value:
             try:
-                tray.hand_in(self.workbook, each["name"], bytes(each["content"]))
+                inbox.hand_in(self.workbook, each["name"], bytes(each["content"]))
             except BadInput as error:
                 refused.append(_line(str(error), "alert"))
         return "".join(refused) + self.check()
@@ -194,11 +195,11 @@ class FrontPage:
         except BadInput as error:
             body = f'<p>{name}<b class="fail">{state_word("bad input")}</b></p>{_line(str(error), "alert")}'
         else:
-            results, verdict = found.results, verdict_shown(found.results)
+            results, verdict = found.results, shown_verdict(found.results)
             if found.stored and verdict != "queried":
                 return None
             about = escape(f"{results['item']['serial']}  {results['record'].get('customer', '')}  {results['date']}")
-            conclusion = escape(Phrases(results).conclusion())
+            conclusion = escape(phrases_of(results).conclusion())
             body = f'<p>{name}<b class="{verdict}">{conclusion}</b>  {about}</p>{"".join(_findings(found))}'
             if verdict != "queried":  # what is invalid, amends or draws a caution is stored only on purpose
                 tick.disabled, tick.value = False, verdict != "invalid" and not (found.replaces or found.cautions)
@@ -209,14 +210,14 @@ class FrontPage:
 
     def check(self) -> str:
         self.ready, self.ledger = {}, entered(self.workbook)
-        self.forms.children = list(filter(None, map(self._row, tray.open_forms(self.workbook, self.ledger))))
+        self.forms.children = list(filter(None, map(self._row, inbox.open_forms(self.workbook, self.ledger))))
         self._guarded(self.look_up, self.found)
         return "" if self.forms.children else _line(say("No form is waiting."), "small")
 
     def issue(self) -> str:
-        from ..batch.pools import Settings
-        from ..batch.run import run_jobs
-        from ..records.index import write_index
+        from provebook.archive.records.index import write_index
+        from provebook.batch.pools import Settings
+        from provebook.batch.run import run_jobs
 
         ticked = {form: content for form, (tick, content) in self.ready.items() if tick.value}
         if any(not form.is_file() or form.read_bytes() != content for form, content in ticked.items()):
@@ -227,7 +228,7 @@ class FrontPage:
         said, stores = [], dict[Path, Store]()
         for outcome in run_jobs(list(ticked), Settings(), stores, {}):
             if outcome.record and outcome.results:
-                verdict = verdict_shown(outcome.results)
+                verdict = shown_verdict(outcome.results)
                 text = escape("  ".join(remarks(outcome.results, outcome.state, outcome.since)))
                 head = f'{escape(outcome.job.stem)} <b class="{verdict}">{state_word(verdict)}</b>'
                 said.append(f"<p>{head}  {self._documents(outcome.record)}{text}</p>")
@@ -241,7 +242,7 @@ class FrontPage:
         return "".join(said)
 
     def _entry(self, ledger: Ledger, entry: Entry) -> list[str]:
-        verdict = "what-if" if entry.what_if else "queried" if entry.queried else entry.verdict
+        verdict = "what-if" if entry.what_if else entry.shown_verdict
         status = state_word(ledger.status(entry.record))
         return [entry.date, entry.number, entry.serial, entry.customer, state_word(verdict), status, entry.valid_until]
 
@@ -267,13 +268,13 @@ class FrontPage:
         )
 
     def explore(self) -> str:
-        from ..explorer.panel import Panel
+        from provebook.explorer.panel import Panel
 
         self.explorer.children = [Panel(None, self.words).view]
         return ""
 
     def review(self) -> str:
-        from ..batch.review import store_review
+        from provebook.batch.review import store_review
 
         self.ledger = entered(self.workbook)
         report = store_review(self.workbook, {"as_of": datetime.date.today().isoformat(), "language": self.words.code})

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from ..authoring.templates import copy_missing
-from ..basis.messages import user_language
-from ..jobs.workbook import packaged
+from provebook.authoring.templates import copy_missing
+from provebook.basis.messages import user_language
+from provebook.inputs.jobs.workbook import packaged
 
 FRONT_PAGE = "notebooks/front_page.ipynb"
 

@@ -7,9 +7,9 @@ detector rod, m the meter, w water and l the liquid. The wall is printed as t, w
 
 from collections.abc import Sequence
 
-from ..basis.messages import say
-from ..uncertainty.budget import student_t
-from ..uncertainty.number import Number, magnitude, series, sqrt
+from provebook.basis.messages import say
+from provebook.uncertainty.budget import student_t
+from provebook.uncertainty.number import Number, magnitude, series, sqrt
 
 EPSILON = 0.00106  # ε of 7.3.3.4, where the air's density is not measured
 _APPENDIX_E = (12.71, 4.30, 3.18, 2.78, 2.57, 2.45, 2.36, 2.31, 2.26, 2.23,

@@ -5,7 +5,7 @@ Volumes are in L, levels in mm, temperatures in °C, expansions in /°C and the 
 
 from collections.abc import Sequence
 
-from ..uncertainty.number import Number, magnitude, series
+from provebook.uncertainty.number import Number, magnitude, series
 
 BETA_W = 0.0002  # of water in (6)
 BETA_D = 0.000025  # of the hydrometer's glass in (3)

@@ -10,8 +10,8 @@ from functools import cache
 
 import numpy as np
 
-from ..basis.messages import say
-from ..uncertainty.number import Number, series
+from provebook.basis.messages import say
+from provebook.uncertainty.number import Number, series
 
 _TABLE_6 = (1.13, 1.69, 2.06, 2.33, 2.53, 2.70, 2.85, 2.97, 3.08)
 

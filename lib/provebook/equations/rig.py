@@ -7,7 +7,7 @@ Equation (B.1) is in `provebook.properties`.
 
 from collections.abc import Sequence
 
-from ..uncertainty.number import Number, largest, magnitude, series, sqrt
+from provebook.uncertainty.number import Number, largest, magnitude, series, sqrt
 
 
 def timer_error(t_m: Number, t_s: Number) -> Number:

@@ -2,15 +2,16 @@
 
 import math
 
-from ..analysis.assembly import budget_member, decision, set_limits, simulated
-from ..reports import charts, tables
-from ..reports.blocks import Cell, Paragraph, label, number, table
-from ..reports.drawing import axis_label
-from ..reports.html import Shown
-from ..reports.language import Language
-from ..reports.numbers import compact, dof_text, printed_u95, value_text, with_unit
-from ..results.content import Member
-from ..uncertainty.rounding import significant
+from provebook.analysis.assembly import budget_member, decision, set_limits, simulated
+from provebook.reports import charts, tables
+from provebook.reports.blocks import Cell, Paragraph, label, number, table
+from provebook.reports.drawing import axis_label
+from provebook.reports.html import Shown
+from provebook.reports.language import Language
+from provebook.reports.numbers import compact, dof_text, printed_u95, value_text, with_unit
+from provebook.results.content import Member
+from provebook.uncertainty.rounding import significant
+
 from . import export
 from .study import Study
 

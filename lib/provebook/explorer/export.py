@@ -3,17 +3,18 @@
 import datetime
 from pathlib import Path
 
-from ..analysis.assembly import budget_member, stored_input
-from ..basis.errors import BadInput
-from ..basis.messages import say
-from ..reports import tables
-from ..reports.blocks import Cell, number, table
-from ..reports.language import Language
-from ..reports.numbers import dof_text, printed_u95, unit_text, value_text
-from ..results.content import StoredInput
-from ..uncertainty import Budget
-from ..uncertainty.propagation import Scenario
-from ..uncertainty.rounding import plain, significant
+from provebook.analysis.assembly import budget_member, stored_input
+from provebook.basis.errors import BadInput
+from provebook.basis.messages import say
+from provebook.reports import tables
+from provebook.reports.blocks import Cell, number, table
+from provebook.reports.language import Language
+from provebook.reports.numbers import dof_text, printed_u95, unit_text, value_text
+from provebook.results.content import StoredInput
+from provebook.uncertainty import Budget
+from provebook.uncertainty.propagation import Scenario
+from provebook.uncertainty.rounding import plain, significant
+
 from .subjects import Evaluated, JobResult, OwnModel
 
 
@@ -38,7 +39,7 @@ def _assumed(words: Language, subject: JobResult | OwnModel, scenario: Scenario,
 def write_budget(
     path: Path, words: Language, subject: JobResult | OwnModel, scenario: Scenario, evaluated: Evaluated
 ) -> Path:
-    from ..reports.xlsx import plain_workbook
+    from provebook.reports.xlsx import plain_workbook
 
     if path.suffix.lower() != ".xlsx":
         raise BadInput(say("{path}: expected a name that ends in .xlsx", path=path))

@@ -8,15 +8,16 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from ..analysis.parameters import refuse_unknown_parameters
-from ..basis.errors import BadInput
-from ..jobs.finding import job_like
-from ..jobs.workbook import packaged, revisions, workbook_of
-from ..reports.blocks import Paragraph
-from ..reports.html import Shown, style_sheet
-from ..reports.language import Language
-from ..reports.numbers import unit_text
-from ..uncertainty.inputs import DISTRIBUTIONS, half_width
+from provebook.basis.errors import BadInput
+from provebook.inputs.jobs.finding import job_like
+from provebook.inputs.jobs.workbook import packaged, revisions, workbook_of
+from provebook.inputs.parameters import refuse_unknown_parameters
+from provebook.reports.blocks import Paragraph
+from provebook.reports.html import Shown, style_sheet
+from provebook.reports.language import Language
+from provebook.reports.numbers import unit_text
+from provebook.uncertainty.inputs import DISTRIBUTIONS, half_width
+
 from . import displays
 from .study import Study, bounded_shape
 from .subjects import JobResult

@@ -7,14 +7,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from ..analysis.calculation import Calculation, locate, opened
-from ..basis.errors import BadInput, suggestion
-from ..basis.messages import say, user_language
-from ..reports.language import Language
-from ..uncertainty import Budget, Conformity, Input, Model, MonteCarlo, conformity
-from ..uncertainty.budget import COVERAGE
-from ..uncertainty.inputs import Change, absolute, is_relative, standard_uncertainty
-from ..uncertainty.propagation import Scenario
+from provebook.analysis.calculation import Calculation
+from provebook.archive.opening import locate, opened
+from provebook.basis.errors import BadInput, suggestion
+from provebook.basis.messages import say, user_language
+from provebook.reports.language import Language
+from provebook.uncertainty import Budget, Conformity, Input, Model, MonteCarlo, conformity
+from provebook.uncertainty.budget import COVERAGE
+from provebook.uncertainty.inputs import Change, absolute, is_relative, standard_uncertainty
+from provebook.uncertainty.propagation import Scenario
+
 from .export import write_budget
 from .subjects import Evaluated, JobResult, OwnModel
 

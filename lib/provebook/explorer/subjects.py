@@ -7,26 +7,27 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from ..analysis.calculation import Calculation
-from ..authoring.templates import checked_name
-from ..basis.errors import BadInput, suggestion
-from ..basis.messages import say
-from ..jobs.loading import Verification, load, read_job_file
-from ..jobs.news import NEWS_FILE
-from ..jobs.overrides import apply_override
-from ..jobs.workbook import LAB_FILE, MANIFEST, Files, packaged, workbook_of
-from ..procedures import PROCEDURES
-from ..procedures.common.evaluation import full_name, scenario_of
-from ..procedures.common.findings import Finding, verdict_of
-from ..reports.language import Language
-from ..reports.phrases import Phrases, with_clause
-from ..results.content import StoredFinding
-from ..results.reading import members
-from ..uncertainty import Budget, Input, Model, MonteCarlo
-from ..uncertainty.inputs import Change
-from ..uncertainty.montecarlo import monte_carlo
-from ..uncertainty.propagation import FirstOrder, Propagation, Scenario
-from ..uncertainty.second_order import warn_of_second_order
+from provebook.analysis.calculation import Calculation
+from provebook.analysis.phrases import phrases_of
+from provebook.authoring.templates import checked_name
+from provebook.basis.errors import BadInput, suggestion
+from provebook.basis.messages import say
+from provebook.inputs.jobs.history import NEWS_FILE
+from provebook.inputs.jobs.loading import Verification, load, read_job_file
+from provebook.inputs.jobs.overrides import apply_override
+from provebook.inputs.jobs.workbook import LAB_FILE, MANIFEST, Files, packaged, workbook_of
+from provebook.regulations import PROCEDURES
+from provebook.regulations.common.evaluation import full_name, scenario_of
+from provebook.regulations.common.findings import Finding, verdict_of
+from provebook.reports.language import Language
+from provebook.reports.phrases import with_clause
+from provebook.results.content import StoredFinding
+from provebook.results.reading import members
+from provebook.uncertainty import Budget, Input, Model, MonteCarlo
+from provebook.uncertainty.inputs import Change
+from provebook.uncertainty.montecarlo import monte_carlo
+from provebook.uncertainty.propagation import FirstOrder, Propagation, Scenario
+from provebook.uncertainty.second_order import warn_of_second_order
 
 
 class Evaluated(NamedTuple):
@@ -99,10 +100,7 @@ class JobResult:
         paths = [name for name, member in members(results) if "budget" in member]
         if not paths:
             raise BadInput(say("{job}: has no readings, and so no budget", job=results["job"]))
-        titles = {
-            name: {code: Phrases(results | {"language": code}).result_name(name) for code in ("zh", "en")}
-            for name in paths
-        }
+        titles = {name: {code: phrases_of(results, code).result_name(name) for code in ("zh", "en")} for name in paths}
         return cls(calculation.verification, "", {name: each["unit"] for name, each in members(results)}, titles).at(
             path or (results["main"] or paths)[0]
         )

@@ -1,7 +1,8 @@
 """Moist air. Temperature in °C, absolute pressure in kPa, relative humidity in %, density in kg/m3."""
 
-from ..basis.messages import say
-from ..uncertainty.number import Number, exp, settled
+from provebook.basis.messages import say
+from provebook.uncertainty.number import Number, exp, settled
+
 from .ranges import require
 
 

@@ -6,8 +6,9 @@ refined product whose row holds the density.
 
 from typing import NamedTuple
 
-from ..basis.messages import say
-from ..uncertainty.number import Number, exp, nominal, settled
+from provebook.basis.messages import say
+from provebook.uncertainty.number import Number, exp, nominal, settled
+
 from .ranges import OutOfRange, require
 
 

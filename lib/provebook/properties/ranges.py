@@ -1,7 +1,7 @@
 """The range in which a formula or table holds."""
 
-from ..basis.messages import say
-from ..uncertainty.number import Number, nominal
+from provebook.basis.messages import say
+from provebook.uncertainty.number import Number, nominal
 
 
 class OutOfRange(ValueError):

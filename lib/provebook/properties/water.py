@@ -1,7 +1,8 @@
 """Pure water. Temperatures are in °C, densities in kg/m3 at atmospheric pressure."""
 
-from ..basis.messages import say
-from ..uncertainty.number import Number, interpolate, nominal, settled
+from provebook.basis.messages import say
+from provebook.uncertainty.number import Number, interpolate, nominal, settled
+
 from . import water_tables as tables
 from .ranges import require
 

@@ -1,16 +1,15 @@
 """A traceability diagram: standards above, what they verified below."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from graphlib import CycleError, TopologicalSorter
 from html import escape
 from statistics import fmean
 from typing import NamedTuple
 
-from ..results.content import ChainLink
-from ..results.reading import family_of
-from ..results.stated import StatedEquipment
-from ..uncertainty.rounding import significant
+from provebook.results.content import ChainLink, StatedKeys
+from provebook.uncertainty.rounding import significant
+
 from .drawing import FONTS, GREY, shortened
 from .html import Svg
 from .language import Language
@@ -31,8 +30,9 @@ class Link(NamedTuple):
     parents: list[str]
 
 
-def verified_link(words: Language, summary: ChainLink, parents: list[str]) -> Link:
-    family = words.name(family_of(summary["procedure"]))
+def verified_link(words: Language, summary: ChainLink, item: str, parents: list[str]) -> Link:
+    """Return the box of a record that verified this kind of item."""
+    family = words.name(item)
     lines = [
         f"{summary['serial']} · {family}",
         f"{summary['certificate'] or summary['job']} · {words.name(summary['verdict'])}",
@@ -46,7 +46,7 @@ def verified_link(words: Language, summary: ChainLink, parents: list[str]) -> Li
     return Link(lines, summary["verdict"], parents)
 
 
-def _outside_link(words: Language, name: str, entry: StatedEquipment) -> Link:
+def _outside_link(words: Language, name: str, entry: StatedKeys) -> Link:
     lines = [f"{name} · {words.name(entry['type'])}", entry.get("certificate") or "—", words.accuracy(entry)]
     return Link([*filter(None, lines), words.text("valid_to", date=entry.get("valid_until") or "—")], "", [])
 
@@ -61,16 +61,19 @@ def add_outside(words: Language, summary: ChainLink, links: dict[str, Link]) -> 
     return list(found)
 
 
-def _collect(words: Language, key: str, summary: ChainLink, links: dict[str, Link]) -> None:
+def _collect(
+    words: Language, key: str, summary: ChainLink, item_of: Callable[[str], str], links: dict[str, Link]
+) -> None:
     for upstream in summary["chain"].values():
-        _collect(words, upstream["digest"], upstream, links)
+        _collect(words, upstream["digest"], upstream, item_of, links)
     parents = [*(each["digest"] for each in summary["chain"].values()), *add_outside(words, summary, links)]
-    links[key] = verified_link(words, summary, parents)
+    links[key] = verified_link(words, summary, item_of(summary["procedure"]), parents)
 
 
-def job_chain(words: Language, summary: ChainLink) -> Svg:
+def job_chain(words: Language, summary: ChainLink, item_of: Callable[[str], str]) -> Svg:
+    """Draw a job under its standards. `item_of` gives the kind of item that a procedure verifies."""
     links: dict[str, Link] = {}
-    _collect(words, "", summary, links)
+    _collect(words, "", summary, item_of, links)
     return diagram(links)
 
 

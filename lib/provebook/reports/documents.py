@@ -1,10 +1,10 @@
 """The documents of a record: which are due, and what is in them."""
 
-from ..results.content import Results
-from ..results.reading import by_name, document_number, open_queries
+from provebook.results.content import Results
+from provebook.results.reading import document_number, open_queries
+
 from . import printed, queries, tables, workings
 from .blocks import Block, Document, Field, Heading, Paragraph, fields
-from .forms import form_of
 from .phrases import Phrases
 
 
@@ -16,7 +16,7 @@ def document_names(results: Results) -> list[str]:
 def reasons(words: Phrases) -> list[Block]:
     """Why there is no certificate."""
     waiting = [
-        Paragraph(words.labelled(printed.place(words, each["where"]), printed.query(words, each)))
+        Paragraph(words.labelled(printed.place(words, each), printed.query(words, each)))
         for each in open_queries(words.results)
     ]
     heading = [Paragraph(words.text("queried_test", count=len(waiting)), "alert")] if waiting else []
@@ -47,7 +47,7 @@ def _remarks(words: Phrases, warnings: bool) -> list[Block]:
 
 
 def signatures(words: Phrases, *roles: str) -> list[tuple[str, str]]:
-    return [(words.name(role), by_name(words.results["record"]).get(role, "")) for role in roles]
+    return [(words.name(role), words.results["record"].get(role, "")) for role in roles]
 
 
 def conclusion_fields(words: Phrases) -> list[Field]:
@@ -64,7 +64,7 @@ def conclusion_fields(words: Phrases) -> list[Field]:
 
 
 def verification_record(words: Phrases) -> Document:
-    form, results = form_of(words), words.results
+    form, results = words.kind.documents, words.results
     blocks = [
         *form.record(words),
         fields(conclusion_fields(words), 2),
@@ -94,7 +94,7 @@ def certificate_or_notice(words: Phrases) -> Document:
         words.results["document"],
     )
     cover = [("customer", record.get("customer")), ("item_name", words.item_name())]
-    cover += [(key, by_name(item).get(key)) for key in ("model", "serial", "maker")]
+    cover += [(key, item.get(key)) for key in ("model", "serial", "maker")]
     cover += [("regulation", words.regulation()), ("conclusion", words.conclusion()), ("date", results["date"])]
     cover += [
         (key, value)
@@ -106,7 +106,7 @@ def certificate_or_notice(words: Phrases) -> Document:
     setting.append(("record_number", record.get("number")))
     blocks = [
         fields([(words.name(key), value) for key, value in setting], 2),
-        *form_of(words).inner_page(words),
+        *words.kind.documents.inner_page(words),
         *reasons(words),
         *_remarks(words, warnings=True),
         Paragraph(words.text("end"), "small"),

@@ -3,22 +3,23 @@
 from functools import partial
 from pathlib import Path
 
-from ..basis.held_files import patiently
-from ..basis.messages import say
-from ..jobs.workbook import lies_in_record
-from ..results.content import Results
-from ..results.reading import digest_of, serialised
+from provebook.basis.held_files import patiently
+from provebook.basis.messages import say
+from provebook.inputs.jobs.workbook import lies_in_record
+from provebook.results.reading import digest_of, serialised
+
+from . import parts
 from .dcc import digital_certificate
 from .documents import certificate_or_notice, document_names, verification_record
-from .forms import parts
 from .pdf import write_pdf
 from .phrases import Phrases
 from .xlsx import record_workbook
 
 
-def build_documents(results: Results) -> dict[str, bytes]:
+def build_documents(words: Phrases) -> dict[str, bytes]:
     """By file name. The same results give the same bytes."""
-    words, digest = Phrases(results), digest_of(results)
+    results = words.results
+    digest = digest_of(results)
     record = verification_record(words)
     files = {"record.pdf": write_pdf(words, record, digest), "record.xlsx": record_workbook(words, record, digest)}
     if results["document"] == "certificate":
@@ -31,11 +32,12 @@ def build_documents(results: Results) -> dict[str, bytes]:
     return files
 
 
-def write_outputs(folder: Path, results: Results) -> None:
+def write_outputs(folder: Path, words: Phrases) -> None:
+    results = words.results
     if lies_in_record(folder):
         print(say("This is a stored record, which is never changed: nothing was written."))
         return
-    documents = build_documents(results)
+    documents = build_documents(words)
     folder.mkdir(parents=True, exist_ok=True)
     for name in {"certificate.pdf", "dcc.xml", "notice.pdf"} - set(document_names(results)):
         # An earlier run's certificate must not stand beside these results.

@@ -7,10 +7,10 @@ import textwrap
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
+from importlib import import_module
 from typing import Any
 
-from .. import equations
-from ..uncertainty.rounding import places_for, plain
+from provebook.uncertainty.rounding import places_for, plain
 
 _GREEK = {"alpha": "α", "beta": "β", "epsilon": "ε", "kappa": "κ", "rho": "ρ", "sigma": "σ", "Delta": "Δ"}
 _HEAD = re.compile(r"(?P<source>.+?): (?P<symbol>\w+) in (?P<unit>\S+?)\.(\s|$)")
@@ -19,10 +19,12 @@ _OVER_A_SERIES = {"sum": r"\sum", "largest": r"\max"}
 _LONGEST_SERIES = 6  # that is written out
 
 
-def by_name(name: str) -> Callable[..., Any]:
-    """Such as `jjg209.waterdraw`."""
-    module, _, function = name.partition(".")
-    found: Callable[..., Any] = getattr(getattr(equations, module), function)
+def equation_named(name: str) -> Callable[..., Any]:
+    """Return the equation that has this name, such as `jjg209.waterdraw`."""
+    module, _, function = name.rpartition(".")
+    if not module.startswith("provebook.regulations."):
+        module = f"provebook.equations.{module}"
+    found: Callable[..., Any] = getattr(import_module(module), function)
     return found
 
 

@@ -1,50 +1,19 @@
 """The two languages, from one catalogue."""
 
 import re
-import tomllib
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
-from importlib.resources import files
-from typing import Any, NamedTuple, Self
+from typing import Any
 
-from ..jobs.fields import class_name
-from ..results.content import Doubt, Judgement
-from ..uncertainty.rounding import places_for, round_half_even, significant
+from provebook.basis.catalogue import LANGUAGES, catalogue, has_trait
+from provebook.basis.places import Place
+from provebook.inputs.jobs.fields import class_name
+from provebook.results.content import Doubt, Judgement
+from provebook.uncertainty.rounding import places_for, round_half_even, significant
+
 from .numbers import against, compact, decimals_in, with_unit
 
 RELATIONS = {"<=": "≤", ">=": "≥", "<": "<", ">": ">"}
-_TABLES = {"before": "before_table", "after": "after_table", "runs": "runs", "neck": "neck"}
-_BINDING = ("reproducibility", "volume_change")  # limits of the item, even where a breach is only warned of
 _NAMED_BY_THE_USER = ("equipment", "benches", "flow_ranges", "extra")
-_PLACE = re.compile(
-    r"(?s)(?P<file>.*?)(?:(?:(?<=\.\w{3})|(?<=\.\w{4}))#(?P<sheet>.*?))?"
-    r"(?:, (?:(?:row|line) (?P<row>\d+)|cells (?P<cells>[A-Z\d:]+))(?:, (?:column )?(?P<column>\w+))?)?"
-    r"(?: \(cell (?P<cell>[A-Z]+\d+)\))?(?:: (?P<keys>.+))?"
-)
-
-
-class Place(NamedTuple):
-    """The parts of a query's `where`, which is stored in English."""
-
-    file: str
-    sheet: str
-    row: str
-    cells: str  # in place of the row, where the sheet has no row to a reading
-    column: str
-    cell: str
-    keys: str
-
-    @classmethod
-    def of(cls, where: str) -> Self:
-        found = _PLACE.fullmatch(where)
-        assert found  # at worst, all of it is the file
-        return cls(**found.groupdict(""))
-
-
-@cache
-def catalogue() -> dict[str, dict[str, list[str]]]:
-    names = ("catalogue.toml", "findings.toml", "alternatives.toml")
-    return tomllib.loads("\n".join(files(__package__).joinpath(name).read_text("utf-8") for name in names))
 
 
 def has_wording(rule: str) -> bool:
@@ -57,13 +26,17 @@ def capitalised(text: str) -> str:
 
 class Language:
     def __init__(self, code: str) -> None:
-        self.code, self._index = code, ("zh", "en").index(code)
+        self.code = code
+        self._index = LANGUAGES.index(code)
+
+    def _wording(self, section: str, key: str) -> str:
+        return str(catalogue()[section][key][self._index])
 
     def text(self, key: str, /, **values: object) -> str:
-        return catalogue()["text"][key][self._index].format(**values)
+        return self._wording("text", key).format(**values)
 
     def name(self, key: str) -> str:
-        return catalogue()["name"][key][self._index]
+        return self._wording("name", key)
 
     def symbol(self, key: str) -> str:
         return "".join(catalogue()["name"][key][2:])
@@ -74,7 +47,7 @@ class Language:
 
     def entry(self, section: str, key: str) -> str:
         """Empty if that section of the catalogue has none."""
-        return catalogue()[section].get(key, ("", ""))[self._index]
+        return self._wording(section, key) if key in catalogue()[section] else ""
 
     def choice(self, value: str) -> str:
         return self.entry("choice", value) or self.known(value)
@@ -98,20 +71,25 @@ class Language:
         )
 
     def within(self, whole: str, place: Place) -> str:
-        """A row, column and cell of a table or file."""
-        row = (
-            self.text("row_number", row=place.row) if place.row else place.cells and self.text("cell", cell=place.cells)
-        )
-        named = self.text("comma").join(filter(None, (whole, row, self.column(place.column))))
-        return named + self.aside(self.text("cell", cell=place.cell) if place.cell else "")
+        """Name a row, column and cell of the table or file that is called `whole`."""
+        parts = [whole]
+        if place.row or place.line:
+            parts.append(self.text("row_number", row=place.row or place.line))
+        elif place.cells:
+            parts.append(self.text("cell", cell=place.cells))
+        if place.column:
+            parts.append(self.column(place.column))
+        cell = self.text("cell", cell=place.cell) if place.cell else ""
+        return self.text("comma").join(parts) + self.aside(cell)
 
-    def place(self, where: str) -> str:
-        """A query's `where`, for the verifier who is to open that file."""
-        if self.code == "en":
-            return where
-        found = Place.of(where)
-        named = self.within(found.file + self.aside(found.sheet and self.text("sheet", sheet=found.sheet)), found)
-        return self.labelled(named, self.keys(found.keys)) if found.keys else named
+    def place(self, query: Doubt) -> str:
+        """Name a query's place for the verifier who is to open that file. An older record has it only in English."""
+        if self.code == "en" or "place" not in query:
+            return query["where"]
+        place = Place(**query["place"])
+        sheet = self.text("sheet", sheet=place.sheet) if place.sheet else ""
+        named = self.within(place.file + self.aside(sheet), place)
+        return self.labelled(named, self.keys(place.key)) if place.key else named
 
     def column(self, name: str) -> str:
         return f"{self.name('swing')} {name[-2:]}" if name.startswith("swing_") else self.known(name)
@@ -131,8 +109,8 @@ class Language:
         return with_unit(low if low == high else f"({self.text('span', low=low, high=high)})", unit)
 
     def class_of(self, name: str, kind: str) -> str:
-        """Tanks have ranks (等), and everything else classes (级)."""
-        if (kind == "tank" or name.endswith("等")) and class_name(name) in ("1", "2", "3"):
+        """Word the class of this kind of item, which for some kinds is a rank (等) and not a class (级)."""
+        if (has_trait(kind, "ranked") or name.endswith("等")) and class_name(name) in ("1", "2", "3"):
             return self.text(f"rank_{class_name(name)}")
         return name if name.endswith(("级", "等")) else self.text("grade", name=name)
 
@@ -148,7 +126,7 @@ class Language:
 
     def table(self, name: str) -> str:
         part, _, kind = name.rpartition("/")
-        named = self.name(_TABLES.get(kind, kind))
+        named = self.entry("name", f"{kind}_table") or self.name(kind)
         return f"{part} · {named}" if part else named
 
     def instrument(self, name: str) -> str:
@@ -183,7 +161,7 @@ class Language:
             wording = wording or self.entry("departure", rule)
         wording = wording or self.entry("rule", rule) or self.name(rule)
         about = [
-            self.table(subject) if subject in _TABLES else subject,
+            self.table(subject) if has_trait(subject, "worded_table") else subject,
             self.listed(map(self.name, finding.get("columns", ()))),
         ]
         return wording.format(**self._values(finding.get("values", {}))), self.text("comma").join(filter(None, about))
@@ -207,7 +185,7 @@ class Language:
         if query["rule"].startswith(in_words):
             named = {key: self.listed(map(self.known, text.split(", "))) for key, text in named.items()}
         what, _, other = query["what"].partition(" ")
-        wording = wording or catalogue()["query"][query["rule"]][self._index]
+        wording = wording or self._wording("query", query["rule"])
         return wording.format(what=self.column(what), other=self.column(other), **named)
 
     def _values(self, values: Mapping[str, Any]) -> dict[str, Any]:
@@ -228,7 +206,7 @@ class Language:
         if finding["observed"] is None and finding["limit"] is None:
             return self.text(basis or {"pass": "met", "warning": "departed"}.get(outcome, "not_met"))
         observed, demand = self._measured(finding)
-        asked = "generally" if outcome == "warning" and finding["rule"] not in _BINDING else "permitted"
+        asked = "generally" if outcome == "warning" and not has_trait(finding["rule"], "binding") else "permitted"
         demand = self.text(asked, limit=demand)
         if allowance := finding.get("values", {}).get("allowance"):
             demand = self.text("with_allowance", demand=demand, allowance=allowance)

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterable
 
-from ..procedures.common.findings import on_limit
-from ..results.content import Member
-from ..uncertainty.rounding import places_for, plain, round_half_even, significant
-from ..uncertainty.tabulated import tabulated_k95, whole_dof
+from provebook.results.content import Member
+from provebook.results.limits import on_limit
+from provebook.uncertainty.rounding import places_for, plain, round_half_even, significant
+from provebook.uncertainty.tabulated import tabulated_k95, whole_dof
 
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 

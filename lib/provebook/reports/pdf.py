@@ -13,9 +13,10 @@ from typing import Any
 import typst
 from noto_cjk_sans_otc import FONT_PATH
 
-from ..basis.errors import BadInput
-from ..basis.messages import say
-from ..uncertainty.rounding import significant
+from provebook.basis.errors import BadInput
+from provebook.basis.messages import say
+from provebook.uncertainty.rounding import significant
+
 from .blocks import Block, Cell, Document, Grid, widths_by_content
 from .phrases import Phrases
 

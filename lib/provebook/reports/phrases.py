@@ -2,14 +2,19 @@
 
 from collections.abc import Iterable, Mapping
 
-from ..results.content import Member, Results, StoredFinding
-from ..results.reading import by_name, family_of, is_hypothetical, open_queries, own_equations, replaced_document
-from ..results.stated import StatedQuantity
-from ..uncertainty.rounding import plain, round_half_even, significant
+from provebook.results.content import Member, Results, StatedQuantity, StoredFinding
+from provebook.results.reading import (
+    is_hypothetical,
+    own_equations,
+    replaced_document,
+    shown_verdict,
+)
+from provebook.uncertainty.rounding import plain, round_half_even, significant
+
 from .blocks import Cell
-from .kinds import KINDS
 from .language import Language, capitalised
 from .numbers import compact, decimals_in, dof_text, printed_k95, printed_u95, unit_text, value_text, with_unit
+from .regulation import Presented
 
 
 def with_clause(finding: StoredFinding) -> str:
@@ -17,10 +22,13 @@ def with_clause(finding: StoredFinding) -> str:
 
 
 class Phrases(Language):
-    def __init__(self, results: Results) -> None:
+    """The words of one job's results, in their language. `analysis.phrases.phrases_of` finds their regulation."""
+
+    def __init__(self, results: Results, kind: Presented) -> None:
         super().__init__(results["language"])
-        self.results, self.family = results, family_of(results["procedure"])
-        self.kind = KINDS[self.family]
+        self.results = results
+        self.kind = kind
+        self.family = kind.item
 
     def head(self, key: str, unit: str = "") -> Cell:
         """A column's or field's label, with its symbol and unit."""
@@ -52,7 +60,7 @@ class Phrases(Language):
 
     def conclusion(self) -> str:
         verdict, granted = self.name(self.results["verdict"]), self.results["class"]
-        if open_queries(self.results) and self.results["verdict"] != "invalid":
+        if shown_verdict(self.results) == "queried":
             return self.text("queried", verdict=verdict)
         return self.text("conclusion_class", verdict=verdict, grade=self.grade(granted)) if granted else verdict
 
@@ -61,7 +69,7 @@ class Phrases(Language):
         return self.results["item"].get("type") == "bidirectional"
 
     def check(self, key: str) -> str | None:
-        outcome = by_name(self.results["checks"]).get(key)
+        outcome = self.results["checks"].get(key)
         return self.name(outcome) if outcome else None
 
     def liquid(self) -> str:
@@ -76,17 +84,13 @@ class Phrases(Language):
 
     def ambient(self) -> list[tuple[str, str | None]]:
         """Each condition by its key in the catalogue."""
-        stated = by_name(self.results["ambient"])
+        stated = self.results["ambient"]
         return [(f"ambient_{key}", self.stated(stated.get(key))) for key in ("temperature", "humidity", "pressure")]
 
     def readings_span(self, columns: Iterable[str], unit: str) -> str | None:
         names = list(columns)
         values = [
-            by_name(row)[c]
-            for table in self.results["tables"].values()
-            for row in table["rows"]
-            for c in names
-            if c in row
+            row[c] for table in self.results["tables"].values() for row in table["rows"] for c in names if c in row
         ]
         places = decimals_in(values)
         return (

@@ -4,36 +4,13 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import Any
 
-from ..results.content import StoredFinding, StoredQuery
-from .blocks import Block, Cell, Paragraph, table
-from .language import Place, catalogue, has_wording
-from .phrases import Phrases
+from provebook.basis.catalogue import catalogue, has_trait
+from provebook.basis.places import Place
+from provebook.results.content import StoredFinding, StoredQuery
 
-# Of a test that is sound, these concern only the laboratory, and stay in its record.
-_FOR_THE_LABORATORY = (
-    "column_misspelt",
-    "rows_doubtful",
-    "rows_marked",
-    "column_gaps",
-    "reads_nothing",
-    "error_unused",
-    "interval_too_long",
-    "falling_flow",
-    "amendment_unexplained",
-    "standard_reverified",
-    "paperwork_missing",
-    "no_certificate_number",
-    "unit_assumed",
-    "column_without_instrument",
-    "no_stability",
-    "stability_exceeded",
-    "below_approved_uncertainty",
-    "no_timer",
-    "no_test_meter",
-    "runs_rejected",
-    "confirmation_lapsed",
-)
-_OF_THE_ITEM = ("no_original_factor", "viscosity_corrected", "compensated", "seal_intact")
+from .blocks import Block, Cell, Paragraph, table
+from .language import has_wording
+from .phrases import Phrases
 
 
 def code_of(name: str) -> str:
@@ -93,8 +70,8 @@ def for_the_customer(words: Phrases) -> list[str]:
     return [
         _under_its_clause(words, each)
         for each in words.results["findings"]
-        if (each["rule"] in _OF_THE_ITEM and each["outcome"] != "pass")
-        or (warned and each["outcome"] == "warning" and each["rule"] not in _FOR_THE_LABORATORY)
+        if (has_trait(each["rule"], "of_the_item") and each["outcome"] != "pass")
+        or (warned and each["outcome"] == "warning" and not has_trait(each["rule"], "for_the_laboratory"))
     ]
 
 
@@ -148,15 +125,17 @@ def rules_applied(words: Phrases, compactly: bool = False) -> list[Block]:
     return blocks
 
 
-def place(words: Phrases, where: str) -> str:
-    """By its table or its key, and not by its file."""
-    found = Place.of(where)
-    if found.keys:
-        return words.keys(found.keys)
+def place(words: Phrases, stored: StoredQuery) -> str:
+    """Name a query's place by its table or its key, and not by its file."""
+    if "place" not in stored:
+        return stored["where"]
+    found = Place(**stored["place"])
+    if found.key:
+        return words.keys(found.key)
     for name, source in words.results.get("sources", {}).items():
         if (source["file"], source["sheet"] or "") == (found.file, found.sheet):
             return words.within(words.table(name), found)
-    return words.place(where)
+    return words.place(stored)
 
 
 def query(words: Phrases, stored: StoredQuery) -> str:

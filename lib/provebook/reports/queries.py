@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from ..results.content import Rejected, Source, StoredQuery
-from ..uncertainty.rounding import plain
+from provebook.results.content import Rejected, Source, StoredQuery
+from provebook.uncertainty.rounding import plain
+
 from . import printed
 from .blocks import Block, Cell, Heading, Paragraph, table
 from .numbers import unit_text
@@ -61,7 +62,7 @@ def cells_cited(words: Phrases) -> list[Block]:
 
 
 def _where(words: Phrases, query: StoredQuery) -> str:
-    return f"{printed.place(words, query['where'])}\n{words.text('query_code', code=printed.code_of(query['name']))}"
+    return f"{printed.place(words, query)}\n{words.text('query_code', code=printed.code_of(query['name']))}"
 
 
 def queries(words: Phrases) -> list[Block]:

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from html import escape
 from typing import Any
 
-from ..results.content import Results
-from ..results.reading import digest_of, open_queries
+from provebook.results.reading import digest_of, shown_verdict
+
 from .blocks import Block, Field, Heading, Paragraph, fields
 from .documents import conclusion_fields, reasons
 from .html import figure_html, page, style_sheet, to_html
@@ -49,21 +49,22 @@ def _outcome(words: Phrases, conclusion: list[Field]) -> list[Block]:
     return [*cautions, fields([*words.headline(), *(pair for pair in conclusion if pair[1])]), *reasons(words)]
 
 
-def at_a_glance(results: Results) -> str:
+def at_a_glance(words: Phrases) -> str:
     """For a notebook's cell."""
-    words = Phrases(results)
+    results = words.results
     title = Heading(f"{results['job']} · {words.item_name()} {results['item']['serial']} · {results['date']}")
     return style_sheet() + to_html([title, *_outcome(words, conclusion_fields(words))])
 
 
-def analysis_report(notebook: Mapping[str, Any], results: Results) -> str:
+def analysis_report(notebook: Mapping[str, Any], words: Phrases) -> str:
     """The verdict comes first, then the notebook."""
-    words, digest = Phrases(results), digest_of(results)
+    results = words.results
+    digest = digest_of(results)
     title = words.text("analysis", item=words.name(words.family)) + words.aside(results["item"]["serial"])
     summary = _outcome(words, conclusion_fields(words)[1:])
     summary += [Paragraph(f"{words.name('warning')}  {each}", "small") for each in words.findings("warning")]
     summary += [Paragraph(each, "small") for each in words.revision()]
-    banner = "invalid" if open_queries(results) else results["verdict"]
+    banner = shown_verdict(results).replace("queried", "invalid")  # The two have one colour.
     body = (
         f"<h1>{escape(title)}</h1>\n"
         f'<div class="verdict {escape(banner)}">{escape(words.conclusion())}</div>\n'

@@ -2,19 +2,18 @@
 
 from collections.abc import Iterator
 
-from ..basis.messages import user_language
-from ..results.content import Results
-from ..results.reading import document_number, is_hypothetical, open_queries
+from provebook.results.reading import document_number, is_hypothetical, open_queries
+
 from .phrases import Phrases, with_clause
 from .printed import code_of
 
 _WITHOUT_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")  # a Chinese console's code page has none
 
 
-def first_reason(results: Results) -> str:
+def first_reason(words: Phrases) -> str:
     """Why a job is no plain pass; empty if it is one."""
-    words = Phrases(results | {"language": user_language()})
-    said = [words.labelled(words.place(each["where"]), words.query(each)) for each in open_queries(results)]
+    results = words.results
+    said = [words.labelled(words.place(each), words.query(each)) for each in open_queries(results)]
     against = [each for each in results["findings"] if each["outcome"] == results["verdict"] != "pass"]
     breaches = [with_clause(each | {"message": words.finding(each)}) for each in against]
     said = breaches + said if results["verdict"] == "invalid" else said + breaches
@@ -25,9 +24,10 @@ def first_reason(results: Results) -> str:
     return " ".join(said[0].split()) + (words.text("and_more", count=len(said) - 1) if said[1:] else "")
 
 
-def summary(results: Results, of_form: bool = False) -> Iterator[str]:
+def summary(words: Phrases, of_form: bool = False) -> Iterator[str]:
     """`of_form`: the job is a record form, which has its own place to confirm a query."""
-    words, waiting = Phrases(results), open_queries(results)
+    results = words.results
+    waiting = open_queries(results)
     document = words.text(results["document"])
     if results["document"] in ("certificate", "notice"):
         document = f"{document} {document_number(results) or ''}".strip()
@@ -41,11 +41,11 @@ def summary(results: Results, of_form: bool = False) -> Iterator[str]:
     for outcome in ("fail", "invalid", "warning"):
         yield from (f"  [{words.name(outcome)}] {each}" for each in words.findings(outcome))
     for each in results["queries"]:
-        yield f"  [{words.name('query_' + each['status'])}] {words.place(each['where'])}"
+        yield f"  [{words.name('query_' + each['status'])}] {words.place(each)}"
         yield f"      {each['message']}{words.aside(each['confirmation'] or '')}"
     if waiting and of_form:
         yield f"  {words.text('how_to_confirm_on_form')}"
-        yield from (f"      {code_of(each['name'])}  {words.place(each['where'])}" for each in waiting)
+        yield from (f"      {code_of(each['name'])}  {words.place(each)}" for each in waiting)
     elif waiting:
         yield from (f"  {words.text('how_to_confirm')}", "confirmed:")
         yield from (f"  {each['name']}: " for each in waiting)

@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import groupby
 
-from ..results.content import InstrumentRow, Member, Simulation, StoredInput, StoredTable
-from ..results.reading import by_name, members, stated_members
-from ..uncertainty.rounding import places_for, plain, round_half_even, significant
+from provebook.results.content import InstrumentRow, Member, Simulation, StoredInput, StoredTable
+from provebook.results.reading import members, stated_members
+from provebook.uncertainty.rounding import places_for, plain, round_half_even, significant
+
 from .blocks import Block, Cell, Grid, Heading, Paragraph, fields, number, table
 from .language import Language, capitalised
 from .numbers import against, compact, decimals_in, dof_text, places_of, unit_text, value_text, with_unit
@@ -43,7 +44,7 @@ _PER_GROUP |= {
 
 def column_texts(words: Phrases, stored: StoredTable, column: str) -> list[str]:
     """Readings in full, as they were read; calculated values to one precision down the column."""
-    values = [by_name(row).get(column) for row in stored["rows"]]
+    values = [row.get(column) for row in stored["rows"]]
     numbers = [each for each in values if isinstance(each, int | float)]
     if not numbers:
         worded = {"direction": words.name, "point": words.own_word}.get(column, str)
@@ -88,7 +89,7 @@ def measurement_standard(words: Phrases) -> list[Block]:
     if not stated:
         return []
     header = ("measurement_standard", "range", "accuracy", "standard_certificate", "valid_until")
-    row = [Cell(by_name(stated).get(key, "—")) for key in ("name", "range", "uncertainty", "certificate")]
+    row = [Cell(stated.get(key, "—")) for key in ("name", "range", "uncertainty", "certificate")]
     row.append(Cell(stated.get("valid_until", "—"), "centre"))
     return [table(list(map(words.name, header)), [row], (2.7, 2.1, 4, 3.2, 1.4))]
 
@@ -111,7 +112,7 @@ def equipment(words: Phrases) -> list[Block]:
     optional = [key for key in ("model", "serial", "range", "issuer") if any(key in each for each in entries.values())]
     rows = [
         [Cell(name), Cell(each.get("name") or capitalised(words.name(each["type"])))]
-        + [Cell(by_name(each).get(key, "")) for key in optional]
+        + [Cell(each.get(key, "")) for key in optional]
         + [Cell(words.accuracy(each)), Cell(each.get("certificate", "—")), Cell(each.get("valid_until", "—"), "centre")]
         for name, each in entries.items()
     ]

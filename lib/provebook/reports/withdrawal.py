@@ -1,21 +1,22 @@
 """The notice that tells a customer of a withdrawal."""
 
-from ..results.content import Results
-from ..results.reading import by_name, document_number
-from ..results.stated import StatedRecord
+from provebook.results.reading import document_number
+
 from .blocks import Block, Document, Paragraph, fields
 from .documents import signatures
 from .pdf import write_pdf
 from .phrases import Phrases
 
 
-def withdrawal_notice(results: Results, digest: str, reason: str, since: str, on: str) -> bytes:
+def withdrawal_notice(withdrawn: Phrases, digest: str, reason: str, since: str, on: str) -> bytes:
     """It bears the digest of the document that it withdraws. Whoever withdraws it signs, so no names are printed."""
-    record = StatedRecord(specimen=results["record"]["specimen"], issued=on)
-    words = Phrases(results | {"record": record, "draft": False, "reconstructed": False, "supersedes": None})
+    results = withdrawn.results
+    record = {"specimen": results["record"]["specimen"], "issued": on}
+    without_cautions = results | {"record": record, "draft": False, "reconstructed": False, "supersedes": None}
+    words = Phrases(without_cautions, withdrawn.kind)
     kind, number = results["document"], document_number(results) or results["record"].get("number")
     stated = {"customer": results["record"].get("customer"), "item_name": words.item_name()}
-    stated |= {key: by_name(results["item"]).get(key) for key in ("model", "serial", "maker")}
+    stated |= {key: results["item"].get(key) for key in ("model", "serial", "maker")}
     stated |= {"document": words.text(kind), "document_number": number, "date": results["date"]}
     stated |= {"conclusion": words.conclusion(), "valid_until": results["valid_until"]}
     stated |= {"withdrawal_reason": reason, "withdrawn_on": on}

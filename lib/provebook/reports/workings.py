@@ -6,11 +6,12 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from ..results.content import StoredEquation
-from ..results.reading import own_equations
-from ..uncertainty.rounding import plain, round_half_even
+from provebook.results.content import StoredEquation
+from provebook.results.reading import own_equations
+from provebook.uncertainty.rounding import plain, round_half_even
+
 from .blocks import Block, Cell, Grid, Heading, Paragraph, fields, label, number, table
-from .formulas import Formula, by_name, formula_of, symbol_text
+from .formulas import Formula, equation_named, formula_of, symbol_text
 from .html import Markdown
 from .numbers import compact, unit_text, with_unit
 from .phrases import Phrases
@@ -19,14 +20,14 @@ _CIRCLED = "①②③④⑤⑥⑦⑧⑨"
 
 
 def _source(words: Phrases, formula: Formula) -> str:
-    return formula.source.replace("Rig", words.text("rig_draft")).replace("appendix", words.text("appendix"))
+    return " ".join(words.entry("source", word) or word for word in formula.source.split(" "))
 
 
 def formulas(words: Phrases) -> list[Markdown]:
     """In the order in which they were first used."""
     rows = []
     for name in dict.fromkeys(each["name"] for each in words.results.get("equations", [])):
-        formula = formula_of(by_name(name))
+        formula = formula_of(equation_named(name))
         typeset = (
             words.text("own_function") if name in own_equations(words.results) else rf"$\displaystyle {formula.tex()}$"
         )
@@ -99,7 +100,7 @@ def _turned(header: list[Cell], body: list[list[Cell]], across: int) -> list[Blo
 
 def _by_row(words: Phrases, use: StoredEquation, across: int) -> list[Block]:
     """An argument that is a printed column as it stands is not printed again."""
-    formula, stored = formula_of(by_name(use["name"])), words.results["tables"][use["table"]]
+    formula, stored = formula_of(equation_named(use["name"])), words.results["tables"][use["table"]]
     rows = dict(zip(stored["lines"], stored["rows"], strict=True))
     printed = [[rows[line].get(column) for line in use["lines"]] for column in stored["units"]]
     varying = {name: values for name, values in use["arguments"].items() if values not in printed}
@@ -137,7 +138,7 @@ def corrections_applied(words: Phrases, across: int = 0) -> list[Block]:
         each
         for each in words.results.get("equations", [])
         if each["table"] in words.results["tables"]
-        and formula_of(by_name(each["name"])).corrections
+        and formula_of(equation_named(each["name"])).corrections
         and each["name"] not in own_equations(words.results)
     ]
     blocks = _instrument_corrections(words)

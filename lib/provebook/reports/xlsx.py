@@ -9,7 +9,8 @@ from typing import Any
 
 import xlsxwriter
 
-from ..sheets.text import is_plain_number
+from provebook.inputs.sheets.text import is_plain_number
+
 from .blocks import Block, Cell, Document, Grid, Heading, Paragraph, subscripted, text_width, widths_by_content
 from .phrases import Phrases
 

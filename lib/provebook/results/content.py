@@ -8,25 +8,31 @@ from typing import Any, Literal, NotRequired
 from typing_extensions import TypedDict  # pydantic needs this one on Python 3.11
 
 from .details import Details
-from .rows import StoredRow
-from .stated import (
-    StatedAmbient,
-    StatedChecks,
-    StatedEquipment,
-    StatedError,
-    StatedItem,
-    StatedLiquid,
-    StatedOptions,
-    StatedRecord,
-    StatedSetup,
-    StatedStandard,
-    StatedWhatIf,
-)
 
 Verdict = Literal["pass", "fail", "invalid"]
 Outcome = Literal["pass", "fail", "invalid", "warning", "note"]
 Relation = Literal["<=", "<", ">=", ">"]
 DocumentKind = Literal["certificate", "notice", "report", "none"]
+StatedKeys = dict[str, Any]  # A section of the job, with the keys of its schema and in the units of the reference page.
+StoredRow = dict[str, Any]  # A row of a table, by column. The table's `units` names its columns.
+
+
+class StatedError(TypedDict):
+    unit: str
+    u: NotRequired[float]
+    distribution: NotRequired[str]
+    limit: NotRequired[float]
+    """The permissible error, or else 2u."""
+    is_mpe: NotRequired[bool]
+
+
+class StatedQuantity(StatedError):
+    value: float
+
+
+class StatedPoint(StatedQuantity):
+    at: NotRequired[list[Any]]
+    """The reading or flow, and its unit."""
 
 
 class BudgetRow(TypedDict):
@@ -163,6 +169,9 @@ class Doubt(TypedDict):
     """By which the job confirms it."""
     rule: str
     where: str
+    """In English."""
+    place: NotRequired[dict[str, Any]]
+    """The parts of `where`: file, and any of sheet, row, line, cells, column, turned, cell and key."""
     what: str
     found: str
     expected: str
@@ -263,7 +272,7 @@ class ChainLink(_Granted):
     valid_until: str | None
     headline: dict[str, Member]
     chain: "dict[str, ChainLink]"
-    standards_outside: dict[str, StatedEquipment]
+    standards_outside: dict[str, StatedKeys]
 
 
 class Register(TypedDict):
@@ -291,7 +300,7 @@ class Described(TypedDict):
     procedure: str
     kind: str
     date: str
-    item: StatedItem
+    item: StatedKeys
     job: str
     """The job file's name without its ending."""
     id: str
@@ -299,22 +308,22 @@ class Described(TypedDict):
     language: str
     draft: bool
     reconstructed: bool
-    record: StatedRecord
-    ambient: StatedAmbient
-    liquid: StatedLiquid
-    checks: StatedChecks
-    setup: StatedSetup
-    options: StatedOptions
+    record: StatedKeys
+    ambient: StatedKeys
+    liquid: StatedKeys
+    checks: StatedKeys
+    setup: StatedKeys
+    options: StatedKeys
     extra: dict[str, StatedError]
-    measurement_standard: NotRequired[StatedStandard]
+    measurement_standard: NotRequired[StatedKeys]
     laboratory: dict[str, str]
     reference: str | None
-    equipment: dict[str, StatedEquipment]
+    equipment: dict[str, StatedKeys]
     chain: dict[str, ChainLink]
     """The standards loaded from records, by equipment identifier."""
     previous: list[Earlier]
     overrides: dict[str, Any]
-    what_if: StatedWhatIf | None
+    what_if: StatedKeys | None
     sources: NotRequired[dict[str, Source]]
     """By table: the file, sheet and cells that were read, and the rows that were rejected."""
     as_read: NotRequired[AsRead]

@@ -2,21 +2,10 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 from .content import Member, Replaced, Results, StoredQuery
 from .details import BenchDetails
-
-
-def by_name(typed: Mapping[str, object]) -> Mapping[str, Any]:
-    """A section or row, for code that goes through its keys by name, as a table's columns are."""
-    return typed
-
-
-def family_of(procedure: str) -> str:
-    """The kind of item: tank, prover, meter or rig."""
-    return procedure.partition("_")[0]
 
 
 def document_number(results: Results) -> str | None:
@@ -42,6 +31,16 @@ def own_equations(results: Results) -> list[str]:
 def open_queries(results: Results) -> list[StoredQuery]:
     """Release 0.1.0 had none."""
     return [each for each in results.get("queries", []) if each["status"] == "open"]
+
+
+def verdict_to_show(verdict: str, has_open_query: bool) -> str:
+    """Return `queried` in place of a pass or a fail that waits for an answer. No answer saves an invalid test."""
+    return "queried" if has_open_query and verdict != "invalid" else verdict
+
+
+def shown_verdict(results: Results) -> str:
+    """Return the `verdict_to_show` of these results."""
+    return verdict_to_show(results["verdict"], bool(open_queries(results)))
 
 
 def certified_on(results: Results) -> str:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from uncertainties import UFloat
 
-from ..basis.messages import say
+from provebook.basis.messages import say
+
 from .inputs import Input, Linked, Restated
 from .number import Number, nominal
 from .rounding import round_result

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ..basis.messages import say
+from provebook.basis.messages import say
 
 
 class Conformity(NamedTuple):

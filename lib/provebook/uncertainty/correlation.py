@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..basis.messages import say
+from provebook.basis.messages import say
+
 from .inputs import Input, Linked, finite, mean_of
 
 

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import Any, NamedTuple
 
-from ..basis.messages import say
+from provebook.basis.messages import located, say
+
 from .number import standard_deviation
 
 # Half-width over standard uncertainty. A limit called normal is read as two standard uncertainties.
@@ -204,7 +205,7 @@ def stated(
         u, U, mpe = (absolute(each, value, unit) for each in (u, U, mpe))
         u, distribution = standard_uncertainty(u, U, k, mpe, distribution, beta)
     except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
+        raise ValueError(located(name, error)) from None
     return Input(name, value, u, unit, distribution, dof, origin, beta=beta or 0.0, relative=relative)
 
 

@@ -4,7 +4,8 @@ import inspect
 import math
 from collections.abc import Callable
 
-from ..basis.messages import say
+from provebook.basis.messages import say
+
 from .budget import COVERAGE, Budget
 from .inputs import Input, Linked
 from .montecarlo import MonteCarlo, monte_carlo

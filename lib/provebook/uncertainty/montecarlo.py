@@ -10,7 +10,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from ..basis.messages import say
+from provebook.basis.messages import say
+
 from .budget import COVERAGE, Budget, NoDerivative, student_t
 from .inputs import Input, half_width
 from .number import Number

@@ -13,7 +13,7 @@ import numpy as np
 from uncertainties import UFloat, umath
 from uncertainties.core import to_affine_scalar
 
-from ..basis.messages import say
+from provebook.basis.messages import say
 
 Number: TypeAlias = Any
 """A float, an `uncertainties` number or a NumPy array."""

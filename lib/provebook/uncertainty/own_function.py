@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 from uncertainties import UFloat
 
-from ..basis.messages import say
+from provebook.basis.messages import say
+
 from .number import Number, nominal
 
 _FIRST_TRIALS = 6

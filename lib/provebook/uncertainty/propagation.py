@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from uncertainties.core import Variable
 
-from ..basis.messages import say
+from provebook.basis.messages import say
+
 from .inputs import Change, Input, Linked, Restated
 from .number import Number, nominal, standard_deviation, total
 

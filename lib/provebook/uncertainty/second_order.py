@@ -5,7 +5,8 @@ import warnings
 from collections.abc import Mapping
 from itertools import combinations
 
-from ..basis.messages import say
+from provebook.basis.messages import say
+
 from .budget import Budget
 from .inputs import Input
 from .number import Number, nominal

@@ -5,7 +5,8 @@ A `refType` is PTB's own (`basic_`) wherever those examples have one, and otherw
 
 from xml.etree import ElementTree as ET
 
-from ..phrases import Phrases
+from provebook.reports.phrases import Phrases
+
 from .administrative import administrative_data
 from .elements import add
 from .measurement import measurement_result

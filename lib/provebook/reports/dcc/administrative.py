@@ -2,9 +2,10 @@
 
 from xml.etree import ElementTree as ET
 
-from ...results.reading import by_name, document_number, replaced_document
-from ..phrases import Phrases
-from ..printed import for_the_customer
+from provebook.reports.phrases import Phrases
+from provebook.reports.printed import for_the_customer
+from provebook.results.reading import document_number, replaced_document
+
 from .elements import add, add_text, exact, identify, named, real, software
 
 
@@ -97,7 +98,7 @@ def administrative_data(words: Phrases, parent: ET.Element, digest: str) -> None
     people = add(parent, "respPersons")
     for role in ("approver", "checker", "operator"):
         person = add(people, "respPerson")
-        add_text(words, person, "person/name", by_name(record).get(role))
+        add_text(words, person, "person/name", record.get(role))
         add(person, "role", words.name(role))
         if role == "approver":
             add(person, "mainSigner", "true")

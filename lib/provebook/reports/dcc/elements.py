@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from xml.etree import ElementTree as ET
 
-from ...results.content import Member
-from ...uncertainty.tabulated import whole_dof
-from ..phrases import Phrases
+from provebook.reports.phrases import Phrases
+from provebook.results.content import Member
+from provebook.uncertainty.tabulated import whole_dof
 
 _UNITS = {
     "L": r"\litre",

@@ -1,12 +1,14 @@
 """What a digital certificate says of the method, the standards, the conditions and the results."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any, cast
 from xml.etree import ElementTree as ET
 
-from ...procedures.common.findings import holds
-from ...results.content import Member
-from ...results.reading import bench_details, by_name, stated_members
-from ..phrases import Phrases
+from provebook.reports.phrases import Phrases
+from provebook.results.content import Member
+from provebook.results.limits import holds
+from provebook.results.reading import bench_details, stated_members
+
 from .elements import add, add_text, exact, identify, named, real, software
 
 _AMBIENT = {"temperature": "basic_temperature", "humidity": "basic_humidityRelative"}
@@ -44,7 +46,7 @@ def _condition(words: Phrases, conditions: ET.Element, key: str, ref_type: str, 
 def _conditions(words: Phrases, conditions: ET.Element) -> None:
     liquid = named(words, conditions, "influenceCondition", words.name("medium"), "provebook_liquid")
     add_text(words, liquid, "data/text", words.liquid())
-    for name, stated in by_name(words.results["ambient"]).items():
+    for name, stated in words.results["ambient"].items():
         _condition(words, conditions, f"ambient_{name}", _AMBIENT.get(name, f"provebook_ambient_{name}"), stated)
 
 
@@ -79,7 +81,7 @@ def _conformity(words: Phrases, quantity: ET.Element, key: str, values: Member |
     data = add(judged, "data")
     for name, ref_type in _LIMITS.items():
         if name in members[0]:
-            limits = [exact(by_name(each)[name], each["unit"]) for each in members]
+            limits = [exact(cast(dict[str, float], each)[name], each["unit"]) for each in members]
             real(add(data, "quantity", ref_type=ref_type), limits if members is values else limits[0])
 
 
@@ -123,7 +125,7 @@ def _of_the_benches(words: Phrases, parent: ET.Element) -> None:
         for key, member in bench.items():
             if f"benches.{name}.{key}" in stated:
                 _quantity(words, listed, key, member)
-        tested = by_name(bench_details(words.results, name) or {})
+        tested: Mapping[str, Any] = bench_details(words.results, name) or {}
         for key in (each for each in _BENCH_LIMITS if tested.get(each)):
             _quantity(words, listed, key, exact(tested[key], _BENCH_LIMITS[key]), name=words.key(key))
 

@@ -1,0 +1,54 @@
+"""The readings that a record stored, against those that today's reader finds in the same sheet."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from provebook.basis.messages import say
+from provebook.inputs.sheets.tables import Row, Table
+
+from .comparison import Difference
+
+
+def _compared(value: Any) -> Any:
+    """Round a reading to ten digits, since a conversion of units may round the last ones otherwise."""
+    return f"{value:.10g}" if isinstance(value, int | float) else value
+
+
+def _rows_beyond(table: Table, other: Table) -> list[Row]:
+    """Return the rows of `table` that `other` lacks. Their order does not count, since 0.1.0 did not store it."""
+
+    def readings(row: Row) -> frozenset[tuple[str, Any]]:
+        return frozenset((column, _compared(value)) for column, value in row.items())
+
+    unmatched = Counter(map(readings, other.rows))
+    beyond = []
+    for row in table.rows:
+        unmatched[readings(row)] -= 1
+        if unmatched[readings(row)] < 0:
+            beyond.append(row)
+    return beyond
+
+
+def other_readings(stored: Table, today: Table) -> Iterator[Difference]:
+    """Yield each reading that is now read otherwise, named by its cell.
+
+    Parameters
+    ----------
+    stored
+        The table as the record stored it.
+    today
+        The same table as today's reader finds it.
+    """
+    old_rows = _rows_beyond(stored, today)
+    new_rows = _rows_beyond(today, stored)
+    if len(old_rows) != len(new_rows):
+        for row in old_rows:
+            yield Difference(say("{place}, which is not read now", place=stored.where(row)), dict(row), None)
+        for row in new_rows:
+            yield Difference(say("{place}, which was not read then", place=today.where(row)), None, dict(row))
+        return
+    for old, new in zip(old_rows, new_rows, strict=True):
+        for column in old | new:
+            if _compared(old.get(column)) != _compared(new.get(column)):
+                yield Difference(str(today.cell(new, column)), old.get(column), new.get(column))

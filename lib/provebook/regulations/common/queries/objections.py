@@ -1,0 +1,54 @@
+"""Words on a sheet or a form that speak against a pass, such as 不合格 or 有渗漏."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from provebook.basis.places import Place
+from provebook.inputs.jobs.keyfile import KeyFile
+from provebook.inputs.jobs.record_form import RecordForm
+from provebook.inputs.sheets.layout import Layout
+from provebook.inputs.sheets.places import place_of_cell
+from provebook.inputs.sheets.text import brief
+from provebook.inputs.sheets.verdicts import objections
+from provebook.inputs.sheets.void_words import objects
+
+from .query import Queries
+
+_MOST_ON_A_SHEET = 20
+
+
+class Objection(NamedTuple):
+    """One text that speaks against a pass.
+
+    A form and a sheet differ in `rule` and `about`, because stored confirmations name their queries by these.
+    """
+
+    rule: str
+    place: Place
+    text: str
+    about: object
+
+
+def objections_on_form(file: KeyFile) -> Iterator[Objection]:
+    """Yield the objections among a record form's remarks and notes. A YAML job has none."""
+    if not isinstance(file, RecordForm):
+        return
+    for spot, text in file.unread:
+        if objects(text):
+            yield Objection("form_says_otherwise", spot.place, text, text)
+
+
+def objections_on_sheet(layout: Layout, failed_rows: set[int]) -> Iterator[Objection]:
+    """Yield the objections on a table's sheet, apart from those in the rows of a failed inspection."""
+    for position, text in islice(objections(layout), _MOST_ON_A_SHEET):
+        if position[0] not in failed_rows:
+            place = place_of_cell(layout.grid, position)
+            yield Objection("sheet_says_otherwise", place, text, [layout.grid.source, text])
+
+
+def query_objections(queries: Queries, found: Iterable[Objection]) -> None:
+    """Query each objection whose cell has no query yet. The same words in several cells are one query."""
+    for objection in found:
+        if not queries.has_cell(objection.place):
+            queries.add(objection.rule, objection.place, objection.about, found=brief(objection.text))

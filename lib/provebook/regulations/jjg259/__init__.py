@@ -1,0 +1,15 @@
+"""JJG 259-2005: standard metal tanks."""
+
+from provebook.regulations.common.regulation import Regulation
+
+REGULATION = Regulation(
+    package=__name__,
+    name="JJG 259-2005",
+    procedures=("tank_gravimetric", "tank_comparison"),
+    item="tank",
+    equipment_clause="7.2.2.2",
+    headline=("volume", "mark"),
+    certified=("volume", "mark", "neck_factor"),
+    serves_as=("tank",),
+    moved=("mark",),
+)

@@ -1,0 +1,29 @@
+"""A tank's record form."""
+
+from provebook.regulations.common.form import FormPlan
+
+FORM = FormPlan(
+    any_item={"serial": "1", "class": "2", "nominal_volume": "100 L"},
+    item_boxes=(
+        "item.class",
+        "item.nominal_volume",
+        "item.material",
+        "item.scale_length",
+        "item.vehicle_mounted",
+        "item.level_compensated",
+        "item.wall_thickness",
+        "item.expansion",
+        "previous.from",
+    ),
+    expected=("item.scale_length",),
+    seldom=("checks.mechanical_strength",),
+    units={
+        "drip_time": "min",
+        "test_pressure_time": "min",
+        "soak_time": "h",
+        "water_standing_time": "h",
+        "spirit_level": "mm/m",
+    },
+    rows={"neck": 4},
+    of_one_test=("neck_factor",),
+)

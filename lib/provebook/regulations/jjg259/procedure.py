@@ -1,0 +1,10 @@
+"""How a job under this regulation is read and calculated."""
+
+from provebook.regulations.common.procedure import Procedure
+
+from .measure import measure
+from .queries import query
+from .rules import judge
+from .schema import TankJob, tables
+
+PROCEDURE = Procedure(TankJob, tables, measure, judge, query)

@@ -1,0 +1,6 @@
+"""The chart of a meter's report: its error against the flow."""
+
+from provebook.reports.charts import error_curve
+from provebook.reports.regulation import Charts
+
+CHARTS = Charts((error_curve,))

@@ -1,0 +1,125 @@
+"""The job and table of JJG 667."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from provebook.basis.messages import say
+from provebook.inputs.jobs import ranges
+from provebook.inputs.jobs.fields import Check, Flag, Section, Text, exact, one_of_classes, quantity
+from provebook.inputs.jobs.quantities import Quantity
+from provebook.inputs.jobs.schema import Checks, Item
+from provebook.inputs.sheets.columns import Column, TableSpec
+from provebook.inputs.sheets.plausible import Range
+from provebook.properties.petroleum import SIXTY_FAHRENHEIT
+from provebook.regulations.common import standards
+from provebook.regulations.references.columns import reference_columns, with_field_columns
+from provebook.regulations.references.schema import JobWithReference
+
+Flow = Annotated[float, exact(ranges.FLOW)]
+Time = Annotated[float, exact(ranges.DURATION)]
+Pressure = Annotated[float, exact(ranges.GAUGE_PRESSURE)]
+Viscosity = Annotated[float, exact(ranges.VISCOSITY)]
+
+
+class Meter(Item):
+    accuracy_class: Annotated[str, one_of_classes("0.15", "0.2", "0.5", "1.0", "1.5")] = Field(alias="class")
+    min_flow: Flow | None = None
+    max_flow: Flow | None = None
+    k_factor: Annotated[Quantity, quantity(ranges.K_FACTOR)] | None = None
+    """K0, for pulse output."""
+    resolution: Annotated[float, exact(Range("L", 1e-7, 1e4))] | None = None
+    """The register's smallest step."""
+    pulse_resolution: Annotated[float, exact(ranges.PULSE_RESOLUTION)] | None = None
+    """The fraction of a pulse that interpolation resolves; one pulse if absent (7.1.3.4)."""
+    compensated_to: Annotated[float, exact(Range("°C", 15, 20))] | None = None
+    """For a meter that shows its volume at 15 °C, 20 °C or 60 °F, and not at its own temperature."""
+    trade_use: Flag = False
+    online: Flag = False
+    """Verified where it is installed (7.3.4.2)."""
+    bore: Text | None = None
+    """Nominal, such as DN50."""
+    pressure_loss: Pressure | None = None
+    """At the largest flow (7.1.3.9)."""
+    working_viscosity: Viscosity | None = None
+    """Of the liquid that it measures in service (appendix A)."""
+    other_working_viscosity: Viscosity | None = None
+    """The other end of the range, for a meter that measures several liquids (A.5)."""
+    viscosity_correction: Annotated[Quantity, quantity(Range("%", -5, 5))] | None = None
+    """From the maker's manual: the error on the working liquid less that on the test liquid (A.6)."""
+
+    @property
+    def mpe(self) -> float:
+        """Table 2, in %."""
+        return float(self.accuracy_class)
+
+    @model_validator(mode="after")
+    def _flows_in_order(self) -> Self:
+        if self.min_flow and self.max_flow and self.min_flow > self.max_flow:
+            raise ValueError(say("min_flow is above max_flow"))
+        return self
+
+    @field_validator("compensated_to")
+    @classmethod
+    def _is_a_base_temperature(cls, stated: float) -> float:
+        for base in (15.0, 20.0, SIXTY_FAHRENHEIT):
+            if abs(stated - base) < 0.05:  # 60 °F may be written as 15.6 °C.
+                return base
+        raise ValueError(say("expected 15 °C, 20 °C or 60 °F"))
+
+
+class MeterChecks(Checks):
+    nameplate: Check | None = None
+    appearance: Check | None = None
+    leak_tightness: Check | None = None
+
+
+class MeterConditions(Section):
+    back_pressure: Pressure | None = None
+    """The lowest gauge pressure downstream of the meter (7.1.3.9)."""
+    tap_diameter: Annotated[float, exact(ranges.LENGTH)] | None = None
+    """Of the pressure tapping (7.1.3.7)."""
+    circulation_flow: Flow | None = None
+    """Before the test (7.3.2.2)."""
+    circulation_time: Time | None = None
+    leak_test_time: Time | None = None
+    """7.3.3."""
+    viscosity_effect: Annotated[float, exact(ranges.RELATIVE_ERROR)] | None = None
+    """The error that the test liquid's other viscosity brings (A.1)."""
+
+
+class MeterJob(JobWithReference):
+    item: Meter
+    checks: MeterChecks = Field(default_factory=MeterChecks)
+    test_conditions: MeterConditions = Field(default_factory=MeterConditions)
+
+    @property
+    def head_states_item_factor(self) -> bool:
+        """Otherwise it is this test's result, or the master meter's factor."""
+        return self.procedure == "meter_error" and self.reference_type != "master_meter"
+
+
+def tables(job: MeterJob) -> dict[str, TableSpec]:
+    by_factor = job.procedure == "meter_k_factor"
+    register = Column(
+        "indicated",
+        ranges.VOLUME,
+        "流量计示值 累积流量 示值",
+        "Q Q_ij",
+        False,
+        heading=standards.PULSES.heading,
+        unless="pulses",
+    )
+    columns = (
+        Column("set_flow", ranges.FLOW, "流量 流量点 设定流量 检定流量 检定点", "q q_i", scope="group"),
+        standards.DURATION,
+        *reference_columns(job),
+        *([standards.PULSES] if by_factor else [standards.PULSES.optional(), register]),
+        standards.T_METER,
+        standards.P_METER,
+        Column("t_change", ranges.TEMPERATURE_CHANGE, "温度变化", "Δt", required=False),
+        Column("p_change", ranges.PRESSURE_CHANGE, "压力变化", "Δp", required=False),
+    )
+    alternatives = () if by_factor else ((("pulses",), ("indicated",)),)
+    spec = TableSpec(columns, alternatives, calculated="累积流量 Q_s 工况密度 ρ")
+    return {"runs": with_field_columns(spec, job)}

@@ -1,0 +1,86 @@
+"""A record of an earlier release is audited from what it stored, and today's readers say what they now find."""
+
+import hashlib
+import json
+
+import openpyxl
+import pytest
+from test_upgrade import forge_results, unpack
+
+from helpers import audited, command, records_in, redo_checksums, replace, results_of, rules_of
+from provebook import calculate
+from provebook.analysis.calculation import recalculate, restored
+from provebook.archive.records.audit import audit_record
+from provebook.archive.records.comparison import differences
+from provebook.inputs.jobs.keyfile import KeyFile
+
+
+@pytest.fixture
+def misread(tmp_path):
+    """What 0.3.0 stored of simulated jobs that it misread or miscalculated. Each is named after its fault."""
+    unpack("release-0.3.0-mishaps.tar.xz", tmp_path)
+    return tmp_path
+
+
+def test_the_audit_names_the_cells_and_the_numbers_that_are_corrected(misread):
+    audits = audited(misread)[1]
+    differing = {name: audit["problems"][0] for name, audit in audits.items() if audit["status"] != "reproduced"}
+    expected = {
+        "merged/001": "refused now: data/merged/own-runs.csv#数据, row 2, column volume (cell D2)",
+        "two-units/001": "than by 0.3.0: data/two-units/own-runs.csv#数据, row 14, column p_meter (cell G14)",
+        "gallons/001": "written_resolution",
+        "on-bench/001": "bench_correction",
+    }
+    assert differing.keys() == expected.keys()
+    for name, problem in differing.items():
+        assert problem["kind"] == "version_differs" and expected[name] in problem["detail"]
+    assert (differing["two-units/001"]["stored"], differing["two-units/001"]["recalculated"]) == (3.69, 0.369)
+    assert "item.serial would be 008, not 8" in audits["serial/001"]["later"]
+    assert "holds a picture" in audits["shown/001"]["later"][0]
+    assert "verdict would be pass, not invalid" in audits["gradient/001"]["later"]
+
+
+def test_the_upgrade_issues_nothing_even_for_a_sheet_that_is_saved_again(misread):
+    before = records_in(misread)
+    for path in (misread / "params/serial.xlsx", misread / "data/two-units/own-runs.csv"):
+        with path.open("rb") as stream:
+            book = openpyxl.load_workbook(stream)
+        book.properties.title = "saved again"
+        book.save(path)
+    done = command(misread, "run", "params")
+    assert (done.returncode, "8 unchanged" in done.stdout, records_in(misread)) == (0, True, before)
+
+
+def test_an_amendment_says_which_readings_it_corrects(misread):
+    assert command(misread, "run", "--reissue", "params/two-units.yaml").returncode == 0
+    said = results_of(misread / "outputs/two-units/002")["supersedes"]["said"]
+    assert any("3.69 MPa" in change and "0.369 MPa" in change for change in said)
+
+
+def test_a_record_whose_sheet_is_now_refused_still_opens(misread):
+    results = calculate(misread / "outputs/merged/001")
+    assert (
+        results["results"]["volume"]["value"]
+        == results_of(misread / "outputs/merged/001")["results"]["volume"]["value"]
+    )
+    assert (results["document"], "files_refused" in rules_of(results, "invalid")) == ("none", True)
+
+
+def test_an_altered_sheet_does_not_reproduce_whatever_is_redone(misread):
+    record, place = misread / "outputs/gradient/001", "data/gradient/own-runs.csv"
+    replace(record / "inputs" / place, "201135", "201139")
+    redo_checksums(record)
+    assert audit_record(record).status == "results_differ"
+    checksum = hashlib.sha256((record / "inputs" / place).read_bytes()).hexdigest()
+    forge_results(record, lambda results: results["files"].update({place: checksum}))
+    problem = audit_record(record).problems[0]
+    assert (problem.kind, "(cell B3)" in problem.detail, problem.stored) == ("version_differs", True, 201135)
+
+
+def test_a_new_record_is_recalculated_without_parsing_its_job(lab, monkeypatch):
+    monkeypatch.delattr(KeyFile, "validated")
+    for record in lab.glob("outputs/*/001"):
+        stored = json.loads((record / "results.json").read_bytes())
+        as_a_later_release = recalculate(restored(record, stored), simulate=True) | {"version": "9.0.0"}
+        assert differences(stored, as_a_later_release) == [], record
+        assert as_a_later_release["as_read"] == stored["as_read"]

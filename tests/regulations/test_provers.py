@@ -1,0 +1,234 @@
+"""JJG 209, and the rules that all regulations share."""
+
+import statistics
+
+import GTC
+import pytest
+from pytest import approx
+
+from helpers import METERED_PROVER, PROVER, WEIGHED_PROVER, changed, contribution, finding, outcomes, rows_of, rules_of
+from provebook import BadInput, calculate
+
+
+def at_standard_conditions(volumes):
+    """Runs of a one-way prover that need no correction, so that each gives the volume written."""
+    row = {"standard": "T-500", "t_standard": 20, "t_inlet": 20, "pressure": 0, "duration": 400}
+    return [{"run": run, "volume": volume} | row for run, volume in enumerate(volumes, 1)]
+
+
+ONE_WAY = {"item.type": "unidirectional", "previous.volume": "500 L"}
+
+
+def test_equation_1_and_its_budget_against_gtc(workbook):
+    rows = [
+        {
+            "run": 1,
+            "standard": "T-500",
+            "volume": 500.2,
+            "t_standard": 18.4,
+            "t_inlet": 17.9,
+            "t_outlet": 18.1,
+            "pressure": 0.3,
+        }
+    ]
+    volume = workbook.calc(PROVER, ONE_WAY, runs=rows)["results"]["volume"]
+
+    def limit(value, half_width):
+        return GTC.ureal(value, half_width / 3**0.5)
+
+    t_s, t_p, p = limit(18.4, 0.05), limit(18.0, 0.05), limit(0.3, 0.0006)
+    stretch = limit(254.5, 0.5) / (limit(206e3, 10.3e3) * limit(9.3, 0.3))
+    bracket = (
+        1
+        + limit(50e-6, 2.5e-6) * (t_s - 20)
+        + 187.4e-6 * (t_p - t_s)
+        - limit(35e-6, 1.75e-6) * (t_p - 20)
+        - p * (stretch + 465e-6)
+    )
+    expected = limit(500.2, 500.2 * 0.025e-2) * bracket
+    assert (volume["value"], volume["u"]) == (approx(expected.x, rel=1e-12), approx(expected.u, rel=1e-3))
+
+
+def test_repeatability_reproducibility_and_the_scatter_of_the_mean(workbook):
+    volumes = [500.10, 500.12, 500.11, 500.15]
+    results = workbook.calc(PROVER, ONE_WAY, runs=at_standard_conditions(volumes))["results"]
+    assert results["repeatability"]["value"] == approx(100 * 3.18 * statistics.stdev(volumes) / 500.12)
+    assert results["reproducibility"]["value"] == approx(100 * 0.12 / 500)
+    assert contribution(results["volume"], "scatter") == approx(statistics.stdev(volumes) / 2)
+
+
+def test_beyond_appendix_e_the_factor_is_students(workbook):
+    volumes = [500 + 0.01 * (run % 3) for run in range(31)]
+    found = workbook.calc(PROVER, ONE_WAY, runs=at_standard_conditions(volumes))["results"]["repeatability"]["value"]
+    assert found == approx(100 * 2.0423 * statistics.stdev(volumes) / statistics.mean(volumes), rel=1e-4)
+
+
+@pytest.mark.parametrize(("volume", "verdict"), [(500.249, "pass"), (500.25, "fail")])
+def test_better_than_excludes_the_limit(workbook, volume, verdict):
+    assert workbook.calc(PROVER, ONE_WAY, runs=at_standard_conditions([volume] * 3))["verdict"] == verdict
+
+
+def test_without_an_air_density_the_buoyancy_is_0_00106(workbook):
+    row = {"run": 1, "mass": 60, "density": 998, "t_standard": 20, "t_inlet": 20, "t_rod": 20, "pressure": 0}
+    assert workbook.calc(WEIGHED_PROVER, runs=[row])["results"]["volume"]["value"] == approx(60 / 0.998 * 1.00106)
+
+
+def test_a_fill_is_read_from_the_neck_or_is_the_certified_volume(workbook):
+    rows = changed(at_standard_conditions([0, 0]), "volume", None)
+    rows[0]["standard_level"] = 130
+    neck = {"equipment.T-500.mark": "100 mm", "equipment.T-500.neck_factor": "20 mL/mm"}
+    table = workbook.calc(PROVER, ONE_WAY | neck, runs=rows)["tables"]["runs"]
+    assert [row["run_volume"] for row in table["rows"]] == approx([500.6, 500])
+
+
+@pytest.mark.parametrize(
+    ("correction", "t_standard"),
+    [
+        ("0.2 °C", 20.2),
+        ({"10 °C": "0.1 °C", "30 °C": "0.5 °C"}, 20.3),
+        ([{"reading": "0 °C", "correction": "0 K"}, {"reading": "40 °C", "correction": "-0.8 K"}], 19.6),
+        ("1 %", 20.2),
+    ],
+)
+def test_a_correction_is_added_to_each_reading(workbook, correction, t_standard):
+    rows = at_standard_conditions([500])
+    corrected = workbook.calc(PROVER, ONE_WAY | {"equipment.TH-1.correction": correction}, runs=rows)
+    plain = workbook.calc(PROVER, ONE_WAY, runs=changed(rows, "t_standard", t_standard))
+    assert corrected["results"]["volume"]["value"] == approx(plain["results"]["volume"]["value"], rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("changes", "clause", "outcome", "verdict"),
+    [
+        ({"checks.appearance": "不合格", "tables": None}, "6.2", "fail", "fail"),
+        ({"checks.leak_tightness": None}, "6.3", "invalid", "invalid"),
+        ({"checks.conditions": None}, "7.1.2.2", "invalid", "invalid"),
+        ({"checks.conditions": "fail"}, "7.1.4", "invalid", "invalid"),
+        ({"tables": None}, "7.2", "invalid", "invalid"),
+        ({"ambient.humidity": "86 %"}, "7.1.1", "warning", "pass"),
+        ({"test_conditions.water_supply": "1000 L"}, "7.1.2.2", "invalid", "invalid"),
+        ({"test_conditions.auxiliary_volume": "150 L"}, "7.1.3.1", "warning", "pass"),
+        ({"test_conditions.leak_test_time": "9 min"}, "7.3.2", "invalid", "invalid"),
+        ({"item.sphere_diameter": "256 mm"}, "4.2.3", "warning", "pass"),
+        ({"previous.seal": "007", "item.seal_found": "7"}, "7.4.1", "warning", "pass"),
+        ({"equipment.PG-1.valid_until": "2026-05-17"}, "7.1.4.1", "invalid", "invalid"),
+        ({"equipment.PG-1.valid_until": "2026-05-18"}, "7.1.4.1", "pass", "pass"),
+        ({"equipment.PG-1.valid_until": None}, "7.1.4.1", "invalid", "invalid"),
+        ({"equipment.TH-1.error": {"u": "0.05 °C"}}, "7.1.4.2", "pass", "pass"),
+        ({"equipment.TH-1.error": {"U": "0.11 °C", "k": 2}}, "7.1.4.2", "invalid", "invalid"),
+        ({"equipment.PG-1.error": {"mpe": "2 kPa"}}, "7.1.4.2", "invalid", "invalid"),
+        ({"equipment.T-200.class": "三等"}, "7.1.4.2", "invalid", "invalid"),
+        ({"equipment.PG-1.error": None, "equipment.PG-1.class": "2.5级"}, "7.1.4.2", "invalid", "invalid"),
+        ({"previous": None}, "5.2", "invalid", "invalid"),
+        ({"previous.volume": "1399 L"}, "5.2", "fail", "fail"),
+    ],
+)
+def test_rules(workbook, changes, clause, outcome, verdict):
+    results = workbook.calc(PROVER, changes)
+    assert outcome in outcomes(results, clause)
+    assert results["verdict"] == verdict
+    assert results["document"] == {"pass": "certificate", "fail": "notice", "invalid": "none"}[verdict]
+
+
+@pytest.mark.parametrize(
+    ("rows", "clause", "outcome"),
+    [
+        (changed(rows_of(PROVER), "t_standard [°C]", lambda t: t + 1.2, [1]), "7.1.2.3", "invalid"),
+        (changed(rows_of(PROVER), "duration [s]", 299, [2]), "7.3.3.2", "invalid"),
+        (rows_of(PROVER)[:8], "7.3.3.2", "invalid"),
+        (changed(rows_of(PROVER), "volume [L]", lambda v: v + 0.3, [0]), "5.1", "fail"),
+    ],
+)
+def test_rules_on_the_readings(workbook, rows, clause, outcome):
+    results = workbook.calc(PROVER, runs=rows)
+    assert (outcome in outcomes(results, clause), results["verdict"]) == (True, outcome)
+
+
+def test_a_class_3_tank_may_measure_only_the_remainder(workbook):
+    small = {"type": "tank", "class": 3, "volume": "20 L", "expansion": "50e-6 /°C", "valid_until": "2030-01-01"}
+    main = at_standard_conditions([500] * 3)
+    for fills, verdict in ((1, "pass"), (3, "invalid")):
+        rows = main + [row | {"standard": "T-20", "volume": 20} for row in main] * fills
+        assert (
+            workbook.calc(PROVER, {**ONE_WAY, "kind": "initial", "equipment.T-20": small}, runs=rows)["verdict"]
+            == verdict
+        )
+
+
+@pytest.mark.parametrize(
+    ("changes", "valid_until"),
+    [
+        ({}, "2029-05-17"),
+        ({"kind": "initial"}, "2027-05-17"),
+        ({"item.altered": True, "previous.volume": "1399 L"}, "2027-05-17"),
+        ({"options.certify_after_drift": True, "previous.volume": "1399 L"}, "2027-05-17"),
+        ({"options.interval_months": 18}, "2027-11-17"),
+        ({"options.interval_months": 18, "kind": "initial"}, "2027-05-17"),
+        ({"date": "2024-02-29", "kind": "initial"}, "2025-02-28"),
+        ({"date": "2027-03-01", "kind": "initial"}, "2028-02-29"),
+        ({"kind": "in_service", "tables": None}, None),
+    ],
+)
+def test_validity(workbook, changes, valid_until):
+    results = workbook.calc(PROVER, changes)
+    assert (results["verdict"], results["valid_until"]) == ("pass", valid_until)
+    assert results["document"] == ("certificate" if valid_until else "report")
+
+
+def test_a_bidirectional_run_needs_both_directions(workbook):
+    with pytest.raises(BadInput, match=r"row 14.*run 4 needs both directions"):
+        workbook.calc(PROVER, runs=rows_of(PROVER)[:-2])
+
+
+@pytest.mark.parametrize(
+    ("tables", "changes", "clause"),
+    [
+        ({"after": changed(rows_of(METERED_PROVER, "after"), "pulses", lambda n: n + 25)}, {}, "B.3.3"),
+        ({"before": rows_of(METERED_PROVER, "before")[:4]}, {}, "B.3.2"),
+        ({"runs": changed(rows_of(METERED_PROVER), "pulses", lambda n: n + 90, [0])}, {}, "B.3.2"),
+        ({"runs": changed(rows_of(METERED_PROVER), "pulses", 9999)}, {}, "B.1.2"),
+        ({"runs": changed(rows_of(METERED_PROVER), "duration [s]", lambda s: 1.04 * s, [0])}, {}, "B.2.5"),
+        ({}, {"tables.after": None}, "B.3.2"),
+        ({}, {"equipment.MP-1.method": "master_meter"}, "B.1.1"),
+        ({}, {"liquid.vapour_pressure": "0.7 MPa"}, "B.2.2"),
+        ({}, {"test_conditions.before_date": "2026-05-17", "test_conditions.after_date": "2026-05-19"}, "B.3.2"),
+    ],
+)
+def test_a_breach_of_appendix_b_is_invalid_and_never_a_fail(workbook, tables, changes, clause):
+    results = workbook.calc(METERED_PROVER, changes, **tables)
+    assert ("invalid" in outcomes(results, clause), results["verdict"], rules_of(results, "fail")) == (
+        True,
+        "invalid",
+        set(),
+    )
+
+
+def test_a_pulses_resolution_takes_the_place_of_a_smaller_scatter(workbook):
+    rows = [rows_of(METERED_PROVER)[0] | {"run": run} for run in range(5)]
+    volume = workbook.calc(METERED_PROVER, runs=rows)["results"]["volume"]
+    assert contribution(volume, "volume.scatter") == approx(volume["value"] / float(rows[0]["pulses"]) / 6**0.5)
+
+
+def test_what_is_left_out_of_the_budget_is_told(workbook):
+    results = workbook.calc(
+        PROVER,
+        {"equipment.T-500.volume": "500 L", "equipment.T-500.class": None, "equipment.TH-1.reads": ["t_standrad"]},
+    )
+    assert {"reference_exact", "reads_nothing"} <= rules_of(results, "warning")
+    assert "t_standard" in results["exact_readings"]
+    assert finding(results, "reference_exact")["subject"] == "T-500"
+
+
+def test_extra_adds_to_the_main_result(workbook):
+    volume = workbook.calc(PROVER, {"extra": {"diverter": {"mpe": "30 ppm"}, "film": {"u": "20 mL"}}})["results"][
+        "volume"
+    ]
+    assert contribution(volume, "extra.diverter") == approx(volume["value"] * 30e-6 / 3**0.5)
+    assert contribution(volume, "extra.film") == approx(0.02)
+
+
+def test_overrides_are_recorded_and_earn_no_document(workbook):
+    results = calculate(workbook.write(PROVER), {"equipment.TH-1.error.mpe": "0.02 °C"})
+    assert (results["verdict"], results["document"], results["valid_until"]) == ("pass", "none", None)
+    assert results["overrides"] == {"equipment.TH-1.error.mpe": "0.02 °C"}
+    assert results["inputs"][f"{results['id']}/equipment.TH-1.error"]["u"] == approx(0.02 / 3**0.5)
