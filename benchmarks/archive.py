@@ -17,7 +17,7 @@ from pathlib import Path
 from honest_jobs import STANDALONE, honest_jobs
 from measuring import PROVEBOOK, ROOT, Cost, cost, report
 from provebook.archive.records.checksums import write_sums
-from provebook.batch.pools import cores
+from provebook.batch.pools import core_count
 
 FIRST_RELEASE = "64fbe58"
 REAL = 4 * len(STANDALONE)
@@ -84,10 +84,10 @@ def main() -> None:
             report(f"review of {size} records, of release 0.1.0's CPU", found, now.cpu / then.cpu, "<=", 1 / 3)
             report(f"review of {size} records, MB at peak", f"against {then.megabytes:.0f}", now.megabytes, "<=", 500)
         if asked.only != "review":
-            one, every = (audited(records, size, folder / "copies", workers) for workers in (1, cores()))
+            one, every = (audited(records, size, folder / "copies", workers) for workers in (1, core_count()))
             found = f"{every.seconds:.0f} s against {one.seconds:.0f}; CPU {every.cpu:.0f} s against {one.cpu:.0f}"
             work, faster = f"audit of {size} records", one.seconds / every.seconds
-            report(f"{work}, {cores()} workers times faster than one", found, faster, ">=", 0.85 * cores())
+            report(f"{work}, {core_count()} workers times faster than one", found, faster, ">=", 0.85 * core_count())
             report(f"{work}, MB at peak", f"against {one.megabytes:.0f}", every.megabytes, "<=", 500)
 
 

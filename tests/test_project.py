@@ -119,7 +119,7 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
     env, folder = os.environ | {"PYTHONPATH": str(tmp_path / "site")}, tmp_path / "我的 lab"
     where = subprocess.run(
-        [sys.executable, "-c", "from provebook.inputs.jobs.workbook import packaged; print(packaged())"],
+        [sys.executable, "-c", "from provebook.inputs.jobs.workbook import packaged_workbook as p; print(p())"],
         env=env,
         capture_output=True,
         text=True,

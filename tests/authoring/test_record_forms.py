@@ -17,7 +17,7 @@ from provebook.authoring.forms import new_forms
 from provebook.authoring.templates import new_job
 from provebook.basis.messages import in_language
 from provebook.explorer import Study
-from provebook.inputs.jobs.finding import find_jobs
+from provebook.inputs.jobs.job_files import find_jobs
 from provebook.inputs.jobs.loading import load
 from provebook.inputs.jobs.record_form import read_form
 from provebook.inputs.jobs.workbook import files_for

@@ -30,8 +30,8 @@ from provebook.archive.records.notebooks import find_notebook
 from provebook.basis.messages import user_language
 from provebook.batch import audit, workers
 from provebook.batch.calls import Call, Failure
-from provebook.batch.loading import load_libraries
 from provebook.batch.pools import Settings
+from provebook.batch.preloading import load_libraries
 from provebook.batch.released import is_released
 from provebook.batch.run import run_jobs
 from provebook.batch.shell import run_cells
@@ -40,7 +40,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
 
 
 def answer(function, *arguments, **settings):
-    return workers.answer_to(Call(function, arguments, **settings), "en")
+    return workers.call_in_worker(Call(function, arguments, **settings), "en")
 
 
 def shown(folder, *sources):
@@ -85,7 +85,7 @@ def test_a_worker_is_used_again_but_never_before_or_after_unknown_code():
 
 
 def test_a_warm_worker_forgets_a_notebooks_names_history_inputs_folder_and_environment(tmp_path):
-    imports = "import os, provebook\nfrom provebook.uncertainty.shared import _variables"
+    imports = "import os, provebook\nfrom provebook.uncertainty.shared_errors import _variables"
     state = "len(_variables) > 0, 'kept' in dir(), 'KEPT' in os.environ, len(In), Path.cwd().name"
     leave = f"kept = provebook.Analysis({str(ROOT / 'params' / f'{PROVER}.yaml')!r}).number()"
     leave += "\nos.environ['KEPT'] = '1'\nos.mkdir('inner')\nos.chdir('inner')"
@@ -103,7 +103,7 @@ def test_released_notebooks_leave_the_libraries_settings_alone(workbook, tmp_pat
         "settings = dict.items(matplotlib.rcParams), options, numpy.get_printoptions(), numpy.geterr(), sys.path\n"
         "hash(repr((settings, decimal.getcontext().prec, 'matplotlib.pyplot' in sys.modules)))"
     )
-    workers.end_idle(0)
+    workers.stop_idle_workers(0)
     before = shown(tmp_path, probe)
     for example in (PROVER, TANK, METER):
         workbook.write(example)
@@ -120,7 +120,7 @@ def test_a_record_is_the_same_whatever_ran_before_it_and_in_whatever_language(wo
 
 
 def test_a_worker_speaks_the_language_of_each_call():
-    assert [workers.answer_to(Call(user_language, ()), each) for each in ("zh", "en")] == ["zh", "en"]
+    assert [workers.call_in_worker(Call(user_language, ()), each) for each in ("zh", "en")] == ["zh", "en"]
 
 
 def test_what_a_worker_prints_reaches_neither_the_user_nor_its_answer(capfd):

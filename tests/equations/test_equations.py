@@ -11,7 +11,7 @@ from uncertainties import ufloat
 
 from provebook import equations
 from provebook.reports.formulas import formula_of
-from provebook.reports.prose import prose
+from provebook.reports.notebook_text import prose
 
 EQUATIONS = [
     function

@@ -10,8 +10,8 @@ from pypdf import PdfReader
 
 from helpers import K_METER, METER, PROCEDURES, PROVER, RIG, TANK, results_of
 from provebook.analysis.phrases import phrases_of
-from provebook.archive.records.contents import stamped_digests
-from provebook.archive.records.old_documents import unstated
+from provebook.archive.records.document_content import stamped_digests
+from provebook.archive.records.old_documents import missing_statements
 from provebook.reports.dcc import digital_certificate
 
 NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
@@ -180,5 +180,5 @@ def test_an_amendment_has_its_own_identifier_and_names_the_report_before_it(lab,
 def test_a_later_release_will_find_a_changed_point(lab):
     results = example(lab, METER)
     content, error = written(results), repr(results["points"][2]["repeatability"]["value"])
-    assert unstated("dcc.xml", content, results) == []
-    assert error in unstated("dcc.xml", content.replace(error.encode(), b"0.001"), results)
+    assert missing_statements("dcc.xml", content, results) == []
+    assert error in missing_statements("dcc.xml", content.replace(error.encode(), b"0.001"), results)

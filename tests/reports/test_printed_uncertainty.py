@@ -11,8 +11,8 @@ from provebook import calculate
 from provebook.analysis.phrases import phrases_of
 from provebook.explorer import Study, displays
 from provebook.reports import Views
-from provebook.reports.blocks import Grid
-from provebook.reports.dcc.elements import real
+from provebook.reports.blocks import TableBlock
+from provebook.reports.dcc.elements import add_real
 from provebook.reports.files import build_documents
 from provebook.reports.language import Language
 from provebook.uncertainty import Model, mean_of, stated
@@ -30,7 +30,7 @@ def member(dof):
 
 
 def texts_in(shown):
-    return [cell.text for part in shown.parts if isinstance(part, Grid) for row in part.rows for cell in row]
+    return [cell.text for part in shown.parts if isinstance(part, TableBlock) for row in part.rows for cell in row]
 
 
 @pytest.mark.parametrize(
@@ -58,20 +58,20 @@ def test_every_k_on_a_certificate_is_the_tables(meter):
 def test_the_digital_certificate_gives_the_coverage_at_the_same_whole_dof():
     """With one degree of freedom, ±2u covers (2/π)·atan(2) = 0.705."""
     quantity = ET.Element("quantity")
-    real(quantity, member(1.9))
+    add_real(quantity, member(1.9))
     assert [node.text for node in quantity.iter() if node.tag.endswith("coverageProbability")] == ["0.70"]
 
 
 def test_the_explorer_and_its_export_print_the_same_figures(tmp_path):
     study = Study.of_model(Model(lambda x: x, stated("x", 5, u=0.1, dof=3.92)))
-    assert texts_in(displays.comparison(Language("en"), study, study))[-4:] == ["0.10", "0.20", "0.32", "3"]
+    assert texts_in(displays.comparison_display(Language("en"), study, study))[-4:] == ["0.10", "0.20", "0.32", "3"]
     header, row = openpyxl.load_workbook(study.export(tmp_path / "budget.xlsx", "en")).worksheets[-1].values
     assert row[header.index("U95")] == 0.32
 
 
 def test_degrees_of_freedom_below_one_are_not_truncated_to_none():
     study = Study.of_model(Model(lambda x: x, stated("x", 5, u=0.1, dof=0.5)))
-    assert texts_in(displays.comparison(Language("en"), study, study))[-1] == "0.5"
+    assert texts_in(displays.comparison_display(Language("en"), study, study))[-1] == "0.5"
 
 
 def assert_monte_carlo_shown(shown, with_u):
@@ -96,7 +96,7 @@ def assert_monte_carlo_shown(shown, with_u):
 def test_the_explorer_gives_a_monte_carlo_u_only_where_it_exists(quantity, with_u):
     """The variance of Student's t is ν/(ν − 2), and exists only above ν = 2."""
     study = Study.of_model(Model(lambda x, y: x + y, quantity, stated("y", 0, u=0.1)))
-    assert_monte_carlo_shown(displays.monte_carlo(Language("en"), study, 2000), with_u)
+    assert_monte_carlo_shown(displays.monte_carlo_display(Language("en"), study, 2000), with_u)
 
 
 @pytest.mark.parametrize(("runs", "with_u"), [(3, False), (6, True)])

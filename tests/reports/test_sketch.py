@@ -4,7 +4,7 @@ import pytest
 from lxml import etree
 
 from provebook.reports.charts import bars
-from provebook.reports.sketch import Sketch, span_of, ticks
+from provebook.reports.svg_chart import SvgChart, axis_span, ticks
 
 
 def drawn(svg):
@@ -30,7 +30,7 @@ def test_ticks_are_round_and_say_their_values(span, expected):
 
 
 def test_equal_values_still_have_a_span():
-    assert [span_of([each, each]) for each in (0, 200)] == [(-0.05, 0.05), (190, 210)]
+    assert [axis_span([each, each]) for each in (0, 200)] == [(-0.05, 0.05), (190, 210)]
 
 
 def test_a_bar_ends_at_its_value_on_either_side_of_zero():
@@ -44,7 +44,7 @@ def test_a_bar_ends_at_its_value_on_either_side_of_zero():
 
 
 def test_a_point_stands_at_its_year_and_larger_values_are_higher():
-    sketch = Sketch((2023, 2027), (-0.3, 0.3), "", 2.5)
+    sketch = SvgChart((2023, 2027), (-0.3, 0.3), "", 2.5)
     sketch.error_bar(2025, 0.2, 0.05, "#000")
     sketch.x_axis("", {2025: "2025"})
     sketch.y_axis("", ticks((-0.3, 0.3), 6))

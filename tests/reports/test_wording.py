@@ -9,11 +9,11 @@ import pytest
 
 from helpers import K_METER, METER, PROVER, RIG, TANK, WEIGHED_TANK, pages, results_of, rows_of
 from provebook.analysis.phrases import phrases_of
-from provebook.archive.records.old_documents import unstated
+from provebook.archive.records.old_documents import missing_statements
 from provebook.basis.catalogue import catalogue
 from provebook.basis.places import Place
 from provebook.reports import parts
-from provebook.reports.blocks import Grid
+from provebook.reports.blocks import TableBlock
 from provebook.reports.documents import certificate_or_notice, verification_record
 from provebook.reports.files import build_documents
 from provebook.reports.language import Language
@@ -26,7 +26,7 @@ CHINESE = {"options.language": "zh", "options.monte_carlo_trials": None}
 
 
 def text_of(blocks):
-    cells = [each for block in blocks for each in (chain(*block.rows) if isinstance(block, Grid) else [block])]
+    cells = [each for block in blocks for each in (chain(*block.rows) if isinstance(block, TableBlock) else [block])]
     return "\n".join(each.text for each in cells)
 
 
@@ -239,5 +239,5 @@ def test_a_later_release_will_find_the_results_in_these_documents(lab, job):
     results, documents = results_of(folder), [each for each in folder.glob("*.[pxh]*") if each.stem != "analysis"]
     assert len(documents) >= 4
     assert [
-        (each.name, found) for each in documents if (found := unstated(each.name, each.read_bytes(), results))
+        (each.name, found) for each in documents if (found := missing_statements(each.name, each.read_bytes(), results))
     ] == []

@@ -6,11 +6,11 @@ from pathlib import Path
 import pytest
 
 from helpers import TANK, contents
-from provebook.archive.ledger.disorder import misfiled
-from provebook.archive.ledger.log import LOG, PENDING, Ledger, stored_entry
+from provebook.archive.ledger.consistency import misfiled_records
+from provebook.archive.ledger.event_log import LOG, PENDING, Ledger, stored_entry
 from provebook.archive.records.checksums import check_sums
 from provebook.archive.records.store import Store
-from provebook.archive.records.withdrawing import withdraw
+from provebook.archive.records.withdrawing import withdraw_document
 from provebook.basis import held_files
 
 RECORD = f"{TANK}/001"
@@ -48,7 +48,7 @@ def store_record(lab, root):
 def is_stored_whole(lab, root):
     ledger = Ledger(root / "outputs", thorough=True)
     same = contents(root / "outputs" / RECORD) == contents(lab / "outputs" / RECORD)
-    return same and list(ledger.entries) == [RECORD] and not ledger.unwritten and not list(misfiled(ledger))
+    return same and list(ledger.entries) == [RECORD] and not ledger.unwritten and not list(misfiled_records(ledger))
 
 
 @pytest.mark.parametrize(("method", "name"), [("rename", None), ("open", LOG), ("open", PENDING), ("unlink", PENDING)])
@@ -65,8 +65,10 @@ def test_a_record_and_a_withdrawal_that_can_never_be_moved_are_stored_all_the_sa
     hold(Path, "rename")
     store_record(lab, workbook.root)
     assert is_stored_whole(lab, workbook.root)
-    *_, notice = withdraw(workbook.root, TANK, "a wrong weight", None)
-    assert notice.read_bytes().startswith(b"%PDF") and Ledger(workbook.root / "outputs", True).in_error(RECORD)
+    *_, notice = withdraw_document(workbook.root, TANK, "a wrong weight", None)
+    assert notice.read_bytes().startswith(b"%PDF") and Ledger(workbook.root / "outputs", True).is_withdrawn_for_error(
+        RECORD
+    )
 
 
 def test_a_record_that_cannot_even_be_read_leaves_no_half_behind(lab, workbook, hold):

@@ -8,16 +8,16 @@ import pytest
 
 from helpers import TANK, contents
 from provebook import BadInput, calculate
-from provebook.archive.ledger.log import Ledger, stored_entry
+from provebook.archive.ledger.event_log import Ledger, stored_entry
 from provebook.archive.records.checksums import check_sums, records_under
-from provebook.archive.records.issuing import Due, Unchanged, decide
+from provebook.archive.records.issuing import NewRevision, Unchanged, decide_issue
 from provebook.archive.records.store import Store
 from provebook.authoring.templates import make_workbook, new_job
 from provebook.inputs.jobs.workbook import MANIFEST, Files, StoredFiles, files_for
 
 
 def decided(job, root):
-    return decide(files_for(job), Ledger(root / "outputs"), "")
+    return decide_issue(files_for(job), Ledger(root / "outputs"), "")
 
 
 def linked(path, target):
@@ -78,7 +78,7 @@ def test_a_job_is_the_same_job_in_whatever_case_its_path_is_typed(copy):
     again = decided(copy / "Params" / f"{TANK}.yaml", copy)
     assert isinstance(again, Unchanged) and again.since == []
     typed_as_stored = Files(copy, f"Params/{TANK}.yaml")  # where a path does not tell the case on the disk
-    assert isinstance(decide(typed_as_stored, Ledger(copy / "outputs"), ""), Unchanged)
+    assert isinstance(decide_issue(typed_as_stored, Ledger(copy / "outputs"), ""), Unchanged)
 
 
 @pytest.mark.parametrize("name", ["CON", "nul", "Com1", "LPT9.2026", "aux .old"])
@@ -93,7 +93,7 @@ def test_a_job_that_was_named_on_linux_gets_no_record_that_windows_could_not_ope
     job = workbook.write(TANK, name=name)
     with pytest.raises(BadInput, match=f"Windows allows no file or folder called '{name}'"):
         decided(job, workbook.root)
-    assert isinstance(decided(job.rename(job.with_name("CONTROL.yaml")), workbook.root), Due)
+    assert isinstance(decided(job.rename(job.with_name("CONTROL.yaml")), workbook.root), NewRevision)
 
 
 def test_a_drives_own_folders_are_not_searched_for_records(lab, tmp_path):

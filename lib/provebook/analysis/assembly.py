@@ -14,23 +14,23 @@ from provebook.inputs.jobs.schema import Laboratory
 from provebook.inputs.jobs.workbook import sha256
 from provebook.inputs.sheets.tables import Row, Table
 from provebook.regulations.common.evaluation import Evaluation
-from provebook.regulations.common.procedure import Measurement, Result, Sheet
+from provebook.regulations.common.procedure import CalculatedTable, Measurement, Result
 from provebook.regulations.common.regulation import Regulation
 from provebook.regulations.common.steps import Equation, Step
 from provebook.results.content import (
     AsRead,
     CertifiedQuantity,
     Decision,
-    Described,
-    Measured,
-    Member,
+    JobDescription,
+    MeasuredResults,
     Simulation,
-    Source,
     StoredEquation,
     StoredInput,
+    StoredResult,
     StoredRow,
     StoredStandard,
     StoredTable,
+    TableSource,
 )
 from provebook.uncertainty import Budget, Conformity, Input, MonteCarlo
 from provebook.uncertainty.number import nominal
@@ -65,9 +65,9 @@ def laboratory_keys(laboratory: Laboratory) -> dict[str, str]:
     return {key: value for key, value in _plain(laboratory).items() if key not in ("format", "numbers", "options")}
 
 
-def _source(table: Table) -> Source:
+def _source(table: Table) -> TableSource:
     cells, columns = table.cells_read()
-    source = Source(file=table.place.file, sheet=table.layout.grid.sheet, cells=cells, columns=columns)
+    source = TableSource(file=table.place.file, sheet=table.layout.grid.sheet, cells=cells, columns=columns)
     if table.rejected:
         present = {name for row, _ in table.rejected for name in row | row.unread}
         source["rejected"] = {
@@ -80,7 +80,7 @@ def _source(table: Table) -> Source:
     return source
 
 
-def _sources(verification: Verification) -> dict[str, Source]:
+def _sources(verification: Verification) -> dict[str, TableSource]:
     if verification.record:
         return verification.record.get("sources", {})
     return {name: _source(table) for name, table in verification.tables.items()}
@@ -93,10 +93,10 @@ def _as_read(verification: Verification) -> AsRead:
     return as_read
 
 
-def described(verification: Verification, regulation: Regulation, language: str) -> Described:
+def describe_job(verification: Verification, regulation: Regulation, language: str) -> JobDescription:
     job, files = verification.job, verification.files
     earlier = {each.record: each.digest for each in verification.previous.values()}
-    known = Described(
+    known = JobDescription(
         format=1,
         version=__version__,
         regulation=regulation.name,
@@ -145,7 +145,9 @@ def stored_input(quantity: Input) -> StoredInput:
     )
 
 
-def set_limits(member: Member, lower: float | None, upper: float | None, target: float | None = None) -> Member:
+def set_limits(
+    member: StoredResult, lower: float | None, upper: float | None, target: float | None = None
+) -> StoredResult:
     if lower is not None:
         member["lower_limit"] = lower
     if upper is not None:
@@ -155,13 +157,13 @@ def set_limits(member: Member, lower: float | None, upper: float | None, target:
     return member
 
 
-def decision(found: Conformity) -> Decision:
+def stored_decision(found: Conformity) -> Decision:
     ratio = found.test_uncertainty_ratio
     return Decision(probability=found.probability, test_uncertainty_ratio=ratio, decision=found.decision)
 
 
-def budget_member(budget: Budget) -> Member:
-    return Member(
+def budget_member(budget: Budget) -> StoredResult:
+    return StoredResult(
         value=budget.value,
         unit=budget.unit,
         u=budget.u,
@@ -180,13 +182,13 @@ def budget_member(budget: Budget) -> Member:
     )
 
 
-def _members(results: dict[str, Result]) -> dict[str, Member]:
+def _members(results: dict[str, Result]) -> dict[str, StoredResult]:
     found = {}
     for name, result in results.items():
         if result.has_budget:
             member = budget_member(Budget(result.number, result.unit))
         else:
-            member = Member(value=result.number, unit=result.unit)
+            member = StoredResult(value=result.number, unit=result.unit)
         found[name] = set_limits(member, result.lower, result.upper, result.target)
     return found
 
@@ -195,13 +197,13 @@ def stored_rows(rows: list[Row]) -> list[StoredRow]:
     return [dict(row) for row in rows]
 
 
-def _last_digits(table: Table, sheet: Sheet) -> dict[str, list[float | None]]:
+def _last_digits(table: Table, sheet: CalculatedTable) -> dict[str, list[float | None]]:
     by_line = {row.line: row.last_digits for row in table.rows}
     columns = dict.fromkeys(column for digits in by_line.values() for column in digits)
     return {column: [by_line[row.line].get(column) for row in sheet.rows] for column in columns}
 
 
-def _table(table: Table, sheet: Sheet) -> StoredTable:
+def _table(table: Table, sheet: CalculatedTable) -> StoredTable:
     present = dict.fromkeys(column for row in sheet.rows for column in row)
     read = {column.name: column.unit for column in table.spec.columns if column.name in present}
     stored = StoredTable(
@@ -257,8 +259,8 @@ def _certified(result: Result) -> CertifiedQuantity:
     return CertifiedQuantity(value=nominal(result.number), unit=result.unit, sensitivities=slopes)
 
 
-def measured(evaluation: Evaluation[Any], measurement: Measurement) -> Measured:
-    found = Measured(
+def stored_measurement(evaluation: Evaluation[Any], measurement: Measurement) -> MeasuredResults:
+    found = MeasuredResults(
         results=_members(measurement.results),
         main=measurement.main,
         tables={name: _table(evaluation.tables[name], sheet) for name, sheet in measurement.sheets.items()},
@@ -285,7 +287,7 @@ def measured(evaluation: Evaluation[Any], measurement: Measurement) -> Measured:
     return found
 
 
-def simulated(found: MonteCarlo) -> Simulation:
+def stored_simulation(found: MonteCarlo) -> Simulation:
     return Simulation(
         trials=found.trials,
         seed=found.seed,

@@ -16,8 +16,8 @@ from provebook.regulations.common.findings import GENERAL, Finding, Findings
 from provebook.regulations.common.procedure import Grant, Measurement
 from provebook.regulations.common.queries import every_job
 from provebook.regulations.common.queries.query import Queries
+from provebook.results.accessors import is_hypothetical, serialised
 from provebook.results.content import Results
-from provebook.results.reading import is_hypothetical, serialised
 from provebook.uncertainty.montecarlo import BLOCK, MonteCarlo, monte_carlo
 from provebook.uncertainty.propagation import FirstOrder, Measurand, Propagation, Scenario
 
@@ -40,7 +40,7 @@ class Calculation:
         self.procedure = self.regulation.procedure
         self.scenario = scenario_of(verification, scenario)
         self._measured: tuple[Evaluation[Any], Measurement] | None = None
-        known = assembly.described(verification, self.regulation, language or verification.job.options.language)
+        known = assembly.describe_job(verification, self.regulation, language or verification.job.options.language)
         self.results = cast(Results, {**known, **_UNDECIDED, "results": {}, "findings": [], "queries": [], "due": []})
         if scenario:
             what_if = self.results["what_if"] = self.results["what_if"] or {}
@@ -90,7 +90,7 @@ class Calculation:
                 raise self.verification.bad(
                     say("no input '{name}'{hint}", name=name, hint=suggestion(name, known)), "what_if", "inputs"
                 )
-        self.results.update(cast(Results, assembly.measured(evaluation, measurement)))
+        self.results.update(cast(Results, assembly.stored_measurement(evaluation, measurement)))
         self._measured = evaluation, measurement
         return self._measured
 
@@ -126,7 +126,8 @@ class Calculation:
     def simulate(self) -> "Calculation":
         if trials := self.verification.job.options.monte_carlo_trials:
             self.results["monte_carlo"] = {
-                path: assembly.simulated(self.monte_carlo(path, trials=trials)) for path in self.measured[1].main
+                path: assembly.stored_simulation(self.monte_carlo(path, trials=trials))
+                for path in self.measured[1].main
             }
         return self
 
@@ -142,12 +143,12 @@ class Calculation:
             raise self.verification.bad(str(error), "options", "monte_carlo_trials") from None
 
 
-def restored(record: Path, results: Results) -> Verification:
+def restore_verification(record: Path, results: Results) -> Verification:
     """Return the verification in a record's folder, from the job and the readings that its `results` hold."""
     return restore(StoredFiles(record / "inputs"), results, PROCEDURES)
 
 
-def judged(verification: Verification, language: str | None = None) -> Results:
+def judged_results(verification: Verification, language: str | None = None) -> Results:
     return Calculation(verification, language).judge().results
 
 

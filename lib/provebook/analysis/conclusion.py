@@ -9,11 +9,11 @@ from provebook.regulations.common.procedure import Grant, Measurement
 from provebook.regulations.common.queries.query import Queries
 from provebook.regulations.common.validity import last_day
 from provebook.reports.language import Language
+from provebook.results.accessors import is_hypothetical, open_queries, results_by_path
 from provebook.results.content import DocumentKind, Due, Results, StoredFinding, StoredQuery, Verdict
-from provebook.results.reading import is_hypothetical, members, open_queries
 from provebook.uncertainty import conformity
 
-from .assembly import decision, set_limits
+from .assembly import set_limits, stored_decision
 
 
 def _document(verdict: Verdict, kind: str) -> DocumentKind:
@@ -37,13 +37,13 @@ def _validity(results: Results, evaluation: Evaluation[Any], findings: Findings,
 
 
 def _conformity(results: Results, measurement: Measurement) -> None:
-    by_path = dict(members(results))
+    by_path = dict(results_by_path(results))
     for path, result in measurement.by_path().items():
         member = by_path[path]
         set_limits(member, result.lower, result.upper, result.target)  # a downgrade moves them
         if member.get("u") and (result.lower is not None or result.upper is not None):
             found = conformity(member["value"], member["u"], result.lower, result.upper, member["dof"] or math.inf)
-            member["conformity"] = decision(found)
+            member["conformity"] = stored_decision(found)
     main = {path: by_path[path] for path in measurement.main}
     results["headline"] = {
         path: {"value": each["value"], "unit": each["unit"], "U": each["U"]} for path, each in main.items()

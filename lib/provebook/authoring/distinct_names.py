@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from itertools import count
 
-from provebook.inputs.sheets.headers import key_of
+from provebook.inputs.sheets.headers import header_key
 
 _LONGEST_SHEET_NAME = 31
 
@@ -39,4 +39,4 @@ def sheet_names(wanted: Iterable[str]) -> list[str]:
 
 def distinct_titles(titles: Iterable[str]) -> list[str]:
     """Return the titles so that a form's reader, which ignores case and punctuation, can tell them apart."""
-    return _numbered_apart(titles, str.__add__, key_of)
+    return _numbered_apart(titles, str.__add__, header_key)

@@ -38,7 +38,7 @@ class Box(NamedTuple):
     required: bool
 
 
-class Part(NamedTuple):
+class FormPart(NamedTuple):
     sheet: str
     title: str
     kind: str  # fields, table or confirmations
@@ -114,12 +114,12 @@ class _Layout:
             if each.name in wanted or (each.required and each.name not in self.plan.only_if_named)
         ]
 
-    def table(self, sheet: str, name: str) -> Part:
+    def table(self, sheet: str, name: str) -> FormPart:
         kind = name.rpartition("/")[2]
         columns, rows = self.columns(self.specs[kind]), self.plan.rows.get(kind, _USUAL_ROWS)
         if self.specs[kind].unique == ("run",):  # a row to a run
             rows = 5
-        return Part(sheet, self.words.table(name), "table", table=name, columns=columns, rows=rows)
+        return FormPart(sheet, self.words.table(name), "table", table=name, columns=columns, rows=rows)
 
     def standards(self) -> str:
         standard, words = self.job.measurement_standard, self.words
@@ -132,18 +132,18 @@ class _Layout:
         title = words.text("record", item=words.name(self.regulation.item))
         return title + words.aside(words.text("comma").join([*method, words.name(self.job.procedure)]))
 
-    def bench(self, model: type[Section], name: str) -> Iterator[Part]:
+    def bench(self, model: type[Section], name: str) -> Iterator[FormPart]:
         sheet, blocks = f"{self.words.name('bench')} {name}", dict[Keys, list[Box]]()
         for box in self.boxes(model, ("benches", name)):
             blocks.setdefault(box.keys[2:-1][:1], []).append(box)
         for block, boxes in blocks.items():
             title = f"{sheet} · {self.words.key(str(block[0]))}" if block else sheet
-            yield Part(sheet, title, "fields", boxes)
+            yield FormPart(sheet, title, "fields", boxes)
         for kind in self.form.tables or self.plan.bench_tables:
             if kind not in self.plan.whole_tables:
                 yield self.table(sheet, f"{name}/{kind}")
 
-    def parts(self) -> Iterator[Part]:
+    def parts(self) -> Iterator[FormPart]:
         job, words, front = self.job, self.words, self.front
         left = {dotted(box.keys): box for box in self.boxes(type(job))}
 
@@ -155,18 +155,18 @@ class _Layout:
             "Rows may be inserted."
         )
         regulation = words.labelled(words.name("regulation"), self.regulation.name)
-        yield Part(front, self.title(), "fields", taken(_HEAD), [how, f"{regulation}    {self.standards()}"])
-        yield Part(front, say("Item under test"), "fields", taken([*_ITEM, *self.plan.item_boxes]))
+        yield FormPart(front, self.title(), "fields", taken(_HEAD), [how, f"{regulation}    {self.standards()}"])
+        yield FormPart(front, say("Item under test"), "fields", taken([*_ITEM, *self.plan.item_boxes]))
         if job.liquid.name != "water":
             liquid = words.labelled(words.name("medium"), job.liquid.description or words.name(job.liquid.name))
-            yield Part(front, words.text("liquid_info"), "fields", taken(_OIL), [liquid])
+            yield FormPart(front, words.text("liquid_info"), "fields", taken(_OIL), [liquid])
         checks = [each for each in left if each.startswith("checks.") and each not in self.plan.seldom]
-        yield Part(front, words.text("inspections"), "fields", taken([*checks[1:], checks[0]]))
+        yield FormPart(front, words.text("inspections"), "fields", taken([*checks[1:], checks[0]]))
         benches = type(job).model_fields.get("benches")
         for name in [each for each in self.form.tables if each in self.plan.whole_tables] if benches else self.specs:
             yield self.table(front, name)
         heads = [say("Query's code"), words.name("confirmation")]
-        yield Part(front, say("Confirmation of queries"), "confirmations", lines=heads, rows=3)
+        yield FormPart(front, say("Confirmation of queries"), "confirmations", lines=heads, rows=3)
         if benches and (model := section_of(benches.annotation)):
             for name in dict.fromkeys(self.form.benches):
                 yield from self.bench(model, name)
@@ -174,10 +174,10 @@ class _Layout:
         for section in dict.fromkeys(each.partition(".")[0] for each in left):
             boxes = [box._replace(required=False) for box in left.values() if box.keys[0] == section]
             title = words.text("inspections") if section == "checks" else words.key(section)
-            yield Part(more, f"{more} · {capitalised(title)}", "fields", boxes)
+            yield FormPart(more, f"{more} · {capitalised(title)}", "fields", boxes)
 
 
-def form_parts(job: Job, form: FormLayout, words: Language, needed: Sequence[str]) -> list[Part]:
+def form_parts(job: Job, form: FormLayout, words: Language, needed: Sequence[str]) -> list[FormPart]:
     """`job` is any job on the set-up, and `needed` the keys that the set-up leaves to each form."""
     first, *parts = _Layout(job, form, words, needed).parts()
     # Numbered as the regulations' forms are, which also tells a title from a label with the same words.
@@ -190,7 +190,7 @@ def form_parts(job: Job, form: FormLayout, words: Language, needed: Sequence[str
     return _named_apart([first, *numbered])
 
 
-def _named_apart(parts: Sequence[Part]) -> list[Part]:
+def _named_apart(parts: Sequence[FormPart]) -> list[FormPart]:
     """Return the parts with sheets and titles that stay distinct, even for benches named `a` and `A`."""
     wanted = dict.fromkeys(part.sheet for part in parts)
     sheets = dict(zip(wanted, sheet_names(wanted), strict=True))

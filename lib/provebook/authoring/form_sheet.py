@@ -13,7 +13,7 @@ from xlsxwriter.utility import xl_range_abs
 
 from provebook.basis.messages import say, user_language
 from provebook.inputs.jobs.keyfile import Keys
-from provebook.inputs.jobs.record_form import KEY_PARTING, LEGEND_SHEET, Legend
+from provebook.inputs.jobs.record_form import KEY_PARTING, LEGEND_SHEET, LegendRow
 from provebook.inputs.sheets.columns import Column
 from provebook.inputs.sheets.rejections import REASON_COLUMN
 from provebook.reports.blocks import text_width
@@ -21,7 +21,7 @@ from provebook.reports.language import Language
 from provebook.reports.numbers import unit_text
 from provebook.reports.xlsx import Book
 
-from .form_layout import Box, Part
+from .form_layout import Box, FormPart
 
 Readings = Mapping[str, Sequence[Mapping[str, float | str]]]  # by table
 _WIDTH, _SLOT, _FEWEST_COLUMNS = 9.5, 4, 12  # a label and its box take a slot of four columns, or several
@@ -65,7 +65,7 @@ class _DropDownLists:
 
 
 class _Sheet:
-    def __init__(self, book: Book, parts: list[Part], words: Language, name: str, lists: _DropDownLists) -> None:
+    def __init__(self, book: Book, parts: list[FormPart], words: Language, name: str, lists: _DropDownLists) -> None:
         self.book, self.words, self.lists, self.row = book, words, lists, 0
         self.columns = max(_FEWEST_COLUMNS, *(len(each.columns) + 1 for each in parts))
         self.landscape = self.columns > 15
@@ -116,7 +116,7 @@ class _Sheet:
             source = self.lists.source(list(choices))
             self.sheet.data_validation(first_row, at, last_row, at, {"validate": "list", "source": source})
 
-    def fields(self, part: Part, values: Mapping[Keys, str]) -> None:
+    def fields(self, part: FormPart, values: Mapping[Keys, str]) -> None:
         for text in part.lines:
             self.line(text, 17, font_size=9)
         slots = self.columns // _SLOT
@@ -158,7 +158,7 @@ class _Sheet:
     def reason_header(self) -> str:
         return REASON_COLUMN[0] if self.words.code == "zh" else REASON_COLUMN[1].replace("_", " ")
 
-    def table(self, part: Part, readings: Sequence[Mapping[str, float | str]], tanks: Sequence[str]) -> None:
+    def table(self, part: FormPart, readings: Sequence[Mapping[str, float | str]], tanks: Sequence[str]) -> None:
         first, last = self.row + 1, self.row + max(part.rows, len(readings))
         self.set_height(self.row, 46)
         for at, column in enumerate(part.columns):
@@ -184,7 +184,7 @@ class _Sheet:
                     self.sheet.write_blank(row, at, None, cell)
         self.row = last + 1
 
-    def confirmations(self, part: Part) -> None:
+    def confirmations(self, part: FormPart) -> None:
         for texts, colour in [(part.lines, _GREY), *[(("", ""), "#FFFFFF")] * part.rows]:
             self.framed(0, 1, texts[0], bg_color=colour)
             self.framed(2, self.columns - 1, texts[1], bg_color=colour)
@@ -203,7 +203,7 @@ class _BilingualSheet(_Sheet):
         return "\n".join(REASON_COLUMN)
 
 
-def tables_file(tables: Sequence[Part], made: datetime.date) -> bytes:
+def tables_file(tables: Sequence[FormPart], made: datetime.date) -> bytes:
     """Return a file with a sheet for each of these blank tables."""
     book = Book(made)
     lists = _DropDownLists()
@@ -217,20 +217,20 @@ def tables_file(tables: Sequence[Part], made: datetime.date) -> bytes:
     return book.close()
 
 
-def _legend(parts: Sequence[Part], procedure: str) -> list[Legend]:
-    rows = [Legend("", "", "1", "", "format"), Legend("", "", procedure, "", "procedure")]
+def _legend(parts: Sequence[FormPart], procedure: str) -> list[LegendRow]:
+    rows = [LegendRow("", "", "1", "", "format"), LegendRow("", "", procedure, "", "procedure")]
     for part in parts:
         sheet = part.sheet
-        rows.append(Legend(sheet, part.title, "", part.kind, part.table))
-        rows += [Legend(sheet, part.title, text, "fixed", "") for text in part.lines]
+        rows.append(LegendRow(sheet, part.title, "", part.kind, part.table))
+        rows += [LegendRow(sheet, part.title, text, "fixed", "") for text in part.lines]
         for box in part.boxes:
             key = KEY_PARTING.join(map(str, box.keys))
-            rows.append(Legend(sheet, part.title, box.label, box.kind, key, box.unit, str(_label_columns(box))))
+            rows.append(LegendRow(sheet, part.title, box.label, box.kind, key, box.unit, str(_label_columns(box))))
     return rows
 
 
 def form_file(
-    parts: Sequence[Part],
+    parts: Sequence[FormPart],
     procedure: str,
     words: Language,
     values: Mapping[Keys, str],

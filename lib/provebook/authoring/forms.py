@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 from filelock import FileLock
 
-from provebook.archive.ledger.log import Ledger
+from provebook.archive.ledger.event_log import Ledger
 from provebook.basis.errors import BadInput, quoted, suggestion
 from provebook.basis.messages import say, speaking
 from provebook.inputs.jobs.keyfile import KeyFile, Keys
@@ -19,17 +19,17 @@ from provebook.inputs.jobs.set_up import (
     DENSITIES,
     FormLayout,
     liquid_name,
-    path_of,
     read_set_up,
+    set_up_path,
     set_ups_in,
     states_only_uncertainty,
 )
-from provebook.inputs.jobs.workbook import Files, files_for, packaged
+from provebook.inputs.jobs.workbook import Files, files_for, packaged_workbook
 from provebook.inputs.sheets.text import bare_serial, folded
 from provebook.regulations import PROCEDURES, item_of
 from provebook.reports.language import Language
 
-from .form_layout import Box, Part, form_parts
+from .form_layout import Box, FormPart, form_parts
 from .form_sheet import Readings, form_file
 from .numbering import free_numbers, numbers_in_use
 from .templates import checked_name, copy_missing, refuse_taken
@@ -65,14 +65,14 @@ def _pattern(workbook: Path, set_up: KeyFile, name: str) -> Job:
 
 
 def _trial(workbook: Path, keys: dict[str, Any]) -> Files:
-    files = Files(workbook, path_of(keys["set_up"]) + ".job")
+    files = Files(workbook, set_up_path(keys["set_up"]) + ".job")
     files.kept[files.job] = files.job, yaml.safe_dump(keys).encode()
     return files
 
 
 def known_set_ups(workbook: Path) -> list[str]:
     """The laboratory's own come first, then the examples."""
-    names = dict.fromkeys([*set_ups_in(workbook), *set_ups_in(packaged())])
+    names = dict.fromkeys([*set_ups_in(workbook), *set_ups_in(packaged_workbook())])
     return sorted(names, key=lambda each: each.startswith("example-"))
 
 
@@ -80,9 +80,9 @@ class Forms:
     """Those of one set-up, in one language."""
 
     def __init__(self, workbook: Path, name: str, language: str) -> None:
-        self.workbook, self.name, self.words = workbook, Path(path_of(name)).stem, Language(language)
+        self.workbook, self.name, self.words = workbook, Path(set_up_path(name)).stem, Language(language)
         if self.name.startswith("example-"):
-            copy_missing(workbook, path_of(self.name))
+            copy_missing(workbook, set_up_path(self.name))
         self.set_up = read_set_up(Files(workbook, ""), self.name)
         self.job = _pattern(workbook, self.set_up, self.name)
         lines = {keys[1:]: line for keys, line in self.set_up.lines.items() if keys[0] == "form"}
@@ -96,7 +96,7 @@ class Forms:
                 reason = say("found {found}{hint}", found=quoted(each), hint=suggestion(each, dict.fromkeys(names)))
                 raise BadInput(self.set_up.problem(reason, "form", key))
 
-    def parts(self, keys: Mapping[str, Any]) -> list[Part]:
+    def parts(self, keys: Mapping[str, Any]) -> list[FormPart]:
         """The benches and the type of an item that is known take the place of the usual ones."""
         layout = self.layout.model_copy(update={"benches": list(keys.get("benches") or self.layout.benches)})
         for bench in layout.benches:

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from provebook.archive.ledger.log import Ledger
+from provebook.archive.ledger.event_log import Ledger
 from provebook.basis.errors import BadInput
-from provebook.inputs.jobs.finding import job_like
+from provebook.inputs.jobs.job_files import possible_job_files
 from provebook.inputs.jobs.loading import read_own_keys
 from provebook.inputs.jobs.workbook import Files, read_limited
 from provebook.inputs.sheets.text import folded
@@ -23,7 +23,7 @@ def numbers_in_use(workbook: Path, ledger: Ledger) -> dict[str, set[str]]:
     for record in stored.values():
         with suppress(BadInput, ValueError, LookupError):
             records.append(json.loads(read_limited(ledger.folder / record / "results.json", record))["record"])
-    for path in job_like(workbook / "params"):
+    for path in possible_job_files(workbook / "params"):
         with suppress(BadInput):
             if path.stem.casefold() not in stored:
                 records.append(read_own_keys(Files(workbook, path.relative_to(workbook).as_posix())).data.get("record"))

@@ -35,7 +35,7 @@ def job_schema() -> dict[str, Any]:
     """Generated from the models, for editors."""
     models = list(dict.fromkeys(each.job for each in PROCEDURES.values()))
     references, shared = models_json_schema([(model, "validation") for model in models])
-    entry = shared["$defs"]["Entry"]
+    entry = shared["$defs"]["Equipment"]
     entry["anyOf"] = [{"required": entry.pop("required")}, {"required": ["from"]}]
     entry["properties"]["reads"]["type"] = ["array", "string"]
     for definition in shared["$defs"].values():

@@ -13,19 +13,19 @@ import yaml
 from pydantic.fields import FieldInfo
 
 from provebook.basis.errors import BadInput
-from provebook.basis.file_names import is_device, portable
+from provebook.basis.file_names import is_device_name, portable_name
 from provebook.basis.messages import say, user_language
 from provebook.inputs.jobs import equipment
 from provebook.inputs.jobs.fields import Section, form_of, reader_of, section_of
-from provebook.inputs.jobs.finding import job_like
+from provebook.inputs.jobs.job_files import possible_job_files
 from provebook.inputs.jobs.loading import load, read_own_keys
-from provebook.inputs.jobs.workbook import LAB_FILE, files_for, keep_line_endings, packaged
+from provebook.inputs.jobs.workbook import LAB_FILE, files_for, keep_line_endings, packaged_workbook
 from provebook.inputs.sheets.columns import TableSpec
 from provebook.regulations import PROCEDURES
 from provebook.reports.language import Language
 
 from .distinct_names import sheet_names
-from .form_layout import Part
+from .form_layout import FormPart
 from .form_sheet import tables_file
 from .schemas import job_schema
 
@@ -38,13 +38,13 @@ _BLANK_ROWS = 60
 
 def copy_missing(workbook: Path, *patterns: str) -> tuple[int, int]:
     """Copy packaged files. Returns how many were written, and how many were there already."""
-    sources = [each for pattern in patterns for each in sorted(packaged().glob(pattern)) if each.is_file()]
-    places = [each.relative_to(packaged()) for each in sources]
+    sources = [each for pattern in patterns for each in sorted(packaged_workbook().glob(pattern)) if each.is_file()]
+    places = [each.relative_to(packaged_workbook()) for each in sources]
     places = [each for each in places if not any(part[0] in "._" for part in each.parts)]
     missing = [each for each in places if not (workbook / each).exists()]
     for place in missing:
         (workbook / place).parent.mkdir(parents=True, exist_ok=True)
-        (workbook / place).write_bytes((packaged() / place).read_bytes())
+        (workbook / place).write_bytes((packaged_workbook() / place).read_bytes())
     return len(missing), len(places) - len(missing)
 
 
@@ -97,7 +97,7 @@ def _job_lines(
     for name, field in model.model_fields.items():
         key, inner = field.alias or name, section_of(field.annotation)
         if key in _LEFT_OUT.get(model.__name__, ("what_if", "rejected", "confirmed")) or (
-            model is equipment.Entry and not equipment.suggested(key, like)
+            model is equipment.Equipment and not equipment.suggested(key, like)
         ):
             continue
         opening = f"{indent}{'' if key in like else '# '}{key}:{_hint(key, field, like)}"
@@ -122,26 +122,26 @@ def _job_lines(
         elif inner:
             yield f"{indent}{key}:{_hint(key, field, like)}"
             yield from _job_lines(inner, like.get(key) or {}, tables, depth + 1, part)
-        elif key in like and (key in _KEPT or (model is equipment.Entry and key in ("type", "from"))):
+        elif key in like and (key in _KEPT or (model is equipment.Equipment and key in ("type", "from"))):
             yield f"{indent}{key}: {1 if key == 'format' else _inline(like[key])}"
         else:
             yield opening
 
 
-def _blank_table(title: str, sheet: str, spec: TableSpec) -> Part:
+def _blank_table(title: str, sheet: str, spec: TableSpec) -> FormPart:
     """Return a sheet with the regulation's own columns, and none of those that field sheets have in their place."""
     ends = {end for _, *both in spec.differences for end in both}
     columns = [column for column in spec.columns if not column.instead_of and column.name not in ends]
     heading = f"{title} · {sheet}   不适用的列留空 Leave a column empty if it does not apply"
-    return Part(sheet, heading, "table", columns=columns, rows=_BLANK_ROWS)
+    return FormPart(sheet, heading, "table", columns=columns, rows=_BLANK_ROWS)
 
 
 def checked_name(name: str) -> str:
     """A new job's name."""
     name = name.removesuffix(".yaml").removesuffix(".xlsx")
-    if is_device(name):
+    if is_device_name(name):
         raise BadInput(say("Windows keeps the name '{name}' for a device; choose another", name=name))
-    if not name or name[0] in ". " or "#" in name or portable(name) != name:
+    if not name or name[0] in ". " or "#" in name or portable_name(name) != name:
         raise BadInput(
             say("the name '{name}' cannot be a file's on every system; leave out / \\ : * ? \" < > | #", name=name)
         )
@@ -150,7 +150,7 @@ def checked_name(name: str) -> str:
 
 def refuse_taken(workbook: Path, *names: str) -> None:
     """Records go by a job's name alone, in any case and whatever its folder and ending."""
-    taken = {each.stem.casefold(): each for each in job_like(workbook / "params")}
+    taken = {each.stem.casefold(): each for each in possible_job_files(workbook / "params")}
     taken |= {each.name.casefold(): each for each in (workbook / "outputs").glob("*")}
     for name in (each for each in names if each.casefold() in taken):
         raise _exists_already(taken[name.casefold()])
@@ -166,7 +166,7 @@ def new_job(workbook: Path, procedure: str, name: str, like: Path | None = None)
     refuse_taken(workbook, name)
     if sheet.exists():
         raise _exists_already(sheet)
-    files = files_for(like or packaged() / "params" / f"example-{procedure.replace('_', '-')}.yaml")
+    files = files_for(like or packaged_workbook() / "params" / f"example-{procedure.replace('_', '-')}.yaml")
     model, pattern = PROCEDURES[procedure], load(files, PROCEDURES).job
     if type(pattern) is not model.job or pattern.procedure != procedure:
         raise BadInput(

@@ -21,7 +21,7 @@ class BadInput(Exception):
         return say("{shown}\n… and {hidden} more", shown=shown, hidden=hidden) if hidden > 0 else shown
 
 
-def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+def nearest_name(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     by_folded = {each.casefold(): each for each in known}
     close = get_close_matches(name.casefold()[:200], by_folded, n=1, cutoff=cutoff)
     return by_folded[close[0]] if close else None
@@ -30,7 +30,7 @@ def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The tail of a message about an unknown name: the nearest known one, or else all of them."""
     names = list(known)
-    if close := nearest(name, names):
+    if close := nearest_name(name, names):
         return say("; did you mean '{close}'?", close=close)
     return say("; expected one of {names}", names=", ".join(names[:40])) if names else ""
 

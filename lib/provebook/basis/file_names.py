@@ -7,17 +7,17 @@ _DEVICE = re.compile(r"(?i)(CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(COM|LPT)[1-9¹²³
 _FORBIDDEN = re.compile(r'[<>:"/\\|?*\x00-\x1f]|[. ]$')
 
 
-def is_device(name: str) -> bool:
+def is_device_name(name: str) -> bool:
     """Windows takes `CON`, and `con.yaml` too, for a device."""
     return _DEVICE.match(name) is not None
 
 
-def portable(name: str) -> str:
+def portable_name(name: str) -> str:
     """The name of a file or a folder, changed only if Windows cannot have it."""
-    return "_" * is_device(name) + _FORBIDDEN.sub("_", name)
+    return "_" * is_device_name(name) + _FORBIDDEN.sub("_", name)
 
 
-def spelt_like(path: str, others: Iterable[str]) -> str:
+def with_known_case(path: str, others: Iterable[str]) -> str:
     """With the case that `others` give to the same folders, or to the same file, since Windows keeps only one."""
     parts = path.split("/")
     for other in others:

@@ -8,7 +8,7 @@ _Result = TypeVar("_Result")
 _PAUSES = (0.02, 0.05, 0.1, 0.25, 0.5, 1, 1, 2, 2, 3)  # s
 
 
-def patiently(action: Callable[[], _Result]) -> _Result:
+def retry_while_locked(action: Callable[[], _Result]) -> _Result:
     """Repeat an action on files for ten seconds, while it is refused: `patiently(lambda: built.rename(place))`."""
     for pause in _PAUSES:
         try:

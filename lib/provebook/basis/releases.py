@@ -61,7 +61,7 @@ RELEASES = {
 _left_out: ContextVar[frozenset[str]] = ContextVar("left_out", default=frozenset())
 
 
-def numbered(version: str) -> tuple[int, ...] | None:
+def version_number(version: str) -> tuple[int, ...] | None:
     """None for what was never a release's number."""
     parts = tuple(map(int, version.split("."))) if re.fullmatch(r"\d{1,4}\.\d{1,4}\.\d{1,4}", version) else None
     return parts if parts and parts >= FIRST else None
@@ -69,7 +69,7 @@ def numbered(version: str) -> tuple[int, ...] | None:
 
 def releases_after(version: str) -> list[Release]:
     """A version that was never released is held to today's rules."""
-    own = numbered(version)
+    own = version_number(version)
     return [release for number, release in RELEASES.items() if own and number > own]
 
 

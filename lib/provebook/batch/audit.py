@@ -17,8 +17,8 @@ from provebook.version import __version__
 
 from .calls import Call, Failure
 from .notebooks import notebook_call
-from .pools import Settings, answers, cores, open_pool
-from .production import Order, produce
+from .pools import Settings, core_count, open_pool, run_calls
+from .record_building import RecordOrder, build_record
 
 Subject = TypeVar("Subject")
 _WORTH_A_WORKER = 20  # records that take as long to audit as a worker takes to start
@@ -39,12 +39,12 @@ def audit_records(
 def _on_all_cores(
     examine: Callable[[Subject], Audit], subjects: Sequence[Subject], workers: int | None, least_each: int
 ) -> Iterator[Audit]:
-    workers = min(workers or cores(), len(subjects) // least_each)
+    workers = min(workers or core_count(), len(subjects) // least_each)
     if workers < 2:
         yield from map(examine, subjects)
         return
     with open_pool(Settings(workers)) as pool:
-        for index, audit in answers(pool, enumerate(Call(examine, (each,)) for each in subjects)):
+        for index, audit in run_calls(pool, enumerate(Call(examine, (each,)) for each in subjects)):
             # A worker's death says nothing about the record.
             yield examine(subjects[index]) if isinstance(audit, Failure) else audit
 
@@ -84,7 +84,7 @@ def _rebuild(audit: Audit, notebook: Notebook, settings: Settings, workspace: st
     files = StoredFiles(audit.record / "inputs")
     load(files, PROCEDURES)  # which reads them
     with tempfile.TemporaryDirectory(prefix="provebook-", dir=workspace, ignore_cleanup_errors=True) as folder:
-        compare_rebuilt(audit, produce(Order(notebook, files.snapshot(), files.job, settings), Path(folder)))
+        compare_rebuilt(audit, build_record(RecordOrder(notebook, files.snapshot(), files.job, settings), Path(folder)))
     return audit
 
 
@@ -104,7 +104,7 @@ def _in_full(audits: list[Audit], settings: Settings) -> Iterator[Audit]:
             anywhere = replace(audit, record=audit.record.absolute())
             return notebook_call(_rebuild, (anywhere, notebook, settings, workspace), notebook, settings)
 
-        rebuilt = answers(pool, enumerate(map(call, current)))
+        rebuilt = run_calls(pool, enumerate(map(call, current)))
         for _ in current:
             with speaking("en"):  # a failure goes into the JSON
                 index, audit = next(rebuilt)

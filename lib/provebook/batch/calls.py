@@ -1,4 +1,4 @@
-"""What is asked of a worker, and the worker's own side: `serve` answers one call after another."""
+"""What is asked of a worker, and the worker's own side: `serve_calls` answers one call after another."""
 
 import contextlib
 import os
@@ -75,7 +75,7 @@ def _answer(call: Call, folder: str, pipe: BinaryIO) -> bytes:
         return pickle.dumps(Failure(f"{type(error).__name__}: {error}"))
 
 
-def serve() -> None:
+def serve_calls() -> None:
     """The pipes are taken off the standard streams, so that nothing a notebook or a kernel prints can reach them."""
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     nowhere = os.open(os.devnull, os.O_RDWR)

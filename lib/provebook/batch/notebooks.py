@@ -6,21 +6,21 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from provebook.archive.records.notebooks import Notebook, as_bytes, normalised_notebook
+from provebook.archive.records.notebooks import Notebook, normalised_notebook, notebook_bytes
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
 
 from .calls import Call
 from .calls import NotebookFailed as NotebookFailed
 from .engine import NAME
-from .loading import load_libraries, load_papermill
 from .pools import Settings
+from .preloading import load_libraries, load_papermill
 from .released import is_released
 
 _GRACE = 15  # seconds past the notebook's own limit, for a kernel to start and to stop
 
 
-def preparation(settings: Settings) -> Callable[[], None]:
+def worker_preparation(settings: Settings) -> Callable[[], None]:
     return load_papermill if settings.engine == "kernel" else load_libraries
 
 
@@ -29,8 +29,10 @@ def notebook_call(
 ) -> Call:
     """Of a function that will `execute` this notebook."""
     if settings.engine == "kernel":
-        return Call(function, arguments, settings.timeout + _GRACE, preparation(settings))
-    return Call(function, arguments, settings.timeout or None, preparation(settings), alone=not is_released(notebook))
+        return Call(function, arguments, settings.timeout + _GRACE, worker_preparation(settings))
+    return Call(
+        function, arguments, settings.timeout or None, worker_preparation(settings), alone=not is_released(notebook)
+    )
 
 
 def _with_kernel(timeout: float) -> dict[str, Any]:
@@ -47,7 +49,7 @@ def _with_kernel(timeout: float) -> dict[str, Any]:
     return {"kernel_manager_class": OwnKernel, "shutdown_kernel": "immediate", "execution_timeout": seconds}
 
 
-def execute(notebook: Notebook, parameters: dict[str, Any], folder: Path, settings: Settings) -> Notebook:
+def execute_notebook(notebook: Notebook, parameters: dict[str, Any], folder: Path, settings: Settings) -> Notebook:
     """It goes in as an object, and its folder as a resource: papermill reads braces in a path as a template."""
     import nbformat
     import papermill
@@ -56,7 +58,7 @@ def execute(notebook: Notebook, parameters: dict[str, Any], folder: Path, settin
     how = _with_kernel(settings.timeout) if settings.engine == "kernel" else {"engine_name": NAME, "in_worker": True}
     how |= {"kernel_name": "python3", "progress_bar": False, "request_save_on_cell_execute": False}
     how |= {"resources": {"metadata": {"path": str(folder)}}}
-    node = nbformat.from_dict(json.loads(as_bytes(notebook)))  # type: ignore[no-untyped-call]
+    node = nbformat.from_dict(json.loads(notebook_bytes(notebook)))  # type: ignore[no-untyped-call]
     for attempts_left in (2, 1, 0):
         try:
             done = papermill.execute_notebook(node, None, parameters, **how)

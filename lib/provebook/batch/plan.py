@@ -10,13 +10,13 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from provebook.archive.ledger.log import stored_entry
+from provebook.archive.ledger.event_log import stored_entry
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
 from provebook.inputs.jobs.equipment import names_record
 from provebook.inputs.jobs.loading import read_job_file
 from provebook.inputs.jobs.register import date_in, read_register
-from provebook.inputs.jobs.workbook import Files, files_for, is_revision, normalised, revisions, workbook_of
+from provebook.inputs.jobs.workbook import Files, files_for, is_revision, normalised_path, revisions, workbook_of
 from provebook.inputs.sheets.text import bare_serial
 
 
@@ -38,7 +38,7 @@ def _sources(data: Any, files: Files, day: datetime.date | None, follow: bool = 
         if key != "from" or not isinstance(value, str):
             yield from _sources(value, files, day, follow)
         elif names_record(value):
-            yield normalised(value).removesuffix("/results.json")
+            yield normalised_path(value).removesuffix("/results.json")
         elif follow:
             with suppress(BadInput):
                 yield from _sources(read_register(files, value, day).data, files, day, follow=False)

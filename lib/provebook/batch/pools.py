@@ -13,7 +13,7 @@ from provebook.basis.errors import BadInput
 from provebook.basis.messages import say, speaking, user_language
 
 from .calls import Call, Failure
-from .workers import Worker, answer_to, begun, end_idle, wait_for_news, warm_up
+from .workers import Worker, call_in_worker, start_call, stop_idle_workers, wait_for_any, warm_up
 
 Finished = list[tuple[Any, Any]]  # each call's key, and its answer or a Failure
 
@@ -25,7 +25,7 @@ class Settings(NamedTuple):
     scheduler: str | None = None
 
 
-def cores() -> int:
+def core_count() -> int:
     count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return count or 1
 
@@ -34,7 +34,7 @@ class LocalPool:
     """A worker has one call at a time, so that one which hangs or dies takes no other with it."""
 
     def __init__(self, settings: Settings) -> None:
-        self.capacity = settings.workers or cores()
+        self.capacity = settings.workers or core_count()
         self._running: dict[Hashable, Worker] = {}
 
     def __len__(self) -> int:
@@ -44,11 +44,11 @@ class LocalPool:
         warm_up(min(calls, self.capacity), preparation)
 
     def submit(self, key: Hashable, call: Call) -> None:
-        self._running[key] = begun(call, user_language())
+        self._running[key] = start_call(call, user_language())
 
     def finished(self) -> Finished:
         """Waits a moment, and returns whatever has ended."""
-        wait_for_news(list(self._running.values()))
+        wait_for_any(list(self._running.values()))
         ended: Finished = []
         for key, worker in list(self._running.items()):
             for answer in worker.answer():
@@ -59,13 +59,13 @@ class LocalPool:
     def close(self) -> None:
         while self._running:
             self._running.popitem()[1].end()
-        end_idle()
+        stop_idle_workers()
 
 
 def _answer_on_cluster(call: Call, language: str) -> Any:
     """In a worker of the Dask worker's own, which holds none of its sockets, and dies with it."""
     with speaking(language):
-        return answer_to(call, language)
+        return call_in_worker(call, language)
 
 
 class ClusterPool:
@@ -143,7 +143,7 @@ def open_pool(settings: Settings) -> contextlib.closing[Pool]:
     return contextlib.closing(ClusterPool(settings) if settings.scheduler else LocalPool(settings))
 
 
-def answers(pool: Pool, calls: Iterable[tuple[Hashable, Call]]) -> Iterator[tuple[Any, Any]]:
+def run_calls(pool: Pool, calls: Iterable[tuple[Hashable, Call]]) -> Iterator[tuple[Any, Any]]:
     """Each key with its answer or a Failure, as they come."""
     for key, call in calls:
         while len(pool) >= pool.capacity:

@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from provebook.archive.records.notebooks import Notebook, find_notebook
-from provebook.inputs.jobs.workbook import packaged, sha256
+from provebook.inputs.jobs.workbook import packaged_workbook, sha256
 from provebook.regulations import PROCEDURES
 from provebook.version import __version__
 
@@ -32,7 +32,7 @@ def is_released(notebook: Notebook) -> bool:
 def _list_this_release() -> None:
     lines = [line for line in _LIST.read_text("utf-8").splitlines() if line.split()[1] != __version__]
     for name in sorted((*PROCEDURES, "periodic_review")):
-        lines.append(f"{code_digest(find_notebook(name, packaged()))} {__version__} {name}")
+        lines.append(f"{code_digest(find_notebook(name, packaged_workbook()))} {__version__} {name}")
     _LIST.write_bytes("".join(f"{line}\n" for line in lines).encode())
 
 

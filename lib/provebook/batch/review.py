@@ -5,16 +5,16 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from provebook.archive.records.notebooks import Notebook, as_bytes, find_notebook
+from provebook.archive.records.notebooks import Notebook, find_notebook, notebook_bytes
 from provebook.archive.records.store import Store
 from provebook.basis.errors import BadInput
-from provebook.basis.held_files import patiently
+from provebook.basis.held_files import retry_while_locked
 from provebook.basis.messages import user_language
 
 from .calls import Failure, NotebookFailed
-from .notebooks import execute, notebook_call
+from .notebooks import execute_notebook, notebook_call
 from .pools import Settings
-from .workers import answer_to
+from .workers import call_in_worker
 
 _UNHURRIED = Settings(timeout=0)
 
@@ -25,10 +25,10 @@ def _build(notebook: Notebook, parameters: dict[str, Any], folder: Path) -> None
     from provebook.reports.report import notebook_body
 
     words = Language(parameters["language"])
-    executed = execute(notebook, parameters | {"workbook": "../../..", "output_dir": "."}, folder, _UNHURRIED)
+    executed = execute_notebook(notebook, parameters | {"workbook": "../../..", "output_dir": "."}, folder, _UNHURRIED)
     title = f"{words.text('review')} {parameters['as_of']}"
     body = f"<h1>{escape(title)}</h1>\n{notebook_body(executed, words.code)}"
-    (folder / "periodic_review.ipynb").write_bytes(as_bytes(executed))
+    (folder / "periodic_review.ipynb").write_bytes(notebook_bytes(executed))
     (folder / "review.html").write_bytes(page(title, words.code, body).encode())
 
 
@@ -38,9 +38,9 @@ def store_review(workbook: Path, parameters: dict[str, Any]) -> Path:
     # Not in a folder of `tempfile`'s, which on Windows hands down rights that shut the owner's colleagues out.
     with store.workspace() as built:
         call = notebook_call(_build, (notebook, parameters, built.absolute()), notebook, _UNHURRIED)
-        if isinstance(failure := answer_to(call, user_language()), Failure):
+        if isinstance(failure := call_in_worker(call, user_language()), Failure):
             raise (BadInput if failure.bad_input else NotebookFailed)(failure.message)
-        stored = patiently(lambda: built.rename(unused_folder(store.folder / "reviews", parameters["as_of"])))
+        stored = retry_while_locked(lambda: built.rename(unused_folder(store.folder / "reviews", parameters["as_of"])))
     return stored / "review.html"
 
 

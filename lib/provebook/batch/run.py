@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from provebook.archive.ledger.entries import entry_of
-from provebook.archive.ledger.job_history import gather_news
-from provebook.archive.ledger.log import Ledger
-from provebook.archive.records.checksums import read_own
+from provebook.archive.ledger.event_log import Ledger
+from provebook.archive.ledger.job_history import gather_history
+from provebook.archive.records.checksums import read_record_file
 from provebook.archive.records.comparison import differences
-from provebook.archive.records.issuing import Due, Reissue, Unchanged, decide
+from provebook.archive.records.issuing import NewRevision, Reissue, Unchanged, decide_issue
 from provebook.archive.records.notebooks import find_notebook
 from provebook.archive.records.store import Store, issued_number, refuse_used_number
 from provebook.basis.errors import BadInput
@@ -24,13 +24,13 @@ from provebook.inputs.sheets.text import folded
 from provebook.results.content import Results
 
 from .calls import Failure
-from .notebooks import notebook_call, preparation
+from .notebooks import notebook_call, worker_preparation
 from .plan import dependencies
 from .pools import Pool, Settings, open_pool
-from .production import Order, produce
+from .record_building import RecordOrder, build_record
 
 
-class Outcome(NamedTuple):
+class JobOutcome(NamedTuple):
     job: Path
     state: str  # stored, unchanged, bad input, failed or skipped
     record: Path | None = None
@@ -42,13 +42,13 @@ class Outcome(NamedTuple):
 
 class _Started(NamedTuple):
     store: Store
-    due: Due
+    due: NewRevision
     history: list[tuple[str, str]]  # the job's records and their status, when it was started
 
 
 def run_jobs(
     jobs: list[Path], settings: Settings, stores: dict[Path, Store], reissue: Mapping[Path, Reissue]
-) -> Iterator[Outcome]:
+) -> Iterator[JobOutcome]:
     """Each job's outcome as it comes. Only this process moves records into place. `stores` fills, by workbook."""
     with ExitStack() as stack:
         yield from _Run(jobs, settings, stores, reissue, stack).outcomes()
@@ -93,10 +93,10 @@ class _Run:
         self.broken: set[Path] = set()
         self.folders = stack.enter_context(ExitStack())  # entered first, so cleared after the workers have ended
         self.pool: Pool = stack.enter_context(open_pool(settings))
-        self.pool.expect(sum(job in reissue or _is_new(job) for job in jobs), preparation(settings))
+        self.pool.expect(sum(job in reissue or _is_new(job) for job in jobs), worker_preparation(settings))
         self.plan = dependencies(jobs)
 
-    def outcomes(self) -> Iterator[Outcome]:
+    def outcomes(self) -> Iterator[JobOutcome]:
         sorter = TopologicalSorter(self.plan.order)
         sorter.prepare()
         while sorter.is_active():
@@ -112,26 +112,26 @@ class _Run:
                 self.waiting.extend(self.behind.pop(outcome.job, ()))
                 yield outcome
 
-    def _guarded(self, job: Path, built: Path | Failure | None) -> Outcome | None:
+    def _guarded(self, job: Path, built: Path | Failure | None) -> JobOutcome | None:
         try:
             return self._start(job, self.reissue.get(job, "")) if built is None else self._finish(job, built)
         except BadInput as error:
-            return Outcome(job, "bad input", message=str(error))
+            return JobOutcome(job, "bad input", message=str(error))
         except Exception as error:  # a full disk, say: this job is told of, and the others go on
             said = say("{job}: nothing was stored: {error}", job=job, error=f"{type(error).__name__}: {error}")
-            return Outcome(job, "failed", message=said)
+            return JobOutcome(job, "failed", message=said)
 
-    def _start(self, job: Path, reissue: Reissue) -> Outcome | None:
+    def _start(self, job: Path, reissue: Reissue) -> JobOutcome | None:
         if job in self.plan.refused:
             raise BadInput(self.plan.refused[job])
         if lacking := sorted(self.plan.needs[job] & self.broken):
             names = ", ".join(each.stem for each in lacking)
             said = say("{job}: skipped, because it depends on {names}", job=job, names=names)
-            return Outcome(job, "skipped", message=said)
+            return JobOutcome(job, "skipped", message=said)
         if lacking := sorted(self.plan.later_tests[job] & self.broken):
             names = ", ".join(each.stem for each in lacking)
             said = say("{job}: skipped, because {names} is a later test of its standard", job=job, names=names)
-            return Outcome(job, "skipped", message=said)
+            return JobOutcome(job, "skipped", message=said)
         files = files_for(job)
         if (files.root / MANIFEST).exists():
             raise BadInput(
@@ -140,13 +140,13 @@ class _Run:
         files.read(files.job)  # a mistyped path makes no outputs/
         store = self.stores.setdefault(files.root, Store(files.root))
         with store.locked() as ledger:
-            ledger.look_into(files.name)
+            ledger.scan_job_folder(files.name)
             ledger.write()
-        decision = decide(files, ledger, reissue)
+        decision = decide_issue(files, ledger, reissue)
         if isinstance(decision, Unchanged):
             entry, results, since = decision
             withdrawn = entry.record in ledger.withdrawals
-            return Outcome(job, "unchanged", store.folder / entry.record, results, since=since, withdrawn=withdrawn)
+            return JobOutcome(job, "unchanged", store.folder / entry.record, results, since=since, withdrawn=withdrawn)
         refuse_used_number(ledger, decision.results)
         if holder := self._holder_of_number(store, decision.results):
             self.behind.setdefault(holder, []).append(job)
@@ -155,8 +155,11 @@ class _Run:
         if files.root not in self.workspaces:
             self.workspaces[files.root] = self.folders.enter_context(store.workspace())
         self.started[job] = _Started(store, decision, _history(ledger, files.name))
-        arguments = Order(notebook, files.snapshot(), files.job, self.settings), self.workspaces[files.root].absolute()
-        self.pool.submit(job, notebook_call(produce, arguments, notebook, self.settings))
+        arguments = (
+            RecordOrder(notebook, files.snapshot(), files.job, self.settings),
+            self.workspaces[files.root].absolute(),
+        )
+        self.pool.submit(job, notebook_call(build_record, arguments, notebook, self.settings))
         return None
 
     def _holder_of_number(self, store: Store, results: Results) -> Path | None:
@@ -166,20 +169,20 @@ class _Run:
                 return job
         return None
 
-    def _finish(self, job: Path, built: Path | Failure) -> Outcome | None:
+    def _finish(self, job: Path, built: Path | Failure) -> JobOutcome | None:
         store, (verification, expected), history = self.started.pop(job)
         if isinstance(built, Failure):
-            return Outcome(job, "bad input" if built.bad_input else "failed", message=f"{job}: {built.message}")
+            return JobOutcome(job, "bad input" if built.bad_input else "failed", message=f"{job}: {built.message}")
         try:
-            content = read_own(built, "results.json")
+            content = read_record_file(built, "results.json")
             results = json.loads(content)
             if reason := _not_from_calc(results, expected):
-                return Outcome(job, "failed", message=f"{job}: {reason}")
+                return JobOutcome(job, "failed", message=f"{job}: {reason}")
             with store.locked() as ledger:
                 same_history = _history(ledger, verification.name) == history
-                if same_history and gather_news(verification, ledger) == verification.news:
+                if same_history and gather_history(verification, ledger) == verification.news:
                     refuse_used_number(ledger, results)
-                    return Outcome(
+                    return JobOutcome(
                         job, "stored", store.commit(ledger, built, entry_of(results, sha256(content))), results
                     )
         finally:

@@ -9,9 +9,9 @@ from papermill.engines import Engine
 from provebook.basis.messages import user_language
 
 from .calls import Call, Failure
-from .loading import load_libraries
+from .preloading import load_libraries
 from .shell import run_cells
-from .workers import answer_to
+from .workers import call_in_worker
 
 
 class ShellEngine(Engine):  # type: ignore[misc]
@@ -33,7 +33,7 @@ class ShellEngine(Engine):  # type: ignore[misc]
         sources = [cell.source for cell in cells if cell.cell_type == "code" and cell.source.strip()]
         folder = Path((resources or {}).get("metadata", {}).get("path") or ".").absolute()
         call = Call(run_cells, (sources, folder), execution_timeout, load_libraries, alone=True)
-        outputs = run_cells(sources, folder) if in_worker else answer_to(call, user_language())
+        outputs = run_cells(sources, folder) if in_worker else call_in_worker(call, user_language())
         if isinstance(outputs, Failure):
             raise RuntimeError(outputs.message)
         count = 0

@@ -20,9 +20,9 @@ from typing import Any, BinaryIO, cast
 
 from provebook.basis.messages import say, user_language
 
-from .calls import BEGUN, Call, Failure, pass_on, send, serve
+from .calls import BEGUN, Call, Failure, pass_on, send, serve_calls
 
-_PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {serve.__module__} import serve; serve()"
+_PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {serve_calls.__module__} import serve_calls; serve_calls()"
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "RAYON_NUM_THREADS": "1"}  # the jobs are small, and a core has a worker
 _LOADING = 300  # seconds allowed for a preparation: the first start after installing, under a virus scanner
 _KEPT_WARM = 2  # idle workers that wait for a program's next batch
@@ -71,7 +71,7 @@ class Worker:
             send(cast(BinaryIO, self._process.stdin), pickle.dumps(request))
 
     @property
-    def has_news(self) -> bool:
+    def has_answer(self) -> bool:
         return not self._inbox.empty()
 
     @property
@@ -90,7 +90,7 @@ class Worker:
         """Empty while it works. With its answer or a Failure it is given up: to the idle ones, or for good."""
         assert self._call
         alive = self.is_alive  # its pipe may stay open in a process that its notebook forked
-        while self.has_news:
+        while self.has_answer:
             message = self._inbox.get()
             if message is None:
                 alive = False
@@ -130,7 +130,7 @@ class Worker:
             cast(BinaryIO, self._process.stdin).close()
 
 
-def begun(call: Call, language: str) -> Worker:
+def start_call(call: Call, language: str) -> Worker:
     """A worker at work on the call: a warm one, if one is idle and may be used."""
     with _idle_lock:
         _idle[:] = [each for each in _idle if each.is_alive]
@@ -142,18 +142,18 @@ def begun(call: Call, language: str) -> Worker:
     return worker
 
 
-def wait_for_news(workers: list[Worker]) -> None:
+def wait_for_any(workers: list[Worker]) -> None:
     """For a moment at most, since time limits must be watched, and Windows takes no Ctrl-C during a wait."""
     with _news:
-        _news.wait_for(lambda: any(each.has_news for each in workers), timeout=0.25)
+        _news.wait_for(lambda: any(each.has_answer for each in workers), timeout=0.25)
 
 
-def answer_to(call: Call, language: str) -> Any:
+def call_in_worker(call: Call, language: str) -> Any:
     """What the call returns, or a Failure."""
-    worker = begun(call, language)
+    worker = start_call(call, language)
     try:
         while not (answer := worker.answer()):
-            wait_for_news([worker])
+            wait_for_any([worker])
     except BaseException:
         worker.end()
         raise
@@ -168,10 +168,10 @@ def warm_up(count: int, preparation: Callable[[], object]) -> None:
             _idle[0].prepare(preparation)
 
 
-def end_idle(keep: int = _KEPT_WARM) -> None:
+def stop_idle_workers(keep: int = _KEPT_WARM) -> None:
     with _idle_lock:
         while len(_idle) > keep:
             _idle.pop(0).end()
 
 
-atexit.register(end_idle, 0)
+atexit.register(stop_idle_workers, 0)

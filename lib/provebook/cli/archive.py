@@ -10,15 +10,15 @@ import click
 
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say, user_language
-from provebook.results.reading import verdict_to_show
+from provebook.results.accessors import verdict_to_show
 
-from .shared import PATH, date_option, keep_index, language_option, short, workbook_language, workbook_option
+from .common import PATH, date_option, language_option, report_language, short_path, update_index, workbook_option
 
 _SHOWN = ("date", "number", "serial", "verdict", "status", "valid_until", "record", "customer")
 
 
 def _table(rows: list[dict[str, Any]]) -> str:
-    from provebook.archive.ledger.log import STATUSES
+    from provebook.archive.ledger.event_log import STATUSES
     from provebook.archive.records.status_text import state_word
     from provebook.reports.blocks import text_width
 
@@ -60,32 +60,32 @@ def _write(path: Path, content: bytes) -> None:
 def list_(
     in_json: bool, xlsx: Path | None, pdf: Path | None, language: str | None, workbook: Path, **filters: Any
 ) -> None:
-    from provebook.archive.ledger.disorder import misfiled
-    from provebook.archive.ledger.listing import chosen, row_of
-    from provebook.archive.records.store import entered
+    from provebook.archive.ledger.consistency import misfiled_records
+    from provebook.archive.ledger.listing import listing_row, select_entries
+    from provebook.archive.records.store import load_ledger
     from provebook.inputs.jobs.workbook import workbook_of
     from provebook.reports.language import Language
 
     gc.disable()  # or it walks through every row again and again, for a command that ends at once
     root = workbook_of(workbook)
-    ledger = entered(root)
-    disorder = list(misfiled(ledger))
+    ledger = load_ledger(root)
+    disorder = list(misfiled_records(ledger))
     for record, kind, detail in disorder:
         named = Language("zh").name(kind) if user_language() == "zh" else kind.replace("_", " ")
         click.echo(f"outputs/{record}: {named}: {detail}", err=True)
-    entries = chosen(ledger, **filters)
-    rows = [row_of(ledger, each) for each in entries]
+    entries = select_entries(ledger, **filters)
+    rows = [listing_row(ledger, each) for each in entries]
     sys.stdout.write((json.dumps(rows, ensure_ascii=False) if in_json else _table(rows)) + "\n")
     if xlsx or pdf:
         from provebook.archive.records import index
 
         if xlsx:
-            _write(xlsx, index.as_spreadsheet(ledger, entries, workbook_language(root, language)))
+            _write(xlsx, index.ledger_spreadsheet(ledger, entries, report_language(root, language)))
         if pdf:
-            documents = index.printable(ledger, entries, superseded_too=filters["status"] == "superseded")
+            documents = index.printable_documents(ledger, entries, superseded_too=filters["status"] == "superseded")
             if not documents:
                 raise BadInput(say("--pdf: none of these records has a certificate or notice in force"))
-            _write(pdf, index.gathered(documents))
+            _write(pdf, index.merged_pdf(documents))
     sys.exit(1 if ledger.chain.broken_at else 0)
 
 
@@ -103,7 +103,7 @@ def withdraw(target: str, reason: str, since: str | None, workbook: Path) -> Non
 
     day = date_option("--since", since)
     root = workbook_of(Path(target) if "outputs" in Path(target).parts and Path(target).exists() else workbook)
-    ledger, entry, notice = withdrawing.withdraw(root, target, reason, day)
+    ledger, entry, notice = withdrawing.withdraw_document(root, target, reason, day)
     how = say("from {day}", day=day) if day else say("for error")
     click.echo(
         say(
@@ -111,10 +111,10 @@ def withdraw(target: str, reason: str, since: str | None, workbook: Path) -> Non
             number=entry.number or entry.serial,
             record=entry.record,
             how=how,
-            notice=short(notice),
+            notice=short_path(notice),
         )
     )
-    resting = withdrawing.resting_on(ledger, entry, str(day or ""))
+    resting = withdrawing.records_resting_on(ledger, entry, str(day or ""))
     for each, through in resting:
         click.echo(
             say(
@@ -130,7 +130,7 @@ def withdraw(target: str, reason: str, since: str | None, workbook: Path) -> Non
         say("{count} records rest on it", count=len(resting))
         + (say("; they stand until amended or withdrawn") if resting else "")
     )
-    keep_index(Store(root))
+    update_index(Store(root))
 
 
 COMMANDS = (list_, withdraw)

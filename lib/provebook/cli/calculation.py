@@ -11,9 +11,9 @@ import click
 from provebook.archive.records.status_text import number_of, padded, remarks, state_word
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
-from provebook.results.reading import shown_verdict
+from provebook.results.accessors import shown_verdict
 
-from .shared import PATH, batch_options, keep_index, language_option, short, with_progress
+from .common import PATH, batch_options, language_option, short_path, update_index, with_progress
 
 if TYPE_CHECKING:
     from provebook.archive.records.issuing import Reissue
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 def calc(job: Path, changes: tuple[str, ...], language: str | None) -> None:
     from provebook.inputs.jobs.yamlfile import read_yaml
     from provebook.notebook.calculation import calculate
-    from provebook.results.reading import serialised
+    from provebook.results.accessors import serialised
 
     overrides = {}
     for change in changes:
@@ -65,7 +65,7 @@ def _checked(job: Path, language: str | None) -> Iterator[str]:
 @click.argument("targets", metavar="JOB...", nargs=-1, required=True, type=PATH)
 @language_option
 def check(targets: tuple[Path, ...], language: str | None) -> None:
-    from provebook.inputs.jobs.finding import find_jobs
+    from provebook.inputs.jobs.job_files import find_jobs
 
     jobs, problems, passed_over = find_jobs(targets)
     for job in jobs:
@@ -88,7 +88,7 @@ def check(targets: tuple[Path, ...], language: str | None) -> None:
 def run(targets: tuple[Path, ...], reissue: bool, **settings: Any) -> None:
     from provebook.batch.pools import Settings
     from provebook.batch.run import run_jobs
-    from provebook.inputs.jobs.finding import find_jobs
+    from provebook.inputs.jobs.job_files import find_jobs
     from provebook.reports.blocks import text_width
 
     jobs, problems, passed_over = find_jobs(targets)
@@ -102,13 +102,15 @@ def run(targets: tuple[Path, ...], reissue: bool, **settings: Any) -> None:
         states[outcome.state] += 1
         if outcome.record and outcome.results:
             verdict = state_word("withdrawn" if outcome.withdrawn else shown_verdict(outcome.results))
-            line = f"{padded(verdict, 8)} {padded(outcome.job.stem, width)}  {short(outcome.record / 'report.html')}"
+            line = (
+                f"{padded(verdict, 8)} {padded(outcome.job.stem, width)}  {short_path(outcome.record / 'report.html')}"
+            )
             click.echo("  ".join([line, *remarks(outcome.results, outcome.state, outcome.since)]))
         else:
             click.echo(outcome.message, err=True)
     click.echo(", ".join(say("{count} {state}", count=n, state=state_word(state)) for state, n in states.items()))
     for store in stores.values():
-        keep_index(store)
+        update_index(store)
     sys.exit(2 if states["bad input"] else 1 if states["failed"] else 0)
 
 

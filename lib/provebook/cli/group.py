@@ -5,7 +5,7 @@ import click
 from provebook.basis.messages import say
 from provebook.version import __version__
 
-from . import archive, calculation, oversight, workbook
+from . import archive, audit_and_review, calculation, workbook
 
 
 @click.group(
@@ -17,6 +17,6 @@ def provebook() -> None:
     pass
 
 
-for _module in (calculation, archive, oversight, workbook):
+for _module in (calculation, archive, audit_and_review, workbook):
     for _command in _module.COMMANDS:
         provebook.add_command(_command)

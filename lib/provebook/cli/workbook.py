@@ -9,7 +9,7 @@ import click
 from provebook.basis.errors import BadInput, suggestion
 from provebook.basis.messages import say
 
-from .shared import PATH, language_option, short, workbook_language, workbook_option
+from .common import PATH, language_option, report_language, short_path, workbook_option
 
 
 @click.command(help=say("Make a workbook with the examples. Files that are there already are kept."))
@@ -57,7 +57,7 @@ def new(
 ) -> None:
     from provebook.authoring.forms import known_set_ups, new_forms
     from provebook.authoring.templates import new_job
-    from provebook.inputs.jobs.set_up import path_of
+    from provebook.inputs.jobs.set_up import set_up_path
     from provebook.inputs.jobs.workbook import workbook_of
     from provebook.regulations import PROCEDURES
 
@@ -67,10 +67,14 @@ def new(
             raise BadInput(say("--previous fills in a record form; name a set-up in place of the procedure"))
         for name in names:
             job, sheet = new_job(root, subject, name, like)
-            click.echo(say("Fill in {job} and {sheet}, then: provebook run {job}", job=short(job), sheet=short(sheet)))
-    elif (root / path_of(subject)).is_file() or subject in known_set_ups(root):
-        for form in new_forms(root, subject, names, workbook_language(root, language), previous, like):
-            click.echo(say("Fill in {form}, then: provebook run {form}", form=short(form)))
+            click.echo(
+                say(
+                    "Fill in {job} and {sheet}, then: provebook run {job}", job=short_path(job), sheet=short_path(sheet)
+                )
+            )
+    elif (root / set_up_path(subject)).is_file() or subject in known_set_ups(root):
+        for form in new_forms(root, subject, names, report_language(root, language), previous, like):
+            click.echo(say("Fill in {form}, then: provebook run {form}", form=short_path(form)))
     else:
         hint = suggestion(subject, [*known_set_ups(root), *PROCEDURES])
         raise BadInput(say("no procedure '{name}', and no set-up of that name{hint}", name=subject, hint=hint))
@@ -80,10 +84,10 @@ def new(
 @workbook_option
 @click.argument("arguments", metavar="[JUPYTERLAB OPTIONS]", nargs=-1, type=click.UNPROCESSED)
 def lab(workbook: Path, arguments: tuple[str, ...]) -> None:
-    from provebook.desk.server import serve
+    from provebook.desk.server import serve_front_page
     from provebook.inputs.jobs.workbook import workbook_of
 
-    sys.exit(serve(workbook_of(workbook), arguments))
+    sys.exit(serve_front_page(workbook_of(workbook), arguments))
 
 
 @click.command(help=say("Print the JSON Schema of a job file, or of results.json."))

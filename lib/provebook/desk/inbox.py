@@ -5,11 +5,11 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from provebook.archive.ledger.log import Ledger
+from provebook.archive.ledger.event_log import Ledger
 from provebook.authoring.templates import checked_name
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
-from provebook.inputs.jobs.finding import job_like
+from provebook.inputs.jobs.job_files import possible_job_files
 from provebook.inputs.jobs.record_form import FORM_ENDINGS, RecordForm, read_form
 
 
@@ -23,7 +23,7 @@ def _is_done(workbook: Path, form: Path, ledger: Ledger) -> bool:
 
 
 def open_forms(workbook: Path, ledger: Ledger) -> list[Path]:
-    forms = [each for each in job_like(workbook / "params") if each.suffix.casefold() in FORM_ENDINGS]
+    forms = [each for each in possible_job_files(workbook / "params") if each.suffix.casefold() in FORM_ENDINGS]
     forms.sort(key=lambda each: re.sub(r"\d+", lambda digits: digits[0].zfill(12), each.stem))
     return [each for each in forms if not _is_done(workbook, each, ledger)]
 
@@ -44,7 +44,7 @@ def hand_in(workbook: Path, name: str, content: bytes) -> Path:
     if file.suffix.casefold() not in FORM_ENDINGS:
         raise BadInput(say("{name}: is no record form; `provebook new` writes one", name=name))
     new = read_form(name, content)
-    there = {each.stem.casefold(): each for each in job_like(workbook / "params")}
+    there = {each.stem.casefold(): each for each in possible_job_files(workbook / "params")}
     stems = (checked_name(file.stem), re.sub(r" ?\(\d+\)$", "", file.stem))  # a browser numbers a second download
     old = next((there[each.casefold()] for each in stems if each.casefold() in there), None)
     if old and old.suffix.casefold() not in FORM_ENDINGS:

@@ -13,22 +13,22 @@ import ipywidgets as widgets
 
 from provebook.analysis.phrases import phrases_of
 from provebook.archive.ledger.entries import Entry
-from provebook.archive.ledger.listing import chosen
-from provebook.archive.ledger.log import Ledger
+from provebook.archive.ledger.event_log import Ledger
+from provebook.archive.ledger.listing import select_entries
 from provebook.archive.records.preview import Preview, preview
 from provebook.archive.records.status_text import number_of, remarks, state_word
-from provebook.archive.records.store import Store, entered
+from provebook.archive.records.store import Store, load_ledger
 from provebook.authoring.forms import known_set_ups, new_forms
 from provebook.basis.errors import BadInput, quoted, suggestion
 from provebook.basis.messages import say, user_language
-from provebook.inputs.jobs.finding import job_like, why_passed_over
+from provebook.inputs.jobs.job_files import possible_job_files, why_passed_over
 from provebook.inputs.jobs.loading import workbook_language
-from provebook.inputs.jobs.set_up import path_of, read_set_up
-from provebook.inputs.jobs.workbook import Files, packaged
+from provebook.inputs.jobs.set_up import read_set_up, set_up_path
+from provebook.inputs.jobs.workbook import Files, packaged_workbook
 from provebook.inputs.sheets.text import folded
 from provebook.reports.html import style_sheet
 from provebook.reports.language import Language
-from provebook.results.reading import open_queries, shown_verdict
+from provebook.results.accessors import open_queries, shown_verdict
 
 from . import inbox
 
@@ -79,7 +79,7 @@ def _set_ups(workbook: Path) -> Iterator[tuple[str, str]]:
     """Each under the name of its measurement standard too, which is what a verifier knows it by."""
     names = known_set_ups(workbook)
     for name in [each for each in names if not each.startswith("example-")] or names:
-        label, home = name, workbook if (workbook / path_of(name)).exists() else packaged()
+        label, home = name, workbook if (workbook / set_up_path(name)).exists() else packaged_workbook()
         with suppress(BadInput, LookupError, TypeError):  # what is wrong with it is told when it is used
             label = f"{read_set_up(Files(home, ''), name).data['measurement_standard']['name']} · {name}"
         yield label, name
@@ -164,7 +164,7 @@ class FrontPage:
             raise BadInput(say("Give each new form a name, such as the item's serial number and the year."))
         language, like = workbook_language(self.workbook, None), None
         if named := self.like.value.strip():
-            jobs = {each.stem: each for each in job_like(self.workbook / "params")}
+            jobs = {each.stem: each for each in possible_job_files(self.workbook / "params")}
             if (like := jobs.get(named)) is None:
                 raise BadInput(
                     say("no form {found} in params/{hint}", found=quoted(named), hint=suggestion(named, jobs))
@@ -209,7 +209,7 @@ class FrontPage:
         )
 
     def check(self) -> str:
-        self.ready, self.ledger = {}, entered(self.workbook)
+        self.ready, self.ledger = {}, load_ledger(self.workbook)
         self.forms.children = list(filter(None, map(self._row, inbox.open_forms(self.workbook, self.ledger))))
         self._guarded(self.look_up, self.found)
         return "" if self.forms.children else _line(say("No form is waiting."), "small")
@@ -249,7 +249,7 @@ class FrontPage:
     def look_up(self) -> str:
         ledger, parts = self.ledger, list(map(folded, self.search.value.split()))
         rows = []
-        for entry in reversed(chosen(ledger)):
+        for entry in reversed(select_entries(ledger)):
             texts = self._entry(ledger, entry)
             if all(any(part in folded(text) and f"不{part}" != text for text in (*texts, entry.job)) for part in parts):
                 cells = [*map(escape, texts), self._documents(ledger.folder / entry.record)]
@@ -276,6 +276,6 @@ class FrontPage:
     def review(self) -> str:
         from provebook.batch.review import store_review
 
-        self.ledger = entered(self.workbook)
+        self.ledger = load_ledger(self.workbook)
         report = store_review(self.workbook, {"as_of": datetime.date.today().isoformat(), "language": self.words.code})
         return self._link(report, self.words.text("review")) + self._link(report.with_suffix(".xlsx"), "review.xlsx")

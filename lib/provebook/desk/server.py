@@ -12,7 +12,7 @@ from pathlib import Path
 
 from provebook.authoring.templates import copy_missing
 from provebook.basis.messages import user_language
-from provebook.inputs.jobs.workbook import packaged
+from provebook.inputs.jobs.workbook import packaged_workbook
 
 FRONT_PAGE = "notebooks/front_page.ipynb"
 
@@ -32,11 +32,11 @@ def _trust_front_page(workbook: Path) -> None:
     import nbformat
     from nbformat.sign import NotebookNotary
 
-    if (workbook / FRONT_PAGE).read_bytes() == (packaged() / FRONT_PAGE).read_bytes():
+    if (workbook / FRONT_PAGE).read_bytes() == (packaged_workbook() / FRONT_PAGE).read_bytes():
         NotebookNotary().sign(nbformat.read(workbook / FRONT_PAGE, 4))  # type: ignore[no-untyped-call]
 
 
-def serve(workbook: Path, arguments: Sequence[str]) -> int:
+def serve_front_page(workbook: Path, arguments: Sequence[str]) -> int:
     from jupyterlab_server.workspaces_handler import WorkspacesManager
 
     copy_missing(workbook, FRONT_PAGE, "notebooks/budget_explorer.ipynb", "notebooks/custom_budget.ipynb")

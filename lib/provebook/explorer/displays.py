@@ -2,21 +2,21 @@
 
 import math
 
-from provebook.analysis.assembly import budget_member, decision, set_limits, simulated
+from provebook.analysis.assembly import budget_member, set_limits, stored_decision, stored_simulation
 from provebook.reports import charts, tables
 from provebook.reports.blocks import Cell, Paragraph, label, number, table
-from provebook.reports.drawing import axis_label
 from provebook.reports.html import Shown
 from provebook.reports.language import Language
-from provebook.reports.numbers import compact, dof_text, printed_u95, value_text, with_unit
-from provebook.results.content import Member
+from provebook.reports.numbers import compact_number, dof_text, printed_u95, value_text, with_unit
+from provebook.reports.plots import axis_label
+from provebook.results.content import StoredResult
 from provebook.uncertainty.rounding import significant
 
 from . import export
 from .study import Study
 
 
-def _member(study: Study) -> Member:
+def _member(study: Study) -> StoredResult:
     return set_limits(budget_member(study.budget), study.evaluated.lower, study.evaluated.upper)
 
 
@@ -24,9 +24,9 @@ def input_label(words: Language, study: Study, name: str) -> str:
     return study.subject.label(words, study.inputs[name])
 
 
-def comparison(words: Language, baseline: Study, scenario: Study) -> Shown:
+def comparison_display(words: Language, baseline: Study, scenario: Study) -> Shown:
     """The two side by side. Conformity stands beside the verdict, never in its place."""
-    rows, judged = [], dict[str, Member]()
+    rows, judged = [], dict[str, StoredResult]()
     for key, study in (("baseline", baseline), ("scenario", scenario)):
         member, unit = _member(study), study.budget.unit
         figures = [value_text(member), *map(significant, (member["u"], member["U"], printed_u95(member)))]
@@ -40,7 +40,7 @@ def comparison(words: Language, baseline: Study, scenario: Study) -> Shown:
             ]
         )
         if study.conformity:
-            judged[words.name(key)] = member | {"conformity": decision(study.conformity)}
+            judged[words.name(key)] = member | {"conformity": stored_decision(study.conformity)}
     header = [
         baseline.subject.title(words),
         words.name("value"),
@@ -57,7 +57,7 @@ def comparison(words: Language, baseline: Study, scenario: Study) -> Shown:
     )
 
 
-def budget(words: Language, study: Study, by_instrument: bool) -> Shown:
+def budget_display(words: Language, study: Study, by_instrument: bool) -> Shown:
     member = _member(study)
     if by_instrument:
         shares = [(words.instrument(row["instrument"]), row["share"]) for row in member["by_instrument"]]
@@ -70,7 +70,7 @@ def budget(words: Language, study: Study, by_instrument: bool) -> Shown:
     return Shown(*charts.share_chart(words, shares + correlation, ""), grid)
 
 
-def sweep(words: Language, study: Study, name: str, of_value: bool, target: float | None) -> Shown:
+def sweep_display(words: Language, study: Study, name: str, of_value: bool, target: float | None) -> Shown:
     quantity, unit = study.inputs[name], study.budget.unit
     reach = 3 * quantity.u or abs(quantity.value) / 100 or 1.0
     steps = [quantity.value + reach * (step / 10 - 1) if of_value else reach * step / 20 for step in range(21)]
@@ -86,9 +86,9 @@ def sweep(words: Language, study: Study, name: str, of_value: bool, target: floa
     )
 
 
-def reverse_budget(words: Language, study: Study, name: str, target: float | None) -> Shown:
+def reverse_budget_display(words: Language, study: Study, name: str, target: float | None) -> Shown:
     allowed = study.reverse_budget(name, target)
-    floor, goal = (with_unit(compact(each, 4), study.budget.unit) for each in (allowed.floor, allowed.target))
+    floor, goal = (with_unit(compact_number(each, 4), study.budget.unit) for each in (allowed.floor, allowed.target))
     if allowed.u is None:
         said = words.text("target_unreachable", floor=floor, target=goal)
     elif allowed.u == math.inf:
@@ -96,16 +96,16 @@ def reverse_budget(words: Language, study: Study, name: str, target: float | Non
     else:
         # The allowed u is never rounded up.
         said = words.text(
-            "target_met", target=goal, u=with_unit(compact(allowed.u * (1 - 5e-4), 4), study.inputs[name].unit)
+            "target_met", target=goal, u=with_unit(compact_number(allowed.u * (1 - 5e-4), 4), study.inputs[name].unit)
         )
     return Shown(
         Paragraph(words.labelled(input_label(words, study, name), said), "alert" if allowed.u is None else "text")
     )
 
 
-def monte_carlo(words: Language, study: Study, trials: int | None) -> Shown:
-    found, member = simulated(study.monte_carlo(trials)), _member(study)
+def monte_carlo_display(words: Language, study: Study, trials: int | None) -> Shown:
+    found, member = stored_simulation(study.monte_carlo(trials)), _member(study)
     return Shown(
         *charts.histogram(words, found, member, study.subject.title(words)),
-        *tables.monte_carlo(words, found, member, export.stored_inputs(study.budget)),
+        *tables.monte_carlo_table(words, found, member, export.stored_inputs(study.budget)),
     )

@@ -9,8 +9,8 @@ from typing import Any
 import ipywidgets as widgets
 
 from provebook.basis.errors import BadInput
-from provebook.inputs.jobs.finding import job_like
-from provebook.inputs.jobs.workbook import packaged, revisions, workbook_of
+from provebook.inputs.jobs.job_files import possible_job_files
+from provebook.inputs.jobs.workbook import packaged_workbook, revisions, workbook_of
 from provebook.inputs.parameters import refuse_unknown_parameters
 from provebook.reports.blocks import Paragraph
 from provebook.reports.html import Shown, style_sheet
@@ -32,7 +32,7 @@ def explore(subject: Study | str | os.PathLike[str] | None = None, language: str
 
 
 def _choices(root: Path) -> dict[str, str]:
-    jobs = job_like(root / "params")
+    jobs = possible_job_files(root / "params")
     records = [stored[-1] for each in sorted((root / "outputs").glob("*")) if (stored := revisions(each))]
     return {each.relative_to(root).as_posix(): str(each) for each in jobs + records}
 
@@ -85,13 +85,13 @@ class Panel:
             key: self._button(key, action)
             for key, action in {
                 "reset": lambda: self._begin(self.baseline),
-                "sweep": lambda: displays.sweep(
+                "sweep": lambda: displays.sweep_display(
                     words, self.study, self.input.value, self.swept.value, self.target.value
                 ),
-                "reverse_budget": lambda: displays.reverse_budget(
+                "reverse_budget": lambda: displays.reverse_budget_display(
                     words, self.study, self.input.value, self.target.value
                 ),
-                "simulate": lambda: displays.monte_carlo(words, self.study, self.trials.value or None),
+                "simulate": lambda: displays.monte_carlo_display(words, self.study, self.trials.value or None),
                 "save": lambda: Shown(Paragraph(words.text("saved_as", path=self.study.save_job(self.name.value)))),
                 "export": self._export,
                 "show_overrides": lambda: Shown(Paragraph(f"overrides = {self.study.overrides!r}")),
@@ -160,7 +160,7 @@ class Panel:
             self._quiet = False
 
     def _offer_jobs(self, first: str | os.PathLike[str] | None) -> None:
-        choices = _choices(workbook_of(Path.cwd())) or _choices(packaged())
+        choices = _choices(workbook_of(Path.cwd())) or _choices(packaged_workbook())
         if first and Path(first).name.startswith("example-") and os.fspath(first) not in choices:
             first = None  # the notebook's default, in a workbook whose examples were deleted
         start = (
@@ -222,7 +222,7 @@ class Panel:
         self._show(self.study.what_if(self.input.value, **change))
 
     def _show(self, study: Study) -> None:
-        self.summary.value = displays.comparison(self.words, self.baseline, study).html()
+        self.summary.value = displays.comparison_display(self.words, self.baseline, study).html()
         self.study, self.answer.value = study, ""
         self._show_input()
-        self.budget.value = displays.budget(self.words, study, self.grouped.value).html()
+        self.budget.value = displays.budget_display(self.words, study, self.grouped.value).html()

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from provebook.analysis.calculation import Calculation
-from provebook.archive.opening import locate, opened
+from provebook.archive.opening import locate_job, open_job_or_record
 from provebook.basis.errors import BadInput, suggestion
 from provebook.basis.messages import say, user_language
 from provebook.reports.language import Language
@@ -67,7 +67,7 @@ class Study:
         cls, job: str | os.PathLike[str], result: str | None = None, overrides: Mapping[str, Any] | None = None
     ) -> "Study":
         """A job file or stored record. `result` is a path such as `points.0.error`; by default the main result."""
-        return cls(JobResult.of(Calculation(opened(locate(job), overrides)), result))
+        return cls(JobResult.of(Calculation(open_job_or_record(locate_job(job), overrides)), result))
 
     @classmethod
     def of_model(

@@ -15,14 +15,14 @@ from provebook.basis.messages import say
 from provebook.inputs.jobs.history import NEWS_FILE
 from provebook.inputs.jobs.loading import Verification, load, read_job_file
 from provebook.inputs.jobs.overrides import apply_override
-from provebook.inputs.jobs.workbook import LAB_FILE, MANIFEST, Files, packaged, workbook_of
+from provebook.inputs.jobs.workbook import LAB_FILE, MANIFEST, Files, packaged_workbook, workbook_of
 from provebook.regulations import PROCEDURES
 from provebook.regulations.common.evaluation import full_name, scenario_of
 from provebook.regulations.common.findings import Finding, verdict_of
 from provebook.reports.language import Language
 from provebook.reports.phrases import with_clause
+from provebook.results.accessors import results_by_path
 from provebook.results.content import StoredFinding
-from provebook.results.reading import members
 from provebook.uncertainty import Budget, Input, Model, MonteCarlo
 from provebook.uncertainty.inputs import Change
 from provebook.uncertainty.montecarlo import monte_carlo
@@ -97,13 +97,13 @@ class JobResult:
     @classmethod
     def of(cls, calculation: Calculation, path: str | None) -> "JobResult":
         results = calculation.judge().results
-        paths = [name for name, member in members(results) if "budget" in member]
+        paths = [name for name, member in results_by_path(results) if "budget" in member]
         if not paths:
             raise BadInput(say("{job}: has no readings, and so no budget", job=results["job"]))
         titles = {name: {code: phrases_of(results, code).result_name(name) for code in ("zh", "en")} for name in paths}
-        return cls(calculation.verification, "", {name: each["unit"] for name, each in members(results)}, titles).at(
-            path or (results["main"] or paths)[0]
-        )
+        return cls(
+            calculation.verification, "", {name: each["unit"] for name, each in results_by_path(results)}, titles
+        ).at(path or (results["main"] or paths)[0])
 
     def at(self, path: str) -> "JobResult":
         path = f"results.{path}" if f"results.{path}" in self.titles else path
@@ -159,7 +159,7 @@ class JobResult:
     def save(self, scenario: Scenario, name: str) -> Path:
         files = self.verification.files
         root = workbook_of(files.root.parent) if (files.root / MANIFEST).exists() else files.root
-        root = workbook_of(Path.cwd()) if root == packaged() and not Path.cwd().is_relative_to(root) else root
+        root = workbook_of(Path.cwd()) if root == packaged_workbook() and not Path.cwd().is_relative_to(root) else root
         path = root / "params" / f"{checked_name(name)}.yaml"
         if path.exists() or (root / "outputs" / path.stem).exists():
             raise BadInput(say("{path}: exists already, or has records; choose another name", path=path))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from provebook.analysis.assembly import equation_name, stored_rows
 from provebook.analysis.calculation import Calculation
 from provebook.analysis.phrases import phrases_of
-from provebook.archive.opening import JobPath, locate, opened
+from provebook.archive.opening import JobPath, locate_job, open_job_or_record
 from provebook.basis.errors import BadInput, suggestion
 from provebook.basis.messages import located, say
 from provebook.basis.places import Place
@@ -19,7 +19,7 @@ from provebook.results.content import Results
 from provebook.uncertainty import Budget
 from provebook.uncertainty.number import Number
 from provebook.uncertainty.propagation import Scenario
-from provebook.uncertainty.shared import with_shared_errors
+from provebook.uncertainty.shared_errors import with_shared_errors
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,7 +43,7 @@ class Analysis:
     ) -> None:
         if procedure:
             refuse_unknown_parameters()
-        verification = opened(locate(path_parameter("job", job) or ""), overrides)
+        verification = open_job_or_record(locate_job(path_parameter("job", job) or ""), overrides)
         if procedure not in (None, found := verification.job.procedure):
             raise verification.bad(
                 say(
@@ -93,7 +93,7 @@ class Analysis:
 
         verification, stored = self._calculation.verification, self.measure().results["tables"]
         if name in stored:
-            return frames.table(stored[name])
+            return frames.readings_frame(stored[name])
         spec = self._calculation.procedure.tables(verification.job).get(name.rpartition("/")[2])
         bench = name.rpartition("/")[0]
         if spec is None or (bench and bench not in getattr(verification.job, "benches", ())):
@@ -101,7 +101,7 @@ class Analysis:
         read = verification.tables.get(name)  # a stability log is not kept in the results
         units = {each.name: each.unit for each in spec.columns if not read or each.name in read.columns}
         rows = read.rows if read else []
-        return frames.table(
+        return frames.readings_frame(
             {"units": units, "readings": list(units), "rows": stored_rows(rows), "lines": [row.line for row in rows]}
         )
 
@@ -121,7 +121,7 @@ class Analysis:
             self.table(table)  # refuses a misspelt name
         if table is None:
             table = "runs" if "runs" in uses else next(iter(uses), "")
-        return frames.arguments(equation, uses.get(table))
+        return frames.arguments_frame(equation, uses.get(table))
 
     def _result(self, path: str | None) -> Result:
         measurement = self._calculation.measured[1]
@@ -154,12 +154,12 @@ class Analysis:
         """Every rule that was applied, with its clause and outcome."""
         from . import frames
 
-        return frames.findings(self.judge().results)
+        return frames.findings_frame(self.judge().results)
 
     def queries(self) -> "pd.DataFrame":
         from . import frames
 
-        return frames.queries(self.judge().results)
+        return frames.queries_frame(self.judge().results)
 
     def what_if(
         self, overrides: Mapping[str, Any] | None = None, *, equations: Mapping[Equation, Equation] | None = None
@@ -195,7 +195,9 @@ class Analysis:
 
         if "baseline" in what_ifs:
             raise BadInput(say("'baseline' is the name of this analysis; give the what-if another"))
-        return frames.beside({name: each.judge().results for name, each in {"baseline": self, **what_ifs}.items()})
+        return frames.comparison_frame(
+            {name: each.judge().results for name, each in {"baseline": self, **what_ifs}.items()}
+        )
 
     def __repr__(self) -> str:
         return f"<Analysis of {self.results['job']}: {self.results['procedure']}, {self.results['item']['serial']}>"

@@ -8,17 +8,17 @@ import pandas as pd
 from provebook.analysis.phrases import phrases_of
 from provebook.regulations.common.steps import Equation
 from provebook.reports.phrases import with_clause
+from provebook.results.accessors import results_by_path
 from provebook.results.content import Results, StoredEquation, StoredTable
-from provebook.results.reading import members
 
 
-def table(stored: StoredTable) -> pd.DataFrame:
+def readings_frame(stored: StoredTable) -> pd.DataFrame:
     frame = pd.DataFrame(stored["rows"], pd.Index(stored["lines"], name="row"), list(stored["units"]))
     frame.attrs["units"] = dict(stored["units"])
     return frame
 
 
-def arguments(equation: Equation, stored: StoredEquation | None) -> pd.DataFrame:
+def arguments_frame(equation: Equation, stored: StoredEquation | None) -> pd.DataFrame:
     symbols = list(inspect.signature(equation).parameters)
     if stored is None:
         return pd.DataFrame(columns=symbols, dtype=float)
@@ -27,22 +27,22 @@ def arguments(equation: Equation, stored: StoredEquation | None) -> pd.DataFrame
     return pd.DataFrame({symbol: given[symbol] for symbol in symbols}, index)
 
 
-def findings(results: Results) -> pd.DataFrame:
+def findings_frame(results: Results) -> pd.DataFrame:
     columns = ["clause", "outcome", "rule", "subject", "observed", "relation", "lower_limit", "limit", "unit"]
     return pd.DataFrame(results["findings"], columns=[*columns, "basis", "message"])
 
 
-def queries(results: Results) -> pd.DataFrame:
+def queries_frame(results: Results) -> pd.DataFrame:
     columns = ["name", "status", "rule", "where", "what", "found", "expected", "confirmation", "message"]
     return pd.DataFrame(results["queries"], columns=columns)
 
 
-def beside(cases: Mapping[str, Results]) -> pd.DataFrame:
+def comparison_frame(cases: Mapping[str, Results]) -> pd.DataFrame:
     """The first case is the baseline."""
     baseline, rows = next(iter(cases.values())), list[dict[str, object]]()
-    before = dict(members(baseline))
+    before = dict(results_by_path(baseline))
     for case, results in cases.items():
-        found, words = dict(members(results)), phrases_of(results)
+        found, words = dict(results_by_path(results)), phrases_of(results)
         breaches = (with_clause(each) for each in results["findings"] if each["outcome"] in ("invalid", "fail"))
         outcome = {"verdict": results["verdict"], "reasons": "; ".join(breaches)}
         for path in [*results["main"], *(f"results.{each}" for each in words.kind.moved if each in results["results"])]:

@@ -6,13 +6,13 @@ from typing import Any
 from provebook.analysis.phrases import phrases_of
 from provebook.inputs.jobs.upstream import link_summary
 from provebook.regulations import item_of
-from provebook.reports import chain, charts, parts, printed, queries, tables, workings
+from provebook.reports import charts, parts, printed_findings, queries, tables, traceability, worked_formulas
 from provebook.reports.blocks import Block, Heading, Paragraph, fields
 from provebook.reports.documents import conclusion_fields, further_duties, reasons
-from provebook.reports.drawing import Plot
 from provebook.reports.html import Shown, Svg
+from provebook.reports.plots import Plot
+from provebook.results.accessors import results_by_path
 from provebook.results.content import Results
-from provebook.results.reading import members
 
 
 class Views:
@@ -43,19 +43,19 @@ class Views:
 
     def formulas(self) -> Shown:
         """The equations that this job used, typeset from the functions themselves."""
-        return Shown(*workings.formulas(self._words))
+        return Shown(*worked_formulas.formulas(self._words))
 
     def corrections(self) -> Shown:
         """The instruments' corrections, and each row's in ppm."""
-        return Shown(*workings.corrections_applied(self._words))
+        return Shown(*worked_formulas.corrections_applied(self._words))
 
     def worked(self, equation: Callable[..., Any], /, **arguments: Any) -> Shown:
         """An equation with these numbers put in, and the size of each of its corrections."""
-        return Shown(workings.worked(self._words, equation, arguments))
+        return Shown(worked_formulas.worked(self._words, equation, arguments))
 
     def agreement(self, worked_out: float, stored: float, unit: str = "") -> Shown:
         """Whether a figure that a cell has worked out is the stored one."""
-        return Shown(workings.agreement(self._words, worked_out, stored, unit))
+        return Shown(worked_formulas.agreement(self._words, worked_out, stored, unit))
 
     def plots(self) -> list[Plot]:
         """The runs about their mean; a meter's error curve; a rig's scale, diverter and flow.
@@ -73,7 +73,7 @@ class Views:
 
     def budget(self, path: str | None = None) -> Shown:
         """Of the main results, or of the one at `path`, such as `points.0.error`."""
-        words, by_path = self._words, dict(members(self._results))
+        words, by_path = self._words, dict(results_by_path(self._results))
         of_budgets = words.kind.charts.of_budgets
         together = of_budgets(words) if of_budgets and not path else []
         shown: list[Block | Svg] = [*together]
@@ -83,13 +83,13 @@ class Views:
                 shares = [(words.instrument(row["instrument"]), row["share"]) for row in member["by_instrument"]]
             else:
                 shares = [(words.input_name(row["input"]), row["share"]) for row in member["budget"]]
-            heading, *rest = tables.budget(words, each, by_instrument=chained)
+            heading, *rest = tables.budget_table(words, each, by_instrument=chained)
             shown += [heading, *([] if together else charts.share_chart(words, shares, "")), *rest]
         shown += [] if path else tables.points_budget(words)
         return Shown(*(shown or [Paragraph(words.text("nothing_calculated"))]), *tables.exact_inputs(words))
 
     def monte_carlo(self) -> Shown:
-        words, by_path = self._words, dict(members(self._results))
+        words, by_path = self._words, dict(results_by_path(self._results))
         shown: list[Block | Svg] = []
         for path, found in self._results.get("monte_carlo", {}).items():
             name = words.result_name(path)
@@ -97,11 +97,11 @@ class Views:
                 Heading(words.text("monte_carlo", result=name)),
                 *charts.histogram(words, found, by_path[path], name),
             ]
-            shown += tables.monte_carlo(words, found, by_path[path], self._results["inputs"])
+            shown += tables.monte_carlo_table(words, found, by_path[path], self._results["inputs"])
         return Shown(*shown)
 
     def findings(self) -> Shown:
-        return Shown(*printed.rules_applied(self._words), *queries.queries(self._words))
+        return Shown(*printed_findings.rules_applied(self._words), *queries.query_blocks(self._words))
 
     def other_readings(self) -> Shown:
         """The verdict under the other reading of each lost equation, for a regulation that has such equations."""
@@ -109,7 +109,7 @@ class Views:
         return Shown(*tabulate(self._words)) if tabulate else Shown()
 
     def chain(self) -> Shown:
-        return Shown(chain.job_chain(self._words, link_summary(self._results), item_of))
+        return Shown(traceability.job_chain(self._words, link_summary(self._results), item_of))
 
     def verdict(self) -> Shown:
         """The regulation's verdict and, beside it, how sure it is."""
@@ -119,6 +119,6 @@ class Views:
             fields(conclusion_fields(words), 2),
             *reasons(words),
             *further_duties(words),
-            *tables.conformity(words),
+            *tables.conformity_table(words),
             *cautions,
         )

@@ -19,7 +19,7 @@ class Cell(NamedTuple):
     link: str = ""  # a relative path, on a page
 
 
-class Grid(NamedTuple):
+class TableBlock(NamedTuple):
     """A row leaves out the cells that a span from above covers."""
 
     rows: Sequence[Sequence[Cell]]
@@ -52,7 +52,7 @@ class Paragraph(NamedTuple):
     style: str = "text"  # text, small, alert; or formula, which is our own text, where _ starts a subscript
 
 
-Block = Grid | Heading | Paragraph
+Block = TableBlock | Heading | Paragraph
 Field = tuple[str | Cell, str | Cell | None]
 
 
@@ -71,7 +71,7 @@ def text_width(text: str) -> int:
     return len(text) if text.isascii() else sum(2 if east_asian_width(each) in ("W", "F") else 1 for each in text)
 
 
-def widths_by_content(grid: Grid) -> list[float]:
+def widths_by_content(grid: TableBlock) -> list[float]:
     """Room for the widest number in each column, and for the longest word of its header."""
     widths = [4.0] * grid.columns
     for _, at, cell in grid.placed():
@@ -101,7 +101,7 @@ def number(text: str, down: int = 1) -> Cell:
     return Cell(text, "number", down=down)
 
 
-def fields(pairs: Iterable[Field], across: int = 1) -> Grid:
+def fields(pairs: Iterable[Field], across: int = 1) -> TableBlock:
     """Labels with their values, `across` pairs to a row. A value of None shows as a dash."""
     cells = [
         (label(name), value if isinstance(value, Cell) else Cell("—" if value is None else value))
@@ -109,8 +109,8 @@ def fields(pairs: Iterable[Field], across: int = 1) -> Grid:
     ]
     rows = [[cell for pair in cells[start : start + across] for cell in pair] for start in range(0, len(cells), across)]
     rows[-1][-1] = rows[-1][-1]._replace(across=2 * across - len(rows[-1]) + 1)
-    return Grid(rows, 0, (2, 3) * across)
+    return TableBlock(rows, 0, (2, 3) * across)
 
 
-def table(header: Sequence[str | Cell], rows: Iterable[Sequence[Cell]], widths: Sequence[float] = ()) -> Grid:
-    return Grid([[label(each) for each in header], *rows], 1, widths)
+def table(header: Sequence[str | Cell], rows: Iterable[Sequence[Cell]], widths: Sequence[float] = ()) -> TableBlock:
+    return TableBlock([[label(each) for each in header], *rows], 1, widths)

@@ -6,14 +6,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from provebook.results.content import Member, Simulation
+from provebook.results.content import Simulation, StoredResult
 from provebook.uncertainty.rounding import round_half_even
 
-from .drawing import AMBER, BLUE, GREEN, GREY, PALE, RED, Plot, axis_label, plot, shortened
 from .html import Svg
 from .language import Language
 from .phrases import Phrases
-from .sketch import Sketch, ticks
+from .plots import AMBER, BLUE, GREEN, GREY, PALE, RED, Plot, axis_label, plot, shortened
+from .svg_chart import SvgChart, ticks
 
 _MOST_BARS = 10
 
@@ -72,7 +72,7 @@ def bars(
     sizes = list(values.values())
     across = min(0.0, *sizes) * 1.1, max(*sizes, limit[0] if limit else 0.0, 1e-12) * 1.13
     down = len(values) - 0.4, -0.6
-    sketch = Sketch(across, down, title, height=1.1 + 0.26 * len(values), left=0.38)
+    sketch = SvgChart(across, down, title, height=1.1 + 0.26 * len(values), left=0.38)
     for place, (name, size, text) in enumerate(zip(values, sizes, texts, strict=True)):
         sketch.bar(place, size, BLUE if size >= 0 else AMBER, shortened(name, 46), text)
     if limit:
@@ -95,7 +95,7 @@ def share_chart(words: Language, shares: Sequence[tuple[str, float]], title: str
     )
 
 
-def histogram(words: Language, found: Simulation, member: Member, name: str) -> list[Svg]:
+def histogram(words: Language, found: Simulation, member: StoredResult, name: str) -> list[Svg]:
     if not found["edges"]:
         return []
 

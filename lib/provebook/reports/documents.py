@@ -1,9 +1,9 @@
 """The documents of a record: which are due, and what is in them."""
 
+from provebook.results.accessors import document_number, open_queries
 from provebook.results.content import Results
-from provebook.results.reading import document_number, open_queries
 
-from . import printed, queries, tables, workings
+from . import printed_findings, queries, tables, worked_formulas
 from .blocks import Block, Document, Field, Heading, Paragraph, fields
 from .phrases import Phrases
 
@@ -16,7 +16,7 @@ def document_names(results: Results) -> list[str]:
 def reasons(words: Phrases) -> list[Block]:
     """Why there is no certificate."""
     waiting = [
-        Paragraph(words.labelled(printed.place(words, each), printed.query(words, each)))
+        Paragraph(words.labelled(printed_findings.query_place(words, each), printed_findings.query_text(words, each)))
         for each in open_queries(words.results)
     ]
     heading = [Paragraph(words.text("queried_test", count=len(waiting)), "alert")] if waiting else []
@@ -26,9 +26,12 @@ def reasons(words: Phrases) -> list[Block]:
 def _breaches(words: Phrases) -> list[Block]:
     verdict = words.results["verdict"]
     if verdict == "invalid":
-        return [Paragraph(words.text("invalid_test"), "alert"), *map(Paragraph, printed.findings(words, "invalid"))]
+        return [
+            Paragraph(words.text("invalid_test"), "alert"),
+            *map(Paragraph, printed_findings.findings_text(words, "invalid")),
+        ]
     if verdict == "fail":
-        return [Heading(words.text("failed_items")), *map(Paragraph, printed.findings(words, "fail"))]
+        return [Heading(words.text("failed_items")), *map(Paragraph, printed_findings.findings_text(words, "fail"))]
     return []
 
 
@@ -41,7 +44,7 @@ def _remarks(words: Phrases, warnings: bool) -> list[Block]:
     record = words.results["record"]
     said = [record["remarks"]] if "remarks" in record else []
     said += [words.labelled(words.name("source"), record["source"])] if "source" in record else []
-    said += printed.for_the_customer(words) if warnings else []
+    said += printed_findings.remarks_for_customer(words) if warnings else []
     blocks = [*map(Paragraph, said + words.revision(for_the_customer=warnings)), *further_duties(words)]
     return [Heading(words.name("remarks")), *blocks] if blocks else []
 
@@ -69,14 +72,14 @@ def verification_record(words: Phrases) -> Document:
         *form.record(words),
         fields(conclusion_fields(words), 2),
         *_breaches(words),
-        *queries.queries(words),
+        *queries.query_blocks(words),
         *queries.rejected_runs(words),
         *queries.cells_cited(words),
-        *workings.corrections_applied(words, across=18 if form.LANDSCAPE else 9),
+        *worked_formulas.corrections_applied(words, across=18 if form.LANDSCAPE else 9),
         *tables.budget_by_standard(words),
         *tables.exact_inputs(words, upstream=False),
         Heading(words.text("rules_applied")),
-        *printed.rules_applied(words, compactly=True),
+        *printed_findings.rules_applied(words, compactly=True),
         *_remarks(words, warnings=False),
     ]
     title = words.text("record", item=words.name(words.family)) + words.aside(words.method())

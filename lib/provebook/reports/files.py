@@ -3,10 +3,10 @@
 from functools import partial
 from pathlib import Path
 
-from provebook.basis.held_files import patiently
+from provebook.basis.held_files import retry_while_locked
 from provebook.basis.messages import say
 from provebook.inputs.jobs.workbook import lies_in_record
-from provebook.results.reading import digest_of, serialised
+from provebook.results.accessors import digest_of, serialised
 
 from . import parts
 from .dcc import digital_certificate
@@ -41,6 +41,6 @@ def write_outputs(folder: Path, words: Phrases) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for name in {"certificate.pdf", "dcc.xml", "notice.pdf"} - set(document_names(results)):
         # An earlier run's certificate must not stand beside these results.
-        patiently(partial((folder / name).unlink, missing_ok=True))
+        retry_while_locked(partial((folder / name).unlink, missing_ok=True))
     for name, content in (documents | {"results.json": serialised(results)}).items():
         (folder / name).write_bytes(content)

@@ -10,7 +10,7 @@ from math import fsum
 from typing import Any
 from urllib.parse import quote
 
-from .blocks import Block, Cell, Grid, Heading
+from .blocks import Block, Cell, Heading, TableBlock
 
 
 def style_sheet() -> str:
@@ -32,7 +32,7 @@ def _cell(cell: Cell) -> str:
 
 
 def _block(block: Block) -> str:
-    if isinstance(block, Grid):
+    if isinstance(block, TableBlock):
         widths = "".join(f'<col style="width:{100 * each / fsum(block.widths):.1f}%">' for each in block.widths)
         rows = "\n".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in block.rows)
         kind = "sized" if widths else "fitted"
@@ -92,7 +92,7 @@ class Shown:
                 yield "text/html", to_html(each for each in parts if not isinstance(each, str))
 
     def html(self) -> str:
-        from .prose import prose
+        from .notebook_text import prose
 
         as_html: dict[str, Callable[[str], str]] = {
             "text/html": str,

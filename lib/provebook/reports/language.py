@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from provebook.basis.catalogue import LANGUAGES, catalogue, has_trait
+from provebook.basis.catalogue import LANGUAGES, catalogue, catalogue_entry, has_trait
 from provebook.basis.places import Place
 from provebook.inputs.jobs.fields import class_name
-from provebook.results.content import Doubt, Judgement
+from provebook.results.content import FindingData, QueryData
 from provebook.uncertainty.rounding import places_for, round_half_even, significant
 
-from .numbers import against, compact, decimals_in, with_unit
+from .numbers import against_limits, compact_number, decimals_in, with_unit
 
 RELATIONS = {"<=": "≤", ">=": "≥", "<": "<", ">": ">"}
 _NAMED_BY_THE_USER = ("equipment", "benches", "flow_ranges", "extra")
@@ -30,7 +30,7 @@ class Language:
         self._index = LANGUAGES.index(code)
 
     def _wording(self, section: str, key: str) -> str:
-        return str(catalogue()[section][key][self._index])
+        return str(catalogue_entry(section, key)[self._index])
 
     def text(self, key: str, /, **values: object) -> str:
         return self._wording("text", key).format(**values)
@@ -39,7 +39,7 @@ class Language:
         return self._wording("name", key)
 
     def symbol(self, key: str) -> str:
-        return "".join(catalogue()["name"][key][2:])
+        return "".join(catalogue_entry("name", key)[2:])
 
     def known(self, key: str) -> str:
         """The name if the catalogue has one, else the key as it is."""
@@ -82,7 +82,7 @@ class Language:
         cell = self.text("cell", cell=place.cell) if place.cell else ""
         return self.text("comma").join(parts) + self.aside(cell)
 
-    def place(self, query: Doubt) -> str:
+    def place(self, query: QueryData) -> str:
         """Name a query's place for the verifier who is to open that file. An older record has it only in English."""
         if self.code == "en" or "place" not in query:
             return query["where"]
@@ -117,7 +117,9 @@ class Language:
     def accuracy(self, entry: Mapping[str, Any]) -> str:
         """What the forms call U/AC/MPE."""
         parts = [self.class_of(entry["class"], entry["type"])] if "class" in entry else []
-        limits = [(each, with_unit(compact(each["limit"], 6), each["unit"])) for each in [entry.get("error")] if each]
+        limits = [
+            (each, with_unit(compact_number(each["limit"], 6), each["unit"])) for each in [entry.get("error")] if each
+        ]
         certified = [each for each in (entry.get("volume"), *entry.get("k_factor", ())) if each and "u" in each]
         if worst := max(certified, key=lambda each: each["limit"] / each["value"], default=None):
             limits.append((worst, f"{significant(100 * worst['limit'] / worst['value'])} %"))
@@ -154,7 +156,7 @@ class Language:
         job = [scope.rpartition("@")[0]] if "@" in scope and scope != own else []
         return " · ".join([*job, *words])
 
-    def _rule(self, finding: Judgement, wording: str = "") -> tuple[str, str]:
+    def _rule(self, finding: FindingData, wording: str = "") -> tuple[str, str]:
         """Its wording, and what it is about."""
         rule, subject = finding["rule"], finding.get("subject", "")
         if finding["outcome"] == "warning" and finding["limit"] is None:
@@ -166,19 +168,19 @@ class Language:
         ]
         return wording.format(**self._values(finding.get("values", {}))), self.text("comma").join(filter(None, about))
 
-    def finding(self, finding: Judgement, wording: str = "") -> str:
+    def finding(self, finding: FindingData, wording: str = "") -> str:
         """`wording` takes the place of the rule's own."""
         said, about = self._rule(finding, wording)
         if said.endswith((".", "。")):
             return self.labelled(about, said) if about else said
         return self.labelled(said + self.aside(about), self._judgement(finding))
 
-    def requirement(self, finding: Judgement) -> str:
+    def requirement(self, finding: FindingData) -> str:
         """What a rule asks, without a judgement."""
         said, about = self._rule(finding)
         return said + self.aside(about) + ("" if finding["limit"] is None else f" {self._measured(finding)[1]}")
 
-    def query(self, query: Doubt, wording: str = "") -> str:
+    def query(self, query: QueryData, wording: str = "") -> str:
         """Without its place."""
         named = {"found": query["found"], "expected": query["expected"]}
         in_words = ("no_", "column_", "liquid_", "outside_certified_liquid", "correction_unused")
@@ -199,7 +201,7 @@ class Language:
             shown |= {key: round_half_even(values[key], places) for key in ("value", "physical")}
         return shown
 
-    def _judgement(self, finding: Judgement) -> str:
+    def _judgement(self, finding: FindingData) -> str:
         basis, outcome = finding.get("basis"), finding["outcome"]
         if basis == "inspection":
             return self.name(outcome)
@@ -212,13 +214,13 @@ class Language:
             demand = self.text("with_allowance", demand=demand, allowance=allowance)
         return (self.text(basis) if basis else observed) + self.aside(demand)
 
-    def _measured(self, finding: Judgement) -> tuple[str, str]:
+    def _measured(self, finding: FindingData) -> tuple[str, str]:
         """The value observed, and the limits that it is held to."""
         observed, unit = finding["observed"], finding["unit"]
         places = 0 if observed is None else min(max(places_for(observed, 3), 2), 9)
         if observed is not None and decimals_in([observed]) <= 3:
             places = decimals_in([observed])  # a reading, shown as it was read
-        text, limits = against(observed or 0.0, places, (finding.get("lower_limit"), finding["limit"]))
+        text, limits = against_limits(observed or 0.0, places, (finding.get("lower_limit"), finding["limit"]))
         demand = (
             self.span(limits[0], limits[1], unit)
             if len(limits) == 2

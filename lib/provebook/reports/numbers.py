@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from provebook.results.content import Member
+from provebook.results.content import StoredResult
 from provebook.results.limits import on_limit
 from provebook.uncertainty.rounding import places_for, plain, round_half_even, significant
 from provebook.uncertainty.tabulated import tabulated_k95, whole_dof
@@ -15,7 +15,7 @@ def _side(value: float, limit: float) -> int:
     return 0 if on_limit(value, limit) else 1 if value > limit else -1
 
 
-def against(value: float, places: int, limits: Iterable[float | None]) -> tuple[str, list[str]]:
+def against_limits(value: float, places: int, limits: Iterable[float | None]) -> tuple[str, list[str]]:
     """The value and its limits, with as many more digits as it takes for the value to stay on its side of each."""
     bounds = [limit for limit in limits if limit is not None]
     for extra in range(12):
@@ -28,7 +28,7 @@ def against(value: float, places: int, limits: Iterable[float | None]) -> tuple[
     return text, texts
 
 
-def places_of(member: Member) -> int:
+def places_of(member: StoredResult) -> int:
     """U has two significant digits and the value ends at the same place. A figure without U goes by its unit."""
     if member.get("U", 0) > 1e-12 * max(abs(member["value"]), 1):
         return places_for(member["U"])
@@ -39,11 +39,11 @@ def places_of(member: Member) -> int:
     )
 
 
-def value_text(member: Member) -> str:
-    return against(member["value"], places_of(member), (member.get("lower_limit"), member.get("limit")))[0]
+def value_text(member: StoredResult) -> str:
+    return against_limits(member["value"], places_of(member), (member.get("lower_limit"), member.get("limit")))[0]
 
 
-def compact(value: float, digits: int = 3) -> str:
+def compact_number(value: float, digits: int = 3) -> str:
     """For a budget's cells, whose sizes range over many decades."""
     if not value or 1e-4 <= abs(value) < 1e7:
         return plain(value, digits) if digits > 3 or not value else significant(value, digits)
@@ -63,12 +63,12 @@ def dof_text(dof: float | None) -> str:
     return plain(whole_dof(dof), 4) if dof < 10_000 else _scientific(dof, 1)
 
 
-def printed_k95(member: Member) -> float:
+def printed_k95(member: StoredResult) -> float:
     """Return the coverage factor that a table of Student's t gives for the result's ν as it is printed."""
     return tabulated_k95(member["dof"] or math.inf)
 
 
-def printed_u95(member: Member) -> float:
+def printed_u95(member: StoredResult) -> float:
     """Return k·u with the printed k. The stored `U95` uses the fractional ν, which no table has."""
     return printed_k95(member) * member["u"]
 

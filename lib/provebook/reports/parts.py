@@ -3,15 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
-from provebook.results.reading import document_number
+from provebook.results.accessors import document_number
 
 from . import tables
-from .blocks import Block, Field, Grid, Heading, fields
+from .blocks import Block, Field, Heading, TableBlock, fields
 from .language import capitalised
 from .phrases import Phrases
 
 
-def identification(words: Phrases, *own: Field, across: int = 2) -> Grid:
+def identification(words: Phrases, *own: Field, across: int = 2) -> TableBlock:
     """The head of a record."""
     results, item, record = words.results, words.results["item"], words.results["record"]
     named: list[tuple[str, str | None]] = [("customer", record.get("customer")), ("item_name", words.item_name())]
@@ -28,7 +28,7 @@ def identification(words: Phrases, *own: Field, across: int = 2) -> Grid:
 
 
 def standards(words: Phrases) -> list[Block]:
-    listed = tables.equipment(words)
+    listed = tables.equipment_table(words)
     return [Heading(words.text("standards_used")), *listed] if listed else []
 
 

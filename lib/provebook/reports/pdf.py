@@ -17,7 +17,7 @@ from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
 from provebook.uncertainty.rounding import significant
 
-from .blocks import Block, Cell, Document, Grid, widths_by_content
+from .blocks import Block, Cell, Document, TableBlock, widths_by_content
 from .phrases import Phrases
 
 
@@ -55,7 +55,7 @@ def _shortened(cell: Cell) -> Cell:
 
 
 def _block(block: Block, room: float) -> dict[str, Any]:
-    if not isinstance(block, Grid):
+    if not isinstance(block, TableBlock):
         return {"kind": type(block).__name__, **block._asdict()}
     block = block._replace(rows=[list(map(_shortened, row)) for row in block.rows])
     widths = list(block.widths) or widths_by_content(block)

@@ -2,19 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 
-from provebook.results.content import Member, Results, StatedQuantity, StoredFinding
-from provebook.results.reading import (
-    is_hypothetical,
-    own_equations,
-    replaced_document,
-    shown_verdict,
-)
+from provebook.results.accessors import is_hypothetical, own_equations, replaced_document, shown_verdict
+from provebook.results.content import Results, StatedQuantity, StoredFinding, StoredResult
 from provebook.uncertainty.rounding import plain, round_half_even, significant
 
 from .blocks import Cell
 from .language import Language, capitalised
-from .numbers import compact, decimals_in, dof_text, printed_k95, printed_u95, unit_text, value_text, with_unit
-from .regulation import Presented
+from .numbers import compact_number, decimals_in, dof_text, printed_k95, printed_u95, unit_text, value_text, with_unit
+from .regulation import ReportedRegulation
 
 
 def with_clause(finding: StoredFinding) -> str:
@@ -24,7 +19,7 @@ def with_clause(finding: StoredFinding) -> str:
 class Phrases(Language):
     """The words of one job's results, in their language. `analysis.phrases.phrases_of` finds their regulation."""
 
-    def __init__(self, results: Results, kind: Presented) -> None:
+    def __init__(self, results: Results, kind: ReportedRegulation) -> None:
         super().__init__(results["language"])
         self.results = results
         self.kind = kind
@@ -80,7 +75,7 @@ class Phrases(Language):
         if quantity is None:
             return None
         value, unit = (quantity["value"], quantity["unit"]) if isinstance(quantity, Mapping) else (quantity, unit)
-        return with_unit(compact(value, 8), unit)
+        return with_unit(compact_number(value, 8), unit)
 
     def ambient(self) -> list[tuple[str, str | None]]:
         """Each condition by its key in the catalogue."""
@@ -99,10 +94,10 @@ class Phrases(Language):
             else None
         )
 
-    def value(self, member: Member | None) -> str | None:
+    def value(self, member: StoredResult | None) -> str | None:
         return with_unit(value_text(member), member["unit"]) if member else None
 
-    def uncertainty(self, member: Member) -> str:
+    def uncertainty(self, member: StoredResult) -> str:
         """U; and U95 with its k and ν where it is a tenth larger."""
         if not member.get("U"):
             return ""

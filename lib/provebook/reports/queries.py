@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from provebook.results.content import Rejected, Source, StoredQuery
+from provebook.results.content import Rejected, StoredQuery, TableSource
 from provebook.uncertainty.rounding import plain
 
-from . import printed
+from . import printed_findings
 from .blocks import Block, Cell, Heading, Paragraph, table
 from .numbers import unit_text
 from .phrases import Phrases
@@ -38,7 +38,7 @@ def rejected_runs(words: Phrases) -> list[Block]:
     ]
 
 
-def _cells(source: Source) -> str:
+def _cells(source: TableSource) -> str:
     return ", ".join(source["cells"][:12]) + (" …" if source["cells"][12:] else "")
 
 
@@ -62,13 +62,15 @@ def cells_cited(words: Phrases) -> list[Block]:
 
 
 def _where(words: Phrases, query: StoredQuery) -> str:
-    return f"{printed.place(words, query)}\n{words.text('query_code', code=printed.code_of(query['name']))}"
+    place = printed_findings.query_place(words, query)
+    code = words.text("query_code", code=printed_findings.query_code(query["name"]))
+    return f"{place}\n{code}"
 
 
-def queries(words: Phrases) -> list[Block]:
+def query_blocks(words: Phrases) -> list[Block]:
     rows = [
         [Cell(words.name(f"query_{each['status']}"), "warning" if each["status"] == "open" else "pass")]
-        + [Cell(_where(words, each)), Cell(printed.query(words, each)), Cell(each["confirmation"] or "—")]
+        + [Cell(_where(words, each)), Cell(printed_findings.query_text(words, each)), Cell(each["confirmation"] or "—")]
         for each in words.results.get("queries", ())
     ]
     header = [words.name(key) for key in ("state", "query_where", "finding", "confirmation")]

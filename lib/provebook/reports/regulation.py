@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 from .blocks import Block
 
 if TYPE_CHECKING:
-    from .drawing import Plot
     from .html import Svg
+    from .plots import Plot
 
 
 class Documents(Protocol):
@@ -32,7 +32,7 @@ class Charts(NamedTuple):
     of_budgets: "Callable[[Any], list[Svg]] | None" = None  # It takes the place of a chart for each main result.
 
 
-class Presented(Protocol):
+class ReportedRegulation(Protocol):
     """The part of a `Regulation` that the reports use. That class explains each member."""
 
     @property

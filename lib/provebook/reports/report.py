@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from html import escape
 from typing import Any
 
-from provebook.results.reading import digest_of, shown_verdict
+from provebook.results.accessors import digest_of, shown_verdict
 
 from .blocks import Block, Field, Heading, Paragraph, fields
 from .documents import conclusion_fields, reasons
 from .html import figure_html, page, style_sheet, to_html
+from .notebook_text import prose
 from .phrases import Phrases
-from .prose import prose
 
 
 def _joined(text: str | list[str]) -> str:

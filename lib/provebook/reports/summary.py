@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from provebook.results.reading import document_number, is_hypothetical, open_queries
+from provebook.results.accessors import document_number, is_hypothetical, open_queries
 
 from .phrases import Phrases, with_clause
-from .printed import code_of
+from .printed_findings import query_code
 
 _WITHOUT_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")  # a Chinese console's code page has none
 
@@ -45,7 +45,7 @@ def summary(words: Phrases, of_form: bool = False) -> Iterator[str]:
         yield f"      {each['message']}{words.aside(each['confirmation'] or '')}"
     if waiting and of_form:
         yield f"  {words.text('how_to_confirm_on_form')}"
-        yield from (f"      {code_of(each['name'])}  {words.place(each)}" for each in waiting)
+        yield from (f"      {query_code(each['name'])}  {words.place(each)}" for each in waiting)
     elif waiting:
         yield from (f"  {words.text('how_to_confirm')}", "confirmed:")
         yield from (f"  {each['name']}: " for each in waiting)

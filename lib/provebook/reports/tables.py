@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import groupby
 
-from provebook.results.content import InstrumentRow, Member, Simulation, StoredInput, StoredTable
-from provebook.results.reading import members, stated_members
+from provebook.results.accessors import results_by_path, stated_results
+from provebook.results.content import InstrumentRow, Simulation, StoredInput, StoredResult, StoredTable
 from provebook.uncertainty.rounding import places_for, plain, round_half_even, significant
 
-from .blocks import Block, Cell, Grid, Heading, Paragraph, fields, number, table
+from .blocks import Block, Cell, Heading, Paragraph, TableBlock, fields, number, table
 from .language import Language, capitalised
-from .numbers import against, compact, decimals_in, dof_text, places_of, unit_text, value_text, with_unit
+from .numbers import against_limits, compact_number, decimals_in, dof_text, places_of, unit_text, value_text, with_unit
 from .phrases import Phrases
 
 Figure = Callable[..., str]  # a number, and perhaps its digits, as text
@@ -56,7 +56,7 @@ def column_texts(words: Phrases, stored: StoredTable, column: str) -> list[str]:
         places = precision if precision >= 0 else places_for(max(map(abs, numbers)), -precision)
     judged = words.results["results"].get(column.removeprefix("point_")) if column.startswith("point_") else None
     limits = (judged.get("lower_limit"), judged.get("limit")) if judged else ()
-    return ["" if each is None else against(each, places, limits)[0] for each in values]
+    return ["" if each is None else against_limits(each, places, limits)[0] for each in values]
 
 
 def other_columns(stored: StoredTable, placed: Collection[str]) -> list[str]:
@@ -64,7 +64,9 @@ def other_columns(stored: StoredTable, placed: Collection[str]) -> list[str]:
     return [each for each in stored["units"] if each not in placed]
 
 
-def readings(words: Phrases, name: str, columns: Sequence[str] | None = None, heads: Mapping[str, Cell] = {}) -> Grid:
+def readings_table(
+    words: Phrases, name: str, columns: Sequence[str] | None = None, heads: Mapping[str, Cell] = {}
+) -> TableBlock:
     """One stored table. What belongs to a whole run or flow point spans its rows."""
     stored = words.results["tables"][name]
     columns = [each for each in (stored["units"] if columns is None else columns) if each in stored["units"]]
@@ -107,7 +109,7 @@ def _reference_temperatures(words: Phrases) -> list[Block]:
     return [Paragraph(each, "small") for each in said]
 
 
-def equipment(words: Phrases) -> list[Block]:
+def equipment_table(words: Phrases) -> list[Block]:
     entries = words.results["equipment"]
     optional = [key for key in ("model", "serial", "range", "issuer") if any(key in each for each in entries.values())]
     rows = [
@@ -121,8 +123,8 @@ def equipment(words: Phrases) -> list[Block]:
     return [*measurement_standard(words), *listed, *_reference_temperatures(words)]
 
 
-def _limit_text(words: Phrases, path: str, member: Member) -> str:
-    _, limits = against(member["value"], places_of(member), (member.get("lower_limit"), member.get("limit")))
+def _limit_text(words: Phrases, path: str, member: StoredResult) -> str:
+    _, limits = against_limits(member["value"], places_of(member), (member.get("lower_limit"), member.get("limit")))
     if not limits:
         return ""
     relation = "< " if path.removeprefix("results.") in words.kind.better_than else "±" if limits[1:] else "≤ "
@@ -134,7 +136,7 @@ def results_table(words: Phrases) -> list[Block]:
     rows = [
         [Cell(words.result_name(path)), number(value_text(member)), Cell(unit_text(member["unit"]))]
         + [Cell(words.uncertainty(member)), Cell(_limit_text(words, path, member))]
-        for path, member in stated_members(words.results)
+        for path, member in stated_results(words.results)
         if not path.startswith("points.")
     ]
     header = [words.name(key) for key in ("result", "value", "unit", "uncertainty", "limit")]
@@ -160,11 +162,11 @@ def points_table(words: Phrases) -> list[Block]:
 
 def input_rows(
     words: Language,
-    member: Member,
+    member: StoredResult,
     inputs: Mapping[str, StoredInput],
     names: Mapping[str, str],
-    figure: Figure = compact,
-) -> Grid:
+    figure: Figure = compact_number,
+) -> TableBlock:
     rows = []
     for row in member["budget"]:
         each = inputs[row["input"]]
@@ -182,7 +184,7 @@ def input_rows(
     return table(header, rows, (5.6, 1.6, 1.8, 1.2, 1.7, 1.8, 1.9, 1.1, 1.0))
 
 
-def instrument_rows(words: Language, member: Member, figure: Figure = compact) -> Grid:
+def instrument_rows(words: Language, member: StoredResult, figure: Figure = compact_number) -> TableBlock:
     rows = [
         [Cell(words.instrument(row["instrument"]))]
         + [
@@ -199,13 +201,13 @@ def instrument_rows(words: Language, member: Member, figure: Figure = compact) -
     return table(header, rows, (3, 2, 2))
 
 
-def combined(words: Language, member: Member) -> Paragraph:
+def combined_uncertainty(words: Language, member: StoredResult) -> Paragraph:
     u, expanded = (with_unit(significant(each), member["unit"]) for each in (member["u"], member["U"]))
     return Paragraph(words.text("combined", u=u, dof=dof_text(member["dof"]), U=expanded))
 
 
-def budget(words: Phrases, path: str, by_instrument: bool = False) -> list[Block]:
-    member = dict(members(words.results))[path]
+def budget_table(words: Phrases, path: str, by_instrument: bool = False) -> list[Block]:
+    member = dict(results_by_path(words.results))[path]
     blocks: list[Block] = [Heading(words.text("budget_of", result=words.result_name(path)))]
     if member["budget"]:
         names = {row["input"]: words.input_name(row["input"]) for row in member["budget"]}
@@ -216,12 +218,12 @@ def budget(words: Phrases, path: str, by_instrument: bool = False) -> list[Block
                 Paragraph(words.text("by_input"), "small"),
             ]
         blocks.append(input_rows(words, member, words.results["inputs"], names))
-    return [*blocks, combined(words, member)]
+    return [*blocks, combined_uncertainty(words, member)]
 
 
 def _signed(row: InstrumentRow) -> str:
     """A correlation that cancels has a negative share."""
-    return f"{'−' if row['share'] < 0 else ''}{compact(row['contribution'], 2)}"
+    return f"{'−' if row['share'] < 0 else ''}{compact_number(row['contribution'], 2)}"
 
 
 def _source(words: Phrases, instrument: str) -> str:
@@ -229,7 +231,7 @@ def _source(words: Phrases, instrument: str) -> str:
     return f"{instrument} {entry.get('name') or words.name(entry['type'])}" if entry else words.instrument(instrument)
 
 
-def _side_by_side(words: Phrases, columns: Sequence[tuple[Cell, Member]]) -> list[Block]:
+def _side_by_side(words: Phrases, columns: Sequence[tuple[Cell, StoredResult]]) -> list[Block]:
     """Several results' contributions by instrument, a standard with all that it rests on as one."""
     blocks: list[Block] = []
     for start in range(0, len(columns), 8):
@@ -247,9 +249,12 @@ def _side_by_side(words: Phrases, columns: Sequence[tuple[Cell, Member]]) -> lis
     return blocks
 
 
-def _errors_by_flow(words: Phrases) -> list[tuple[Cell, Member]]:
+def _errors_by_flow(words: Phrases) -> list[tuple[Cell, StoredResult]]:
     return [
-        (words.head("error", "%")._replace(text=f"{compact(point['set_flow']['value'], 8)} L/min"), point["error"])
+        (
+            words.head("error", "%")._replace(text=f"{compact_number(point['set_flow']['value'], 8)} L/min"),
+            point["error"],
+        )
         for point in words.results.get("points", [])
     ]
 
@@ -261,7 +266,7 @@ def points_budget(words: Phrases) -> list[Block]:
 
 def budget_by_standard(words: Phrases) -> list[Block]:
     """Of the main results and each flow point. A meter's error is that of one of its points, so is not repeated."""
-    by_path = dict(members(words.results))
+    by_path = dict(results_by_path(words.results))
     main = [
         (Cell(words.result_name(path), unit=unit_text(by_path[path]["unit"])), by_path[path])
         for path in words.results["main"]
@@ -298,7 +303,7 @@ def exact_inputs(words: Phrases, upstream: bool = True) -> list[Block]:
     ]
 
 
-def conformity_rows(words: Language, judged: Mapping[str, Member]) -> list[Block]:
+def conformity_rows(words: Language, judged: Mapping[str, StoredResult]) -> list[Block]:
     rows = []
     for name, member in judged.items():
         found = member["conformity"]
@@ -333,9 +338,11 @@ def conformity_rows(words: Language, judged: Mapping[str, Member]) -> list[Block
     )
 
 
-def conformity(words: Phrases) -> list[Block]:
+def conformity_table(words: Phrases) -> list[Block]:
     judged = {
-        path: member for path, member in members(words.results) if "conformity" in member and path != "results.error"
+        path: member
+        for path, member in results_by_path(words.results)
+        if "conformity" in member and path != "results.error"
     }
     return conformity_rows(words, {words.result_name(path): member for path, member in judged.items()})
 
@@ -346,7 +353,9 @@ def _has_variance(quantity: StoredInput) -> bool:
     return not (drawn_from_t and quantity["u"] > 0 and (quantity["dof"] or math.inf) <= 2)
 
 
-def monte_carlo(words: Language, found: Simulation, member: Member, inputs: Mapping[str, StoredInput]) -> list[Block]:
+def monte_carlo_table(
+    words: Language, found: Simulation, member: StoredResult, inputs: Mapping[str, StoredInput]
+) -> list[Block]:
     """Return the simulation of the result `member`, with a mean and u only if all its inputs have a variance."""
     unit = member["unit"]
     has_u = all(_has_variance(inputs[row["input"]]) for row in member["budget"])
@@ -360,7 +369,7 @@ def monte_carlo(words: Language, found: Simulation, member: Member, inputs: Mapp
         pairs.append(("mean", with_unit(round_half_even(found["mean"], places), unit)))
         pairs.append(("u", with_unit(significant(found["u"], 3), unit)))
     pairs += [(key, interval(found[key])) for key in ("symmetric", "shortest", "first_order")]
-    pairs.append(("tolerance", with_unit(compact(found["tolerance"], 4), unit)))
+    pairs.append(("tolerance", with_unit(compact_number(found["tolerance"], 4), unit)))
     said = (
         [Paragraph(words.text("validated"))]
         if found["validated"]

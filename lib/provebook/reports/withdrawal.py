@@ -1,6 +1,6 @@
 """The notice that tells a customer of a withdrawal."""
 
-from provebook.results.reading import document_number
+from provebook.results.accessors import document_number
 
 from .blocks import Block, Document, Paragraph, fields
 from .documents import signatures

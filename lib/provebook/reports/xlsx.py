@@ -11,7 +11,7 @@ import xlsxwriter
 
 from provebook.inputs.sheets.text import is_plain_number
 
-from .blocks import Block, Cell, Document, Grid, Heading, Paragraph, subscripted, text_width, widths_by_content
+from .blocks import Block, Cell, Document, Heading, Paragraph, TableBlock, subscripted, text_width, widths_by_content
 from .phrases import Phrases
 
 _INK = {"pass": "#17663a", "fail": "#a51d1d", "invalid": "#a51d1d", "alert": "#a51d1d", "warning": "#8a5a00"}
@@ -73,7 +73,7 @@ class Book:
         runs = [each for at, piece in enumerate(pieces) if piece for each in (fonts[at % 2], piece)]
         sheet.write_rich_string(row, column, *runs, style)
 
-    def grid(self, sheet: Any, top: int, grid: Grid, edges: Sequence[int], width: float) -> int:
+    def grid(self, sheet: Any, top: int, grid: TableBlock, edges: Sequence[int], width: float) -> int:
         """`edges` are the sheet columns at which the grid's own begin and end; `width` is that of a sheet column."""
         lines = [1] * len(grid.rows)
         for index, at, cell in grid.placed():
@@ -90,7 +90,7 @@ class Book:
         return self._stream.getvalue()
 
 
-def _edges(grid: Grid) -> list[int]:
+def _edges(grid: TableBlock) -> list[int]:
     widths = list(grid.widths) or widths_by_content(grid)
     edges, total = [0], math.fsum(widths)  # sum() rounds otherwise from Python 3.12, which would move an edge
     for left, reached in zip(range(len(widths) - 1, -1, -1), accumulate(widths), strict=True):
@@ -124,7 +124,7 @@ def record_workbook(words: Phrases, document: Document, digest: str) -> bytes:
     ]
     row = 1
     for block in blocks:
-        if isinstance(block, Grid):
+        if isinstance(block, TableBlock):
             row = book.grid(sheet, row, block, _edges(block), width)
             sheet.set_row(row, 6)
         else:
@@ -137,7 +137,7 @@ def record_workbook(words: Phrases, document: Document, digest: str) -> bytes:
     return book.close()
 
 
-def plain_workbook(created: datetime.date, sheets: Iterable[tuple[str, Grid]]) -> bytes:
+def plain_workbook(created: datetime.date, sheets: Iterable[tuple[str, TableBlock]]) -> bytes:
     """One table to a sheet, to be sorted and filtered."""
     book = Book(created)
     for name, grid in sheets:

@@ -57,7 +57,7 @@ class Decision(TypedDict):
     """accept, undecided or reject."""
 
 
-class Member(TypedDict):
+class StoredResult(TypedDict):
     """One result. With `u` it has the other keys of a budget too."""
 
     value: float
@@ -139,7 +139,7 @@ class Certified(TypedDict):
     quantities: dict[str, CertifiedQuantity]
 
 
-class Judgement(TypedDict):
+class FindingData(TypedDict):
     """A finding before it is worded."""
 
     clause: str
@@ -158,11 +158,11 @@ class Judgement(TypedDict):
     columns: NotRequired[list[str]]
 
 
-class StoredFinding(Judgement):
+class StoredFinding(FindingData):
     message: str
 
 
-class Doubt(TypedDict):
+class QueryData(TypedDict):
     """A query before it is worded."""
 
     name: str
@@ -179,7 +179,7 @@ class Doubt(TypedDict):
     status: Literal["open", "confirmed"]
 
 
-class StoredQuery(Doubt):
+class StoredQuery(QueryData):
     message: str
 
 
@@ -195,7 +195,7 @@ class Rejected(TypedDict):
     rows: list[RejectedRow]
 
 
-class Source(TypedDict):
+class TableSource(TypedDict):
     file: str
     sheet: str
     cells: list[str]
@@ -210,12 +210,12 @@ class Due(TypedDict):
     part: str
 
 
-class Earlier(TypedDict):
+class EarlierRecord(TypedDict):
     record: str
     digest: str
 
 
-class Replaced(TypedDict):
+class ReplacedDocument(TypedDict):
     number: str
     document: str
     date: str
@@ -229,7 +229,7 @@ class Supersedes(TypedDict):
     """Keys of the job, and files of readings."""
     said: NotRequired[list[str]]
     """The changes as the documents word them."""
-    replaces: NotRequired[Replaced | None]
+    replaces: NotRequired[ReplacedDocument | None]
     """The last document that was issued."""
     number: NotRequired[str]
     """Of this document; it takes the place of record.certificate."""
@@ -270,7 +270,7 @@ class ChainLink(_Granted):
     verdict: Verdict
     document: DocumentKind
     valid_until: str | None
-    headline: dict[str, Member]
+    headline: dict[str, StoredResult]
     chain: "dict[str, ChainLink]"
     standards_outside: dict[str, StatedKeys]
 
@@ -290,7 +290,7 @@ class AsRead(TypedDict):
     """By equipment identifier."""
 
 
-class Described(TypedDict):
+class JobDescription(TypedDict):
     """What is known before any calculation."""
 
     format: Literal[1]
@@ -321,10 +321,10 @@ class Described(TypedDict):
     equipment: dict[str, StatedKeys]
     chain: dict[str, ChainLink]
     """The standards loaded from records, by equipment identifier."""
-    previous: list[Earlier]
+    previous: list[EarlierRecord]
     overrides: dict[str, Any]
     what_if: StatedKeys | None
-    sources: NotRequired[dict[str, Source]]
+    sources: NotRequired[dict[str, TableSource]]
     """By table: the file, sheet and cells that were read, and the rows that were rejected."""
     as_read: NotRequired[AsRead]
     files: dict[str, str]
@@ -332,13 +332,13 @@ class Described(TypedDict):
     supersedes: Supersedes | None
 
 
-class Measured(TypedDict):
-    results: dict[str, Member]
+class MeasuredResults(TypedDict):
+    results: dict[str, StoredResult]
     main: list[str]
     """Paths of the main results, such as results.volume."""
-    points: NotRequired[list[dict[str, Member]]]
+    points: NotRequired[list[dict[str, StoredResult]]]
     """A meter's flow points, in order of first appearance."""
-    benches: NotRequired[dict[str, dict[str, Member]]]
+    benches: NotRequired[dict[str, dict[str, StoredResult]]]
     """A rig's benches by name, and their flow ranges as BENCH:RANGE."""
     tables: dict[str, StoredTable]
     """Per-run values: the readings as read, beside what was calculated from them."""
@@ -352,7 +352,7 @@ class Measured(TypedDict):
     certified: Certified
 
 
-class Results(Described, Measured, _Granted):
+class Results(JobDescription, MeasuredResults, _Granted):
     """Later versions may add keys. Values are unrounded; a result that cannot be had is absent."""
 
     verdict: Verdict
@@ -363,5 +363,5 @@ class Results(Described, Measured, _Granted):
     """While one is open, document is none."""
     due: list[Due]
     """A rig's further due dates."""
-    headline: dict[str, Member]
+    headline: dict[str, StoredResult]
     monte_carlo: NotRequired[dict[str, Simulation]]

@@ -13,7 +13,7 @@ from provebook.basis.messages import say
 from .inputs import Input, Linked, Restated
 from .number import Number, nominal
 from .rounding import round_result
-from .shared import error_names
+from .shared_errors import error_names
 
 if TYPE_CHECKING:
     import pandas as pd

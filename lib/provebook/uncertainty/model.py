@@ -10,7 +10,7 @@ from .budget import COVERAGE, Budget
 from .inputs import Input, Linked
 from .montecarlo import MonteCarlo, monte_carlo
 from .number import Number
-from .own_function import evaluated
+from .own_function import evaluate_own_function
 from .propagation import FirstOrder, Propagation
 from .second_order import warn_of_second_order
 
@@ -30,7 +30,7 @@ class Model:
         runs = propagation.scenario.runs
         numbers = {each.id: propagation.number(_repeated(each, runs) if runs else each) for each in self.inputs}
         try:
-            return evaluated(self.equation, numbers)
+            return evaluate_own_function(self.equation, numbers)
         except TypeError:
             inspect.signature(self.equation).bind(**numbers)  # names the missing or stray input
             raise

@@ -104,7 +104,7 @@ def _all_at_once(function: Callable[..., Number], arguments: Mapping[str, Any], 
     return found
 
 
-def evaluated(function: Callable[..., Number], arguments: Mapping[str, Any]) -> Number:
+def evaluate_own_function(function: Callable[..., Number], arguments: Mapping[str, Any]) -> Number:
     """An argument is a number of any kind, or a list of them."""
     arrays = (each for argument in arguments.values() for each in _members(argument) if isinstance(each, np.ndarray))
     size = len(next(arrays, ()))

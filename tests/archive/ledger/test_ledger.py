@@ -14,7 +14,7 @@ import pytest
 
 from helpers import PROVER, audited, command, listed, pages, pdf_text, records_in, replace, reviewed
 from provebook import list_records
-from provebook.archive.ledger import disorder, entries, log
+from provebook.archive.ledger import consistency, entries, event_log
 from provebook.archive.ledger.entries import Entry, Withdrawal
 
 NAME = "检定 #1"
@@ -165,7 +165,7 @@ def with_a_further_field(kind):
 def test_a_ledger_is_whole_for_a_later_release_whose_lines_have_a_further_field(outputs, monkeypatch):
     assert command(outputs.parent, "withdraw", NAME, "--reason", "a wrong item").returncode == 0
     entry, withdrawal = with_a_further_field(Entry), with_a_further_field(Withdrawal)
-    for module in (log, disorder):
+    for module in (event_log, consistency):
         monkeypatch.setattr(module, "Entry", entry)
         monkeypatch.setattr(module, "Withdrawal", withdrawal)
     monkeypatch.setattr(entries, "Entry", partial(entry, further="what the record says"))

@@ -9,7 +9,7 @@ from test_upgrade import forge_results, unpack
 
 from helpers import audited, command, records_in, redo_checksums, replace, results_of, rules_of
 from provebook import calculate
-from provebook.analysis.calculation import recalculate, restored
+from provebook.analysis.calculation import recalculate, restore_verification
 from provebook.archive.records.audit import audit_record
 from provebook.archive.records.comparison import differences
 from provebook.inputs.jobs.keyfile import KeyFile
@@ -81,6 +81,6 @@ def test_a_new_record_is_recalculated_without_parsing_its_job(lab, monkeypatch):
     monkeypatch.delattr(KeyFile, "validated")
     for record in lab.glob("outputs/*/001"):
         stored = json.loads((record / "results.json").read_bytes())
-        as_a_later_release = recalculate(restored(record, stored), simulate=True) | {"version": "9.0.0"}
+        as_a_later_release = recalculate(restore_verification(record, stored), simulate=True) | {"version": "9.0.0"}
         assert differences(stored, as_a_later_release) == [], record
         assert as_a_later_release["as_read"] == stored["as_read"]

@@ -8,10 +8,10 @@ from pytest import approx
 
 from helpers import PROVER, RIG, changed, command, contents, records_in, results_of, reviewed, rows_of
 from provebook import BadInput
-from provebook.archive.ledger.log import Ledger
-from provebook.archive.review.archive import Archive
-from provebook.archive.review.drift import histories
+from provebook.archive.ledger.event_log import Ledger
+from provebook.archive.review.drift import drift_histories
 from provebook.archive.review.impact import dependants, recalculate_with
+from provebook.archive.review.stored_tests import Archive
 
 
 def test_what_is_due_has_failed_and_drifts(lab, tmp_path):
@@ -53,7 +53,7 @@ def test_a_standard_that_two_periods_used_cancels_in_en(workbook):
     workbook.write(PROVER, name="second", runs=changed(rows_of(PROVER), "volume [L]", lambda v: 1.0002 * v))
     workbook.run()
     entries = Archive(Ledger(workbook.root / "outputs", thorough=True)).tests
-    (history,) = histories(entries)
+    (history,) = drift_histories(entries)
     own = [part for each in history.observed for name, part in each.parts.items() if not name.startswith("SIM-T-")]
     assert history.normalised_errors[1] == approx(0.28 / (2 * sum(each**2 for each in own) ** 0.5), rel=0.01)
     assert history.normalised_errors[1] > 1 > 0.28 / history.expanded[0]

@@ -37,11 +37,11 @@ def test_a_set_up_and_a_form_with_the_old_key_are_read(workbook):
     set_up = workbook.root / "setups" / f"{METER}.yaml"
     set_up.parent.mkdir()
     set_up.write_bytes((ROOT / "setups" / f"{METER}.yaml").read_bytes() + b"setup: {tap_diameter: 8 mm}\n")
-    form = blank(workbook).fill(date="2026-03-01", test_conditions__circulation_time=900)
+    form = blank(workbook).fill(date="2026-03-01", test_conditions__circulation_time=15)
     for row in form.book["provebook"].iter_rows(min_row=4):
         row[4].value = row[4].value and row[4].value.replace("test_conditions/", "setup/")
     conditions = read_job_file(files_for(form.save())).data["test_conditions"]
-    assert conditions == {"tap_diameter": "8 mm", "circulation_time": "900 s"}
+    assert conditions == {"tap_diameter": "8 mm", "circulation_time": "15 min"}
 
 
 def test_renaming_the_key_amends_nothing_and_a_change_under_it_is_stored_by_the_old_name(workbook):

@@ -13,11 +13,11 @@ from test_tables import as_text, as_xlsx
 from helpers import METERED_PROVER, PROCEDURES, PROVER, ROOT, TANK, WEIGHED_TANK, finding, job_data, open_rules, rows_of
 from provebook import BadInput, calculate, regulations
 from provebook.analysis.phrases import phrases_of
-from provebook.archive.opening import opened
+from provebook.archive.opening import open_job_or_record
 from provebook.basis.catalogue import catalogue
 from provebook.inputs.sheets.headers import column_under
 from provebook.inputs.sheets.tables import read_table
-from provebook.inputs.sheets.text import narrow
+from provebook.inputs.sheets.text import to_halfwidth
 from provebook.reports.documents import verification_record
 from provebook.reports.xlsx import record_workbook
 
@@ -389,7 +389,7 @@ def test_a_record_of_the_second_release_is_read(name):
             archive.extractfile(parts[f"outputs/{name}/001/{each}"]).read() for each in ("record.xlsx", "results.json")
         )
     results = json.loads(stored)
-    like = opened(ROOT / "params" / f"example-{results['procedure'].replace('_', '-')}.yaml").job
+    like = open_job_or_record(ROOT / "params" / f"example-{results['procedure'].replace('_', '-')}.yaml").job
     if results["procedure"].startswith("meter"):
         like.equipment[like.reference].type = results["equipment"][results["reference"]]["type"]
     if results["procedure"].startswith("prover"):
@@ -405,10 +405,10 @@ def test_a_record_of_the_second_release_is_read(name):
 @pytest.mark.parametrize("example", EXAMPLES)
 def test_every_header_that_a_record_may_print_is_known(example):
     """Also those of tables and columns that no example has. A `volume` is headed as a fill."""
-    job = opened(ROOT / "params" / f"{example}.yaml").job
+    job = open_job_or_record(ROOT / "params" / f"{example}.yaml").job
     for spec in regulations.PROCEDURES[job.procedure].tables(job).values():
         for column in spec.columns:
             chinese, english, *symbol = catalogue()["name"].get(column.name, [column.name] * 2)
             for wording in (chinese, english):
-                found = column_under([narrow(" ".join([wording, *symbol, f"({column.unit or 1})"]))], spec)
+                found = column_under([to_halfwidth(" ".join([wording, *symbol, f"({column.unit or 1})"]))], spec)
                 assert column.name == "volume" or (found and found[0] == column), wording

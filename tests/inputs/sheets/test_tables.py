@@ -12,7 +12,7 @@ from odf import opendocument, table, text
 
 from helpers import K_METER, METER, PROCEDURES, PROVER, RIG, ROOT, TANK, changed, finding, rows_of, rules_of
 from provebook import BadInput
-from provebook.results.reading import members
+from provebook.results.accessors import results_by_path
 
 
 def grid(rows):
@@ -122,7 +122,7 @@ FORMS = {
 
 
 def figures(results):
-    return results["verdict"], {path: (each["value"], each.get("u")) for path, each in members(results)}
+    return results["verdict"], {path: (each["value"], each.get("u")) for path, each in results_by_path(results)}
 
 
 @pytest.mark.parametrize("form", FORMS)

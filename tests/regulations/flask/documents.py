@@ -8,7 +8,7 @@ LANDSCAPE = False
 
 
 def readings(words: Phrases) -> list[Block]:
-    return [tables.readings(words, name) for name in words.results["tables"]]
+    return [tables.readings_table(words, name) for name in words.results["tables"]]
 
 
 def inner_page(words: Phrases) -> list[Block]:

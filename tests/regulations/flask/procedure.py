@@ -9,10 +9,17 @@ from provebook.inputs.sheets.columns import Column, TableSpec
 from provebook.properties import water
 from provebook.regulations.common.evaluation import Evaluation
 from provebook.regulations.common.findings import Findings
-from provebook.regulations.common.procedure import Grant, Measurement, Procedure, Result, Sheet, sheet_row
-from provebook.regulations.common.queries.query import Queries, shown
+from provebook.regulations.common.procedure import (
+    CalculatedTable,
+    Grant,
+    Measurement,
+    Procedure,
+    Result,
+    calculated_row,
+)
+from provebook.regulations.common.queries.query import Queries, quantity_text
 from provebook.regulations.common.rules import judge_inspections, judge_tables_present
-from provebook.regulations.common.steps import in_row
+from provebook.regulations.common.steps import label_of_row
 from provebook.uncertainty.number import Number, mean, nominal
 
 TOLERANCE = 0.1  # Clause 5.1, in % of the nominal volume.
@@ -59,10 +66,10 @@ def measure(evaluation: Evaluation[FlaskJob]) -> Measurement:
         mass = evaluation.reading(table, row, "mass")
         with evaluation.at(table, row):
             density = water.density(evaluation.reading(table, row, "t_water"))
-        volume = evaluation.steps.apply(delivered_volume, in_row(table, row), m=mass, rho=density)
+        volume = evaluation.steps.apply(delivered_volume, label_of_row(table, row), m=mass, rho=density)
         volumes.append(volume)
-        rows.append(sheet_row(row, run_volume=volume))
-    measurement.sheets["runs"] = Sheet(rows, {"run_volume": "L"})
+        rows.append(calculated_row(row, run_volume=volume))
+    measurement.sheets["runs"] = CalculatedTable(rows, {"run_volume": "L"})
     volume = evaluation.with_scatter("volume", mean(volumes), volumes, "L")
     measurement.results["volume"] = Result(evaluation.with_extra(volume, "L"), "L")
     measurement.main = ["results.volume"]
@@ -84,7 +91,7 @@ def query(evaluation: Evaluation[FlaskJob], measurement: Measurement, queries: Q
     for table in evaluation.tables.values():
         for row in table.rows:
             if row["t_water"] > 30:
-                queries.on_rows("flask_warm", table, [row], "t_water", shown(row["t_water"], "°C"), "")
+                queries.on_rows("flask_warm", table, [row], "t_water", quantity_text(row["t_water"], "°C"), "")
 
 
 PROCEDURE = Procedure(FlaskJob, lambda job: {"runs": RUNS}, measure, judge, query)

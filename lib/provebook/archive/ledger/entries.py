@@ -12,13 +12,13 @@ from provebook.inputs.jobs.fingerprints import column_fingerprint, fingerprints
 from provebook.inputs.jobs.workbook import sha256
 from provebook.inputs.sheets.text import bare_serial, folded
 from provebook.regulations import item_of, regulation_of_standard
+from provebook.results.accessors import document_number, is_hypothetical, open_queries, verdict_to_show
 from provebook.results.content import Results
-from provebook.results.reading import document_number, is_hypothetical, open_queries, verdict_to_show
 
 WITHDRAWALS = "withdrawals"
 
 
-class Use(NamedTuple):
+class StandardUse(NamedTuple):
     """A standard as a job names it: by its record, or else by the number of its certificate."""
 
     digest: str
@@ -28,14 +28,14 @@ class Use(NamedTuple):
     bench: str
 
 
-def use_of(digest: str, kind: str, certificate: str | None, serial: str | None, bench: str | None) -> Use:
+def standard_use(digest: str, kind: str, certificate: str | None, serial: str | None, bench: str | None) -> StandardUse:
     if digest:
-        return Use(digest, "", "", "", bench or "")
+        return StandardUse(digest, "", "", "", bench or "")
     regulation = regulation_of_standard(kind)
-    return Use("", certificate or "", regulation.item if regulation else kind, serial or "", "")
+    return StandardUse("", certificate or "", regulation.item if regulation else kind, serial or "", "")
 
 
-def telltales(prints: list[str]) -> list[str]:
+def lookup_fingerprints(prints: list[str]) -> list[str]:
     """The fingerprints that a table is looked up by. An old sheet that is half typed over keeps one of its ends."""
     return [*prints[:2], *prints[2:][-1:]]
 
@@ -86,14 +86,14 @@ class Entry(NamedTuple):
         return self.document != "none"
 
     @property
-    def uses(self) -> list[Use]:
-        return [Use(*each) for each in self.standards]
+    def uses(self) -> list[StandardUse]:
+        return [StandardUse(*each) for each in self.standards]
 
     def keys(self) -> list[str]:
         """What the ledger looks it up by; its job comes first."""
         numbers = (self.certificate, self.number) if self.number else ()
         named = [f"job {self.job.casefold()}", self.digest[:16], f"serial {bare_serial(self.serial)}"]
-        named += [key for each in self.readings for key in telltales(each.split())]
+        named += [key for each in self.readings for key in lookup_fingerprints(each.split())]
         return named + [f"number {folded(each)}" for each in numbers]
 
     def is_same_item(self, other: "Entry") -> bool:
@@ -149,7 +149,7 @@ def _uses(results: Results) -> list[list[str]]:
         digest = results["chain"][name]["digest"] if name in results["chain"] else ""
         if digest or (each["type"] not in ("sensor", "weights", "scale") and "certificate" in each):
             uses.append(
-                list(use_of(digest, each["type"], each.get("certificate"), each.get("serial"), each.get("bench")))
+                list(standard_use(digest, each["type"], each.get("certificate"), each.get("serial"), each.get("bench")))
             )
     return uses
 

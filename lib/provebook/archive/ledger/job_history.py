@@ -8,22 +8,22 @@ from typing import Any
 
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
-from provebook.inputs.jobs.classes import claimed_stability
+from provebook.inputs.jobs.accuracy_classes import claimed_stability
 from provebook.inputs.jobs.equipment import names_record
-from provebook.inputs.jobs.history import NEWS_FILE, News, written_news
+from provebook.inputs.jobs.history import NEWS_FILE, HistoryFact, history_bytes
 from provebook.inputs.jobs.loading import Verification, load, read_own_keys
 from provebook.inputs.jobs.record_form import RecordForm
 from provebook.inputs.jobs.register import date_in, read_register, same_calibration
-from provebook.inputs.jobs.set_up import has_moved_on, path_of, read_set_up
+from provebook.inputs.jobs.set_up import has_new_equipment, read_set_up, set_up_path
 from provebook.inputs.jobs.upstream import Upstream
 from provebook.inputs.jobs.workbook import LAB_FILE, Files, StoredFiles
 from provebook.inputs.sheets.text import bare_serial, folded
 from provebook.regulations import PROCEDURES
 
-from .entries import Entry, entry_of, use_of
-from .log import UNREADABLE, Ledger
-from .stability import news_of_history, periods_in_records, periods_in_register
-from .standing import news_of_previous, news_of_readings, news_of_standard, standard_of
+from .entries import Entry, entry_of, standard_use
+from .event_log import UNREADABLE, Ledger
+from .stability import periods_in_records, periods_in_register, stability_facts
+from .standing import facts_about_previous, facts_about_readings, facts_about_standard, standard_of
 
 
 def last_test(ledger: Ledger, job: str) -> Entry | None:
@@ -45,10 +45,10 @@ def _stands_in(files: Files, source: str, used: dict[str, Any], day: datetime.da
 def _set_up_serves(files: Files, stored: StoredFiles, name: str, day: datetime.date, issued: bool, asked: bool) -> bool:
     """Whether the set-up as it is now may serve the test. It holds today's liquid, so it amends nothing unasked."""
     trial = Files(files.root, files.job)
-    if not trial.has(path_of(name)) or (issued and not asked):
+    if not trial.has(set_up_path(name)) or (issued and not asked):
         return False
     with suppress(BadInput):  # it is told of when the job is loaded
-        return (asked and not issued) or not has_moved_on(read_set_up(stored, name), read_set_up(trial, name), day)
+        return (asked and not issued) or not has_new_equipment(read_set_up(stored, name), read_set_up(trial, name), day)
     return True
 
 
@@ -70,7 +70,7 @@ def keep_calibrations(files: Files, ledger: Ledger, by_date: bool = False, by_na
     with suppress(BadInput):  # `run` refuses a record that is lost
         stored = StoredFiles(ledger.folder / test.record / "inputs")
         for source in stored.references():
-            if isinstance(name, str) and source == path_of(name):
+            if isinstance(name, str) and source == set_up_path(name):
                 if not _set_up_serves(files, stored, name, day, issued, by_name):
                     assert source not in files.places, "the set-up was read before it was known which one serves"
                     files.kept[source] = source, stored.read(source)
@@ -99,8 +99,8 @@ def _entry(upstream: Upstream) -> Entry:
         raise BadInput(say("{record}: not the results of a provebook record", record=upstream.record)) from None
 
 
-def _news(verification: Verification, own: Ledger) -> Iterator[News]:
-    def is_of_another_job(news: News) -> bool:
+def _news(verification: Verification, own: Ledger) -> Iterator[HistoryFact]:
+    def is_of_another_job(news: HistoryFact) -> bool:
         return news.record.rpartition("/")[0].casefold() != verification.name.casefold()
 
     day = verification.job.date.isoformat()
@@ -108,35 +108,35 @@ def _news(verification: Verification, own: Ledger) -> Iterator[News]:
     test = None if isinstance(verification.file, RecordForm) else (bare_serial(verification.job.item.serial), day)
     for table in verification.tables.values() if own.chain.lines and not verification.job.what_if else ():
         if "mass_flow" not in table.columns:  # a record keeps only a trace of a log
-            same = news_of_readings(own, table, test)
+            same = facts_about_readings(own, table, test)
             yield from islice(filter(is_of_another_job, same), 1)
     for name, each in verification.job.equipment.items():
         upstream = verification.standards.get(name)
         ledger = _ledger_of(verification, upstream, own) if upstream else own
-        typed = use_of("", each.type, each.certificate, each.serial, None)
+        typed = standard_use("", each.type, each.certificate, each.serial, None)
         standard = _entry(upstream) if upstream else standard_of(ledger, typed)
         if standard and standard.job != verification.name:
             ledger.require_whole()
-            yield from filter(is_of_another_job, news_of_standard(ledger, name, standard, each.bench or "", day))
+            yield from filter(is_of_another_job, facts_about_standard(ledger, name, standard, each.bench or "", day))
         if (claimed := claimed_stability(each)) is None:
             continue
         if standard:
-            yield from news_of_history(name, each.type, periods_in_records(ledger, standard, day), claimed)
+            yield from stability_facts(name, each.type, periods_in_records(ledger, standard, day), claimed)
         elif name in verification.registers:
             periods = periods_in_register(verification.files, verification.registers[name][0], verification.job.date)
-            yield from news_of_history(name, each.type, periods, claimed)
+            yield from stability_facts(name, each.type, periods, claimed)
     for upstream in verification.previous.values():
-        yield from news_of_previous(_ledger_of(verification, upstream, own), _entry(upstream))
+        yield from facts_about_previous(_ledger_of(verification, upstream, own), _entry(upstream))
 
 
-def gather_news(verification: Verification, ledger: Ledger) -> list[News]:
+def gather_history(verification: Verification, ledger: Ledger) -> list[HistoryFact]:
     return list(dict.fromkeys(_news(verification, ledger)))
 
 
-def with_news(verification: Verification, ledger: Ledger) -> Verification:
-    verification.news = gather_news(verification, ledger)
+def with_history(verification: Verification, ledger: Ledger) -> Verification:
+    verification.news = gather_history(verification, ledger)
     if verification.news:
-        verification.files.keep(NEWS_FILE, NEWS_FILE, written_news(verification.news))
+        verification.files.keep(NEWS_FILE, NEWS_FILE, history_bytes(verification.news))
     return verification
 
 
@@ -146,4 +146,4 @@ def open_job(files: Files, overrides: Mapping[str, Any] | None = None) -> Verifi
         return load(files, PROCEDURES, overrides)
     ledger = Ledger(files.root / "outputs")
     keep_calibrations(files, ledger)
-    return with_news(load(files, PROCEDURES, overrides), ledger)
+    return with_history(load(files, PROCEDURES, overrides), ledger)

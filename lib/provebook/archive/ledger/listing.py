@@ -10,7 +10,7 @@ from provebook.inputs.jobs.workbook import workbook_of
 from provebook.inputs.sheets.text import folded
 
 from .entries import Entry
-from .log import STATUSES, Ledger
+from .event_log import STATUSES, Ledger
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,7 +20,7 @@ _OF_ITS_FATE = ("superseded_by", "withdrawn_on", "withdrawn_since", "withdrawal_
 COLUMNS = ("record", "status", *_OF_THE_RECORD, *_OF_ITS_FATE, "specimen", "what_if", "queried", "digest")
 
 
-def chosen(
+def select_entries(
     ledger: Ledger, customer: str = "", serial: str = "", number: str = "", year: int | None = None, status: str = ""
 ) -> list[Entry]:
     """Oldest test first. A text keeps the records that contain it, whatever its case and spacing."""
@@ -37,7 +37,7 @@ def chosen(
     return [each for each in entries if ledger.status(each.record) == status] if status else entries
 
 
-def row_of(ledger: Ledger, entry: Entry) -> dict[str, Any]:
+def listing_row(ledger: Ledger, entry: Entry) -> dict[str, Any]:
     successor, withdrawal = ledger.successors.get(entry.record), ledger.withdrawals.get(entry.record)
     withdrawn = (withdrawal.on, withdrawal.since or None, withdrawal.reason) if withdrawal else (None, None, None)
     own = [getattr(entry, key) or None for key in _OF_THE_RECORD]
@@ -69,5 +69,5 @@ def list_records(
 
     ledger = Ledger(workbook_of(Path(workbook)) / "outputs", thorough=True)
     ledger.require_whole()
-    entries = chosen(ledger, customer, serial, number, year, status)
-    return pd.DataFrame([row_of(ledger, each) for each in entries], columns=list(COLUMNS))
+    entries = select_entries(ledger, customer, serial, number, year, status)
+    return pd.DataFrame([listing_row(ledger, each) for each in entries], columns=list(COLUMNS))

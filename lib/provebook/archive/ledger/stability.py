@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from provebook.basis import limits
 from provebook.inputs.jobs import ranges
-from provebook.inputs.jobs.history import News
+from provebook.inputs.jobs.history import HistoryFact
 from provebook.inputs.jobs.quantities import Curve, Quantity
 from provebook.inputs.jobs.register import date_in
 from provebook.inputs.jobs.workbook import Files, read_limited
@@ -18,7 +18,7 @@ from provebook.regulations import regulation_of_standard
 from provebook.regulations.common.review import Followed
 
 from .entries import Entry
-from .log import UNREADABLE, Ledger
+from .event_log import UNREADABLE, Ledger
 
 
 class Period(NamedTuple):
@@ -33,7 +33,7 @@ def periods_in_records(ledger: Ledger, standard: Entry, day: str) -> list[Period
     """Return the standard's certificates up to a day, oldest first, since it was last altered."""
     periods: list[Period] = []
     for entry in sorted(ledger.of_item(standard), key=lambda entry: entry.date):
-        stands = entry.record not in ledger.successors and not ledger.in_error(entry.record)
+        stands = entry.record not in ledger.successors and not ledger.is_withdrawn_for_error(entry.record)
         if not stands or entry.document != "certificate" or entry.date > day or entry.specimen != standard.specimen:
             continue
         with suppress(*UNREADABLE):  # The audit and the review tell of a damaged record.
@@ -67,7 +67,9 @@ def _certified_values(keys: dict[str, object]) -> Iterator[tuple[str, float]]:
             yield f"k_factor.{flow:.12g} L/min", factor.value
 
 
-def news_of_history(subject: str, equipment_type: str, periods: Sequence[Period], claimed: float) -> Iterator[News]:
+def stability_facts(
+    subject: str, equipment_type: str, periods: Sequence[Period], claimed: float
+) -> Iterator[HistoryFact]:
     """Yield the largest change between two successive periods, if it is over the `claimed` stability, in %."""
     regulation = regulation_of_standard(equipment_type)
     changes = [
@@ -78,7 +80,7 @@ def news_of_history(subject: str, equipment_type: str, periods: Sequence[Period]
     ]
     if any(abs(change) > claimed for change, _ in changes):
         change, period = max(changes, key=lambda pair: abs(pair[0]))
-        yield News(subject, "moved", period.date, "", "", period.number, f"{change:.6g}")
+        yield HistoryFact(subject, "moved", period.date, "", "", period.number, f"{change:.6g}")
 
 
 def _changes(followed: Followed, old: dict[str, float], new: dict[str, float]) -> Iterator[float]:

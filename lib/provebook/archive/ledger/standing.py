@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 
 from provebook.inputs.jobs.fingerprints import column_fingerprint, fingerprints
-from provebook.inputs.jobs.history import PREVIOUS, News
+from provebook.inputs.jobs.history import PREVIOUS, HistoryFact
 from provebook.inputs.sheets.tables import Table
 from provebook.inputs.sheets.text import bare_serial, folded
 
-from .entries import Entry, Use, telltales
-from .log import Ledger
+from .entries import Entry, StandardUse, lookup_fingerprints
+from .event_log import Ledger
 
 
-def standard_of(ledger: Ledger, use: Use) -> Entry | None:
+def standard_of(ledger: Ledger, use: StandardUse) -> Entry | None:
     """A standard that is written out counts too, if its certificate is one of this laboratory's."""
     if use.digest:
         return ledger.with_digest(use.digest)
@@ -30,11 +30,11 @@ def previous_of(ledger: Ledger, entry: Entry) -> list[Entry]:
     return [previous for digest in entry.previous if (previous := ledger.with_digest(digest))]
 
 
-def _news(subject: str, what: str, date: str, entry: Entry, reason: str = "") -> News:
-    return News._make((subject, what, date, entry.record, entry.digest, entry.number, reason))
+def _news(subject: str, what: str, date: str, entry: Entry, reason: str = "") -> HistoryFact:
+    return HistoryFact._make((subject, what, date, entry.record, entry.digest, entry.number, reason))
 
 
-def _of_the_document(ledger: Ledger, subject: str, standard: Entry, day: str) -> Iterator[News]:
+def _of_the_document(ledger: Ledger, subject: str, standard: Entry, day: str) -> Iterator[HistoryFact]:
     # By the job's name, so that the news also reaches a copy of the record that lies elsewhere.
     later = [each for each in ledger.of_job(standard.job) if each.revision > standard.revision]
     withdrawal = ledger.withdrawals.get(standard.record)
@@ -58,7 +58,7 @@ def _tests_since(ledger: Ledger, standard: Entry, day: str) -> list[Entry]:
         for each in ledger.of_item(standard)
         if (standard.date < each.date or standard.digest in each.previous)
         and each.date <= day
-        and not (each.what_if or ledger.in_error(each.record))
+        and not (each.what_if or ledger.is_withdrawn_for_error(each.record))
         and (standard.specimen or not each.specimen)
     ]
     return sorted(found, key=lambda each: (each.date, each.record))
@@ -82,10 +82,12 @@ def ancestors_of(ledger: Ledger, standard: Entry) -> list[Entry]:
 def is_reinstated(ledger: Ledger, entry: Entry) -> bool:
     """Whether a later revision that is in force certifies the same values."""
     latest = ledger.latest(entry)
-    return latest is not entry and latest.certifies == entry.certifies and not ledger.in_error(latest.record)
+    return (
+        latest is not entry and latest.certifies == entry.certifies and not ledger.is_withdrawn_for_error(latest.record)
+    )
 
 
-def news_of_standard(ledger: Ledger, subject: str, standard: Entry, bench: str, day: str) -> Iterator[News]:
+def facts_about_standard(ledger: Ledger, subject: str, standard: Entry, bench: str, day: str) -> Iterator[HistoryFact]:
     yield from _of_the_document(ledger, subject, standard, day)
     since = [each for each in _tests_since(ledger, standard, day) if _stands(ledger, each)]
     for newer in (each for each in since if each.document == "certificate" and each.record in ledger.withdrawals):
@@ -102,16 +104,16 @@ def news_of_standard(ledger: Ledger, subject: str, standard: Entry, bench: str, 
         last = weighed[-1] if weighed else standard
         yield _news(subject, "scale_checked", last.date, last)
     for ancestor in ancestors_of(ledger, standard):
-        if ledger.in_error(ancestor.record) and not is_reinstated(ledger, ancestor):
+        if ledger.is_withdrawn_for_error(ancestor.record) and not is_reinstated(ledger, ancestor):
             withdrawal = ledger.withdrawals[ancestor.record]
             yield _news(subject, "ancestor_withdrawn", withdrawal.on, ancestor, withdrawal.reason)
 
 
-def news_of_readings(ledger: Ledger, table: Table, test: tuple[str, str] | None) -> Iterator[News]:
+def facts_about_readings(ledger: Ledger, table: Table, test: tuple[str, str] | None) -> Iterator[HistoryFact]:
     """The records in force with this table, two of its rows or its deciding column, but not `test`'s serial and day."""
     prints = fingerprints(table.columns, table.rows)
     column, of_column = column_fingerprint(table.columns, table.rows) or ("", "")
-    keys = filter(None, [*telltales(prints), of_column])
+    keys = filter(None, [*lookup_fingerprints(prints), of_column])
     candidates = {each.record: each for key in keys for each in ledger.with_readings(key)}
     for _, entry in sorted(candidates.items()):
         known = {each for text in entry.readings for each in text.split()}
@@ -128,6 +130,6 @@ def news_of_readings(ledger: Ledger, table: Table, test: tuple[str, str] | None)
             yield _news(table.name, "same_readings", entry.date, entry, column)
 
 
-def news_of_previous(ledger: Ledger, previous: Entry) -> Iterator[News]:
+def facts_about_previous(ledger: Ledger, previous: Entry) -> Iterator[HistoryFact]:
     """Only an error spoils the last period's values for a comparison."""
     return (each for each in _of_the_document(ledger, PREVIOUS, previous, "") if each.what != "withdrawn")

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from provebook.analysis.calculation import recalculate, restored
+from provebook.analysis.calculation import recalculate, restore_verification
 from provebook.analysis.phrases import phrases_of
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import in_both_languages, joined, say
-from provebook.basis.releases import as_released, numbered, releases_after
+from provebook.basis.releases import as_released, releases_after, version_number
 from provebook.inputs.jobs.loading import load
 from provebook.inputs.jobs.restoring import UnstoredTableRefused
 from provebook.inputs.jobs.workbook import SUMS, Files, StoredFiles, sha256
@@ -23,11 +23,11 @@ from provebook.results.content import Results
 from provebook.version import __version__
 
 from . import current_rules
-from .checksums import check_sums, files_in, is_clutter, read_own
+from .checksums import check_sums, files_in, is_clutter, read_record_file
 from .comparison import differences
-from .contents import pdf_text, stamped_digests, what_it_says
-from .environment import ENVIRONMENT, installed, read_environment
-from .old_documents import unstated
+from .document_content import comparable_content, pdf_text, stamped_digests
+from .environment import ENVIRONMENT, installed_versions, read_environment
+from .old_documents import missing_statements
 
 NOTEBOOK, REPORT = "analysis.ipynb", "report.html"
 _MOST_DIFFERENCES = 20
@@ -80,7 +80,7 @@ def audit_record(record: Path) -> Audit:
 def _examine(audit: Audit) -> None:
     record = audit.record
     audit.problems += [Problem(*each) for each in check_sums(record)]
-    content = read_own(record, "results.json")
+    content = read_record_file(record, "results.json")
     audit.digest, stored = sha256(content), json.loads(content)
     audit.version, audit.procedure, audit.verdict = (str(stored[key]) for key in ("version", "procedure", "verdict"))
     audit.certificate = str(stored["record"].get("certificate", ""))
@@ -89,8 +89,8 @@ def _examine(audit: Audit) -> None:
         audit.add("unreadable", newer)
         return
     environment = read_environment(record) if (record / ENVIRONMENT).exists() else {}
-    audit.same_environment = all(environment.get(name) == version for name, version in installed().items())
-    files = _recalculate(audit, stored, environment.get("numpy") == installed()["numpy"])
+    audit.same_environment = all(environment.get(name) == version for name, version in installed_versions().items())
+    files = _recalculate(audit, stored, environment.get("numpy") == installed_versions()["numpy"])
     _check_documents(audit, stored, files)
     if environment.get("provebook", audit.version) != audit.version:
         detail = say("version, against {file}", file=ENVIRONMENT)
@@ -101,7 +101,7 @@ def _examine(audit: Audit) -> None:
 
 def _recalculate(audit: Audit, stored: Results, same_numpy: bool) -> Files | None:
     """Under the rules of the release that stored it. Those of a release that this one does not know cannot be had."""
-    own, installed_release = numbered(audit.version), numbered(__version__)
+    own, installed_release = version_number(audit.version), version_number(__version__)
     known = own is not None and installed_release is not None and own <= installed_release
     kind = "results_differ" if known else "version_differs"
     versions = ""
@@ -113,7 +113,7 @@ def _recalculate(audit: Audit, stored: Results, same_numpy: bool) -> Files | Non
     try:
         with as_released(audit.version):
             if releases_after(audit.version):
-                verification = restored(audit.record, stored)
+                verification = restore_verification(audit.record, stored)
             else:
                 verification = load(StoredFiles(audit.record / "inputs"), PROCEDURES)
             new = recalculate(verification, simulate=True)
@@ -146,7 +146,7 @@ def _check_stated(audit: Audit, stored: Results, names: Iterable[str]) -> None:
     """Another version's documents, by the figures that they state."""
     for name in names:
         try:
-            lacking = unstated(name, read_own(audit.record, name), stored)
+            lacking = missing_statements(name, read_record_file(audit.record, name), stored)
         except Exception as error:  # a damaged document fails in any way that its parser can
             detail = say("{file}: does not state anything that can be read ({error})", file=name, error=error)
             audit.add("documents_differ", detail)
@@ -173,7 +173,7 @@ def _note_what_is_verified(audit: Audit, stated: Iterable[str], by_digest: Itera
 
 def _check(audit: Audit, name: str, reason: str, matches: Callable[[str, bytes], bool]) -> None:
     try:
-        good = matches(name, read_own(audit.record, name))
+        good = matches(name, read_record_file(audit.record, name))
     except Exception as error:  # a damaged document fails in any way that its parser can
         good, reason = False, say("cannot be read ({error})", error=error)
     if not good and not any(
@@ -221,7 +221,7 @@ def _check_documents(audit: Audit, stored: Results, files: Files | None) -> None
             audit,
             name,
             content,
-            analysis_report(json.loads(read_own(audit.record, NOTEBOOK)), phrases_of(stored)).encode(),
+            analysis_report(json.loads(read_record_file(audit.record, NOTEBOOK)), phrases_of(stored)).encode(),
             stored["language"],
         )
 
@@ -231,15 +231,15 @@ def _check_documents(audit: Audit, stored: Results, files: Files | None) -> None
 def _same(audit: Audit, name: str, stored: bytes, rebuilt: bytes, language: str) -> bool:
     if stored == rebuilt or audit.same_environment:
         return stored == rebuilt
-    return what_it_says(name, stored, language) == what_it_says(name, rebuilt, language)
+    return comparable_content(name, stored, language) == comparable_content(name, rebuilt, language)
 
 
 def read_documents_in_full(audit: Audit) -> None:
     """The full audit of another version's record, whose notebook cannot give the same documents again."""
-    stored = json.loads(read_own(audit.record, "results.json"))
+    stored = json.loads(read_record_file(audit.record, "results.json"))
     _check_stated(audit, stored, (each for each in document_names(stored) if each.endswith((".pdf", ".xlsx"))))
     if stored["document"] == "certificate":
-        attached = {"dcc.xml": [read_own(audit.record, "dcc.xml")]}
+        attached = {"dcc.xml": [read_record_file(audit.record, "dcc.xml")]}
         _check(
             audit,
             "certificate.pdf",
@@ -253,19 +253,19 @@ def compare_rebuilt(audit: Audit, rebuilt: Path) -> None:
     """Against the record that the installed notebook has just made from the same inputs."""
     from provebook.reports.files import build_documents  # slow to load, and a quick audit makes no document
 
-    new = read_own(rebuilt, "results.json")
-    stored = json.loads(read_own(audit.record, "results.json"))
+    new = read_record_file(rebuilt, "results.json")
+    stored = json.loads(read_record_file(audit.record, "results.json"))
     if not audit.same_environment:
         audit.notes.append(
             say("stored with other library versions, so documents are compared by their text, not their bytes")
         )
-    fresh = {name: read_own(rebuilt, name) for name in (*document_names(json.loads(new)), NOTEBOOK)}
+    fresh = {name: read_record_file(rebuilt, name) for name in (*document_names(json.loads(new)), NOTEBOOK)}
     if sha256(new) != audit.digest:
         # Another processor or Python rounds the last digits otherwise, and the documents print the stored digest.
         fresh |= build_documents(phrases_of(stored))
         audit.same_environment = False
     try:
-        own_notebook = _sources(read_own(audit.record, NOTEBOOK)) != _sources(fresh[NOTEBOOK])
+        own_notebook = _sources(read_record_file(audit.record, NOTEBOOK)) != _sources(fresh[NOTEBOOK])
     except (ValueError, LookupError, TypeError):
         own_notebook = False
     if own_notebook:

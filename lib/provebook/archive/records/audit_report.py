@@ -34,13 +34,13 @@ def _audit_as_json(audit: Audit) -> dict[str, Any]:
     }
 
 
-def as_json(audits: Sequence[Audit], full: bool) -> dict[str, Any]:
+def audit_json(audits: Sequence[Audit], full: bool) -> dict[str, Any]:
     """Return the audits as JSON data, which is in English whatever the user's language."""
     records = [_audit_as_json(audit) for audit in audits]
     return {"format": 1, "version": __version__, "full": full, "tolerance": RELATIVE_TOLERANCE, "records": records}
 
 
-def as_lines(audit: Audit) -> list[str]:
+def audit_lines(audit: Audit) -> list[str]:
     words = Language(user_language())
     status, standing = audit.status.replace("_", " "), audit.standing
     if words.code != "en":
@@ -59,7 +59,7 @@ def as_lines(audit: Audit) -> list[str]:
     return [head, *(f"    {line}" for line in lines)]
 
 
-def as_page(audits: Sequence[Audit], full: bool, language: str, day: datetime.date) -> str:
+def audit_page(audits: Sequence[Audit], full: bool, language: str, day: datetime.date) -> str:
     words, good = Language(language), sum(not each.problems for each in audits)
     rows = [
         [

@@ -16,8 +16,8 @@ from provebook.inputs.sheets.tables import Table
 from provebook.regulations import item_of
 from provebook.reports.language import Language
 from provebook.reports.numbers import with_unit
+from provebook.results.accessors import stated_results
 from provebook.results.content import Results
-from provebook.results.reading import stated_members
 from provebook.uncertainty.rounding import plain, round_result, significant
 
 Keys = tuple[str, ...]
@@ -28,7 +28,7 @@ _SYMBOLS = {"mpe": "MPE", "u": "u =", "U": "U =", "k": "k =", "dof": "ν ="}
 _MOST_TOLD = 30
 
 
-class Change(NamedTuple):
+class AmendedValue(NamedTuple):
     key: str  # in the job, for programs
     what: str
     was: str
@@ -122,7 +122,7 @@ def _is_decisive(keys: Keys, then: Verification, now: Verification) -> bool:
     return typed or not (jobs[0] and jobs[0] == jobs[1] and keys[2] in _NAMES_OF_A_STANDARD)
 
 
-def _in_the_job(words: Language, then: Verification, now: Verification) -> Iterator[Change]:
+def _in_the_job(words: Language, then: Verification, now: Verification) -> Iterator[AmendedValue]:
     old, new = (dict(_statements(words, item_of(each.job.procedure), each.job, each.file.data)) for each in (then, now))
     lone = old.keys() ^ new.keys()
     for keys, stated in (old | new).items():
@@ -131,7 +131,7 @@ def _in_the_job(words: Language, then: Verification, now: Verification) -> Itera
         if not stated.by_default if keys in lone else old[keys].value != new[keys].value:
             was, is_now = (side[keys].text if keys in side else "" for side in (old, new))
             key = ".".join((stored_name(keys[0]), *keys[1:]))
-            yield Change(key, stated.label, was, is_now, _is_decisive(keys, then, now))
+            yield AmendedValue(key, stated.label, was, is_now, _is_decisive(keys, then, now))
 
 
 def _cell(words: Language, table: Table, index: int, column: str) -> str:
@@ -141,16 +141,16 @@ def _cell(words: Language, table: Table, index: int, column: str) -> str:
     return with_unit(plain(value, 12), table.spec.by_name[column].unit)
 
 
-def in_the_readings(words: Language, then: Verification, now: Verification) -> Iterator[Change]:
+def changes_in_readings(words: Language, then: Verification, now: Verification) -> Iterator[AmendedValue]:
     for name in then.tables | now.tables:
         old, new = then.tables.get(name), now.tables.get(name)
         key = (new or then.tables[name]).place.file
         was, is_now = (words.listed(dict.fromkeys(r for _, r in each.rejected)) if each else "" for each in (old, new))
         if was != is_now:
-            yield Change(key, f"{words.table(name)} · {words.name('rejection_reason')}", was, is_now)
+            yield AmendedValue(key, f"{words.table(name)} · {words.name('rejection_reason')}", was, is_now)
         if not (old and new and len(old.rows) == len(new.rows)):
             was, is_now = (words.text("row_count", count=len(each.rows)) if each else "" for each in (old, new))
-            yield Change(key, words.table(name), was, is_now)
+            yield AmendedValue(key, words.table(name), was, is_now)
             continue
         told = set()
         for index, (before, after) in enumerate(zip(old.rows, new.rows, strict=True)):
@@ -162,34 +162,34 @@ def in_the_readings(words: Language, then: Verification, now: Verification) -> I
                 was, is_now = (
                     _cell(words, each, index, column) if column in each.spec.by_name else "" for each in (old, new)
                 )
-                change = Change(key, f"{words.table(name)} · {place} · {words.column(column)}", was, is_now)
+                change = AmendedValue(key, f"{words.table(name)} · {place} · {words.column(column)}", was, is_now)
                 if change not in told:
                     told.add(change)
                     yield change
 
 
-def in_the_inputs(words: Language, then: Verification, now: Verification) -> list[Change]:
-    return [*_in_the_job(words, then, now), *in_the_readings(words, then, now)]
+def changes_in_inputs(words: Language, then: Verification, now: Verification) -> list[AmendedValue]:
+    return [*_in_the_job(words, then, now), *changes_in_readings(words, then, now)]
 
 
 def _outcome(results: Results, language: str) -> dict[str, str]:
     """What the document states, by its label."""
     words = phrases_of(results, language)
     stated = {words.name("conclusion"): words.conclusion(), words.name("valid_until"): results["valid_until"] or ""}
-    for path, member in stated_members(results):
+    for path, member in stated_results(results):
         expanded = f", U = {with_unit(significant(member['U']), member['unit'])}" if member.get("U") else ""
         stated[words.result_name(path)] = f"{words.value(member)}{expanded}"
     laboratory = {key: results["laboratory"].get(key, "") for key in ("authorisation", "address", "phone")}
     return stated | {words.name("laboratory"): words.laboratory()} | {words.name(k): v for k, v in laboratory.items()}
 
 
-def in_the_outcome(stored: Results, new: Results) -> list[Change]:
+def changes_in_outcome(stored: Results, new: Results) -> list[AmendedValue]:
     old, now = (_outcome(each, new["language"]) for each in (stored, new))
     changed = [what for what in old | now if old.get(what, "") != now.get(what, "")]
-    return [Change("", what, old.get(what, ""), now.get(what, "")) for what in changed]
+    return [AmendedValue("", what, old.get(what, ""), now.get(what, "")) for what in changed]
 
 
-def in_words(words: Language, *groups: list[Change]) -> list[str]:
+def describe_changes(words: Language, *groups: list[AmendedValue]) -> list[str]:
     """Each group is cut short by itself, so that many changed readings never hide a changed conclusion."""
     said = []
     for group in groups:

@@ -41,7 +41,7 @@ def is_plain_file(path: Path) -> bool:
     return path.is_file() and not path.is_symlink()
 
 
-def read_own(record: Path, name: str) -> bytes:
+def read_record_file(record: Path, name: str) -> bytes:
     """A file at the top of a record."""
     if (record / name).is_symlink():
         raise BadInput(say("{name}: is a link, and is not followed", name=name))
@@ -63,7 +63,7 @@ def check_sums(record: Path) -> list[tuple[str, str]]:
     present = files_in(record)
     if SUMS not in present or not is_plain_file(present.pop(SUMS)):
         return [("file_missing", SUMS)]
-    lines = read_own(record, SUMS).decode("utf-8", "replace").split("\n")
+    lines = read_record_file(record, SUMS).decode("utf-8", "replace").split("\n")
     parsed = [re.fullmatch(r"([0-9a-fA-F]{64}) [ *](?:\./)?(.+?)\r?", line) for line in lines if line.strip()]
     problems = [("file_changed", SUMS)] if None in parsed else []
     listed = [(each[2], each[1].lower()) for each in parsed if each]

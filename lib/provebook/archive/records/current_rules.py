@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from provebook.analysis.calculation import recalculate, restored
+from provebook.analysis.calculation import recalculate, restore_verification
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import in_both_languages, say
 from provebook.basis.releases import as_released, corrections_after
@@ -15,11 +15,11 @@ from provebook.inputs.jobs.workbook import StoredFiles
 from provebook.regulations import PROCEDURES
 from provebook.regulations.common.findings import GENERAL
 from provebook.reports.language import Language
+from provebook.results.accessors import open_queries
 from provebook.results.content import Results, StoredFinding, StoredQuery
-from provebook.results.reading import open_queries
 
 from .comparison import Difference, differences, differing_keys
-from .rereading import other_readings
+from .rereading import differing_readings
 
 _NUMBERS = ("results", "points", "benches", "tables", "certified", "details")
 _MOST_CELLS = 20
@@ -42,7 +42,7 @@ class OldRecord:
         self.stored = stored
         self.version = stored["version"]
         with as_released(self.version):
-            self.then = restored(folder, stored)
+            self.then = restore_verification(folder, stored)
             self.keys_read_otherwise = self._keys_read_otherwise()
         self.tables = self.then.tables
         self.sheets_refused = False
@@ -88,7 +88,7 @@ class OldRecord:
                 detail = say("read by {version}, but refused now: {problem}", version=self.version, problem=problem)
                 yield Difference(detail, None, None)
             return
-        found = [cell for name, table in today.items() for cell in other_readings(self.then.tables[name], table)]
+        found = [cell for name, table in today.items() for cell in differing_readings(self.then.tables[name], table)]
         for place, old, new in found[:_MOST_CELLS]:
             detail = say("read otherwise than by {version}: {place}", version=self.version, place=place)
             yield Difference(detail, old, new)
@@ -97,7 +97,7 @@ class OldRecord:
 
     def _recalculated(self, *corrections: str) -> Results:
         with as_released(self.version, *corrections):
-            verification = restored(self.folder, self.stored)
+            verification = restore_verification(self.folder, self.stored)
             verification.tables = self.tables
             return recalculate(verification)
 

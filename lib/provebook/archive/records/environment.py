@@ -8,7 +8,7 @@ from pathlib import Path
 
 from provebook.version import __version__
 
-from .checksums import read_own
+from .checksums import read_record_file
 
 ENVIRONMENT = "environment.txt"
 _PACKAGES = (
@@ -18,7 +18,7 @@ _PACKAGES = (
 
 
 @cache
-def installed() -> dict[str, str]:
+def installed_versions() -> dict[str, str]:
     versions = {
         "provebook": __version__,
         "python": platform.python_version(),
@@ -29,10 +29,10 @@ def installed() -> dict[str, str]:
 
 def environment_text(notebook_digest: str) -> bytes:
     return "".join(
-        f"{name}=={version}\n" for name, version in (installed() | {"notebook": notebook_digest}).items()
+        f"{name}=={version}\n" for name, version in (installed_versions() | {"notebook": notebook_digest}).items()
     ).encode()
 
 
 def read_environment(record: Path) -> dict[str, str]:
-    lines = read_own(record, ENVIRONMENT).decode("utf-8", "replace").splitlines()
+    lines = read_record_file(record, ENVIRONMENT).decode("utf-8", "replace").splitlines()
     return {name: version for name, _, version in (line.partition("==") for line in lines)}

@@ -9,11 +9,11 @@ from html import escape
 from pathlib import Path
 from urllib.parse import quote
 
-from provebook.archive.ledger.disorder import withdrawal_problem
+from provebook.archive.ledger.consistency import withdrawal_problem
 from provebook.archive.ledger.entries import Entry
-from provebook.archive.ledger.log import WITHDRAWAL_NOTICE, Ledger
+from provebook.archive.ledger.event_log import WITHDRAWAL_NOTICE, Ledger
 from provebook.basis.errors import BadInput
-from provebook.basis.held_files import patiently
+from provebook.basis.held_files import retry_while_locked
 from provebook.basis.messages import say
 from provebook.reports.blocks import Cell, table
 from provebook.reports.html import page
@@ -114,17 +114,17 @@ def write_index(ledger: Ledger, language: str) -> Path:
     above, below = page(words.text("ledger"), language, body, script=_SEARCH).encode().split(b"\0")
     written = path.with_name(f".{INDEX}")
     written.write_bytes(above + b"\n".join(sorted(rows.values(), reverse=True)) + below)
-    return patiently(lambda: written.replace(path))
+    return retry_while_locked(lambda: written.replace(path))
 
 
-def as_spreadsheet(ledger: Ledger, entries: Sequence[Entry], language: str) -> bytes:
+def ledger_spreadsheet(ledger: Ledger, entries: Sequence[Entry], language: str) -> bytes:
     words = Language(language)
     rows = [[Cell(text) for text in (*_texts(words, ledger, each), each.digest)] for each in entries]
     grid = table([words.name(key) for key in (*_HEADER, "digest")], rows)
     return plain_workbook(datetime.date.today(), [(words.text("ledger"), grid)])
 
 
-def printable(ledger: Ledger, entries: Sequence[Entry], superseded_too: bool) -> list[Path]:
+def printable_documents(ledger: Ledger, entries: Sequence[Entry], superseded_too: bool) -> list[Path]:
     """Each certificate or notice. A withdrawn one gives its notice of withdrawal in its place."""
     paths = []
     for entry in (each for each in entries if each.document in ("certificate", "notice")):
@@ -148,7 +148,7 @@ def printable(ledger: Ledger, entries: Sequence[Entry], superseded_too: bool) ->
     return paths
 
 
-def gathered(paths: Sequence[Path]) -> bytes:
+def merged_pdf(paths: Sequence[Path]) -> bytes:
     from pypdf import PdfWriter
 
     writer, stream = PdfWriter(), io.BytesIO()

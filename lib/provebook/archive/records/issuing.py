@@ -8,27 +8,27 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from provebook.analysis.calculation import judged, restored
+from provebook.analysis.calculation import judged_results, restore_verification
 from provebook.archive.ledger.entries import Entry
-from provebook.archive.ledger.job_history import gather_news, keep_calibrations, last_test, with_news
-from provebook.archive.ledger.log import UNREADABLE, Ledger
+from provebook.archive.ledger.event_log import UNREADABLE, Ledger
+from provebook.archive.ledger.job_history import gather_history, keep_calibrations, last_test, with_history
 from provebook.basis.errors import BadInput
-from provebook.basis.file_names import portable
+from provebook.basis.file_names import portable_name
 from provebook.basis.messages import say, user_language
 from provebook.basis.releases import as_released
-from provebook.inputs.jobs.history import NEWS_FILE, News
+from provebook.inputs.jobs.history import NEWS_FILE, HistoryFact
 from provebook.inputs.jobs.loading import Verification, load, load_job, read_own_keys
 from provebook.inputs.jobs.workbook import LAB_FILE, Files, StoredFiles, sha256
 from provebook.inputs.sheets.text import folded
 from provebook.regulations import PROCEDURES
-from provebook.regulations.common.standing import against_standing
+from provebook.regulations.common.standing import standing_objections
 from provebook.reports.language import Language
-from provebook.results.content import Replaced, Results, Supersedes
-from provebook.results.reading import certified_on, members, open_queries
+from provebook.results.accessors import certified_on, open_queries, results_by_path
+from provebook.results.content import ReplacedDocument, Results, Supersedes
 from provebook.version import __version__
 
 from . import changes
-from .checksums import check_sums, read_own
+from .checksums import check_sums, read_record_file
 from .comparison import same_number
 from .environment import read_environment
 from .notebooks import find_notebook, notebook_digest
@@ -43,7 +43,7 @@ class Unchanged(NamedTuple):
     since: list[str]  # what has changed all the same
 
 
-class Due(NamedTuple):
+class NewRevision(NamedTuple):
     verification: Verification
     results: Results
 
@@ -57,7 +57,7 @@ class _Stored(NamedTuple):
     def verification(self) -> Verification:
         """Return the verification as it was understood when the record was stored."""
         with as_released(self.results["version"]):
-            verification = restored(self.folder, self.results)
+            verification = restore_verification(self.folder, self.results)
             with suppress(BadInput):  # An amendment quotes the old values as they were typed, where it can.
                 files = StoredFiles(self.folder / "inputs")
                 verification.file = load_job(files, read_own_keys(files), PROCEDURES).file
@@ -73,7 +73,7 @@ def _stored(ledger: Ledger, entry: Entry) -> _Stored | None:
     """None if its results or inputs are lost, or not those that were stored."""
     folder = ledger.folder / entry.record
     with suppress(*UNREADABLE):
-        content, files = read_own(folder, "results.json"), StoredFiles(folder / "inputs")
+        content, files = read_record_file(folder, "results.json"), StoredFiles(folder / "inputs")
         for reference in files.references():
             files.read(reference)
         results = json.loads(content)
@@ -106,7 +106,7 @@ def _as_then(files: Files, stored: _Stored) -> Verification:
 
 
 def _same_outcome(old: Results, new: Results) -> bool:
-    before, after = dict(members(old)), dict(members(new))
+    before, after = dict(results_by_path(old)), dict(results_by_path(new))
     decided = [(each["verdict"], [query["name"] for query in open_queries(each)]) for each in (old, new)]
     return (decided[0], before.keys()) == (decided[1], after.keys()) and all(
         same_number(each["value"], after[path]["value"]) and same_number(each.get("U", 0), after[path].get("U", 0))
@@ -125,10 +125,10 @@ def _has_changed(now: Verification, stored: _Stored) -> bool:
 
 
 def _differs(then: Verification, now: Verification, version: str) -> bool:
-    if any(change.decisive for change in changes.in_the_inputs(_ENGLISH, then, now)):
+    if any(change.decisive for change in changes.changes_in_inputs(_ENGLISH, then, now)):
         return True
     with as_released(version):  # A bench and the last period hand on more than an entry's keys.
-        return not _same_outcome(judged(then), judged(now))
+        return not _same_outcome(judged_results(then), judged_results(now))
 
 
 def _has_same_files(files: Files, stored: _Stored) -> bool:
@@ -168,7 +168,7 @@ def _since(now: Verification, stored: _Stored, ledger: Ledger, kept: list[str]) 
                 if record == place
                 else say("{record} amends no value", record=record)
             )
-    for each in against_standing(gather_news(now, ledger), now.job.date) if stored.entry.issued else ():
+    for each in standing_objections(gather_history(now, ledger), now.job.date) if stored.entry.issued else ():
         yield Language(user_language()).finding(each.stored()).rstrip(".。")
     if damage := check_sums(stored.folder):
         yield say("the record is DAMAGED ({damage}); restore it from a backup", damage=damage[0][1])
@@ -177,10 +177,10 @@ def _since(now: Verification, stored: _Stored, ledger: Ledger, kept: list[str]) 
 def _is_cleared(now: Verification, stored: _Stored, ledger: Ledger) -> bool:
     """Whether the news that kept a job from its document no longer stands."""
 
-    def bars(news: list[News]) -> bool:
-        return bool(against_standing(news, now.job.date)) or any(each.what == "same_readings" for each in news)
+    def bars(news: list[HistoryFact]) -> bool:
+        return bool(standing_objections(news, now.job.date)) or any(each.what == "same_readings" for each in news)
 
-    return not stored.entry.issued and bars(now.news) and not bars(gather_news(now, ledger))
+    return not stored.entry.issued and bars(now.news) and not bars(gather_history(now, ledger))
 
 
 def _refuse_misfiled(files: Files, ledger: Ledger, test: Entry | None) -> None:
@@ -205,14 +205,14 @@ def _refuse_misfiled(files: Files, ledger: Ledger, test: Entry | None) -> None:
 
 
 def _refuse_name_unfit_for_windows(files: Files) -> None:
-    for name in (each for each in (files.name, *files.job.split("/")) if portable(each) != each):
+    for name in (each for each in (files.name, *files.job.split("/")) if portable_name(each) != each):
         raise BadInput(
             say(
                 "{job}: Windows allows no file or folder called '{name}', so its record could not be opened there; "
                 "rename it, for instance to '{better}'",
                 job=files.job,
                 name=name,
-                better=portable(name),
+                better=portable_name(name),
             )
         )
 
@@ -243,7 +243,7 @@ def _refuse_another_verification(now: Verification, issued: Entry, then: Verific
         raise now.bad(f"{reason}; {advice}", "item", "serial")
     other = {
         say("date"): job.date.isoformat() != issued.date,
-        say("readings"): then is not None and any(changes.in_the_readings(_ENGLISH, then, now)),
+        say("readings"): then is not None and any(changes.changes_in_readings(_ENGLISH, then, now)),
         say("certificate number"): issued.certificate not in ("", job.record.certificate),
     }
     if sum(other.values()) > 1:
@@ -279,16 +279,16 @@ def _unique_number(ledger: Ledger, typed: str) -> str:
 
 def _revision(now: Verification, ledger: Ledger, issued: Entry | None, explained: bool) -> Supersedes:
     """`supersedes` of the new record: the revision before it, and the document that it replaces."""
-    newest, results = ledger.of_job(now.name)[-1], judged(now)
+    newest, results = ledger.of_job(now.name)[-1], judged_results(now)
     words, earlier = Language(results["language"]), _stored(ledger, issued or newest)
     revision = Supersedes(revision=f"{newest.revision:03d}", digest=newest.digest, changes=[])
     revision["said"], revision["replaces"], revision["explained"] = [words.text("change_unknown")], None, explained
     if earlier:
-        found = changes.in_the_inputs(words, earlier.verification(), now)
+        found = changes.changes_in_inputs(words, earlier.verification(), now)
         revision["changes"] = list(dict.fromkeys(each.key for each in found))
-        revision["said"] = changes.in_words(words, found, changes.in_the_outcome(earlier.results, results))
+        revision["said"] = changes.describe_changes(words, found, changes.changes_in_outcome(earlier.results, results))
     if issued:
-        revision["replaces"] = Replaced(
+        revision["replaces"] = ReplacedDocument(
             number=issued.number, document=issued.document, date=issued.date, digest=issued.digest
         )
         if earlier and issued.document == "certificate" and issued.date == results["date"]:
@@ -298,7 +298,7 @@ def _revision(now: Verification, ledger: Ledger, issued: Entry | None, explained
     return revision
 
 
-def decide(files: Files, ledger: Ledger, reissue: Reissue) -> Unchanged | Due:
+def decide_issue(files: Files, ledger: Ledger, reissue: Reissue) -> Unchanged | NewRevision:
     test = last_test(ledger, files.name)
     _refuse_misfiled(files, ledger, test)
     if not ledger.of_job(files.name):  # a job that has records keeps its name
@@ -327,7 +327,7 @@ def decide(files: Files, ledger: Ledger, reissue: Reissue) -> Unchanged | Due:
             return Unchanged(stored.entry, stored.results, [remark])
         if not _has_changed(held, stored) and not _is_cleared(held, stored, ledger):
             return Unchanged(stored.entry, stored.results, list(_since(held, stored, ledger, kept)))
-    now = with_news(load(files, PROCEDURES), ledger)
+    now = with_history(load(files, PROCEDURES), ledger)
     original = _stored(ledger, issued) if issued else None
     # A reason left over from the last amendment explains nothing.
     explained = now.job.record.amendment not in (None, original and original.results["record"].get("amendment"))
@@ -339,6 +339,6 @@ def decide(files: Files, ledger: Ledger, reissue: Reissue) -> Unchanged | Due:
         return Unchanged(stored.entry, stored.results, [say("nothing is issued in its place without {way}", way=way)])
     if test:
         files.supersedes = _revision(now, ledger, issued, explained)
-    results = judged(now)
+    results = judged_results(now)
     _refuse_future(now, results)
-    return Due(now, results)
+    return NewRevision(now, results)

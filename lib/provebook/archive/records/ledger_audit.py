@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from provebook.archive.ledger.disorder import disagreements, misfiled
+from provebook.archive.ledger.consistency import disagreements_with_line, misfiled_records
 from provebook.archive.ledger.entries import Withdrawal
-from provebook.archive.ledger.log import LOG, Ledger
+from provebook.archive.ledger.event_log import LOG, Ledger
 from provebook.basis.messages import say
 
 from .audit import Audit
@@ -31,12 +31,12 @@ def audit_ledger(folder: Path, targets: list[Path], audits: dict[Path, Audit]) -
     def as_asked(path: Path) -> Path | None:
         return next((asked[each] / path.relative_to(each) for each in (path, *path.parents) if each in asked), None)
 
-    found = [each for each in misfiled(ledger) if each.record == LOG or as_asked(folder / each.record)]
+    found = [each for each in misfiled_records(ledger) if each.record == LOG or as_asked(folder / each.record)]
     for path, audit in audits.items():
         if path.is_relative_to(folder):
             record = path.relative_to(folder).as_posix()
             audit.standing = ledger.status(record) if record in ledger.entries else ""
-            found += disagreements(ledger, record)
+            found += disagreements_with_line(ledger, record)
             if withdrawal := ledger.withdrawals.get(record):
                 audit.notes.append(_withdrawn(withdrawal))
     for record, kind, detail in found:

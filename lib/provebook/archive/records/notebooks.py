@@ -6,7 +6,7 @@ from typing import Any
 
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
-from provebook.inputs.jobs.workbook import packaged, read_limited, sha256
+from provebook.inputs.jobs.workbook import packaged_workbook, read_limited, sha256
 
 Notebook = dict[str, Any]
 _METADATA = {
@@ -44,14 +44,14 @@ def normalised_notebook(notebook: Notebook, executed: bool) -> Notebook:
     return {"cells": cells, "metadata": _METADATA, "nbformat": 4, "nbformat_minor": 5}
 
 
-def as_bytes(notebook: Notebook) -> bytes:
+def notebook_bytes(notebook: Notebook) -> bytes:
     return json.dumps(notebook, ensure_ascii=False, indent=1, sort_keys=True).encode() + b"\n"
 
 
 def find_notebook(name: str, workbook: Path | None) -> Notebook:
     """The workbook's own wins over the packaged one. Its outputs and its what-ifs are no part of a record."""
     relative = f"notebooks/{name}.ipynb"
-    path = workbook / relative if workbook and (workbook / relative).is_file() else packaged() / relative
+    path = workbook / relative if workbook and (workbook / relative).is_file() else packaged_workbook() / relative
     try:
         notebook = json.loads(read_limited(path, relative))
         notebook["cells"] = [each for each in notebook["cells"] if "what-if" not in each["metadata"].get("tags", [])]
@@ -63,4 +63,4 @@ def find_notebook(name: str, workbook: Path | None) -> Notebook:
 
 
 def notebook_digest(notebook: Notebook) -> str:
-    return sha256(as_bytes(notebook))
+    return sha256(notebook_bytes(notebook))

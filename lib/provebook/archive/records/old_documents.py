@@ -8,16 +8,16 @@ from itertools import zip_longest
 from xml.etree import ElementTree as ET
 
 from provebook.analysis.phrases import phrases_of
-from provebook.basis.releases import numbered
+from provebook.basis.releases import version_number
 from provebook.inputs.sheets.grids import spreadsheet_grids
-from provebook.inputs.sheets.text import narrow
+from provebook.inputs.sheets.text import to_halfwidth
 from provebook.reports.numbers import value_text
 from provebook.reports.phrases import Phrases
+from provebook.results.accessors import document_number, open_queries, results_by_path, stated_results
 from provebook.results.content import Results
-from provebook.results.reading import document_number, members, open_queries, stated_members
 from provebook.uncertainty.rounding import significant
 
-from .contents import pdf_text
+from .document_content import pdf_text
 
 _NUMBER = re.compile(r"(?<![\d.])-?\d+(?:\.\d+)?")
 _PAGE = "report.html"
@@ -26,7 +26,7 @@ _PAGE = "report.html"
 def _figures(name: str, words: Phrases) -> Counter[float]:
     """The certified values, and their U, as printed. A record prints a meter's points to more digits."""
     results, figures = words.results, Counter[float]()
-    for path, member in members(results):
+    for path, member in results_by_path(results):
         group, key = path.partition(".")[0], path.rpartition(".")[2]
         of_item = group == "results" and key in words.kind.certified and (name, key) != (_PAGE, "neck_factor")
         of_point = group == "points" and key in ("error", "k_factor") and name in ("certificate.pdf", "notice.pdf")
@@ -39,7 +39,7 @@ def _figures(name: str, words: Phrases) -> Counter[float]:
 
 def _conclusion(words: Phrases) -> str:
     """Before 0.3.0, the Chinese put the class after the verdict."""
-    results, release = words.results, numbered(words.results["version"])
+    results, release = words.results, version_number(words.results["version"])
     if release and release < (0, 3, 0) and words.code == "zh" and results["class"] and not open_queries(results):
         return f"{words.name(results['verdict'])}，{words.grade(results['class'])}"
     return words.conclusion()
@@ -55,12 +55,12 @@ def _text(name: str, content: bytes) -> str:
 
 
 def _lacking_in_text(name: str, content: bytes, results: Results) -> list[str]:
-    words, text = phrases_of(results), narrow(_text(name, content))
+    words, text = phrases_of(results), to_halfwidth(_text(name, content))
     stated = [results["item"]["serial"], results["valid_until"], _conclusion(words)]
     if name != _PAGE:
         stated += [results["date"], document_number(results), results["record"].get("customer")]
     joined = "".join(text.split())
-    lacking = [each for each in stated if each and "".join(narrow(each).split()) not in joined]
+    lacking = [each for each in stated if each and "".join(to_halfwidth(each).split()) not in joined]
     return lacking + [f"{each:.12g}" for each in _figures(name, words) - Counter(map(float, _NUMBER.findall(text)))]
 
 
@@ -87,10 +87,10 @@ def _lacking_in_xml(content: bytes, results: Results) -> list[str]:
         each for one in data for path in ("{*}quantity", "{*}list/{*}quantity") for each in one.iterfind(path)
     ]
     written = [pair for each in quantities for pair in _values_with_u(each)]
-    certified = [(member["value"], member.get("U", 0)) for _, member in stated_members(results)]
+    certified = [(member["value"], member.get("U", 0)) for _, member in stated_results(results)]
     return lacking + [repr(value) for value, _ in Counter(certified) - Counter(written)]
 
 
-def unstated(name: str, content: bytes, results: Results) -> list[str]:
+def missing_statements(name: str, content: bytes, results: Results) -> list[str]:
     """The item, number, dates, conclusion and certified values that a document ought to state, and does not."""
     return _lacking_in_xml(content, results) if name.endswith(".xml") else _lacking_in_text(name, content, results)

@@ -5,17 +5,17 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from provebook.analysis.calculation import judged
+from provebook.analysis.calculation import judged_results
 from provebook.archive.ledger.entries import entry_of
+from provebook.archive.ledger.event_log import Ledger
 from provebook.archive.ledger.job_history import open_job
-from provebook.archive.ledger.log import Ledger
 from provebook.basis.messages import say
 from provebook.inputs.jobs.record_form import RecordForm
 from provebook.inputs.jobs.workbook import StoredFiles, files_for
-from provebook.results.content import Replaced, Results
-from provebook.results.reading import replaced_document
+from provebook.results.accessors import replaced_document
+from provebook.results.content import ReplacedDocument, Results
 
-from .issuing import Unchanged, decide
+from .issuing import Unchanged, decide_issue
 from .store import refuse_used_number
 
 
@@ -24,7 +24,7 @@ class Preview(NamedTuple):
     of_form: bool
     stored: str = ""  # the record that stands for it already
     status: str = ""  # of that record
-    replaces: Replaced | None = None
+    replaces: ReplacedDocument | None = None
     cautions: tuple[str, ...] = ()  # what only the ledger and today's date show
 
 
@@ -49,12 +49,12 @@ def _cautions(results: Results, ledger: Ledger) -> Iterator[str]:
 def preview(job: Path, language: str | None = None) -> Preview:
     """Raises BadInput for whatever `run` would refuse."""
     verification = open_job(files_for(job))
-    found = Preview(judged(verification, language), isinstance(verification.file, RecordForm))
+    found = Preview(judged_results(verification, language), isinstance(verification.file, RecordForm))
     if isinstance(files := files_for(job), StoredFiles):
         return found
     ledger = Ledger(files.root / "outputs")
-    ledger.look_into(files.name)
-    decision = decide(files, ledger, "")
+    ledger.scan_job_folder(files.name)
+    decision = decide_issue(files, ledger, "")
     if revision := decision.results.get("supersedes"):  # which has an amendment's number
         found.results["supersedes"] = revision
     if isinstance(decision, Unchanged):

@@ -30,7 +30,7 @@ def _rows_beyond(table: Table, other: Table) -> list[Row]:
     return beyond
 
 
-def other_readings(stored: Table, today: Table) -> Iterator[Difference]:
+def differing_readings(stored: Table, today: Table) -> Iterator[Difference]:
     """Yield each reading that is now read otherwise, named by its cell.
 
     Parameters

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from provebook.basis.messages import say, user_language
 from provebook.reports.blocks import text_width
-from provebook.results.content import Replaced, Results
-from provebook.results.reading import replaced_document
+from provebook.results.accessors import replaced_document
+from provebook.results.content import ReplacedDocument, Results
 
 
 def state_word(state: str) -> str:
@@ -32,7 +32,7 @@ def padded(text: str, width: int) -> str:
     return text + " " * (width - text_width(text))
 
 
-def number_of(replaced: Replaced) -> str:
+def number_of(replaced: ReplacedDocument) -> str:
     return replaced["number"] or say("the earlier document")
 
 

@@ -12,13 +12,13 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from provebook.archive.ledger.entries import WITHDRAWALS, Entry, Withdrawal
-from provebook.archive.ledger.log import PENDING, WITHDRAWAL, Ledger
+from provebook.archive.ledger.event_log import PENDING, WITHDRAWAL, Ledger
 from provebook.basis.errors import BadInput
-from provebook.basis.held_files import patiently
+from provebook.basis.held_files import retry_while_locked
 from provebook.basis.messages import say
 from provebook.inputs.jobs.workbook import SUMS, keep_line_endings
+from provebook.results.accessors import document_number
 from provebook.results.content import Results
-from provebook.results.reading import document_number
 
 from .checksums import files_in
 
@@ -35,9 +35,9 @@ class Store:
         """The ledger as it is now, with the records that it lacked entered. No other run changes it meanwhile."""
         self.folder.mkdir(exist_ok=True)
         with FileLock(self.folder / ".lock"):
-            self._ledger = self._ledger.caught_up() if self._ledger else Ledger(self.folder, thorough)
+            self._ledger = self._ledger.refreshed() if self._ledger else Ledger(self.folder, thorough)
             if unfinished := _unfinished_copy(self._ledger):
-                patiently(lambda: shutil.rmtree(unfinished))
+                retry_while_locked(lambda: shutil.rmtree(unfinished))
                 self._ledger = Ledger(self.folder, thorough)
             self._ledger.write()
             yield self._ledger
@@ -66,11 +66,11 @@ class Store:
         """Within `locked`."""
         name = event.record if isinstance(event, Entry) else event.folder
         keep_line_endings(self.folder)
-        patiently(lambda: (self.folder / PENDING).write_text(name, "utf-8"))
+        retry_while_locked(lambda: (self.folder / PENDING).write_text(name, "utf-8"))
         _flush([self.folder / PENDING, *files_in(built).values()])
         (self.folder / name).parent.mkdir(exist_ok=True)
         try:
-            patiently(lambda: built.rename(self.folder / name))
+            retry_while_locked(lambda: built.rename(self.folder / name))
         except PermissionError:  # a file that is still held cannot be moved, but it can be read
             _copy(built, self.folder / name)
         if isinstance(event, Entry):
@@ -94,7 +94,7 @@ def _copy(built: Path, place: Path) -> None:
     try:
         for name, path in sorted(files_in(built).items(), key=lambda each: each[0] in _SEALS):
             (place / name).parent.mkdir(parents=True, exist_ok=True)
-            patiently(partial(shutil.copyfile, path, place / name))
+            retry_while_locked(partial(shutil.copyfile, path, place / name))
             _flush([place / name])
     except BaseException:
         shutil.rmtree(place, ignore_errors=True)
@@ -112,7 +112,7 @@ def _unfinished_copy(ledger: Ledger) -> Path | None:
     return ledger.folder / name if not sealed and name in {*ledger.strays, *withdrawals} - known else None
 
 
-def entered(workbook: Path) -> Ledger:
+def load_ledger(workbook: Path) -> Ledger:
     """For a command that only reads: the whole ledger, written to the disk too where that is allowed."""
     ledger = Ledger(workbook / "outputs", thorough=True)
     if ledger.unwritten:

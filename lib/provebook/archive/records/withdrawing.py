@@ -9,23 +9,23 @@ from pathlib import Path
 from provebook.analysis.assembly import laboratory_keys
 from provebook.analysis.phrases import phrases_of
 from provebook.archive.ledger.entries import Entry, Withdrawal
-from provebook.archive.ledger.log import UNREADABLE, WITHDRAWAL, WITHDRAWAL_NOTICE, Ledger
+from provebook.archive.ledger.event_log import UNREADABLE, WITHDRAWAL, WITHDRAWAL_NOTICE, Ledger
 from provebook.archive.ledger.standing import previous_of, standards_of
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
 from provebook.inputs.jobs.loading import read_laboratory
-from provebook.inputs.jobs.workbook import Files, is_revision, normalised, sha256
+from provebook.inputs.jobs.workbook import Files, is_revision, normalised_path, sha256
 from provebook.inputs.sheets.text import folded, read_text
 from provebook.reports.pdf import MissingGlyph
 from provebook.reports.withdrawal import withdrawal_notice
 
-from .checksums import read_own
+from .checksums import read_record_file
 from .store import Store
 
 
 def _by_path(ledger: Ledger, target: str) -> list[Entry]:
     """A revision, or all of a job's: with or without `outputs/`, or by any file in the record."""
-    path, outputs = Path(normalised(target)), ledger.folder.resolve()
+    path, outputs = Path(normalised_path(target)), ledger.folder.resolve()
     if path.exists() and path.resolve().is_relative_to(outputs):
         parts = path.resolve().relative_to(outputs).parts[:2]
     else:
@@ -87,7 +87,7 @@ def find_document(ledger: Ledger, target: str) -> Entry:
     return standing[-1]
 
 
-def resting_on(ledger: Ledger, withdrawn: Entry, since: str) -> list[tuple[Entry, Entry]]:
+def records_resting_on(ledger: Ledger, withdrawn: Entry, since: str) -> list[tuple[Entry, Entry]]:
     """Each record in force that depends on it, with the record through which it does; standards first."""
     users: dict[str, list[Entry]] = defaultdict(list)
     for entry in (each for each in ledger.entries.values() if each.record not in ledger.successors):
@@ -114,7 +114,9 @@ def _withdrawn_already(earlier: Withdrawal) -> str:
     return say("{told}; only an earlier --since, or none, can follow that", told=told) if earlier.since else told
 
 
-def withdraw(workbook: Path, target: str, reason: str, since: datetime.date | None) -> tuple[Ledger, Entry, Path]:
+def withdraw_document(
+    workbook: Path, target: str, reason: str, since: datetime.date | None
+) -> tuple[Ledger, Entry, Path]:
     """Without `since` it is withdrawn for error. Returns the ledger, the document's entry, and the notice."""
     try:
         if not read_text(reason).strip():
@@ -141,7 +143,9 @@ def withdraw(workbook: Path, target: str, reason: str, since: datetime.date | No
         turn = earlier.turn + 1 if earlier else 1
         withdrawal = Withdrawal(entry.record, entry.digest, reason.strip(), start, str(today), "", turn)
         try:
-            results = json.loads(read_own(store.folder / entry.record, "results.json")) | {"laboratory": laboratory}
+            results = json.loads(read_record_file(store.folder / entry.record, "results.json")) | {
+                "laboratory": laboratory
+            }
         except UNREADABLE:
             raise BadInput(
                 say("{record}: its results cannot be read; restore it from a backup first", record=entry.record)

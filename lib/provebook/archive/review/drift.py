@@ -9,13 +9,13 @@ from functools import cached_property
 from itertools import pairwise
 from statistics import fmean
 
-from .archive import Observed, Test
+from .stored_tests import FollowedResult, StoredTest
 
 YEAR = 365.25
 _FURTHEST_YEARS = 30
 
 
-def _u_of_sum(weighted: Sequence[tuple[float, Observed]]) -> float:
+def _u_of_sum(weighted: Sequence[tuple[float, FollowedResult]]) -> float:
     """What two periods share adds up before it is squared, and so cancels in a difference."""
     parts: dict[str, float] = defaultdict(float)
     for weight, each in weighted:
@@ -25,10 +25,10 @@ def _u_of_sum(weighted: Sequence[tuple[float, Observed]]) -> float:
 
 
 @dataclass
-class History:
+class DriftHistory:
     quantity: str
-    tests: list[Test]
-    observed: list[Observed]
+    tests: list[StoredTest]
+    observed: list[FollowedResult]
     lower: float | None
     upper: float | None
 
@@ -86,7 +86,7 @@ class History:
         return last + datetime.timedelta(days=round(YEAR * years)) if abs(years) <= _FURTHEST_YEARS else None
 
 
-def _volume_history(tests: list[Test]) -> History:
+def _volume_history(tests: list[StoredTest]) -> DriftHistory:
     """The limits lie about the volume that is certified now."""
     tests = tests[max((at for at, each in enumerate(tests) if each.item.get("altered")), default=0) :]
     current = next((each for each in reversed(tests) if each.valid_until), tests[-1])
@@ -96,30 +96,30 @@ def _volume_history(tests: list[Test]) -> History:
         then = {name: result.value for name, result in test.observed.items()}
         observed.append(test.observed["volume"]._replace(value=current.followed.volume_as_now(then, now)))
     band = (current.mpe or current.followed.volume_limit) / 100
-    return History("volume", tests, observed, now["volume"] * (1 - band), now["volume"] * (1 + band))
+    return DriftHistory("volume", tests, observed, now["volume"] * (1 - band), now["volume"] * (1 + band))
 
 
-def of_the_volume(tests: list[Test]) -> list[History]:
+def volume_history(tests: list[StoredTest]) -> list[DriftHistory]:
     measured = [each for each in tests if "volume" in each.observed]
     return [_volume_history(measured)] if measured else []
 
 
-def of_each_result(tests: list[Test]) -> list[History]:
+def result_histories(tests: list[StoredTest]) -> list[DriftHistory]:
     found = []
     for name, last in tests[-1].observed.items():
         having = [each for each in tests if name in each.observed]
-        found.append(History(name, having, [each.observed[name] for each in having], last.lower, last.upper))
+        found.append(DriftHistory(name, having, [each.observed[name] for each in having], last.lower, last.upper))
     return found
 
 
-def of_the_worst_point(tests: list[Test]) -> list[History]:
-    return [max(of_each_result(tests), key=lambda each: abs(each.observed[-1].value))]
+def worst_point_history(tests: list[StoredTest]) -> list[DriftHistory]:
+    return [max(result_histories(tests), key=lambda each: abs(each.observed[-1].value))]
 
 
-def histories(tests: list[Test]) -> list[History]:
+def drift_histories(tests: list[StoredTest]) -> list[DriftHistory]:
     """Return the histories of one item, as its regulation asks them to be followed."""
-    valid = [test for test in tests if test.entry.issued and test.observed and not test.in_error]
+    valid = [test for test in tests if test.entry.issued and test.observed and not test.is_withdrawn_for_error]
     if not valid:
         return []
-    trends = {"volume": of_the_volume, "each": of_each_result, "worst": of_the_worst_point}
+    trends = {"volume": volume_history, "each": result_histories, "worst": worst_point_history}
     return trends[valid[-1].followed.trend](valid)

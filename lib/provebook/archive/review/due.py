@@ -11,7 +11,7 @@ from provebook.inputs.jobs.fields import read_date
 from provebook.inputs.jobs.register import read_register
 from provebook.inputs.jobs.workbook import Files
 
-from .archive import Test
+from .stored_tests import StoredTest
 
 _URGENCY = ("withdrawn", "failed_last", "overdue", "undated", "due_soon", "in_force")
 
@@ -21,7 +21,7 @@ class Duty(NamedTuple):
     kind: str  # of item or equipment
     what: str
     date: datetime.date | None
-    source: Test | str  # the record, or the register file
+    source: StoredTest | str  # the record, or the register file
     ended: str = ""  # withdrawn or failed_last
 
     def state(self, as_of: datetime.date, horizon_days: int) -> str:
@@ -34,9 +34,13 @@ class Duty(NamedTuple):
         return _URGENCY.index(self.state(as_of, horizon_days)), self.date or datetime.date.min, self.serial
 
 
-def next_verification(history: list[Test], as_of: datetime.date) -> Duty | None:
+def next_verification(history: list[StoredTest], as_of: datetime.date) -> Duty | None:
     """A test with no document changes nothing. A failed one ends the certificate before it."""
-    decided = [each for each in history if each.valid_until or (each.entry.document == "notice" and not each.in_error)]
+    decided = [
+        each
+        for each in history
+        if each.valid_until or (each.entry.document == "notice" and not each.is_withdrawn_for_error)
+    ]
     if not decided:
         return None
     last = decided[-1]
@@ -46,7 +50,7 @@ def next_verification(history: list[Test], as_of: datetime.date) -> Duty | None:
     return Duty(serial, last.family, "verification", last.valid_until, last, "" if last.valid_until else "failed_last")
 
 
-def duties(tests: list[Test], as_of: datetime.date) -> list[Duty]:
+def duties(tests: list[StoredTest], as_of: datetime.date) -> list[Duty]:
     """Return what is due of one item: its next verification, and what its regulation asks before that."""
     verification = next_verification(tests, as_of)
     if verification is None:
@@ -54,9 +58,9 @@ def duties(tests: list[Test], as_of: datetime.date) -> list[Duty]:
     found = [verification]
     if not verification.ended:
         certified = verification.source
-        assert isinstance(certified, Test)
+        assert isinstance(certified, StoredTest)
         for what, date, source in certified.followed.interim_duties(tests, certified):
-            assert isinstance(source, Test)
+            assert isinstance(source, StoredTest)
             found.append(Duty(verification.serial, verification.kind, what, date, source))
     return found
 

@@ -8,9 +8,9 @@ import pandas as pd
 
 from provebook.archive.ledger.entries import Entry
 
-from .archive import Test
-from .drift import History
+from .drift import DriftHistory
 from .due import Duty
+from .stored_tests import StoredTest
 
 _NAMED = ["record", "number", "customer"]
 
@@ -19,7 +19,7 @@ def _named(entry: Entry) -> list[Any]:
     return [entry.record, entry.number, entry.customer]
 
 
-def due(duties: Iterable[Duty], as_of: datetime.date, horizon_days: int) -> pd.DataFrame:
+def due_frame(duties: Iterable[Duty], as_of: datetime.date, horizon_days: int) -> pd.DataFrame:
     rows = [
         [each.serial, each.kind, each.what, each.date, (each.date - as_of).days if each.date else None]
         + [each.state(as_of, horizon_days)]
@@ -29,7 +29,7 @@ def due(duties: Iterable[Duty], as_of: datetime.date, horizon_days: int) -> pd.D
     return pd.DataFrame(rows, columns=["serial", "kind", "what", "date", "days_left", "state", *_NAMED])
 
 
-def failed(tests: Iterable[tuple[Test, list[str], str]]) -> pd.DataFrame:
+def failed_frame(tests: Iterable[tuple[StoredTest, list[str], str]]) -> pd.DataFrame:
     """Each with its reasons, and the record that has passed since."""
     rows = [
         [
@@ -46,7 +46,7 @@ def failed(tests: Iterable[tuple[Test, list[str], str]]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["date", "serial", "verdict", "queried", "reasons", "followed_by", *_NAMED])
 
 
-def drift(histories: Iterable[History]) -> pd.DataFrame:
+def drift_frame(histories: Iterable[DriftHistory]) -> pd.DataFrame:
     rows = [
         [each.tests[-1].item["serial"], each.quantity, len(each.tests), each.drift[0], 2 * each.drift[1] or None]
         + [each.observed[0].unit, each.leaves_limit, each.state, *_named(each.tests[-1].entry)]
@@ -57,7 +57,7 @@ def drift(histories: Iterable[History]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
-def history(histories: Iterable[History]) -> pd.DataFrame:
+def history_frame(histories: Iterable[DriftHistory]) -> pd.DataFrame:
     rows = [
         [test.item["serial"], each.quantity, test.date, found.value, U or None, found.unit, E_n, *_named(test.entry)]
         for each in histories
@@ -66,5 +66,5 @@ def history(histories: Iterable[History]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["serial", "result", "date", "value", "U", "unit", "E_n", *_NAMED])
 
 
-def attention(records: Iterable[tuple[str, str, str]]) -> pd.DataFrame:
+def attention_frame(records: Iterable[tuple[str, str, str]]) -> pd.DataFrame:
     return pd.DataFrame(list(records), columns=["record", "state", "detail"])

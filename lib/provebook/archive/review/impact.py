@@ -8,8 +8,8 @@ from graphlib import TopologicalSorter
 from html import escape
 from typing import Any
 
-from provebook.analysis.calculation import Calculation, restored
-from provebook.archive.records.checksums import read_own
+from provebook.analysis.calculation import Calculation, restore_verification
+from provebook.archive.records.checksums import read_record_file
 from provebook.basis.errors import BadInput, suggestion
 from provebook.basis.messages import in_language, say
 from provebook.basis.releases import as_released
@@ -23,17 +23,17 @@ from provebook.reports.blocks import Block, Cell, Paragraph, number, table
 from provebook.reports.html import page, to_html
 from provebook.reports.language import Language
 from provebook.reports.numbers import value_text, with_unit
+from provebook.results.accessors import results_by_path
 from provebook.results.content import Results
-from provebook.results.reading import members
 from provebook.uncertainty.inputs import Change
 from provebook.uncertainty.propagation import FirstOrder, Scenario
 
-from .archive import Archive, Test
+from .stored_tests import Archive, StoredTest
 
 
 @dataclass
-class Affected:
-    test: Test
+class AffectedRecord:
+    test: StoredTest
     direct: list[str]  # its own equipment that is the subject
     through: list[str]  # the affected records that it rests on
     verdict: str = ""  # after recalculation
@@ -60,7 +60,7 @@ def _broken(record: str) -> str:
     return say("{record} cannot be recalculated", record=record)
 
 
-def dependants(archive: Archive, subject: str, since: datetime.date | None = None) -> list[Affected]:
+def dependants(archive: Archive, subject: str, since: datetime.date | None = None) -> list[AffectedRecord]:
     """Standards first. `subject` is an equipment identifier, register name, serial, certificate number or job."""
     name, tests = folded(subject), {each.name: each for each in archive.tests}
     known = {name for each in archive.tests for names in (*each.equipment.values(), each.inherited) for name in names}
@@ -78,7 +78,7 @@ def dependants(archive: Archive, subject: str, since: datetime.date | None = Non
         ]
         for record, test in tests.items()
     }
-    found: dict[str, Affected] = {}
+    found: dict[str, AffectedRecord] = {}
     for record in TopologicalSorter(above).static_order():
         test, recent = tests[record], since is None or tests[record].date >= since
         direct = [identifier for identifier, names in test.equipment.items() if name in names and recent]
@@ -89,13 +89,13 @@ def dependants(archive: Archive, subject: str, since: datetime.date | None = Non
             if each not in tests and name in test.inherited and recent and not direct
         ]
         if direct or through or lost:
-            found[record] = Affected(test, direct, through + lost)
+            found[record] = AffectedRecord(test, direct, through + lost)
         if lost:
             found[record].problem = _lost(lost[0])
     return list(found.values())
 
 
-def _correct(verification: Verification, affected: Affected, corrected: str) -> dict[str, Change]:
+def _correct(verification: Verification, affected: AffectedRecord, corrected: str) -> dict[str, Change]:
     """Give each affected instrument another correction, and return the other true value of each affected standard."""
     evaluation = Evaluation[Any](verification, FirstOrder())
     changes = {}
@@ -126,7 +126,7 @@ def _correct(verification: Verification, affected: Affected, corrected: str) -> 
 
 
 def _headline(stored: Results, new: Results) -> Iterator[tuple[str, str, str]]:
-    before, after = dict(members(stored)), dict(members(new))
+    before, after = dict(results_by_path(stored)), dict(results_by_path(new))
     paths = [
         path
         for path in before
@@ -140,9 +140,9 @@ def _headline(stored: Results, new: Results) -> Iterator[tuple[str, str, str]]:
         yield path, old, now
 
 
-def _recalculated(affected: Affected, stored: Results, corrected: str, shifts: dict[str, float]) -> Results:
+def _recalculated(affected: AffectedRecord, stored: Results, corrected: str, shifts: dict[str, float]) -> Results:
     with as_released(stored["version"]):  # or a later rule would pass for an effect of the standard
-        verification = restored(affected.test.path, stored)
+        verification = restore_verification(affected.test.path, stored)
         changes = _correct(verification, affected, corrected)
         links = stored["standards"].items()
         changes = {name: Change(link["value"] + shifts[name]) for name, link in links if name in shifts} | changes
@@ -151,7 +151,7 @@ def _recalculated(affected: Affected, stored: Results, corrected: str, shifts: d
         return Calculation(verification, None, Scenario(changes)).judge().results
 
 
-def recalculate_with(affected: list[Affected], corrected: str) -> None:
+def recalculate_with(affected: list[AffectedRecord], corrected: str) -> None:
     """Each record is recalculated from its own inputs, and hands the shift of what it certified down the chain."""
     shifts: dict[str, float] = {}
     by_record = {each.test.name: each for each in affected}
@@ -160,7 +160,7 @@ def recalculate_with(affected: list[Affected], corrected: str) -> None:
         each.problem = each.problem or (_broken(broken[0]) if broken else "")
         if each.problem:
             continue
-        stored = json.loads(read_own(each.test.path, "results.json"))
+        stored = json.loads(read_record_file(each.test.path, "results.json"))
         try:
             new = _recalculated(each, stored, corrected, shifts)
         except ValueError as error:
@@ -181,7 +181,9 @@ def recalculate_with(affected: list[Affected], corrected: str) -> None:
             each.tank_out = abs(100 * off) > each.test.mpe
 
 
-def as_page(archive: Archive, subject: str, corrected: str | None, affected: list[Affected], language: str) -> str:
+def impact_page(
+    archive: Archive, subject: str, corrected: str | None, affected: list[AffectedRecord], language: str
+) -> str:
     words, rows = Language(language), []
     for each in affected:
         test = each.test

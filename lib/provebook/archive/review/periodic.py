@@ -8,27 +8,27 @@ from typing import TYPE_CHECKING
 
 from provebook.analysis.assembly import set_limits
 from provebook.archive.ledger.entries import Entry
-from provebook.archive.ledger.log import Ledger
+from provebook.archive.ledger.event_log import Ledger
 from provebook.basis.errors import BadInput, suggestion
 from provebook.basis.messages import say, speaking
 from provebook.inputs.jobs.fields import read_date
 from provebook.inputs.jobs.workbook import workbook_of
 from provebook.inputs.parameters import path_parameter, refuse_unknown_parameters
 from provebook.inputs.sheets.text import folded
-from provebook.reports import chain
-from provebook.reports.blocks import Block, Cell, Grid, Paragraph, number, table
-from provebook.reports.drawing import AMBER, BLUE, RED, axis_label
+from provebook.reports import traceability
+from provebook.reports.blocks import Block, Cell, Paragraph, TableBlock, number, table
 from provebook.reports.html import Shown, Svg
 from provebook.reports.language import Language
 from provebook.reports.numbers import unit_text, value_text
-from provebook.reports.sketch import Sketch, span_of, ticks
+from provebook.reports.plots import AMBER, BLUE, RED, axis_label
+from provebook.reports.svg_chart import SvgChart, axis_span, ticks
 from provebook.reports.xlsx import plain_workbook
 from provebook.uncertainty.rounding import round_half_even, round_result, significant
 
-from .archive import Archive, Test, by_item
-from .attention import overtaken, stale, unreplaced
-from .drift import YEAR, History, histories
+from .attention import documents_not_replaced, records_on_superseded_standard, records_with_unusable_standard
+from .drift import YEAR, DriftHistory, drift_histories
 from .due import duties, duties_of_register
+from .stored_tests import Archive, StoredTest, by_item
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -84,7 +84,7 @@ class Review:
         self._ledger, self._links = archive.ledger, _link_to(archive.ledger.folder)
         self._all = [each for each in archive.tests if each.date <= self._as_of]
 
-        def wanted(test: Test) -> bool:
+        def wanted(test: StoredTest) -> bool:
             pairs = (
                 (procedure, test.summary["procedure"]),
                 (serial, test.item["serial"]),
@@ -99,11 +99,11 @@ class Review:
         self._duties += [each for each in register if folded(str(serial or "")) in folded(each.serial)]
         self._duties.sort(key=lambda each: each.urgency(self._as_of, self._horizon))
         self._histories = [
-            found for history in self._items.values() for found in histories(history) if len(found.tests) > 1
+            found for history in self._items.values() for found in drift_histories(history) if len(found.tests) > 1
         ]
         self._histories.sort(key=lambda each: (not each.drifting, each.leaves_limit or datetime.date.max))
 
-    def _table(self, keys: str, rows: list[list[Cell]], *widths: float) -> Grid:
+    def _table(self, keys: str, rows: list[list[Cell]], *widths: float) -> TableBlock:
         return table([self._words.known(key) for key in keys.split()], rows, widths)
 
     def _named(self, entry: Entry) -> list[Cell]:
@@ -111,10 +111,10 @@ class Review:
         link = f"{self._links}/{entry.record}/report.html" if self._links else ""
         return [Cell(entry.record, link=link), Cell(entry.number), Cell(entry.customer)]
 
-    def _shown(self, grid: Grid) -> Block:
+    def _shown(self, grid: TableBlock) -> Block:
         return grid if len(grid.rows) > 1 else Paragraph(self._words.text("nothing_found"))
 
-    def _due(self, everything: bool) -> Grid:
+    def _due(self, everything: bool) -> TableBlock:
         words, when, rows = self._words, (self._as_of, self._horizon), []
         for duty in self._duties:
             if (state := duty.state(*when)) != "in_force" or everything:
@@ -132,17 +132,21 @@ class Review:
         widths = (1.3, 2.2, 1.6, 1.4, 0.8, 1.6, 3, 2.1, 1.8)
         return self._table(f"identifier type what due_date days_left state {_NAMED}", rows, *widths)
 
-    def _unpassed(self) -> Iterator[tuple[Test, list[str], str]]:
+    def _unpassed(self) -> Iterator[tuple[StoredTest, list[str], str]]:
         """Each failed, invalid or queried test, with its reasons and the record that has passed since."""
         for history in self._items.values():
             for test in history:
-                if (test.verdict != "pass" or test.entry.queried) and not test.in_error:
-                    passed = (e.name for e in history if e.date >= test.date and e.valid_until and not e.in_error)
+                if (test.verdict != "pass" or test.entry.queried) and not test.is_withdrawn_for_error:
+                    passed = (
+                        e.name
+                        for e in history
+                        if e.date >= test.date and e.valid_until and not e.is_withdrawn_for_error
+                    )
                     reasons = [self._words.query(each) for each in test.queries]
                     reasons += [f"{each['clause']} {self._words.finding(each)}" for each in test.breaches]
                     yield test, reasons, next(passed, "")
 
-    def _failed(self) -> Grid:
+    def _failed(self) -> TableBlock:
         words, rows = self._words, []
         for test, reasons, later in self._unpassed():
             record, *named = self._named(test.entry)
@@ -156,13 +160,13 @@ class Review:
         keys = "date serial record conclusion reason followed_by document_number customer"
         return self._table(keys, sorted(rows, reverse=True), 1.4, 1.3, 2.2, 1, 4.4, 2, 2.1, 1.8)
 
-    def _quantity(self, history: History) -> str:
+    def _quantity(self, history: DriftHistory) -> str:
         part, _, name = history.quantity.rpartition(".")
         if followed := history.tests[0].followed.quantity:
             part, name = history.quantity, followed
         return f"{part} · {self._words.name(name)}" if part else self._words.name(name)
 
-    def _drift(self) -> Grid:
+    def _drift(self) -> TableBlock:
         words, rows = self._words, []
         for each in (each for each in self._histories if each.drift):
             assert each.drift
@@ -186,7 +190,7 @@ class Review:
         widths = (1.3, 2.2, 0.8, 1.2, 1.4, 0.6, 1.5, 2.2, 2.4, 2.1, 1.6)
         return self._table(f"serial result periods drift_rate drift_U unit leaves_limit state {_NAMED}", rows, *widths)
 
-    def _history(self, chosen: list[History]) -> Grid:
+    def _history(self, chosen: list[DriftHistory]) -> TableBlock:
         rows = []
         for each in chosen:
             for test, found, expanded, en in zip(
@@ -214,7 +218,7 @@ class Review:
         keys = "serial result date record value uncertainty unit normalised_error document_number customer"
         return self._table(keys, rows, 1.3, 2.2, 1.4, 2.6, 1.2, 1.3, 0.6, 1.2, 2.1, 1.6)
 
-    def _control_chart(self, history: History) -> Svg:
+    def _control_chart(self, history: DriftHistory) -> Svg:
         words, dates = self._words, [each.date for each in history.tests]
         years = [2000 + (each - datetime.date(2000, 1, 1)).days / YEAR for each in dates]
 
@@ -223,10 +227,10 @@ class Review:
         limits = [each for each in (history.lower, history.upper) if each is not None]
         bars = [(each.value, U) for each, U in zip(history.observed, history.expanded, strict=True)]
         first, last = int(years[0]), int(line[1][0]) + 1
-        across = span_of([first, last])
-        up = span_of([*limits, *(y for _, y in line), *(value + side * U for value, U in bars for side in (-1, 1))])
+        across = axis_span([first, last])
+        up = axis_span([*limits, *(y for _, y in line), *(value + side * U for value, U in bars for side in (-1, 1))])
         title = words.text("history_of", item=history.tests[-1].item["serial"], result=self._quantity(history))
-        sketch = Sketch(across, up, title, height=2.5)
+        sketch = SvgChart(across, up, title, height=2.5)
         for limit in limits:
             sketch.line((across[0], limit), (across[1], limit), RED, words.text("limits_line"))
         sketch.line(*line, AMBER, words.text("drift_line"), dashed=True)
@@ -242,13 +246,13 @@ class Review:
         yield from self._damaged
         chosen = [each.entry for history in self._items.values() for each in history if not each.withdrawal]
         doubts = {
-            "overtaken": overtaken(words, ledger, chosen),
-            "unreplaced": unreplaced(ledger, chosen),
-            "stale": stale(words, ledger, chosen),
+            "overtaken": records_with_unusable_standard(words, ledger, chosen),
+            "unreplaced": documents_not_replaced(ledger, chosen),
+            "stale": records_on_superseded_standard(words, ledger, chosen),
         }
         yield from ((entry.record, kind, detail) for kind, found in doubts.items() for entry, detail in found)
 
-    def _attention(self) -> Grid:
+    def _attention(self) -> TableBlock:
         entries, rows = self._ledger.entries, []
         for name, kind, detail in self._doubts():
             record, *named = self._named(entries[name]) if name in entries else [Cell(name), Cell(), Cell()]
@@ -290,13 +294,13 @@ class Review:
             for key, h in items.items()
         }
         item_of = {each.name: key for key, history in items.items() for each in history}
-        links: dict[str, chain.Link] = {}
+        links: dict[str, traceability.Link] = {}
         waiting = sorted(self._items)
         while waiting:
             if str(key := waiting.pop()) not in links:
                 above = [item_of[each] for each in latest[key].standards.values() if each in item_of]
-                outside = chain.add_outside(self._words, latest[key].summary, links)
-                links[str(key)] = chain.verified_link(
+                outside = traceability.add_outside(self._words, latest[key].summary, links)
+                links[str(key)] = traceability.verified_link(
                     self._words, latest[key].summary, latest[key].family, [*map(str, above), *outside]
                 )
                 if latest[key].withdrawal or latest[key].queries:
@@ -306,7 +310,7 @@ class Review:
                         lines=[box.lines[0], f"{latest[key].entry.number} {said}"], state="fail"
                     )
                 waiting += above
-        diagrams = chain.laboratory_diagrams(self._words, links)
+        diagrams = traceability.laboratory_diagrams(self._words, links)
         return Shown(*diagrams) if diagrams else Shown(Paragraph(self._words.text("nothing_found")))
 
     def table(self, name: str) -> "pd.DataFrame":
@@ -314,11 +318,11 @@ class Review:
         from . import frames
 
         tables = {
-            "due": lambda: frames.due(self._duties, self._as_of, self._horizon),
-            "failed": lambda: frames.failed(self._unpassed()),
-            "drift": lambda: frames.drift(self._histories),
-            "history": lambda: frames.history(self._histories),
-            "attention": lambda: frames.attention(self._doubts()),
+            "due": lambda: frames.due_frame(self._duties, self._as_of, self._horizon),
+            "failed": lambda: frames.failed_frame(self._unpassed()),
+            "drift": lambda: frames.drift_frame(self._histories),
+            "history": lambda: frames.history_frame(self._histories),
+            "attention": lambda: frames.attention_frame(self._doubts()),
         }
         if name not in tables:
             raise BadInput(say("no table '{name}'{hint}", name=name, hint=suggestion(name, tables)))

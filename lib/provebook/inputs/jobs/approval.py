@@ -4,8 +4,8 @@ import re
 from contextlib import suppress
 from typing import NamedTuple
 
-from provebook.inputs.sheets.text import narrow, split_number
-from provebook.inputs.sheets.units import RELATIVE, convert, is_everyday
+from provebook.inputs.sheets.text import split_number, to_halfwidth
+from provebook.inputs.sheets.units import RELATIVE, convert, is_common_unit
 
 _NUMBER = r"\d+(?:\.\d+)?"
 _UNIT = r"[^\W\d][\w/·³⁻¹]*"
@@ -20,7 +20,7 @@ _EXPANDED = re.compile(rf"(?:.*?(?:{_SYMBOL}|不确定度\s*[=:≤为]?))?\s*(\d
 Span = tuple[float, float]
 
 
-class Approved(NamedTuple):
+class ApprovedSpan(NamedTuple):
     """An expanded uncertainty for k = 2."""
 
     amount: float
@@ -41,7 +41,7 @@ def approved_spans(text: str, unit: str) -> list[Span]:
     -------
     The lower and upper end of each range. The list is empty if the text has none that can be read with certainty.
     """
-    text = narrow(text)
+    text = to_halfwidth(text)
     if unit == "DN":
         return [(float(low), float(high)) for low, high in _BORES.findall(text)]
     if re.search(r"\d[, ]\d{3}(?!\d)|\d\s*[×x*]\s*10", text):  # It may have a thousands separator or a power of ten.
@@ -51,16 +51,16 @@ def approved_spans(text: str, unit: str) -> list[Span]:
     written = [*_SPAN.findall(text), *(("0", "", high, own) for high, own in _UP_TO.findall(text))]
     spans = []
     for low, low_unit, high, high_unit in written:
-        if is_everyday(high_unit, unit):
+        if is_common_unit(high_unit, unit):
             with suppress(ValueError):
                 ends = convert(float(low), low_unit or high_unit, unit), convert(float(high), high_unit, unit)
                 spans.append((min(ends), max(ends)))
     return spans
 
 
-def approved_uncertainty(text: str) -> Approved | None:
+def approved_uncertainty(text: str) -> ApprovedSpan | None:
     """Return the U in a text such as `U = 0.05 % (k = 2)`, or None for a class, a permissible error or a range."""
-    text = narrow(text)
+    text = to_halfwidth(text)
     found = _EXPANDED.fullmatch(text)
     if not found or re.search(rf"\d\s*%?{_TO}\d(?<!10-\d)", found[1]):
         return None
@@ -72,7 +72,7 @@ def approved_uncertainty(text: str) -> Approved | None:
     if stated_k := re.search(rf"k\s*=\s*({_NUMBER})", text):
         amount *= 2 / (float(stated_k[1]) or 2)
     if unit in RELATIVE:
-        return Approved(100 * amount * RELATIVE[unit], "%")
+        return ApprovedSpan(100 * amount * RELATIVE[unit], "%")
     if not unit:  # 5×10⁻⁴ is relative, but a bare 0.05 may be a class.
-        return Approved(100 * amount, "%") if re.search(r"10\^?\(?[-⁻]|[eE]-", found[1]) else None
-    return Approved(amount, unit) if is_everyday(unit, "L") else None
+        return ApprovedSpan(100 * amount, "%") if re.search(r"10\^?\(?[-⁻]|[eE]-", found[1]) else None
+    return ApprovedSpan(amount, unit) if is_common_unit(unit, "L") else None

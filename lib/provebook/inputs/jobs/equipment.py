@@ -53,7 +53,7 @@ def _as_list(written: Any) -> Any:
     return written
 
 
-class Entry(Section):
+class Equipment(Section):
     source: Text | None = Field(None, alias="from")
     """A register file (`data/equipment/ID.yaml`) or a stored record (`outputs/NAME`) that gives the other keys."""
     type: Annotated[str, choice(**_TYPES)]

@@ -13,7 +13,7 @@ from pydantic_core import CoreSchema, core_schema
 from provebook.basis.errors import suggestion
 from provebook.basis.messages import in_both_languages, in_language, say
 from provebook.inputs.sheets.plausible import Range, amount_and_unit
-from provebook.inputs.sheets.text import folded, narrow, read_text
+from provebook.inputs.sheets.text import folded, read_text, to_halfwidth
 from provebook.uncertainty.inputs import HALF_WIDTH
 
 from .overrides import GivenAsNumber
@@ -121,7 +121,7 @@ def choice(*names: str, **synonyms: str) -> Reader:
 
 def class_name(written: str) -> str:
     """An accuracy class in one spelling: 二等 is 2, 0.20级 is 0.2, f₂ is F2."""
-    name = re.sub(r"\s|_|class|标准|金属|量器|等级|等|级", "", narrow(written).casefold()).translate(
+    name = re.sub(r"\s|_|class|标准|金属|量器|等级|等|级", "", to_halfwidth(written).casefold()).translate(
         str.maketrans("一二三₁₂₃", "123123")
     )
     name = {"i": "1", "ii": "2", "iii": "3", "工作": "3"}.get(name, name)
@@ -139,7 +139,7 @@ def one_of_classes(*names: str) -> Reader:
 
 
 def read_date(written: object) -> datetime.date:
-    text = re.sub(r"[T ]+\d\d?:\d\d(:\d\d)?$", "", narrow(str(written)))
+    text = re.sub(r"[T ]+\d\d?:\d\d(:\d\d)?$", "", to_halfwidth(str(written)))
     parts = re.fullmatch(r"(\d{1,4})\s*[-/.年]\s*(\d{1,2})\s*[-/.月]\s*(\d{1,4})\s*日?", text)
     parts = parts or re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text)
     if not parts or 4 not in (len(parts[1]), len(parts[3])):

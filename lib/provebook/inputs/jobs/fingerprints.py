@@ -22,7 +22,7 @@ def free_columns(columns: Collection[str], rows: Rows) -> list[str]:
     )
 
 
-def is_telling(columns: Collection[str], rows: Rows) -> bool:
+def is_distinctive(columns: Collection[str], rows: Rows) -> bool:
     """Whether another test is most unlikely to give the same table. A good scale gives the same one every year."""
     differences = sum(len({row.get(each) for row in rows}) - 1 for each in free_columns(columns, rows))
     return differences >= _FEWEST_DIFFERENCES + 2 * len({row.get("load", row.get("step")) for row in rows} - {None})
@@ -30,7 +30,7 @@ def is_telling(columns: Collection[str], rows: Rows) -> bool:
 
 def fingerprints(columns: Collection[str], rows: Rows) -> list[str]:
     """Of the whole table; then of each row, where a row has enough readings to be told by."""
-    if not is_telling(columns, rows):
+    if not is_distinctive(columns, rows):
         return []
     free = free_columns(columns, rows)
     texts = [json.dumps([f"{row[each]:.9g}" for each in free if each in row]) for row in rows]

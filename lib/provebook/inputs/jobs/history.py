@@ -10,7 +10,7 @@ NEWS_FILE = "provebook-standing.json"
 PREVIOUS = "(previous)"  # the subject of news about the last period's record
 
 
-class News(NamedTuple):
+class HistoryFact(NamedTuple):
     subject: str  # an identifier in `equipment`, or PREVIOUS; for `same_readings`, a table
     what: Literal[
         "withdrawn_for_error",
@@ -32,12 +32,12 @@ class News(NamedTuple):
     reason: str = ""
 
 
-def read_news(content: bytes | None) -> list[News]:
+def read_history(content: bytes | None) -> list[HistoryFact]:
     try:
-        return [News(**each) for each in json.loads(content or b"[]")]
+        return [HistoryFact(**each) for each in json.loads(content or b"[]")]
     except (ValueError, TypeError, RecursionError):
         raise BadInput(say("inputs/{news_file}: not the news of a record's standards", news_file=NEWS_FILE)) from None
 
 
-def written_news(news: list[News]) -> bytes:
+def history_bytes(news: list[HistoryFact]) -> bytes:
     return json.dumps([each._asdict() for each in news], ensure_ascii=False, indent=1).encode() + b"\n"

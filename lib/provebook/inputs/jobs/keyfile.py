@@ -57,7 +57,7 @@ class KeyFile:
         """Return where these keys stand in this very file."""
         return Place(self.name, line=self.lines.get(self._stated(keys), 0), key=dotted(keys))
 
-    def told(self, reason: str, keys: Keys) -> str:
+    def describe_problem(self, reason: str, keys: Keys) -> str:
         """Of this very file, with the line quoted."""
         line = self.lines.get(self._stated(keys), 0)
         written = "".join(self.text[line - 1 : line]) if line else ""
@@ -71,7 +71,7 @@ class KeyFile:
 
     def problem(self, reason: str, *keys: str | int) -> str:
         holder, own = self._holder(keys)
-        return holder.told(reason, own)
+        return holder.describe_problem(reason, own)
 
     def keys_with(self, text: str) -> Iterator[Keys]:
         waiting: list[tuple[Keys, Any]] = [((), self.data)]

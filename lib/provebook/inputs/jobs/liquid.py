@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from provebook.basis.messages import say
 from provebook.inputs.sheets.plausible import Range
-from provebook.inputs.sheets.text import narrow
+from provebook.inputs.sheets.text import to_halfwidth
 from provebook.properties.petroleum import OILS, density_from_api
 
 from . import ranges
@@ -29,7 +29,7 @@ _API = Range("", -10, 100)
 
 def everyday_liquid(written: object) -> str | None:
     """The `name` that a word such as 0号柴油 stands for."""
-    text = narrow(written) if isinstance(written, str) else ""
+    text = to_halfwidth(written) if isinstance(written, str) else ""
     return next((name for name, pattern in _EVERYDAY.items() if re.fullmatch(pattern, text, re.IGNORECASE)), None)
 
 

@@ -11,7 +11,7 @@ from typing import Any, Protocol
 from pydantic import BaseModel
 
 from provebook.basis import limits
-from provebook.basis.errors import BadInput, nearest, quoted, suggestion
+from provebook.basis.errors import BadInput, nearest_name, quoted, suggestion
 from provebook.basis.messages import located, say
 from provebook.basis.places import Place
 from provebook.inputs.sheets.columns import TableSpec
@@ -20,7 +20,7 @@ from provebook.inputs.sheets.text import folded
 from provebook.results.content import Results
 
 from .equipment import names_record
-from .history import NEWS_FILE, News, read_news
+from .history import NEWS_FILE, HistoryFact, read_history
 from .keyfile import KeyFile, Keys
 from .overrides import apply_override, as_typed, keep_uncertainty, left_without_uncertainty
 from .quantities import Curve, Quantity
@@ -59,7 +59,7 @@ class Verification:
     previous: dict[tuple[str, ...], Upstream] = field(default_factory=dict)  # by the keys that name it
     tables: dict[str, Table] = field(default_factory=dict)
     replaced: dict[tuple[str, str], Any] = field(default_factory=dict)  # (equipment, key) → what its source states
-    news: list[News] = field(default_factory=list)
+    news: list[HistoryFact] = field(default_factory=list)
     kept_uncertainties: list[Quantity] = field(default_factory=list)  # An override gave these only a new value.
     record: Results | None = None  # The results that it was restored from, if it was not read from its files.
     refusal: str = ""  # Why today's reader refuses the files of that record.
@@ -117,7 +117,7 @@ def load(files: Files, schemas: Mapping[str, Schema], overrides: Mapping[str, An
     if problems:
         raise BadInput(*problems)
     if isinstance(files, StoredFiles) or NEWS_FILE in files.kept:
-        take_stored_news(verification)
+        take_stored_history(verification)
     return verification
 
 
@@ -144,10 +144,10 @@ def load_job(files: Files, file: KeyFile, schemas: Mapping[str, Schema]) -> Veri
     return verification
 
 
-def take_stored_news(verification: Verification) -> None:
+def take_stored_history(verification: Verification) -> None:
     """Give a verification what the archive knew of its standards when its record was stored."""
     if verification.files.has(NEWS_FILE):
-        verification.news = read_news(verification.files.read(NEWS_FILE))
+        verification.news = read_history(verification.files.read(NEWS_FILE))
 
 
 def _load_keys(
@@ -206,7 +206,7 @@ def _schema(file: KeyFile, schemas: Mapping[str, Schema]) -> Schema:
     if not isinstance(written, str) or folded(written) not in schemas:
         if written:
             found = say("found {found}", found=quoted(written))
-        elif stray := nearest("procedure", file.data):
+        elif stray := nearest_name("procedure", file.data):
             found = say("is missing; is it misspelt as '{stray}'?", stray=stray)
         else:
             found = say("is missing")

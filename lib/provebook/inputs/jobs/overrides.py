@@ -7,7 +7,7 @@ from typing import Any
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
 
-from .quantities import UNCERTAINTY_KEYS, Curve, Quantity, spelt_out
+from .quantities import UNCERTAINTY_KEYS, Curve, Quantity, expand_shorthand
 
 _AMOUNTS = ("u", "U", "mpe")
 
@@ -69,7 +69,7 @@ def _as_keys(stated: Any) -> Any:
     if isinstance(stated, Quantity):
         return {"value": f"{stated.value!r} {stated.unit}"}
     with suppress(ValueError):  # It is told of when the job is read.
-        stated = spelt_out(stated)
+        stated = expand_shorthand(stated)
     return {"value": stated} if isinstance(stated, str) else stated
 
 
@@ -83,7 +83,7 @@ def _without_replaced(stated: Any, new_keys: list[str]) -> Any:
 
 def _states_uncertainty(value: Any) -> bool:
     with suppress(ValueError):
-        value = spelt_out(value)
+        value = expand_shorthand(value)
     if isinstance(value, dict):
         return any(key in _AMOUNTS or _states_uncertainty(member) for key, member in value.items())
     return isinstance(value, list) and any(map(_states_uncertainty, value))

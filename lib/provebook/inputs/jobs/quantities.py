@@ -10,7 +10,7 @@ from provebook.basis.errors import suggestion
 from provebook.basis.messages import say
 from provebook.basis.releases import applies
 from provebook.inputs.sheets.plausible import Range, amount_and_unit
-from provebook.inputs.sheets.text import narrow
+from provebook.inputs.sheets.text import to_halfwidth
 from provebook.inputs.sheets.units import RELATIVE
 from provebook.uncertainty.inputs import HALF_WIDTH, Linked, standard_uncertainty
 
@@ -32,11 +32,11 @@ def _with_unit(text: str, unit: str) -> str:
         return text
 
 
-def spelt_out(written: object, unit: str = "") -> Any:
+def expand_shorthand(written: object, unit: str = "") -> Any:
     """`254.5 mm ± 0.5` or `500 L, U = 0.03 %, k = 2` as keys; ± is a permissible error. A bare value is in `unit`."""
     if not isinstance(written, str):
         return written
-    found = _IN_A_LINE.fullmatch(narrow(written))
+    found = _IN_A_LINE.fullmatch(to_halfwidth(written))
     if not found:
         return _with_unit(written, unit) if unit else written
     keys = {}
@@ -83,7 +83,7 @@ class Uncertainty:
 
     @classmethod
     def read(cls, written: object) -> "Uncertainty":
-        written = spelt_out(written)
+        written = expand_shorthand(written)
         if not isinstance(written, Mapping):
             raise ValueError(
                 say("expected an uncertainty such as {{mpe: 0.1 °C}}, {{u: 5 ppm}} or {{U: 0.03 %, k: 2}}")
@@ -134,7 +134,7 @@ class Quantity:
         if isinstance(written, Quantity):
             return written
         if isinstance(written, str) and not written.lstrip().startswith("±"):  # ±0.1 % alone is a limit's own value
-            written = spelt_out(written)
+            written = expand_shorthand(written)
         stated = dict(written) if isinstance(written, Mapping) else {"value": written}
         _check_keys(stated, "value")
         if "value" not in stated:

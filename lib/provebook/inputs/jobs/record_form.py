@@ -19,23 +19,23 @@ from python_calamine import CalamineWorkbook
 from provebook.basis.errors import BadInput, quoted
 from provebook.basis.messages import in_both_languages, in_language, located, say
 from provebook.basis.places import Place
-from provebook.inputs.sheets.grids import Cell, Grid, is_spreadsheet, seen_in, spreadsheet_grids
-from provebook.inputs.sheets.headers import key_of
-from provebook.inputs.sheets.metadata.sheet_metadata import Fault
+from provebook.inputs.sheets.grids import Cell, Grid, displayed_text, is_spreadsheet, spreadsheet_grids
+from provebook.inputs.sheets.headers import header_key
+from provebook.inputs.sheets.metadata.sheet_metadata import UnreadableCell
 from provebook.inputs.sheets.number_formats import hides_digits
 from provebook.inputs.sheets.places import place_of_cell
 from provebook.inputs.sheets.rejections import REASON_COLUMN
-from provebook.inputs.sheets.text import narrow
+from provebook.inputs.sheets.text import to_halfwidth
 
 from .keyfile import KeyFile, Keys, dotted, under_new_name
-from .quantities import spelt_out
+from .quantities import expand_shorthand
 
 LEGEND_SHEET = "provebook"
 FORM_ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods", ".et")
 KEY_PARTING = "/"  # a bench's name may have a dot
 
 
-class Legend(NamedTuple):
+class LegendRow(NamedTuple):
     """A row of the hidden sheet. A title's `label` is empty."""
 
     sheet: str
@@ -47,7 +47,7 @@ class Legend(NamedTuple):
     width: str = ""  # of a label, in columns; an empty box is named by the cell after them
 
 
-class Spot(NamedTuple):
+class FormCell(NamedTuple):
     grid: Grid
     row: int
     column: int
@@ -62,9 +62,9 @@ class Spot(NamedTuple):
 
 @dataclass
 class RecordForm(KeyFile):
-    cells: dict[Keys, tuple[Spot, str]] = field(default_factory=dict)  # with the label; the empty ones too
+    cells: dict[Keys, tuple[FormCell, str]] = field(default_factory=dict)  # with the label; the empty ones too
     tables: dict[str, Grid] = field(default_factory=dict)  # those that have readings
-    unread: list[tuple[Spot, str]] = field(default_factory=list)  # remarks, comments, and text outside the boxes
+    unread: list[tuple[FormCell, str]] = field(default_factory=list)  # remarks, comments, and text outside the boxes
     held: dict[Keys, Any] = field(default_factory=dict)  # The values of the boxes that show something else.
 
     def put(self, keys: Keys, value: Any, row: int) -> None:
@@ -93,7 +93,7 @@ class RecordForm(KeyFile):
         """As it was handed out."""
         return not (self.tables or self.data.get("date") or self.data.get("checks") or self.problems)
 
-    def _cell(self, keys: Keys) -> tuple[Spot, str] | None:
+    def _cell(self, keys: Keys) -> tuple[FormCell, str] | None:
         own = (self.cells.get(keys[:length]) for length in range(len(keys), 0, -1))
         below = (cell for each, cell in self.cells.items() if keys and each[: len(keys)] == keys)
         return next(filter(None, own), None) or next(below, None)
@@ -104,7 +104,7 @@ class RecordForm(KeyFile):
         cell = (next(filled, None) if derived else None) or self._cell(keys)
         return replace(cell[0].place, key=dotted(keys)) if cell else super().place(keys)
 
-    def told(self, reason: str, keys: Keys) -> str:
+    def describe_problem(self, reason: str, keys: Keys) -> str:
         """In the form's own words, since its verifier has never seen a key."""
         labels = {dotted(each): label for each, (_, label) in self.cells.items()}
         labels |= {dotted(each[len(keys) :]): label for each, (_, label) in self.cells.items() if each[:-1] == keys}
@@ -133,19 +133,19 @@ def _name_from_number(number: float) -> str:
     """Return a name or a code, such as a serial number, as its cell shows it."""
     if hides_digits(number):
         raise ValueError(
-            say("shows {shown} but holds {held:.15g}; type it as text", shown=seen_in(number), held=number)
+            say("shows {shown} but holds {held:.15g}; type it as text", shown=displayed_text(number), held=number)
         )
-    return seen_in(number)
+    return displayed_text(number)
 
 
 def _name(cell: Cell) -> str:
-    return key_of(_text(cell)[:200])
+    return header_key(_text(cell)[:200])
 
 
 def _written(cells: list[Cell]) -> Iterator[tuple[int, Cell]]:
     """A merged cell counts once."""
     for at, cell in enumerate(cells):
-        is_blank = cell == "" or (isinstance(cell, Fault) and cell.may_be_blank and cell.held is None)
+        is_blank = cell == "" or (isinstance(cell, UnreadableCell) and cell.may_be_blank and cell.held is None)
         if not is_blank and not (at and cell == cells[at - 1]):
             yield at, cell
 
@@ -155,16 +155,18 @@ def _points(text: str, units: str) -> list[list[str]]:
     pairs = [each.split(":") for each in re.split(r"[;\n]|,(?=[^,;:]*:)", text) if each.strip()]
     if any(len(pair) != 2 for pair in pairs):
         raise ValueError(say("expected points such as 200: 0.001; 400: 0.002"))
-    return [[spelt_out(each.strip(), unit) for each, unit in zip(pair, units.split(), strict=True)] for pair in pairs]
+    return [
+        [expand_shorthand(each.strip(), unit) for each, unit in zip(pair, units.split(), strict=True)] for pair in pairs
+    ]
 
 
 class _Reader:
-    def __init__(self, name: str, legend: list[Legend], as_typed: Callable[[str], list[list[Any]]]) -> None:
+    def __init__(self, name: str, legend: list[LegendRow], as_typed: Callable[[str], list[list[Any]]]) -> None:
         """`as_typed` gives a sheet's cells with their full-width characters, which a name must keep."""
         self.as_typed = as_typed
         self.form = RecordForm(name, {"item": {}})
         self.titles = {_name(each.title): each for each in legend if each.title and not each.label}
-        self.labels: dict[str, dict[str, Legend]] = defaultdict(dict)
+        self.labels: dict[str, dict[str, LegendRow]] = defaultdict(dict)
         self.notes: dict[str, list[int]] = defaultdict(list)  # by sheet: rows that the verifier has added to a head
         for each in legend:
             if not each.title:
@@ -176,15 +178,15 @@ class _Reader:
         self.form.problems.append(located(place, reason))
 
     def read(self, grids: list[Grid]) -> RecordForm:
-        found: dict[Legend, Spot] = {}
+        found: dict[LegendRow, FormCell] = {}
         for grid in grids:
             first_cells = ((row, next(_written(cells), (0, ""))) for row, cells in enumerate(grid.rows))
             starts = [(row, at, self.titles.get(_name(cell))) for row, (at, cell) in first_cells]
-            titled = [(Spot(grid, row, at), title) for row, at, title in starts if title]
+            titled = [(FormCell(grid, row, at), title) for row, at, title in starts if title]
             for row in range(titled[0][0].row) if titled else ():
                 self.note(grid, row)
             comments = grid.marks.comments.items() if titled else ()
-            self.form.unread += [(Spot(grid, *place), text) for place, text in comments]
+            self.form.unread += [(FormCell(grid, *place), text) for place, text in comments]
             for index, (place, title) in enumerate(titled):
                 if found.setdefault(title, place) is not place:
                     reason = say("'{title}' stands twice; a file is one verification", title=title.title)
@@ -208,52 +210,52 @@ class _Reader:
         texts = (
             (at, cell) for at, cell in _written(grid.rows[row]) if isinstance(cell, str) and at >= first and at != but
         )
-        self.form.unread += [(Spot(grid, row, at), text) for at, text in texts]
+        self.form.unread += [(FormCell(grid, row, at), text) for at, text in texts]
 
-    def stored_as(self, place: Spot) -> object:
+    def stored_as(self, place: FormCell) -> object:
         rows = self.as_typed(place.grid.sheet)[place.row : place.row + 1]
         return next((cell for row in rows for cell in row[place.column : place.column + 1]), "")
 
-    def typed(self, place: Spot, text: str) -> str:
+    def typed(self, place: FormCell, text: str) -> str:
         cell = self.stored_as(place)
-        return cell.strip() if isinstance(cell, str) and narrow(cell) == text else text
+        return cell.strip() if isinstance(cell, str) and to_halfwidth(cell) == text else text
 
-    def was_converted(self, place: Spot, key: str) -> bool:
+    def was_converted(self, place: FormCell, key: str) -> bool:
         """Pasting brings its own format, so 3-1 becomes a date, and a long serial number loses its last digits."""
         cell = self.stored_as(place)
         if isinstance(cell, datetime.date):
             return not key.endswith(("date", "issued"))
         return isinstance(cell, int | float) and abs(cell) >= 1e15
 
-    def fields(self, grid: Grid, rows: range, title: Legend) -> None:
+    def fields(self, grid: Grid, rows: range, title: LegendRow) -> None:
         waiting = dict(self.labels[title.title])
         for row in rows:
-            boxes: list[tuple[Legend | None, int, list[tuple[int, Cell]]]] = [(None, 0, [])]
+            boxes: list[tuple[LegendRow | None, int, list[tuple[int, Cell]]]] = [(None, 0, [])]
             for at, cell in _written(grid.rows[row]):
                 name = _name(cell)
                 if name in waiting:
                     boxes.append((waiting.pop(name), at, []))
                 elif name in self.labels[title.title]:
-                    self.complain(Spot(grid, row, at), say("'{label}' stands twice", label=_text(cell)))
+                    self.complain(FormCell(grid, row, at), say("'{label}' stands twice", label=_text(cell)))
                 else:
                     boxes[-1][2].append((at, cell))
             for label, at, values in boxes:
                 if label:
                     self.field(
-                        Spot(grid, row, values[0][0] if values else at + int(label.width or 1)),
+                        FormCell(grid, row, values[0][0] if values else at + int(label.width or 1)),
                         label,
                         [v for _, v in values],
                     )
                 elif values:
                     self.notes[grid.sheet].append(row)
-                    self.form.unread += [(Spot(grid, row, at), _text(cell)) for at, cell in values]
+                    self.form.unread += [(FormCell(grid, row, at), _text(cell)) for at, cell in values]
         for each in waiting.values():
             reason = say(
                 "the label '{label}' under '{title}' is missing; put it back", label=each.label, title=title.title
             )
             self.complain(self.form.name, reason)
 
-    def field(self, place: Spot, label: Legend, values: list[Cell]) -> None:
+    def field(self, place: FormCell, label: LegendRow, values: list[Cell]) -> None:
         keys, text = tuple(label.key.split(KEY_PARTING)), _text(values[0]) if values else ""
         if label.kind == "fixed":
             if values:
@@ -265,7 +267,7 @@ class _Reader:
         if values:
             self.keep_held(place, label, values[0])
         try:
-            if fault := next((each for each in values if isinstance(each, Fault)), None):
+            if fault := next((each for each in values if isinstance(each, UnreadableCell)), None):
                 raise ValueError(fault.cause)
             if len(values) > 1:
                 raise ValueError(say("has more than one value ({found})", found=", ".join(map(_text, values))))
@@ -280,25 +282,25 @@ class _Reader:
             if (value := self.value(place, label, text)) is not None:
                 self.form.put(keys, value, place.row)
         except ValueError as error:
-            self.form.problems.append(self.form.told(str(error), keys))
+            self.form.problems.append(self.form.describe_problem(str(error), keys))
 
-    def value(self, place: Spot, label: Legend, text: str) -> Any:
+    def value(self, place: FormCell, label: LegendRow, text: str) -> Any:
         """Return what a box's text gives its key, or None if the box is empty."""
         if label.key.rpartition(KEY_PARTING)[2] == "from" and re.fullmatch(r"[^/\\]*[^-—/\\][^/\\]*", text):
             return f"outputs/{self.typed(place, text)}"
         if not text.strip("-—/"):  # This is how a paper form says that a box does not apply.
             return None
-        read = {"quantity": spelt_out, "points": _points}.get(label.kind)
+        read = {"quantity": expand_shorthand, "points": _points}.get(label.kind)
         return read(text, label.unit) if read else self.typed(place, text)
 
-    def keep_held(self, place: Spot, label: Legend, cell: Cell) -> None:
+    def keep_held(self, place: FormCell, label: LegendRow, cell: Cell) -> None:
         """Keep what a box holds, if it shows something else."""
-        held = cell.held if isinstance(cell, Fault) else cell
-        if held is not None and _text(held) != seen_in(cell):
+        held = cell.held if isinstance(cell, UnreadableCell) else cell
+        if held is not None and _text(held) != displayed_text(cell):
             with suppress(ValueError):
                 self.form.held[tuple(label.key.split(KEY_PARTING))] = self.value(place, label, _text(held))
 
-    def table(self, grid: Grid, rows: range, title: Legend) -> None:
+    def table(self, grid: Grid, rows: range, title: LegendRow) -> None:
         written = [row for row in rows if any(_written(grid.rows[row]))]
         if len(written) < 2:  # its header alone
             return
@@ -313,15 +315,17 @@ class _Reader:
         bench, _, kind = title.key.rpartition("/")
         self.form.put(("benches", bench, "tables", kind) if bench else ("tables", kind), self.form.name, rows[0])
 
-    def confirmations(self, grid: Grid, rows: range, title: Legend) -> None:
+    def confirmations(self, grid: Grid, rows: range, title: LegendRow) -> None:
         for row in rows:
             cells = list(_written(grid.rows[row]))
             if not cells or _name(cells[0][1]) in self.labels[title.title]:
                 continue
-            place, code, reason = Spot(grid, row, cells[0][0]), seen_in(cells[0][1]), cells[1:]
+            place, code, reason = FormCell(grid, row, cells[0][0]), displayed_text(cells[0][1]), cells[1:]
             if re.fullmatch(r"(\w+-)?[0-9a-fA-F]{6}", code):
                 self.form.put(
-                    ("confirmed", code), " ".join(self.typed(Spot(grid, row, at), _text(c)) for at, c in reason), row
+                    ("confirmed", code),
+                    " ".join(self.typed(FormCell(grid, row, at), _text(c)) for at, c in reason),
+                    row,
                 )
                 self.form.cells["confirmed", code] = place, title.title
             else:
@@ -343,7 +347,7 @@ def read_form(name: str, content: bytes) -> RecordForm:
     if LEGEND_SHEET not in (sheets := book.sheet_names):
         raise BadInput(say("{name}: is no record form; `provebook new` writes one", name=name))
     rows = spreadsheet_grids(name, content, LEGEND_SHEET)[0].rows[1:]
-    legend = [Legend(*map(_text, [*row, *[""] * 7][:7])) for row in rows if any(row)]
+    legend = [LegendRow(*map(_text, [*row, *[""] * 7][:7])) for row in rows if any(row)]
     kinds = {each.kind for each in legend if each.title and not each.label}
     if not kinds or not kinds <= {"fields", "table", "confirmations"}:
         raise BadInput(say("{name}: its hidden sheet is damaged, or of a later provebook", name=name))

@@ -11,7 +11,7 @@ from provebook.inputs.sheets.text import folded
 
 from .fields import read_date
 from .keyfile import KeyFile, Keys
-from .workbook import Files, normalised
+from .workbook import Files, normalised_path
 from .yamlfile import read_yaml
 
 _OF_ONE_CERTIFICATE = ("certificate", "calibrated", "valid_until", "correction", "from")
@@ -54,7 +54,7 @@ def _dates(register: KeyFile) -> list[datetime.date]:
     return dates
 
 
-def in_force(register: KeyFile, day: datetime.date | None) -> KeyFile:
+def calibration_in_force(register: KeyFile, day: datetime.date | None) -> KeyFile:
     """The entry with the keys of its last calibration up to that day. If all are later, the rules refuse the first."""
     shared = {key: value for key, value in register.data.items() if key != "calibrations" and value is not None}
     if register.data.get("calibrations") is None:
@@ -69,7 +69,7 @@ def in_force(register: KeyFile, day: datetime.date | None) -> KeyFile:
 
 
 def read_register(files: Files, source: str, day: datetime.date | None) -> KeyFile:
-    return in_force(read_yaml(normalised(source), files.read(source, limits.JOB_BYTES)), day)
+    return calibration_in_force(read_yaml(normalised_path(source), files.read(source, limits.JOB_BYTES)), day)
 
 
 def same_calibration(used: dict[str, Any], found: dict[str, Any], day: datetime.date) -> bool:
@@ -78,7 +78,7 @@ def same_calibration(used: dict[str, Any], found: dict[str, Any], day: datetime.
     if calibrated and calibrated > day and calibrated != date_in(used, "calibrated"):
         return False
     if used.get("from") or found.get("from"):
-        return normalised(str(used.get("from"))) == normalised(str(found.get("from")))
+        return normalised_path(str(used.get("from"))) == normalised_path(str(found.get("from")))
     ended, ends = date_in(used, "valid_until"), date_in(found, "valid_until")
     if not (used.get("certificate") and found.get("certificate")):
         return ended in (None, ends)

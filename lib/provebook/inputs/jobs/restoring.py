@@ -13,7 +13,7 @@ from provebook.results.content import Results, StoredTable
 from .as_read import restored_keys
 from .equipment import names_record
 from .keyfile import KeyFile
-from .loading import Schema, Verification, load_job, name_quantities, read_own_keys, read_tables, take_stored_news
+from .loading import Schema, Verification, load_job, name_quantities, read_own_keys, read_tables, take_stored_history
 from .record_form import RecordForm
 from .schema import Laboratory
 from .upstream import Upstream
@@ -44,7 +44,7 @@ def restore(files: StoredFiles, results: Results, schemas: Mapping[str, Schema])
         verification = load_job(files, _keys_as_held(files), schemas)
     verification.record = results
     verification.tables = _restored_tables(verification, results, schemas[verification.job.procedure])
-    take_stored_news(verification)
+    take_stored_history(verification)
     for reference in files.references():  # The results list the checksum of every input.
         files.read(reference)
     return verification

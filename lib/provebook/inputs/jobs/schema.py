@@ -13,7 +13,7 @@ from provebook.uncertainty.inputs import DISTRIBUTIONS
 from provebook.uncertainty.montecarlo import FEWEST_TRIALS, MOST_TRIALS
 
 from . import ranges
-from .equipment import Entry
+from .equipment import Equipment
 from .fields import Check, Date, Error, Flag, Language, Reader, Reason, Section, Text, choice, exact, quantity, whole
 from .liquid import Liquid
 from .quantities import Quantity
@@ -69,7 +69,7 @@ class Options(Section):
     """Shortens the regulation's interval."""
 
 
-class Assumed(Section):
+class AssumedInput(Section):
     value: Annotated[float, exact(_ANY)] | None = None
     """A bare number, in the unit that the budget shows."""
     u: Annotated[float, exact(_ANY._replace(low=0))] | None = None
@@ -80,7 +80,7 @@ class Assumed(Section):
 class WhatIf(Section):
     runs: Annotated[int, whole(2, 1000)] | None = None
     """The number of runs to assume, with the same scatter."""
-    inputs: dict[Text, Assumed] = {}
+    inputs: dict[Text, AssumedInput] = {}
     """By the input's name in the budget."""
 
 
@@ -115,7 +115,7 @@ class Job(Section):
     set_up: Text | None = None
     """The name of a file in `setups/`, which gives the keys that the job leaves out."""
     measurement_standard: MeasurementStandard | None = None
-    equipment: dict[Text, Entry] = {}
+    equipment: dict[Text, Equipment] = {}
     tables: dict[Text, Text | None] = {}
     """Table name → CSV or spreadsheet path; `book.xlsx#Sheet` names a sheet."""
     liquid: Liquid = Field(default_factory=Liquid)
@@ -147,11 +147,11 @@ class Job(Section):
         scales = [name for name, entry in self.equipment.items() if entry.type in ("scale", "rig")]
         return ["mass"] if scales == [identifier] else []
 
-    def uses_without_reading(self, entry: Entry) -> bool:
+    def uses_without_reading(self, entry: Equipment) -> bool:
         """Tell whether the equations take an entry's error although it reads no column."""
         return False
 
-    def is_transfer_standard(self, entry: Entry) -> bool:
+    def is_transfer_standard(self, entry: Equipment) -> bool:
         """Tell whether a standard is itself proved before and after the test, so that it needs no `stability`."""
         return False
 
@@ -189,7 +189,7 @@ def _number_pattern(written: object) -> str:
     return text
 
 
-class Numbers(Section):
+class NumberPatterns(Section):
     """`{year}` is this year, and `{nnnn}` counts in four digits."""
 
     record: Annotated[str, Reader(_number_pattern, "pattern")] | None = None
@@ -211,7 +211,7 @@ class Laboratory(Section):
     phone: Text | None = None
     country: Text = "CN"
     """ISO 3166 code, for the digital certificate."""
-    numbers: Numbers = Field(default_factory=Numbers)
+    numbers: NumberPatterns = Field(default_factory=NumberPatterns)
     options: dict[Text, Any] = {}
     """Defaults for the `options` of every job whose procedure has them."""
 

@@ -15,10 +15,10 @@ from provebook.inputs.sheets.text import folded
 from .fields import Section, Text, reader_of
 from .keyfile import KeyFile, Keys
 from .liquid import Liquid
-from .quantities import UNCERTAINTY_KEYS, spelt_out
+from .quantities import UNCERTAINTY_KEYS, expand_shorthand
 from .register import same_calibration
 from .renamed_keys import with_new_names
-from .workbook import Files, StoredFiles, normalised
+from .workbook import Files, StoredFiles, normalised_path
 from .yamlfile import read_yaml
 
 FOLDER = "setups"
@@ -41,8 +41,8 @@ class FormLayout(Section):
     """The names of a rig's benches, each of which gets a sheet."""
 
 
-def path_of(name: str) -> str:
-    return f"{FOLDER}/{normalised(name).removeprefix(f'{FOLDER}/').removesuffix('.yaml')}.yaml"
+def set_up_path(name: str) -> str:
+    return f"{FOLDER}/{normalised_path(name).removeprefix(f'{FOLDER}/').removesuffix('.yaml')}.yaml"
 
 
 def set_ups_in(workbook: Path) -> list[str]:
@@ -56,7 +56,7 @@ def states_only_uncertainty(written: Any) -> bool:
 
 
 def read_set_up(files: Files, name: str) -> KeyFile:
-    path = path_of(name)
+    path = set_up_path(name)
     if not isinstance(files, StoredFiles) and not files.has(path):
         raise BadInput(
             say("no set-up {found}{hint}", found=quoted(name), hint=suggestion(name, set_ups_in(files.root)))
@@ -83,8 +83,8 @@ def _quantity(standing: Any, own: Any) -> Any:
     if own is None:
         return None if states_only_uncertainty(standing) else standing
     try:
-        stated = spelt_out(own)
-        usual = spelt_out(standing, amount_and_unit(stated)[1] if isinstance(stated, str) else "")
+        stated = expand_shorthand(own)
+        usual = expand_shorthand(standing, amount_and_unit(stated)[1] if isinstance(stated, str) else "")
     except ValueError:  # it is told of when it is read
         return own
     return usual | {"value": own} if isinstance(usual, dict) and isinstance(stated, str) else own
@@ -129,7 +129,7 @@ def with_set_up(files: Files, job: KeyFile) -> KeyFile:
     try:
         set_up = job.set_up = read_set_up(files, name)
     except BadInput as error:
-        if files.has(path_of(name)):
+        if files.has(set_up_path(name)):
             raise
         raise BadInput(job.problem(str(error), "set_up")) from None
     procedures = [folded(str(each.data["procedure"])) for each in (set_up, job) if each.data.get("procedure")]
@@ -145,7 +145,7 @@ def with_set_up(files: Files, job: KeyFile) -> KeyFile:
     return job
 
 
-def has_moved_on(used: KeyFile, found: KeyFile, day: datetime.date) -> bool:
+def has_new_equipment(used: KeyFile, found: KeyFile, day: datetime.date) -> bool:
     """Whether a standard or instrument of the set-up has since been replaced or certified anew, and not just mended."""
 
     def certified(file: KeyFile) -> dict[str, Any]:

@@ -8,8 +8,8 @@ from typing import Any
 
 from provebook.basis.errors import BadInput, suggestion
 from provebook.basis.messages import say
+from provebook.results.accessors import bench_details, certified_on, document_number, replaced_document
 from provebook.results.content import ChainLink, Results, StoredInput
-from provebook.results.reading import bench_details, certified_on, document_number, replaced_document
 from provebook.uncertainty.inputs import Input, Linked
 
 from .quantities import Curve, Quantity

@@ -10,8 +10,8 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import cast
 
 from provebook.basis import limits
-from provebook.basis.errors import BadInput, nearest
-from provebook.basis.file_names import portable, spelt_like
+from provebook.basis.errors import BadInput, nearest_name
+from provebook.basis.file_names import portable_name, with_known_case
 from provebook.basis.messages import say
 from provebook.results.content import Supersedes
 
@@ -41,7 +41,7 @@ def keep_line_endings(folder: Path) -> None:
         stream.write(b"# Records hold checksums of exact bytes, so no checkout may change a line ending.\n* -text\n")
 
 
-def packaged() -> Path:
+def packaged_workbook() -> Path:
     """The notebooks and examples that ship with provebook: inside the wheel, or else the checkout itself."""
     package = Path(__file__).resolve().parents[2]
     return package / "workbook" if (package / "workbook").is_dir() else package.parents[1]
@@ -67,13 +67,13 @@ def is_revision(name: str) -> bool:
     return re.fullmatch(r"[0-9]{3,}", name) is not None
 
 
-def normalised(reference: str) -> str:
+def normalised_path(reference: str) -> str:
     return posixpath.normpath(reference.strip().replace("\\", "/"))
 
 
 def file_and_sheet(reference: str) -> tuple[str, str]:
     split = re.fullmatch(r"(.*\.(?:xlsx|xlsm|xlsb|xls|ods|et))#(.*)", reference, re.IGNORECASE)
-    return (normalised(split[1]), split[2]) if split else (normalised(reference), "")
+    return (normalised_path(split[1]), split[2]) if split else (normalised_path(reference), "")
 
 
 def lies_in_record(path: Path) -> bool:
@@ -87,7 +87,7 @@ def leaves_folder(path: str) -> bool:
 def read_limited(path: Path, name: str, limit: int = limits.FILE_BYTES) -> bytes:
     try:
         if not path.is_file():
-            close = path.parent.is_dir() and nearest(path.name, (each.name for each in path.parent.iterdir()))
+            close = path.parent.is_dir() and nearest_name(path.name, (each.name for each in path.parent.iterdir()))
             raise BadInput(
                 say("{name}: no such file", name=name)
                 + (say("; did you mean '{close}'?", close=close) if close else "")
@@ -120,7 +120,7 @@ class Files:
         return self.kept[reference] is not None if reference in self.kept else (self.root / reference).is_file()
 
     def read(self, reference: str, limit: int = limits.FILE_BYTES) -> bytes:
-        reference = normalised(reference)
+        reference = normalised_path(reference)
         if reference not in self.places:
             copy = self.kept.get(reference)
             self.keep(reference, *(copy or (reference, read_limited(self.root / reference, reference, limit))))
@@ -128,7 +128,7 @@ class Files:
 
     def read_record(self, reference: str) -> tuple[str, bytes]:
         """The place and bytes of `results.json` in the named revision, or in the job's newest."""
-        reference = normalised(reference).removesuffix("/results.json")
+        reference = normalised_path(reference).removesuffix("/results.json")
         if reference not in self.places and (copy := self.kept.get(reference)):
             self.keep(reference, *copy)
         if reference not in self.places:
@@ -156,12 +156,14 @@ class Files:
     def keep(self, reference: str, place: str, content: bytes) -> None:
         is_record, outside = place.endswith("/results.json"), leaves_folder(place)
         if not (outside or is_record or reference == self.job):
-            place = "/".join(map(portable, place.split("/")))
-        place = spelt_like(place, self.contents)
+            place = "/".join(map(portable_name, place.split("/")))
+        place = with_known_case(place, self.contents)
         namesake = self.places.get(reference) != place and self.contents.get(place, content) != content
         if outside or namesake:
-            tail = [portable(part) for part in place.split("/")[-3 if is_record else -1 :] if not leaves_folder(part)]
-            place = spelt_like("/".join(["external", str(len(self.places)), *tail]), self.contents)
+            tail = [
+                portable_name(part) for part in place.split("/")[-3 if is_record else -1 :] if not leaves_folder(part)
+            ]
+            place = with_known_case("/".join(["external", str(len(self.places)), *tail]), self.contents)
         self.places[reference], self.contents[place] = place, content
 
     def snapshot(self) -> dict[str, bytes]:
@@ -197,7 +199,7 @@ class StoredFiles(Files):
         return reference in self._stored
 
     def read(self, reference: str, limit: int = limits.FILE_BYTES) -> bytes:
-        reference = normalised(reference)
+        reference = normalised_path(reference)
         if reference not in self._stored:
             raise BadInput(say("{reference}: not among the record's own inputs, and is not read", reference=reference))
         place = self.places[reference] = self._stored[reference]
@@ -207,7 +209,7 @@ class StoredFiles(Files):
 
     def _on_disk(self, place: str) -> str:
         """Before 0.3.0, Windows stored `Data/a` and `data/b` in one folder, under the name that came first."""
-        merged = spelt_like(place, reversed(self._stored.values()))
+        merged = with_known_case(place, reversed(self._stored.values()))
         if merged == place or any(each.relative_to(self.root).as_posix() == place for each in self.root.rglob("*")):
             return place
         return merged
@@ -216,7 +218,7 @@ class StoredFiles(Files):
         return {self._on_disk(place): content for place, content in super().snapshot().items()}
 
     def read_record(self, reference: str) -> tuple[str, bytes]:
-        reference = normalised(reference).removesuffix("/results.json")
+        reference = normalised_path(reference).removesuffix("/results.json")
         content = self.read(reference)
         return self.places[reference], content
 

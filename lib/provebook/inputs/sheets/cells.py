@@ -10,7 +10,7 @@ from provebook.basis.messages import say
 from .columns import Column
 from .digits import last_digit_shown, last_digit_written
 from .grids import Cell
-from .metadata.sheet_metadata import Fault
+from .metadata.sheet_metadata import UnreadableCell
 from .number_formats import FormattedTime, hides_hours, hides_seconds, shown_text
 from .text import is_plain_number, read_text, split_digits, split_number
 from .units import UncertainUnit, convert
@@ -92,9 +92,9 @@ def is_clock_of_whole_minutes(cell: Cell) -> bool:
 def last_digit_of(cell: Cell, column: Column, unit: str, mark: str | None) -> float | None:
     """Return one unit of a reading's last written digit, in the column's unit, or None if it is not a number.
 
-    The arguments are those with which `value_of` has read the cell.
+    The arguments are those with which `cell_value` has read the cell.
     """
-    if isinstance(cell, Fault) or column.plausible is None:
+    if isinstance(cell, UnreadableCell) or column.plausible is None:
         return None
     try:
         if isinstance(cell, float):
@@ -108,9 +108,9 @@ def last_digit_of(cell: Cell, column: Column, unit: str, mark: str | None) -> fl
         return None
 
 
-def value_of(cell: Cell, column: Column, unit: str, mark: str | None) -> Any:
+def cell_value(cell: Cell, column: Column, unit: str, mark: str | None) -> Any:
     """`unit` is the header's, which a unit in the cell outranks. `mark` is the table's decimal mark."""
-    if isinstance(cell, Fault):
+    if isinstance(cell, UnreadableCell):
         raise ValueError(cell.cause)
     if column.plausible is None:
         if isinstance(cell, float):

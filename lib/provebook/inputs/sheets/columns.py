@@ -93,15 +93,15 @@ class TableSpec:
             if not any(present.issuperset(names) for names in sets):
                 begun = [names for names in sets if present.intersection(names)]
                 choices = (", ".join(name for name in names if name not in present) for names in begun or sets)
-                missing.append(either(choices))
+                missing.append(one_or_other(choices))
         return missing
 
 
-def either(choices: Iterable[str]) -> str:
+def one_or_other(choices: Iterable[str]) -> str:
     return reduce(lambda one, other: say("{one} or {other}", one=one, other=other), choices)
 
 
-def worded(text: str, columns: Iterable[Column]) -> str:
+def with_column_wordings(text: str, columns: Iterable[Column]) -> str:
     """Return a message that names columns. Its Chinese has each name as the record forms print it."""
     wordings = {column.name: column.wordings.split()[0] for column in columns if column.wordings}
     chinese = re.sub(r"(?a)\w+", lambda name: wordings.get(name[0], name[0]), in_language(text, "zh"))

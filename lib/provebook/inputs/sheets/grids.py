@@ -17,12 +17,20 @@ from provebook.basis.errors import BadInput, suggestion
 from provebook.basis.messages import say
 
 from .digits import last_digit_shown
-from .metadata import survey
-from .metadata.sheet_metadata import PERCENTAGE, Fault, Position, Survey, check_extent, check_sheets, picture
+from .metadata import read_metadata
+from .metadata.sheet_metadata import (
+    PERCENTAGE,
+    Position,
+    SheetMetadata,
+    UnreadableCell,
+    check_extent,
+    check_sheets,
+    picture_cell,
+)
 from .number_formats import FormattedNumber, FormattedTime, hides_hours, hides_seconds, shown_text
-from .text import decodings, is_plain_number, narrow
+from .text import decodings, is_plain_number, to_halfwidth
 
-Cell = str | float | Fault
+Cell = str | float | UnreadableCell
 _FEWEST_CELLS = 12  # a sheet with fewer holds no test
 _PICTURE = re.compile(r"=?@?(_xlfn\.)?DISPIMG\(")
 # For older readers, Excel wraps a threaded comment in a notice. In every language it ends with this link and a label.
@@ -36,7 +44,7 @@ class Grid:
     sheet: str = ""
     delimiter: str = ""
     covered: set[int] = field(default_factory=set)  # rows that lie wholly under merged cells from above
-    marks: Survey = field(default_factory=Survey)  # what is hidden, struck through or commented
+    marks: SheetMetadata = field(default_factory=SheetMetadata)  # what is hidden, struck through or commented
     other_sheets: list[str] = field(default_factory=list)  # the visible ones of its file
     # A grid may be made from a sheet, so as to have one reading to a row. `marks` stay by the sheet's own places.
     made_from: "Grid | None" = None
@@ -78,34 +86,36 @@ class Grid:
         return [(c, self.place(row, at) if self.has_place(row, at) else None) for at, c in enumerate(self.rows[row])]
 
 
-def written(cells: Sequence[Cell]) -> list[tuple[int, Cell]]:
+def filled_cells(cells: Sequence[Cell]) -> list[tuple[int, Cell]]:
     """The cells that are not empty, by position. A text that is merged across several counts once."""
     return [
         (at, cell)
         for at, cell in enumerate(cells)
-        if cell != "" and not (at and cell == cells[at - 1]) and not (isinstance(cell, Fault) and cell.may_be_blank)
+        if cell != ""
+        and not (at and cell == cells[at - 1])
+        and not (isinstance(cell, UnreadableCell) and cell.may_be_blank)
     ]
 
 
-def cell_at(texts: Iterable[str], offset: int) -> int:
+def cell_at_offset(texts: Iterable[str], offset: int) -> int:
     """Which of the texts holds this place in their join, with one character between each."""
     return bisect_right(list(accumulate(len(each) + 1 for each in texts)), offset)
 
 
-def text_of(cell: Cell) -> str:
+def cell_text(cell: Cell) -> str:
     return f"{cell:.12g}" if isinstance(cell, float) else cell if isinstance(cell, str) else ""
 
 
-def seen_in(cell: Cell) -> str:
+def displayed_text(cell: Cell) -> str:
     """Return a cell's text as the person saw it, such as 007 for a number 7 under the format `000`."""
-    return shown_text(cell) if isinstance(cell, float) else text_of(cell)
+    return shown_text(cell) if isinstance(cell, float) else cell_text(cell)
 
 
 def address(place: Position) -> str:
     return f"{column_letters(place[1])}{place[0] + 1}"
 
 
-def span_of(places: Iterable[Position]) -> str:
+def cell_range(places: Iterable[Position]) -> str:
     """The range around them, such as C2:C9."""
     rows, columns = zip(*places, strict=True)
     return f"{address((min(rows), min(columns)))}:{address((max(rows), max(columns)))}"
@@ -165,7 +175,7 @@ def spreadsheet_grids(name: str, content: bytes, wanted: str) -> list[Grid]:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     try:
-        surveys = survey(name, content)
+        surveys = read_metadata(name, content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         visible = [each.name for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible]
         titles = visible
@@ -196,7 +206,7 @@ def spreadsheet_grids(name: str, content: bytes, wanted: str) -> list[Grid]:
     return grids
 
 
-def _within_limits(name: str, sheets: dict[str, Survey]) -> list[str]:
+def _within_limits(name: str, sheets: dict[str, SheetMetadata]) -> list[str]:
     """One stray cell far from A1 makes a sheet huge. Such a sheet does not stand in the way of the others."""
     try:
         check_sheets(name, sheets.values())
@@ -225,7 +235,7 @@ def _cell(value: object) -> Cell:
 
 
 def _text_cell(text: str) -> Cell:
-    return picture(text) if "DISPIMG" in text and _PICTURE.match(text.strip()) else narrow(text)
+    return picture_cell(text) if "DISPIMG" in text and _PICTURE.match(text.strip()) else to_halfwidth(text)
 
 
 def _with_format(cell: Cell, number_format: str) -> Cell:
@@ -258,7 +268,7 @@ def _with_unit(number: float, unit: str) -> str:
     return f"{digits.scaleb(-exponent):f}e{exponent} {unit}"
 
 
-def _completed(grid: Grid, found: Survey) -> Grid:
+def _completed(grid: Grid, found: SheetMetadata) -> Grid:
     """Put back what calamine leaves out: faults, number formats, and a merged value in all its cells."""
     rows = grid.rows
     width = max([len(row) for row in rows[:1]] + [column + 1 for _, column in found.faults], default=0)

@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
-from provebook.basis.errors import nearest
+from provebook.basis.errors import nearest_name
 from provebook.basis.messages import say
 
 from .columns import Column, TableSpec
 from .printed import PRINTED
-from .units import convert, is_everyday, is_listed
+from .units import convert, is_common_unit, is_listed
 
 _BRACKETED = re.compile(r"(.*?)\s*/?\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\])", re.DOTALL)
 _ROW_NUMBER = ("序号", "序", "no")
@@ -53,7 +53,7 @@ class Header:
 
 
 @lru_cache(maxsize=4096)
-def key_of(text: str) -> str:
+def header_key(text: str) -> str:
     """A header's name without case, spacing or subscript marks: t_{s1}, T s1 and tₛ₁ are one."""
     folded = unicodedata.normalize("NFKC", text).casefold().replace("\\rho", "ρ")
     return re.sub(r"\(gauge\)|\(表压\)|第(?=\d)|(?<=\d)次|[\s_\-{}$()\[\]:*·/,.]", "", folded)
@@ -63,10 +63,10 @@ def key_of(text: str) -> str:
 def _spellings(spec: TableSpec) -> dict[str, list[Column]]:
     found: dict[str, list[Column]] = defaultdict(list)
     for column in spec.columns:
-        name, spellings = key_of(column.name), set(map(key_of, PRINTED.get(column.name, ())))
-        spellings.update(map(key_of, column.also.split()))
-        for wording in ["", *map(key_of, column.wordings.split())]:
-            for symbol in ["", *map(key_of, column.symbols.split())]:
+        name, spellings = header_key(column.name), set(map(header_key, PRINTED.get(column.name, ())))
+        spellings.update(map(header_key, column.also.split()))
+        for wording in ["", *map(header_key, column.wordings.split())]:
+            for symbol in ["", *map(header_key, column.symbols.split())]:
                 spellings |= {wording + symbol, symbol + wording, wording + symbol + name, name + wording + symbol}
         for spelling in spellings - {""}:
             found[spelling].append(column)
@@ -96,12 +96,16 @@ def _parted(text: str) -> tuple[str, str]:
 
 def column_named(name: str, spec: TableSpec, heading: str = "", unit: str = "") -> Column | None:
     """A group heading, or else the unit, tells two columns of one wording or symbol apart."""
-    candidates = _spellings(spec).get(key_of(name), [])
-    worded = key_of(name) in {key_of(each) for column in candidates for each in column.wordings.split()}
-    if worded and key_of(heading) in {key_of(each) for column in spec.columns for each in column.heading.split()}:
-        candidates = [c for c in candidates if not c.heading or key_of(heading) in map(key_of, c.heading.split())]
+    candidates = _spellings(spec).get(header_key(name), [])
+    worded = header_key(name) in {header_key(each) for column in candidates for each in column.wordings.split()}
+    if worded and header_key(heading) in {
+        header_key(each) for column in spec.columns for each in column.heading.split()
+    }:
+        candidates = [
+            c for c in candidates if not c.heading or header_key(heading) in map(header_key, c.heading.split())
+        ]
     if len(candidates) > 1 and unit:
-        candidates = [each for each in candidates if each.plausible and is_everyday(unit, each.unit)]
+        candidates = [each for each in candidates if each.plausible and is_common_unit(unit, each.unit)]
     return candidates[0] if len(candidates) == 1 else None
 
 
@@ -111,14 +115,14 @@ def column_under(lines: Sequence[str], spec: TableSpec) -> tuple[Column, str] | 
     heading = above[-1] if above else ""
     name, unit = _parted(own)
     under_a_name = column_under(above, spec) if above and unit and not name.strip() else None
-    if under_a_name and is_everyday(unit, under_a_name[0].unit):  # a row of units; g is then no symbol
+    if under_a_name and is_common_unit(unit, under_a_name[0].unit):  # a row of units; g is then no symbol
         return under_a_name[0], unit
     upper_name, upper_unit = _parted(heading)
     for name, written, marked in [(own, "", True), *_splits(own)]:
         joined = (name, upper_name + name, name + upper_name) if name.strip() else ()
         column = next(filter(None, (column_named(each, spec, heading, written or upper_unit) for each in joined)), None)
-        if column and (marked or is_everyday(written, column.unit)):
-            return column, written or (upper_unit if upper_unit and is_everyday(upper_unit, column.unit) else "")
+        if column and (marked or is_common_unit(written, column.unit)):
+            return column, written or (upper_unit if upper_unit and is_common_unit(upper_unit, column.unit) else "")
     return (under_a_name[0], unit) if under_a_name else None
 
 
@@ -140,7 +144,7 @@ def read_header(rows: Sequence[Sequence[str]], spec: TableSpec) -> Header:
         titles[index] = " ".join(lines[-1].split()) if lines else ""
         if found := column_under(lines, spec) if lines else None:
             _admit(header, index, *found, titles)
-        elif key_of(titles[index]) in ("单位", "unit", "units") and first in header.columns:
+        elif header_key(titles[index]) in ("单位", "unit", "units") and first in header.columns:
             header.unit_cells[first] = index
         elif lines:
             header.unused[index] = " ".join(" ".join(lines[-2:] if is_unit(lines[-1]) else lines[-1:]).split())
@@ -150,7 +154,7 @@ def read_header(rows: Sequence[Sequence[str]], spec: TableSpec) -> Header:
 def _admit(header: Header, index: int, column: Column, unit: str, titles: dict[int, str]) -> None:
     twin = next((at for at, (other, _) in header.columns.items() if other is column), None)
     header.columns[index] = (column, unit if column.plausible else "")
-    if twin is not None and (counters := [at for at in (twin, index) if key_of(titles[at]) in _ROW_NUMBER]):
+    if twin is not None and (counters := [at for at in (twin, index) if header_key(titles[at]) in _ROW_NUMBER]):
         del header.columns[counters[0]]  # beside the run's own number, it only counts the rows
         header.unused[counters[0]] = titles[counters[0]]
         return
@@ -168,15 +172,17 @@ def resembles(text: str, spec: TableSpec, present: set[str]) -> str | None:
     name, unit = _parted(text)
     present = present | {end for whole, *ends in spec.differences if whole in present for end in ends}
     name, absent = (
-        key_of(name),
+        header_key(name),
         [each for each in spec.columns if each.name not in present and not each.gives_way(present)],
     )
-    if any(name.startswith(key_of(each)) for each in spec.calculated.split()):
+    if any(name.startswith(header_key(each)) for each in spec.calculated.split()):
         return None
-    fitting = [each for each in absent if not unit or (each.plausible and is_everyday(unit, each.unit))]
+    fitting = [each for each in absent if not unit or (each.plausible and is_common_unit(unit, each.unit))]
     known = {
         key: each.name for key, columns in _spellings(spec).items() for each in columns if each in fitting and key[2:]
     }
-    close = nearest(name, known, cutoff=0.8) or next((key for key in known if key[3:] and name.startswith(key)), None)
+    close = nearest_name(name, known, cutoff=0.8) or next(
+        (key for key in known if key[3:] and name.startswith(key)), None
+    )
     by_unit = [each.name for each in fitting if unit and each.name in spec.decisive]
     return known[close] if close else next(iter(by_unit), None)

@@ -12,9 +12,9 @@ from itertools import pairwise
 
 from .cells import is_ditto
 from .columns import TableSpec
-from .grids import Cell, Grid, span_of, text_of, written
-from .headers import Header, is_unit, key_of, read_header
-from .metadata.sheet_metadata import Fault, Position
+from .grids import Cell, Grid, cell_range, cell_text, filled_cells
+from .headers import Header, header_key, is_unit, read_header
+from .metadata.sheet_metadata import Position, UnreadableCell
 from .text import is_plain_number, last_digit, split_number
 from .unit_notes import states_units, with_noted_units
 from .void_words import says_void
@@ -88,7 +88,7 @@ class Layout:
 
     def label(self, line: int) -> int | str:
         """How the user finds a line: by its row's number, or by its cells where the sheet has no row to a reading."""
-        return span_of(self.cells_of(line)) if self.grid.rearranged else line
+        return cell_range(self.cells_of(line)) if self.grid.rearranged else line
 
 
 @lru_cache(maxsize=4096)
@@ -121,7 +121,7 @@ def _sums_up(value: float, values: Sequence[float]) -> bool:
 
 def _remarks_in(cells: Sequence[Cell]) -> list[str]:
     """Return the texts of a row, without the labels of its numbers: 压力(kPa) 101.3 states no unit of the table."""
-    filled = [cell for _, cell in written(cells)]
+    filled = [cell for _, cell in filled_cells(cells)]
     return [cell for cell, after in pairwise([*filled, ""]) if isinstance(cell, str) and not is_number(after)]
 
 
@@ -145,7 +145,9 @@ class _Scan:
             if index in grid.notes:
                 self._note(index)
                 continue
-            filled = [cell for cell in row if cell != "" and not (isinstance(cell, Fault) and cell.may_be_blank)]
+            filled = [
+                cell for cell in row if cell != "" and not (isinstance(cell, UnreadableCell) and cell.may_be_blank)
+            ]
             if filled and index not in grid.covered:
                 count = len(self.layout.readings)
                 if not self._is_header(index, row, filled):
@@ -164,7 +166,7 @@ class _Scan:
         notes = {}
         for index in layout.other_rows[:_MOST_NOTES]:
             cells = layout.grid.rows[index]
-            if (tuple(map(text_of, cells)),) not in self.headings:
+            if (tuple(map(cell_text, cells)),) not in self.headings:
                 notes[index] = _remarks_in(cells)
         if layout.grid.turned:
             for index, header in layout.readings:  # A title between the rows has become a header with no readings.
@@ -184,7 +186,7 @@ class _Scan:
         if numbers and not numbering:
             self.above = []
             return False
-        self.above = [*self.above[-2:], tuple(map(text_of, row))]
+        self.above = [*self.above[-2:], tuple(map(cell_text, row))]
         key = tuple(self.above)
         if key not in self.tried and len(self.tried) < _MOST_TRIES:
             foreign = any(not other.lacking(read_header(key[-1:], other).names) for other in self.others)
@@ -214,19 +216,19 @@ class _Scan:
             layout.readings.append((index, self.header))
             self.signed_off = False
             void = [
-                cell for at, cell in enumerate(row) if at not in self.header.columns and _VOID.search(text_of(cell))
+                cell for at, cell in enumerate(row) if at not in self.header.columns and _VOID.search(cell_text(cell))
             ]
             void = [cell for cell in void if says_void(cell)]
             if void or (index in layout.grid.marks.hidden and not layout.grid.rearranged):
-                layout.marked.append((index + 1, text_of((void or filled)[0])[:30]))
+                layout.marked.append((index + 1, cell_text((void or filled)[0])[:30]))
         elif layout.complete:
-            layout.skipped.append((index + 1, text_of(filled[0])[:30]))
+            layout.skipped.append((index + 1, cell_text(filled[0])[:30]))
         elif (
             not self.elsewhere
             and is_number(filled[0])
             and sum(map(is_number, row)) >= max(len(self.spec.lacking(set())), 3)
         ):
-            layout.doubtful.append((index + 1, text_of(filled[0])))  # readings above the header
+            layout.doubtful.append((index + 1, cell_text(filled[0])))  # readings above the header
             layout.left_out.append(layout.doubtful[-1])
 
     def _holds_readings(self, index: int, row: list[Cell], filled: list[Cell], header: Header) -> bool:
@@ -238,27 +240,29 @@ class _Scan:
         if len(filled) == numbers and not self.signed_off:
             return True
         full = numbers + sum(map(is_ditto, measured)) >= header.needed
-        if not full and any(_STATED_RESULT.search(text_of(cell)) for cell in filled):
+        if not full and any(_STATED_RESULT.search(cell_text(cell)) for cell in filled):
             self.signed_off = True
             return False
         if self._is_summary(index, row, header, full):
             return False
-        first = "" if is_number(filled[0]) else text_of(filled[0])
-        signs_off = bool(_SIGN_OFF.match("".join("".join(map(text_of, filled)).split())))
+        first = "" if is_number(filled[0]) else cell_text(filled[0])
+        signs_off = bool(_SIGN_OFF.match("".join("".join(map(cell_text, filled)).split())))
         self.signed_off = self.signed_off or signs_off
         if not full and (self.signed_off or _REMARK.fullmatch(first)):
             if numbers and not signs_off and (not self.signed_off or is_number(filled[0])):
-                self.layout.doubtful.append((index + 1, text_of(filled[0])[:30]))
+                self.layout.doubtful.append((index + 1, cell_text(filled[0])[:30]))
             return False
-        if any(map(is_number, own.values())) or any(isinstance(cell, Fault) for cell in measured):
+        if any(map(is_number, own.values())) or any(isinstance(cell, UnreadableCell) for cell in measured):
             return True
         if len(set(filled)) == 1 and (row[0] != "" or len(filled) > 1):  # a section's title, or a line gone wrong
             pieces = re.split(r"[,;\t|]", first)
             return sum(map(is_number, pieces)) > 1 or (
                 bool(measured) and len(first) < 12 and not re.match(r"\D*$|\d[.、]\D", first)
             )
-        headings = {key_of(each) for column, _ in header.columns.values() for each in column.heading.split()}
-        return bool(measured) and not any(key_of(text_of(cell)) in headings or ":" in text_of(cell) for cell in filled)
+        headings = {header_key(each) for column, _ in header.columns.values() for each in column.heading.split()}
+        return bool(measured) and not any(
+            header_key(cell_text(cell)) in headings or ":" in cell_text(cell) for cell in filled
+        )
 
     def _is_summary(self, index: int, row: list[Cell], header: Header, full: bool) -> bool:
         """A mean always is. Another statistic's name may also label a row of readings, which is then complete."""
@@ -268,7 +272,7 @@ class _Scan:
                 continue
             if column and column.name in ("point", "standard", "meter_type") and not _MEAN.fullmatch(label):
                 continue
-            name = key_of(re.sub(r"[(\[/].*", "", label))
+            name = header_key(re.sub(r"[(\[/].*", "", label))
             if at > max(header.columns):  # among the remarks, only the bare word counts
                 if name in ("平均", "平均值", "mean", "average"):
                     self.layout.doubtful.append((index + 1, label))

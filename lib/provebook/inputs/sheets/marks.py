@@ -8,13 +8,13 @@ from typing import NamedTuple
 from provebook.basis.places import Place
 
 from .cells import is_empty
-from .grids import Cell, text_of
+from .grids import Cell, cell_text
 from .headers import is_unit
 from .layout import is_number
 from .places import place_of_cell, place_of_line
 from .rejections import reason_columns
 from .tables import Row, Table
-from .text import brief, folded, split_number
+from .text import folded, shortened_text, split_number
 from .units import convert
 from .void_words import says_void
 
@@ -35,7 +35,7 @@ _NEWER = (
 )
 
 
-class Doubt(NamedTuple):
+class SheetDoubt(NamedTuple):
     rule: str
     place: Place
     found: str
@@ -46,17 +46,17 @@ def _at(table: Table, line: int, at: int) -> Place:
     return place_of_cell(table.layout.grid, table.layout.grid.place(line - 1, at))
 
 
-def _marks_on_rows(table: Table) -> Iterator[Doubt]:
+def _marks_on_rows(table: Table) -> Iterator[SheetDoubt]:
     grid, used = table.layout.grid, {row.line: row for row in table.rows}
     for index, header in table.layout.readings:
         if (row := used.get(index + 1)) is None:
             continue
         cells, line = grid.rows[index], index + 1
         if _is_hidden(table, row):
-            yield Doubt("row_hidden", table.where(row), "", [row])
+            yield SheetDoubt("row_hidden", table.where(row), "", [row])
         for at, cell in enumerate(cells):
             if cell != "" and at in header.columns and grid.place(index, at) in grid.marks.struck:
-                yield Doubt("row_struck", _at(table, line, at), "", [row])
+                yield SheetDoubt("row_struck", _at(table, line, at), "", [row])
                 break
         for at in (
             each for each in range(len(cells)) if each not in header.columns or header.columns[each][0].name == "run"
@@ -67,12 +67,14 @@ def _marks_on_rows(table: Table) -> Iterator[Doubt]:
                 continue  # one merged cell
             column, text = (
                 header.unused.get(at, ""),
-                f"{cells[at]:g}" if isinstance(cells[at], float) else text_of(cells[at]),
+                f"{cells[at]:g}" if isinstance(cells[at], float) else cell_text(cells[at]),
             )
             ticked = says_void(column) and text.casefold() in _AFFIRMED and at not in reason_columns(header)
             ticked = ticked or bool(_VALIDITY.search(column) and text.casefold() in _NEGATED)
             if ticked or says_void(cells[at]):
-                yield Doubt("row_remarked", _at(table, line, at), brief(f"{column}: {text}" if ticked else text), [row])
+                yield SheetDoubt(
+                    "row_remarked", _at(table, line, at), shortened_text(f"{column}: {text}" if ticked else text), [row]
+                )
     shown_in = defaultdict(list)  # a place in the sheet → the rows that it has been moved to
     for (index, _), place in grid.places.items() if grid.marks.comments else ():
         shown_in[place].append(index)
@@ -81,7 +83,9 @@ def _marks_on_rows(table: Table) -> Iterator[Doubt]:
             rows = shown_in.get(place) or ([] if grid.rearranged else [place[0]])
             about = [used[index + 1] for index in rows if index + 1 in used]
             if about or not set(rows).isdisjoint(table.layout.other_rows):
-                yield Doubt("row_remarked", place_of_cell(grid, place), brief(comment), about or table.rows)
+                yield SheetDoubt(
+                    "row_remarked", place_of_cell(grid, place), shortened_text(comment), about or table.rows
+                )
 
 
 def _is_hidden(table: Table, row: Row) -> bool:
@@ -92,7 +96,7 @@ def _is_hidden(table: Table, row: Row) -> bool:
     return any(place[grid.turned] in hidden for place in table.layout.cells_of(row.line))
 
 
-def _hidden_readings(table: Table) -> Iterator[Doubt]:
+def _hidden_readings(table: Table) -> Iterator[SheetDoubt]:
     """A hidden column, or in a turned table a hidden row, whose readings were used."""
     grid, seen = table.layout.grid, set[int]()
     hidden = grid.marks.hidden if grid.turned else grid.marks.hidden_columns
@@ -102,7 +106,7 @@ def _hidden_readings(table: Table) -> Iterator[Doubt]:
             if column.name in table.columns and grid.has_place(index, at) and across in hidden - seen:
                 seen.add(across)
                 line = header.row + 1 if grid.has_place(header.row, at) and at < header.width else index + 1
-                yield Doubt("column_hidden", _at(table, line, at), column.name, table.rows)
+                yield SheetDoubt("column_hidden", _at(table, line, at), column.name, table.rows)
         if not grid.rearranged:
             return
 
@@ -124,13 +128,15 @@ def _serials(table: Table) -> Iterator[tuple[str, str]]:
     for line, at, text in _notes(table):
         if found := re.match(rf"(?i)(?:.*\s)??({_SERIAL})\s*[:#]?\s*(\S*)", text):
             beside = (each for each in rows[line - 1][at + 1 : at + 4] if each not in ("", text))
-            yield f"{at} {found[1]}", found[2] or brief(next(beside, ""))
+            yield f"{at} {found[1]}", found[2] or shortened_text(next(beside, ""))
     for at, text in table.layout.best.unused.items():
         if re.fullmatch(_SERIAL, text, re.IGNORECASE):
-            yield from ((text, brief(rows[row.line - 1][at])) for row in table.rows if at < len(rows[row.line - 1]))
+            yield from (
+                (text, shortened_text(rows[row.line - 1][at])) for row in table.rows if at < len(rows[row.line - 1])
+            )
 
 
-def _several_tests(table: Table) -> Iterator[Doubt]:
+def _several_tests(table: Table) -> Iterator[SheetDoubt]:
     serials: dict[str, dict[str, str]] = defaultdict(dict)
     for label, serial in _serials(table):
         if re.search(r"\d", serial):  # or it is a blank, or the next label
@@ -144,11 +150,11 @@ def _several_tests(table: Table) -> Iterator[Doubt]:
     stages = [next(filter(None, map(pattern.search, texts)), None) for pattern in _STAGES.values()]
     midway = any(first < line < last and _STAGES["after"].search(text) for line, _, text in _notes(table))
     if several:
-        yield Doubt("two_items", table.place, ", ".join(list(several.values())[:5]), table.rows)
+        yield SheetDoubt("two_items", table.place, ", ".join(list(several.values())[:5]), table.rows)
     elif stages[1] and (stages[0] or midway):
-        yield Doubt("before_and_after", table.place, stages[1][0], table.rows)
+        yield SheetDoubt("before_and_after", table.place, stages[1][0], table.rows)
     elif second := _second_test(table):
-        yield Doubt("second_test", table.where(second), "", table.rows)
+        yield SheetDoubt("second_test", table.where(second), "", table.rows)
 
 
 def _second_test(table: Table) -> Row | None:
@@ -170,7 +176,7 @@ def _second_test(table: Table) -> Row | None:
     return None
 
 
-def _columns_beside(table: Table) -> Iterator[Doubt]:
+def _columns_beside(table: Table) -> Iterator[SheetDoubt]:
     grid, header = table.layout.grid, table.layout.best
     read = {at: column for at, (column, _) in header.columns.items() if column.name in table.columns}
     hidden = grid.marks.hidden if grid.turned else grid.marks.hidden_columns
@@ -186,7 +192,9 @@ def _columns_beside(table: Table) -> Iterator[Doubt]:
                 ]
                 numbers = [(a, b) for a, b in pairs if isinstance(a, float) and isinstance(b, float)]
                 if any(a != b for a, b in numbers) and all(abs(a - b) <= 0.1 * abs(b) for a, b in numbers):
-                    yield Doubt("column_beside", _at(table, table.layout.header_row, at), read[other].name, table.rows)
+                    yield SheetDoubt(
+                        "column_beside", _at(table, table.layout.header_row, at), read[other].name, table.rows
+                    )
                     break
 
 
@@ -219,28 +227,28 @@ def _is_obeyed(table: Table, note: str) -> bool:
     return bool(named) and named <= {row.get("run") for row, _ in table.rejected}
 
 
-def doubts_of(table: Table, other_tables: list[Table]) -> Iterator[Doubt]:
+def sheet_doubts(table: Table, other_tables: list[Table]) -> Iterator[SheetDoubt]:
     grid = table.layout.grid
     yield from _marks_on_rows(table)
     for line, at, text in _notes(table):
         if says_void(text) and not _is_obeyed(table, text):
-            yield Doubt("note_says_void", _at(table, line, at), brief(text), table.rows)
+            yield SheetDoubt("note_says_void", _at(table, line, at), shortened_text(text), table.rows)
         if _ABSOLUTE.search(text) and any(table.spec.by_name[each].unit == "MPa" for each in table.columns):
-            yield Doubt("absolute_pressure", _at(table, line, at), brief(text), table.rows)
+            yield SheetDoubt("absolute_pressure", _at(table, line, at), shortened_text(text), table.rows)
     if says_void(grid.sheet):
-        yield Doubt("note_says_void", table.place, brief(grid.sheet), table.rows)
+        yield SheetDoubt("note_says_void", table.place, shortened_text(grid.sheet), table.rows)
     # Where the sheet was rearranged, a run that lacks a cell may look like a remark.
     for line, label in dict([*table.layout.left_out, *(table.layout.doubtful if grid.turned else ())]).items():
-        yield Doubt("row_left_out", place_of_line(table.layout, line), brief(label), table.rows)
+        yield SheetDoubt("row_left_out", place_of_line(table.layout, line), shortened_text(label), table.rows)
     yield from _several_tests(table)
     yield from _hidden_readings(table)
     yield from _columns_beside(table)
     for name, _, stated in unstated_units(table):
         for unit, row in stated.items():
             if convert(1.0, unit, table.spec.by_name[name].unit) != 1:
-                yield Doubt("unit_in_one_cell", table.cell(row, name), unit, table.rows)
+                yield SheetDoubt("unit_in_one_cell", table.cell(row, name), unit, table.rows)
     in_use = {each.layout.grid.sheet for each in other_tables if each.place.file == table.place.file}
     for sheet in (each for each in grid.other_sheets if each not in in_use):
         newer = f"{re.escape(grid.sheet.strip())}(?:{_NEWER})|(?:{_LATER})(?:数据|记录)?"
         if re.fullmatch(newer, sheet.strip(), re.IGNORECASE):
-            yield Doubt("newer_sheet", table.place, brief(sheet), table.rows)
+            yield SheetDoubt("newer_sheet", table.place, shortened_text(sheet), table.rows)

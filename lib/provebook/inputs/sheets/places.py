@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from provebook.basis.places import Place
 
-from .columns import worded
+from .columns import with_column_wordings
 from .grids import Grid, address
 from .layout import Layout
 from .metadata.sheet_metadata import Position
@@ -30,7 +30,7 @@ def place_of_cell(grid: Grid, position: Position) -> Place:
 def place_of_reading(layout: Layout, line: int, column: str, at: int | None) -> Place:
     """Return the place of one reading. `at` is its index within the line, or None if it has no cell."""
     grid = layout.grid
-    name = worded(column, (known for known, _ in layout.best.columns.values()))
+    name = with_column_wordings(column, (known for known, _ in layout.best.columns.values()))
     if at is None or not grid.has_place(line - 1, at):
         return replace(place_of_line(layout, line), column=name)
     return replace(place_of_cell(grid, grid.place(line - 1, at)), column=name, turned=grid.turned)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Protocol
 
 from provebook.basis.messages import say
 
-from .text import narrow, split_number
+from .text import split_number, to_halfwidth
 from .units import convert
 
 
@@ -38,7 +38,7 @@ class Range(NamedTuple):
 def amount_and_unit(written: object) -> tuple[float, str]:
     if not isinstance(written, str):
         raise ValueError(say("expected a number with its unit"))
-    return split_number(narrow(written).lstrip("±ΦφØø⌀ "))
+    return split_number(to_halfwidth(written).lstrip("±ΦφØø⌀ "))
 
 
 class Choices(Protocol):

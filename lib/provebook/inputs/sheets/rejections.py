@@ -6,17 +6,18 @@ from collections.abc import Mapping
 from provebook.basis.errors import BadInput, quoted
 from provebook.basis.messages import say
 
-from .columns import TableSpec, either
+from .columns import TableSpec, one_or_other
 from .grids import address, column_letters
-from .headers import Header, key_of
+from .headers import Header, header_key
 from .layout import Layout
 from .metadata.sheet_metadata import Position
-from .text import UNPRINTABLE, narrow
+from .text import UNPRINTABLE, to_halfwidth
 from .void_words import is_no_reason
 
 REASON_COLUMN = ("剔除原因", "rejection_reason")
 _WORDINGS = {
-    key_of(each) for each in (*REASON_COLUMN, "".join(REASON_COLUMN), "舍弃原因", "作废原因", "reason for rejection")
+    header_key(each)
+    for each in (*REASON_COLUMN, "".join(REASON_COLUMN), "舍弃原因", "作废原因", "reason for rejection")
 }
 _NAMED = {
     "run": re.compile(r"(?i)run\s*(.+)|第\s*(.+?)\s*次"),
@@ -27,7 +28,7 @@ _NAMED = {
 
 
 def reason_columns(header: Header) -> list[int]:
-    return [at for at, text in header.unused.items() if key_of(text) in _WORDINGS]
+    return [at for at, text in header.unused.items() if header_key(text) in _WORDINGS]
 
 
 def _in_the_sheet(layout: Layout) -> dict[int, str]:
@@ -43,7 +44,7 @@ def _in_the_sheet(layout: Layout) -> dict[int, str]:
 def _lines_named(layout: Layout, runs: Mapping[int, str | None], name: str) -> list[int]:
     """A row, a column or a cell of the sheet must hold one line's readings only."""
     for way, pattern in _NAMED.items():
-        if found := pattern.fullmatch(narrow(name)):
+        if found := pattern.fullmatch(to_halfwidth(name)):
             label = found[1] or found[2]
             if way == "run":
                 return [line for line, run in runs.items() if run == label]
@@ -73,7 +74,7 @@ def rejections(
                     "write {way}, by the sheet's numbers",
                     source=source,
                     name=quoted(name),
-                    way=either(["`run 2`", by_place]) if any(runs.values()) else by_place,
+                    way=one_or_other(["`run 2`", by_place]) if any(runs.values()) else by_place,
                 )
             )
         if not reason.strip():

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 from provebook.basis.errors import BadInput, quoted
 from provebook.basis.messages import joined, located, say
 
-from .cells import DITTO_ACROSS, is_clock_of_whole_minutes, is_ditto, is_empty, last_digit_of, value_of
+from .cells import DITTO_ACROSS, cell_value, is_clock_of_whole_minutes, is_ditto, is_empty, last_digit_of
 from .columns import Column, TableSpec
-from .grids import Cell, text_of
+from .grids import Cell, cell_text
 from .headers import Header
 from .layout import Layout
 from .merged import counted_twice, origins_by_line, shared_cells
-from .metadata.sheet_metadata import Fault
+from .metadata.sheet_metadata import UnreadableCell
 from .places import place_of_line, place_of_reading
 from .rejections import rejections
 from .text import decimal_mark, is_plain_number, last_digit
@@ -70,7 +70,7 @@ def _group_cells(cells: _Known) -> _Known:
     return {
         at: (column, unit, cell)
         for at, (column, unit, cell) in cells.items()
-        if column.scope == "group" and not is_zero(cell) and not isinstance(cell, Fault)
+        if column.scope == "group" and not is_zero(cell) and not isinstance(cell, UnreadableCell)
     }
 
 
@@ -172,14 +172,14 @@ class RowReader:
                     if isinstance(cell, str) and is_ditto(cell, grid.turned):
                         row[column.name] = self._repeated(rows, header, at)
                     else:
-                        row[column.name] = value_of(cell, column, unit, mark)
+                        row[column.name] = cell_value(cell, column, unit, mark)
                         if not self.spec.is_log and (digit := last_digit_of(cell, column, unit, mark)):
                             row.last_digits[column.name] = digit
                 except ValueError as error:
                     self._complain(
-                        row.line, column.name, str(error), None if isinstance(cell, Fault) else text_of(cell)
+                        row.line, column.name, str(error), None if isinstance(cell, UnreadableCell) else cell_text(cell)
                     )
-                    row.unread[column.name] = text_of(cell)[:30]
+                    row.unread[column.name] = cell_text(cell)[:30]
             rows.append(row)
         return rows
 
@@ -218,7 +218,7 @@ class RowReader:
             cells = [self._cell(row.line, column.name) for row in timed]
             if all(map(is_clock_of_whole_minutes, cells)):
                 reason = say("all are whole minutes; if 1:28:00 means 1 min 28 s, type 0:01:28, or else seconds")
-                self._complain(timed[0].line, column.name, reason, text_of(cells[0]))
+                self._complain(timed[0].line, column.name, reason, cell_text(cells[0]))
 
     def _cell(self, line: int, name: str) -> Cell:
         cells = _known_cells(self.layout.grid.rows[line - 1], self.layout.header_of[line])

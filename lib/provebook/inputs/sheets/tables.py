@@ -10,11 +10,11 @@ from provebook.basis.errors import BadInput
 from provebook.basis.messages import joined, located, say
 from provebook.basis.places import Place
 
-from .arrangements import layout_of
+from .arrangements import arranged_layout
 from .cells import is_empty
-from .columns import TableSpec, worded
-from .grids import Cell, Grid, column_letters, is_spreadsheet, span_of, spreadsheet_grids, text_forms, text_grid
-from .headers import Header, key_of, resembles
+from .columns import TableSpec, with_column_wordings
+from .grids import Cell, Grid, cell_range, column_letters, is_spreadsheet, spreadsheet_grids, text_forms, text_grid
+from .headers import Header, header_key, resembles
 from .layout import Layout, find_layout, is_number
 from .places import place_of_cell, place_of_line, place_of_reading, place_of_sheet
 from .rejections import reason_columns
@@ -70,7 +70,7 @@ class Table:
         """The cell, and where it is, of an unused column whose header fits this pattern."""
         grid, cells = self.layout.grid, self.layout.grid.rows[row.line - 1]
         for at, text in self.layout.header_of[row.line].unused.items():
-            if re.match(title, key_of(text)) and at < len(cells) and cells[at] != "":
+            if re.match(title, header_key(text)) and at < len(cells) and cells[at] != "":
                 return cells[at], place_of_cell(grid, grid.place(row.line - 1, at))
         return None
 
@@ -84,10 +84,10 @@ class Table:
         for _, numbered in groupby(enumerate(row.line for row in self.rows), lambda pair: pair[1] - pair[0]):
             lines = [line for _, line in numbered]
             if grid.rearranged:
-                stretches.append(span_of(place for line in lines for place in self.layout.cells_of(line)))
+                stretches.append(cell_range(place for line in lines for place in self.layout.cells_of(line)))
             else:
                 stretches.append(
-                    span_of(
+                    cell_range(
                         (line - 1, places[name]) for line in (lines[0], lines[-1]) for name in places.keys() - moved
                     )
                 )
@@ -139,19 +139,19 @@ def read_table(
     """`rejected` is the job's: a run or row of this table, and the reason."""
     covers: list[Layout] = []
     if is_spreadsheet(content):
-        layouts = [layout_of(grid, name, spec, others) for grid in spreadsheet_grids(path, content, sheet)]
+        layouts = [arranged_layout(grid, name, spec, others) for grid in spreadsheet_grids(path, content, sheet)]
         layout = _choose_sheet(path, name, layouts)
         covers = [Layout(each.grid.whole) for each in layouts if each is not layout and _COVER.search(each.grid.sheet)]
     else:
         forms = list(text_forms(path, content))
         text, delimiter = max(forms, key=lambda form: _promise(text_grid(path, form[0], form[1], 100), name, spec))
-        layout = layout_of(text_grid(path, text, delimiter), name, spec, others)
+        layout = arranged_layout(text_grid(path, text, delimiter), name, spec, others)
     return replace(_table(name, layout, spec, rejected or {}), covers=covers)
 
 
 def _promise(start: Grid, name: str, spec: TableSpec) -> tuple[bool, int]:
     try:
-        return layout_of(start, name, spec).score
+        return arranged_layout(start, name, spec).score
     except BadInput:  # its table is recognised, which is all that is asked here
         return True, 0
 
@@ -244,13 +244,13 @@ def _header_problems(layout: Layout) -> Iterator[str]:
 def _check_header(layout: Layout, spec: TableSpec, unused: dict[str, str | None]) -> None:
     source, best = layout.grid.source, layout.best
     if not best.columns:
-        needed = worded(", ".join(spec.lacking(set())), spec.columns)
+        needed = with_column_wordings(", ".join(spec.lacking(set())), spec.columns)
         raise BadInput(
             say("{source}: has no header row, with a column each for {needed}", source=source, needed=needed)
         )
     at, problems = place_of_line(layout, best.row + 1), list(dict.fromkeys(_header_problems(layout)))
     for missing in spec.lacking(best.names):
-        problem = say("{at}: no column {missing}", at=at, missing=worded(missing, spec.columns))
+        problem = say("{at}: no column {missing}", at=at, missing=with_column_wordings(missing, spec.columns))
         if close := [text for text, meant in unused.items() if meant and meant in missing]:
             problem = say("{problem}; is '{header}' misspelt?", problem=problem, header=close[0])
         elif unused:

@@ -67,13 +67,13 @@ def _everyday_chinese(text: str) -> bool:
     return len(wide.encode("gb2312", "ignore")) >= len(wide)  # half of them or more, at two bytes each
 
 
-def narrow(text: str) -> str:
+def to_halfwidth(text: str) -> str:
     """Full-width digits, letters and brackets as ASCII, without surrounding space."""
     return (text if text.isascii() else text.translate(_NARROW)).strip()
 
 
 def folded(text: str) -> str:
-    return re.sub(r"[\s-]+", "_", narrow(text)).casefold()
+    return re.sub(r"[\s-]+", "_", to_halfwidth(text)).casefold()
 
 
 def bare_serial(serial: str) -> str:
@@ -153,6 +153,6 @@ def read_text(written: object) -> str:
     return written
 
 
-def brief(text: object) -> str:
+def shortened_text(text: object) -> str:
     """A cell as a query quotes it."""
     return " ".join(UNPRINTABLE.sub(" ", str(text)).split())[:60]

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 
 from provebook.basis.messages import say
 
-from .columns import Column, either
+from .columns import Column, one_or_other
 from .headers import Header
-from .units import convert, is_everyday
+from .units import convert, is_common_unit
 
 # 单位 also means an organisation, as in 送检单位.
 _ORGANISATION = "".join(
@@ -103,7 +103,7 @@ def _blocks(readings: Readings, notes: Mapping[int, Sequence[str]]) -> list[_Blo
 
 def _fitting(stated: set[str], column: Column) -> list[str]:
     """Return the stated units that this column could be in."""
-    fitting = sorted(word for word in stated if column.unit and is_everyday(word, column.unit))
+    fitting = sorted(word for word in stated if column.unit and is_common_unit(word, column.unit))
     foreign = _FOREIGN.get(column.unit, {})
     return fitting + [name for name, words in foreign.items() if stated & words]
 
@@ -135,7 +135,7 @@ def _completed(blocks: Sequence[_Block], number: int, in_force: dict[str, str], 
             candidates = [*(candidates or [column.unit]), *remarked]
         different = _different(candidates, column)
         if len(different) > 1:
-            problems.append((at, say("is it in {units}? Write the unit in the header", units=either(different))))
+            problems.append((at, say("is it in {units}? Write the unit in the header", units=one_or_other(different))))
         columns[at] = column, different[0] if different else ""
         if different:
             in_force[column.name] = different[0]

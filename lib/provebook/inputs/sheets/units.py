@@ -126,7 +126,7 @@ def _family(unit: str) -> dict[str, Any]:
     return listed | _FIELD_UNITS.get(name, {})
 
 
-def is_everyday(written: str, unit: str) -> bool:
+def is_common_unit(written: str, unit: str) -> bool:
     """Whether `written` is a listed spelling of a unit of the same dimension as `unit`."""
     return _spelling(written).casefold() in _listed((unit,))
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 
 from .columns import Column, TableSpec
 from .grids import Cell
-from .metadata.sheet_metadata import Fault
+from .metadata.sheet_metadata import UnreadableCell
 
 # A template has these filled in for every run, used or not.
 _SETTINGS = ("load", "step", "min_time", "switches", "time")
@@ -32,11 +32,13 @@ def is_unused_slot(cells: Mapping[str, Cell], shared: Collection[str], spec: Tab
         The table's columns.
     """
     own = [cell for name, cell in cells.items() if name not in shared and _is_read_anew(spec.by_name[name], spec)]
-    if not all(is_zero(cell) or isinstance(cell, Fault) for cell in own):
+    if not all(is_zero(cell) or isinstance(cell, UnreadableCell) for cell in own):
         return False
     if any(map(is_zero, own)):  # A formula that divides by the zeros shows an error beside them.
-        return not any(isinstance(cell, Fault) and cell.held is not None for cell in own) or _lacks_a_cell(cells, spec)
-    only_placeholders = bool(own) and all(isinstance(cell, Fault) and cell.held == 0 for cell in own)
+        return not any(isinstance(cell, UnreadableCell) and cell.held is not None for cell in own) or _lacks_a_cell(
+            cells, spec
+        )
+    only_placeholders = bool(own) and all(isinstance(cell, UnreadableCell) and cell.held == 0 for cell in own)
     return only_placeholders and _lacks_a_cell(cells, spec)
 
 

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator, Mapping
 
-from .grids import cell_at, text_of, written
-from .heads import Statement, rows_outside
+from .grids import cell_at_offset, cell_text, filled_cells
+from .head_fields import HeadField, rows_outside
 from .layout import Layout
 from .metadata.sheet_metadata import Position
 from .rejections import reason_columns
-from .void_words import corrects
+from .void_words import states_correction
 
 _TICKS, _BOXES = "☑☒■▣●◉✓✔√✅🗹", "□☐○◻▢口"
 _VERDICT = re.compile(r"(?i)不合格|不符合(?:要求)?|合格|符合(?:要求)?|\bfail(?:ed)?\b|\bpass(?:ed)?\b")
@@ -41,20 +41,20 @@ def _chosen(text: str) -> str | None:
     return "fail" if ticked[0][0].casefold().startswith(("不", "f")) else "pass"
 
 
-def inspections(layout: Layout, wordings: Mapping[str, str]) -> Iterator[Statement]:
+def inspections(layout: Layout, wordings: Mapping[str, str]) -> Iterator[HeadField]:
     """Each has the value pass or fail. Boxes of which none or both are ticked state nothing."""
     named = "|".join(f"(?P<{key}>{pattern})" for key, pattern in wordings.items())
     labels = re.compile(rf"(?:{named})(?:的?(?:检查|检验|试验))?(?:结果)?\s*:?", re.IGNORECASE)
     grid = layout.grid.whole
     for index in rows_outside(layout):
-        cells = [(at, text_of(cell)[:1000]) for at, cell in written(grid.rows[index])]
+        cells = [(at, cell_text(cell)[:1000]) for at, cell in filled_cells(grid.rows[index])]
         text = " ".join(each for _, each in cells)
         found = list(labels.finditer(text))
         if not _VERDICT.search(text) and index + 1 < len(grid.rows):  # a row of labels, over their results
             below = dict(enumerate(grid.rows[index + 1]))
             for at, each in cells:
-                if (named_here := labels.fullmatch(each)) and (chosen := _chosen(text_of(below.get(at, ""))[:1000])):
-                    yield Statement(named_here.lastgroup or "", chosen, (index + 1, at), each, False)
+                if (named_here := labels.fullmatch(each)) and (chosen := _chosen(cell_text(below.get(at, ""))[:1000])):
+                    yield HeadField(named_here.lastgroup or "", chosen, (index + 1, at), each, False)
         for label, following in zip(found, [*found[1:], None], strict=False):
             said = text[label.end() : following.start() if following else None]
             verdict, word = _chosen(said), _VERDICT.search(said)
@@ -64,8 +64,8 @@ def inspections(layout: Layout, wordings: Mapping[str, str]) -> Iterator[Stateme
                 verdict, word = "fail", leak
             if verdict and word and label.lastgroup:
                 last = label.end() + word.start() + len(word[0].rstrip()) - 1
-                at, _ = cells[cell_at((each for _, each in cells), last)]
-                yield Statement(label.lastgroup, verdict, (index, at), label[0], False)
+                at, _ = cells[cell_at_offset((each for _, each in cells), last)]
+                yield HeadField(label.lastgroup, verdict, (index, at), label[0], False)
 
 
 def _failure_in(text: str) -> int | None:
@@ -84,14 +84,14 @@ def objections(layout: Layout) -> Iterator[tuple[Position, str]]:
     """What speaks against a pass or a reading, under whatever label: in the head and foot, or beside the runs."""
     grid = layout.grid.whole
     for index in rows_outside(layout):
-        cells = [(at, text_of(cell)[:1000]) for at, cell in written(grid.rows[index])]
+        cells = [(at, cell_text(cell)[:1000]) for at, cell in filled_cells(grid.rows[index])]
         if (failure := _failure_in("\t".join(text for _, text in cells))) is not None:
-            at, text = cells[cell_at((each for _, each in cells), failure)]
+            at, text = cells[cell_at_offset((each for _, each in cells), failure)]
             yield (index, at), text
-        yield from (((index, at), text) for at, text in cells if corrects(text) and _NAMES_A_RUN.search(text))
+        yield from (((index, at), text) for at, text in cells if states_correction(text) and _NAMES_A_RUN.search(text))
     for index, header in layout.readings[:2000]:
-        for at, cell in written(layout.grid.rows[index]):
+        for at, cell in filled_cells(layout.grid.rows[index]):
             if at in header.columns or not isinstance(cell, str):
                 continue
-            if (_failure_in(cell[:1000]) is not None or corrects(cell)) and at not in reason_columns(header):
+            if (_failure_in(cell[:1000]) is not None or states_correction(cell)) and at not in reason_columns(header):
                 yield layout.grid.place(index, at), cell

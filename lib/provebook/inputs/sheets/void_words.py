@@ -29,13 +29,13 @@ def says_void(cell: object) -> bool:
     return isinstance(cell, str) and bool(_VOID.search(cell)) and not (denies_void(cell) or _INSTRUCTION.search(cell))
 
 
-def corrects(text: str) -> bool:
+def states_correction(text: str) -> bool:
     return bool(_CORRECTS.search(text))
 
 
-def objects(text: str) -> bool:
+def contradicts_pass(text: str) -> bool:
     """Whether a note speaks against a pass, or against a figure that stands elsewhere."""
-    return says_void(text) or corrects(text) or bool(_FAILS.search(text))
+    return says_void(text) or states_correction(text) or bool(_FAILS.search(text))
 
 
 def is_no_reason(text: str) -> bool:

@@ -10,8 +10,8 @@ from typing import Any, Generic, TypeVar
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import located, say
 from provebook.basis.releases import applies
-from provebook.inputs.jobs.classes import class_limit
-from provebook.inputs.jobs.equipment import Entry
+from provebook.inputs.jobs.accuracy_classes import class_limit
+from provebook.inputs.jobs.equipment import Equipment
 from provebook.inputs.jobs.loading import Verification
 from provebook.inputs.jobs.old_units import convert_stated
 from provebook.inputs.jobs.quantities import Quantity, Uncertainty
@@ -19,13 +19,13 @@ from provebook.inputs.jobs.schema import Job
 from provebook.inputs.jobs.workbook import sha256
 from provebook.inputs.sheets.headers import column_named
 from provebook.inputs.sheets.tables import Row, Table
-from provebook.inputs.sheets.units import RELATIVE, convert, is_everyday
+from provebook.inputs.sheets.units import RELATIVE, convert, is_common_unit
 from provebook.properties import OutOfRange
-from provebook.results.reading import bench_details
+from provebook.results.accessors import bench_details
 from provebook.uncertainty.inputs import HALF_WIDTH, Change, Input
 from provebook.uncertainty.number import Number, interpolate, mean, nominal, settled
 from provebook.uncertainty.propagation import Propagation, Scenario
-from provebook.uncertainty.shared import error_name, error_names
+from provebook.uncertainty.shared_errors import error_name, error_names
 
 from .benches import collection_time, mass_in_time, true_load
 from .steps import Steps
@@ -118,7 +118,7 @@ class Evaluation(Generic[AnyJob]):
         except OutOfRange as error:
             raise BadInput(located(table.where(row), error)) from None
 
-    def equipment_of(self, *types: str) -> dict[str, Entry]:
+    def equipment_of(self, *types: str) -> dict[str, Equipment]:
         return {name: entry for name, entry in self.job.equipment.items() if entry.type in types}
 
     def own(self, key: str) -> str:
@@ -236,7 +236,9 @@ class Evaluation(Generic[AnyJob]):
             if correction := self.job.equipment[identifier].correction:
                 with self.stating("equipment", identifier, "correction", about=column):
                     # A master meter's certificate lists its corrections by flow.
-                    by_flow = column == "master_volume" and any(is_everyday(each, "L/min") for _, each in correction.at)
+                    by_flow = column == "master_volume" and any(
+                        is_common_unit(each, "L/min") for _, each in correction.at
+                    )
                     at = row["set_flow" if by_flow else column]
                     points, written = correction.points("L/min" if by_flow else unit), correction.values[0].unit
                     if any(each.unit != written for each in correction.values):

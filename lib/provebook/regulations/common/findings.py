@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from provebook.basis.releases import applies
-from provebook.results.content import Judgement, Outcome, Relation, Verdict
+from provebook.results.content import FindingData, Outcome, Relation, Verdict
 from provebook.results.limits import holds
 
 GENERAL = "—"  # the clause of a finding that rests on no regulation
@@ -27,8 +27,8 @@ class Finding:
     basis: str = ""  # INSPECTION; or, for a rule with no data, "attested" or "unattested"
     values: dict[str, Any] = field(default_factory=dict)  # for the message
 
-    def stored(self) -> Judgement:
-        entry = Judgement(
+    def stored(self) -> FindingData:
+        entry = FindingData(
             clause=self.clause,
             outcome=self.outcome,
             observed=self.observed,

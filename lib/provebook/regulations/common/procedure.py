@@ -20,19 +20,19 @@ class Result(NamedTuple):
     target: float | None = None  # the U that its class calls for
 
 
-def figure(number: Number, unit: str, upper: float | None = None) -> Result:
+def exact_result(number: Number, unit: str, upper: float | None = None) -> Result:
     """A result that is given without an uncertainty."""
     return Result(nominal(number), unit, None, upper, has_budget=False)
 
 
-class Sheet(NamedTuple):
+class CalculatedTable(NamedTuple):
     """Readings as they were read, beside what was calculated from them."""
 
     rows: list[Row]
     units: Mapping[str, str]
 
 
-def sheet_row(readings: Row, **calculated: Number) -> Row:
+def calculated_row(readings: Row, **calculated: Number) -> Row:
     row = Row(readings, **{name: nominal(number) for name, number in calculated.items() if number is not None})
     row.line = readings.line
     return row
@@ -44,7 +44,7 @@ class Measurement:
     points: list[dict[str, Result]] = field(default_factory=list)
     benches: dict[str, dict[str, Result]] = field(default_factory=dict)
     main: list[str] = field(default_factory=list)  # paths of the headline results
-    sheets: dict[str, Sheet] = field(default_factory=dict)
+    sheets: dict[str, CalculatedTable] = field(default_factory=dict)
     details: Details = field(default_factory=Details)
     references: dict[str, Number] = field(default_factory=dict)  # standard → a number that carries its uncertainty
     physical: dict[str, float] = field(default_factory=dict)  # path → the value without the regulation's approximations

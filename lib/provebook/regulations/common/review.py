@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple, Protocol
 
-from provebook.results.content import Due, Member, Results
+from provebook.results.content import Due, Results, StoredResult
 
 
 class PastTest(Protocol):
@@ -65,7 +65,7 @@ class Followed(NamedTuple):
         It takes an item's tests and the one whose certificate is in force, and yields what is due before that ends.
     """
 
-    results: Callable[[Results], Iterable[tuple[str, Member]]]
+    results: Callable[[Results], Iterable[tuple[str, StoredResult]]]
     trend: Literal["volume", "each", "worst"]
     quantity: str = ""
     volume_limit: float = 0.0
@@ -73,12 +73,12 @@ class Followed(NamedTuple):
     interim_duties: Callable[[Sequence[PastTest], PastTest], Iterable[InterimDuty]] = _no_duties
 
 
-def named_results(*names: str) -> Callable[[Results], Iterable[tuple[str, Member]]]:
+def named_results(*names: str) -> Callable[[Results], Iterable[tuple[str, StoredResult]]]:
     """Return a function for `Followed.results` that yields those of these results which a record has."""
     return lambda results: [(name, member) for name, member in results["results"].items() if name in names]
 
 
-def errors_by_flow(results: Results) -> Iterator[tuple[str, Member]]:
+def errors_by_flow(results: Results) -> Iterator[tuple[str, StoredResult]]:
     """Yield a meter's error at each set flow."""
     for point in results.get("points", []):
         yield f"{point['set_flow']['value']:g} L/min", point["error"]

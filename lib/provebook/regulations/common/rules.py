@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
-from provebook.inputs.jobs.equipment import Entry
+from provebook.inputs.jobs.equipment import Equipment
 from provebook.inputs.jobs.fields import class_name
 from provebook.inputs.jobs.quantities import Quantity
 from provebook.inputs.sheets.tables import Row
 from provebook.inputs.sheets.text import is_plain_number
 from provebook.inputs.sheets.units import convert
-from provebook.results.reading import bench_details
+from provebook.results.accessors import bench_details
 from provebook.uncertainty.budget import Budget, uncertainty_of
 from provebook.uncertainty.number import Number, nominal
 
@@ -19,11 +19,11 @@ from .evaluation import Evaluation
 from .findings import GENERAL, INSPECTION, Finding, Findings
 from .procedure import Measurement
 from .stability import note_stability
-from .standards import to_20
+from .standards import factor_to_20
 from .standing import judge_standing
 
 
-def value_of(stated: Quantity | None) -> float | None:
+def stated_value(stated: Quantity | None) -> float | None:
     return stated.value if stated else None
 
 
@@ -121,7 +121,7 @@ def judge_accuracy(
         findings.compare(clause, rule, max(errors, default=None), "<=", limit, unit, "invalid", name, list(by_column))
 
 
-def gauge_class(entry: Entry | None) -> float | None:
+def gauge_class(entry: Equipment | None) -> float | None:
     rank = class_name(entry.accuracy_class or "") if entry else ""
     return float(rank) if is_plain_number(rank) else None
 
@@ -133,7 +133,7 @@ def percent_of_reading(row: Row, column: str) -> float:
 
 def atmospheric_pressure(evaluation: Evaluation[Any]) -> float:
     """In MPa."""
-    return (value_of(evaluation.job.ambient.pressure) or 101.325) / 1000
+    return (stated_value(evaluation.job.ambient.pressure) or 101.325) / 1000
 
 
 def judge_above_vapour_pressure(evaluation: Evaluation[Any], findings: Findings, clause: str, gauge: float) -> None:
@@ -173,7 +173,7 @@ def note_reading(evaluation: Evaluation[Any], findings: Findings) -> None:
             findings.add(GENERAL, "error_unused", "warning", name)
     for name, entry in evaluation.job.equipment.items():
         if entry.volume and entry.reference_temperature not in (None, 20):
-            restated = entry.volume.value * to_20(entry, lambda stated: stated.value)
+            restated = entry.volume.value * factor_to_20(entry, lambda stated: stated.value)
             findings.add(
                 GENERAL,
                 "volume_restated",

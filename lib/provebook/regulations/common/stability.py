@@ -1,6 +1,6 @@
 """Whether a standard's budget allows for how much it has changed since its certificate."""
 
-from provebook.inputs.jobs.classes import claimed_stability
+from provebook.inputs.jobs.accuracy_classes import claimed_stability
 from provebook.inputs.jobs.loading import Verification
 from provebook.results.limits import holds
 from provebook.uncertainty.rounding import plain

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, Protocol
 from provebook.basis.errors import quoted, suggestion
 from provebook.basis.messages import say
 from provebook.inputs.jobs import ranges
-from provebook.inputs.jobs.classes import class_limit, rectangular, tank_class_mpe
-from provebook.inputs.jobs.equipment import Entry
+from provebook.inputs.jobs.accuracy_classes import class_limit, rectangular, tank_class_mpe
+from provebook.inputs.jobs.equipment import Equipment
 from provebook.inputs.jobs.quantities import Quantity
 from provebook.inputs.sheets.columns import Column
 from provebook.inputs.sheets.tables import Row, Table
@@ -68,7 +68,7 @@ def for_run(column: Column, required: bool = True) -> Column:
     return replace(column, scope="run", required=required)
 
 
-def tank_accuracy(evaluation: Evaluation[Any], entry: Entry) -> float | None:
+def tank_accuracy(evaluation: Evaluation[Any], entry: Equipment) -> float | None:
     """In %: by class where one is given, else from the volume's own uncertainty."""
     limit = evaluation.quantity_limit(entry.volume) if entry.volume else None
     return tank_class_mpe(entry) or (100 * limit / entry.volume.value if limit and entry.volume else None)
@@ -76,7 +76,7 @@ def tank_accuracy(evaluation: Evaluation[Any], entry: Entry) -> float | None:
 
 def in_service(evaluation: Evaluation[Any], identifier: str, certified: Number, unit: str) -> Number:
     """A certified volume or factor, with what it may have changed since."""
-    entry: Entry = evaluation.job.equipment[identifier]
+    entry: Equipment = evaluation.job.equipment[identifier]
     if by_class := class_limit(entry):
         certified = evaluation.deviated(certified, unit, f"equipment.{identifier}.class", by_class, identifier)
     stability = entry.stability
@@ -87,7 +87,7 @@ def in_service(evaluation: Evaluation[Any], identifier: str, certified: Number, 
     return settled(evaluation.deviated(certified, unit, f"equipment.{identifier}.stability", stability, identifier))
 
 
-def to_20(entry: Entry, number: Callable[[Any], Number]) -> Number:
+def factor_to_20(entry: Equipment, number: Callable[[Any], Number]) -> Number:
     """The factor that restates a tank's or prover's volume at 20 °C, where the regulations' equations take it."""
     if entry.reference_temperature is None:
         return 1.0
@@ -155,11 +155,15 @@ class Tanks:
             raise table.refuse(row, column, reason)
         evaluation.fills.append((row, name, nominal(volume)))
         volume = settled(volume)
-        at_20 = volume if entry.reference_temperature is None else settled(volume * to_20(entry, evaluation.quantity))
+        at_20 = (
+            volume
+            if entry.reference_temperature is None
+            else settled(volume * factor_to_20(entry, evaluation.quantity))
+        )
         return Fill(name, at_20, volume, evaluation.quantity(entry.expansion))
 
 
-def growth(expansion: Number, t: Number) -> float:
+def thermal_growth(expansion: Number, t: Number) -> float:
     """The factor by which a vessel has grown from 20 °C, for the comparison with the exact physics."""
     return 1 + nominal(expansion) * (nominal(t) - 20)
 
@@ -184,7 +188,7 @@ class ProverBody:
         self.has_rod = self.rod_expansion is not None
 
 
-def weights_density(evaluation: Evaluation[Any], scale: Entry | None) -> Number:
+def weights_density(evaluation: Evaluation[Any], scale: Equipment | None) -> Number:
     return evaluation.quantity(scale.weights_density) if scale and scale.weights_density else CONVENTIONAL_WEIGHTS
 
 

@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Iterable
 
-from provebook.inputs.jobs.history import PREVIOUS, News
+from provebook.inputs.jobs.history import PREVIOUS, HistoryFact
 from provebook.results.content import Outcome
 
 from .findings import Findings
@@ -13,7 +13,7 @@ SCALE_CHECK_MONTHS = 12  # rig draft 7.6
 _WARNINGS = ("reverified", "ancestor_withdrawn")
 
 
-def judge_standing(news: Iterable[News], day: datetime.date, findings: Findings, clause: str) -> None:
+def judge_standing(news: Iterable[HistoryFact], day: datetime.date, findings: Findings, clause: str) -> None:
     for each in (each for each in news if each.what not in ("same_readings", "moved")):  # Neither bars a standard.
         document = each.number or each.record
         if each.subject == PREVIOUS:
@@ -27,7 +27,7 @@ def judge_standing(news: Iterable[News], day: datetime.date, findings: Findings,
             findings.add(clause, f"standard_{each.what}", outcome, each.subject, **said)
 
 
-def against_standing(news: Iterable[News], day: datetime.date) -> Findings:
+def standing_objections(news: Iterable[HistoryFact], day: datetime.date) -> Findings:
     """The findings that would make a test of that day invalid."""
     findings = Findings(attested=False)
     judge_standing(news, day, findings, "")

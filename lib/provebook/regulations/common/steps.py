@@ -9,26 +9,26 @@ from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
 from provebook.inputs.sheets.tables import Row, Table
 from provebook.uncertainty.number import Number, nominal
-from provebook.uncertainty.own_function import evaluated
+from provebook.uncertainty.own_function import evaluate_own_function
 from provebook.uncertainty.propagation import FirstOrder, Propagation, is_traceable
 
 Equation = Callable[..., Number]
 
 
-class Subject(NamedTuple):
+class StepLabel(NamedTuple):
     label: str  # a run, a flow point or a bench
     table: str = ""
     row: int | None = None
 
 
-def in_row(table: Table, row: Row) -> Subject:
+def label_of_row(table: Table, row: Row) -> StepLabel:
     label = next((row[each] for each in ("set_flow", "run", "point", "flow") if each in row), "")
-    return Subject(label if isinstance(label, str) else f"{label:.12g}", table.name, row.line)
+    return StepLabel(label if isinstance(label, str) else f"{label:.12g}", table.name, row.line)
 
 
 class Step(NamedTuple):
     equation: Equation
-    place: Subject
+    place: StepLabel
     arguments: Mapping[str, Any]
     value: Number
     replaceable: bool = True
@@ -41,14 +41,14 @@ class Steps:
         self._own = propagation.scenario.equations
         self._recording = isinstance(propagation, FirstOrder)  # trials would fill the memory
 
-    def apply(self, equation: Equation, place: Subject | None, /, **arguments: Any) -> Number:
+    def apply(self, equation: Equation, place: StepLabel | None, /, **arguments: Any) -> Number:
         """Without a place it is a side calculation, and is not recorded."""
         value = self._by_own(equation, arguments) if equation in self._own else equation(**arguments)
         if place and self._recording:
             self.taken.append(Step(equation, place, arguments, value))
         return value
 
-    def note(self, equation: Equation, place: Subject, /, **arguments: Any) -> None:
+    def note(self, equation: Equation, place: StepLabel, /, **arguments: Any) -> None:
         """An equation that the propagation itself carries out, so that it cannot be replaced."""
         if self._recording:
             self.taken.append(Step(equation, place, arguments, equation(**arguments), replaceable=False))
@@ -68,7 +68,7 @@ class Steps:
                     )
                 ) from None
             self.replaced.add(equation)
-        value = evaluated(own, arguments)
+        value = evaluate_own_function(own, arguments)
         if not math.isfinite(nominal(value)):
             raise BadInput(
                 say(

@@ -1,7 +1,7 @@
 """JJG 209: the data page of appendix F, and a record in the manner of the sibling regulations."""
 
 from provebook.reports import parts, tables
-from provebook.reports.blocks import Block, Cell, Field, Grid, Heading, Paragraph, fields, label
+from provebook.reports.blocks import Block, Cell, Field, Heading, Paragraph, TableBlock, fields, label
 from provebook.reports.phrases import Phrases
 
 LANDSCAPE = False
@@ -32,7 +32,7 @@ def readings(words: Phrases) -> list[Block]:
     for name in names:
         if len(names) > 1:
             blocks.append(Heading(words.table(name)))
-        blocks.append(tables.readings(words, name, heads=heads))
+        blocks.append(tables.readings_table(words, name, heads=heads))
     return blocks
 
 
@@ -74,4 +74,4 @@ def inner_page(words: Phrases) -> list[Block]:
         first, *rest = fields(pairs).rows
         rows += [[label(words.text(title), down=len(pairs)), *first], *map(list, rest)]
     request = [Paragraph(words.text("bring_certificate"))] if words.results["document"] == "certificate" else []
-    return [Grid(rows, 0, (1.2, 3.2, 3.6)), *request]
+    return [TableBlock(rows, 0, (1.2, 3.2, 3.6)), *request]

@@ -13,9 +13,9 @@ from provebook.inputs.sheets.tables import Row, Table, grouped
 from provebook.regulations.common import standards
 from provebook.regulations.common.evaluation import Evaluation
 from provebook.regulations.common.liquid import LiquidProperties
-from provebook.regulations.common.procedure import Measurement, Result, Sheet, figure, sheet_row
+from provebook.regulations.common.procedure import CalculatedTable, Measurement, Result, calculated_row, exact_result
 from provebook.regulations.common.standards import ProverBody
-from provebook.regulations.common.steps import Subject, in_row
+from provebook.regulations.common.steps import StepLabel, label_of_row
 from provebook.uncertainty.number import Number, mean, nominal, settled, total
 
 from .schema import ProverJob
@@ -31,7 +31,7 @@ class ProverMeasurement(Measurement):
     amounts: dict[str, dict[int, float]] = field(default_factory=dict)  # table → line → what it adds to its run
 
 
-class InProver(NamedTuple):
+class ProverState(NamedTuple):
     """The conditions in the prover, and its steel, by the equations' symbols."""
 
     symbols: dict[str, Number]
@@ -56,7 +56,7 @@ class InProver(NamedTuple):
         return (1 + thermal) * (1 + elastic)
 
 
-class Drawn(NamedTuple):
+class DrawnVolume(NamedTuple):
     """What one row contributes to its run."""
 
     amount: Number
@@ -93,7 +93,7 @@ class _Draws:
         measurement.results = {"volume": Result(volume, "L")} | measurement.results | self.liquid.results()
         measurement.main, measurement.physical = ["results.volume"], {"results.volume": physical / exact_k_factor}
         if "runs" in measurement.repeatabilities:
-            measurement.results["repeatability"] = figure(measurement.repeatabilities["runs"], "%", REPEATABILITY)
+            measurement.results["repeatability"] = exact_result(measurement.repeatabilities["runs"], "%", REPEATABILITY)
         self._against_previous(volume)
         measurement.certified = {"volume": Result(volume, "L")}
         for key in item.needed():
@@ -101,7 +101,7 @@ class _Draws:
         measurement.certified_keys = {"method": method}
 
     def _series(
-        self, name: str, body: ProverBody, draw: Callable[..., Drawn], divisor: Number, what: str, unit: str
+        self, name: str, body: ProverBody, draw: Callable[..., DrawnVolume], divisor: Number, what: str, unit: str
     ) -> tuple[Number, float]:
         """The mean over a table's runs of the sum of their rows over `divisor`; and that of the physical sums."""
         evaluation, table = self.evaluation, self.evaluation.tables[name]
@@ -123,16 +123,16 @@ class _Draws:
                 share = {"row_volume": each.amount} if len(run) > 1 and unit == "L" else {}
                 self.measurement.amounts.setdefault(name, {})[row.line] = nominal(each.amount)
                 mean_t = {} if "t_prover" in row else {"t_prover": inside.t}
-                rows.append(sheet_row(row, **mean_t, **each.shown, **share, **per_run))
+                rows.append(calculated_row(row, **mean_t, **each.shown, **share, **per_run))
             if "pulses" in table.columns:
                 steps.append(step * len(run) ** 0.5 * nominal(values[-1]) / sum(row["pulses"] for row in run))
-        self.measurement.sheets[name] = Sheet(rows, _UNITS)
-        centre = settled(evaluation.steps.apply(jjg209.mean_volume, Subject(name), V=values))
+        self.measurement.sheets[name] = CalculatedTable(rows, _UNITS)
+        centre = settled(evaluation.steps.apply(jjg209.mean_volume, StepLabel(name), V=values))
         if len(values) > 1:
-            self.measurement.repeatabilities[name] = self._repeatability(Subject(name), values, nominal(centre))
+            self.measurement.repeatabilities[name] = self._repeatability(StepLabel(name), values, nominal(centre))
         return evaluation.with_scatter(what, centre, values, unit, fmean(steps or [0.0])), fmean(physical)
 
-    def _repeatability(self, place: Subject, values: list[Number], centre: float) -> float:
+    def _repeatability(self, place: StepLabel, values: list[Number], centre: float) -> float:
         apply, t_95 = self.evaluation.steps.apply, jjg209.coverage_factor(self.evaluation.runs(len(values)))
         sigma = apply(jjg209.standard_deviation, place, V=[nominal(each) for each in values], V_bar=centre)
         return float(apply(jjg209.repeatability, place, t_95=t_95, sigma=sigma, V_bar=centre))
@@ -155,7 +155,7 @@ class _Draws:
                 )
             raise table.refuse(run[0], "direction", reason)
 
-    def _in_prover(self, table: Table, row: Row, body: ProverBody) -> InProver:
+    def _in_prover(self, table: Table, row: Row, body: ProverBody) -> ProverState:
         t = self.evaluation.mean_reading(table, row, "t_inlet", "t_outlet", "t_prover")
         p = self.evaluation.reading(table, row, "pressure")
         symbols = {"t_p": t, "p_p": p, "D": body.diameter, "E": body.modulus, "e": body.wall}
@@ -164,27 +164,27 @@ class _Draws:
             symbols |= {"alpha_p": body.linear_expansion, "alpha_r": body.rod_expansion, "t_r": t_rod}
         else:
             symbols["beta_p"] = body.expansion
-        return InProver(symbols, body.has_rod)
+        return ProverState(symbols, body.has_rod)
 
-    def _from_open_vessel(self, t_standard: Number, inside: InProver) -> tuple[dict[str, Number], float]:
+    def _from_open_vessel(self, t_standard: Number, inside: ProverState) -> tuple[dict[str, Number], float]:
         """What (1) to (4) share, with β_w at the mean temperature and F_w at t_p; and their bracket's exact value."""
         expansion, squeezing = self.liquid.expansion((inside.t + t_standard) / 2), self.liquid.compressibility(inside.t)
         symbols = inside.symbols | {"t_s": t_standard, "beta_w": expansion, "F_w": squeezing}
         return symbols, self.liquid.swelling((t_standard, 0.0), (inside.t, inside.p)) / inside.growth()
 
-    def _fill(self, table: Table, row: Row, inside: InProver) -> Drawn:
+    def _fill(self, table: Table, row: Row, inside: ProverState) -> DrawnVolume:
         fill, t_standard = self.tanks.fill(table, row), self.evaluation.reading(table, row, "t_standard")
         symbols, exact = self._from_open_vessel(t_standard, inside)
         equation = jjg209.piston_waterdraw if inside.piston else jjg209.waterdraw
         volume = self.evaluation.steps.apply(
-            equation, in_row(table, row), V_s=fill.volume, beta_s=fill.expansion, **symbols
+            equation, label_of_row(table, row), V_s=fill.volume, beta_s=fill.expansion, **symbols
         )
         drawn = self.measurement.drawn.setdefault((row["run"], row.get("direction")), defaultdict(float))
         drawn[fill.tank] += nominal(fill.volume)
-        physical = nominal(fill.volume) * standards.growth(fill.expansion, t_standard) * exact
-        return Drawn(volume, physical, {} if "volume" in row else {"fill_volume": fill.as_certified})
+        physical = nominal(fill.volume) * standards.thermal_growth(fill.expansion, t_standard) * exact
+        return DrawnVolume(volume, physical, {} if "volume" in row else {"fill_volume": fill.as_certified})
 
-    def _weighing(self, table: Table, row: Row, inside: InProver) -> Drawn:
+    def _weighing(self, table: Table, row: Row, inside: ProverState) -> DrawnVolume:
         evaluation = self.evaluation
         mass, t_standard = evaluation.reading(table, row, "mass"), evaluation.reading(table, row, "t_standard")
         scales = evaluation.equipment_of("scale", "rig")
@@ -201,15 +201,17 @@ class _Draws:
                 standards.weights_density(evaluation, scales.get(name)),
             )
             epsilon = evaluation.steps.apply(
-                jjg209.buoyancy, in_row(table, row), rho_a=air, rho_w=density, rho_we=weights
+                jjg209.buoyancy, label_of_row(table, row), rho_a=air, rho_w=density, rho_we=weights
             )
         symbols, exact = self._from_open_vessel(t_standard, inside)
         equation = jjg209.piston_weighing if inside.piston else jjg209.weighing
-        volume = evaluation.steps.apply(equation, in_row(table, row), M=mass, rho_w=density, epsilon=epsilon, **symbols)
+        volume = evaluation.steps.apply(
+            equation, label_of_row(table, row), M=mass, rho_w=density, epsilon=epsilon, **symbols
+        )
         true_mass = nominal(mass) * buoyancy_factor(nominal(air), nominal(weights), nominal(density))
-        return Drawn(volume, 1000 * true_mass / nominal(density) * exact, {})
+        return DrawnVolume(volume, 1000 * true_mass / nominal(density) * exact, {})
 
-    def _count(self, table: Table, row: Row, inside: InProver) -> Drawn:
+    def _count(self, table: Table, row: Row, inside: ProverState) -> DrawnVolume:
         """Appendix B, with β and F at the mean of the meter's and the prover's conditions."""
         pulses, t, p = (self.evaluation.reading(table, row, column) for column in ("pulses", "t_meter", "p_meter"))
         t_mean = settled((t + inside.t) / 2)
@@ -217,9 +219,9 @@ class _Draws:
         symbols = inside.symbols | {"F_l": squeezing, "p_m": p, "beta_l": expansion, "t_m": t}
         equation = jjg209.piston_master_meter if inside.piston else jjg209.master_meter
         k = self.k_factor if table.name == "runs" else 1.0  # on the master prover, k is what is sought
-        amount = self.evaluation.steps.apply(equation, in_row(table, row), N=pulses, k=k, **symbols)
+        amount = self.evaluation.steps.apply(equation, label_of_row(table, row), N=pulses, k=k, **symbols)
         physical = nominal(pulses) * self.liquid.swelling((t, p), (inside.t, inside.p)) / inside.growth()
-        return Drawn(amount, physical, {})
+        return DrawnVolume(amount, physical, {})
 
     def _k_factor(self) -> tuple[Any, float]:
         """The mean of the factors found on the master prover before and after (B.3.3)."""
@@ -234,7 +236,7 @@ class _Draws:
         volume = self.measurement.references[name] = standards.in_service(
             evaluation, name, evaluation.quantity(master.volume), "L"
         )
-        volume, body = volume * standards.to_20(master, evaluation.quantity), ProverBody(evaluation, master)
+        volume, body = volume * standards.factor_to_20(master, evaluation.quantity), ProverBody(evaluation, master)
         stages = [
             self._series(stage, body, self._count, volume, f"k_{stage}", "/L")
             for stage in ("before", "after")
@@ -246,7 +248,7 @@ class _Draws:
         results["k_factor"] = Result(k_factor, "/L")
         if len(stages) == 2:
             change = 100 * abs(nominal(stages[1][0]) - nominal(stages[0][0])) / nominal(k_factor)
-            results["k_factor_change"] = figure(change, "%", REPEATABILITY)
+            results["k_factor_change"] = exact_result(change, "%", REPEATABILITY)
         return k_factor, fmean(physical for _, physical in stages) / nominal(volume)
 
     def _against_previous(self, volume: Number) -> None:
@@ -269,8 +271,8 @@ class _Draws:
         if stated:
             before = self.evaluation.quantity(stated)
             if job.kind == "subsequent":
-                found = self.evaluation.steps.apply(jjg209.reproducibility, Subject("runs"), V_bar=volume, V_0=before)
-                self.measurement.results["reproducibility"] = figure(found, "%", REPRODUCIBILITY)
+                found = self.evaluation.steps.apply(jjg209.reproducibility, StepLabel("runs"), V_bar=volume, V_0=before)
+                self.measurement.results["reproducibility"] = exact_result(found, "%", REPRODUCIBILITY)
             change = 100 * (volume / before - 1)  # with its sign, for the trend
             self.measurement.results["volume_change"] = Result(change, "%", -REPRODUCIBILITY, REPRODUCIBILITY)
             self.measurement.details["previous_volume"] = stated.value

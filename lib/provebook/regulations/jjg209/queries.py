@@ -6,7 +6,7 @@ from statistics import fmean
 from provebook.inputs.sheets.tables import Table, grouped
 from provebook.regulations.common.evaluation import Evaluation
 from provebook.regulations.common.queries import discordance, physics
-from provebook.regulations.common.queries.query import Queries, shown
+from provebook.regulations.common.queries.query import Queries, quantity_text
 from provebook.uncertainty.number import nominal
 
 from .measure import REPEATABILITY, REPRODUCIBILITY, ProverMeasurement
@@ -17,7 +17,7 @@ _DIRECTIONS_APART = 0.5  # %; the detectors make the two directions differ, by a
 _LARGE_MOVE = 5 * REPRODUCIBILITY
 
 
-def _fill_counts(queries: Queries, table: Table, runs: list[discordance.Run]) -> None:
+def _fill_counts(queries: Queries, table: Table, runs: list[discordance.RunValue]) -> None:
     """The same volume may be drawn in other parts, so the totals must differ too."""
     (usual, _), *_ = Counter(len(run.rows) for run in runs).most_common()
     expected = fmean(run.value for run in runs if len(run.rows) == usual)
@@ -34,13 +34,15 @@ def _directions(queries: Queries, table: Table, amounts: dict[int, float], unit:
             apart.append((rows, passes))
     if apart:
         rows, (first, second) = [row for each, _ in apart for row in each], apart[0][1]
-        queries.on_rows("directions_differ", table, rows, "direction", shown(first, unit, 6), shown(second, unit, 6))
+        queries.on_rows(
+            "directions_differ", table, rows, "direction", quantity_text(first, unit, 6), quantity_text(second, unit, 6)
+        )
 
 
 def _series(queries: Queries, table: Table, measured: ProverMeasurement) -> None:
     amounts, what = measured.amounts[table.name], "run_volume" if table.name == "runs" else "run_k_factor"
     values = {row["run"]: row[what] for row in measured.sheets[table.name].rows}
-    runs = [discordance.Run(values[rows[0]["run"]], rows) for rows in table.groups("run")]
+    runs = [discordance.RunValue(values[rows[0]["run"]], rows) for rows in table.groups("run")]
     _fill_counts(queries, table, runs)
     limit = REPEATABILITY / 100 * sorted(values.values())[len(values) // 2]
     column = next((each for each in ("pulses", "mass", "volume", "standard_level") if each in table.columns), "run")
@@ -61,13 +63,15 @@ def _master(test: Test, queries: Queries, measured: ProverMeasurement) -> None:
     found = measured.results.get("k_factor")
     for name, entry in test.equipment_of("master_meter").items():
         if found and entry.k_factor and abs(nominal(found.number) / entry.k_factor.values[0].value - 1) > 0.02:
-            keys, stated = ("equipment", name, "k_factor"), shown(entry.k_factor.values[0].value, "/L")
-            queries.on_key("factor_against_stated", keys, shown(nominal(found.number), "/L", 6), stated)
+            keys, stated = ("equipment", name, "k_factor"), quantity_text(entry.k_factor.values[0].value, "/L")
+            queries.on_key("factor_against_stated", keys, quantity_text(nominal(found.number), "/L", 6), stated)
         if entry.pulse_resolution and all(
             row["pulses"].is_integer() for each in test.tables.values() for row in each.rows
         ):
             queries.on_key(
-                "pulses_not_interpolated", ("equipment", name, "pulse_resolution"), shown(entry.pulse_resolution)
+                "pulses_not_interpolated",
+                ("equipment", name, "pulse_resolution"),
+                quantity_text(entry.pulse_resolution),
             )
 
 
@@ -86,5 +90,8 @@ def query(test: Test, measured: ProverMeasurement, queries: Queries) -> None:
         and abs(nominal(change.number)) > _LARGE_MOVE
         and not queries.has(test.tables["runs"], test.tables["runs"].rows)
     ):
-        found, before = shown(nominal(volume.number), "L"), shown(measured.details["previous_volume"], "L")
+        found, before = (
+            quantity_text(nominal(volume.number), "L"),
+            quantity_text(measured.details["previous_volume"], "L"),
+        )
         queries.on_key("large_move", ("previous",), found, before)

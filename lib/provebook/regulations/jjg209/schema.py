@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from provebook.basis.messages import say
 from provebook.inputs.jobs import ranges
-from provebook.inputs.jobs.equipment import Entry
+from provebook.inputs.jobs.equipment import Equipment
 from provebook.inputs.jobs.fields import Check, Date, Flag, Section, Text, choice, exact, quantity
 from provebook.inputs.jobs.quantities import Quantity
 from provebook.inputs.jobs.schema import Checks, Item, Job, Options, Previous
@@ -107,7 +107,7 @@ class ProverJob(Job):
             raise ValueError(say("the calculation needs {lacking}", lacking=", ".join(lacking)))
         return self
 
-    def is_transfer_standard(self, entry: Entry) -> bool:
+    def is_transfer_standard(self, entry: Equipment) -> bool:
         return self.procedure == "prover_master_meter" and entry.type == "master_meter"
 
     def test_days(self) -> list[datetime.date]:

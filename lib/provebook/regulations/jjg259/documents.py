@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from provebook.reports import parts, tables
-from provebook.reports.blocks import Block, Cell, Field, Grid, Heading, Paragraph, fields, label, number, table
+from provebook.reports.blocks import Block, Cell, Field, Heading, Paragraph, TableBlock, fields, label, number, table
 from provebook.reports.numbers import decimals_in, value_text
 from provebook.reports.phrases import Phrases
-from provebook.results.content import Member, StoredRow
+from provebook.results.content import StoredResult, StoredRow
 from provebook.uncertainty.rounding import plain, round_half_even, significant
 
 LANDSCAPE = False
@@ -16,12 +16,12 @@ _SWUNG = ("weights", "trim", "sensitivity_weight", "rest_1", "rest_2", "rest_3",
 _VOLUMES = ("level", "level_1", "level_2", "level_3", "mean_level", "volume_20", "volume_at_mark")
 
 
-def _inspections(words: Phrases) -> Grid:
+def _inspections(words: Phrases) -> TableBlock:
     strength = ["mechanical_strength"] if "mechanical_strength" in words.results["checks"] else []
     return fields(parts.inspections(words, *_INSPECTIONS, *strength), 2)
 
 
-def _with_mean(words: Phrases, grid: Grid, member: Member | None, after: int = 0) -> Grid:
+def _with_mean(words: Phrases, grid: TableBlock, member: StoredResult | None, after: int = 0) -> TableBlock:
     mean = [label(words.name("mean"), across=grid.columns - 1 - after), number(value_text(member) if member else "")]
     return grid._replace(rows=[*grid.rows, mean + [Cell()] * after])
 
@@ -74,7 +74,7 @@ def readings(words: Phrases) -> list[Block]:
     if "neck" in stored:
         neck = [
             Heading(words.name("neck")),
-            _with_mean(words, tables.readings(words, "neck"), results.get("neck_factor")),
+            _with_mean(words, tables.readings_table(words, "neck"), results.get("neck_factor")),
         ]
     if "runs" not in stored:
         return neck
@@ -84,12 +84,12 @@ def readings(words: Phrases) -> list[Block]:
         heads["t_standard"] = words.head("t_standard", "°C")._replace(symbol="t_1")
         filled = ("run", "standard", "standard_level", "volume", "fill_volume", "t_standard", "t_tank", *_VOLUMES)
         columns = _ending_in(words, "nominal_level", filled)
-        grid = tables.readings(words, "runs", columns, heads)
+        grid = tables.readings_table(words, "runs", columns, heads)
         return [*runs, _with_mean(words, grid, results["mark"]) if "mark" in results else grid, *neck]
     for index, row in enumerate(stored["runs"]["rows"], 1):
         if "rest_1" in row:
             runs += [Heading(words.text("weighing", n=row.get("run", index))), *_swings(words, row)]
-    grid = tables.readings(
+    grid = tables.readings_table(
         words, "runs", _ending_in(words, "volume_at_mark", ("run", "mass", "water_mass", *_WATER, *_VOLUMES))
     )
     return [*neck, *runs, _with_mean(words, grid, results.get("volume"))]

@@ -12,8 +12,8 @@ from provebook.inputs.sheets.tables import Row, Table
 from provebook.properties import air, water
 from provebook.regulations.common import standards
 from provebook.regulations.common.evaluation import Evaluation
-from provebook.regulations.common.procedure import Measurement, Result, Sheet, figure, sheet_row
-from provebook.regulations.common.steps import Subject, in_row
+from provebook.regulations.common.procedure import CalculatedTable, Measurement, Result, calculated_row, exact_result
+from provebook.regulations.common.steps import StepLabel, label_of_row
 from provebook.uncertainty.inputs import Input
 from provebook.uncertainty.number import Number, mean, nominal, settled, total
 
@@ -37,12 +37,12 @@ class TankMeasurement(Measurement):
     beyond_table: bool = False  # appendix A does not reach a water temperature
 
 
-class Run(NamedTuple):
+class TankRun(NamedTuple):
     level: Number
     volume: Number  # V20 at that level
     physical: float
     rows: list[Row]
-    place: Subject
+    place: StepLabel
 
 
 def neck_limit(job: TankJob, accuracy_class: str) -> float:
@@ -82,7 +82,7 @@ def measure(test: Test) -> TankMeasurement:
                 )
         if factor is not None or weighed:
             _reduce_to_mark(test, runs, 0.0 if factor is None else factor, weighed, measurement)
-        measurement.sheets["runs"] = Sheet([row for run in runs for row in run.rows], _UNITS)
+        measurement.sheets["runs"] = CalculatedTable([row for run in runs for row in run.rows], _UNITS)
     return measurement
 
 
@@ -98,9 +98,9 @@ def _neck_factor(test: Test, measurement: TankMeasurement) -> Number:
             )
             raise table.refuse(row, "level_high", reason)
         added, low, high = (test.reading(table, row, each) for each in ("volume_added", "level_low", "level_high"))
-        factors.append(test.steps.apply(jjg259.neck_factor, in_row(table, row), V=added, H_b=high, H_a=low))
-    rows = [sheet_row(row, row_neck_factor=each) for row, each in zip(table.rows, factors, strict=True)]
-    measurement.sheets["neck"] = Sheet(rows, _UNITS)
+        factors.append(test.steps.apply(jjg259.neck_factor, label_of_row(table, row), V=added, H_b=high, H_a=low))
+    rows = [calculated_row(row, row_neck_factor=each) for row, each in zip(table.rows, factors, strict=True)]
+    measurement.sheets["neck"] = CalculatedTable(rows, _UNITS)
     return test.with_scatter("neck_factor", mean(factors), factors, "mL/mm")
 
 
@@ -111,7 +111,7 @@ def _level(test: Test, table: Table, row: Row) -> tuple[Number, dict[str, Number
     return level, {"mean_level": level}
 
 
-def _weighings(test: Test, table: Table, measurement: TankMeasurement) -> list[Run]:
+def _weighings(test: Test, table: Table, measurement: TankMeasurement) -> list[TankRun]:
     weights = test.equipment_of("weights")
     readers = {name for column in ("mass", "weights") for name in test.instruments[table.name, column]}
     used = {name: entry for name, entry in weights.items() if name in readers} or weights
@@ -132,11 +132,11 @@ def _weighings(test: Test, table: Table, measurement: TankMeasurement) -> list[R
             )
             density, exact = _water_density(test, table, row, t, measurement, shown)
         symbols = {"M": mass, "rho_B": weights_density, "rho_a": air_density, "beta": expansion, "t": t}
-        volume = settled(test.steps.apply(jjg259.weighed_volume, in_row(table, row), rho_w=density, **symbols))
+        volume = settled(test.steps.apply(jjg259.weighed_volume, label_of_row(table, row), rho_w=density, **symbols))
         physical = jjg259.weighed_volume(rho_w=exact, **{symbol: nominal(each) for symbol, each in symbols.items()})
         shown |= {} if "air_density" in row else {"air_density": air_density}
-        shown_row = sheet_row(row, **shown, water_density=density, volume_20=volume)
-        runs.append(Run(level, volume, physical, [shown_row], in_row(table, row)))
+        shown_row = calculated_row(row, **shown, water_density=density, volume_20=volume)
+        runs.append(TankRun(level, volume, physical, [shown_row], label_of_row(table, row)))
     return runs
 
 
@@ -144,7 +144,7 @@ def _apparent_mass(test: Test, table: Table, row: Row, shown: dict[str, Number])
     """In kg."""
     if "mass" in row:
         return test.reading(table, row, "mass")
-    place, rests = in_row(table, row), []
+    place, rests = label_of_row(table, row), []
     for weighing in "123":
         l_1, l_2, l_3 = (test.reading(table, row, f"swing_{weighing}{turn}") for turn in "abc")
         rests.append(test.steps.apply(jjg259.rest_point, place, l_1=l_1, l_2=l_2, l_3=l_3))
@@ -178,7 +178,7 @@ def _water_density(
         reading = test.reading(table, row, "hydrometer")
         shown["hydrometer_correction"] = correction = nominal(reading) - row["hydrometer"]
         symbols = {"rho_20": reading - correction, "Delta_rho": correction, "t": t, "beta_d": jjg259.BETA_D}
-        density = 1000 * test.steps.apply(jjg259.hydrometer_density, in_row(table, row), **symbols)
+        density = 1000 * test.steps.apply(jjg259.hydrometer_density, label_of_row(table, row), **symbols)
         return density, nominal(density)
     tanaka = water.density(t)
     if test.job.options.water_density == "tanaka":
@@ -189,7 +189,7 @@ def _water_density(
     return water.density_table(t), nominal(tanaka)
 
 
-def _comparisons(test: Test, table: Table, measurement: TankMeasurement) -> list[Run]:
+def _comparisons(test: Test, table: Table, measurement: TankMeasurement) -> list[TankRun]:
     tanks, expansion = standards.Tanks(test), test.quantity(test.job.item.expansion)
     stated = test.quantity(test.job.liquid.expansion)
     measurement.references, runs = tanks.volumes, []
@@ -200,14 +200,18 @@ def _comparisons(test: Test, table: Table, measurement: TankMeasurement) -> list
             fill, t_standard = tanks.fill(table, row), test.reading(table, row, "t_standard")
             symbols = {"V_B": fill.volume, "beta_1": fill.expansion, "t_1": t_standard, "beta_2": expansion, "t_2": t}
             symbols["beta_w"] = jjg259.BETA_W if stated is None else stated
-            parts.append(test.steps.apply(jjg259.transferred_volume, in_row(table, row), **symbols))
+            parts.append(test.steps.apply(jjg259.transferred_volume, label_of_row(table, row), **symbols))
             with test.at(table, row):
                 held = nominal(fill.volume) * water.density(nominal(t_standard)) / water.density(nominal(t))
-            physical += held * standards.growth(fill.expansion, t_standard) / standards.growth(expansion, t)
+            physical += (
+                held * standards.thermal_growth(fill.expansion, t_standard) / standards.thermal_growth(expansion, t)
+            )
             fills.append({} if "volume" in row else {"fill_volume": fill.as_certified})
         volume = total(parts)
-        shown_rows = [sheet_row(row, **fill, **shown, volume_20=volume) for row, fill in zip(rows, fills, strict=True)]
-        runs.append(Run(level, volume, physical, shown_rows, in_row(table, rows[0])))
+        shown_rows = [
+            calculated_row(row, **fill, **shown, volume_20=volume) for row, fill in zip(rows, fills, strict=True)
+        ]
+        runs.append(TankRun(level, volume, physical, shown_rows, label_of_row(table, rows[0])))
     return runs
 
 
@@ -217,7 +221,9 @@ def _volume_of_last_digit(table: Table, factor: Number) -> float:
     return nominal(factor) * digit / 1000
 
 
-def _reduce_to_mark(test: Test, runs: list[Run], factor: Number, weighed: bool, measurement: TankMeasurement) -> None:
+def _reduce_to_mark(
+    test: Test, runs: list[TankRun], factor: Number, weighed: bool, measurement: TankMeasurement
+) -> None:
     item, results = test.job.item, measurement.results
     levels, apply = [nominal(run.level) for run in runs], test.steps.apply
     if not weighed:
@@ -232,7 +238,7 @@ def _reduce_to_mark(test: Test, runs: list[Run], factor: Number, weighed: bool, 
             )
             for h, run in zip(levels, runs, strict=True)
         ]
-    centre = fmean(levels) if weighed else apply(jjg259.mean_level, Subject("runs"), H=levels)
+    centre = fmean(levels) if weighed else apply(jjg259.mean_level, StepLabel("runs"), H=levels)
     # The mark is a fixed number, and the volume at it carries the uncertainty. A recalculation may hold it in place.
     mark = test.propagation.number(Input(test.own("mark"), centre, unit="mm", instrument="(item)"))
     reduced = [
@@ -248,13 +254,13 @@ def _reduce_to_mark(test: Test, runs: list[Run], factor: Number, weighed: bool, 
     permitted = item.nominal_volume * item.permitted(item.accuracy_class) / 100
     measurement.results = results = {
         "volume": Result(volume, "L", target=permitted),
-        "mark": figure(mark, "mm"),
+        "mark": exact_result(mark, "mm"),
     } | results
     if len(runs) > 1:
         for name, values in (("spread", reduced), ("raw_spread", [run.volume for run in runs] if weighed else [])):
             if found := [nominal(value) for value in values]:
                 limit = item.permitted(item.accuracy_class) if name == "spread" else None
-                results[name] = figure(100 * (max(found) - min(found)) / item.nominal_volume, "%", limit)
+                results[name] = exact_result(100 * (max(found) - min(found)) / item.nominal_volume, "%", limit)
     measurement.main = ["results.volume"]
     measurement.physical = {
         "results.volume": nominal(volume) + fmean(run.physical - nominal(run.volume) for run in runs)

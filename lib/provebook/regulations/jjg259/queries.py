@@ -4,12 +4,12 @@ from collections import Counter
 from statistics import median
 
 from provebook.equations.jjg259 import volume_at_mark
-from provebook.inputs.sheets.grids import text_of
+from provebook.inputs.sheets.grids import cell_text
 from provebook.inputs.sheets.tables import Row, Table
 from provebook.inputs.sheets.text import last_digit, split_number
 from provebook.inputs.sheets.units import convert
 from provebook.regulations.common.queries import discordance, physics
-from provebook.regulations.common.queries.query import Queries, shown
+from provebook.regulations.common.queries.query import Queries, quantity_text
 from provebook.uncertainty.number import nominal
 
 from .measure import TankMeasurement, Test, level_of_nominal_volume, neck_limit
@@ -25,7 +25,14 @@ def _levels(test: Test, queries: Queries, table: Table) -> None:
         assert length
         rows = [row for row in table.rows if abs(row.get(column, 0.0) / length - 0.5) > 0.5 + _PAST_THE_SCALE]
         if rows and not queries.has(table, rows):
-            queries.on_rows("level_off_scale", table, rows, column, shown(rows[0][column], "mm"), shown(length, "mm"))
+            queries.on_rows(
+                "level_off_scale",
+                table,
+                rows,
+                column,
+                quantity_text(rows[0][column], "mm"),
+                quantity_text(length, "mm"),
+            )
 
 
 def _tubes(queries: Queries, table: Table, runs: list[list[Row]]) -> None:
@@ -41,7 +48,12 @@ def _tubes(queries: Queries, table: Table, runs: list[list[Row]]) -> None:
             at = max(range(3), key=lambda index: abs(off[index]))
             level = rows[0][TUBES[at]]
             queries.on_rows(
-                "tube_discordant", table, rows, TUBES[at], shown(level, "mm"), shown(level - off[at], "mm", 4)
+                "tube_discordant",
+                table,
+                rows,
+                TUBES[at],
+                quantity_text(level, "mm"),
+                quantity_text(level - off[at], "mm", 4),
             )
 
 
@@ -51,12 +63,14 @@ def _swings(queries: Queries, table: Table) -> None:
         for weighing in "123":
             first, second, third = (row[f"swing_{weighing}{turn}"] for turn in "abc")
             if abs(first - third) > max(2.0, 0.6 * min(abs(second - first), abs(second - third))):
-                queries.on_rows("swing_discordant", table, [row], f"swing_{weighing}a", shown(first), shown(third))
+                queries.on_rows(
+                    "swing_discordant", table, [row], f"swing_{weighing}a", quantity_text(first), quantity_text(third)
+                )
 
 
 def _neck(queries: Queries, table: Table, measured: TankMeasurement) -> None:
     factors = [each["row_neck_factor"] for each in measured.sheets["neck"].rows]
-    runs = [discordance.Run(factor, [row]) for factor, row in zip(factors, table.rows, strict=True)]
+    runs = [discordance.RunValue(factor, [row]) for factor, row in zip(factors, table.rows, strict=True)]
     usual = 0.002 * median(factors)
     discordance.query_runs(queries, table, [runs], "volume_added", ("row_neck_factor", "mL/mm"), usual, 5 * usual)
 
@@ -66,7 +80,7 @@ def _neck_size(test: Test, queries: Queries, table: Table, measured: TankMeasure
     factor, limit = nominal(measured.results["neck_factor"].number), neck_limit(test.job, test.job.item.accuracy_class)
     least = min(0.15 * limit, 0.24 * neck_limit(test.job, "2"))
     if not least <= factor <= 3 * limit and not queries.has(table, table.rows):
-        found, permitted = shown(factor, "mL/mm", 4), shown(limit, "mL/mm", 4)
+        found, permitted = quantity_text(factor, "mL/mm", 4), quantity_text(limit, "mL/mm", 4)
         queries.on_rows("neck_unlikely", table, table.rows, "volume_added", found, permitted)
 
 
@@ -81,7 +95,7 @@ def _runs(test: Test, queries: Queries, table: Table, measured: TankMeasurement)
     values, first = [row["volume_at_mark"] for row in measured.sheets["runs"].rows], 0
     limit, runs = item.nominal_volume * (measured.results["spread"].upper or 0.0) / 100, []
     for rows in groups:
-        runs.append(discordance.Run(values[first], rows))
+        runs.append(discordance.RunValue(values[first], rows))
         first += len(rows)
     middle = median(run.value for run in runs)
     for run in (each for each in runs if len(each.rows) != usual and abs(each.value - middle) > 5 * limit):
@@ -95,18 +109,20 @@ def _whole(test: Test, queries: Queries, measured: TankMeasurement) -> None:
     volume, length = nominal(results["volume"].number), item.scale_length
     level = level_of_nominal_volume(test, measured)
     if abs(level / length - 0.5) > 1 if length else abs(volume / item.nominal_volume - 1) > 0.01 or abs(level) > 1000:
-        found = f"{shown(volume, 'L')} ({shown(results['mark'].number, 'mm', 4)})"
-        queries.on_key("far_from_nominal", ("item", "nominal_volume"), found, shown(item.nominal_volume, "L"))
+        found = f"{quantity_text(volume, 'L')} ({quantity_text(results['mark'].number, 'mm', 4)})"
+        queries.on_key("far_from_nominal", ("item", "nominal_volume"), found, quantity_text(item.nominal_volume, "L"))
     upstream = test.verification.previous.get(("previous",))
     earlier = upstream.results["results"] if upstream else {}
     if "mark" in earlier and "neck_factor" in results and not queries:
         neck = nominal(results["neck_factor"].number)
         now = volume_at_mark(volume, neck, earlier["mark"]["value"], results["mark"].number)
         if 100 * abs(now / earlier["volume"]["value"] - 1) > 4 * item.permitted(item.accuracy_class):
-            queries.on_key("large_move", ("previous",), shown(now, "L"), shown(earlier["volume"]["value"], "L"))
+            queries.on_key(
+                "large_move", ("previous",), quantity_text(now, "L"), quantity_text(earlier["volume"]["value"], "L")
+            )
         elif abs(neck / earlier["neck_factor"]["value"] - 1) > 0.05 if "neck_factor" in earlier else False:
-            before = shown(earlier["neck_factor"]["value"], "mL/mm", 4)
-            queries.on_key("large_move", ("previous",), shown(neck, "mL/mm", 4), before)
+            before = quantity_text(earlier["neck_factor"]["value"], "mL/mm", 4)
+            queries.on_key("large_move", ("previous",), quantity_text(neck, "mL/mm", 4), before)
 
 
 def _figures_on_the_sheet(queries: Queries, table: Table, measured: TankMeasurement) -> None:
@@ -122,7 +138,7 @@ def _figures_on_the_sheet(queries: Queries, table: Table, measured: TankMeasurem
                 continue
             cell, place = beside
             try:
-                amount, written = split_number(text_of(cell))
+                amount, written = split_number(cell_text(cell))
                 scale = convert(1.0, written or unit, unit)
             except ValueError:
                 continue
@@ -130,7 +146,7 @@ def _figures_on_the_sheet(queries: Queries, table: Table, measured: TankMeasurem
             if abs(amount * scale - own) > max(
                 0.501 * last_digit([amount]) * scale if amount else 1e-9, division * (unit == "kg")
             ):
-                found, expected = shown(amount * scale, unit), shown(own, unit)
+                found, expected = quantity_text(amount * scale, unit), quantity_text(own, unit)
                 queries.add("sheet_figure_disagrees", place, [found, expected], name, found, expected)
                 break
 

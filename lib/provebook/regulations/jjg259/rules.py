@@ -1,7 +1,7 @@
 """The rules of JJG 259."""
 
 from provebook.basis.releases import applies
-from provebook.inputs.jobs import classes
+from provebook.inputs.jobs import accuracy_classes
 from provebook.inputs.jobs.fields import class_name
 from provebook.regulations.common import rules, standards
 from provebook.regulations.common.findings import Findings
@@ -101,7 +101,7 @@ def _judge_inspection_methods(test: Test, findings: Findings) -> None:
 
 def _judge_conditions(test: Test, findings: Findings) -> None:
     job, table, asked, clause = test.job, test.tables["runs"], test.job.item.accuracy_class, "7.2.2.1"
-    room, tolerance = rules.value_of(job.ambient.temperature), _ROOM_TOLERANCE[asked]
+    room, tolerance = rules.stated_value(job.ambient.temperature), _ROOM_TOLERANCE[asked]
     findings.within(clause, "ambient_temperature", room, (20 - tolerance, 20 + tolerance), "°C")
     waters = [
         nominal(test.corrected(table, row, c))
@@ -139,10 +139,10 @@ def _judge_method(test: Test, measured: TankMeasurement, findings: Findings) -> 
         findings.compare(clause, "single_fill", fills, "<=", 1, breach="warning")
     for name in measured.references:
         entry = job.equipment[name]
-        if (rank := class_name(entry.accuracy_class or "")) in classes.TANK_MPE:
+        if (rank := class_name(entry.accuracy_class or "")) in accuracy_classes.TANK_MPE:
             findings.require(clause, "higher_class", rank < asked, subject=name)
         else:
-            needed = classes.TANK_MPE[str(int(asked) - 1)]
+            needed = accuracy_classes.TANK_MPE[str(int(asked) - 1)]
             findings.compare(clause, "tank", standards.tank_accuracy(test, entry), "<=", needed, "%", subject=name)
 
 
@@ -157,8 +157,8 @@ def _judge_equipment(test: Test, measured: TankMeasurement, findings: Findings) 
     if job.procedure != "tank_gravimetric":
         return
     for name, entry in test.equipment_of("weights").items():
-        permitted = classes.weights_accuracy(entry)
-        findings.compare(clause, "weights", permitted, "<=", classes.WEIGHT_MPE["F2"], "%", subject=name)
+        permitted = accuracy_classes.weights_accuracy(entry)
+        findings.compare(clause, "weights", permitted, "<=", accuracy_classes.WEIGHT_MPE["F2"], "%", subject=name)
     # The balance carries the vessel as well as the water, so its capacity lies above the nominal volume in kg.
     capacity = min((each for each in _BALANCE_MPE if each > job.item.nominal_volume), default=5000)
     rules.judge_accuracy(test, findings, clause, "balance", ("mass", "weights"), _BALANCE_MPE[capacity], "g")

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from provebook.basis.messages import say
-from provebook.inputs.jobs import classes, ranges
+from provebook.inputs.jobs import accuracy_classes, ranges
 from provebook.inputs.jobs.fields import Check, Flag, Section, choice, exact, one_of_classes, quantity
 from provebook.inputs.jobs.liquid import Liquid
 from provebook.inputs.jobs.quantities import Quantity
@@ -55,7 +55,7 @@ class Tank(Item):
 
     def permitted(self, accuracy_class: str) -> float:
         """Table 1, in %."""
-        return self.mpe if accuracy_class == "3" else classes.TANK_MPE[accuracy_class]
+        return self.mpe if accuracy_class == "3" else accuracy_classes.TANK_MPE[accuracy_class]
 
     @model_validator(mode="after")
     def _expansion_of_material(self) -> Self:
@@ -136,7 +136,7 @@ class TankJob(Job):
         if (
             self.procedure == "tank_gravimetric"
             and weights == [identifier]
-            and classes.class_limit(self.equipment[identifier])
+            and accuracy_classes.class_limit(self.equipment[identifier])
         ):
             return ["mass", "weights"]
         return super().implied_reads(identifier)

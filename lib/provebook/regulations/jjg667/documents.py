@@ -36,7 +36,7 @@ def readings(words: Phrases) -> list[Block]:
     if all(row.get("actual_flow") == row.get("run_flow") for row in stored["rows"]):  # it was read, not calculated
         groups["reference_data"] = [each for each in groups["reference_data"] if each != "run_flow"]
     heads = {"volume": words.head("fill_volume", "L")}
-    grid = tables.readings(words, "runs", [name for names in groups.values() for name in names], heads)
+    grid = tables.readings_table(words, "runs", [name for names in groups.values() for name in names], heads)
     titles = [label(words.text(title), across=len(names)) for title, names in groups.items()]
     return [grid._replace(rows=[titles, *grid.rows], header=2)]
 
@@ -76,7 +76,7 @@ def record(words: Phrases) -> list[Block]:
     return [
         parts.identification(words, *own, across=4),
         Heading(words.text("reference_info")),
-        *tables.equipment(words),
+        *tables.equipment_table(words),
         *([fields(certified, 4)] if certified else []),
         Heading(words.text("liquid_info")),
         fields(medium, 4),

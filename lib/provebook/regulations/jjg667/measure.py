@@ -12,8 +12,8 @@ from provebook.inputs.sheets.tables import Row, Table
 from provebook.inputs.sheets.text import last_digit
 from provebook.regulations.common.evaluation import Evaluation
 from provebook.regulations.common.liquid import LiquidProperties
-from provebook.regulations.common.procedure import Measurement, Result, Sheet, figure, sheet_row
-from provebook.regulations.common.steps import Subject, in_row
+from provebook.regulations.common.procedure import CalculatedTable, Measurement, Result, calculated_row, exact_result
+from provebook.regulations.common.steps import StepLabel, label_of_row
 from provebook.regulations.references.delivery import Delivered, Reference
 from provebook.uncertainty.budget import uncertainty_of
 from provebook.uncertainty.number import Number, nominal, settled
@@ -32,7 +32,7 @@ _UNITS = dict.fromkeys(("reference_volume", "compensated_volume", "meter_volume"
 }
 
 
-class Run(NamedTuple):
+class MeterRun(NamedTuple):
     row: Row
     delivered: Delivered
     volume: Number  # Q_s, or for a compensated meter that volume at its base temperature.
@@ -53,7 +53,7 @@ class Run(NamedTuple):
 
 @dataclass
 class MeterMeasurement(Measurement):
-    runs: list[Run] = field(default_factory=list)
+    runs: list[MeterRun] = field(default_factory=list)
 
 
 def measure(test: Test) -> MeterMeasurement:
@@ -70,15 +70,17 @@ def measure(test: Test) -> MeterMeasurement:
     measurement.runs, measurement.references = [run for runs in points for run in runs], reference.standards
     for runs in points:
         flow = test.steps.apply(jjg667.mean_flow, _point(runs), q=[run.shown["run_flow"] for run in runs])
-        measurement.points.append({"set_flow": figure(runs[0].row["set_flow"], "L/min"), "flow": figure(flow, "L/min")})
+        measurement.points.append(
+            {"set_flow": exact_result(runs[0].row["set_flow"], "L/min"), "flow": exact_result(flow, "L/min")}
+        )
     (_by_factor if by_factor else _by_error)(test, table, points, measurement)
     _summarise(test, points, measurement)
     measurement.results |= liquid.results()
-    measurement.sheets["runs"] = Sheet([run.shown for run in measurement.runs], _UNITS)
+    measurement.sheets["runs"] = CalculatedTable([run.shown for run in measurement.runs], _UNITS)
     return measurement
 
 
-def _run(test: Test, table: Table, row: Row, reference: Reference) -> Run:
+def _run(test: Test, table: Table, row: Row, reference: Reference) -> MeterRun:
     """β, κ and ρ are taken at the reference's temperature and pressure, where the record forms put them."""
     liquid = reference.liquid
     with test.at(table, row):
@@ -87,7 +89,7 @@ def _run(test: Test, table: Table, row: Row, reference: Reference) -> Run:
         expansion, compressibility = liquid.expansion(given.t, given.p), liquid.compressibility(given.t)
         swelling = liquid.swelling((given.t, given.p), (t, p))
         density = liquid.working_density(given.t, given.p)
-    place, at_meter = in_row(table, row), {"beta": expansion, "t_m": t, "kappa": compressibility, "p_m": p}
+    place, at_meter = label_of_row(table, row), {"beta": expansion, "t_m": t, "kappa": compressibility, "p_m": p}
     volume = test.with_extra(test.steps.apply(given.equation, place, **given.symbols, **at_meter), "L")
     if "duration" in row:
         seconds = nominal(test.corrected(table, row, "duration"))
@@ -95,7 +97,7 @@ def _run(test: Test, table: Table, row: Row, reference: Reference) -> Run:
     else:
         flow = test.corrected(table, row, "actual_flow")
     calculated = {"compressibility": compressibility, "working_density": density, "liquid_expansion": expansion}
-    shown = sheet_row(row, **(calculated | given.shown), reference_volume=volume, run_flow=flow)
+    shown = calculated_row(row, **(calculated | given.shown), reference_volume=volume, run_flow=flow)
     physical = (given.physical or given.volume(nominal)) * swelling
     exactness = physical / nominal(volume)
     if (base := test.job.item.compensated_to) is not None:
@@ -103,10 +105,10 @@ def _run(test: Test, table: Table, row: Row, reference: Reference) -> Run:
             factor = liquid.temperature_factor(t, base)
         volume = settled(test.steps.apply(jjg667.compensated_volume, place, Q_s=volume, C_t=factor))
         shown.update(temperature_factor=nominal(factor), compensated_volume=nominal(volume))
-    return Run(row, given, volume, exactness, shown)
+    return MeterRun(row, given, volume, exactness, shown)
 
 
-def master_steps(test: Test, runs: list[Run]) -> list[float]:
+def master_steps(test: Test, runs: list[MeterRun]) -> list[float]:
     """A master meter's pulse or last digit, over the count of each run; zero for any other reference."""
     pulse = test.job.equipment[test.job.reference or ""].pulse_resolution or 1
     if applies("written_resolution"):
@@ -118,7 +120,7 @@ def master_steps(test: Test, runs: list[Run]) -> list[float]:
     ]
 
 
-def relative_step(test: Test, runs: list[Run]) -> float:
+def relative_step(test: Test, runs: list[MeterRun]) -> float:
     """One pulse or register step, over the count of a run; a master meter's adds to it."""
     item, steps = test.job.item, []
     for row, of_master in zip((run.row for run in runs), master_steps(test, runs), strict=True):
@@ -131,15 +133,15 @@ def relative_step(test: Test, runs: list[Run]) -> float:
     return fmean(steps)
 
 
-def _point_name(runs: list[Run]) -> str:
+def _point_name(runs: list[MeterRun]) -> str:
     return f"{runs[0].row['set_flow']:.12g} L/min"
 
 
-def _point(runs: list[Run]) -> Subject:
-    return Subject(_point_name(runs))
+def _point(runs: list[MeterRun]) -> StepLabel:
+    return StepLabel(_point_name(runs))
 
 
-def _checked(table: Table, run: Run, error: Number) -> Number:
+def _checked(table: Table, run: MeterRun, error: Number) -> Number:
     if not -90 < nominal(error) < 900:
         column = "pulses" if "pulses" in run.row else "indicated"
         reason = say(
@@ -151,7 +153,7 @@ def _checked(table: Table, run: Run, error: Number) -> Number:
     return error
 
 
-def _by_error(test: Test, table: Table, points: list[list[Run]], measurement: MeterMeasurement) -> None:
+def _by_error(test: Test, table: Table, points: list[list[MeterRun]], measurement: MeterMeasurement) -> None:
     """7.4."""
     original = test.quantity(test.job.item.k_factor)
     if "pulses" in table.columns and original is None:
@@ -161,7 +163,7 @@ def _by_error(test: Test, table: Table, points: list[list[Run]], measurement: Me
     for runs, point in zip(points, measurement.points, strict=True):
         errors, apply = [], test.steps.apply
         for run in runs:
-            place = in_row(table, run.row)
+            place = label_of_row(table, run.row)
             if "pulses" in run.row:
                 indicated = apply(
                     jjg667.indicated_volume, place, N=test.reading(table, run.row, "pulses"), K_0=original
@@ -176,15 +178,20 @@ def _by_error(test: Test, table: Table, points: list[list[Run]], measurement: Me
         if len(runs) > 1:
             values, d_n = [nominal(each) for each in errors], jjg667.range_coefficient(len(runs))
             spread = apply(jjg667.repeatability, _point(runs), E_max=max(values), E_min=min(values), d_n=d_n)
-            point["repeatability"] = figure(spread, "%")
+            point["repeatability"] = exact_result(spread, "%")
 
 
-def _by_factor(test: Test, table: Table, points: list[list[Run]], measurement: MeterMeasurement) -> None:
+def _by_factor(test: Test, table: Table, points: list[list[MeterRun]], measurement: MeterMeasurement) -> None:
     """7.5."""
     apply = test.steps.apply
     for runs, point in zip(points, measurement.points, strict=True):
         factors = [
-            apply(jjg667.run_factor, in_row(table, run.row), N=test.reading(table, run.row, "pulses"), Q_s=run.volume)
+            apply(
+                jjg667.run_factor,
+                label_of_row(table, run.row),
+                N=test.reading(table, run.row, "pulses"),
+                Q_s=run.volume,
+            )
             for run in runs
         ]
         values = [nominal(each) for each in factors]
@@ -196,22 +203,22 @@ def _by_factor(test: Test, table: Table, points: list[list[Run]], measurement: M
         if len(runs) > 1:
             symbols = {"K_max": max(values), "K_min": min(values), "d_n": jjg667.range_coefficient(len(runs))}
             spread = apply(jjg667.factor_repeatability, _point(runs), K_i=nominal(factor), **symbols)
-            point["repeatability"] = figure(spread, "%")
+            point["repeatability"] = exact_result(spread, "%")
     ordered = sorted((point["k_factor"].number for point in measurement.points), key=nominal)
     extremes = {"K_max": ordered[-1], "K_min": ordered[0]}
-    overall, mpe = apply(jjg667.meter_factor, Subject(""), **extremes), test.job.item.mpe
+    overall, mpe = apply(jjg667.meter_factor, StepLabel(""), **extremes), test.job.item.mpe
     measurement.results["k_factor"] = Result(overall, "/L")
-    measurement.results["linearity"] = Result(apply(jjg667.linearity, Subject(""), **extremes), "%", upper=mpe)
+    measurement.results["linearity"] = Result(apply(jjg667.linearity, StepLabel(""), **extremes), "%", upper=mpe)
     original = test.quantity(test.job.item.k_factor) if test.job.item.k_factor else nominal(overall)
     for runs, point in zip(points, measurement.points, strict=True):
         point["error"] = Result(apply(jjg667.factor_error, _point(runs), K=point["k_factor"].number, K_0=original), "%")
         measurement.certified[f"k_factor.{_point_name(runs)}"] = point["k_factor"]
         for run in runs:
-            place = in_row(table, run.row)
+            place = label_of_row(table, run.row)
             _checked(table, run, apply(jjg667.factor_error, place, K=run.shown["run_k_factor"], K_0=nominal(original)))
 
 
-def _summarise(test: Test, points: list[list[Run]], measurement: MeterMeasurement) -> None:
+def _summarise(test: Test, points: list[list[MeterRun]], measurement: MeterMeasurement) -> None:
     mpe, viscosity = test.job.item.mpe, test.quantity(test.job.item.viscosity_correction)
     for index, (runs, point) in enumerate(zip(points, measurement.points, strict=True)):
         error = point["error"].number if viscosity is None else point["error"].number + viscosity

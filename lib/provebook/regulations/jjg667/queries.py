@@ -6,8 +6,8 @@ from statistics import fmean, median
 from provebook.inputs.sheets.tables import Table
 from provebook.regulations.common.evaluation import PULSE_RESOLUTION
 from provebook.regulations.common.queries import discordance
-from provebook.regulations.common.queries.query import Queries, shown
-from provebook.results.reading import bench_details
+from provebook.regulations.common.queries.query import Queries, quantity_text
+from provebook.results.accessors import bench_details
 from provebook.uncertainty.number import nominal
 
 from .measure import MeterMeasurement, Test, master_steps, relative_step
@@ -19,7 +19,7 @@ _FLOW_GLITCH = 0.2  # This is four times what 7.3.4.3 allows.
 def _runs(test: Test, queries: Queries, table: Table, measured: MeterMeasurement) -> None:
     mpe, column = test.job.item.mpe, "pulses" if "pulses" in table.columns else "indicated"
     errors = {run.row.line: run.shown["run_error"] for run in measured.runs}
-    points = [[discordance.Run(errors[row.line], [row]) for row in rows] for rows in table.groups("set_flow")]
+    points = [[discordance.RunValue(errors[row.line], [row]) for row in rows] for rows in table.groups("set_flow")]
     usual = max(mpe / 30, 100 * PULSE_RESOLUTION * relative_step(test, measured.runs))
     discordance.query_runs(queries, table, points, column, ("run_error", "%"), usual, mpe / 6)
     # No meter in working order is this far out; a wrong factor, unit or column is.
@@ -27,7 +27,9 @@ def _runs(test: Test, queries: Queries, table: Table, measured: MeterMeasurement
         run.rows[0] for runs in points if abs(median(each.value for each in runs)) > max(5, 10 * mpe) for run in runs
     ]
     if far:
-        queries.on_rows("error_unlikely", table, far, column, shown(errors[far[0].line], "%", 3), shown(mpe, "%"))
+        queries.on_rows(
+            "error_unlikely", table, far, column, quantity_text(errors[far[0].line], "%", 3), quantity_text(mpe, "%")
+        )
 
 
 def _flows(queries: Queries, table: Table, measured: MeterMeasurement) -> None:
@@ -36,7 +38,7 @@ def _flows(queries: Queries, table: Table, measured: MeterMeasurement) -> None:
         flow, wanted = run.shown["run_flow"], run.row["set_flow"]
         if abs(flow / wanted - 1) > _FLOW_GLITCH and not queries.has(table, [run.row]):
             column = "duration" if "duration" in run.row else "actual_flow"
-            found, expected = (shown(value, "L/min", 4) for value in (flow, wanted))
+            found, expected = (quantity_text(value, "L/min", 4) for value in (flow, wanted))
             queries.on_rows("flow_unlikely", table, [run.row], column, found, expected)
             return
 
@@ -51,10 +53,10 @@ def _left_out(test: Test, queries: Queries, table: Table, measured: MeterMeasure
     if max(flows) <= 1.1 * min(flows) and not (
         item.min_flow and item.max_flow and item.max_flow <= 1.1 * item.min_flow
     ):
-        queries.on_rows("one_flow", table, table.rows, "set_flow", shown(flows[0], "L/min"), "")
+        queries.on_rows("one_flow", table, table.rows, "set_flow", quantity_text(flows[0], "L/min"), "")
     if item.min_flow and item.max_flow and (min(flows) > 1.1 * item.max_flow or max(flows) < 0.9 * item.min_flow):
         tested, stated = (
-            f"{shown(low)} … {shown(high, 'L/min')}"
+            f"{quantity_text(low)} … {quantity_text(high, 'L/min')}"
             for low, high in ((min(flows), max(flows)), (item.min_flow, item.max_flow))
         )
         queries.on_key("flows_outside_range", ("item", "max_flow"), tested, stated)
@@ -65,7 +67,7 @@ def _left_out(test: Test, queries: Queries, table: Table, measured: MeterMeasure
     }
     for keys, (resolution, column) in interpolated.items():
         if resolution and resolution < 1 and all(row.get(column, 0.5).is_integer() for row in table.rows):
-            queries.on_key("pulses_not_interpolated", (*keys, "pulse_resolution"), shown(resolution))
+            queries.on_key("pulses_not_interpolated", (*keys, "pulse_resolution"), quantity_text(resolution))
 
 
 def _digit_in_use(table: Table) -> float | None:
@@ -93,7 +95,7 @@ def _coarse_master(test: Test, queries: Queries, table: Table, measured: MeterMe
         judged = run.reference_uncertainty
         expanded = math.hypot(judged, 200 * PULSE_RESOLUTION * step)
         if judged <= mpe / 3 < expanded:
-            found, limit = shown(expanded, "%", 3), shown(mpe / 3, "%", 3)
+            found, limit = quantity_text(expanded, "%", 3), quantity_text(mpe / 3, "%", 3)
             queries.on_rows("master_too_coarse", table, [run.row], column, found, limit)
 
 
@@ -109,11 +111,13 @@ def _bench(test: Test, queries: Queries, table: Table, measured: MeterMeasuremen
     if rows := [
         r for r in table.rows if not low * (1 - _BEYOND_THE_RANGE) <= flows[r.line] <= high * (1 + _BEYOND_THE_RANGE)
     ]:
-        span = f"{shown(low, '', 4)} … {shown(high, 'L/min', 4)}"
-        queries.on_rows("outside_certified_flow", table, rows, "set_flow", shown(flows[rows[0].line], "L/min", 4), span)
+        span = f"{quantity_text(low, '', 4)} … {quantity_text(high, 'L/min', 4)}"
+        queries.on_rows(
+            "outside_certified_flow", table, rows, "set_flow", quantity_text(flows[rows[0].line], "L/min", 4), span
+        )
     times = {run.row.line: run.duration for run in measured.runs}
     if rows := [row for row in table.rows if times[row.line] < bench["min_time"] * (1 - _BEYOND_THE_RANGE)]:
-        found, least = shown(times[rows[0].line], "s"), shown(bench["min_time"], "s")
+        found, least = quantity_text(times[rows[0].line], "s"), quantity_text(bench["min_time"], "s")
         queries.on_rows("outside_certified_time", table, rows, "duration", found, least)
 
 
@@ -144,7 +148,7 @@ def _against_previous(test: Test, queries: Queries, measured: MeterMeasurement) 
         for each in measured.points
     )
     if abs(change := 100 * (now / before - 1)) > max(5 * item.mpe, 1.0):
-        queries.on_key("meter_moved", ("previous",), shown(change, "%", 3), shown(item.mpe, "%"))
+        queries.on_key("meter_moved", ("previous",), quantity_text(change, "%", 3), quantity_text(item.mpe, "%"))
 
 
 def query(test: Test, measured: MeterMeasurement, queries: Queries) -> None:

@@ -3,7 +3,7 @@
 import math
 from itertools import pairwise
 
-from provebook.inputs.jobs import classes
+from provebook.inputs.jobs import accuracy_classes
 from provebook.inputs.sheets.tables import Row
 from provebook.properties.petroleum import SIXTY_FAHRENHEIT
 from provebook.regulations.common import rules
@@ -90,7 +90,7 @@ def _judge_reference(test: Test, measured: MeterMeasurement, findings: Findings)
     job, item, name = test.job, test.job.item, test.job.reference or ""
     expanded = max(run.reference_uncertainty for run in measured.runs)
     exact = [job.equipment[each] for each, number in measured.references.items() if rules.is_exact(number)]
-    by_class = [classes.tank_class_mpe(each) if each.type == "tank" else None for each in exact]
+    by_class = [accuracy_classes.tank_class_mpe(each) if each.type == "tank" else None for each in exact]
     complete = all(by_class)  # a tank stated without an uncertainty is judged by its class
     expanded = math.hypot(expanded, 2 * max(filter(None, by_class), default=0.0) / math.sqrt(3))
     if job.reference_type == "scale":
@@ -140,7 +140,7 @@ def _judge_points(test: Test, measured: MeterMeasurement, findings: Findings) ->
 def _judge_viscosity(test: Test, findings: Findings) -> None:
     """Appendix A. With the maker's correction (A.6), a liquid that misses A.2 to A.4 is only warned of."""
     job, item = test.job, test.job.item
-    working, tested = item.working_viscosity, rules.value_of(job.liquid.viscosity)
+    working, tested = item.working_viscosity, rules.stated_value(job.liquid.viscosity)
     effect = job.test_conditions.viscosity_effect
     findings.compare("A.1", "viscosity_effect", effect and abs(effect), "<=", item.mpe / 3, "%", "warning")
     if item.other_working_viscosity:

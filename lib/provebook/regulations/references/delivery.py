@@ -51,7 +51,7 @@ class Reference:
         elif self.kind.endswith("prover"):
             self.body = standards.ProverBody(test, self.entry)
             self.standards[self.name] = standards.in_service(test, self.name, test.quantity(self.entry.volume), "L")
-            self.to_20 = standards.to_20(self.entry, test.quantity)
+            self.to_20 = standards.factor_to_20(self.entry, test.quantity)
         elif self.kind == "master_meter" and test.job.master_shows_litres != ("master_volume" in table.columns):
             if test.job.master_shows_litres:
                 reason = say("a master meter used as the reference needs k_factor, unless its litres are read")

@@ -9,12 +9,12 @@ from provebook.regulations.common import rules
 from provebook.regulations.common.allowance import judge_with_allowance
 from provebook.regulations.common.findings import Finding, Findings
 
-from .parts import Part, Test, read
+from .parts import BenchPart, Test, corrected_reading
 
 _LEAK_LOAD_ALLOWANCE = 0.1  # a tank that is filled to nine tenths counts as full
 
 
-def judge_bench(part: Part, expanded: float | None, findings: Findings) -> None:
+def judge_bench(part: BenchPart, expanded: float | None, findings: Findings) -> None:
     """`expanded` is the bench's evaluated U in %, if it is known."""
     scale, name = part.bench.scale, part.name
     _judge_pipework(part, findings)
@@ -45,7 +45,7 @@ def judge_bench(part: Part, expanded: float | None, findings: Findings) -> None:
         if findings.compare("6.5.4", "rest_spread", spread, "<=", part.limit / 3, "%", "fail", name) and expanded:
             findings.compare("6.5.4", "rest_spread_evaluated", spread, "<=", expanded / 3, "%", "warning", name)
     if table := part.table("tank_leak"):
-        changes = (abs(leak(row)) for row in table.rows)
+        changes = (abs(leak_change(row)) for row in table.rows)
         findings.compare_all("6.9.2", "tank_leak", changes, "<=", 0.02, "%", "fail", name)
         findings.compare_all(
             "7.3.3.2", "leak_test_time", (row["duration"] for row in table.rows), ">=", 600, "s", subject=name
@@ -55,7 +55,7 @@ def judge_bench(part: Part, expanded: float | None, findings: Findings) -> None:
         judge_with_allowance(findings, load, _LEAK_LOAD_ALLOWANCE)
 
 
-def _judge_pipework(part: Part, findings: Findings) -> None:
+def _judge_pipework(part: BenchPart, findings: Findings) -> None:
     pipes, name = part.bench.pipework, part.name
     if bore := pipes.meter_bore:
         findings.compare("6.4.1", "upstream_length", pipes.upstream_length, ">=", 10 * bore, "mm", "warning", name)
@@ -67,7 +67,7 @@ def _judge_pipework(part: Part, findings: Findings) -> None:
         findings.compare("6.4.5", "vessel_rating", pipes.vessel_rating, ">=", pressure, "MPa", "fail", name)
 
 
-def _judge_sensors(part: Part, findings: Findings) -> None:
+def _judge_sensors(part: BenchPart, findings: Findings) -> None:
     water, test, name = part.bench.water, part.test, part.name
     if water is None:
         return
@@ -91,7 +91,11 @@ def judge_timer(test: Test, table: Table, limit: float, findings: Findings) -> N
     findings.compare("7.3.2.3", "timer_points", len(points), ">=", 3, subject=name)
     findings.compare_all("7.3.2.3", "run_count", map(len, points), ">=", 6, subject=name)
     errors = (
-        abs(test.steps.apply(rig.timer_error, None, t_m=row["time_rig"], t_s=read(test, table, row, "time_standard")))
+        abs(
+            test.steps.apply(
+                rig.timer_error, None, t_m=row["time_rig"], t_s=corrected_reading(test, table, row, "time_standard")
+            )
+        )
         for row in table.rows
     )
     findings.compare_all("6.8.3", "timer_error", errors, "<=", limit / 10, "%", "fail", name)
@@ -100,12 +104,12 @@ def judge_timer(test: Test, table: Table, limit: float, findings: Findings) -> N
     )
 
 
-def leak(row: Row) -> float:
+def leak_change(row: Row) -> float:
     """The change of the full tank's mass, in %."""
     return float(rig.scale_error(R=row["end"], R_0=0.0, m=row["start"]))
 
 
-def compared(row: Row) -> dict[str, float]:
+def comparison_symbols(row: Row) -> dict[str, float]:
     return {
         "y": row["error"],
         "U": row["uncertainty"],
@@ -117,7 +121,7 @@ def compared(row: Row) -> dict[str, float]:
 def judge_comparison(test: Test, table: Table, limit: float, findings: Findings) -> None:
     name, flows = table.name.rpartition("/")[0], {row["flow"] for row in table.rows}
     for row in table.rows:
-        found = test.steps.apply(rig.normalised_error, None, **compared(row))
+        found = test.steps.apply(rig.normalised_error, None, **comparison_symbols(row))
         subject = f"{name}, {row['flow']:g} m³/h".lstrip(", ")
         findings.compare("6.10.1", "normalised_error", found, "<", 1, "", "fail", subject)
     given = [row["repeatability"] for row in table.rows if "repeatability" in row]

@@ -6,9 +6,9 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from provebook.reports.charts import bars
-from provebook.reports.drawing import AMBER, BLUE, GREY, RED, Plot, axis_label, plot, shortened
 from provebook.reports.html import Svg
 from provebook.reports.phrases import Phrases
+from provebook.reports.plots import AMBER, BLUE, GREY, RED, Plot, axis_label, plot, shortened
 from provebook.reports.regulation import Charts
 from provebook.results.details import StabilityPoint
 from provebook.uncertainty.rounding import significant

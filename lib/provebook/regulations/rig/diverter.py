@@ -9,11 +9,11 @@ from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
 from provebook.equations import rig
 from provebook.inputs.sheets.tables import Row, Table, grouped
-from provebook.regulations.common.steps import Subject
+from provebook.regulations.common.steps import StepLabel
 from provebook.results.details import DiverterPoint
 from provebook.uncertainty.number import standard_deviation
 
-from .parts import Part, read
+from .parts import BenchPart, corrected_reading
 from .readings import TRAVEL_TIME
 from .scale import Terms, nearest_previous, reproducibility, u_errors, u_repeatability
 from .schema import RigOptions
@@ -67,12 +67,12 @@ def by_flowmeter(row: Row) -> bool:
     return all(name in row for name in FLOWMETER_METHOD)
 
 
-def _difference(part: Part, table: Table, row: Row, options: RigOptions) -> float:
+def _difference(part: BenchPart, table: Table, row: Row, options: RigOptions) -> float:
     apply, place = part.test.steps.apply, part.row_place(table, row)
     if not by_flowmeter(row):
-        time_in, time_out = (read(part.test, table, row, column) for column in ("time_in", "time_out"))
+        time_in, time_out = (corrected_reading(part.test, table, row, column) for column in ("time_in", "time_out"))
         return float(apply(TRAVEL_TIME[options.travel_time], place, t_in=time_in, t_out=time_out))
-    readings = (read(part.test, table, row, column) for column in FLOWMETER_METHOD)
+    readings = (corrected_reading(part.test, table, row, column) for column in FLOWMETER_METHOD)
     symbols = dict(zip(("B_1", "t_1", "N_1", "m", "B_2", "t_2", "N_2"), readings, strict=True))
     try:
         return float(apply(rig.timing_by_flowmeter, place, **symbols))
@@ -82,7 +82,7 @@ def _difference(part: Part, table: Table, row: Row, options: RigOptions) -> floa
         ) from None
 
 
-def examine_diverter(part: Part, options: RigOptions) -> list[DiverterTest]:
+def examine_diverter(part: BenchPart, options: RigOptions) -> list[DiverterTest]:
     table = part.table("diverter")
     if table is None:
         return []
@@ -102,14 +102,14 @@ def examine_diverter(part: Part, options: RigOptions) -> list[DiverterTest]:
     return tests
 
 
-def _evaluate(part: Part, test: DiverterTest, options: RigOptions) -> None:
+def _evaluate(part: BenchPart, test: DiverterTest, options: RigOptions) -> None:
     diverter, points = part.bench.diverter, test.points
     assert diverter
     means = [fmean(each.differences) for each in points]  # (19)
 
     what = f"diverter {test.meter_type}" if test.meter_type else "diverter"
 
-    def u_timing(offset: float, place: Subject | None) -> float | None:
+    def u_timing(offset: float, place: StepLabel | None) -> float | None:
         errors = [each.relative(mean - offset) for each, mean in zip(points, means, strict=True)]
         if options.diverter_error == "rms":
             return u_errors(part, place, errors, 2)

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from provebook.reports import parts, printed, tables
-from provebook.reports.blocks import Block, Cell, Grid, Heading, Paragraph, fields, label, number, table
-from provebook.reports.numbers import compact
+from provebook.reports import parts, printed_findings, tables
+from provebook.reports.blocks import Block, Cell, Heading, Paragraph, TableBlock, fields, label, number, table
+from provebook.reports.numbers import compact_number
 from provebook.reports.phrases import Phrases
 from provebook.results.details import BenchDetails, DiverterPoint, ScalePoint
 from provebook.uncertainty.rounding import plain, round_half_even, significant
@@ -58,7 +58,7 @@ def _table_c1(words: Phrases) -> list[Block]:
 
 def _points(
     words: Phrases, points: Sequence[Mapping[str, Any]], columns: Mapping[str, tuple[str, str, float, int | None]]
-) -> Grid:
+) -> TableBlock:
     """`columns` maps a stored key to its name, unit, factor and decimals (None: in full)."""
     used = {key: spec for key, spec in columns.items() if any(key in point for point in points)}
 
@@ -87,7 +87,9 @@ def _with_diverter_reproducibility(point: DiverterPoint) -> dict[str, Any]:
     return {**point, "diverter_reproducibility": 100 * change / point["min_time"]}
 
 
-def _ending_in_reproducibility(words: Phrases, grid: Grid, points: Sequence[Mapping[str, Any]], key: str) -> Grid:
+def _ending_in_reproducibility(
+    words: Phrases, grid: TableBlock, points: Sequence[Mapping[str, Any]], key: str
+) -> TableBlock:
     """Return the points' table with a last row for S_pm or S_pD, the largest of theirs (7.3.4.3 f, 7.3.4.4 i)."""
     changes = [point[key] for point in points if key in point]
     others = grid.columns - 1
@@ -117,7 +119,9 @@ def _errors(words: Phrases, name: str, bench: BenchDetails, full: bool) -> list[
             grid,
         ]
         if coefficients := bench["scale_correction"]:
-            terms = (f"({compact(each, 6)}){('', '·m', '·m²')[power]}" for power, each in enumerate(coefficients))
+            terms = (
+                f"({compact_number(each, 6)}){('', '·m', '·m²')[power]}" for power, each in enumerate(coefficients)
+            )
             blocks.append(Paragraph(words.text("scale_correction", formula=" + ".join(terms)), "small"))
     if bench.get("diverter"):
         columns = {"meter_type": ("meter_type", "", 1, None), "flow": ("flow", "m3/h", 1, None)}
@@ -172,7 +176,10 @@ def other_readings(words: Phrases) -> list[Block]:
     ]
     header = [words.name(key) for key in ("option", "used", "other_reading", "verdict_if", "share_of_limit")]
     said = [each for each in words.results["findings"] if each["rule"] in ("readings_agree", "reading_changes_verdict")]
-    notes = [Paragraph(printed.message(words, each), "text" if each["outcome"] == "note" else "alert") for each in said]
+    notes = [
+        Paragraph(printed_findings.finding_text(words, each), "text" if each["outcome"] == "note" else "alert")
+        for each in said
+    ]
     return [*([table(header, rows, (2.6, 2.2, 2.2, 1.5, 2.5))] if rows else []), *notes]
 
 
@@ -180,7 +187,7 @@ def record(words: Phrases) -> list[Block]:
     raw = [
         block
         for name in words.results["tables"]
-        for block in (Heading(words.table(name)), tables.readings(words, name))
+        for block in (Heading(words.table(name)), tables.readings_table(words, name))
     ]
     asked = (words.name("class"), words.grade(words.results["item"]["class"]))
     return [

@@ -7,19 +7,19 @@ from typing import Any
 
 from provebook.basis.messages import say
 from provebook.equations import rig
-from provebook.inputs.jobs import classes
+from provebook.inputs.jobs import accuracy_classes
 from provebook.properties import water
 from provebook.regulations.common.evaluation import Evaluation
 from provebook.regulations.common.liquid import LiquidProperties
-from provebook.regulations.common.procedure import Measurement, Result, figure
-from provebook.regulations.common.steps import Subject
+from provebook.regulations.common.procedure import Measurement, Result, exact_result
+from provebook.regulations.common.steps import StepLabel
 from provebook.uncertainty.budget import uncertainty_of
 from provebook.uncertainty.inputs import Input
 from provebook.uncertainty.number import Number, nominal, standard_deviation, total
 from provebook.uncertainty.propagation import FirstOrder
 
 from .diverter import DiverterTest, examine_diverter
-from .parts import Part, Test, parts_of
+from .parts import BenchPart, Test, parts_of
 from .readings import FLOW_STABILITY, PIPE_EFFECT
 from .scale import ScaleTest, Terms, examine_scale
 from .schema import RigOptions, Water
@@ -30,8 +30,8 @@ _RECTANGULAR = ("scale_reproducibility", "scale_resolution", "evaporation", "div
 
 
 @dataclass
-class Examined:
-    part: Part
+class ExaminedPart:
+    part: BenchPart
     scale: ScaleTest | None
     diverters: list[DiverterTest]
     flows: dict[str, dict[str, list[float]]]  # by stability table and point
@@ -46,15 +46,15 @@ class Examined:
 
 @dataclass
 class RigMeasurement(Measurement):
-    examined: list[Examined] = field(default_factory=list)
+    examined: list[ExaminedPart] = field(default_factory=list)
 
 
-def stability_limit(part: Part, kind: str) -> float:
+def stability_limit(part: BenchPart, kind: str) -> float:
     """Table 2, in %."""
     return {"stability_within": (2.0, 1.0), "stability_between": (0.5, 0.2)}[kind][part.finest]
 
 
-def stability(test: Test, place: Subject | None, flows: list[float], options: RigOptions) -> float:
+def stability(test: Test, place: StepLabel | None, flows: list[float], options: RigOptions) -> float:
     equation = FLOW_STABILITY[options.flow_stability]
     return float(test.steps.apply(equation, place, s=standard_deviation(flows), q_bar=fmean(flows)))
 
@@ -62,7 +62,7 @@ def stability(test: Test, place: Subject | None, flows: list[float], options: Ri
 def measure(test: Test) -> RigMeasurement:
     options = test.job.options
     examined = [
-        Examined(
+        ExaminedPart(
             part,
             examine_scale(part, options),
             examine_diverter(part, options),
@@ -73,17 +73,17 @@ def measure(test: Test) -> RigMeasurement:
     return _combined(test, examined, options)
 
 
-def reread(test: Test, measured: RigMeasurement, option: str, reading: str) -> RigMeasurement:
+def with_other_reading(test: Test, measured: RigMeasurement, option: str, reading: str) -> RigMeasurement:
     """The same readings under another reading of one equation. Only the test that it bears on is examined again."""
     options, again = test.job.options.model_copy(update={option: reading}), []
     for part, before in zip(parts_of(test), measured.examined, strict=True):
         scale = examine_scale(part, options) if option.startswith(("scale", "substitution")) else before.scale
         diverters = examine_diverter(part, options) if option.startswith(("diverter", "travel")) else before.diverters
-        again.append(Examined(part, scale, diverters, before.flows))
+        again.append(ExaminedPart(part, scale, diverters, before.flows))
     return _combined(test, again, options)
 
 
-def _combined(test: Test, benches: list[Examined], options: RigOptions) -> RigMeasurement:
+def _combined(test: Test, benches: list[ExaminedPart], options: RigOptions) -> RigMeasurement:
     measurement = RigMeasurement(serves_as="rig")
     for examined in benches:
         part = examined.part
@@ -95,7 +95,7 @@ def _combined(test: Test, benches: list[Examined], options: RigOptions) -> RigMe
                 if len(flows) > 1
             ]
             if found:
-                results[kind] = figure(max(found), "%", stability_limit(part, kind))
+                results[kind] = exact_result(max(found), "%", stability_limit(part, kind))
         measurement.examined.append(examined)
         measurement.main += [
             f"benches.{part.name}.{name}" for name in (test.job.item.quantity, "known_part") if name in results
@@ -105,25 +105,25 @@ def _combined(test: Test, benches: list[Examined], options: RigOptions) -> RigMe
     return measurement
 
 
-def _term(part: Part, name: str, u: float, instrument: str) -> Number:
+def _term(part: BenchPart, name: str, u: float, instrument: str) -> Number:
     shape = "rectangular" if name in _RECTANGULAR else "normal"
     return part.test.propagation.number(
         Input(part.test.own(f"{part.name}.{name}"), 0.0, u, "%", shape, instrument=f"({instrument})")
     )
 
 
-def _sum_of(examined: Examined, terms: Terms, instrument: str) -> Number:
+def _sum_of(examined: ExaminedPart, terms: Terms, instrument: str) -> Number:
     lacking = [name for name, u in terms.items() if u is None]
     examined.lacking += lacking
     return None if lacking else total(_term(examined.part, name, u or 0.0, instrument) for name, u in terms.items())
 
 
-def _weights_error(examined: Examined) -> Number:
+def _weights_error(examined: ExaminedPart) -> Number:
     """As stated, or else the limit of their class."""
     test, name = examined.part.test, examined.part.bench.scale.weights
     entry = test.job.equipment[name]
-    permitted = classes.weights_class_mpe(entry)
-    stated = entry.error or (classes.rectangular(permitted) if permitted else None)
+    permitted = accuracy_classes.weights_class_mpe(entry)
+    stated = entry.error or (accuracy_classes.rectangular(permitted) if permitted else None)
     if stated is None:
         examined.lacking.append("weights")
         return None
@@ -137,7 +137,7 @@ def _weights_error(examined: Examined) -> Number:
     ) - 100
 
 
-def _line_density(test: Test, part: Part, stated: Water) -> Number:
+def _line_density(test: Test, part: BenchPart, stated: Water) -> Number:
     if stated.density:
         return test.quantity(stated.density)
     t, limit = test.quantity(stated.temperature), 100 * water.WIDE_RANGE_LIMIT / math.sqrt(3)
@@ -157,7 +157,7 @@ def _relative(number: Number) -> Number:
     return 100 * (number / nominal(number) - 1)
 
 
-def _liquid_components(part: Part, options: RigOptions) -> dict[str, Number]:
+def _liquid_components(part: BenchPart, options: RigOptions) -> dict[str, Number]:
     test, bench, components = part.test, part.bench, {}
     liquid = LiquidProperties(test)
     with test.stating("liquid"):  # near enough for the buoyancy and the pipe of a rig that gives only mass
@@ -186,7 +186,7 @@ def _liquid_components(part: Part, options: RigOptions) -> dict[str, Number]:
     return components
 
 
-def _budget(examined: Examined, options: RigOptions) -> dict[str, Result]:
+def _budget(examined: ExaminedPart, options: RigOptions) -> dict[str, Result]:
     part, test = examined.part, examined.part.test
     components = _liquid_components(part, options)
     if examined.scale:
@@ -202,7 +202,7 @@ def _budget(examined: Examined, options: RigOptions) -> dict[str, Result]:
                 components[name] = _term(part, name, stored[f"u_{name}"]["value"], name)
                 examined.carried.append(name)
     order = (*MASS_COMPONENTS, "density")
-    results = {f"u_{name}": figure(uncertainty_of(components[name]), "%") for name in order if name in components}
+    results = {f"u_{name}": exact_result(uncertainty_of(components[name]), "%") for name in order if name in components}
     extra = test.with_extra(100.0, "%") - 100
     for quantity, names in (("mass", MASS_COMPONENTS), ("volume", order)):  # (27) to (30)
         error, judged = (
@@ -213,7 +213,7 @@ def _budget(examined: Examined, options: RigOptions) -> dict[str, Result]:
             parts = [uncertainty_of(each) for each in (*(components[name] for name in names), extra)]
             test.steps.note(rig.combined_uncertainty, part.place(quantity), u=[each for each in parts if each])
             results[quantity] = Result(error, "%", target=part.limit if judged else None)
-            results[f"U_{quantity}"] = figure(2 * uncertainty_of(error), "%", part.limit if judged else None)
+            results[f"U_{quantity}"] = exact_result(2 * uncertainty_of(error), "%", part.limit if judged else None)
         elif judged and "scale" in components:
             results["known_part"] = Result(error, "%", target=part.limit)
     return results

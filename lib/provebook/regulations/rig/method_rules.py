@@ -3,15 +3,15 @@
 from itertools import pairwise
 from statistics import fmean
 
-from provebook.inputs.jobs import classes
+from provebook.inputs.jobs import accuracy_classes
 from provebook.inputs.sheets.text import folded
 from provebook.regulations.common import rules
 from provebook.regulations.common.allowance import judge_with_allowance
 from provebook.regulations.common.findings import Finding, Findings
 
 from .diverter import DiverterTest, by_flowmeter
-from .measure import Examined
-from .parts import SLACK, Part
+from .measure import ExaminedPart
+from .parts import SLACK, BenchPart
 from .scale import ScaleTest
 from .schema import Diverter, Scale
 
@@ -21,7 +21,7 @@ def _reaches(observed: float, end: float | None) -> bool:
 
 
 def _judge_estimate(
-    part: Part, clause: str, stated: Scale | Diverter, known: int, points: int, findings: Findings
+    part: BenchPart, clause: str, stated: Scale | Diverter, known: int, points: int, findings: Findings
 ) -> None:
     """7.3.4.3 g, 7.3.4.4 j and 7.3.4.5 g. `known` of the points have a value from the last period."""
     estimated = stated.u_reproducibility is not None and 2 * known <= points
@@ -29,11 +29,11 @@ def _judge_estimate(
         findings.add(clause, "estimate_not_allowed", "invalid", part.name)
 
 
-def judge_scale(part: Part, test: ScaleTest, findings: Findings) -> None:
+def judge_scale(part: BenchPart, test: ScaleTest, findings: Findings) -> None:
     scale, name, clause = part.bench.scale, part.name, "7.3.4.3"
     entry, loads = part.test.job.equipment[scale.weights], [point.at for point in test.points]
-    permitted = classes.weights_accuracy(entry)
-    needed = classes.WEIGHT_MPE["M2" if part.accuracy_class == "0.15" else "M1"]
+    permitted = accuracy_classes.weights_accuracy(entry)
+    needed = accuracy_classes.WEIGHT_MPE["M2" if part.accuracy_class == "0.15" else "M1"]
     findings.compare("7.1.1", "weights", permitted, "<=", needed, "%", subject=f"{name}, {scale.weights}")
     findings.compare(clause, "preload", scale.preload, ">=", 0.7 * part.upper_limit, "kg", subject=name)
     findings.compare(clause, "preload_time", scale.preload_time, ">=", 600, "s", "warning", name)
@@ -65,7 +65,7 @@ def judge_scale(part: Part, test: ScaleTest, findings: Findings) -> None:
             findings.compare("A.6.1", "evaporation_time", scale.evaporation.duration, ">=", 1800, "s", "warning", name)
 
 
-def judge_diverter(part: Part, tests: list[DiverterTest], findings: Findings) -> None:
+def judge_diverter(part: BenchPart, tests: list[DiverterTest], findings: Findings) -> None:
     diverter, name = part.bench.diverter, part.name
     assert diverter
     start_stop = diverter.type == "start_stop"
@@ -112,17 +112,17 @@ def judge_diverter(part: Part, tests: list[DiverterTest], findings: Findings) ->
             findings.require(clause, "most_sensitive_meter", None, subject=name)
 
 
-def _judge_stability_flows(examined: Examined, kind: str, flows: list[float], findings: Findings) -> None:
+def _judge_stability_flows(examined: ExaminedPart, kind: str, flows: list[float], findings: Findings) -> None:
     """7.3.5.1. A bench with no stated range is compared with the diverter's flows, which earns only a warning."""
     part, (low, high) = examined.part, examined.part.flow_limits
     tested = [point.flow for test in examined.diverters for point in test.points] or flows
-    density = rules.value_of(part.bench.water.density) if part.bench.water else None
+    density = rules.stated_value(part.bench.water.density) if part.bench.water else None
     lowest, highest = (each * 1000 / (density or 1000) for each in (min(flows), max(flows)))
     covered = lowest <= 1.15 * (low or min(tested)) and highest >= 0.85 * (high or max(tested))
     findings.require("7.3.5.1", f"{kind}_range", covered, "invalid" if low and high else "warning", part.name)
 
 
-def judge_stability(examined: Examined, findings: Findings) -> None:
+def judge_stability(examined: ExaminedPart, findings: Findings) -> None:
     part, name = examined.part, examined.part.name
     for kind, points in examined.flows.items():
         table = part.table(kind)

@@ -11,9 +11,9 @@ from provebook.equations import rig
 from provebook.inputs.jobs.upstream import Upstream
 from provebook.inputs.sheets.tables import Row, Table
 from provebook.regulations.common.evaluation import Evaluation
-from provebook.regulations.common.steps import Subject, in_row
+from provebook.regulations.common.steps import StepLabel, label_of_row
+from provebook.results.accessors import bench_details
 from provebook.results.details import BenchDetails
-from provebook.results.reading import bench_details
 from provebook.uncertainty.number import nominal
 
 from .schema import Bench, FlowRange, RigJob
@@ -23,7 +23,7 @@ SLACK = 0.05  # how far a load or flow may lie from its nominal point or limit
 
 
 @dataclass
-class Part:
+class BenchPart:
     test: Test
     name: str
     bench_name: str
@@ -75,15 +75,15 @@ class Part:
     def table(self, kind: str) -> Table | None:
         return self.test.tables.get(f"{self.bench_name}/{kind}")
 
-    def place(self, what: str = "") -> Subject:
-        return Subject(f"{self.name}/{what}" if what else self.name)
+    def place(self, what: str = "") -> StepLabel:
+        return StepLabel(f"{self.name}/{what}" if what else self.name)
 
-    def row_place(self, table: Table, row: Row) -> Subject | None:
+    def row_place(self, table: Table, row: Row) -> StepLabel | None:
         """A flow range goes over its bench's rows again."""
-        return None if self.flow_range else in_row(table, row)
+        return None if self.flow_range else label_of_row(table, row)
 
     def _mass_flow(self, table: Table, row: Row) -> float:
-        mass, duration = (read(self.test, table, row, column) for column in ("mass", "duration"))
+        mass, duration = (corrected_reading(self.test, table, row, column) for column in ("mass", "duration"))
         return float(self.test.steps.apply(rig.mass_flow, self.row_place(table, row), m=mass, t=duration))
 
     def flows_by_point(self, kind: str) -> dict[str, list[float]]:
@@ -110,13 +110,13 @@ class Part:
         return points
 
 
-def read(test: Test, table: Table, row: Row, column: str) -> float:
+def corrected_reading(test: Test, table: Table, row: Row, column: str) -> float:
     """A corrected reading. The regulation's own terms stand for the instruments' errors."""
     return nominal(test.corrected(table, row, column)) if test.instruments.get((table.name, column)) else row[column]
 
 
-def parts_of(test: Test) -> Iterator[Part]:
+def parts_of(test: Test) -> Iterator[BenchPart]:
     for name, bench in test.job.benches.items():
-        yield Part(test, name, name, bench)
+        yield BenchPart(test, name, name, bench)
         for label, flow_range in bench.flow_ranges.items():
-            yield Part(test, f"{name}:{label}", name, bench, flow_range)
+            yield BenchPart(test, f"{name}:{label}", name, bench, flow_range)

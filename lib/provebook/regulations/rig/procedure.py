@@ -3,7 +3,7 @@
 from provebook.regulations.common.procedure import Procedure
 
 from .queries import query
-from .record import measure_and_record
+from .results import measure_and_record
 from .rules import judge
 from .schema import RigJob
 from .tables import tables

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from provebook.regulations.common.review import Followed, InterimDuty, PastTest
 from provebook.regulations.common.standing import SCALE_CHECK_MONTHS
 from provebook.regulations.common.validity import last_day
-from provebook.results.content import Member, Results
+from provebook.results.content import Results, StoredResult
 
 
-def _judged_uncertainties(results: Results) -> Iterator[tuple[str, Member]]:
+def _judged_uncertainties(results: Results) -> Iterator[tuple[str, StoredResult]]:
     for bench, members in results.get("benches", {}).items():
         for name, member in members.items():
             if name.startswith("U_") and "limit" in member:

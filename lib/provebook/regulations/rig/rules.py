@@ -11,7 +11,7 @@ from provebook.uncertainty.budget import uncertainty_of
 from provebook.uncertainty.propagation import FirstOrder
 
 from . import build_rules, method_rules
-from .measure import STABILITIES, Examined, RigMeasurement, reread, stability_limit
+from .measure import STABILITIES, ExaminedPart, RigMeasurement, stability_limit, with_other_reading
 from .parts import Test
 from .schema import READINGS, RigJob
 
@@ -94,7 +94,7 @@ def _warn_of_unlisted_instruments(test: Test, findings: Findings) -> None:
         findings.add("7.1.2", "no_test_meter", "warning")
 
 
-def _judge_completeness(examined: Examined, findings: Findings) -> None:
+def _judge_completeness(examined: ExaminedPart, findings: Findings) -> None:
     """Table 3. What enters the budget cannot be attested: without it there is no uncertainty to judge."""
     part, job = examined.part, examined.part.test.job
     bench, full = part.bench, job.kind in ("initial", "subsequent")
@@ -143,7 +143,7 @@ def _performance(test: Test, measured: RigMeasurement) -> Findings:
     return findings
 
 
-def _judge_uncorrected(examined: Examined, u: float, findings: Findings) -> None:
+def _judge_uncorrected(examined: ExaminedPart, u: float, findings: Findings) -> None:
     """7.4.1 allows a correction only to a rig that has passed, so it must meet its class without."""
     part, scale, diverters = examined.part, examined.scale, examined.diverters
     if not (part.bench.scale.correction or (part.bench.diverter and part.bench.diverter.correction)):
@@ -162,7 +162,7 @@ def _judge_uncorrected(examined: Examined, u: float, findings: Findings) -> None
     )
 
 
-def _applies(option: str, examined: Examined) -> bool:
+def _applies(option: str, examined: ExaminedPart) -> bool:
     return bool(
         {
             "substitution_error": examined.part.table("substitution"),
@@ -182,7 +182,7 @@ def _try_other_readings(test: Test, measured: RigMeasurement, findings: Findings
         if any(_applies(option, examined) for examined in measured.examined):
             other = next(reading for reading in readings if reading != getattr(options, option))
             again = Evaluation[RigJob](test.verification, FirstOrder(test.propagation.scenario))
-            performance = _performance(again, reread(again, measured, option, other))
+            performance = _performance(again, with_other_reading(again, measured, option, other))
             outcome = verdict_of(others + performance)
             worst = max((each.observed or 0.0) / (each.limit or 1.0) for each in performance) if performance else None
             tried.append(

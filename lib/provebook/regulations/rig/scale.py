@@ -11,11 +11,11 @@ import numpy as np
 from provebook.basis.messages import say
 from provebook.equations import rig
 from provebook.inputs.sheets.tables import Row, Table
-from provebook.regulations.common.steps import Subject
+from provebook.regulations.common.steps import StepLabel
 from provebook.results.details import ScalePoint
 from provebook.uncertainty.number import standard_deviation
 
-from .parts import SLACK, Part, read
+from .parts import SLACK, BenchPart, corrected_reading
 from .readings import REPRODUCIBILITY
 from .schema import RigOptions
 
@@ -32,7 +32,7 @@ class Loading(NamedTuple):
     error: float  # %
 
 
-class Point(NamedTuple):
+class LoadPoint(NamedTuple):
     at: float  # the total load, kg
     loadings: list[Loading]
 
@@ -43,8 +43,8 @@ class Point(NamedTuple):
 
 @dataclass
 class ScaleTest:
-    points: list[Point] = field(default_factory=list)
-    steps: list[Point] = field(default_factory=list)
+    points: list[LoadPoint] = field(default_factory=list)
+    steps: list[LoadPoint] = field(default_factory=list)
     terms: Terms = field(default_factory=dict)
     u_uncorrected: float | None = None
     coefficients: list[float] = field(default_factory=list)  # of the error in kg, from the constant up
@@ -65,9 +65,9 @@ class ScaleTest:
         return found
 
 
-def _loading(part: Part, table: Table, row: Row, base: str, load: float) -> Loading:
-    start = read(part.test, table, row, base)
-    reading = read(part.test, table, row, "reading")
+def _loading(part: BenchPart, table: Table, row: Row, base: str, load: float) -> Loading:
+    start = corrected_reading(part.test, table, row, base)
+    reading = corrected_reading(part.test, table, row, "reading")
     error = part.test.steps.apply(rig.scale_error, part.row_place(table, row), R=reading, R_0=start, m=load)
     if abs(error) > 20:
         reason = say(
@@ -79,22 +79,23 @@ def _loading(part: Part, table: Table, row: Row, base: str, load: float) -> Load
     return Loading(row, 0.0 if base == "zero" else start, load, error)
 
 
-def _full_range(part: Part, table: Table) -> list[Point]:
+def _full_range(part: BenchPart, table: Table) -> list[LoadPoint]:
     return [
-        Point(
-            rows[0]["load"], [_loading(part, table, row, "zero", read(part.test, table, row, "load")) for row in rows]
+        LoadPoint(
+            rows[0]["load"],
+            [_loading(part, table, row, "zero", corrected_reading(part.test, table, row, "load")) for row in rows],
         )
         for rows in table.groups("load")
     ]
 
 
-def _in_steps(part: Part, table: Table, cumulative: bool) -> list[Point]:
+def _in_steps(part: BenchPart, table: Table, cumulative: bool) -> list[LoadPoint]:
     """Continuous loading by m_min, or substitution with each row's own load."""
     by_step: dict[float, list[Loading]] = defaultdict(list)
     for run in table.groups("run"):
         so_far: list[Loading] = []
         for row in sorted(run, key=lambda each: each["step"]):
-            load = read(part.test, table, row, "load") if "load" in row else part.bench.scale.lower_limit
+            load = corrected_reading(part.test, table, row, "load") if "load" in row else part.bench.scale.lower_limit
             so_far.append(_loading(part, table, row, "before", load))
             total = sum(each.load for each in so_far)
             summed = Loading(row, 0.0, total, sum(each.error * each.load for each in so_far) / total)
@@ -103,11 +104,13 @@ def _in_steps(part: Part, table: Table, cumulative: bool) -> list[Point]:
     for loadings in by_step.values():
         load = fmean(each.row.get("load", each.load) for each in loadings)
         reached, grain = fmean(each.row["before"] for each in loadings) + load, load / 20
-        points.append(Point(float(f"{round(reached / grain) * grain:.6g}"), loadings))  # water stops near a round load
+        points.append(
+            LoadPoint(float(f"{round(reached / grain) * grain:.6g}"), loadings)
+        )  # water stops near a round load
     return points
 
 
-def _explained(point: Point, fitted: Callable[[float], float]) -> float:
+def _explained(point: LoadPoint, fitted: Callable[[float], float]) -> float:
     """The relative error at a point that a curve of error in kg against load accounts for. Zero is set by taring."""
     return fmean(
         100 * (fitted(each.start + each.load) - (fitted(each.start) if each.start > each.load / 2 else 0)) / each.load
@@ -115,7 +118,7 @@ def _explained(point: Point, fitted: Callable[[float], float]) -> float:
     )
 
 
-def _residuals(points: list[Point], fitted: Callable[[float], float]) -> list[float]:
+def _residuals(points: list[LoadPoint], fitted: Callable[[float], float]) -> list[float]:
     return [fmean(point.errors) - _explained(point, fitted) for point in points]
 
 
@@ -123,7 +126,7 @@ def _polynomial(coefficients: Sequence[float]) -> Callable[[float], float]:
     return lambda mass: sum(each * mass**power for power, each in enumerate(coefficients))
 
 
-def _fit(points: list[Point], degree: int, full_load: float) -> list[float]:
+def _fit(points: list[LoadPoint], degree: int, full_load: float) -> list[float]:
     """Least squares on the points' relative errors, since those are what (10) sums."""
     basis = [_polynomial([0.0] * power + [full_load**-power]) for power in range(degree + 1)]
     design = np.array([[_explained(point, curve) for curve in basis] for point in points])
@@ -137,17 +140,17 @@ def nearest_previous(at: float, earlier: list[tuple[float, float]]) -> float | N
     return value if abs(place - at) <= SLACK * at else None
 
 
-def u_errors(part: Part, place: Subject | None, errors: list[float], parameters: int) -> float | None:
+def u_errors(part: BenchPart, place: StepLabel | None, errors: list[float], parameters: int) -> float | None:
     """None where the points are too few."""
     return part.test.steps.apply(rig.u_errors, place, E=errors, w=parameters) if len(errors) > parameters else None
 
 
-def u_repeatability(part: Part, what: str, spreads: list[float]) -> float | None:
+def u_repeatability(part: BenchPart, what: str, spreads: list[float]) -> float | None:
     return part.test.steps.apply(rig.u_repeatability, part.place(what), s=spreads) if spreads else None
 
 
 def reproducibility(
-    part: Part, what: str, changes: list[float], points: int, estimate: float | None, reading: str
+    part: BenchPart, what: str, changes: list[float], points: int, estimate: float | None, reading: str
 ) -> float | None:
     """From the changes since the last period. Where most points have none, the estimate is needed, and is the least."""
     observed: float = (
@@ -158,7 +161,7 @@ def reproducibility(
     return None if estimate is None else max(observed, estimate)
 
 
-def examine_scale(part: Part, options: RigOptions) -> ScaleTest | None:
+def examine_scale(part: BenchPart, options: RigOptions) -> ScaleTest | None:
     scale, test = part.bench.scale, ScaleTest()
     if table := part.table("scale"):
         test.points = _full_range(part, table)
@@ -190,7 +193,7 @@ def examine_scale(part: Part, options: RigOptions) -> ScaleTest | None:
 
 
 def _u_error(
-    part: Part, test: ScaleTest, fitted: Callable[[float], float], parameters: int, recorded: bool = True
+    part: BenchPart, test: ScaleTest, fitted: Callable[[float], float], parameters: int, recorded: bool = True
 ) -> float | None:
     """The larger of (10) and (11)."""
     found = [
@@ -201,7 +204,7 @@ def _u_error(
     return None if None in found else max(each or 0.0 for each in found)
 
 
-def _reproducibility(part: Part, test: ScaleTest, options: RigOptions) -> float | None:
+def _reproducibility(part: BenchPart, test: ScaleTest, options: RigOptions) -> float | None:
     """On the errors as indicated: a correction made now does not undo a change since the last period (7.4.2)."""
     stated = part.bench.previous.scale if part.bench.previous else None
     earlier = [(load, each.value) for load, each in stated.points("kg")] if stated else []
@@ -215,7 +218,7 @@ def _reproducibility(part: Part, test: ScaleTest, options: RigOptions) -> float 
     return reproducibility(part, "scale", changes, len(test.points), estimate, options.scale_reproducibility)
 
 
-def _evaporation(part: Part, test: ScaleTest) -> float | None:
+def _evaporation(part: BenchPart, test: ScaleTest) -> float | None:
     """(A-6): the worst step."""
     trial, rows = part.bench.scale.evaporation, [each.row for point in test.points for each in point.loadings]
     if trial is None:

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from provebook.basis.errors import suggestion
 from provebook.basis.messages import say
 from provebook.inputs.jobs import ranges
-from provebook.inputs.jobs.equipment import Entry
+from provebook.inputs.jobs.equipment import Equipment
 from provebook.inputs.jobs.fields import (
     Check,
     Flag,
@@ -295,7 +295,7 @@ class RigJob(Job):
             )
         return self
 
-    def uses_without_reading(self, entry: Entry) -> bool:
+    def uses_without_reading(self, entry: Equipment) -> bool:
         """The error of a bench's weights is a term of its scale's uncertainty."""
         return entry.type == "weights"
 

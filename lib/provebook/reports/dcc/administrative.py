@@ -3,10 +3,10 @@
 from xml.etree import ElementTree as ET
 
 from provebook.reports.phrases import Phrases
-from provebook.reports.printed import for_the_customer
-from provebook.results.reading import document_number, replaced_document
+from provebook.reports.printed_findings import remarks_for_customer
+from provebook.results.accessors import document_number, replaced_document
 
-from .elements import add, add_text, exact, identify, named, real, software
+from .elements import add, add_identification, add_named, add_real, add_software, add_text, exact_member
 
 
 def _core(words: Phrases, core: ET.Element, digest: str) -> None:
@@ -16,7 +16,7 @@ def _core(words: Phrases, core: ET.Element, digest: str) -> None:
     add(core, "mandatoryLangCodeISO639_1", words.code)
     add(core, "uniqueIdentifier", (document_number(results) or "").strip() or digest)
     own = "calibrationLaboratory"
-    identify(words, core, (own, "digest", digest), (own, "record_number", record.get("number")))
+    add_identification(words, core, (own, "digest", digest), (own, "record_number", record.get("number")))
     for tag in ("beginPerformanceDate", "endPerformanceDate"):
         add(core, tag, results["date"])
     place = "customer" if results["item"].get("online") else "other" if "place" in record else "laboratory"
@@ -37,7 +37,7 @@ def _core(words: Phrases, core: ET.Element, digest: str) -> None:
 
 def _item(words: Phrases, parent: ET.Element) -> None:
     results, item = words.results, words.results["item"]
-    element = named(words, parent, "items/item", words.item_name())
+    element = add_named(words, parent, "items/item", words.item_name())
     if results["class"]:
         granted = add(element, "equipmentClass")
         add(granted, "reference", results["regulation"])
@@ -46,21 +46,23 @@ def _item(words: Phrases, parent: ET.Element) -> None:
         add_text(words, element, "manufacturer/name", item["maker"])
     if item.get("model", "").strip():
         add(element, "model", item["model"].strip())
-    identify(words, element, ("manufacturer", "serial", item["serial"]))
+    add_identification(words, element, ("manufacturer", "serial", item["serial"]))
     stated = []
     if "nominal_volume" in item:
-        stated.append(("nominal_volume", "basic_nominalValue", exact(item["nominal_volume"], "L")))
+        stated.append(("nominal_volume", "basic_nominalValue", exact_member(item["nominal_volume"], "L")))
     if "k_factor" in item:  # the errors are those of the meter with this factor
-        stated.append(("original_k_factor", "provebook_original_k_factor", exact(item["k_factor"]["value"], "/L")))
+        stated.append(
+            ("original_k_factor", "provebook_original_k_factor", exact_member(item["k_factor"]["value"], "/L"))
+        )
     if "nominal_volume" in item and "expansion" in item:  # to use it at another temperature
-        stated.append(("expansion", "provebook_expansion", exact(item["expansion"]["value"], "/°C")))
+        stated.append(("expansion", "provebook_expansion", exact_member(item["expansion"]["value"], "/°C")))
     listed = add(element, "itemQuantities") if stated else element
     for key, ref_type, value in stated:
-        real(named(words, listed, "itemQuantity", words.name(key), ref_type), value)
+        add_real(add_named(words, listed, "itemQuantity", words.name(key), ref_type), value)
 
 
 def _contact(words: Phrases, parent: ET.Element, path: str, name: str, address: str | None = None) -> None:
-    add_text(words, named(words, parent, path, name), "location/further", address)
+    add_text(words, add_named(words, parent, path, name), "location/further", address)
 
 
 def _statements(words: Phrases, statements: ET.Element) -> None:
@@ -77,7 +79,10 @@ def _statements(words: Phrases, statements: ET.Element) -> None:
         add_text(words, tested, "declaration", words.name("flow_range"))
         data = add(tested, "data")
         for key, end, flow in (("min_flow", "Min", min(flows)), ("max_flow", "Max", max(flows))):
-            real(named(words, data, "quantity", words.key(key), f"basic_validityRange{end}"), exact(flow, "L/min"))
+            add_real(
+                add_named(words, data, "quantity", words.key(key), f"basic_validityRange{end}"),
+                exact_member(flow, "L/min"),
+            )
     if "remarks" in results["record"]:
         add_text(
             words,
@@ -85,13 +90,13 @@ def _statements(words: Phrases, statements: ET.Element) -> None:
             "declaration",
             results["record"]["remarks"],
         )
-    for text in (*words.cautions(), *for_the_customer(words), *words.revision(for_the_customer=True)):
+    for text in (*words.cautions(), *remarks_for_customer(words), *words.revision(for_the_customer=True)):
         add_text(words, statements, "statement/declaration", text)
 
 
 def administrative_data(words: Phrases, parent: ET.Element, digest: str) -> None:
     record, address = words.results["record"], words.results["laboratory"].get("address")
-    software(words, parent, "dccSoftware")
+    add_software(words, parent, "dccSoftware")
     _core(words, add(parent, "coreData"), digest)
     _item(words, parent)
     _contact(words, parent, "calibrationLaboratory/contact", words.laboratory(), address)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from xml.etree import ElementTree as ET
 
 from provebook.reports.phrases import Phrases
-from provebook.results.content import Member
+from provebook.results.content import StoredResult
 from provebook.uncertainty.tabulated import whole_dof
 
 _UNITS = {
@@ -38,13 +38,13 @@ def add_text(words: Phrases, parent: ET.Element, path: str, text: str | None) ->
     add(parent, f"{path}/content", text if text and text.strip() else "—").set("lang", words.code)
 
 
-def named(words: Phrases, parent: ET.Element, path: str, name: str, ref_type: str = "") -> ET.Element:
+def add_named(words: Phrases, parent: ET.Element, path: str, name: str, ref_type: str = "") -> ET.Element:
     element = add(parent, path, ref_type=ref_type)
     add_text(words, element, "name", name)
     return element
 
 
-def identify(words: Phrases, parent: ET.Element, *identifiers: tuple[str, str, str | None]) -> None:
+def add_identification(words: Phrases, parent: ET.Element, *identifiers: tuple[str, str, str | None]) -> None:
     """Each by its issuer, its name in the catalogue and its value, if it has one."""
     given = [(issuer, key, value.strip()) for issuer, key, value in identifiers if value and value.strip()]
     listed = add(parent, "identifications") if given else parent
@@ -55,15 +55,15 @@ def identify(words: Phrases, parent: ET.Element, *identifiers: tuple[str, str, s
         add_text(words, one, "name", words.name(key))
 
 
-def software(words: Phrases, parent: ET.Element, tag: str) -> None:
-    add(named(words, parent, f"{tag}/software", "provebook"), "release", f"v{words.results['version']}")
+def add_software(words: Phrases, parent: ET.Element, tag: str) -> None:
+    add(add_named(words, parent, f"{tag}/software", "provebook"), "release", f"v{words.results['version']}")
 
 
-def exact(value: float, unit: str) -> Member:
-    return Member(value=value, unit=unit)
+def exact_member(value: float, unit: str) -> StoredResult:
+    return StoredResult(value=value, unit=unit)
 
 
-def _coverage(member: Member) -> str:
+def _coverage(member: StoredResult) -> str:
     """The probability that k = 2 covers, at the degrees of freedom that the paper certificate prints."""
     from scipy.special import stdtr
 
@@ -71,7 +71,7 @@ def _coverage(member: Member) -> str:
     return f"{2 * stdtr(dof, 2) - 1:.2f}"
 
 
-def real(quantity: ET.Element, values: Member | Sequence[Member]) -> None:
+def add_real(quantity: ET.Element, values: StoredResult | Sequence[StoredResult]) -> None:
     """One value in D-SI, or a table's column of them, unrounded."""
     members, of_list = (values, "XMLList") if isinstance(values, Sequence) else ([values], "")
     element = add(quantity, "si:realListXMLList" if of_list else "si:real")

@@ -12,17 +12,17 @@ from provebook.inputs.sheets.layout import Layout, find_layout
 from . import own_record
 from .block_reader import block_reader_of
 from .sections import own_sections
-from .side_by_side import stacked, with_run_labels
+from .side_by_side import stacked_grid, with_run_labels
 from .titles import flows_as_read, has_optional_titles, title_rows, titled_columns, with_titles
-from .turned import turned
+from .transposed import transposed_grid
 
 
-def layout_of(grid: Grid, name: str, spec: TableSpec, others: Sequence[TableSpec] = ()) -> Layout:
+def arranged_layout(grid: Grid, name: str, spec: TableSpec, others: Sequence[TableSpec] = ()) -> Layout:
     """If no arrangement fits, the one that comes nearest, so that the error says what it lacks."""
     if sum(map(len, grid.rows)) > limits.REARRANGED_CELLS:
         return find_layout(grid, spec, others)
-    if own_record.is_one(grid):
-        return own_record.layout_of(grid, name, spec, others)
+    if own_record.is_own_record(grid):
+        return own_record.own_record_layout(grid, name, spec, others)
     reader = block_reader_of(spec, *others)
     if reader and (blocks := reader.blocks_in(grid)):
         if spec.block_reader:
@@ -33,7 +33,7 @@ def layout_of(grid: Grid, name: str, spec: TableSpec, others: Sequence[TableSpec
     if _is_usable(plain) and not labelled and not has_optional_titles(plain, spec):
         return own_sections(_with_points_from_titles(plain, spec), name, spec, others)
     upright = grid if len(plain.best.columns) > 1 else None
-    tried = [_in_blocks(each, spec, others) for each in (upright, turned(grid, spec)) if each]
+    tried = [_in_blocks(each, spec, others) for each in (upright, transposed_grid(grid, spec)) if each]
     usable = [each for each in tried if _is_usable(each)]
     if len(usable) > 1:
         raise BadInput(say("{source}: could be read by rows or by columns; keep one table on it", source=grid.source))
@@ -61,7 +61,7 @@ def _in_blocks(grid: Grid, spec: TableSpec, others: Sequence[TableSpec]) -> Layo
     untitled = spec.relaxed([column.name for column in titled_columns(spec)])
     grid, labelled = with_run_labels(grid)
     layout = find_layout(grid.with_rows(grid.rows, title_rows(grid, spec)), untitled, others)
-    if one_under_another := stacked(layout, spec, labelled):
+    if one_under_another := stacked_grid(layout, spec, labelled):
         layout = find_layout(one_under_another, untitled, others)
     layout = with_titles(_with_points_from_titles(layout, spec), spec)
     layout.complete = not spec.lacking(layout.best.names)

@@ -7,7 +7,7 @@ from provebook.inputs.sheets.columns import Column, TableSpec
 from provebook.inputs.sheets.grids import Grid
 from provebook.inputs.sheets.layout import Layout
 
-from .added import Found
+from .added_columns import AddedCell
 
 
 class BlockReader(Protocol):
@@ -19,10 +19,12 @@ class BlockReader(Protocol):
     def layout_of(self, grid: Grid, blocks: Sequence[range], spec: TableSpec) -> Layout:
         """Return the blocks as a table with a row for each."""
 
-    def beside_own_table(self, grid: Grid, block: range) -> dict[str, Found]:
+    def beside_own_table(self, grid: Grid, block: range) -> dict[str, AddedCell]:
         """Return, by column, the readings that provebook's own record prints in a block and not in its table."""
 
-    def as_columns(self, blocks: Sequence[dict[str, Found]], spec: TableSpec) -> dict[Column | str, list[Found]]:
+    def as_columns(
+        self, blocks: Sequence[dict[str, AddedCell]], spec: TableSpec
+    ) -> dict[Column | str, list[AddedCell]]:
         """Return the readings of several blocks by column."""
 
 

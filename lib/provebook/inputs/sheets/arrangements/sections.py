@@ -6,14 +6,14 @@ from dataclasses import replace
 from itertools import groupby
 
 from provebook.inputs.sheets.columns import TableSpec
-from provebook.inputs.sheets.grids import text_of, written
+from provebook.inputs.sheets.grids import cell_text, filled_cells
 from provebook.inputs.sheets.layout import Layout
 from provebook.inputs.sheets.text import folded
 
 _BENCH = re.compile(r"(?i)([^\s:]+) · |(?:台位|\bbench)\s*:?\s*([a-z\d][a-z\d_-]*)|([a-z\d]+)\s*[号#]?\s*台位")
 
 
-def belongs(title: str, name: str, spec: TableSpec, others: Sequence[TableSpec]) -> bool | None:
+def title_belongs(title: str, name: str, spec: TableSpec, others: Sequence[TableSpec]) -> bool | None:
     """Whether a title is that of the table `name`. None if it does not say."""
     bench, named = name.rpartition("/")[0], _BENCH.search(title)
     if bench and named and folded(next(filter(None, named.groups()))) != folded(bench):
@@ -36,9 +36,9 @@ def own_sections(layout: Layout, name: str, spec: TableSpec, others: Sequence[Ta
     for _, group in groupby(layout.readings, lambda each: id(each[1])):
         readings = list(group)
         header = readings[0][1]
-        above = [written(grid.rows[row]) for row in range(max(last + 1, header.row - 3), header.row)]
-        if titles := [text_of(cells[0][1]) for cells in above if len(cells) == 1]:
-            verdicts = [belongs(title, name, spec, others) for title in titles]
+        above = [filled_cells(grid.rows[row]) for row in range(max(last + 1, header.row - 3), header.row)]
+        if titles := [cell_text(cells[0][1]) for cells in above if len(cells) == 1]:
+            verdicts = [title_belongs(title, name, spec, others) for title in titles]
             said = next((each for each in reversed(verdicts) if each is not None), None)
         blocks.append((said, readings))
         last = readings[-1][0]

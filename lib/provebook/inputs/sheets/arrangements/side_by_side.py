@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 from provebook.basis import limits
 from provebook.inputs.sheets.cells import run_named
 from provebook.inputs.sheets.columns import TableSpec
-from provebook.inputs.sheets.grids import Cell, Grid, text_of, written
+from provebook.inputs.sheets.grids import Cell, Grid, cell_text, filled_cells
 from provebook.inputs.sheets.headers import Header
 from provebook.inputs.sheets.layout import Layout, is_number
 from provebook.inputs.sheets.rejections import reason_columns
@@ -21,7 +21,7 @@ _CONDITIONS = ("°C", "MPa", "kg/m3")  # the units of what may be read once for 
 
 def _run_labels(cells: Sequence[Cell]) -> list[tuple[int, int]]:
     """Position and number, in a row such as 1 2 3 1 2 3 under the names of the readings."""
-    texts = [(at, text_of(cell)) for at, cell in enumerate(cells) if cell != ""][:400]
+    texts = [(at, cell_text(cell)) for at, cell in enumerate(cells) if cell != ""][:400]
     labels = [(at, int(text if text.isdecimal() else run_named(text, alone=True) or 0)) for at, text in texts]
     numbers = [(at, number) for at, number in labels if number]
     count = max((number for _, number in numbers), default=0)
@@ -101,7 +101,7 @@ def _header_line(header: Header) -> list[Cell]:
     return line
 
 
-def stacked(layout: Layout, spec: TableSpec, labelled: bool) -> Grid | None:
+def stacked_grid(layout: Layout, spec: TableSpec, labelled: bool) -> Grid | None:
     """The same blocks under each other, each in its own columns. None if there are none side by side."""
     grid = layout.grid
     bands = [list(rows) for _, rows in groupby(layout.readings, lambda each: id(each[1]))]
@@ -141,11 +141,11 @@ def stacked(layout: Layout, spec: TableSpec, labelled: bool) -> Grid | None:
 
 def _states_units_of_all(cells: Sequence[Cell]) -> bool:
     """Tell whether a row has only a statement of units. It then holds for every block, over whichever it stands."""
-    texts = [text_of(cell) for _, cell in written(cells)]
+    texts = [cell_text(cell) for _, cell in filled_cells(cells)]
     return len(texts) == 1 and states_only_units(texts[0])
 
 
 def _append_outside(view: Grid, layout: Layout, row: int) -> None:
     """A row that looked like readings above the header stays one, so that it is asked about."""
-    if written(layout.grid.rows[row]):
+    if filled_cells(layout.grid.rows[row]):
         view.append(layout.grid.placed(row), is_note=all(line != row + 1 for line, _ in layout.left_out))

@@ -8,14 +8,14 @@ from typing import NamedTuple
 from provebook.basis.messages import say
 from provebook.inputs.sheets.cells import run_named
 from provebook.inputs.sheets.columns import Column, TableSpec
-from provebook.inputs.sheets.grids import Cell, Grid, text_of, written
-from provebook.inputs.sheets.headers import column_under, is_unit, key_of
+from provebook.inputs.sheets.grids import Cell, Grid, cell_text, filled_cells
+from provebook.inputs.sheets.headers import column_under, header_key, is_unit
 from provebook.inputs.sheets.layout import Layout, is_number
-from provebook.inputs.sheets.metadata.sheet_metadata import Fault
+from provebook.inputs.sheets.metadata.sheet_metadata import UnreadableCell
 from provebook.inputs.sheets.text import is_plain_number
-from provebook.inputs.sheets.units import is_everyday
+from provebook.inputs.sheets.units import is_common_unit
 
-from .added import Found, with_columns
+from .added_columns import AddedCell, with_added_columns
 
 _AMOUNT = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d+)*)\s*\(?(?=([^\W\d][^\s,;:()、]*))")
 _NO_POINT = re.compile(r"(?i)范围|循环|公称|额定|上限|下限|[~～至]|\d\s*-\s*\d|range|circulat|nominal|rated")
@@ -43,8 +43,8 @@ def _labelled(label: str, value: str, column: Column) -> str | None:
     if not value or not (is_number(value) if column.plausible else column.name in ("point", "meter_type")):
         return None
     parts = _LABEL.fullmatch(label)
-    names = {key_of(each) for each in (column.name, *column.wordings.split(), *column.symbols.split())}
-    if not parts or names.isdisjoint(map(key_of, (parts["name"], _NUMBERING.sub("", parts["name"])))):
+    names = {header_key(each) for each in (column.name, *column.wordings.split(), *column.symbols.split())}
+    if not parts or names.isdisjoint(map(header_key, (parts["name"], _NUMBERING.sub("", parts["name"])))):
         return None
     if not column.plausible or not is_plain_number(value.replace(",", ".")):
         return value
@@ -60,7 +60,7 @@ def _stated(text: str, column: Column) -> str | None:
         ways = {word.casefold() for word in re.findall(r"(?i)正向|反向|逆向|[正反]行程|forward|reverse", text)}
         return ways.pop() if len(ways) == 1 else None
     if column.name in ("set_flow", "flow") and not _NO_POINT.search(text):
-        flows = {f"{amount} {unit}" for amount, unit in _AMOUNT.findall(text) if is_everyday(unit, column.unit)}
+        flows = {f"{amount} {unit}" for amount, unit in _AMOUNT.findall(text) if is_common_unit(unit, column.unit)}
         if len(flows) == 1:
             return flows.pop()
     parts = re.fullmatch(r"(.+?[:=])\s*(.+)", text) or re.fullmatch(r"(\D+?)\s*(\d.*)", text)
@@ -69,7 +69,7 @@ def _stated(text: str, column: Column) -> str | None:
 
 def titles_in(cells: Sequence[Cell], spec: TableSpec) -> list[Title]:
     """Each stands in one cell, or in a label's, a value's and perhaps a unit's."""
-    texts, titles = [(at, text_of(cell)) for at, cell in written(cells)[: 3 * _MOST_TITLES]], list[Title]()
+    texts, titles = [(at, cell_text(cell)) for at, cell in filled_cells(cells)[: 3 * _MOST_TITLES]], list[Title]()
     columns = titled_columns(spec)
     for number, (at, text) in enumerate(texts):
         if isinstance(cells[at], float) or len(text) > _LONGEST or (titles and at <= titles[-1].last):
@@ -89,21 +89,23 @@ def titles_in(cells: Sequence[Cell], spec: TableSpec) -> list[Title]:
 
 def _is_title_row(cells: Sequence[Cell], spec: TableSpec) -> bool:
     """Any other number in it must follow a label, as 温度 20 does, or the row may be one of readings."""
-    filled = written(cells)
+    filled = filled_cells(cells)
     if not filled or len(filled) > 3 * _MOST_TITLES:
         return False
     unlabelled = [
         at
         for number, (at, cell) in enumerate(filled)
-        if isinstance(cell, Fault) or (is_number(cell) and (not number or is_number(filled[number - 1][1])))
+        if isinstance(cell, UnreadableCell) or (is_number(cell) and (not number or is_number(filled[number - 1][1])))
     ]
-    if any(isinstance(cells[at], float | Fault) for at in unlabelled) or not (titles := titles_in(cells, spec)):
+    if any(isinstance(cells[at], float | UnreadableCell) for at in unlabelled) or not (
+        titles := titles_in(cells, spec)
+    ):
         return False
     own = {at for each in titles for at in range(each.first, each.last + 1)}
     rest = [(number, at, cell) for number, (at, cell) in enumerate(filled) if at not in own]
     if any(is_number(cell) and (at in unlabelled or filled[number - 1][0] in own) for number, at, cell in rest):
         return False
-    return sum(1 for _, _, cell in rest if column_under([text_of(cell)[:100]], spec)) < 2  # or it is a header
+    return sum(1 for _, _, cell in rest if column_under([cell_text(cell)[:100]], spec)) < 2  # or it is a header
 
 
 def title_rows(grid: Grid, spec: TableSpec) -> list[int]:
@@ -116,30 +118,30 @@ def has_optional_titles(layout: Layout, spec: TableSpec) -> bool:
     if not lacking:
         return False
     rows = [layout.grid.rows[index] for index in range(layout.readings[0][0], layout.readings[-1][0])[:_MOST_ROWS]]
-    titled = (cells for cells in rows if len(written(cells)) <= 3 and _is_title_row(cells, spec))
+    titled = (cells for cells in rows if len(filled_cells(cells)) <= 3 and _is_title_row(cells, spec))
     return any(each.column.name in lacking for cells in titled for each in titles_in(cells, spec))
 
 
-def _given(grid: Grid, index: int, titles: Iterable[Title]) -> dict[str, Found]:
-    given: dict[str, Found] = {}
+def _given(grid: Grid, index: int, titles: Iterable[Title]) -> dict[str, AddedCell]:
+    given: dict[str, AddedCell] = {}
     for title in titles:
-        found = Found(title.value, grid.place(index, title.at))
+        found = AddedCell(title.value, grid.place(index, title.at))
         if given.setdefault(title.column.name, found).cell != title.value:
             reason = say("the row has more than one title, and which of them is this block's is not clear")
-            given[title.column.name] = found._replace(cell=Fault(reason))
+            given[title.column.name] = found._replace(cell=UnreadableCell(reason))
     return given
 
 
 def with_titles(layout: Layout, spec: TableSpec) -> Layout:
     """A title holds for the readings under it, up to any other text. It may also stand beside the first of them."""
     grid, lacking = layout.grid, [each for each in titled_columns(spec) if each.name not in layout.best.names]
-    found: dict[Column, list[Found]] = {each: [] for each in lacking}
-    current, last = dict[str, Found](), -1
+    found: dict[Column, list[AddedCell]] = {each: [] for each in lacking}
+    current, last = dict[str, AddedCell](), -1
     for index, header in layout.readings if lacking else ():
         between = [row for row in range(max(last + 1, header.row - 3), index) if row not in grid.covered]
-        between = [row for row in between if written(grid.rows[row])]
+        between = [row for row in between if filled_cells(grid.rows[row])]
         above = [row for row in range(last + 1, index) if row in grid.notes or row in between][-8:]
-        given: dict[str, Found] = {}
+        given: dict[str, AddedCell] = {}
         for row in above:
             cells = grid.rows[row]
             if row == header.row:
@@ -152,9 +154,11 @@ def with_titles(layout: Layout, spec: TableSpec) -> Layout:
         given |= _given(grid, index, (each for each in titles_in(unread, spec) if each.first == each.last))
         current, last = given if above and not given else current | given, index
         for column in lacking:
-            untitled = Fault(say("no title says which {column} these readings belong to", column=column.name))
-            found[column].append(current.get(column.name, Found(untitled, grid.place(index, min(header.columns)))))
-    return with_columns(layout, {c: cells for c, cells in found.items() if any(isinstance(f.cell, str) for f in cells)})
+            untitled = UnreadableCell(say("no title says which {column} these readings belong to", column=column.name))
+            found[column].append(current.get(column.name, AddedCell(untitled, grid.place(index, min(header.columns)))))
+    return with_added_columns(
+        layout, {c: cells for c, cells in found.items() if any(isinstance(f.cell, str) for f in cells)}
+    )
 
 
 def flows_as_read(layout: Layout, spec: TableSpec) -> Layout | None:

@@ -8,24 +8,24 @@ from provebook.basis.messages import say
 
 from .sheet_metadata import (
     PERCENTAGE,
-    Archive,
     Attributes,
     Position,
-    Survey,
+    SheetMetadata,
+    ZipParts,
     check_extent,
     elements,
     error_cell,
     known_unit,
-    uncalculated,
-    walk,
+    uncalculated_cell,
+    walk_xml,
 )
 
 
-def survey_ods(name: str, archive: Archive) -> dict[str, Survey]:
+def read_ods_metadata(name: str, archive: ZipParts) -> dict[str, SheetMetadata]:
     reader = _Ods(name)
     for tag, attributes in elements(archive, "styles.xml"):
         reader.style(tag, attributes)
-    walk(archive, "content.xml", reader.start, reader.end, reader.text)
+    walk_xml(archive, "content.xml", reader.start, reader.end, reader.text)
     return reader.sheets
 
 
@@ -44,8 +44,8 @@ def _format_that_shows(shown: str, cell: Attributes) -> str:
 class _Ods:
     def __init__(self, name: str) -> None:
         self.name = name
-        self.sheets: dict[str, Survey] = {}
-        self.found, self.row, self.column, self.height = Survey(), 0, 0, 0
+        self.sheets: dict[str, SheetMetadata] = {}
+        self.found, self.row, self.column, self.height = SheetMetadata(), 0, 0, 0
         self.struck_styles: set[str] = set()
         self.column_styles: list[str] = []
         self.last_style = self.row_style = ""
@@ -68,7 +68,7 @@ class _Ods:
         if tag in ("style", "text-properties"):
             self.style(tag, attributes)
         elif tag == "table":
-            self.found = self.sheets[attributes.get("table:name", "")] = Survey()
+            self.found = self.sheets[attributes.get("table:name", "")] = SheetMetadata()
             self.row, self.height, self.column_styles = 0, 0, []
         elif tag == "table-column":
             first = len(self.column_styles)
@@ -133,6 +133,6 @@ class _Ods:
         if attributes.get("calcext:value-type") == "error":
             self.found.faults.update(dict.fromkeys(places, error_cell()))
         elif kind is None or (kind == "float" and "office:value" not in attributes):
-            self.found.faults.update(dict.fromkeys(places, uncalculated()))
+            self.found.faults.update(dict.fromkeys(places, uncalculated_cell()))
         elif kind == "percentage":
             self.found.units.update(dict.fromkeys(places, PERCENTAGE))

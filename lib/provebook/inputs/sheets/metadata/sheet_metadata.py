@@ -12,14 +12,14 @@ from xml.parsers import expat
 from provebook.basis import limits
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
-from provebook.inputs.sheets.units import FAMILIES, is_everyday
+from provebook.inputs.sheets.units import FAMILIES, is_common_unit
 
 Position = tuple[int, int]
 Attributes = dict[str, str]
 
 
 @dataclass(frozen=True)
-class Fault:
+class UnreadableCell:
     """A cell that holds no usable value."""
 
     cause: str
@@ -27,20 +27,22 @@ class Fault:
     held: str | float | None = None  # What the file stores in place of a value, if it stores anything.
 
 
-def uncalculated(placeholder: float | None = None) -> Fault:
-    return Fault(
+def uncalculated_cell(placeholder: float | None = None) -> UnreadableCell:
+    return UnreadableCell(
         say("the cell holds a formula with no stored value; open the file in a spreadsheet program and save it"),
         held=placeholder,
     )
 
 
-def blank_formula() -> Fault:
-    return Fault(say("the cell holds a formula with no stored number; calculate and save the file, or clear it"), True)
+def blank_formula() -> UnreadableCell:
+    return UnreadableCell(
+        say("the cell holds a formula with no stored number; calculate and save the file, or clear it"), True
+    )
 
 
-def picture(formula: str) -> Fault:
+def picture_cell(formula: str) -> UnreadableCell:
     """Return the fault of a cell in which WPS has placed a picture, and which holds only a reference to it."""
-    return Fault(
+    return UnreadableCell(
         say("the cell holds a picture, which cannot be read; type the text, or leave the cell empty"), True, formula
     )
 
@@ -49,8 +51,8 @@ PERCENTAGE = "×100 %"  # a number format that shows a hundred times the stored 
 
 
 @dataclass
-class Survey:
-    faults: dict[Position, Fault] = field(default_factory=dict)
+class SheetMetadata:
+    faults: dict[Position, UnreadableCell] = field(default_factory=dict)
     units: dict[Position, str] = field(default_factory=dict)  # that only a number format shows
     formats: dict[Position, str] = field(default_factory=dict)  # The number formats other than General.
     hidden: set[int] = field(default_factory=set)
@@ -95,7 +97,7 @@ def check_extent(name: str, rows: int, columns: int, cells: int) -> None:
         )
 
 
-def check_sheets(name: str, sheets: Collection[Survey]) -> None:
+def check_sheets(name: str, sheets: Collection[SheetMetadata]) -> None:
     """Before these sheets are loaded."""
     for each in sheets:
         check_extent(name, each.rows, each.columns, each.extent)
@@ -120,16 +122,16 @@ def unit_shown(number_format: str) -> str:
 
 
 def known_unit(text: str) -> str:
-    return text if text and any(is_everyday(text, unit) for unit in ("°C", *filter(None, FAMILIES))) else ""
+    return text if text and any(is_common_unit(text, unit) for unit in ("°C", *filter(None, FAMILIES))) else ""
 
 
-def error_cell(text: str = "") -> Fault:
+def error_cell(text: str = "") -> UnreadableCell:
     if text:
-        return Fault(say("the cell holds a spreadsheet error ({text})", text=text[:20]))
-    return Fault(say("the cell holds a spreadsheet error"))
+        return UnreadableCell(say("the cell holds a spreadsheet error ({text})", text=text[:20]))
+    return UnreadableCell(say("the cell holds a spreadsheet error"))
 
 
-class Archive:
+class ZipParts:
     """The parts of a zip file. Some exporters name them with backslashes, or in another letter case."""
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
@@ -143,8 +145,8 @@ class Archive:
         return self._archive.open(self._parts[member.casefold()])
 
 
-def walk(
-    archive: Archive,
+def walk_xml(
+    archive: ZipParts,
     member: str,
     start: Callable[[str, Attributes], None],
     end: Callable[[str], None] = lambda tag: None,
@@ -165,14 +167,14 @@ def walk(
         parser.ParseFile(stream)
 
 
-def elements(archive: Archive, member: str) -> list[tuple[str, Attributes]]:
+def elements(archive: ZipParts, member: str) -> list[tuple[str, Attributes]]:
     found: list[tuple[str, Attributes]] = []
     if member in archive:
-        walk(archive, member, lambda tag, attributes: found.append((tag, attributes)))
+        walk_xml(archive, member, lambda tag, attributes: found.append((tag, attributes)))
     return found
 
 
-def related(archive: Archive, member: str) -> list[tuple[Attributes, str]]:
+def related_parts(archive: ZipParts, member: str) -> list[tuple[Attributes, str]]:
     """Each relationship of a part, with the part that it leads to."""
     folder, name = posixpath.split(member)
     listed = (
@@ -184,9 +186,9 @@ def related(archive: Archive, member: str) -> list[tuple[Attributes, str]]:
     ]
 
 
-def main_part(archive: Archive) -> str:
+def main_part(archive: ZipParts) -> str:
     """The workbook of an xlsx or xlsb file."""
-    named = [target for each, target in related(archive, "") if each.get("Type", "").endswith("/officeDocument")]
+    named = [target for each, target in related_parts(archive, "") if each.get("Type", "").endswith("/officeDocument")]
     for member in ("xl/workbook.xml", "xl/workbook.bin", *named):
         if member in archive:
             return member

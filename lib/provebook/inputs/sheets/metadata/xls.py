@@ -7,7 +7,7 @@ from typing import Any
 
 from provebook.inputs.sheets.number_formats import BUILT_IN
 
-from .sheet_metadata import Survey, blank_formula, error_cell
+from .sheet_metadata import SheetMetadata, blank_formula, error_cell
 
 _UNNEEDED = ("name", "externname", "externsheet", "supbook", "style", "palette", "writeaccess", "country")
 
@@ -33,14 +33,14 @@ def _opened(content: bytes) -> Any:
     return book
 
 
-def survey_xls(content: bytes) -> dict[str, Survey]:
+def read_xls_metadata(content: bytes) -> dict[str, SheetMetadata]:
     import xlrd
 
     book = _opened(content)
     formats = BUILT_IN | {key: listed.format_str for key, listed in book.format_map.items() if listed.format_str}
     sheets = {}
     for sheet in book.sheets():
-        found = sheets[sheet.name] = Survey()
+        found = sheets[sheet.name] = SheetMetadata()
         found.hidden = {row for row, shown in sheet.rowinfo_map.items() if shown.hidden}
         found.hidden_columns = {at for at, shown in sheet.colinfo_map.items() if shown.hidden or not shown.width}
         found.comments = {place: note.text for place, note in sheet.cell_note_map.items()}

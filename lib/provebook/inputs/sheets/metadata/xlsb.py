@@ -7,14 +7,14 @@ from collections.abc import Iterator
 from provebook.basis import limits
 from provebook.inputs.sheets.number_formats import BUILT_IN
 
-from .sheet_metadata import Archive, Position, Survey, error_cell, related
+from .sheet_metadata import Position, SheetMetadata, ZipParts, error_cell, related_parts
 
 _ROW, _VALUES, _ERRORS, _COLUMNS, _MERGED = 0, range(2, 12), (3, 11), 60, 176
 _SHEET, _FONT, _FORMAT, _STYLE, _CELL_STYLES, _END_OF_CELL_STYLES = 156, 43, 44, 47, 617, 618
 _COMMENT, _COMMENT_TEXT = 635, 637
 
 
-def _records(archive: Archive, member: str) -> Iterator[tuple[int, bytes]]:
+def _records(archive: ZipParts, member: str) -> Iterator[tuple[int, bytes]]:
     if member not in archive:
         return
     with archive.open(member) as stream:
@@ -43,7 +43,7 @@ def _text(data: bytes, at: int) -> tuple[str, int]:
     return data[at + 4 : end].decode("utf-16-le", "replace"), end
 
 
-def _styles(archive: Archive, member: str) -> list[tuple[str, bool]]:
+def _styles(archive: ZipParts, member: str) -> list[tuple[str, bool]]:
     """Of each style of a cell: its number format, and whether it strikes through."""
     formats, struck, styles, of_cells = dict(BUILT_IN), set[int](), [], False
     fonts = 0
@@ -60,9 +60,11 @@ def _styles(archive: Archive, member: str) -> list[tuple[str, bool]]:
     return styles
 
 
-def _comments(archive: Archive, sheet: str) -> dict[Position, str]:
+def _comments(archive: ZipParts, sheet: str) -> dict[Position, str]:
     comments, place = {}, (0, 0)
-    for member in (target for each, target in related(archive, sheet) if each.get("Type", "").endswith("/comments")):
+    for member in (
+        target for each, target in related_parts(archive, sheet) if each.get("Type", "").endswith("/comments")
+    ):
         for kind, data in _records(archive, member):
             if kind == _COMMENT:
                 row, _, column = struct.unpack_from("<III", data, 4)
@@ -72,8 +74,8 @@ def _comments(archive: Archive, sheet: str) -> dict[Position, str]:
     return comments
 
 
-def _sheet(archive: Archive, member: str, styles: list[tuple[str, bool]]) -> Survey:
-    found, row = Survey(comments=_comments(archive, member)), 0
+def _sheet(archive: ZipParts, member: str, styles: list[tuple[str, bool]]) -> SheetMetadata:
+    found, row = SheetMetadata(comments=_comments(archive, member)), 0
     for kind, data in _records(archive, member):
         if kind == _ROW:
             row = struct.unpack_from("<I", data)[0]
@@ -97,10 +99,10 @@ def _sheet(archive: Archive, member: str, styles: list[tuple[str, bool]]) -> Sur
     return found
 
 
-def survey_xlsb(archive: Archive, workbook: str) -> dict[str, Survey]:
-    targets = {each.get("Id"): target for each, target in related(archive, workbook)}
+def read_xlsb_metadata(archive: ZipParts, workbook: str) -> dict[str, SheetMetadata]:
+    targets = {each.get("Id"): target for each, target in related_parts(archive, workbook)}
     styles = _styles(archive, posixpath.join(posixpath.dirname(workbook), "styles.bin"))
-    sheets, by_member = {}, dict[str, Survey]()
+    sheets, by_member = {}, dict[str, SheetMetadata]()
     for data in (data for kind, data in _records(archive, workbook) if kind == _SHEET):
         relationship, end = _text(data, 8)
         member = targets.get(relationship, "").casefold()

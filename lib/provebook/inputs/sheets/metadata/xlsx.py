@@ -8,26 +8,36 @@ from xml.parsers.expat import ExpatError
 from provebook.basis import limits
 from provebook.inputs.sheets.number_formats import BUILT_IN
 
-from .sheet_metadata import Archive, Attributes, Position, Survey, elements, error_cell, related, uncalculated, walk
+from .sheet_metadata import (
+    Attributes,
+    Position,
+    SheetMetadata,
+    ZipParts,
+    elements,
+    error_cell,
+    related_parts,
+    uncalculated_cell,
+    walk_xml,
+)
 
 _ZERO = re.compile(r"[+-]?(0+\.?0*|\.0+)([eE][+-]?\d+)?")
 
 
-def survey_xlsx(archive: Archive, workbook: str) -> dict[str, Survey]:
+def read_xlsx_metadata(archive: ZipParts, workbook: str) -> dict[str, SheetMetadata]:
     book, folder = elements(archive, workbook), posixpath.dirname(workbook)
-    targets = {each.get("Id"): target for each, target in related(archive, workbook)}
+    targets = {each.get("Id"): target for each, target in related_parts(archive, workbook)}
     # A program that writes formulas without calculating them stores 0 and asks for a calculation on opening.
     zero_is_placeholder = any(each.get("fullCalcOnLoad") in ("1", "true") for _, each in book)
     formats, struck = _styles(archive, posixpath.join(folder, "styles.xml"))
     struck_texts = _struck_texts(archive, posixpath.join(folder, "sharedStrings.xml"))
-    sheets, by_member = {}, dict[str, Survey]()
+    sheets, by_member = {}, dict[str, SheetMetadata]()
     for each in (attributes for tag, attributes in book if tag == "sheet"):
         member = targets.get(next((value for key, value in each.items() if key.endswith(":id")), None), "")
         if member not in archive or "chartsheets/" in member:
             continue
         if member.casefold() not in by_member:  # a thousand sheets may name one part
             reader = _XlsxSheet(formats, struck, struck_texts, zero_is_placeholder)
-            walk(archive, member, reader.start, reader.end, reader.text)
+            walk_xml(archive, member, reader.start, reader.end, reader.text)
             reader.found.comments = _comments(archive, member)
             by_member[member.casefold()] = reader.found
         sheets[each["name"]] = by_member[member.casefold()]
@@ -38,7 +48,7 @@ def _strikes(tag: str, attributes: Attributes) -> bool:
     return tag == "strike" and attributes.get("val") not in ("0", "false")
 
 
-def _styles(archive: Archive, member: str) -> tuple[dict[str, str], set[str]]:
+def _styles(archive: ZipParts, member: str) -> tuple[dict[str, str], set[str]]:
     """By a cell's style: its number format; and the styles that strike through."""
     styles: list[Attributes] = []
     fonts: list[bool] = []
@@ -59,7 +69,7 @@ def _styles(archive: Archive, member: str) -> tuple[dict[str, str], set[str]]:
     return formats, {str(index) for index, each in enumerate(styles) if each.get("fontId") in struck_fonts}
 
 
-def _struck_texts(archive: Archive, member: str) -> set[str]:
+def _struck_texts(archive: ZipParts, member: str) -> set[str]:
     """The shared texts of which a part is struck through, as a corrected figure's old digits are."""
     struck, count = set(), 0
 
@@ -70,7 +80,7 @@ def _struck_texts(archive: Archive, member: str) -> set[str]:
             struck.add(str(count - 1))
 
     if member in archive:
-        walk(archive, member, start)
+        walk_xml(archive, member, start)
     return struck
 
 
@@ -82,7 +92,7 @@ def _place(address: str) -> Position:
     return int(address[len(letters) :]) - 1, column
 
 
-def _comments(archive: Archive, sheet: str) -> dict[Position, str]:
+def _comments(archive: ZipParts, sheet: str) -> dict[Position, str]:
     pieces: dict[Position, list[str]] = {}
 
     def start(tag: str, attributes: Attributes) -> None:
@@ -93,10 +103,10 @@ def _comments(archive: Archive, sheet: str) -> dict[Position, str]:
         if pieces:
             next(reversed(pieces.values())).append(piece)
 
-    for each, member in related(archive, sheet):
+    for each, member in related_parts(archive, sheet):
         if each.get("Type", "").endswith("/comments") and member in archive:
             with suppress(ExpatError):  # the cells are whole, and the comments up to the damage are kept
-                walk(archive, member, start, text=text)
+                walk_xml(archive, member, start, text=text)
     return {place: "".join(parts) for place, parts in pieces.items()}
 
 
@@ -106,7 +116,7 @@ class _XlsxSheet:
     ) -> None:
         self.formats, self.struck, self.struck_texts = formats, struck, struck_texts
         self.zero_is_placeholder = zero_is_placeholder
-        self.found, self.row, self.column = Survey(), -1, -1
+        self.found, self.row, self.column = SheetMetadata(), -1, -1
         self.cell: Attributes = {}
         self.parts: set[str] = set()
         self.inside = self.value = ""
@@ -147,8 +157,8 @@ class _XlsxSheet:
         if kind == "e":
             self.found.faults[place] = error_cell(self.value)
         elif "f" in self.parts and not self.value.strip() and not blank_text:
-            self.found.faults[place] = uncalculated()
+            self.found.faults[place] = uncalculated_cell()
         elif "f" in self.parts and self.zero_is_placeholder and _ZERO.fullmatch(self.value.strip()):
-            self.found.faults[place] = uncalculated(0.0)
+            self.found.faults[place] = uncalculated_cell(0.0)
         else:
             self.found.note_format(place, self.formats.get(self.cell.get("s", "0"), ""))

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from provebook.inputs.jobs.approval import approved_spans, approved_uncertainty
-from provebook.inputs.sheets.text import brief, narrow
+from provebook.inputs.sheets.text import shortened_text, to_halfwidth
 from provebook.inputs.sheets.units import convert
 from provebook.regulations.common.evaluation import Evaluation
 from provebook.regulations.common.findings import GENERAL, Findings
@@ -16,7 +16,7 @@ from provebook.uncertainty.budget import uncertainty_of
 from provebook.uncertainty.number import nominal
 from provebook.uncertainty.rounding import significant
 
-from .query import Queries, shown
+from .query import Queries, quantity_text
 
 # A prover's volume is never exactly its nominal size, and a range in m3/h is rounded otherwise than flows in L/min.
 _ROUNDING = 0.02
@@ -34,7 +34,7 @@ def _sizes(test: Evaluation[Any], measured: Measurement) -> Iterator[tuple[list[
     elif "volume" in measured.results:
         volume = nominal(measured.results["volume"].number)
         yield [volume, volume / 2] if item.type == "bidirectional" else [volume], "L"
-    if bore := re.fullmatch(r"(?i)(?:DN)?\s*(\d+)\s*(?:mm)?", narrow(getattr(item, "bore", None) or "")):
+    if bore := re.fullmatch(r"(?i)(?:DN)?\s*(\d+)\s*(?:mm)?", to_halfwidth(getattr(item, "bore", None) or "")):
         yield [float(bore[1])], "DN"
 
 
@@ -49,10 +49,10 @@ def query_approved_range(test: Evaluation[Any], measured: Measurement, queries: 
         amounts = [convert(size, unit, "L/min") if unit == "m3/h" else size for size in sizes]
         covered = (low * (1 - _ROUNDING) <= size <= high * (1 + _ROUNDING) for size in amounts for low, high in spans)
         if spans and not any(covered):
-            outside.append(f"DN{sizes[0]:g}" if unit == "DN" else shown(sizes[0], unit, 5))
+            outside.append(f"DN{sizes[0]:g}" if unit == "DN" else quantity_text(sizes[0], unit, 5))
     if outside:
         found = ", ".join(dict.fromkeys(outside))
-        queries.on_key("outside_set_up", ("measurement_standard", "range"), found, brief(set_up.range))
+        queries.on_key("outside_set_up", ("measurement_standard", "range"), found, shortened_text(set_up.range))
 
 
 def note_approved_uncertainty(test: Evaluation[Any], measured: Measurement, findings: Findings) -> None:
@@ -73,5 +73,5 @@ def note_approved_uncertainty(test: Evaluation[Any], measured: Measurement, find
                 printed.append(convert(expanded, result.unit, approved.unit))
     smallest = significant(min(printed)) if any(printed) else None
     if smallest and holds(float(smallest), "<", approved.amount):
-        figures = {"found": f"{smallest} {approved.unit}", "approved": shown(approved.amount, approved.unit, 3)}
+        figures = {"found": f"{smallest} {approved.unit}", "approved": quantity_text(approved.amount, approved.unit, 3)}
         findings.add(GENERAL, "below_approved_uncertainty", "warning", **figures)

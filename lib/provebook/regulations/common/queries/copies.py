@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from itertools import combinations, groupby
 from typing import Any
 
-from provebook.inputs.jobs.fingerprints import free_columns, is_telling
+from provebook.inputs.jobs.fingerprints import free_columns, is_distinctive
 from provebook.inputs.sheets.tables import Row, Table, grouped
 from provebook.inputs.sheets.text import last_digit
 
-from .query import Queries, shown
+from .query import Queries, quantity_text
 
 _CHANCE = 0.002  # a coincidence less likely than this is queried
 _WANDER = {"°C": 0.1, "MPa": 0.004, "mm": 0.5, "kg/m3": 0.02, "g/cm3": 2e-5}  # between runs, on a very steady bench
@@ -118,7 +118,7 @@ def _filled_down(queries: Queries, table: Table) -> None:
     if len(table.groups("set_flow")) >= 3 and len(table.rows) >= 9:
         counts = {row.get("pulses", 0.0) for row in table.rows}
         if len(counts) == 1 and (count := counts.pop()) >= 5000:
-            queries.on_rows("filled_down", table, table.rows, "pulses", shown(count), "")
+            queries.on_rows("filled_down", table, table.rows, "pulses", quantity_text(count), "")
         elif all(row.get("indicated", 0.0) == row.get("volume") for row in table.rows):
             queries.on_rows("column_copied", table, table.rows, "indicated", "", "", "indicated volume")
 
@@ -163,10 +163,12 @@ def query_copies(queries: Queries, table: Table) -> None:
 def query_copied_tables(queries: Queries, tables: Sequence[Table]) -> None:
     for original, table in combinations(tables, 2):
         columns = free_columns(table.columns, table.rows)
-        if table.columns == original.columns and is_telling(table.columns, table.rows):
+        if table.columns == original.columns and is_distinctive(table.columns, table.rows):
             known = {_readings(row, columns) for row in original.rows}
             rows = [row for row in table.rows if _readings(row, columns) in known]
-            if len(rows) == len(table.rows) or (len(rows) > 2 and len(columns) > 3 and is_telling(table.columns, rows)):
+            if len(rows) == len(table.rows) or (
+                len(rows) > 2 and len(columns) > 3 and is_distinctive(table.columns, rows)
+            ):
                 queries.on_rows(
-                    "table_copied", table, rows, "", shown(len(rows)), f"{original.source} ({original.name})"
+                    "table_copied", table, rows, "", quantity_text(len(rows)), f"{original.source} ({original.name})"
                 )

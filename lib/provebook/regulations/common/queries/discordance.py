@@ -8,7 +8,7 @@ from typing import NamedTuple
 from provebook.inputs.sheets.tables import Row, Table
 from provebook.inputs.sheets.text import last_digit
 
-from .query import Queries, shown
+from .query import Queries, quantity_text
 
 # The chance that a table of honest, normally scattered values gets a query.
 _FALSE_ALARMS = 0.002
@@ -20,7 +20,7 @@ _STEADY = {"°C": 0.1, "MPa": 0.01, "s": 1.0, "mm": 2.0}  # what conditions move
 _AIR_APART = 0.03  # kg/m3
 
 
-class Run(NamedTuple):
+class RunValue(NamedTuple):
     value: float
     rows: Sequence[Row]
 
@@ -51,8 +51,8 @@ def _is_discordant(
 
 
 def _discordant(
-    groups: Sequence[Sequence[Run]], usual: float, least: Sequence[float], false_alarms: float
-) -> Iterator[tuple[Run, float]]:
+    groups: Sequence[Sequence[RunValue]], usual: float, least: Sequence[float], false_alarms: float
+) -> Iterator[tuple[RunValue, float]]:
     """In each group, the run that stands apart, with the mean of its fellows. One within `least` of it does no harm."""
     values = [[run.value for run in group] for group in groups]
     for at, group in enumerate(groups):
@@ -71,7 +71,7 @@ def _discordant(
 def query_runs(
     queries: Queries,
     table: Table,
-    groups: Sequence[Sequence[Run]],
+    groups: Sequence[Sequence[RunValue]],
     column: str,
     result: tuple[str, str],
     usual: float,
@@ -83,7 +83,9 @@ def query_runs(
     false_alarms = _AMONG_MANY_TABLES if len(queries.verification.tables) > 2 else _FALSE_ALARMS
     for run, expected in _discordant(groups, usual, least, false_alarms):
         if not queries.has(table, run.rows):
-            found, usual_value = (shown(each, unit, 3 if unit in ("%", "s") else 7) for each in (run.value, expected))
+            found, usual_value = (
+                quantity_text(each, unit, 3 if unit in ("%", "s") else 7) for each in (run.value, expected)
+            )
             rows = sorted(run.rows, key=lambda row: -_strangeness(table, row, column))
             fellows = [
                 row for group in groups if run in group for each in group if each is not run for row in each.rows
@@ -135,5 +137,11 @@ def query_conditions(queries: Queries, table: Table) -> None:
         for rows, low, high in _jumps(table, column.name):
             row, jump = rows[0], rows[0][column.name] - middle[column.name]
             if not any((row[name] - middle[name]) / jump > 0.5 for name in kin if name in row):
-                span = shown(low, column.unit) if low == high else f"{shown(low)} … {shown(high, column.unit)}"
-                queries.on_rows("cell_discordant", table, rows, column.name, shown(row[column.name], column.unit), span)
+                span = (
+                    quantity_text(low, column.unit)
+                    if low == high
+                    else f"{quantity_text(low)} … {quantity_text(high, column.unit)}"
+                )
+                queries.on_rows(
+                    "cell_discordant", table, rows, column.name, quantity_text(row[column.name], column.unit), span
+                )

@@ -3,11 +3,11 @@
 import re
 from typing import Any
 
-from provebook.inputs.jobs.history import News
-from provebook.inputs.sheets.marks import doubts_of, unstated_units
+from provebook.inputs.jobs.history import HistoryFact
+from provebook.inputs.sheets.marks import sheet_doubts, unstated_units
 from provebook.inputs.sheets.tables import Table, grouped
 from provebook.inputs.sheets.text import folded
-from provebook.inputs.sheets.units import is_everyday
+from provebook.inputs.sheets.units import is_common_unit
 from provebook.regulations.common import rules
 from provebook.regulations.common.evaluation import Evaluation
 from provebook.regulations.common.findings import GENERAL, INSPECTION, Findings, verdict_of
@@ -19,10 +19,10 @@ from provebook.uncertainty.tabulated import tabulated_k95
 
 from . import copies, discordance, physics
 from .approval import note_approved_uncertainty, query_approved_range
-from .heads import query_heads
 from .objections import objections_on_form, query_objections
-from .of_standards import query_standards
-from .query import Queries, is_named, shown
+from .query import Queries, names_query, quantity_text
+from .sheet_heads import query_heads
+from .standards import query_standards
 
 _INSTRUMENTS = {
     "thermometer": ("t_inlet", "t_outlet", "t_prover", "t_standard", "t_meter", "t_tank", "t_water"),
@@ -46,7 +46,7 @@ def _people(text: str | None) -> set[str]:
     return {folded(name).replace("_", "") for name in names} - {""}
 
 
-def _readings_of_another_job(queries: Queries, table: Table, news: News) -> None:
+def _readings_of_another_job(queries: Queries, table: Table, news: HistoryFact) -> None:
     shared = news.reason.split()
     rows = [row for number, row in enumerate(table.rows) if str(number) in shared] or table.rows
     column = news.reason if news.reason in table.columns else ""
@@ -57,7 +57,7 @@ def query_readings(test: Evaluation[Any], queries: Queries, findings: Findings) 
     """Before the procedure's own, which judge whole runs: these can name the cell."""
     tables = list(test.tables.values())
     for table in tables:
-        for doubt in doubts_of(table, tables):
+        for doubt in sheet_doubts(table, tables):
             queries.add(doubt.rule, doubt.place, [table.name, doubt.found, doubt.rows], found=doubt.found)
         _point_rejected(queries, table)
         copies.query_copies(queries, table)
@@ -88,7 +88,7 @@ def _corrections_unused(test: Evaluation[Any], queries: Queries) -> None:
             continue
         unit = entry.correction.values[0].unit
         for kind, columns in _INSTRUMENTS.items():
-            suits = is_everyday(unit, _UNIT_OF[kind]) or not set(entry.reads or ()).isdisjoint(columns)
+            suits = is_common_unit(unit, _UNIT_OF[kind]) or not set(entry.reads or ()).isdisjoint(columns)
             if suits and (bare := rules.instruments_reading(test, columns).get("")):
                 queries.on_key("correction_unused", ("equipment", name, "reads"), ", ".join(bare))
 
@@ -105,7 +105,7 @@ def _uncertainty_against_limit(
     if measured.permitted and verdict_of(findings) == "pass":
         result, permitted = max(measured.permitted, key=lambda pair: uncertainty_of(pair[0].number))
         expanded = 2 * uncertainty_of(result.number)
-        found, limit = (shown(each, result.unit, 2) for each in (expanded, permitted))
+        found, limit = (quantity_text(each, result.unit, 2) for each in (expanded, permitted))
         if not holds(expanded, "<=", permitted / 3):
             findings.add(GENERAL, "uncertainty_large", "warning", U=found, limit=limit)
         widest = max(_widest_interval(result.number) for result, _ in measured.permitted)
@@ -113,7 +113,7 @@ def _uncertainty_against_limit(
             keys = ("item", "class")
             about = [keys, found, limit]  # With U and not U95, the query keeps the name that a job has confirmed.
             where = test.verification.file.where(*keys)
-            queries.add("uncertainty_near_limit", where, about, "", shown(widest, result.unit, 2), limit)
+            queries.add("uncertainty_near_limit", where, about, "", quantity_text(widest, result.unit, 2), limit)
 
 
 def query_job(test: Evaluation[Any], measured: Measurement, queries: Queries, findings: Findings) -> None:
@@ -158,5 +158,5 @@ def note_paperwork(test: Evaluation[Any], queries: Queries, findings: Findings) 
         if table.rejected:
             lines = ", ".join(str(table.label(row)) for row, _ in table.rejected[:30])
             findings.add(GENERAL, "runs_rejected", "warning", table.name, rows=lines)
-    for name in (each for each in job.confirmed if not any(is_named(query.name, each) for query in queries)):
+    for name in (each for each in job.confirmed if not any(names_query(query.name, each) for query in queries)):
         findings.add(GENERAL, "confirmation_lapsed", "warning", name=name)

@@ -9,9 +9,9 @@ from provebook.inputs.jobs.keyfile import KeyFile
 from provebook.inputs.jobs.record_form import RecordForm
 from provebook.inputs.sheets.layout import Layout
 from provebook.inputs.sheets.places import place_of_cell
-from provebook.inputs.sheets.text import brief
+from provebook.inputs.sheets.text import shortened_text
 from provebook.inputs.sheets.verdicts import objections
-from provebook.inputs.sheets.void_words import objects
+from provebook.inputs.sheets.void_words import contradicts_pass
 
 from .query import Queries
 
@@ -35,7 +35,7 @@ def objections_on_form(file: KeyFile) -> Iterator[Objection]:
     if not isinstance(file, RecordForm):
         return
     for spot, text in file.unread:
-        if objects(text):
+        if contradicts_pass(text):
             yield Objection("form_says_otherwise", spot.place, text, text)
 
 
@@ -51,4 +51,4 @@ def query_objections(queries: Queries, found: Iterable[Objection]) -> None:
     """Query each objection whose cell has no query yet. The same words in several cells are one query."""
     for objection in found:
         if not queries.has_cell(objection.place):
-            queries.add(objection.rule, objection.place, objection.about, found=brief(objection.text))
+            queries.add(objection.rule, objection.place, objection.about, found=shortened_text(objection.text))

@@ -5,13 +5,13 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from provebook.inputs.jobs import classes
+from provebook.inputs.jobs import accuracy_classes
 from provebook.inputs.jobs.quantities import Quantity
 from provebook.inputs.sheets.tables import Table
 from provebook.properties import air, petroleum, water
 from provebook.regulations.common.evaluation import Evaluation
 
-from .query import Queries, shown
+from .query import Queries, quantity_text
 
 # Two columns, and how far apart they may honestly lie.
 _PAIRS = (
@@ -49,7 +49,10 @@ def query_range(
 ) -> None:
     if stated and not stated.linked and not span[0] <= stated.value <= span[1]:
         queries.on_key(
-            rule, keys, shown(stated.value, stated.unit), f"{shown(span[0])} … {shown(span[1], stated.unit)}"
+            rule,
+            keys,
+            quantity_text(stated.value, stated.unit),
+            f"{quantity_text(span[0])} … {quantity_text(span[1], stated.unit)}",
         )
 
 
@@ -62,7 +65,7 @@ def query_pairs(queries: Queries, table: Table) -> None:
         else:  # a wrong unit in one of two gauges
             rows = [r for r in rows if abs(r[first] - r[second]) > max(0.3, 0.7 * max(r[first], r[second]))]
         if rows:
-            found, other = (shown(rows[0][each], table.spec.by_name[each].unit) for each in (first, second))
+            found, other = (quantity_text(rows[0][each], table.spec.by_name[each].unit) for each in (first, second))
             queries.on_rows("pair_apart", table, rows, first, found, other, f"{first} {second}")
 
 
@@ -89,7 +92,12 @@ def query_densities(test: Evaluation[Any], queries: Queries, table: Table) -> No
         if rows:
             unit = table.spec.by_name[column].unit
             queries.on_rows(
-                "density_unlikely", table, rows, column, shown(rows[0][column], unit), shown(value, unit, 4)
+                "density_unlikely",
+                table,
+                rows,
+                column,
+                quantity_text(rows[0][column], unit),
+                quantity_text(value, unit, 4),
             )
 
 
@@ -103,9 +111,19 @@ def query_body(queries: Queries, keys: Sequence[str], body: Any, volume: float |
     bore, wall = getattr(body, "diameter", None), getattr(body, "wall_thickness", None)
     if bore and wall and not bore.linked:
         if not 4 <= bore.value / wall.value <= 150:
-            queries.on_key("bore_against_wall", (*keys, "diameter"), shown(bore.value, "mm"), shown(wall.value, "mm"))
+            queries.on_key(
+                "bore_against_wall",
+                (*keys, "diameter"),
+                quantity_text(bore.value, "mm"),
+                quantity_text(wall.value, "mm"),
+            )
         elif volume and not 0.05 <= (length := 1000 * volume / (math.pi / 4 * bore.value**2)) <= 400:
-            queries.on_key("bore_against_volume", (*keys, "diameter"), shown(bore.value, "mm"), shown(length, "m", 3))
+            queries.on_key(
+                "bore_against_volume",
+                (*keys, "diameter"),
+                quantity_text(bore.value, "mm"),
+                quantity_text(length, "m", 3),
+            )
 
 
 def query_liquid(test: Evaluation[Any], queries: Queries) -> None:
@@ -114,7 +132,7 @@ def query_liquid(test: Evaluation[Any], queries: Queries) -> None:
     for pattern, names, (light, heavy) in _LIQUIDS:
         if re.search(pattern, re.sub("无油|除油|油田|(?i:oil.free)", "", liquid.description or ""), re.IGNORECASE):
             if liquid.name not in names or (stated and not light <= stated <= heavy):
-                taken = f"{liquid.name}, {shown(stated, 'kg/m3')}" if stated else liquid.name
+                taken = f"{liquid.name}, {quantity_text(stated, 'kg/m3')}" if stated else liquid.name
                 queries.on_key("liquid_against_description", ("liquid", "description"), liquid.description, taken)
             break
     for key, span in ({} if liquid.name == "other" else _WATER if liquid.name == "water" else _OIL).items():
@@ -125,14 +143,18 @@ def query_fills(test: Evaluation[Any], queries: Queries, table: Table, fills: Se
     """`fills` are each row, its tank, and the volume that it is read as."""
     for name in dict.fromkeys(tank for _, tank, _ in fills):
         entry, own = test.job.equipment[name], [(row, volume) for row, tank, volume in fills if tank == name]
-        certified, mpe = entry.volume.value, classes.tank_class_mpe(entry) or 0.1
+        certified, mpe = entry.volume.value, accuracy_classes.tank_class_mpe(entry) or 0.1
         # The neck is all that lies above the mark: at most 500 mm of the finest division that JJG 259 5.2 allows.
         overfull = [(row, volume) for row, volume in own if volume > certified * (1.025 if mpe < 0.05 else 1.1)]
         if overfull:
             rows, column = [row for row, _ in overfull], "volume" if "volume" in overfull[0][0] else "standard_level"
-            queries.on_rows("tank_overfull", table, rows, column, shown(overfull[0][1], "L"), shown(certified, "L"))
+            queries.on_rows(
+                "tank_overfull", table, rows, column, quantity_text(overfull[0][1], "L"), quantity_text(certified, "L")
+            )
         nominal = float(f"{certified:.2g}")
         written = [row for row, _ in own if row.get("volume") == nominal]
         differs = max(entry.volume.u / 3, 1e-5 * certified) < abs(nominal - certified) < 0.01 * certified
         if differs and len(written) > 1 and len(written) > 0.8 * len(own):
-            queries.on_rows("fill_as_nominal", table, written, "volume", shown(nominal, "L"), shown(certified, "L"))
+            queries.on_rows(
+                "fill_as_nominal", table, written, "volume", quantity_text(nominal, "L"), quantity_text(certified, "L")
+            )

@@ -9,7 +9,7 @@ from provebook.basis.places import Place
 from provebook.inputs.jobs.loading import Verification
 from provebook.inputs.jobs.workbook import sha256
 from provebook.inputs.sheets.tables import Row, Table
-from provebook.results.content import Doubt
+from provebook.results.content import QueryData
 from provebook.uncertainty.rounding import plain
 
 
@@ -23,8 +23,8 @@ class Query:
     expected: str
     confirmation: str | None
 
-    def stored(self) -> Doubt:
-        return Doubt(
+    def stored(self) -> QueryData:
+        return QueryData(
             name=self.name,
             rule=self.rule,
             where=in_language(str(self.place), "en"),
@@ -37,12 +37,12 @@ class Query:
         )
 
 
-def is_named(name: str, written: str) -> bool:
+def names_query(name: str, written: str) -> bool:
     """The six characters that end a query's name are enough, and are easier to copy into a form."""
     return written.strip().lower() in (name, name.rpartition("-")[2])
 
 
-def shown(value: float, unit: str = "", digits: int = 7) -> str:
+def quantity_text(value: float, unit: str = "", digits: int = 7) -> str:
     return f"{plain(value, digits)} {unit}".strip()
 
 
@@ -58,7 +58,7 @@ class Queries(list[Query]):
         data = json.dumps([job.item.serial, str(job.date), what, about], sort_keys=True, default=str)
         name = f"{rule}-{sha256(data.encode())[:6]}"
         if all(each.name != name for each in self):
-            reasons = (text.strip() for written, text in job.confirmed.items() if is_named(name, written))
+            reasons = (text.strip() for written, text in job.confirmed.items() if names_query(name, written))
             self.append(Query(name, rule, place, what, found, expected, next(filter(None, reasons), None)))
 
     def on_key(self, rule: str, keys: Sequence[str], found: str = "", expected: str = "") -> None:

@@ -10,10 +10,10 @@ from typing import NamedTuple
 from provebook.results.content import ChainLink, StatedKeys
 from provebook.uncertainty.rounding import significant
 
-from .drawing import FONTS, GREY, shortened
 from .html import Svg
 from .language import Language
 from .numbers import value_text, with_unit
+from .plots import FONTS, GREY, shortened
 
 _WIDTH, _HEIGHT, _GAP, _ACROSS = 232, 92, 22, 4
 _COLOURS = {

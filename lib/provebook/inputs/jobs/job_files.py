@@ -12,13 +12,13 @@ from .record_form import FORM_ENDINGS, is_form, read_form
 from .workbook import LAB_FILE, read_limited
 
 
-class Found(NamedTuple):
+class FoundJobs(NamedTuple):
     jobs: list[Path]
     problems: list[str]  # the targets that have none
     passed_over: list[str]  # the blank forms and other spreadsheets in a folder
 
 
-def job_like(folder: Path) -> list[Path]:
+def possible_job_files(folder: Path) -> list[Path]:
     """The YAML files and spreadsheets below a folder."""
     inside = sorted(folder.rglob("*"))
     named = [each for each in inside if each.suffix.casefold() in (".yaml", ".yml", *FORM_ENDINGS)]
@@ -42,7 +42,7 @@ def why_passed_over(path: Path) -> str:
     return ""
 
 
-def find_jobs(targets: Iterable[Path]) -> Found:
+def find_jobs(targets: Iterable[Path]) -> FoundJobs:
     jobs: dict[Path, Path] = {}
     problems: list[str] = []
     passed_over: list[str] = []
@@ -50,7 +50,7 @@ def find_jobs(targets: Iterable[Path]) -> Found:
         if not target.is_dir():
             jobs.setdefault(target.resolve(), target)
             continue
-        inside = job_like(target / "params" if (target / "params").is_dir() else target)
+        inside = possible_job_files(target / "params" if (target / "params").is_dir() else target)
         if not inside:
             problems.append(say("{target}: has no job files (*.yaml, or record forms)", target=target))
         for path in inside:
@@ -58,4 +58,4 @@ def find_jobs(targets: Iterable[Path]) -> Found:
                 passed_over.append(f"{path}: {reason}")
             else:
                 jobs.setdefault(path.resolve(), path)
-    return Found(list(jobs.values()), problems, passed_over)
+    return FoundJobs(list(jobs.values()), problems, passed_over)

@@ -3,7 +3,7 @@
 from provebook.basis.releases import applies
 from provebook.uncertainty.inputs import HALF_WIDTH
 
-from .equipment import Entry
+from .equipment import Equipment
 from .fields import class_name
 from .quantities import Uncertainty
 
@@ -22,17 +22,17 @@ WEIGHT_MPE = {
 """In %, for weights of 1 kg and more: JJG 99."""
 
 
-def tank_class_mpe(entry: Entry) -> float | None:
+def tank_class_mpe(entry: Equipment) -> float | None:
     """In %, if the entry has a class."""
     name = class_name(entry.accuracy_class or "")
     return entry.mpe if name == "3" and entry.mpe else TANK_MPE.get(name)
 
 
-def weights_class_mpe(entry: Entry) -> float | None:
+def weights_class_mpe(entry: Equipment) -> float | None:
     return WEIGHT_MPE.get(class_name(entry.accuracy_class or "").replace("-", ""))
 
 
-def weights_accuracy(entry: Entry) -> float | None:
+def weights_accuracy(entry: Equipment) -> float | None:
     """In %: by class where one is given, else from a relative `error`."""
     error = entry.error
     return weights_class_mpe(entry) or (error.at(100.0, "%") * error.limit_factor if error and error.relative else None)
@@ -42,7 +42,7 @@ def rectangular(percent: float) -> Uncertainty:
     return Uncertainty(percent / HALF_WIDTH["rectangular"], "%", "rectangular", limit_factor=HALF_WIDTH["rectangular"])
 
 
-def class_limit(entry: Entry) -> Uncertainty | None:
+def class_limit(entry: Equipment) -> Uncertainty | None:
     """For the budget, of a tank or weights that are given by their class alone."""
     mpe = None
     volume = entry.volume
@@ -53,7 +53,7 @@ def class_limit(entry: Entry) -> Uncertainty | None:
     return rectangular(mpe) if mpe and applies("class_limits") else None
 
 
-def claimed_stability(entry: Entry) -> float | None:
+def claimed_stability(entry: Equipment) -> float | None:
     """Return the change, in %, that a standard's budget allows for: the stated `mpe`, or 2u."""
     if not entry.stability:
         return tank_class_mpe(entry) if entry.type == "tank" and entry.from_record else None

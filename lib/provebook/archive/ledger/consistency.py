@@ -8,10 +8,10 @@ from provebook.basis.messages import say
 from provebook.inputs.jobs.workbook import read_limited, sha256
 
 from .entries import Entry, Withdrawal, event_from
-from .log import LOG, UNREADABLE, WITHDRAWAL, WITHDRAWAL_NOTICE, Ledger, stored_entry
+from .event_log import LOG, UNREADABLE, WITHDRAWAL, WITHDRAWAL_NOTICE, Ledger, stored_entry
 
 
-class Disorder(NamedTuple):
+class Inconsistency(NamedTuple):
     record: str  # NAME/001, or the ledger's own file
     kind: str  # a name in the catalogue
     detail: str
@@ -29,18 +29,20 @@ def withdrawal_problem(ledger: Ledger, withdrawal: Withdrawal) -> str:
         return folder
 
 
-def _out_of_place(ledger: Ledger, name: str, entry: Entry) -> Disorder:
+def _out_of_place(ledger: Ledger, name: str, entry: Entry) -> Inconsistency:
     if (ledger.folder / entry.record).exists():
-        return Disorder(
+        return Inconsistency(
             name, "record_copied", say("it was stored as {record}, which is there too", record=entry.record)
         )
-    return Disorder(name, "record_renamed", say("it was stored as {record}", record=entry.record))
+    return Inconsistency(name, "record_renamed", say("it was stored as {record}", record=entry.record))
 
 
-def misfiled(ledger: Ledger) -> Iterator[Disorder]:
+def misfiled_records(ledger: Ledger) -> Iterator[Inconsistency]:
     """What shows from the folders' names alone."""
     if line := ledger.chain.broken_at:
-        yield Disorder(LOG, "ledger_altered", say("line {line} does not follow from the lines before it", line=line))
+        yield Inconsistency(
+            LOG, "ledger_altered", say("line {line} does not follow from the lines before it", line=line)
+        )
     yield from (_out_of_place(ledger, name, entry) for name, entry in ledger.strays.items() if entry)
     moved = {entry.record: name for name, entry in ledger.strays.items() if entry}
     for name in ledger.missing():
@@ -51,10 +53,10 @@ def misfiled(ledger: Ledger) -> Iterator[Disorder]:
             what = say("a later one amends it")
         if name in moved:
             what = say("{what}; it now lies at {place}", what=what, place=moved[name])
-        yield Disorder(name, "record_missing", what)
+        yield Inconsistency(name, "record_missing", what)
 
 
-def disagreements(ledger: Ledger, record: str) -> Iterator[Disorder]:
+def disagreements_with_line(ledger: Ledger, record: str) -> Iterator[Inconsistency]:
     """Between one record and its line."""
     entered, found = ledger.entries.get(record), stored_entry(ledger.folder / record)
     if entered is None:
@@ -63,13 +65,13 @@ def disagreements(ledger: Ledger, record: str) -> Iterator[Disorder]:
         return
     if found and found.record != entered.record:
         kind = "record_reordered" if found.job == entered.job else "record_replaced"
-        yield Disorder(record, kind, say("it holds what was stored as {record}", record=found.record))
+        yield Inconsistency(record, kind, say("it holds what was stored as {record}", record=found.record))
     elif found and found.digest != entered.digest:
-        yield Disorder(record, "record_replaced", say("the ledger has the digest {digest}", digest=entered.digest))
+        yield Inconsistency(record, "record_replaced", say("the ledger has the digest {digest}", digest=entered.digest))
     elif found and not ledger.line_agrees_with(found):
-        yield Disorder(record, "ledger_altered", say("its line does not say what the record says"))
+        yield Inconsistency(record, "ledger_altered", say("its line does not say what the record says"))
     if record in ledger.withdrawals and (problem := withdrawal_problem(ledger, ledger.withdrawals[record])):
-        yield Disorder(record, "withdrawal_differs", problem)
+        yield Inconsistency(record, "withdrawal_differs", problem)
     if (ledger.folder / LOG).exists() and not ledger.chain.broken_at:
         for folder in (
             each
@@ -77,7 +79,7 @@ def disagreements(ledger: Ledger, record: str) -> Iterator[Disorder]:
             if each in ledger.unwritten
         ):
             if folder != ledger.pending():
-                yield Disorder(
+                yield Inconsistency(
                     record,
                     "record_unlisted",
                     say("{folder}; if it belongs here, `provebook list` enters it", folder=folder),

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from provebook.basis.held_files import patiently
+from provebook.basis.held_files import retry_while_locked
 from provebook.inputs.jobs.workbook import sha256
 
 _BEGINNING = "0" * 64
@@ -20,7 +20,7 @@ def _compact(value: object) -> bytes:
     return json.dumps(value, ensure_ascii=False, separators=(",", ":")).encode()
 
 
-class Chain:
+class HashChain:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.lines: list[bytes] = []
@@ -48,7 +48,7 @@ class Chain:
         """From where the last reading ended. A last line that a kill cut short was never written."""
         if not self.path.is_file():
             return
-        with patiently(lambda: self.path.open("rb", buffering=1 << 20)) as stream:
+        with retry_while_locked(lambda: self.path.open("rb", buffering=1 << 20)) as stream:
             stream.seek(self._size)
             for whole in stream:
                 line, self._open_line = whole.strip(), not whole.endswith(b"\n")
@@ -74,7 +74,7 @@ class Chain:
     def write(self) -> None:
         if self.written < len(self.lines):
             added = (b"\n" if self._open_line else b"") + b"".join(line + b"\n" for line in self.lines[self.written :])
-            with patiently(lambda: self.path.open("ab")) as stream:
+            with retry_while_locked(lambda: self.path.open("ab")) as stream:
                 stream.truncate(self._size)
                 stream.write(added)
                 stream.flush()

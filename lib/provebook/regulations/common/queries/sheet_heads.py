@@ -12,17 +12,17 @@ from provebook.inputs.jobs.quantities import Quantity
 from provebook.inputs.jobs.record_form import RecordForm
 from provebook.inputs.jobs.schema import KINDS
 from provebook.inputs.sheets.grids import Grid
-from provebook.inputs.sheets.heads import Statement, statements
+from provebook.inputs.sheets.head_fields import HeadField, head_fields
 from provebook.inputs.sheets.layout import Layout
 from provebook.inputs.sheets.places import place_of_cell
 from provebook.inputs.sheets.tables import Table
-from provebook.inputs.sheets.text import brief, last_digit, narrow, split_number
+from provebook.inputs.sheets.text import last_digit, shortened_text, split_number, to_halfwidth
 from provebook.inputs.sheets.units import convert
 from provebook.inputs.sheets.verdicts import inspections
 from provebook.regulations.common.evaluation import Evaluation
 
 from .objections import objections_on_sheet, query_objections
-from .query import Queries, shown
+from .query import Queries, quantity_text
 
 # By the catalogue's name for each.
 _LABELS = {
@@ -57,17 +57,17 @@ _INSPECTIONS = {
 }
 _ALSO_A_STANDARDS = ("serial", "model", "class", "certificate", "nominal_volume", "k_factor", "date", "bore")
 _CLASSES = ("0.02", "0.03", "0.05", "0.1", "0.15", "0.2", "0.25", "0.3", "0.5", "1", "1.5", "2", "2.5", "3")
-Agrees = Callable[[Statement], bool | None]  # None if the statement cannot be understood
+Agrees = Callable[[HeadField], bool | None]  # None if the statement cannot be understood
 
 
 def _bare(text: object) -> str:
-    return re.sub(r"\W|_", "", narrow(str(text)).casefold())
+    return re.sub(r"\W|_", "", to_halfwidth(str(text)).casefold())
 
 
 def _same_code(stated: str, *of_standards: str | None) -> Agrees:
     """A spreadsheet drops the zeros that lead a number."""
 
-    def agrees(said: Statement) -> bool | None:
+    def agrees(said: HeadField) -> bool | None:
         codes = {_bare(each).lstrip("0") for each in (said.value, re.sub(r"(?i)^no\.?|\(.*\)$", "", said.value))}
         if _bare(stated).lstrip("0") in codes:
             return True
@@ -78,13 +78,13 @@ def _same_code(stated: str, *of_standards: str | None) -> Agrees:
 
 
 def _letters_and_numbers(name: str) -> list[str]:
-    return re.findall(r"\d+(?:\.\d+)?|[^\W_]", narrow(name).casefold())
+    return re.findall(r"\d+(?:\.\d+)?|[^\W_]", to_halfwidth(name).casefold())
 
 
 def _same_name(stated: str) -> Agrees:
     """One name may shorten the other, as 中石化 does. A number is never shortened: LC-50 is not LC-150."""
 
-    def agrees(said: Statement) -> bool:
+    def agrees(said: HeadField) -> bool:
         short, long = sorted((stated, said.value), key=lambda name: len(_bare(name)))
         if _bare(short) == _bare(long):
             return True
@@ -97,7 +97,7 @@ def _same_name(stated: str) -> Agrees:
 def _same_amount(value: float, unit: str, usual: tuple[str, ...] = ()) -> Agrees:
     """To the digits that the sheet has. Without a unit, it may be in any of the `usual` ones."""
 
-    def agrees(said: Statement) -> bool | None:
+    def agrees(said: HeadField) -> bool | None:
         try:
             amount, written = split_number(said.value)
             stated = [written] if written else re.findall(r"[(\[](.*)[)\]]", said.label)
@@ -111,7 +111,7 @@ def _same_amount(value: float, unit: str, usual: tuple[str, ...] = ()) -> Agrees
 
 
 def _same_class(stated: str) -> Agrees:
-    def agrees(said: Statement) -> bool | None:
+    def agrees(said: HeadField) -> bool | None:
         name = class_name(said.value)
         return name == class_name(stated) if name in _CLASSES else None
 
@@ -119,7 +119,7 @@ def _same_class(stated: str) -> Agrees:
 
 
 def _same_day(days: list[datetime.date]) -> Agrees:
-    def agrees(said: Statement) -> bool | None:
+    def agrees(said: HeadField) -> bool | None:
         try:
             return read_date(re.sub(r"[\s_]+(?!\d\d?:)", "", said.value)) in days
         except ValueError:
@@ -129,7 +129,7 @@ def _same_day(days: list[datetime.date]) -> Agrees:
 
 
 def _same_kind(kind: str) -> Agrees:
-    def agrees(said: Statement) -> bool | None:
+    def agrees(said: HeadField) -> bool | None:
         named = [name for name, words in KINDS.items() if said.value in words.split()]
         return kind in named if named else None
 
@@ -139,7 +139,7 @@ def _same_kind(kind: str) -> Agrees:
 def _same_liquid(name: str, description: str) -> Agrees:
     """Water against an oil, or diesel against petrol."""
 
-    def agrees(said: Statement) -> bool | None:
+    def agrees(said: HeadField) -> bool | None:
         called = "water" if said.value.casefold() in ("水", "water") else everyday_liquid(said.value)
         if not called or name == "other" or _bare(said.value) == _bare(description):
             return None
@@ -179,7 +179,7 @@ def _expectations(job: Any, table: Table) -> Iterator[tuple[str, str, Agrees]]:
             lambda said: (found := re.fullmatch(r"(?i)(?:DN)?\s*(\d+)\s*(?:mm)?", said.value)) and found[1] == bore[1],
         )
     if volume := getattr(item, "nominal_volume", None):
-        yield "nominal_volume", shown(volume, "L"), _same_amount(volume, "L")
+        yield "nominal_volume", quantity_text(volume, "L"), _same_amount(volume, "L")
     quantities: dict[str, Quantity | None] = {"density_20": liquid.density_20, "density_15": liquid.density_15}
     quantities |= {"original_k_factor": getattr(item, "k_factor", None), "expansion": getattr(item, "expansion", None)}
     if job.head_states_item_factor:
@@ -187,19 +187,19 @@ def _expectations(job: Any, table: Table) -> Iterator[tuple[str, str, Agrees]]:
     for key, stated in quantities.items():
         if stated:
             usual = {"/L": ("/m3",), "kg/m3": ("g/cm3",), "/°C": ("ppm/°C",)}[stated.unit]
-            yield key, shown(stated.value, stated.unit), _same_amount(stated.value, stated.unit, usual)
+            yield key, quantity_text(stated.value, stated.unit), _same_amount(stated.value, stated.unit, usual)
 
 
-def _query(queries: Queries, grid: Grid, said: Statement, expected: str) -> None:
-    found, where = brief(said.value), place_of_cell(grid, said.place)
+def _query(queries: Queries, grid: Grid, said: HeadField, expected: str) -> None:
+    found, where = shortened_text(said.value), place_of_cell(grid, said.place)
     rule = "liquid_disagrees" if said.key == "medium" else "head_disagrees"  # which puts a liquid's name into words
     queries.add(rule, where, [grid.source, found, expected], said.key, found, expected)
 
 
 def _query_head(job: Any, queries: Queries, table: Table, layout: Layout) -> None:
     """Where the sheet states something twice, as the item's and as a standard's, one agreement is enough."""
-    by_key: dict[str, list[Statement]] = defaultdict(list)
-    for said in statements(layout, _LABELS):
+    by_key: dict[str, list[HeadField]] = defaultdict(list)
+    for said in head_fields(layout, _LABELS):
         of_a_standard = said.of_a_standard or job.is_label_of_a_standard(said.label)
         if not (of_a_standard and said.key in _ALSO_A_STANDARDS):
             by_key[said.key].append(said)

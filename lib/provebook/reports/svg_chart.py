@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from html import escape
 
 from .blocks import text_width
-from .drawing import FONTS, GREY, shortened
 from .html import Svg
+from .plots import FONTS, GREY, shortened
 
 _WIDTH, _ABOVE, _BELOW, _TICK, _FONT_SIZE = 619.2, 26.6, 39.6, 3.5, 9.5
 _RIGHT = 0.97 * _WIDTH
@@ -17,7 +17,7 @@ Span = tuple[float, float]
 Point = tuple[float, float]
 
 
-def span_of(values: Sequence[float]) -> Span:
+def axis_span(values: Sequence[float]) -> Span:
     """With a margin, and never empty."""
     low, high = min(values), max(values)
     margin = 0.05 * (high - low if high - low > 1e-12 * abs(high) else abs(high) or 1)
@@ -35,7 +35,7 @@ def ticks(span: Span, most: int) -> dict[float, str]:
     return {each: f"{each:.{places}f}".replace("-", "−") for each in values}
 
 
-class Sketch:
+class SvgChart:
     """`x` and `y` are the values at the left and right edges, and at the bottom and top. `height` is in inches."""
 
     def __init__(self, x: Span, y: Span, title: str, height: float, left: float = 0.11) -> None:

@@ -9,23 +9,23 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from provebook.archive.ledger.disorder import misfiled
+from provebook.archive.ledger.consistency import misfiled_records
 from provebook.archive.ledger.entries import Entry, Withdrawal
-from provebook.archive.ledger.log import UNREADABLE, Ledger
-from provebook.archive.records.checksums import check_sums, read_own
+from provebook.archive.ledger.event_log import UNREADABLE, Ledger
+from provebook.archive.records.checksums import check_sums, read_record_file
 from provebook.inputs.jobs.upstream import link_summary
 from provebook.inputs.jobs.workbook import sha256
 from provebook.inputs.sheets.text import bare_serial, folded
 from provebook.regulations import PROCEDURES
 from provebook.regulations.common.review import Followed
-from provebook.results.content import ChainLink, Due, Earlier, Results, StatedKeys, StoredFinding, StoredQuery
-from provebook.results.reading import open_queries
-from provebook.uncertainty.shared import error_name
+from provebook.results.accessors import open_queries
+from provebook.results.content import ChainLink, Due, EarlierRecord, Results, StatedKeys, StoredFinding, StoredQuery
+from provebook.uncertainty.shared_errors import error_name
 
 ItemKey = tuple[str, str, str, str]  # family, serial, side, maker
 
 
-class Observed(NamedTuple):
+class FollowedResult(NamedTuple):
     value: float
     unit: str
     parts: dict[str, float]  # input → its contribution; two periods that used one standard have its key in common
@@ -34,7 +34,7 @@ class Observed(NamedTuple):
 
 
 @dataclass
-class Test:
+class StoredTest:
     path: Path
     entry: Entry
     withdrawal: Withdrawal | None
@@ -45,7 +45,7 @@ class Test:
     queries: list[StoredQuery]  # the open ones
     done: frozenset[str]  # The checks that it passed, and the kinds of table that it has.
     mpe: float | None
-    observed: dict[str, Observed]
+    observed: dict[str, FollowedResult]
     equipment: dict[str, set[str]]  # identifier → every name that it goes by
     certificates: dict[str, str]  # by equipment identifier
     inherited: set[str]  # the names of the instruments further up its chain
@@ -62,14 +62,14 @@ class Test:
 
     @property
     def has_passed(self) -> bool:
-        return self.verdict == "pass" and self.entry.issued and not self.in_error
+        return self.verdict == "pass" and self.entry.issued and not self.is_withdrawn_for_error
 
     @property
     def benches(self) -> list[str]:
         return self.entry.benches
 
     @property
-    def in_error(self) -> bool:
+    def is_withdrawn_for_error(self) -> bool:
         return self.withdrawal is not None and not self.withdrawal.since
 
     @property
@@ -77,13 +77,16 @@ class Test:
         return datetime.date.fromisoformat(self.summary["valid_until"]) if self.summary["valid_until"] else None
 
 
-def _observed(results: Results) -> Iterator[tuple[str, Observed]]:
+def _observed(results: Results) -> Iterator[tuple[str, FollowedResult]]:
     for name, member in PROCEDURES[results["procedure"]].review.results(results):
         parts = {
             sys.intern(error_name(row["input"], results["inputs"][row["input"]]["origin"])): row["contribution"]
             for row in member.get("budget", ())
         }
-        yield name, Observed(member["value"], member["unit"], parts, member.get("lower_limit"), member.get("limit"))
+        yield (
+            name,
+            FollowedResult(member["value"], member["unit"], parts, member.get("lower_limit"), member.get("limit")),
+        )
 
 
 def _names(identifier: str, entry: StatedKeys, link: ChainLink | None) -> set[str]:
@@ -98,12 +101,12 @@ def _ancestors(summary: ChainLink | Results) -> Iterator[str]:
         yield from (link["job"], link["serial"], link["certificate"] or "", *_ancestors(link))
 
 
-def _standing_for(ledger: Ledger, link: ChainLink | Earlier) -> str:
+def _standing_for(ledger: Ledger, link: ChainLink | EarlierRecord) -> str:
     entry = ledger.with_digest(link["digest"])
     return ledger.latest(entry).record if entry else "/".join(link["record"].split("/")[-2:])
 
 
-def _test(ledger: Ledger, entry: Entry, results: Results) -> Test:
+def _test(ledger: Ledger, entry: Entry, results: Results) -> StoredTest:
     foreign = [
         each
         for name, each in results["inputs"].items()
@@ -112,7 +115,7 @@ def _test(ledger: Ledger, entry: Entry, results: Results) -> Test:
     inherited = [*(each[key] for each in foreign for key in ("instrument", "origin")), *_ancestors(results)]
     passed = [name for name, outcome in results["checks"].items() if outcome == "pass"]
     tables = [name.rpartition("/")[2] for name in results["tables"]]
-    return Test(
+    return StoredTest(
         path=ledger.folder / entry.record,
         entry=entry,
         withdrawal=ledger.withdrawals.get(entry.record),
@@ -135,8 +138,8 @@ def _test(ledger: Ledger, entry: Entry, results: Results) -> Test:
 class Archive:
     def __init__(self, ledger: Ledger) -> None:
         self.ledger = ledger
-        self.tests: list[Test] = []  # oldest first
-        self.damaged: list[tuple[str, str, str]] = [*misfiled(ledger)]  # record, kind of problem, detail
+        self.tests: list[StoredTest] = []  # oldest first
+        self.damaged: list[tuple[str, str, str]] = [*misfiled_records(ledger)]  # record, kind of problem, detail
         self.damaged += [(name, *each) for name in ledger.strays for each in check_sums(ledger.folder / name)[:5]]
         for entry in ledger.entries.values():
             if (ledger.folder / entry.record).is_dir():
@@ -149,7 +152,7 @@ class Archive:
         try:
             if problems := check_sums(record):
                 self.damaged += [(entry.record, *each) for each in problems[:5]]
-            elif sha256(content := read_own(record, "results.json")) != entry.digest:
+            elif sha256(content := read_record_file(record, "results.json")) != entry.digest:
                 self.damaged.append((entry.record, "record_replaced", "results.json"))
             elif entry.record not in self.ledger.successors and not entry.what_if:
                 self.tests.append(_test(self.ledger, entry, json.loads(content)))
@@ -157,12 +160,12 @@ class Archive:
             self.damaged.append((entry.record, "unreadable", f"{type(error).__name__}: {error}"))
 
 
-def by_item(tests: Iterable[Test]) -> dict[ItemKey, list[Test]]:
+def by_item(tests: Iterable[StoredTest]) -> dict[ItemKey, list[StoredTest]]:
     """Two makers may use one serial number. A job that names no maker belongs to the only one known."""
-    by_serial: dict[tuple[str, str, str], list[Test]] = defaultdict(list)
+    by_serial: dict[tuple[str, str, str], list[StoredTest]] = defaultdict(list)
     for each in tests:
         by_serial[each.family, bare_serial(each.item["serial"]), each.item.get("side", "")].append(each)
-    items: dict[ItemKey, list[Test]] = defaultdict(list)
+    items: dict[ItemKey, list[StoredTest]] = defaultdict(list)
     for key, same in by_serial.items():
         several = len({folded(each.item["maker"]) for each in same if "maker" in each.item}) > 1
         for each in same:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from .grids import Grid, seen_in, text_of, written
+from .grids import Grid, cell_text, displayed_text, filled_cells
 from .headers import is_unit
 from .layout import Layout
 from .metadata.sheet_metadata import Position
@@ -18,7 +18,7 @@ _STANDARDS = re.compile(
 )
 
 
-class Statement(NamedTuple):
+class HeadField(NamedTuple):
     key: str
     value: str
     place: Position
@@ -49,7 +49,7 @@ def _in_cells(
     grid: Grid, index: int, labels: re.Pattern[str], by_columns: bool
 ) -> Iterator[tuple[re.Match[str], str, Position]]:
     """A value follows its label in one cell or in the next. Under a row of labels, it stands beneath."""
-    cells = [(at, seen_in(cell)[:500]) for at, cell in written(grid.rows[index])]
+    cells = [(at, displayed_text(cell)[:500]) for at, cell in filled_cells(grid.rows[index])]
     for number, (at, text) in enumerate(cells):
         for label in labels.finditer(text):
             rest = text[label.end() :]
@@ -61,7 +61,7 @@ def _in_cells(
                     yield label, value, (index, at)
             elif by_columns:
                 below = grid.rows[index + 1][at : at + 1] if index + 1 < len(grid.rows) else []
-                yield from ((label, seen_in(cell), (index + 1, at)) for cell in below)
+                yield from ((label, displayed_text(cell), (index + 1, at)) for cell in below)
             elif cells[number + 1 :] and not _is_label(cells[number + 1][1], labels):
                 beside, following = cells[number + 1][0], [each for _, each in cells[number + 1 : number + 7]]
                 if rest or grid.rows[index][beside - 1] != "":  # with no colon and after a gap, it is the next label
@@ -77,17 +77,17 @@ def _with_its_parts(cells: Sequence[str]) -> str:
 
 def _is_day_of_signing(grid: Grid, label: re.Match[str], place: Position) -> bool:
     """A bare 日期 after the checker's name."""
-    before = " ".join([*map(text_of, grid.rows[place[0]][: place[1]]), label.string[: label.start()]])
+    before = " ".join([*map(cell_text, grid.rows[place[0]][: place[1]]), label.string[: label.start()]])
     return label[0].casefold() in ("日期", "date") and bool(re.search(r"(?i)核验|审核|批准|check|approv", before))
 
 
-def statements(layout: Layout, wordings: Mapping[str, str]) -> Iterator[Statement]:
+def head_fields(layout: Layout, wordings: Mapping[str, str]) -> Iterator[HeadField]:
     """`wordings` has a pattern of labels for each key."""
     named = "|".join(f"(?P<{key}>{pattern})" for key, pattern in wordings.items())
     labels = re.compile(rf"(?:^|(?<=[\s;,、]))(?:{named})(?:\s*[(\[][^()\[\]]{{1,12}}[)\]])?", re.IGNORECASE)
     grid, among_standards = layout.grid.whole, False
     for index in rows_outside(layout):
-        texts = [text_of(cell) for _, cell in written(grid.rows[index])]
+        texts = [cell_text(cell) for _, cell in filled_cells(grid.rows[index])]
         of_standards = bool(texts and _STANDARDS.match(texts[0]) and "记录" not in texts[0])
         if len(texts) < 2 and not (texts and labels.search(texts[0]) and not of_standards):
             among_standards = of_standards and not re.search(r":\s*\S", texts[0])  # under their heading, up to the next
@@ -104,9 +104,9 @@ def statements(layout: Layout, wordings: Mapping[str, str]) -> Iterator[Statemen
                     or of_standards
                     or (by_columns and "customer" not in keys and any("有效期" in each for each in texts))
                 )
-                yield Statement(label.lastgroup, value, place, label[0], foreign)
+                yield HeadField(label.lastgroup, value, place, label[0], foreign)
     for at, text in layout.best.unused.items():  # an export has them as columns
         if (headed := labels.fullmatch(text)) and headed.lastgroup:
             index, cells = layout.readings[0][0], layout.grid.rows[layout.readings[0][0]]
-            if at < len(cells) and text_of(cells[at]).strip("-—/_ "):
-                yield Statement(headed.lastgroup, seen_in(cells[at]), layout.grid.place(index, at), text, False)
+            if at < len(cells) and cell_text(cells[at]).strip("-—/_ "):
+                yield HeadField(headed.lastgroup, displayed_text(cells[at]), layout.grid.place(index, at), text, False)

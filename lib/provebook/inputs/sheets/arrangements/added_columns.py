@@ -10,12 +10,12 @@ from provebook.inputs.sheets.layout import Layout
 from provebook.inputs.sheets.metadata.sheet_metadata import Position
 
 
-class Found(NamedTuple):
+class AddedCell(NamedTuple):
     cell: Cell = ""
     place: Position | None = None  # in the sheet
 
 
-def with_columns(layout: Layout, added: Mapping[Column | str, Sequence[Found]]) -> Layout:
+def with_added_columns(layout: Layout, added: Mapping[Column | str, Sequence[AddedCell]]) -> Layout:
     """Each further column has a cell for every reading. One that is named by a text is kept, and not read."""
     if not added:
         return layout

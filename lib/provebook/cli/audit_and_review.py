@@ -13,14 +13,14 @@ import click
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say, speaking
 
-from .shared import (
+from .common import (
     PATH,
     batch_options,
     date_option,
     language_option,
-    short,
+    report_language,
+    short_path,
     with_progress,
-    workbook_language,
     workbook_option,
 )
 
@@ -62,7 +62,7 @@ def audit(
     language: str | None,
     **settings: Any,
 ) -> None:
-    from provebook.archive.ledger.log import LOG
+    from provebook.archive.ledger.event_log import LOG
     from provebook.archive.records import audit_report
     from provebook.archive.records.audit import Audit
     from provebook.archive.records.checksums import is_record, records_under
@@ -85,7 +85,7 @@ def audit(
         click.echo(say("{target}: no stored record there", target=target), err=True)
     if on_paper and not any(each.startswith(on_paper) for ledger in ledgers for each in ledger.chain.heads):
         log = ledgers[0].folder / LOG if ledgers else Path(LOG)
-        by_path.setdefault(log, Audit(Path(short(log)))).add(
+        by_path.setdefault(log, Audit(Path(short_path(log)))).add(
             "ledger_altered", say("it never had the head {on_paper}", on_paper=on_paper)
         )
     elif on_paper:
@@ -101,16 +101,16 @@ def audit(
     for each in () if matching else asked:
         each.add("digest_differs", _other_digest(wanted, each.digest))
     if in_json:
-        click.echo(json.dumps(audit_report.as_json(audits, full), ensure_ascii=False, indent=1))
+        click.echo(json.dumps(audit_report.audit_json(audits, full), ensure_ascii=False, indent=1))
     else:
-        click.echo("\n".join(line for each in audits for line in audit_report.as_lines(each)))
+        click.echo("\n".join(line for each in audits for line in audit_report.audit_lines(each)))
     good = sum(not each.problems for each in audits)
     inside = [each for each in report.resolve().parents if is_record(each)]
     # A record is never changed, by its audit least of all.
     report = inside[-1].parent / report.name if inside else report
     try:
-        report.write_bytes(audit_report.as_page(audits, full, language or "zh", datetime.date.today()).encode())
-        written = say("report: {report}", report=short(report))
+        report.write_bytes(audit_report.audit_page(audits, full, language or "zh", datetime.date.today()).encode())
+        written = say("report: {report}", report=short_path(report))
     except OSError as error:
         written = say(
             "the report could not be written to {report} ({strerror}); name another place with --report",
@@ -139,13 +139,13 @@ def audit(
 @language_option
 @workbook_option
 def review(as_of: str | None, horizon: int, language: str | None, workbook: Path, **filters: str) -> None:
-    from provebook.archive.records.store import entered
+    from provebook.archive.records.store import load_ledger
     from provebook.batch.notebooks import NotebookFailed
     from provebook.batch.review import store_review
     from provebook.inputs.jobs.workbook import workbook_of
 
     root, day = workbook_of(workbook), date_option("--as-of", as_of) or datetime.date.today()
-    entered(root)  # so that the head which the review prints is on the disk
+    load_ledger(root)  # so that the head which the review prints is on the disk
     try:
         report = store_review(
             root,
@@ -153,12 +153,12 @@ def review(as_of: str | None, horizon: int, language: str | None, workbook: Path
                 "as_of": day.isoformat(),
                 "horizon_days": horizon,
                 **filters,
-                "language": workbook_language(root, language),
+                "language": report_language(root, language),
             },
         )
     except NotebookFailed as error:
         raise click.ClickException(str(error)) from None
-    click.echo(f"{short(report)}\n{short(report.with_suffix('.xlsx'))}")
+    click.echo(f"{short_path(report)}\n{short_path(report.with_suffix('.xlsx'))}")
 
 
 @click.command(
@@ -178,20 +178,20 @@ def review(as_of: str | None, horizon: int, language: str | None, workbook: Path
 @workbook_option
 def impact(subject: str, since: str | None, corrected: str | None, language: str | None, workbook: Path) -> None:
     from provebook.archive.records.status_text import state_word
-    from provebook.archive.records.store import entered
-    from provebook.archive.review.archive import Archive
-    from provebook.archive.review.impact import as_page, dependants, recalculate_with
+    from provebook.archive.records.store import load_ledger
+    from provebook.archive.review.impact import dependants, impact_page, recalculate_with
+    from provebook.archive.review.stored_tests import Archive
     from provebook.batch.review import unused_folder
     from provebook.inputs.jobs.workbook import workbook_of
 
     root = workbook_of(workbook)
-    language = workbook_language(root, language)
+    language = report_language(root, language)
     with speaking(language):  # what is wrong with a record goes onto the page
-        archive = Archive(entered(root))
+        archive = Archive(load_ledger(root))
     for name in dict.fromkeys(name for name, _, _ in archive.damaged):
         click.echo(say("{name}: damaged, and not searched", name=name), err=True)
     if not archive.tests:
-        raise BadInput(say("{root}: has no stored records", root=short(root / "outputs")))
+        raise BadInput(say("{root}: has no stored records", root=short_path(root / "outputs")))
     affected = dependants(archive, subject, date_option("--since", since))
     if corrected:
         recalculate_with(affected, corrected)
@@ -214,7 +214,7 @@ def impact(subject: str, since: str | None, corrected: str | None, language: str
         click.echo(f"{record}  {verdict}{values}  ({each.problem or how})  {test.entry.customer}".rstrip())
     folder = unused_folder(root / "outputs" / "reviews", "impact-" + re.sub(r"[^\w-]+", "_", subject)[:60])
     folder.mkdir()
-    (folder / "impact.html").write_bytes(as_page(archive, subject, corrected, affected, language).encode())
+    (folder / "impact.html").write_bytes(impact_page(archive, subject, corrected, affected, language).encode())
     changed = say("; verdicts that change: {count}", count=sum(each.changed for each in affected)) if corrected else ""
     click.echo(
         say(
@@ -222,7 +222,7 @@ def impact(subject: str, since: str | None, corrected: str | None, language: str
             count=len(affected),
             subject=subject,
             changed=changed,
-            folder=short(folder / "impact.html"),
+            folder=short_path(folder / "impact.html"),
         )
     )
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from provebook.inputs.jobs import classes
-from provebook.inputs.jobs.equipment import Entry
+from provebook.inputs.jobs import accuracy_classes
+from provebook.inputs.jobs.equipment import Equipment
 from provebook.inputs.jobs.fields import class_name
 from provebook.inputs.jobs.quantities import Curve, Quantity
 from provebook.inputs.jobs.register import date_in
@@ -13,14 +13,16 @@ from provebook.regulations.common import rules
 from provebook.regulations.common.evaluation import Evaluation
 from provebook.results.limits import holds
 
-from .query import Queries, shown
+from .query import Queries, quantity_text
 
 _NOT_CERTIFIED = ("name", "model", "maker", "range", "issuer", "reads", "stability", "bench", "from")
 
 
 def _as_text(written: Any) -> str:
     if isinstance(written, Quantity):
-        return shown(written.value, written.unit) + (f" (u {shown(written.u, written.unit, 2)})" if written.u else "")
+        return quantity_text(written.value, written.unit) + (
+            f" (u {quantity_text(written.u, written.unit, 2)})" if written.u else ""
+        )
     if isinstance(written, Curve | list):
         return ", ".join(map(_as_text, written.values if isinstance(written, Curve) else written))
     if isinstance(written, dict):
@@ -40,19 +42,19 @@ def _replaced_keys(test: Evaluation[Any], queries: Queries) -> None:
             queries.on_key("certificate_overridden", ("equipment", name, key), _as_text(written), _as_text(certified))
 
 
-def _class_against_uncertainty(queries: Queries, name: str, entry: Entry) -> None:
+def _class_against_uncertainty(queries: Queries, name: str, entry: Equipment) -> None:
     stated, mpe = [], None
     if entry.type == "tank" and entry.volume:
-        stated, mpe = [entry.volume], classes.tank_class_mpe(entry)
+        stated, mpe = [entry.volume], accuracy_classes.tank_class_mpe(entry)
     elif entry.type == "master_meter" and entry.k_factor:
         stated, mpe = entry.k_factor.values, rules.gauge_class(entry)
     limits = [100 * each.u * each.limit_factor / each.value for each in stated if not each.linked]
     if entry.type == "weights" and entry.error and entry.error.relative:
-        limits, mpe = [entry.error.at(100.0, "%") * entry.error.limit_factor], classes.weights_class_mpe(entry)
+        limits, mpe = [entry.error.at(100.0, "%") * entry.error.limit_factor], accuracy_classes.weights_class_mpe(entry)
     # A limit that is stated as an absolute one has been rounded.
     if mpe and limits and not holds(max(limits), "<=", 1.1 * mpe):
         keys = ("equipment", name, "class")
-        queries.on_key("class_against_uncertainty", keys, shown(max(limits), "%", 3), shown(mpe, "%"))
+        queries.on_key("class_against_uncertainty", keys, quantity_text(max(limits), "%", 3), quantity_text(mpe, "%"))
 
 
 def query_standards(test: Evaluation[Any], queries: Queries) -> None:

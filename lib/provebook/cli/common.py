@@ -77,7 +77,7 @@ def date_option(name: str, written: str | None) -> datetime.date | None:
         raise BadInput(say("{name}: found '{written}': {error}", name=name, written=written, error=error)) from None
 
 
-def workbook_language(workbook: Path, asked: str | None) -> str:
+def report_language(workbook: Path, asked: str | None) -> str:
     """As asked, or the default of lab.yaml."""
     from provebook.inputs.jobs.loading import read_laboratory
     from provebook.inputs.jobs.workbook import Files
@@ -86,19 +86,20 @@ def workbook_language(workbook: Path, asked: str | None) -> str:
     return asked or ("en" if str(stated).casefold().startswith(("en", "英")) else "zh")
 
 
-def keep_index(store: "Store") -> None:
+def update_index(store: "Store") -> None:
     """Write `outputs/index.html` and name it. What was stored is whole without it."""
     from provebook.archive.records.index import write_index
 
     try:
         language = "zh"
         with suppress(BadInput):  # each job that needs lab.yaml has told of it
-            language = workbook_language(store.folder.parent, None)
+            language = report_language(store.folder.parent, None)
         with store.locked() as ledger:
-            click.echo(say("index: {path}", path=short(write_index(ledger, language))))
+            click.echo(say("index: {path}", path=short_path(write_index(ledger, language))))
     except (BadInput, OSError) as error:
         click.echo(
-            say("{folder}: the index could not be written: {error}", folder=short(store.folder), error=error), err=True
+            say("{folder}: the index could not be written: {error}", folder=short_path(store.folder), error=error),
+            err=True,
         )
 
 
@@ -143,5 +144,5 @@ def with_progress(steps: Iterator[Step], total: int, title: str) -> Iterator[Ste
         console.print(bar.get_renderable())
 
 
-def short(path: Path) -> str:
+def short_path(path: Path) -> str:
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)

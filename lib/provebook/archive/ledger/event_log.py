@@ -10,13 +10,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from provebook.basis.errors import BadInput
-from provebook.basis.held_files import patiently
+from provebook.basis.held_files import retry_while_locked
 from provebook.basis.messages import say
 from provebook.inputs.jobs.workbook import SUMS, is_revision, read_limited, sha256
 from provebook.inputs.sheets.text import bare_serial, folded
 
-from .chain import Chain
 from .entries import WITHDRAWALS, Entry, Withdrawal, entry_of, event_from
+from .hash_chain import HashChain
 
 LOG, PENDING = "ledger.jsonl", ".pending"
 WITHDRAWAL, WITHDRAWAL_NOTICE = "withdrawal.json", "withdrawal.pdf"
@@ -50,7 +50,7 @@ class Ledger:
     """
 
     def __init__(self, folder: Path, thorough: bool = False) -> None:
-        self.folder, self.chain = folder, Chain(folder / LOG)
+        self.folder, self.chain = folder, HashChain(folder / LOG)
         self.entries: dict[str, Entry] = {}  # by record
         self.successors: dict[str, Entry] = {}  # by the record that each superseded
         self.withdrawals: dict[str, Withdrawal] = {}  # by record
@@ -64,9 +64,9 @@ class Ledger:
             self.entries_since(0)
         for job in _names_in(folder):
             if job[0] != "." and (thorough or not self.chain.numbers(f"job {job.casefold()}")):
-                self.look_into(job)
+                self.scan_job_folder(job)
         if pending := self.pending():
-            self.look_into(pending.partition("/")[0])
+            self.scan_job_folder(pending.partition("/")[0])
         self._find_withdrawals()
 
     def _take(self, number: int) -> None:
@@ -137,7 +137,7 @@ class Ledger:
             entry = self.successors[entry.record]
         return entry
 
-    def in_error(self, record: str) -> bool:
+    def is_withdrawn_for_error(self, record: str) -> bool:
         return record in self.withdrawals and not self.withdrawals[record].since
 
     def require_whole(self) -> None:
@@ -164,7 +164,7 @@ class Ledger:
         self._take(len(self.chain.lines) - 1)
         self.unwritten.append(withdrawal.folder)
 
-    def look_into(self, job: str) -> None:
+    def scan_job_folder(self, job: str) -> None:
         """Add the job's records that the chain lacks, if each lies where it was stored."""
         self._folders[job.casefold()] = names = _names_in(f"{self.folder}/{job}")
         unknown = [each for each in names if f"{job}/{each}" not in self.entries and is_revision(each)]
@@ -202,7 +202,7 @@ class Ledger:
             return (self.folder / PENDING).read_text("utf-8")
         return ""
 
-    def caught_up(self) -> "Ledger":
+    def refreshed(self) -> "Ledger":
         """With what other runs have done since."""
         if self.unwritten or self.pending():
             return Ledger(self.folder)
@@ -217,4 +217,4 @@ class Ledger:
         self.chain.write()
         self.unwritten = []
         with suppress(PermissionError):  # a marker that stays names a folder that is entered, and does no harm
-            patiently(lambda: (self.folder / PENDING).unlink(missing_ok=True))
+            retry_while_locked(lambda: (self.folder / PENDING).unlink(missing_ok=True))

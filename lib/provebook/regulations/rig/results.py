@@ -6,15 +6,15 @@ from statistics import fmean
 from provebook.basis.releases import applies
 from provebook.equations import rig
 from provebook.inputs.sheets.tables import Row, Table
-from provebook.regulations.common.procedure import Sheet, sheet_row
-from provebook.regulations.common.steps import in_row
+from provebook.regulations.common.procedure import CalculatedTable, calculated_row
+from provebook.regulations.common.steps import label_of_row
 from provebook.results.details import BenchDetails, StabilityPoint
 from provebook.uncertainty.propagation import FirstOrder
 
-from .build_rules import compared, leak
+from .build_rules import comparison_symbols, leak_change
 from .diverter import Timing, by_flowmeter
-from .measure import Examined, RigMeasurement, measure, stability
-from .parts import Part, Test, read
+from .measure import ExaminedPart, RigMeasurement, measure, stability
+from .parts import BenchPart, Test, corrected_reading
 
 _UNITS = {"row_error": "%", "timing": "s", "time_corrected": "s", "run_mass_flow": "kg/s", "normalised_error": ""}
 _TRACE_POINTS = 300
@@ -36,8 +36,8 @@ def _keep_details(test: Test, measured: RigMeasurement) -> None:
             loadings = sorted((loading for point in points for loading in point.loadings), key=lambda one: one.row.line)
             if loadings:
                 kind = "substitution" if kind == "scale" and each.part.table("substitution") else kind
-                measured.sheets[f"{name}/{kind}"] = Sheet(
-                    [sheet_row(one.row, row_error=one.error) for one in loadings], _UNITS
+                measured.sheets[f"{name}/{kind}"] = CalculatedTable(
+                    [calculated_row(one.row, row_error=one.error) for one in loadings], _UNITS
                 )
         timings = [
             pair
@@ -46,29 +46,29 @@ def _keep_details(test: Test, measured: RigMeasurement) -> None:
             for pair in zip(point.rows, point.differences, strict=True)
         ]
         if timings:
-            measured.sheets[f"{name}/diverter"] = Sheet(
-                [sheet_row(row, timing=timing) for row, timing in timings], _UNITS
+            measured.sheets[f"{name}/diverter"] = CalculatedTable(
+                [calculated_row(row, timing=timing) for row, timing in timings], _UNITS
             )
     for name, table in test.tables.items():
         if name not in measured.sheets and not name.endswith("stability_within"):  # a log is kept as a trace
-            measured.sheets[name] = Sheet(
-                [sheet_row(row, **_calculated(test, table, row)) for row in table.rows], _UNITS
+            measured.sheets[name] = CalculatedTable(
+                [calculated_row(row, **_calculated(test, table, row)) for row in table.rows], _UNITS
             )
 
 
 def _calculated(test: Test, table: Table, row: Row) -> dict[str, float]:
     def corrected(column: str) -> float:
-        return read(test, table, row, column) if applies("timer_correction") else float(row[column])
+        return corrected_reading(test, table, row, column) if applies("timer_correction") else float(row[column])
 
-    apply, place = test.steps.apply, in_row(table, row)
+    apply, place = test.steps.apply, label_of_row(table, row)
     if "time_rig" in row:
         standard = corrected("time_standard")
         shown = {} if standard == row["time_standard"] else {"time_corrected": standard}
         return shown | {"row_error": apply(rig.timer_error, place, t_m=row["time_rig"], t_s=standard)}
     if "reference_error" in row:
-        return {"normalised_error": apply(rig.normalised_error, place, **compared(row))}
+        return {"normalised_error": apply(rig.normalised_error, place, **comparison_symbols(row))}
     if "start" in row:
-        return {"row_error": leak(row)}
+        return {"row_error": leak_change(row)}
     if "mass" in row:
         return {"run_mass_flow": apply(rig.mass_flow, None, m=corrected("mass"), t=corrected("duration"))}
     return {}
@@ -85,7 +85,7 @@ def _trace(flows: list[float]) -> list[list[float]]:
     return [[index + 1, flows[index]] for index in sorted(kept)]
 
 
-def _shortest_time(part: Part, point: Timing, flow: float | None = None) -> float:
+def _shortest_time(part: BenchPart, point: Timing, flow: float | None = None) -> float:
     """In s: as the diverter was evaluated with, but long enough to fill the scale to its lower limit."""
     water, liquid = part.bench.water, part.test.job.liquid
     stated = (water.density if water else None) or liquid.density_20 or liquid.density_15
@@ -94,7 +94,7 @@ def _shortest_time(part: Part, point: Timing, flow: float | None = None) -> floa
     return max(point.min_time, float(math.ceil(filling - 1e-9))) if applies("shortest_time") else point.min_time
 
 
-def _bench(test: Test, examined: Examined) -> BenchDetails:
+def _bench(test: Test, examined: ExaminedPart) -> BenchDetails:
     part, scale, diverter = examined.part, examined.scale, examined.diverter
     details: BenchDetails = {
         "class": part.accuracy_class,

@@ -13,7 +13,7 @@ from .language import has_wording
 from .phrases import Phrases
 
 
-def code_of(name: str) -> str:
+def query_code(name: str) -> str:
     """The characters that end a query's name, by which it is confirmed."""
     return name.rpartition("-")[2]
 
@@ -32,7 +32,7 @@ def _values(words: Phrases, rule: str, values: Mapping[str, Any]) -> dict[str, A
         "key": words.keys,
         "option": words.key,
         "reading": words.choice,
-        "name": code_of,
+        "name": query_code,
         # A record with no number is known by its folder.
         "document": lambda number: words.text("unnumbered") if number.startswith("outputs/") else number,
     }
@@ -50,21 +50,21 @@ def _reworded(words: Phrases, stored: StoredFinding) -> StoredFinding:
     return finding
 
 
-def message(words: Phrases, finding: StoredFinding) -> str:
+def finding_text(words: Phrases, finding: StoredFinding) -> str:
     if not has_wording(finding["rule"]):  # a later release's rule
         return finding["message"]
     return words.finding(_reworded(words, finding), words.entry("printed", finding["rule"]))
 
 
 def _under_its_clause(words: Phrases, finding: StoredFinding) -> str:
-    return f"{finding['clause']}  {message(words, finding)}".removeprefix("—  ")
+    return f"{finding['clause']}  {finding_text(words, finding)}".removeprefix("—  ")
 
 
-def findings(words: Phrases, outcome: str) -> list[str]:
+def findings_text(words: Phrases, outcome: str) -> list[str]:
     return [_under_its_clause(words, each) for each in words.results["findings"] if each["outcome"] == outcome]
 
 
-def for_the_customer(words: Phrases) -> list[str]:
+def remarks_for_customer(words: Phrases) -> list[str]:
     """What a certificate or notice remarks on. A notice does not qualify its verdict: the record has the warnings."""
     warned = words.results["document"] != "notice"
     return [
@@ -79,11 +79,11 @@ def _of_one_clause(words: Phrases, passed: Iterable[StoredFinding]) -> str:
     """What holds alike for several instruments or benches is said once."""
     by_message: dict[str, list[StoredFinding]] = {}
     for each in passed:
-        by_message.setdefault(message(words, each | {"subject": ""}), []).append(each)
+        by_message.setdefault(finding_text(words, each | {"subject": ""}), []).append(each)
     said = []
     for alike in by_message.values():
         named = words.listed(_subject(words, each["subject"]) for each in alike if "subject" in each)
-        said.append(message(words, alike[0] | {"subject": named}))
+        said.append(finding_text(words, alike[0] | {"subject": named}))
     return words.text("semicolon").join(said)
 
 
@@ -96,7 +96,7 @@ def _rows(words: Phrases, judged: list[StoredFinding], compactly: bool) -> Itera
     for (section, outcome), group in groupby(judged, lambda each: (_section(each), each["outcome"])):
         alike = list(group)
         if outcome != "pass" or not compactly:
-            yield from ((each["clause"], outcome, message(words, each)) for each in alike)
+            yield from ((each["clause"], outcome, finding_text(words, each)) for each in alike)
             continue
         said = {clause: _of_one_clause(words, each) for clause, each in groupby(alike, lambda each: each["clause"])}
         if len(said) == 1:
@@ -125,7 +125,7 @@ def rules_applied(words: Phrases, compactly: bool = False) -> list[Block]:
     return blocks
 
 
-def place(words: Phrases, stored: StoredQuery) -> str:
+def query_place(words: Phrases, stored: StoredQuery) -> str:
     """Name a query's place by its table or its key, and not by its file."""
     if "place" not in stored:
         return stored["where"]
@@ -138,7 +138,7 @@ def place(words: Phrases, stored: StoredQuery) -> str:
     return words.place(stored)
 
 
-def query(words: Phrases, stored: StoredQuery) -> str:
+def query_text(words: Phrases, stored: StoredQuery) -> str:
     if stored["rule"] not in catalogue()["query"]:
         return stored["message"]
     return words.query(stored, words.entry("printed_query", stored["rule"]))

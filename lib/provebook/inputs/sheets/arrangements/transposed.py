@@ -4,8 +4,8 @@ import re
 from collections import defaultdict
 
 from provebook.inputs.sheets.columns import TableSpec
-from provebook.inputs.sheets.grids import Cell, Grid, text_of, written
-from provebook.inputs.sheets.headers import column_under, key_of
+from provebook.inputs.sheets.grids import Cell, Grid, cell_text, filled_cells
+from provebook.inputs.sheets.headers import column_under, header_key
 from provebook.inputs.sheets.layout import is_number
 from provebook.inputs.sheets.metadata.sheet_metadata import Position
 
@@ -17,7 +17,7 @@ _NO_NAME = ("", "—", "——", "单位", "符号", "unit", "units", "symbol") 
 
 def _readings_after(cells: list[Cell], side: int) -> int:
     """How many cells begin as a number does. None do in a form's head, where another label follows the first."""
-    texts = [text_of(cell) for cell in cells[side + 1 :] if cell != ""]
+    texts = [cell_text(cell) for cell in cells[side + 1 :] if cell != ""]
     numeric = [text.lstrip("+-")[:1].isdigit() for text in texts]
     return sum(numeric) if sum(numeric) > len(numeric) / 2 else 0
 
@@ -26,14 +26,14 @@ def _side(grid: Grid, spec: TableSpec) -> int | None:
     """The column with the most names that have readings after them."""
     named: dict[int, set[str]] = defaultdict(set)
     for cells in [each for each in grid.rows[:_MOST_ROWS] if any(map(is_number, each))][:200]:
-        for at, cell in written(cells)[:4]:
+        for at, cell in filled_cells(cells)[:4]:
             if isinstance(cell, str) and not is_number(cell) and (found := column_under([cell[:100]], spec)):
                 named[at].add(found[0].name)
     return max((at for at in named if len(named[at]) > 1), key=lambda at: len(named[at]), default=None)
 
 
 def _is_note(cells: list[Cell]) -> bool:
-    filled = [text_of(cell) for _, cell in written(cells)]
+    filled = [cell_text(cell) for _, cell in filled_cells(cells)]
     return len(filled) < 2 or any(re.search(r"\D:", text) for text in filled)
 
 
@@ -42,7 +42,9 @@ def _table_rows(grid: Grid, side: int, spec: TableSpec, titles: set[int]) -> ran
     counts = {
         row: _readings_after(cells, side)
         for row, cells in enumerate(grid.rows[:_MOST_ROWS])
-        if row not in titles and len(written(cells[side:])) > 1 and column_under([text_of(cells[side])[:100]], spec)
+        if row not in titles
+        and len(filled_cells(cells[side:])) > 1
+        and column_under([cell_text(cells[side])[:100]], spec)
     }
     first = next((row for row, count in counts.items() if count >= min(max(counts.values()), 2)), 0)
     last = max((row for row in counts if any(map(is_number, grid.rows[row]))), default=first)
@@ -67,15 +69,15 @@ def _merged_onwards(grid: Grid, rows: range) -> set[Position]:
 def _line(grid: Grid, row: int, side: int, spec: TableSpec, is_title: bool) -> dict[int, tuple[Cell, Position]]:
     """One row's cells by position. A title or a note across the table goes among the names."""
     cells = grid.rows[row]
-    filled, titles = written(cells), titles_in(cells, spec) if is_title else []
+    filled, titles = filled_cells(cells), titles_in(cells, spec) if is_title else []
     if len(filled) == 1 and isinstance(filled[0][1], str) and filled[0][0] <= side and not titles:
         return {side: (filled[0][1], (row, filled[0][0]))}
     if titles and titles[0].first <= side and len({each.column.name for each in titles}) == len(titles):
-        return {side: (" ".join(text_of(cell) for _, cell in filled), (row, titles[0].at))}
+        return {side: (" ".join(cell_text(cell) for _, cell in filled), (row, titles[0].at))}
     return {at: (cell, (row, at)) for at, cell in enumerate(cells)}
 
 
-def turned(grid: Grid, spec: TableSpec) -> Grid | None:
+def transposed_grid(grid: Grid, spec: TableSpec) -> Grid | None:
     """With its columns as rows. None if no column has names of readings."""
     if (side := _side(grid, spec)) is None:
         return None
@@ -84,7 +86,7 @@ def turned(grid: Grid, spec: TableSpec) -> Grid | None:
     if not rows or len(rows) > _MOST_ROWS:
         return None
     view.turned = True
-    for row in (each for each in range(len(grid.rows)) if each not in rows and written(grid.rows[each])):
+    for row in (each for each in range(len(grid.rows)) if each not in rows and filled_cells(grid.rows[each])):
         view.append(grid.placed(row), is_note=True)
     lines = [_line(grid, row, side, spec, row in titles) for row in rows]
     continued = _merged_onwards(grid, rows)
@@ -95,6 +97,6 @@ def turned(grid: Grid, spec: TableSpec) -> Grid | None:
         if all(place in continued for _, place in filled) and at != side:
             continue
         if at > side and not has_numbers:
-            cells = [("" if isinstance(c, str) and key_of(c) in _NO_NAME else c, place) for c, place in cells]
+            cells = [("" if isinstance(c, str) and header_key(c) in _NO_NAME else c, place) for c, place in cells]
         view.append(cells, is_note=at < side and has_numbers)  # which count the rows
     return view

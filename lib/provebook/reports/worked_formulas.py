@@ -6,14 +6,14 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+from provebook.results.accessors import own_equations
 from provebook.results.content import StoredEquation
-from provebook.results.reading import own_equations
 from provebook.uncertainty.rounding import plain, round_half_even
 
-from .blocks import Block, Cell, Grid, Heading, Paragraph, fields, label, number, table
+from .blocks import Block, Cell, Heading, Paragraph, TableBlock, fields, label, number, table
 from .formulas import Formula, equation_named, formula_of, symbol_text
 from .html import Markdown
-from .numbers import compact, unit_text, with_unit
+from .numbers import compact_number, unit_text, with_unit
 from .phrases import Phrases
 
 _CIRCLED = "①②③④⑤⑥⑦⑧⑨"
@@ -72,8 +72,8 @@ def _instrument_corrections(words: Phrases) -> list[Block]:
     blocks: list[Block] = []
     for name, entry in words.results["equipment"].items():
         points = [
-            with_unit(compact(each["value"], 8), each["unit"])
-            + words.aside(with_unit(compact(each["at"][0], 8), each["at"][1]) if "at" in each else "")
+            with_unit(compact_number(each["value"], 8), each["unit"])
+            + words.aside(with_unit(compact_number(each["at"][0], 8), each["at"][1]) if "at" in each else "")
             for each in entry.get("correction", ())
         ]
         if points:
@@ -95,7 +95,9 @@ def _turned(header: list[Cell], body: list[list[Cell]], across: int) -> list[Blo
     """A column for each row, in tables of like width and at most `across` of them."""
     width = math.ceil(len(body) / math.ceil(len(body) / across))
     parts = [body[start : start + width] for start in range(0, len(body), width)]
-    return [Grid([[label(head), *cells] for head, *cells in zip(header, *part, strict=True)], 0) for part in parts]
+    return [
+        TableBlock([[label(head), *cells] for head, *cells in zip(header, *part, strict=True)], 0) for part in parts
+    ]
 
 
 def _by_row(words: Phrases, use: StoredEquation, across: int) -> list[Block]:
@@ -111,15 +113,15 @@ def _by_row(words: Phrases, use: StoredEquation, across: int) -> list[Block]:
     body = []
     for at, (run, value) in enumerate(zip(use["labels"], use["values"], strict=True)):
         given = use["constants"] | {name: values[at] for name, values in use["arguments"].items()}
-        figures = [compact(given[name], 7) for name in varying]
+        figures = [compact_number(given[name], 7) for name in varying]
         figures += [_ppm(each.size(**given)) for each in formula.corrections]
-        body.append([Cell(run, "centre"), *map(number, figures), number(compact(value, 8))])
+        body.append([Cell(run, "centre"), *map(number, figures), number(compact_number(value, 8))])
     title = words.table(use["table"]) + words.aside(_source(words, formula))
     terms = words.labelled(title, _terms(formula, [*use["constants"], *use["arguments"]]))
     blocks: list[Block] = [Paragraph(terms, "formula") if across else Paragraph(terms.replace("_", ""), "small")]
     if use["table"] in ("before", "after"):
         blocks.append(Paragraph(words.text("corrected_pulses"), "small"))
-    constants = [(symbol_text(name), compact(value, 8)) for name, value in use["constants"].items()]
+    constants = [(symbol_text(name), compact_number(value, 8)) for name, value in use["constants"].items()]
     if constants and across:
         blocks.append(Paragraph(words.text("semicolon").join(map(" = ".join, constants)), "formula"))
     elif constants:

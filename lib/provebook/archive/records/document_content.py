@@ -25,7 +25,7 @@ def pdf_text(stream: io.BytesIO) -> tuple[str, dict[str, list[bytes]]]:
     return "\n".join(page.extract_text() for page in reader.pages), dict(reader.attachments)
 
 
-def what_it_says(name: str, content: bytes, language: str) -> object:
+def comparable_content(name: str, content: bytes, language: str) -> object:
     if name.endswith(".pdf"):
         text, attachments = pdf_text(io.BytesIO(content))
         return "".join(text.split()), attachments

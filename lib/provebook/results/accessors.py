@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterator
 
-from .content import Member, Replaced, Results, StoredQuery
+from .content import ReplacedDocument, Results, StoredQuery, StoredResult
 from .details import BenchDetails
 
 
@@ -14,7 +14,7 @@ def document_number(results: Results) -> str | None:
     return (earlier.get("number") if earlier else None) or results["record"].get("certificate")
 
 
-def replaced_document(results: Results) -> Replaced | None:
+def replaced_document(results: Results) -> ReplacedDocument | None:
     earlier = results["supersedes"]
     return earlier.get("replaces") if earlier else None
 
@@ -53,7 +53,7 @@ def bench_details(results: Results, bench: str | None) -> BenchDetails | None:
     return results["details"].get("benches", {}).get(bench or "")
 
 
-def members(results: Results) -> Iterator[tuple[str, Member]]:
+def results_by_path(results: Results) -> Iterator[tuple[str, StoredResult]]:
     """Every result with its path, such as `points.0.error`."""
     groups = {"results": results["results"]}
     groups |= {f"points.{index}": each for index, each in enumerate(results.get("points", []))}
@@ -61,9 +61,9 @@ def members(results: Results) -> Iterator[tuple[str, Member]]:
     return ((f"{path}.{name}", member) for path, group in groups.items() for name, member in group.items())
 
 
-def stated_members(results: Results) -> Iterator[tuple[str, Member]]:
+def stated_results(results: Results) -> Iterator[tuple[str, StoredResult]]:
     """Without a bench's relative errors, which are zero and only carry its budget."""
-    for path, member in members(results):
+    for path, member in results_by_path(results):
         if not (path.startswith("benches.") and path.endswith((".mass", ".volume"))):
             yield path, member
 
