@@ -1,1 +1,4 @@
-"""Running notebooks through papermill, many at a time. Only the workers import papermill, which is slow to load."""
+"""This package runs notebooks through papermill, many at a time.
+
+Only the worker processes import papermill, because it is slow to load.
+"""

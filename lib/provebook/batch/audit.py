@@ -1,4 +1,7 @@
-"""`provebook audit`: many records, and for a full audit their notebooks and their upstream records."""
+"""This module audits many records for `provebook audit`.
+
+A full audit also runs their notebooks again, and audits the upstream records on which they rest.
+"""
 
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -21,48 +24,79 @@ from .pools import Settings, core_count, open_pool, run_calls
 from .record_building import RecordOrder, build_record
 
 Subject = TypeVar("Subject")
-_WORTH_A_WORKER = 20  # records that take as long to audit as a worker takes to start
-_WORTH_A_READER = 3  # likewise, whose PDFs are read
+
+# Auditing this many records takes as long as starting a worker.
+_WORTH_A_WORKER = 20
+# Reading the PDFs of this many records takes as long as starting a worker.
+_WORTH_A_PDF_WORKER = 3
 
 
 def audit_records(
     records: Iterable[Path], settings: Settings | None = None, workers: int | None = None
 ) -> Iterator[Audit]:
-    """As they come. With `settings`, in full."""
+    """Yield the audit of each record as soon as it is ready.
+
+    Parameters
+    ----------
+    records
+        The folders of the records.
+    settings
+        How to run notebooks. If it is given, the audit is a full one.
+    workers
+        The largest number of workers for an audit that is not full. The default is one for each core.
+    """
     if settings is None:
-        yield from _on_all_cores(audit_record, list(records), workers, _WORTH_A_WORKER)
+        yield from _examine_in_parallel(audit_record, list(records), workers, _WORTH_A_WORKER)
     else:
-        audits = sorted(audit_records(records, None, settings.workers), key=lambda each: each.record)
-        yield from _in_full(_with_upstream(audits), settings)
+        audits = sorted(audit_records(records, None, settings.workers), key=lambda audit: audit.record)
+        yield from _audit_in_full(_with_upstream_audits(audits), settings)
 
 
-def _on_all_cores(
-    examine: Callable[[Subject], Audit], subjects: Sequence[Subject], workers: int | None, least_each: int
+def _examine_in_parallel(
+    examine: Callable[[Subject], Audit], subjects: Sequence[Subject], workers: int | None, least_per_worker: int
 ) -> Iterator[Audit]:
-    workers = min(workers or core_count(), len(subjects) // least_each)
+    """Yield `examine(subject)` for every subject. Workers are used only if there is enough work for two."""
+    workers = min(workers or core_count(), len(subjects) // least_per_worker)
     if workers < 2:
         yield from map(examine, subjects)
         return
+    calls = (Call(examine, (subject,)) for subject in subjects)
     with open_pool(Settings(workers)) as pool:
-        for index, audit in run_calls(pool, enumerate(Call(examine, (each,)) for each in subjects)):
-            # A worker's death says nothing about the record.
-            yield examine(subjects[index]) if isinstance(audit, Failure) else audit
+        for index, answer in run_calls(pool, enumerate(calls)):
+            if isinstance(answer, Failure):
+                # A worker's death says nothing about the record, so this process examines it again.
+                yield examine(subjects[index])
+            else:
+                yield answer
 
 
-def _with_upstream(asked: list[Audit]) -> list[Audit]:
-    """At hand are the records asked for and their neighbours in `outputs/`. No path is taken from a record."""
-    audits = {each.record.resolve(): each for each in asked}
-    folders = {path.parents[1] for path in audits if len(path.parents) > 1 and path.parents[1].name == "outputs"}
-    neighbours = {
-        (folder, f"{each.parent.name}/{each.name}"): each for folder in folders for each in records_under(folder)
-    }
-    waiting, digests = list(audits.items()), {each.digest for each in audits.values()}
+def _neighbouring_records(records: Iterable[Path]) -> dict[tuple[Path, str], Path]:
+    """Return all records that share an `outputs/` folder with these, keyed by that folder and `JOB/REVISION`."""
+    outputs_folders = {record.parent.parent for record in records if record.parent.parent.name == "outputs"}
+    neighbours = {}
+    for folder in outputs_folders:
+        for record in records_under(folder):
+            neighbours[folder, f"{record.parent.name}/{record.name}"] = record
+    return neighbours
+
+
+def _with_upstream_audits(requested: list[Audit]) -> list[Audit]:
+    """Return these audits together with the audits of their upstream records.
+
+    An upstream record is looked for only among the requested records and their neighbours in `outputs/`. No path
+    that a record states is ever opened.
+    """
+    audits = {audit.record.resolve(): audit for audit in requested}
+    neighbours = _neighbouring_records(audits)
+    requested_digests = {audit.digest for audit in audits.values()}
+    waiting = list(audits.items())
     while waiting:
-        path, audit = waiting.pop()
+        record, audit = waiting.pop()
         for name, digest in audit.upstream.items():
-            original = neighbours.get((path.parent.parent, "/".join(name.split("/")[-2:])))
+            job_and_revision = "/".join(name.split("/")[-2:])
+            original = neighbours.get((record.parent.parent, job_and_revision))
             if original is None:
-                if digest not in digests:
+                if digest not in requested_digests:
                     audit.notes.append(
                         say("{record} is not at hand, so its results are taken from this record's copy", record=name)
                     )
@@ -75,39 +109,65 @@ def _with_upstream(asked: list[Audit]) -> list[Audit]:
     return list(audits.values())
 
 
-def _read_in_full(audit: Audit) -> Audit:
+def _audit_in_full(audits: list[Audit], settings: Settings) -> Iterator[Audit]:
+    """Yield each audit after its further checks.
+
+    A record of this release is built again. A record of another release has its documents read in full. A record that
+    already has a problem is not checked further, unless a later release's correction explains the problem.
+    """
+    of_this_release = []
+    of_other_releases = []
+    for audit in audits:
+        if len(audit.problems) != audit.corrected:
+            yield audit
+        elif audit.version == __version__:
+            of_this_release.append(audit)
+        else:
+            of_other_releases.append(audit)
+    yield from _examine_in_parallel(_read_documents, of_other_releases, settings.workers, _WORTH_A_PDF_WORKER)
+    yield from _rebuild_records(of_this_release, settings)
+
+
+def _read_documents(audit: Audit) -> Audit:
+    """Read a record's documents in full. The audit is returned, because a worker changes only its own copy."""
     read_documents_in_full(audit)
     return audit
 
 
-def _rebuild(audit: Audit, notebook: Notebook, settings: Settings, workspace: str | None) -> Audit:
+def _rebuild_records(audits: list[Audit], settings: Settings) -> Iterator[Audit]:
+    """Build each record again in a worker, and yield its audit."""
+    procedures = {audit.procedure for audit in audits}
+    notebooks = {procedure: find_notebook(procedure, None) for procedure in procedures}
+    # Removing this folder also removes what a killed worker has left in it.
+    temporary_folder = tempfile.TemporaryDirectory(prefix="provebook-", ignore_cleanup_errors=True)
+    with temporary_folder as folder, open_pool(settings) as pool:
+        # A cluster's workers cannot see that folder, so they use the temporary folders of their own machines.
+        workspace = None if settings.scheduler else folder
+
+        def rebuild_call(audit: Audit) -> Call:
+            notebook = notebooks[audit.procedure]
+            with_absolute_path = replace(audit, record=audit.record.absolute())
+            arguments = (with_absolute_path, notebook, settings, workspace)
+            return notebook_call(_rebuild_record, arguments, notebook, settings)
+
+        answers = run_calls(pool, enumerate(map(rebuild_call, audits)))
+        for _ in audits:
+            with speaking("en"):  # A failure's message goes into the JSON, which is always English.
+                index, answer = next(answers)
+            audit = audits[index]
+            if isinstance(answer, Failure):
+                audit.add("not_rebuilt", answer.message)
+                yield audit
+            else:
+                yield replace(answer, record=audit.record)
+
+
+def _rebuild_record(audit: Audit, notebook: Notebook, settings: Settings, workspace: str | None) -> Audit:
+    """Build a record again from its stored inputs, and return its audit with any differences added."""
     files = StoredFiles(audit.record / "inputs")
-    load(files, PROCEDURES)  # which reads them
+    load(files, PROCEDURES)  # The snapshot holds only the files that have been read.
+    order = RecordOrder(notebook, files.snapshot(), files.job, settings)
     with tempfile.TemporaryDirectory(prefix="provebook-", dir=workspace, ignore_cleanup_errors=True) as folder:
-        compare_rebuilt(audit, build_record(RecordOrder(notebook, files.snapshot(), files.job, settings), Path(folder)))
+        rebuilt = build_record(order, Path(folder))
+        compare_rebuilt(audit, rebuilt)
     return audit
-
-
-def _in_full(audits: list[Audit], settings: Settings) -> Iterator[Audit]:
-    sound = [each for each in audits if len(each.problems) == each.corrected]
-    yield from (each for each in audits if len(each.problems) != each.corrected)
-    of_other_releases = [each for each in sound if each.version != __version__]
-    yield from _on_all_cores(_read_in_full, of_other_releases, settings.workers, _WORTH_A_READER)
-    current = [each for each in sound if each.version == __version__]
-    notebooks = {name: find_notebook(name, None) for name in {each.procedure for each in current}}
-    # This clears what a killed worker leaves. A cluster's workers cannot see it, and use their own machines' folders.
-    own = tempfile.TemporaryDirectory(prefix="provebook-", ignore_cleanup_errors=True)
-    with own as folder, open_pool(settings) as pool:
-
-        def call(audit: Audit) -> Call:
-            notebook, workspace = notebooks[audit.procedure], None if settings.scheduler else folder
-            anywhere = replace(audit, record=audit.record.absolute())
-            return notebook_call(_rebuild, (anywhere, notebook, settings, workspace), notebook, settings)
-
-        rebuilt = run_calls(pool, enumerate(map(call, current)))
-        for _ in current:
-            with speaking("en"):  # a failure goes into the JSON
-                index, audit = next(rebuilt)
-            if isinstance(audit, Failure):
-                current[index].add("not_rebuilt", audit.message)
-            yield current[index] if isinstance(audit, Failure) else replace(audit, record=current[index].record)

@@ -1,12 +1,18 @@
-"""Where papermill finds the engine `provebook_fork`. The name is a released one: nothing is forked."""
+"""This module is where papermill finds the engine `provebook_fork`.
+
+Nothing is forked. The engine keeps that name because it has been released.
+"""
 
 from typing import Any
 
-NAME = "provebook_fork"
+ENGINE_NAME = "provebook_fork"
 
 
 def __getattr__(name: str) -> Any:
-    """papermill asks for the engine while it is being imported, and the engine's class needs papermill."""
+    """Import the engine's class only when it is asked for.
+
+    papermill asks for the class while papermill itself is being imported, and the class in turn needs papermill.
+    """
     if name != "ForkEngine":
         raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
     import papermill  # noqa: F401

@@ -1,4 +1,4 @@
-"""One notebook through papermill, in a worker."""
+"""This module runs one notebook through papermill, in a worker."""
 
 import json
 import logging
@@ -12,69 +12,87 @@ from provebook.basis.messages import say
 
 from .calls import Call
 from .calls import NotebookFailed as NotebookFailed
-from .engine import NAME
+from .engine import ENGINE_NAME
 from .pools import Settings
 from .preloading import load_libraries, load_papermill
 from .released import is_released
 
-_GRACE = 15  # seconds past the notebook's own limit, for a kernel to start and to stop
+# A kernel gets this much time beyond the notebook's own limit, to start and to stop.
+_KERNEL_GRACE_SECONDS = 15
+# Kernels that start at the same time can choose the same port, so a failed start is tried again.
+_KERNEL_ATTEMPTS = 3
 
 
 def worker_preparation(settings: Settings) -> Callable[[], None]:
+    """Return the function that loads what a worker needs for the chosen engine."""
     return load_papermill if settings.engine == "kernel" else load_libraries
 
 
 def notebook_call(
     function: Callable[..., Any], arguments: tuple[Any, ...], notebook: Notebook, settings: Settings
 ) -> Call:
-    """Of a function that will `execute` this notebook."""
+    """Return the call of a function that will run this notebook with `execute_notebook`."""
+    preparation = worker_preparation(settings)
     if settings.engine == "kernel":
-        return Call(function, arguments, settings.timeout + _GRACE, worker_preparation(settings))
-    return Call(
-        function, arguments, settings.timeout or None, worker_preparation(settings), alone=not is_released(notebook)
-    )
+        return Call(function, arguments, settings.timeout + _KERNEL_GRACE_SECONDS, preparation)
+    return Call(function, arguments, settings.timeout or None, preparation, alone=not is_released(notebook))
 
 
-def _with_kernel(timeout: float) -> dict[str, Any]:
+def _kernel_options(timeout: float) -> dict[str, Any]:
+    """Return papermill's options for running a notebook in a Jupyter kernel."""
     from jupyter_client.kernelspec import KernelSpecManager
     from jupyter_client.manager import AsyncKernelManager
 
-    class OwnKernel(AsyncKernelManager):
-        """Always this interpreter, whatever kernels the user has installed under the name python3."""
+    class ThisInterpreterKernel(AsyncKernelManager):
+        """This manager always starts this interpreter, whatever kernels the user has installed as python3."""
 
         def __init__(self, **settings: Any) -> None:
             super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **settings)
 
     seconds = max(round(timeout), 1)
-    return {"kernel_manager_class": OwnKernel, "shutdown_kernel": "immediate", "execution_timeout": seconds}
+    return {"kernel_manager_class": ThisInterpreterKernel, "shutdown_kernel": "immediate", "execution_timeout": seconds}
+
+
+def _papermill_options(folder: Path, settings: Settings) -> dict[str, Any]:
+    if settings.engine == "kernel":
+        engine_options = _kernel_options(settings.timeout)
+    else:
+        engine_options = {"engine_name": ENGINE_NAME, "in_worker": True}
+    return engine_options | {
+        "kernel_name": "python3",
+        "progress_bar": False,
+        "request_save_on_cell_execute": False,
+        "resources": {"metadata": {"path": str(folder)}},
+    }
 
 
 def execute_notebook(notebook: Notebook, parameters: dict[str, Any], folder: Path, settings: Settings) -> Notebook:
-    """It goes in as an object, and its folder as a resource: papermill reads braces in a path as a template."""
+    """Run a notebook in this folder, and return it with its outputs.
+
+    papermill reads braces in a path as a template. So it is given the notebook as an object, and the folder as a
+    resource.
+    """
     import nbformat
     import papermill
 
     logging.getLogger("papermill").setLevel(logging.ERROR)
-    how = _with_kernel(settings.timeout) if settings.engine == "kernel" else {"engine_name": NAME, "in_worker": True}
-    how |= {"kernel_name": "python3", "progress_bar": False, "request_save_on_cell_execute": False}
-    how |= {"resources": {"metadata": {"path": str(folder)}}}
+    options = _papermill_options(folder, settings)
     node = nbformat.from_dict(json.loads(notebook_bytes(notebook)))  # type: ignore[no-untyped-call]
-    for attempts_left in (2, 1, 0):
+    for attempt in range(1, _KERNEL_ATTEMPTS + 1):
         try:
-            done = papermill.execute_notebook(node, None, parameters, **how)
+            executed = papermill.execute_notebook(node, None, parameters, **options)
             break
         except papermill.PapermillExecutionError as error:
             if error.ename == "BadInput":
                 raise BadInput(error.evalue) from None
-            raised = f"{error.ename}: {error.evalue}"
-            raise NotebookFailed(
-                say("the notebook failed in cell {cell}: {error}", cell=error.exec_count, error=raised)
-            ) from None
+            cell_error = f"{error.ename}: {error.evalue}"
+            message = say("the notebook failed in cell {cell}: {error}", cell=error.exec_count, error=cell_error)
+            raise NotebookFailed(message) from None
         except TimeoutError:
-            late = say("the notebook passed its time limit of {seconds:g} s", seconds=settings.timeout)
-            raise NotebookFailed(late) from None
+            message = say("the notebook passed its time limit of {seconds:g} s", seconds=settings.timeout)
+            raise NotebookFailed(message) from None
         except RuntimeError as error:
-            # Parallel kernels can clash on a port as they start.
-            if not (attempts_left and "kernel_info" in str(error)):
+            kernel_did_not_start = "kernel_info" in str(error)
+            if attempt == _KERNEL_ATTEMPTS or not kernel_did_not_start:
                 raise NotebookFailed(str(error)) from None
-    return normalised_notebook(done, executed=True)
+    return normalised_notebook(executed, executed=True)

@@ -1,4 +1,4 @@
-"""Which jobs a run takes, and what each must wait for."""
+"""This module works out which jobs of a run must wait for which others."""
 
 import datetime
 from collections import defaultdict
@@ -21,45 +21,59 @@ from provebook.inputs.sheets.text import bare_serial
 
 
 class Plan(NamedTuple):
-    needs: dict[Path, set[Path]]  # job → the jobs of this run that make its standards
-    later_tests: dict[Path, set[Path]]  # those that test its standards again, and may end their certificates
-    order: dict[Path, set[Path]]  # both, less what would make a cycle
-    refused: dict[Path, str]  # the jobs that cannot run, with the reason
+    """What each job of a run waits for. Every field is keyed by the job's path."""
+
+    needs: dict[Path, set[Path]]  # The jobs of this run that make the records of its standards.
+    later_tests: dict[Path, set[Path]]  # The jobs that test its standards again, and may end their certificates.
+    waits_for: dict[Path, set[Path]]  # The jobs of both kinds, without those that would make a cycle.
+    refused: dict[Path, str]  # The reason why it cannot run, if there is one.
 
 
 class _Outline(NamedTuple):
+    """What planning needs to know about a job or a stored record."""
+
     serial: str
     date: datetime.date
-    sources: list[Path]
+    upstream_folders: list[Path]  # The records that it names with `from:`.
 
 
-def _sources(data: Any, files: Files, day: datetime.date | None, follow: bool = True) -> Iterator[str]:
-    for key, value in data.items() if isinstance(data, dict) else ():
+_UNREADABLE = _Outline("", datetime.date.max, [])
+
+
+def _upstream_names(data: Any, files: Files, day: datetime.date | None, follow_register: bool = True) -> Iterator[str]:
+    """Yield each record that a job's keys name with `from:`, either directly or in an entry of the register."""
+    if not isinstance(data, dict):
+        return
+    for key, value in data.items():
         if key != "from" or not isinstance(value, str):
-            yield from _sources(value, files, day, follow)
+            yield from _upstream_names(value, files, day, follow_register)
         elif names_record(value):
             yield normalised_path(value).removesuffix("/results.json")
-        elif follow:
+        elif follow_register:
             with suppress(BadInput):
-                yield from _sources(read_register(files, value, day).data, files, day, follow=False)
+                register_entry = read_register(files, value, day)
+                yield from _upstream_names(register_entry.data, files, day, follow_register=False)
 
 
-def _outline(job: Path) -> _Outline:
-    """What is wrong with a job is told when its turn comes."""
+def _job_outline(job: Path) -> _Outline:
+    """Return the outline of a job. Bad input is ignored here, because it is reported when the job starts."""
     with suppress(BadInput):
         files = files_for(job)
         data = read_job_file(files).data
-        day, item = date_in(data, "date"), data.get("item")
-        sources = [(files.root / source).resolve() for source in _sources(data, files, day)]
+        day = date_in(data, "date")
+        upstream_folders = [(files.root / name).resolve() for name in _upstream_names(data, files, day)]
+        item = data.get("item")
         serial = bare_serial(str(item.get("serial"))) if isinstance(item, dict) else ""
-        return _Outline(serial, day or datetime.date.max, sources)
-    return _Outline("", datetime.date.max, [])
+        return _Outline(serial, day or datetime.date.max, upstream_folders)
+    return _UNREADABLE
 
 
-def _stored_outline(folder: Path) -> _Outline:
-    entry = stored_entry((revisions(folder) or [folder])[-1])
+def _record_outline(folder: Path) -> _Outline:
+    """Return the outline of a stored record. For a job's folder in `outputs/`, the newest revision is taken."""
+    stored_revisions = revisions(folder)
+    entry = stored_entry(stored_revisions[-1] if stored_revisions else folder)
     if entry is None:
-        return _Outline("", datetime.date.max, [])
+        return _UNREADABLE
     return _Outline(bare_serial(entry.serial), datetime.date.fromisoformat(entry.date), [])
 
 
@@ -67,49 +81,70 @@ def _record_folder(job: Path) -> Path:
     return (workbook_of(job) / "outputs" / job.stem).resolve()
 
 
-def dependencies(jobs: list[Path]) -> Plan:
-    makers: dict[str, list[Path]] = defaultdict(list)
-    tests_of: dict[str, list[Path]] = defaultdict(list)
-    outlines, stored_outline = {job: _outline(job) for job in jobs}, cache(_stored_outline)
+def _folder_key(folder: Path) -> str:
+    """Return a folder's path in a form that ignores case, as Windows does."""
+    return str(folder).casefold()
+
+
+def make_plan(jobs: list[Path]) -> Plan:
+    outlines = {job: _job_outline(job) for job in jobs}
+    record_outline = cache(_record_outline)
+    jobs_by_folder: dict[str, list[Path]] = defaultdict(list)
+    jobs_by_serial: dict[str, list[Path]] = defaultdict(list)
     for job in jobs:
-        makers[str(_record_folder(job)).casefold()].append(job)  # Windows folds case
-        tests_of[outlines[job].serial].append(job)
-    plan = Plan({job: set() for job in jobs}, {job: set() for job in jobs}, {}, {})
-    for same in (each for each in makers.values() if each[1:]):
-        plan.refused.update(
-            {
-                job: say(
-                    "{job}: {same} would share one record; rename one", job=job, same=say(" and ").join(map(str, same))
-                )
-                for job in same
-            }
-        )
+        jobs_by_folder[_folder_key(_record_folder(job))].append(job)
+        jobs_by_serial[outlines[job].serial].append(job)
+
+    plan = Plan(needs={job: set() for job in jobs}, later_tests={job: set() for job in jobs}, waits_for={}, refused={})
+    _refuse_shared_folders(plan, jobs_by_folder)
     for job, outline in outlines.items():
-        for folder in outline.sources:
-            named = is_revision(folder.name) and folder.parent.name != "outputs"
-            making = makers.get(str(folder.parent if named else folder).casefold(), [])
-            if not (named and folder.exists()):  # a named revision that is there needs no making
-                plan.needs[job].update(making)
-            standard = outlines[making[0]] if making else stored_outline(folder)
-            for other in tests_of.get(standard.serial, ()) if standard.serial else ():
-                if other != job and other not in making and standard.date <= outlines[other].date <= outline.date:
+        for folder in outline.upstream_folders:
+            names_revision = is_revision(folder.name) and folder.parent.name != "outputs"
+            job_folder = folder.parent if names_revision else folder
+            makers = jobs_by_folder.get(_folder_key(job_folder), [])
+            # A revision that is named and already stored does not have to be made first.
+            if not (names_revision and folder.exists()):
+                plan.needs[job].update(makers)
+
+            standard = outlines[makers[0]] if makers else record_outline(folder)
+            if not standard.serial:
+                continue
+            for other in jobs_by_serial.get(standard.serial, ()):
+                if other != job and other not in makers and standard.date <= outlines[other].date <= outline.date:
                     plan.later_tests[job].add(other)
-        plan.order[job] = plan.needs[job] | plan.later_tests[job]
+        plan.waits_for[job] = plan.needs[job] | plan.later_tests[job]
     _break_cycles(plan)
     return plan
 
 
+def _refuse_shared_folders(plan: Plan, jobs_by_folder: dict[str, list[Path]]) -> None:
+    """Refuse the jobs whose records would be stored in the same folder."""
+    for sharing in jobs_by_folder.values():
+        if len(sharing) > 1:
+            names = say(" and ").join(map(str, sharing))
+            for job in sharing:
+                plan.refused[job] = say("{job}: {same} would share one record; rename one", job=job, same=names)
+
+
+def _find_cycle(waits_for: dict[Path, set[Path]]) -> list[Path]:
+    """Return jobs of which each waits for the one before, and the first is also the last. The list may be empty."""
+    try:
+        TopologicalSorter(waits_for).prepare()
+    except CycleError as error:
+        return list(error.args[1])
+    return []
+
+
 def _break_cycles(plan: Plan) -> None:
-    while True:
-        try:
-            TopologicalSorter(plan.order).prepare()
-            return
-        except CycleError as error:
-            cycle = error.args[1]
-        if spare := [(first, then) for first, then in pairwise(cycle) if first not in plan.needs[then]]:
-            plan.order[spare[0][1]].remove(spare[0][0])
+    """Break each cycle by not waiting for a later test. If the cycle has no such wait, refuse its jobs."""
+    while cycle := _find_cycle(plan.waits_for):
+        optional_waits = [(earlier, later) for earlier, later in pairwise(cycle) if earlier not in plan.needs[later]]
+        if optional_waits:
+            earlier, later = optional_waits[0]
+            plan.waits_for[later].remove(earlier)
             continue
+        names = " → ".join(job.stem for job in cycle)
         for job in cycle:
-            names = " → ".join(each.stem for each in cycle)
             plan.refused[job] = say("{job}: the jobs depend on each other in a cycle: {names}", job=job, names=names)
-            plan.needs[job], plan.order[job] = set(), set()
+            plan.needs[job] = set()
+            plan.waits_for[job] = set()

@@ -1,4 +1,4 @@
-"""Where calls are answered: by workers on this machine, or on a Dask cluster."""
+"""This module has the two pools that answer calls: workers on this machine, and a Dask cluster."""
 
 import contextlib
 import logging
@@ -13,16 +13,31 @@ from provebook.basis.errors import BadInput
 from provebook.basis.messages import say, speaking, user_language
 
 from .calls import Call, Failure
-from .workers import Worker, call_in_worker, start_call, stop_idle_workers, wait_for_any, warm_up
+from .workers import (
+    POLL_SECONDS,
+    STILL_WORKING,
+    Worker,
+    call_in_worker,
+    start_call,
+    stop_idle_workers,
+    wait_for_any,
+    warm_up,
+)
 
-Finished = list[tuple[Any, Any]]  # each call's key, and its answer or a Failure
+# Each pair is the key of a call, and its result or a `Failure`.
+Finished = list[tuple[Any, Any]]
+
+_CONNECT_SECONDS = 15
+_CALLS_PER_CLUSTER_THREAD = 2
 
 
 class Settings(NamedTuple):
-    workers: int | None = None
-    engine: str = "auto"  # or kernel; fork is another name of auto
-    timeout: float = 600
-    scheduler: str | None = None
+    """How notebooks are run."""
+
+    workers: int | None = None  # The number of notebooks at a time. The default is one for each core.
+    engine: str = "auto"  # Either `auto` or `kernel`. `fork` is another name for `auto`.
+    timeout: float = 600  # The time limit for one notebook, in seconds.
+    scheduler: str | None = None  # The address of a Dask cluster.
 
 
 def core_count() -> int:
@@ -31,7 +46,10 @@ def core_count() -> int:
 
 
 class LocalPool:
-    """A worker has one call at a time, so that one which hangs or dies takes no other with it."""
+    """A pool of worker processes on this machine. Its length is the number of calls that are running.
+
+    A worker has one call at a time, so a call that hangs or dies does not harm any other.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self.capacity = settings.workers or core_count()
@@ -40,36 +58,42 @@ class LocalPool:
     def __len__(self) -> int:
         return len(self._running)
 
-    def expect(self, calls: int, preparation: Callable[[], object]) -> None:
-        warm_up(min(calls, self.capacity), preparation)
+    def prepare_workers(self, call_count: int, preparation: Callable[[], object]) -> None:
+        """Start the workers that this many calls will need, so that they can load their libraries early."""
+        warm_up(min(call_count, self.capacity), preparation)
 
     def submit(self, key: Hashable, call: Call) -> None:
         self._running[key] = start_call(call, user_language())
 
     def finished(self) -> Finished:
-        """Waits a moment, and returns whatever has ended."""
+        """Wait a moment, and return the calls that have ended."""
         wait_for_any(list(self._running.values()))
         ended: Finished = []
         for key, worker in list(self._running.items()):
-            for answer in worker.answer():
+            answer = worker.poll()
+            if answer is not STILL_WORKING:
                 del self._running[key]
                 ended.append((key, answer))
         return ended
 
     def close(self) -> None:
         while self._running:
-            self._running.popitem()[1].end()
+            _, worker = self._running.popitem()
+            worker.stop()
         stop_idle_workers()
 
 
 def _answer_on_cluster(call: Call, language: str) -> Any:
-    """In a worker of the Dask worker's own, which holds none of its sockets, and dies with it."""
+    """Answer a call in a child of the Dask worker. The child holds none of Dask's sockets, and dies with its parent."""
     with speaking(language):
         return call_in_worker(call, language)
 
 
 class ClusterPool:
-    """Dask hands a call whose worker died to another. Every worker must see the workbook under the same path."""
+    """A pool on a Dask cluster. Its length is the number of calls that are running.
+
+    If a worker dies, Dask gives its call to another. Every worker must see the workbook under the same path.
+    """
 
     def __init__(self, settings: Settings) -> None:
         try:
@@ -79,57 +103,66 @@ class ClusterPool:
         self._dask: Any = distributed
         self._settings = settings
         try:
-            self._client = self._dask.Client(settings.scheduler, timeout=15)
+            self._client = self._dask.Client(settings.scheduler, timeout=_CONNECT_SECONDS)
         except (OSError, ValueError) as error:
             raise BadInput(
                 say("--scheduler {address}: cannot connect: {error}", address=settings.scheduler, error=error)
             ) from None
         self._running: dict[Hashable, Any] = {}
-        self._deserted_since: float | None = None
-        self._count_workers()
+        self._without_workers_since: float | None = None
+        self._update_capacity()
 
     def __len__(self) -> int:
         return len(self._running)
 
-    def _count_workers(self) -> int:
+    def _update_capacity(self) -> int:
+        """Set the pool's capacity from the cluster's present size, and return the cluster's number of threads."""
         try:
             threads = sum(self._client.nthreads().values())
-        except Exception:  # the scheduler is gone, which Dask tells in many ways
+        except Exception:  # The scheduler is gone. Dask has many different errors for that.
             threads = 0
-        self.capacity = self._settings.workers or 2 * max(threads, 1)
+        self.capacity = self._settings.workers or _CALLS_PER_CLUSTER_THREAD * max(threads, 1)
         return threads
 
-    def _is_deserted(self) -> bool:
-        """For longer than a notebook may take. Until then a cluster that grows on demand may yet start workers."""
-        if self._count_workers():
-            self._deserted_since = None
+    def _waited_too_long_for_workers(self) -> bool:
+        """Tell whether the cluster has had no workers for longer than a notebook may take.
+
+        Until then, a cluster that grows on demand may still start some.
+        """
+        threads = self._update_capacity()
+        if threads:
+            self._without_workers_since = None
             return False
-        if self._deserted_since is None:
-            self._deserted_since = time.monotonic()
+        if self._without_workers_since is None:
+            self._without_workers_since = time.monotonic()
             logging.getLogger(__name__).warning(
                 say("The cluster has no workers; waiting up to {seconds:g} s for one.", seconds=self._settings.timeout)
             )
-        return time.monotonic() - self._deserted_since > self._settings.timeout
+        return time.monotonic() - self._without_workers_since > self._settings.timeout
 
-    def expect(self, calls: int, preparation: Callable[[], object]) -> None:
-        """A cluster's workers stay warm from one batch to the next."""
+    def prepare_workers(self, call_count: int, preparation: Callable[[], object]) -> None:
+        """Do nothing, because a cluster's workers stay warm from one batch to the next."""
 
     def submit(self, key: Hashable, call: Call) -> None:
-        self._running[key] = self._client.submit(partial(_answer_on_cluster, call, user_language()), pure=False)
+        task = partial(_answer_on_cluster, call, user_language())
+        self._running[key] = self._client.submit(task, pure=False)
 
     def finished(self) -> Finished:
+        """Wait a moment, and return the calls that have ended."""
         with contextlib.suppress(TimeoutError, CancelledError):
-            self._dask.wait(list(self._running.values()), timeout=0.25, return_when="FIRST_COMPLETED")
+            self._dask.wait(list(self._running.values()), timeout=POLL_SECONDS, return_when="FIRST_COMPLETED")
+        done_keys = [key for key, future in self._running.items() if future.done()]
         ended: Finished = []
-        for key in [key for key, future in self._running.items() if future.done()]:
+        for key in done_keys:
             try:
-                ended.append((key, self._running.pop(key).result()))
-            except Exception as error:  # the cluster gave up on it
-                ended.append((key, Failure(f"{type(error).__name__}: {error}")))
-        if not ended and self._is_deserted():
-            deserted = Failure(say("the cluster has had no workers for {seconds:g} s", seconds=self._settings.timeout))
-            ended = [(key, deserted) for key in self._running]
-            self._running.clear()  # Dask drops a task when its future is let go
+                answer = self._running.pop(key).result()
+            except Exception as error:  # The cluster has given up on this call.
+                answer = Failure(f"{type(error).__name__}: {error}")
+            ended.append((key, answer))
+        if not ended and self._waited_too_long_for_workers():
+            failure = Failure(say("the cluster has had no workers for {seconds:g} s", seconds=self._settings.timeout))
+            ended = [(key, failure) for key in self._running]
+            self._running.clear()  # Dask drops a task when nothing refers to its future any more.
         return ended
 
     def close(self) -> None:
@@ -144,7 +177,7 @@ def open_pool(settings: Settings) -> contextlib.closing[Pool]:
 
 
 def run_calls(pool: Pool, calls: Iterable[tuple[Hashable, Call]]) -> Iterator[tuple[Any, Any]]:
-    """Each key with its answer or a Failure, as they come."""
+    """Yield the key of each call with its result or a `Failure`, in the order in which the calls end."""
     for key, call in calls:
         while len(pool) >= pool.capacity:
             yield from pool.finished()

@@ -1,4 +1,4 @@
-"""Building one record in a folder of its own. This is what a worker does."""
+"""This module builds one record in a new folder. It runs in a worker."""
 
 import json
 import uuid
@@ -17,37 +17,49 @@ from .pools import Settings
 
 
 class RecordOrder(NamedTuple):
+    """Everything that a worker needs to build one record."""
+
     notebook: Notebook
-    inputs: dict[str, bytes]  # the record's inputs/
-    job: str  # among them
+    inputs: dict[str, bytes]  # The files of the record's `inputs/`, by their paths in that folder.
+    job: str  # The path of the job's own file among them.
     settings: Settings
 
 
 def build_record(order: RecordOrder, workspace: Path) -> Path:
+    """Build a whole record in a new folder of the workspace, and return that folder."""
     from provebook.analysis.phrases import phrases_of
     from provebook.reports.report import analysis_report
 
-    record = workspace / uuid.uuid4().hex[:8]  # a second attempt never meets the remains of the first
+    # The name is random, so that a second attempt never meets the remains of the first.
+    record = workspace / uuid.uuid4().hex[:8]
     record.mkdir()
     for name, content in order.inputs.items():
-        (record / "inputs" / name).parent.mkdir(parents=True, exist_ok=True)
-        (record / "inputs" / name).write_bytes(content)
-    # The notebook runs beside inputs/, not in it: a kernel imports from its folder, and inputs are only data.
-    executed = execute_notebook(
-        order.notebook, {"job": f"inputs/{order.job}", "output_dir": "."}, record, order.settings
-    )
-    if not (record / "results.json").is_file():  # papermill counts sys.exit() as success
+        path = record / "inputs" / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+
+    # A kernel imports from its own folder, and inputs are only data. So the notebook runs beside inputs/, not in it.
+    parameters = {"job": f"inputs/{order.job}", "output_dir": "."}
+    executed = execute_notebook(order.notebook, parameters, record, order.settings)
+    if not (record / "results.json").is_file():  # papermill counts sys.exit() as a success.
         raise NotebookFailed(say("the notebook ended without writing results.json"))
     results = json.loads((record / "results.json").read_bytes())
-    if stray := sorted({each.name for each in record.iterdir()} ^ {"inputs", "results.json", *document_names(results)}):
-        raise NotebookFailed(
-            say(
-                "the notebook must leave results.json and the documents, and nothing else: {names}",
-                names=", ".join(stray),
-            )
-        )
+    _refuse_wrong_files(record, {"inputs", "results.json", *document_names(results)})
+
     (record / "analysis.ipynb").write_bytes(notebook_bytes(executed))
     (record / "report.html").write_bytes(analysis_report(executed, phrases_of(results)).encode())
     (record / ENVIRONMENT).write_bytes(environment_text(notebook_digest(order.notebook)))
     write_sums(record)
     return record
+
+
+def _refuse_wrong_files(record: Path, expected_names: set[str]) -> None:
+    names = {path.name for path in record.iterdir()}
+    missing_or_extra = sorted(names.symmetric_difference(expected_names))
+    if missing_or_extra:
+        raise NotebookFailed(
+            say(
+                "the notebook must leave results.json and the documents, and nothing else: {names}",
+                names=", ".join(missing_or_extra),
+            )
+        )

@@ -1,7 +1,8 @@
-"""Which notebooks may share a worker: those whose code is a release's, and so is known to leave nothing behind.
+"""This module tells which notebooks may share a worker.
 
-In a checkout the packaged notebooks are the user's to edit, so `released.txt` lists the code by its digest.
-`python -m provebook.batch.released` adds that of the packaged notebooks as they are now.
+Only a notebook with the code of a release may do so, because that code is known to leave nothing behind. In a checkout
+the user can edit the packaged notebooks, so `released.txt` lists the released code by its digest.
+`python -m provebook.batch.released` adds the digests of the packaged notebooks as they are now.
 """
 
 import json
@@ -13,27 +14,31 @@ from provebook.inputs.jobs.workbook import packaged_workbook, sha256
 from provebook.regulations import PROCEDURES
 from provebook.version import __version__
 
-_LIST = Path(__file__).with_suffix(".txt")
+# Each line has a digest, a version and the name of a notebook.
+_DIGEST_FILE = Path(__file__).with_suffix(".txt")
 
 
 def code_digest(notebook: Notebook) -> str:
-    return sha256(json.dumps([cell["source"] for cell in notebook["cells"] if cell["cell_type"] == "code"]).encode())
+    sources = [cell["source"] for cell in notebook["cells"] if cell["cell_type"] == "code"]
+    return sha256(json.dumps(sources).encode())
 
 
 @cache
-def _released() -> set[str]:
-    return {line.split()[0] for line in _LIST.read_text("utf-8").splitlines()}
+def _released_digests() -> set[str]:
+    return {line.split()[0] for line in _DIGEST_FILE.read_text("utf-8").splitlines()}
 
 
 def is_released(notebook: Notebook) -> bool:
-    return code_digest(notebook) in _released()
+    return code_digest(notebook) in _released_digests()
 
 
 def _list_this_release() -> None:
-    lines = [line for line in _LIST.read_text("utf-8").splitlines() if line.split()[1] != __version__]
+    """Write this version's lines of `released.txt` again, and keep those of other versions."""
+    lines = [line for line in _DIGEST_FILE.read_text("utf-8").splitlines() if line.split()[1] != __version__]
     for name in sorted((*PROCEDURES, "periodic_review")):
-        lines.append(f"{code_digest(find_notebook(name, packaged_workbook()))} {__version__} {name}")
-    _LIST.write_bytes("".join(f"{line}\n" for line in lines).encode())
+        notebook = find_notebook(name, packaged_workbook())
+        lines.append(f"{code_digest(notebook)} {__version__} {name}")
+    _DIGEST_FILE.write_bytes("".join(f"{line}\n" for line in lines).encode())
 
 
 if __name__ == "__main__":

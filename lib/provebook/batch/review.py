@@ -1,6 +1,5 @@
-"""`provebook review`: the review's notebook through papermill, stored under `outputs/`."""
+"""This module runs the notebook of `provebook review`, and stores its report under `outputs/reviews/`."""
 
-import itertools
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -16,16 +15,18 @@ from .notebooks import execute_notebook, notebook_call
 from .pools import Settings
 from .workers import call_in_worker
 
-_UNHURRIED = Settings(timeout=0)
+_NO_TIME_LIMIT = Settings(timeout=0)
 
 
-def _build(notebook: Notebook, parameters: dict[str, Any], folder: Path) -> None:
+def _build_review(notebook: Notebook, parameters: dict[str, Any], folder: Path) -> None:
+    """Run the review's notebook in this folder, and write its report there. This runs in a worker."""
     from provebook.reports.html import page
     from provebook.reports.language import Language
     from provebook.reports.report import notebook_body
 
     words = Language(parameters["language"])
-    executed = execute_notebook(notebook, parameters | {"workbook": "../../..", "output_dir": "."}, folder, _UNHURRIED)
+    places = {"workbook": "../../..", "output_dir": "."}
+    executed = execute_notebook(notebook, parameters | places, folder, _NO_TIME_LIMIT)
     title = f"{words.text('review')} {parameters['as_of']}"
     body = f"<h1>{escape(title)}</h1>\n{notebook_body(executed, words.code)}"
     (folder / "periodic_review.ipynb").write_bytes(notebook_bytes(executed))
@@ -33,18 +34,28 @@ def _build(notebook: Notebook, parameters: dict[str, Any], folder: Path) -> None
 
 
 def store_review(workbook: Path, parameters: dict[str, Any]) -> Path:
-    """Returns the report. A review never replaces an earlier one."""
-    notebook, store = find_notebook("periodic_review", workbook), Store(workbook)
-    # Not in a folder of `tempfile`'s, which on Windows hands down rights that shut the owner's colleagues out.
-    with store.workspace() as built:
-        call = notebook_call(_build, (notebook, parameters, built.absolute()), notebook, _UNHURRIED)
-        if isinstance(failure := call_in_worker(call, user_language()), Failure):
-            raise (BadInput if failure.bad_input else NotebookFailed)(failure.message)
-        stored = retry_while_locked(lambda: built.rename(unused_folder(store.folder / "reviews", parameters["as_of"])))
+    """Run and store a periodic review, and return the path of its report. It never replaces an earlier review."""
+    notebook = find_notebook("periodic_review", workbook)
+    store = Store(workbook)
+    # On Windows a folder from `tempfile` would pass on access rights that shut out the owner's colleagues.
+    with store.workspace() as workspace:
+        call = notebook_call(_build_review, (notebook, parameters, workspace.absolute()), notebook, _NO_TIME_LIMIT)
+        answer = call_in_worker(call, user_language())
+        if isinstance(answer, Failure):
+            if answer.bad_input:
+                raise BadInput(answer.message)
+            raise NotebookFailed(answer.message)
+        reviews = store.folder / "reviews"
+        stored = retry_while_locked(lambda: workspace.rename(unused_folder(reviews, parameters["as_of"])))
     return stored / "review.html"
 
 
 def unused_folder(parent: Path, name: str) -> Path:
+    """Make the parent folder, and return the first of `name`, `name_2`, `name_3`... that does not exist in it."""
     parent.mkdir(parents=True, exist_ok=True)
-    names = itertools.chain([name], (f"{name}_{count}" for count in itertools.count(2)))
-    return next(parent / each for each in names if not (parent / each).exists())
+    folder = parent / name
+    number = 1
+    while folder.exists():
+        number += 1
+        folder = parent / f"{name}_{number}"
+    return folder

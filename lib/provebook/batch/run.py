@@ -1,4 +1,4 @@
-"""`provebook run`: jobs to stored records, standards first."""
+"""This module takes the jobs of `provebook run` to stored records. A standard's job runs before those that use it."""
 
 import json
 import shutil
@@ -25,58 +25,83 @@ from provebook.results.content import Results
 
 from .calls import Failure
 from .notebooks import notebook_call, worker_preparation
-from .plan import dependencies
+from .plan import make_plan
 from .pools import Pool, Settings, open_pool
 from .record_building import RecordOrder, build_record
 
 
 class JobOutcome(NamedTuple):
     job: Path
-    state: str  # stored, unchanged, bad input, failed or skipped
+    state: str  # One of `stored`, `unchanged`, `bad input`, `failed` and `skipped`.
     record: Path | None = None
     results: Results | None = None
     message: str = ""
-    since: Sequence[str] = ()  # what has changed since an unchanged job's record
+    since: Sequence[str] = ()  # For an unchanged job, what has changed since its record without issuing anything.
     withdrawn: bool = False
 
 
-class _Started(NamedTuple):
+class _RunningJob(NamedTuple):
     store: Store
-    due: NewRevision
-    history: list[tuple[str, str]]  # the job's records and their status, when it was started
+    revision: NewRevision
+    record_statuses: list[tuple[str, str]]  # The job's records with their statuses, when the job was started.
 
 
 def run_jobs(
     jobs: list[Path], settings: Settings, stores: dict[Path, Store], reissue: Mapping[Path, Reissue]
 ) -> Iterator[JobOutcome]:
-    """Each job's outcome as it comes. Only this process moves records into place. `stores` fills, by workbook."""
+    """Run the jobs, and yield each outcome as soon as it is known.
+
+    Workers build the records, but only this process moves them into place.
+
+    Parameters
+    ----------
+    jobs
+        The paths of the job files.
+    settings
+        How to run their notebooks.
+    stores
+        A dictionary to which the store of each job's workbook is added, so that the caller can update its index.
+    reissue
+        The jobs that are to be issued again, each with what the user named after `--reissue`.
+    """
     with ExitStack() as stack:
-        yield from _Run(jobs, settings, stores, reissue, stack).outcomes()
+        yield from _Batch(jobs, settings, stores, reissue, stack).outcomes()
 
 
 def _is_new(job: Path) -> bool:
-    with suppress(OSError):  # what is wrong with a path is told when its turn comes
+    """Tell whether a job has no folder in `outputs/` yet."""
+    with suppress(OSError):  # A bad path is reported when its job starts.
         return job.is_file() and not (workbook_of(job) / "outputs" / job.stem).exists()
     return False
 
 
-def _history(ledger: Ledger, job: str) -> list[tuple[str, str]]:
-    return [(each.record, ledger.status(each.record)) for each in ledger.of_job(job)]
+def _record_statuses(ledger: Ledger, job: str) -> list[tuple[str, str]]:
+    return [(entry.record, ledger.status(entry.record)) for entry in ledger.of_job(job)]
 
 
-def _not_from_calc(results: Results, expected: Results) -> str:
-    """Why a notebook's record could never be audited."""
-    simulated = "monte_carlo" in results
-    if simulated != bool(expected["options"].get("monte_carlo_trials") and expected["main"]):
+def _difference_from_calc(results: Results, expected: Results) -> str:
+    """Return how a notebook's results differ from those of `calc`, or an empty string if they agree.
+
+    A record with such a difference could never pass an audit.
+    """
+    has_monte_carlo = "monte_carlo" in results
+    needs_monte_carlo = bool(expected["options"].get("monte_carlo_trials") and expected["main"])
+    if has_monte_carlo != needs_monte_carlo:
         return say("the notebook left out the Monte Carlo check; call analysis.simulate()")
-    calculated = {key: value for key, value in results.items() if key != "monte_carlo"}
-    as_stored = json.loads(json.dumps(expected, allow_nan=False))
-    for path, theirs, ours in differences(calculated, as_stored) if calculated != as_stored else ():
-        return say("the notebook's {path} is {theirs}, but calc gives {ours}", path=path, theirs=theirs, ours=ours)
-    return ""
+    from_notebook = {key: value for key, value in results.items() if key != "monte_carlo"}
+    from_calc = json.loads(json.dumps(expected, allow_nan=False))
+    if from_notebook == from_calc:
+        return ""
+    all_differences = differences(from_notebook, from_calc)
+    if not all_differences:
+        return ""
+    path, in_notebook, in_calc = all_differences[0]
+    return say("the notebook's {path} is {theirs}, but calc gives {ours}", path=path, theirs=in_notebook, ours=in_calc)
 
 
-class _Run:
+class _Batch:
+    """The state of one call of `run_jobs`."""
+
     def __init__(
         self,
         jobs: list[Path],
@@ -85,63 +110,79 @@ class _Run:
         reissue: Mapping[Path, Reissue],
         stack: ExitStack,
     ) -> None:
-        self.settings, self.stores, self.reissue = settings, stores, reissue
-        self.workspaces: dict[Path, Path] = {}
-        self.started: dict[Path, _Started] = {}
-        self.waiting = deque[Path]()
-        self.behind: dict[Path, list[Path]] = {}  # the jobs that want the number which a running job may yet not use
-        self.broken: set[Path] = set()
-        self.folders = stack.enter_context(ExitStack())  # entered first, so cleared after the workers have ended
+        self.settings = settings
+        self.stores = stores
+        self.reissue = reissue
+        self.workspaces: dict[Path, Path] = {}  # The folder in which records are built, for each workbook.
+        self.ready = deque[Path]()  # The jobs that wait only for a free worker.
+        self.running: dict[Path, _RunningJob] = {}
+        # A running job may fail, and leave its document's number unused. The jobs that want that number wait for it.
+        self.waiting_for_number: dict[Path, list[Path]] = {}
+        self.without_record: set[Path] = set()  # The jobs that have ended without a record.
+        # This is entered before the pool, so that the workspaces are removed after the workers have ended.
+        self.workspace_stack = stack.enter_context(ExitStack())
         self.pool: Pool = stack.enter_context(open_pool(settings))
-        self.pool.expect(sum(job in reissue or _is_new(job) for job in jobs), worker_preparation(settings))
-        self.plan = dependencies(jobs)
+        expected_calls = sum(job in reissue or _is_new(job) for job in jobs)
+        self.pool.prepare_workers(expected_calls, worker_preparation(settings))
+        self.plan = make_plan(jobs)
 
     def outcomes(self) -> Iterator[JobOutcome]:
-        sorter = TopologicalSorter(self.plan.order)
+        sorter = TopologicalSorter(self.plan.waits_for)
         sorter.prepare()
         while sorter.is_active():
-            self.waiting.extend(sorted(sorter.get_ready()))
-            if self.waiting and len(self.pool) < self.pool.capacity:
-                ended = [self._guarded(self.waiting.popleft(), None)]
+            self.ready.extend(sorted(sorter.get_ready()))
+            if self.ready and len(self.pool) < self.pool.capacity:
+                outcomes = [self._advance(self.ready.popleft(), built=None)]
             else:
-                ended = [self._guarded(job, built) for job, built in self.pool.finished()]
-            for outcome in filter(None, ended):
+                outcomes = [self._advance(job, built) for job, built in self.pool.finished()]
+            for outcome in outcomes:
+                if outcome is None:
+                    continue
                 if not outcome.record:
-                    self.broken.add(outcome.job)
+                    self.without_record.add(outcome.job)
                 sorter.done(outcome.job)
-                self.waiting.extend(self.behind.pop(outcome.job, ()))
+                self.ready.extend(self.waiting_for_number.pop(outcome.job, ()))
                 yield outcome
 
-    def _guarded(self, job: Path, built: Path | Failure | None) -> JobOutcome | None:
+    def _advance(self, job: Path, built: Path | Failure | None) -> JobOutcome | None:
+        """Start a job, or finish it if `built` holds its worker's answer. Return None if the job has not ended yet."""
         try:
-            return self._start(job, self.reissue.get(job, "")) if built is None else self._finish(job, built)
+            if built is None:
+                return self._start(job, self.reissue.get(job, ""))
+            return self._finish(job, built)
         except BadInput as error:
             return JobOutcome(job, "bad input", message=str(error))
-        except Exception as error:  # a full disk, say: this job is told of, and the others go on
-            said = say("{job}: nothing was stored: {error}", job=job, error=f"{type(error).__name__}: {error}")
-            return JobOutcome(job, "failed", message=said)
+        except Exception as error:  # The disk may be full, for example. This job is reported, and the others go on.
+            message = say("{job}: nothing was stored: {error}", job=job, error=f"{type(error).__name__}: {error}")
+            return JobOutcome(job, "failed", message=message)
+
+    def _reason_to_skip(self, job: Path) -> str:
+        """Return a message if the job has waited for another that ended without a record, or else an empty string."""
+        if failed_standards := sorted(self.plan.needs[job] & self.without_record):
+            names = ", ".join(other.stem for other in failed_standards)
+            return say("{job}: skipped, because it depends on {names}", job=job, names=names)
+        if failed_later_tests := sorted(self.plan.later_tests[job] & self.without_record):
+            names = ", ".join(other.stem for other in failed_later_tests)
+            return say("{job}: skipped, because {names} is a later test of its standard", job=job, names=names)
+        return ""
 
     def _start(self, job: Path, reissue: Reissue) -> JobOutcome | None:
+        """Return a job's outcome if it needs no new record. Otherwise give it to a worker, or make it wait."""
         if job in self.plan.refused:
             raise BadInput(self.plan.refused[job])
-        if lacking := sorted(self.plan.needs[job] & self.broken):
-            names = ", ".join(each.stem for each in lacking)
-            said = say("{job}: skipped, because it depends on {names}", job=job, names=names)
-            return JobOutcome(job, "skipped", message=said)
-        if lacking := sorted(self.plan.later_tests[job] & self.broken):
-            names = ", ".join(each.stem for each in lacking)
-            said = say("{job}: skipped, because {names} is a later test of its standard", job=job, names=names)
-            return JobOutcome(job, "skipped", message=said)
+        if reason := self._reason_to_skip(job):
+            return JobOutcome(job, "skipped", message=reason)
         files = files_for(job)
         if (files.root / MANIFEST).exists():
             raise BadInput(
                 say("{job}: lies in a stored record, which is never changed; use calc or audit on it", job=job)
             )
-        files.read(files.job)  # a mistyped path makes no outputs/
+        files.read(files.job)  # A mistyped path must fail here, before `outputs/` is made.
         store = self.stores.setdefault(files.root, Store(files.root))
         with store.locked() as ledger:
             ledger.scan_job_folder(files.name)
             ledger.write()
+
         decision = decide_issue(files, ledger, reissue)
         if isinstance(decision, Unchanged):
             entry, results, since = decision
@@ -149,44 +190,49 @@ class _Run:
             return JobOutcome(job, "unchanged", store.folder / entry.record, results, since=since, withdrawn=withdrawn)
         refuse_used_number(ledger, decision.results)
         if holder := self._holder_of_number(store, decision.results):
-            self.behind.setdefault(holder, []).append(job)
+            self.waiting_for_number.setdefault(holder, []).append(job)
             return None
+
         notebook = find_notebook(decision.results["procedure"], files.root)
         if files.root not in self.workspaces:
-            self.workspaces[files.root] = self.folders.enter_context(store.workspace())
-        self.started[job] = _Started(store, decision, _history(ledger, files.name))
-        arguments = (
-            RecordOrder(notebook, files.snapshot(), files.job, self.settings),
-            self.workspaces[files.root].absolute(),
-        )
-        self.pool.submit(job, notebook_call(build_record, arguments, notebook, self.settings))
+            self.workspaces[files.root] = self.workspace_stack.enter_context(store.workspace())
+        self.running[job] = _RunningJob(store, decision, _record_statuses(ledger, files.name))
+        order = RecordOrder(notebook, files.snapshot(), files.job, self.settings)
+        workspace = self.workspaces[files.root].absolute()
+        self.pool.submit(job, notebook_call(build_record, (order, workspace), notebook, self.settings))
         return None
 
     def _holder_of_number(self, store: Store, results: Results) -> Path | None:
+        """Return the running job that will issue a document with the same number in this store, if there is one."""
         number = folded(issued_number(results))
-        for job, started in self.started.items():
-            if number and started.store is store and folded(issued_number(started.due.results)) == number:
+        if not number:
+            return None
+        for job, running in self.running.items():
+            if running.store is store and folded(issued_number(running.revision.results)) == number:
                 return job
         return None
 
     def _finish(self, job: Path, built: Path | Failure) -> JobOutcome | None:
-        store, (verification, expected), history = self.started.pop(job)
+        """Store the record that a worker has built. If the job's history has changed meanwhile, start the job again."""
+        store, revision, statuses_at_start = self.running.pop(job)
         if isinstance(built, Failure):
-            return JobOutcome(job, "bad input" if built.bad_input else "failed", message=f"{job}: {built.message}")
+            state = "bad input" if built.bad_input else "failed"
+            return JobOutcome(job, state, message=f"{job}: {built.message}")
+        verification = revision.verification
         try:
             content = read_record_file(built, "results.json")
             results = json.loads(content)
-            if reason := _not_from_calc(results, expected):
-                return JobOutcome(job, "failed", message=f"{job}: {reason}")
+            if difference := _difference_from_calc(results, revision.results):
+                return JobOutcome(job, "failed", message=f"{job}: {difference}")
             with store.locked() as ledger:
-                same_history = _history(ledger, verification.name) == history
-                if same_history and gather_history(verification, ledger) == verification.news:
+                same_records = _record_statuses(ledger, verification.name) == statuses_at_start
+                if same_records and gather_history(verification, ledger) == verification.news:
                     refuse_used_number(ledger, results)
-                    return JobOutcome(
-                        job, "stored", store.commit(ledger, built, entry_of(results, sha256(content))), results
-                    )
+                    record = store.commit(ledger, built, entry_of(results, sha256(content)))
+                    return JobOutcome(job, "stored", record, results)
         finally:
             shutil.rmtree(built, ignore_errors=True)
-        return self._start(
-            job, self.reissue.get(job, "") if same_history else ""
-        )  # another run stored or withdrew something meanwhile
+        # Another command has stored or withdrawn something meanwhile. If it was a record of this same job, then the
+        # request to reissue is dropped.
+        reissue = self.reissue.get(job, "") if same_records else ""
+        return self._start(job, reissue)

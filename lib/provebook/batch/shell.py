@@ -1,4 +1,4 @@
-"""An IPython shell that gathers its cells' outputs as a kernel would send them."""
+"""This module runs cells in an IPython shell, and gathers their outputs as a Jupyter kernel would send them."""
 
 import base64
 import gc
@@ -16,17 +16,20 @@ from IPython.core.interactiveshell import InteractiveShell
 from traitlets.config import Config
 
 Output = dict[str, Any]
-_outputs: list[Output] = []  # of the cell that is running
+_outputs: list[Output] = []  # The outputs of the cell that is running.
 
 
-def _bundle(data: dict[str, Any], metadata: dict[str, Any] | None) -> Output:
-    encoded = {
-        kind: base64.b64encode(each).decode() if isinstance(each, bytes) else each for kind, each in data.items()
-    }
+def _mime_bundle(data: dict[str, Any], metadata: dict[str, Any] | None) -> Output:
+    """Return an output's data and metadata as a notebook stores them, with any bytes in base64."""
+    encoded = {}
+    for mime_type, content in data.items():
+        encoded[mime_type] = base64.b64encode(content).decode() if isinstance(content, bytes) else content
     return {"data": encoded, "metadata": metadata or {}}
 
 
 class _Stream(io.TextIOBase):
+    """This stream gathers what a cell prints."""
+
     def __init__(self, name: str) -> None:
         self._name = name
 
@@ -36,21 +39,24 @@ class _Stream(io.TextIOBase):
 
 
 class _Publisher(DisplayPublisher):
+    """This publisher gathers what a cell passes to `display`."""
+
     def publish(self, data: dict[str, Any], metadata: dict[str, Any] | None = None, *rest: Any, **more: Any) -> None:
-        _outputs.append({"output_type": "display_data", **_bundle(data, metadata)})
+        _outputs.append({"output_type": "display_data", **_mime_bundle(data, metadata)})
 
     def clear_output(self, wait: bool = False) -> None:
         _outputs.clear()
 
 
-class _Hook(DisplayHook):
+class _ResultHook(DisplayHook):
+    """This hook gathers the value of a cell's last expression."""
+
     def write_output_prompt(self) -> None:
-        """A notebook draws its own prompts."""
+        """Write nothing, because a notebook draws its own prompts."""
 
     def write_format_data(self, format_dict: dict[str, Any], md_dict: dict[str, Any] | None = None) -> None:
-        _outputs.append(
-            {"output_type": "execute_result", "execution_count": self.prompt_count, **_bundle(format_dict, md_dict)}
-        )
+        bundle = _mime_bundle(format_dict, md_dict)
+        _outputs.append({"output_type": "execute_result", "execution_count": self.prompt_count, **bundle})
 
     def finish_displayhook(self) -> None:
         self._is_active = False
@@ -58,10 +64,10 @@ class _Hook(DisplayHook):
 
 class _Shell(InteractiveShell):
     def enable_gui(self, gui: str | None = None) -> None:
-        """There is no event loop; inline figures need none."""
+        """Start no event loop, because inline figures need none."""
 
     def init_virtualenv(self) -> None:
-        """The notebook must see this interpreter's packages and no others."""
+        """Add no virtual environment, because the notebook must see only this interpreter's packages."""
 
     def _showtraceback(self, etype: type[BaseException], evalue: BaseException, stb: list[str]) -> None:
         _outputs.append({"output_type": "error", "ename": etype.__name__, "evalue": str(evalue), "traceback": stb})
@@ -70,30 +76,39 @@ class _Shell(InteractiveShell):
 @cache
 def _shell() -> Any:
     config = Config({"HistoryManager": {"enabled": False}, "InteractiveShell": {"xmode": "Plain", "colors": "nocolor"}})
-    return _Shell.instance(config=config, display_pub_class=_Publisher, displayhook_class=_Hook)
+    return _Shell.instance(config=config, display_pub_class=_Publisher, displayhook_class=_ResultHook)
 
 
-def _set_as_in_a_kernel() -> None:
+def _configure_like_a_kernel() -> None:
+    """Give matplotlib and pandas the settings that they would have in a Jupyter kernel."""
     import matplotlib
     import pandas as pd
 
-    os.environ["MPLBACKEND"] = matplotlib.rcParams["backend"] = "module://matplotlib_inline.backend_inline"
-    pd.set_option("display.max_columns", 20)  # outside a kernel, pandas fits its tables to a terminal
+    backend = "module://matplotlib_inline.backend_inline"
+    os.environ["MPLBACKEND"] = backend
+    matplotlib.rcParams["backend"] = backend
+    pd.set_option("display.max_columns", 20)  # Outside a kernel, pandas fits its tables to a terminal.
+
+
+def _clear_bounded_caches() -> None:
+    """Clear the calculation's caches that have a size limit. Every cache that holds a job's data has one."""
+    cached_function_type = type(_shell)
+    for name, module in list(sys.modules.items()):
+        if name.startswith("provebook.") and not name.startswith("provebook.reports."):
+            for member in vars(module).values():
+                if isinstance(member, cached_function_type) and member.cache_info().maxsize:
+                    member.cache_clear()
 
 
 def _forget_the_job() -> None:
-    """Its names and history, and every cache of the calculation that is bounded, as one that holds jobs' data is."""
-    for name, module in list(sys.modules.items()):
-        if name.startswith("provebook.") and not name.startswith("provebook.reports."):
-            for each in vars(module).values():
-                if isinstance(each, type(_shell)) and each.cache_info().maxsize:
-                    each.cache_clear()
+    """Clear the job's cached data, and the shell's variables and history."""
+    _clear_bounded_caches()
     _shell().reset()
     gc.collect()
-    gc.freeze()  # what is left is the libraries' own, and need not be searched again after every job
+    gc.freeze()  # What is left belongs to the libraries, and need not be searched again after every job.
 
 
-def _run(source: str) -> list[Output]:
+def _run_cell(source: str) -> list[Output]:
     _outputs.clear()
     with redirect_stdout(_Stream("stdout")), redirect_stderr(_Stream("stderr")):
         result = _shell().run_cell(source, store_history=True)
@@ -104,22 +119,24 @@ def _run(source: str) -> list[Output]:
 
 
 def _has_error(outputs: list[Output]) -> bool:
-    return any(each["output_type"] == "error" for each in outputs)
+    return any(output["output_type"] == "error" for output in outputs)
 
 
 def run_cells(sources: list[str], folder: Path) -> list[list[Output]]:
-    """The outputs of each, as far as the first that fails.
+    """Run the cells in this folder, and return the outputs of each. The first cell that fails is the last to run.
 
-    This undoes what a released notebook leaves behind. Any other may leave anything, and needs a process of its own.
+    Afterwards this clears what a released notebook leaves behind. Any other notebook may leave anything, so it needs a
+    process of its own.
     """
-    _set_as_in_a_kernel()
-    outputs: list[list[Output]] = []
+    _configure_like_a_kernel()
+    outputs_by_cell: list[list[Output]] = []
     try:
         with chdir(folder):
             for source in sources:
-                outputs.append(_run(source))
-                if _has_error(outputs[-1]):
+                outputs = _run_cell(source)
+                outputs_by_cell.append(outputs)
+                if _has_error(outputs):
                     break
     finally:
         _forget_the_job()
-    return outputs
+    return outputs_by_cell

@@ -1,4 +1,4 @@
-"""A papermill engine that runs the cells in an IPython shell, with no kernel."""
+"""This module has a papermill engine that runs the cells in an IPython shell, with no kernel."""
 
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from provebook.basis.messages import user_language
 
 from .calls import Call, Failure
 from .preloading import load_libraries
-from .shell import run_cells
+from .shell import Output, run_cells
 from .workers import call_in_worker
 
 
@@ -25,26 +25,51 @@ class ShellEngine(Engine):  # type: ignore[misc]
         in_worker: bool = False,
         **unused: Any,
     ) -> None:
-        """In a process of its own, unless this is a worker already.
+        """Run a notebook's cells, and put their outputs into the notebook.
 
-        `execution_timeout` is for the whole notebook. `resources` may name its folder, as for nbclient.
+        Parameters
+        ----------
+        nb_man
+            papermill's manager of the notebook.
+        kernel_name
+            It is ignored, because no kernel is started.
+        execution_timeout
+            The time limit for the whole notebook, in seconds.
+        resources
+            It may name the folder to run in, as `{"metadata": {"path": folder}}`. nbclient takes the same.
+        in_worker
+            Whether this process is a worker already. If it is not, the cells run in a process of their own.
         """
-        cells = nb_man.nb.cells
-        sources = [cell.source for cell in cells if cell.cell_type == "code" and cell.source.strip()]
-        folder = Path((resources or {}).get("metadata", {}).get("path") or ".").absolute()
+        sources = [cell.source for cell in nb_man.nb.cells if _has_code(cell)]
+        metadata = (resources or {}).get("metadata", {})
+        folder = Path(metadata.get("path") or ".").absolute()
+        if in_worker:
+            _store_outputs(nb_man, run_cells(sources, folder))
+            return
         call = Call(run_cells, (sources, folder), execution_timeout, load_libraries, alone=True)
-        outputs = run_cells(sources, folder) if in_worker else call_in_worker(call, user_language())
-        if isinstance(outputs, Failure):
-            raise RuntimeError(outputs.message)
-        count = 0
-        for index, cell in enumerate(cells):
-            nb_man.cell_start(cell, index)
-            if cell.cell_type == "code" and cell.source.strip():
-                cell.outputs = [nbformat.from_dict(output) for output in outputs[count]]  # type: ignore[no-untyped-call]
-                cell.execution_count = count = count + 1
-            failed = any(output.output_type == "error" for output in cell.get("outputs", ()))
-            if failed:
-                nb_man.cell_exception(cell, cell_index=index)
-            nb_man.cell_complete(cell, cell_index=index)
-            if failed:
-                break
+        answer = call_in_worker(call, user_language())
+        if isinstance(answer, Failure):
+            raise RuntimeError(answer.message)
+        _store_outputs(nb_man, answer)
+
+
+def _has_code(cell: Any) -> bool:
+    return bool(cell.cell_type == "code" and cell.source.strip())
+
+
+def _store_outputs(manager: Any, outputs_by_cell: list[list[Output]]) -> None:
+    """Put the outputs into their cells, and report each cell to papermill, up to the first cell that failed."""
+    executed_count = 0
+    for index, cell in enumerate(manager.nb.cells):
+        manager.cell_start(cell, index)
+        if _has_code(cell):
+            outputs = outputs_by_cell[executed_count]
+            cell.outputs = [nbformat.from_dict(output) for output in outputs]  # type: ignore[no-untyped-call]
+            executed_count += 1
+            cell.execution_count = executed_count
+        failed = any(output.output_type == "error" for output in cell.get("outputs", ()))
+        if failed:
+            manager.cell_exception(cell, cell_index=index)
+        manager.cell_complete(cell, cell_index=index)
+        if failed:
+            break

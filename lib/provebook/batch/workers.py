@@ -1,7 +1,7 @@
-"""Worker processes, as the process that they work for sees them.
+"""This module starts, watches and stops worker processes, from the side of their parent.
 
-They are plain subprocesses. Those of `multiprocessing` would run the user's script again, and Dask's workers may
-have none.
+Workers are plain subprocesses. Those of `multiprocessing` would run the user's script again, and a Dask worker is not
+allowed to start any of that kind. A worker is called warm when it has loaded its libraries.
 """
 
 import atexit
@@ -20,17 +20,29 @@ from typing import Any, BinaryIO, cast
 
 from provebook.basis.messages import say, user_language
 
-from .calls import BEGUN, Call, Failure, pass_on, send, serve_calls
+from .calls import CALL_STARTED, Call, Failure, receive_until_closed, send, serve_calls
 
+# `Worker.poll` returns this while there is no answer. None could not serve, because it is a possible answer.
+STILL_WORKING = object()
+# No wait is longer than this, because time limits must be watched, and Windows takes no Ctrl-C during a wait.
+POLL_SECONDS = 0.25
+
+# A worker gets its parent's import path as its arguments.
 _PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {serve_calls.__module__} import serve_calls; serve_calls()"
-_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "RAYON_NUM_THREADS": "1"}  # the jobs are small, and a core has a worker
-_LOADING = 300  # seconds allowed for a preparation: the first start after installing, under a virus scanner
-_KEPT_WARM = 2  # idle workers that wait for a program's next batch
-_MOST_CALLS = 1000  # before a worker is replaced, so that no library's cache grows without end
+# The jobs are small and each core has a worker, so more threads would gain nothing.
+_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "RAYON_NUM_THREADS": "1"}
+# A preparation may be this slow at the first start after installing, under a virus scanner.
+_PREPARATION_SECONDS = 300
+_TERMINATION_SECONDS = 2
+# This many idle workers wait for the program's next batch.
+_WORKERS_KEPT_WARM = 2
+# A worker is replaced after this many calls, so that no library's cache grows without end.
+_MOST_CALLS = 1000
 
 _idle: list["Worker"] = []
 _idle_lock = threading.Lock()
-_news = threading.Condition()  # some worker has spoken, or died
+# This is notified whenever a worker sends a message or dies.
+_message_arrived = threading.Condition()
 
 
 def _environment(language: str) -> dict[str, str]:
@@ -38,40 +50,44 @@ def _environment(language: str) -> dict[str, str]:
 
 
 class Worker:
+    """One worker process, which answers one call at a time."""
+
     def __init__(self) -> None:
-        apart: dict[str, Any] = {"start_new_session": True}  # Ctrl-C is for this process, which then ends its workers
+        # Ctrl-C must reach only the parent, which then stops its workers.
+        isolation: dict[str, Any] = {"start_new_session": True}
         if sys.platform == "win32":
-            apart = {"creationflags": subprocess.CREATE_NO_WINDOW}
+            isolation = {"creationflags": subprocess.CREATE_NO_WINDOW}
+        import_path = [str(Path(folder).absolute()) for folder in sys.path]
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _PROGRAM, *(str(Path(each).absolute()) for each in sys.path)],
+            [sys.executable, "-P", "-c", _PROGRAM, *import_path],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             cwd=sys.prefix,
             env=_environment(user_language()),
-            **apart,
+            **isolation,
         )
-        self.calls = 0
+        self.call_count = 0
         self._call: Call | None = None
         self._deadline: float | None = None
-        self._inbox = SimpleQueue[bytes | None]()  # None when it has died
+        self._inbox = SimpleQueue[bytes | None]()  # A message of None means that the worker has died.
         threading.Thread(target=self._listen, daemon=True).start()
 
     def _listen(self) -> None:
-        pass_on(cast(BinaryIO, self._process.stdout), self._deliver)
+        receive_until_closed(cast(BinaryIO, self._process.stdout), self._deliver)
         self._deliver(None)
 
     def _deliver(self, message: bytes | None) -> None:
-        with _news:
+        with _message_arrived:
             self._inbox.put(message)
-            _news.notify_all()
+            _message_arrived.notify_all()
 
     def _send(self, request: object) -> None:
-        with contextlib.suppress(OSError):  # it has died, which `answer` will tell
+        with contextlib.suppress(OSError):  # The worker has died, which `poll` will report.
             send(cast(BinaryIO, self._process.stdin), pickle.dumps(request))
 
     @property
-    def has_answer(self) -> bool:
+    def has_message(self) -> bool:
         return not self._inbox.empty()
 
     @property
@@ -79,48 +95,62 @@ class Worker:
         return self._process.poll() is None
 
     def prepare(self, preparation: Callable[[], object]) -> None:
+        """Have the worker load its libraries before its first call."""
         self._send(preparation)
 
     def begin(self, call: Call, language: str) -> None:
-        self.calls, self._call = self.calls + 1, call
-        self._deadline = call.timeout and time.monotonic() + _LOADING + call.timeout
+        """Send a call to the worker, which makes it with this process's current folder and environment."""
+        self.call_count += 1
+        self._call = call
+        self._deadline = None
+        if call.timeout:
+            self._deadline = time.monotonic() + _PREPARATION_SECONDS + call.timeout
         self._send((call, str(Path.cwd()), _environment(language)))
 
-    def answer(self) -> list[Any]:
-        """Empty while it works. With its answer or a Failure it is given up: to the idle ones, or for good."""
-        assert self._call
-        alive = self.is_alive  # its pipe may stay open in a process that its notebook forked
-        while self.has_answer:
+    def poll(self) -> Any:
+        """Return the call's result, a `Failure`, or `STILL_WORKING`.
+
+        Once the call has ended, the worker is idle or stopped, and the caller must not use it again.
+        """
+        call = self._call
+        assert call
+        # The pipe alone would not show a death, because it may stay open in a process that the notebook forked.
+        alive = self.is_alive
+        while self.has_message:
             message = self._inbox.get()
             if message is None:
                 alive = False
-            elif message == BEGUN:
-                self._deadline = self._call.timeout and time.monotonic() + self._call.timeout
+            elif message == CALL_STARTED:
+                if call.timeout:
+                    self._deadline = time.monotonic() + call.timeout
             else:
-                return [self._released(pickle.loads(message), reusable=not self._call.alone)]
+                answer = pickle.loads(message)
+                has_fault = isinstance(answer, Failure) and not answer.bad_input
+                self._release(reusable=not call.alone and not has_fault)
+                return answer
         if not alive:
-            return [self._released(Failure(say("its worker died")), reusable=False)]
+            self._release(reusable=False)
+            return Failure(say("its worker died"))
         if self._deadline and time.monotonic() > self._deadline:
-            late = say("the notebook passed its time limit of {seconds:g} s", seconds=self._call.timeout)
-            return [self._released(Failure(late), reusable=False)]
-        return []
+            self._release(reusable=False)
+            return Failure(say("the notebook passed its time limit of {seconds:g} s", seconds=call.timeout))
+        return STILL_WORKING
 
-    def _released(self, answer: Any, reusable: bool) -> Any:
+    def _release(self, reusable: bool) -> None:
+        """Put the worker among the idle ones if it may take another call, and otherwise stop it."""
         self._call = None
-        faulty = isinstance(answer, Failure) and not answer.bad_input
-        if reusable and not faulty and self.calls < _MOST_CALLS:
+        if reusable and self.call_count < _MOST_CALLS:
             with _idle_lock:
                 _idle.append(self)
         else:
-            self.end()
-        return answer
+            self.stop()
 
-    def end(self) -> None:
-        """And whatever its notebook has started."""
+    def stop(self) -> None:
+        """Stop the worker and any process that its notebook started."""
         if self._call:
-            self._process.terminate()  # lets nbclient shut its kernel down
+            self._process.terminate()  # This lets nbclient shut its kernel down.
             with contextlib.suppress(subprocess.TimeoutExpired):
-                self._process.wait(2)
+                self._process.wait(_TERMINATION_SECONDS)
         if sys.platform != "win32":
             with contextlib.suppress(OSError):
                 os.killpg(self._process.pid, signal.SIGKILL)
@@ -130,48 +160,57 @@ class Worker:
             cast(BinaryIO, self._process.stdin).close()
 
 
-def start_call(call: Call, language: str) -> Worker:
-    """A worker at work on the call: a warm one, if one is idle and may be used."""
+def _take_idle_worker(call: Call) -> Worker | None:
+    """Remove and return an idle worker that may take this call, if there is one."""
     with _idle_lock:
-        _idle[:] = [each for each in _idle if each.is_alive]
-        worker = next((each for each in reversed(_idle) if not (call.alone and each.calls)), None)
-        if worker:
-            _idle.remove(worker)
-    worker = worker or Worker()
+        _idle[:] = [worker for worker in _idle if worker.is_alive]
+        for worker in reversed(_idle):
+            if not call.alone or worker.call_count == 0:
+                _idle.remove(worker)
+                return worker
+    return None
+
+
+def start_call(call: Call, language: str) -> Worker:
+    """Give a call to an idle worker, or else to a new one, and return that worker."""
+    worker = _take_idle_worker(call) or Worker()
     worker.begin(call, language)
     return worker
 
 
 def wait_for_any(workers: list[Worker]) -> None:
-    """For a moment at most, since time limits must be watched, and Windows takes no Ctrl-C during a wait."""
-    with _news:
-        _news.wait_for(lambda: any(each.has_answer for each in workers), timeout=0.25)
+    """Wait until one of these workers has a message, but no longer than `POLL_SECONDS`."""
+    with _message_arrived:
+        _message_arrived.wait_for(lambda: any(worker.has_message for worker in workers), timeout=POLL_SECONDS)
 
 
 def call_in_worker(call: Call, language: str) -> Any:
-    """What the call returns, or a Failure."""
+    """Make one call in a worker, wait for it, and return its result or a `Failure`."""
     worker = start_call(call, language)
     try:
-        while not (answer := worker.answer()):
+        answer = worker.poll()
+        while answer is STILL_WORKING:
             wait_for_any([worker])
+            answer = worker.poll()
     except BaseException:
-        worker.end()
+        worker.stop()
         raise
-    return answer[0]
+    return answer
 
 
 def warm_up(count: int, preparation: Callable[[], object]) -> None:
-    """Have that many workers idle, the new ones loading while this process gets their calls ready."""
+    """Start workers until this many are idle. They load their libraries while this process gets their calls ready."""
     with _idle_lock:
         while len(_idle) < count:
-            _idle.insert(0, Worker())
-            _idle[0].prepare(preparation)
+            worker = Worker()
+            _idle.insert(0, worker)
+            worker.prepare(preparation)
 
 
-def stop_idle_workers(keep: int = _KEPT_WARM) -> None:
+def stop_idle_workers(keep: int = _WORKERS_KEPT_WARM) -> None:
     with _idle_lock:
         while len(_idle) > keep:
-            _idle.pop(0).end()
+            _idle.pop(0).stop()
 
 
 atexit.register(stop_idle_workers, 0)
