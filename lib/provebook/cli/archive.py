@@ -1,4 +1,4 @@
-"""`list` and `withdraw`."""
+"""This module has the commands `list` and `withdraw`."""
 
 import gc
 import json
@@ -12,23 +12,44 @@ from provebook.basis.errors import BadInput
 from provebook.basis.messages import say, user_language
 from provebook.results.accessors import verdict_to_show
 
+from . import EXIT_FAILED
 from .common import PATH, date_option, language_option, report_language, short_path, update_index, workbook_option
 
-_SHOWN = ("date", "number", "serial", "verdict", "status", "valid_until", "record", "customer")
+_COLUMN_KEYS = ("date", "number", "serial", "verdict", "status", "valid_until", "record", "customer")
 
 
-def _table(rows: list[dict[str, Any]]) -> str:
+def _listing_table(rows: list[dict[str, Any]]) -> str:
+    """Return the rows of the ledger as a text table in the user's language."""
     from provebook.archive.ledger.event_log import STATUSES
     from provebook.archive.records.status_text import state_word
-    from provebook.reports.blocks import text_width
 
-    names = [say("date"), say("number"), say("serial"), say("verdict"), say("status"), say("valid_until")]
-    lines: list[list[str]] = [[*names, say("record"), say("customer")]]
-    words = {each: state_word(each) for each in ("pass", "fail", "invalid", "queried", "what-if", *STATUSES)}
+    header: list[str] = [
+        say("date"),
+        say("number"),
+        say("serial"),
+        say("verdict"),
+        say("status"),
+        say("valid_until"),
+        say("record"),
+        say("customer"),
+    ]
+    words = {state: state_word(state) for state in ("pass", "fail", "invalid", "queried", "what-if", *STATUSES)}
+    lines = [header]
     for row in rows:
         verdict = "what-if" if row["what_if"] else verdict_to_show(row["verdict"], row["queried"])
-        shown = row | {"verdict": words[verdict], "status": words[row["status"]]}
-        lines.append([" ".join((shown[key] or "-").split()) for key in _SHOWN])
+        translated = row | {"verdict": words[verdict], "status": words[row["status"]]}
+        lines.append([_on_one_line(translated[key] or "-") for key in _COLUMN_KEYS])
+    return _aligned(lines)
+
+
+def _on_one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def _aligned(lines: list[list[str]]) -> str:
+    """Return the lines as one text, with each cell padded to the width of its column."""
+    from provebook.reports.blocks import text_width
+
     columns = []
     for texts in zip(*lines, strict=True):
         widths = {text: text_width(text) for text in set(texts)}
@@ -37,7 +58,7 @@ def _table(rows: list[dict[str, Any]]) -> str:
     return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
 
 
-def _write(path: Path, content: bytes) -> None:
+def _write_file(path: Path, content: bytes) -> None:
     from provebook.inputs.jobs.workbook import lies_in_record
 
     if lies_in_record(path):
@@ -66,27 +87,30 @@ def list_(
     from provebook.inputs.jobs.workbook import workbook_of
     from provebook.reports.language import Language
 
-    gc.disable()  # or it walks through every row again and again, for a command that ends at once
+    # The garbage collector would walk through every row again and again, and this command ends at once anyway.
+    gc.disable()
     root = workbook_of(workbook)
     ledger = load_ledger(root)
-    disorder = list(misfiled_records(ledger))
-    for record, kind, detail in disorder:
-        named = Language("zh").name(kind) if user_language() == "zh" else kind.replace("_", " ")
-        click.echo(f"outputs/{record}: {named}: {detail}", err=True)
+    inconsistencies = list(misfiled_records(ledger))
+    for record, kind, detail in inconsistencies:
+        kind_name = Language("zh").name(kind) if user_language() == "zh" else kind.replace("_", " ")
+        click.echo(f"outputs/{record}: {kind_name}: {detail}", err=True)
+
     entries = select_entries(ledger, **filters)
-    rows = [listing_row(ledger, each) for each in entries]
-    sys.stdout.write((json.dumps(rows, ensure_ascii=False) if in_json else _table(rows)) + "\n")
+    rows = [listing_row(ledger, entry) for entry in entries]
+    listing = json.dumps(rows, ensure_ascii=False) if in_json else _listing_table(rows)
+    sys.stdout.write(listing + "\n")
     if xlsx or pdf:
         from provebook.archive.records import index
 
         if xlsx:
-            _write(xlsx, index.ledger_spreadsheet(ledger, entries, report_language(root, language)))
+            _write_file(xlsx, index.ledger_spreadsheet(ledger, entries, report_language(root, language)))
         if pdf:
             documents = index.printable_documents(ledger, entries, superseded_too=filters["status"] == "superseded")
             if not documents:
                 raise BadInput(say("--pdf: none of these records has a certificate or notice in force"))
-            _write(pdf, index.merged_pdf(documents))
-    sys.exit(1 if ledger.chain.broken_at else 0)
+            _write_file(pdf, index.merged_pdf(documents))
+    sys.exit(EXIT_FAILED if ledger.chain.broken_at else 0)
 
 
 @click.command(help=say("Withdraw a certificate or notice, and list what rests on it."))
@@ -102,7 +126,9 @@ def withdraw(target: str, reason: str, since: str | None, workbook: Path) -> Non
     from provebook.inputs.jobs.workbook import workbook_of
 
     day = date_option("--since", since)
-    root = workbook_of(Path(target) if "outputs" in Path(target).parts and Path(target).exists() else workbook)
+    # A record that is named by its path shows which workbook is meant.
+    target_is_path = "outputs" in Path(target).parts and Path(target).exists()
+    root = workbook_of(Path(target) if target_is_path else workbook)
     ledger, entry, notice = withdrawing.withdraw_document(root, target, reason, day)
     how = say("from {day}", day=day) if day else say("for error")
     click.echo(
@@ -114,22 +140,22 @@ def withdraw(target: str, reason: str, since: str | None, workbook: Path) -> Non
             notice=short_path(notice),
         )
     )
-    resting = withdrawing.records_resting_on(ledger, entry, str(day or ""))
-    for each, through in resting:
+    dependants = withdrawing.records_resting_on(ledger, entry, str(day or ""))
+    for dependant, through in dependants:
         click.echo(
             say(
                 "  {date}  {record}  {number}  {customer}  (rests on {through})",
-                date=each.date,
-                record=each.record,
-                number=each.number or "-",
-                customer=each.customer or "-",
+                date=dependant.date,
+                record=dependant.record,
+                number=dependant.number or "-",
+                customer=dependant.customer or "-",
                 through=through.record,
             )
         )
-    click.echo(
-        say("{count} records rest on it", count=len(resting))
-        + (say("; they stand until amended or withdrawn") if resting else "")
-    )
+    summary = say("{count} records rest on it", count=len(dependants))
+    if dependants:
+        summary += say("; they stand until amended or withdrawn")
+    click.echo(summary)
     update_index(Store(root))
 
 

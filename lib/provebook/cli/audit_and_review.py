@@ -1,18 +1,20 @@
-"""`audit`, `review` and `impact`."""
+"""This module has the commands `audit`, `review` and `impact`."""
 
 import datetime
 import json
 import re
 import sys
 from collections import defaultdict
+from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say, speaking
 
+from . import EXIT_FAILED
 from .common import (
     PATH,
     batch_options,
@@ -24,19 +26,97 @@ from .common import (
     workbook_option,
 )
 
+if TYPE_CHECKING:
+    from provebook.archive.ledger.event_log import Ledger
+    from provebook.archive.records.audit import Audit
+    from provebook.archive.review.impact import AffectedRecord
 
-def _other_digest(wanted: str, digest: str) -> str:
-    return say("given {wanted}, but the record's is {digest}", wanted=wanted, digest=digest)
+# This matches a SHA-256 digest, or at least its first 16 digits, such as `9f86d081884c7d65`.
+_DIGEST = "[0-9a-f]{16,64}"
+# This matches what is kept out of a folder's name, such as the ` / ` in `A / B`.
+_UNSAFE_IN_FOLDER_NAME = r"[^\w-]+"
+_LONGEST_SUBJECT_IN_FOLDER_NAME = 60
 
 
 def _digest_option(name: str, written: str | None) -> str:
-    digits = re.sub(r"[\s-]", "", written or "").lower()
-    if written is not None and not re.fullmatch("[0-9a-f]{16,64}", digits):
-        click.echo(
-            say("{name}: found '{written}', expected 16 to 64 hexadecimal digits", name=name, written=written), err=True
-        )
-        sys.exit(1)
+    """Return the digits of a digest that was given as an option, or an empty string if none was given."""
+    if written is None:
+        return ""
+    digits = re.sub(r"[\s-]", "", written).lower()
+    if not re.fullmatch(_DIGEST, digits):
+        message = say("{name}: found '{written}', expected 16 to 64 hexadecimal digits", name=name, written=written)
+        click.echo(message, err=True)
+        sys.exit(EXIT_FAILED)
     return digits
+
+
+def _audit_ledgers(targets: tuple[Path, ...], audits_by_path: dict[Path, "Audit"]) -> list["Ledger"]:
+    """Audit the ledgers to which the targets belong, and return them. Their problems are added to the audits."""
+    from provebook.archive.records.ledger_audit import audit_ledger, ledger_of
+
+    targets_by_ledger = defaultdict(list)
+    for target in targets:
+        targets_by_ledger[ledger_of(target)].append(target)
+    ledgers = []
+    for folder, its_targets in targets_by_ledger.items():
+        if folder:
+            ledgers.append(audit_ledger(folder, its_targets, audits_by_path))
+    return ledgers
+
+
+def _check_head(given_head: str, ledgers: list["Ledger"], audits_by_path: dict[Path, "Audit"], in_json: bool) -> None:
+    """Say that a ledger once had the head from `--head`. If none did, add that problem to the audits."""
+    from provebook.archive.ledger.event_log import LOG
+    from provebook.archive.records.audit import Audit
+
+    if any(head.startswith(given_head) for ledger in ledgers for head in ledger.chain.heads):
+        click.echo(say("The ledger continues from the head given."), err=in_json)
+        return
+    log = ledgers[0].folder / LOG if ledgers else Path(LOG)
+    log_audit = audits_by_path.setdefault(log, Audit(Path(short_path(log))))
+    log_audit.add("ledger_altered", say("it never had the head {on_paper}", on_paper=given_head))
+
+
+def _check_digest(given_digest: str, audits: list["Audit"], requested_records: set[Path]) -> None:
+    """Note which requested records have the digest from `--digest`. If none has it, add that problem to them all."""
+    # A full audit also has upstream records, which the digest is not meant for.
+    requested = [audit for audit in audits if audit.record in requested_records]
+    matching = [audit for audit in requested if audit.digest.startswith(given_digest)]
+    for audit in matching:
+        audit.notes.append(say("its digest is the one given"))
+    if not matching:
+        for audit in requested:
+            detail = say("given {wanted}, but the record's is {digest}", wanted=given_digest, digest=audit.digest)
+            audit.add("digest_differs", detail)
+
+
+def _print_audits(audits: list["Audit"], full: bool, in_json: bool) -> None:
+    from provebook.archive.records.audit_report import audit_json, audit_lines
+
+    if in_json:
+        click.echo(json.dumps(audit_json(audits, full), ensure_ascii=False, indent=1))
+    else:
+        click.echo("\n".join(line for audit in audits for line in audit_lines(audit)))
+
+
+def _write_audit_report(report: Path, audits: list["Audit"], full: bool, language: str) -> str:
+    """Write the audit's report, and return a message that says where it is or why it could not be written."""
+    from provebook.archive.records.audit_report import audit_page
+    from provebook.archive.records.checksums import is_record
+
+    # A record is never changed, so a report that would lie inside one is put beside the outermost.
+    enclosing_records = [folder for folder in report.resolve().parents if is_record(folder)]
+    if enclosing_records:
+        report = enclosing_records[-1].parent / report.name
+    try:
+        report.write_bytes(audit_page(audits, full, language, datetime.date.today()).encode())
+        return say("report: {report}", report=short_path(report))
+    except OSError as error:
+        return say(
+            "the report could not be written to {report} ({strerror}); name another place with --report",
+            report=report,
+            strerror=error.strerror,
+        )
 
 
 @click.command(help=say("Check stored records, and recalculate them from their own inputs."))
@@ -62,66 +142,41 @@ def audit(
     language: str | None,
     **settings: Any,
 ) -> None:
-    from provebook.archive.ledger.event_log import LOG
-    from provebook.archive.records import audit_report
-    from provebook.archive.records.audit import Audit
-    from provebook.archive.records.checksums import is_record, records_under
-    from provebook.archive.records.ledger_audit import audit_ledger, ledger_of
+    from provebook.archive.records.checksums import records_under
     from provebook.batch.audit import audit_records
     from provebook.batch.pools import Settings
 
-    wanted, on_paper = _digest_option("--digest", digest), _digest_option("--head", head)
-    found = {target: list(records_under(target)) if target.is_dir() else [] for target in targets}
-    records = list(dict.fromkeys(record for each in found.values() for record in each))
-    steps = audit_records(records, Settings(**settings) if full else None, settings["workers"])
-    by_path = {
-        each.record.resolve(): each for each in (with_progress(steps, len(records), say("Auditing")) if records else ())
-    }
-    by_ledger = defaultdict(list)
-    for target in targets:
-        by_ledger[ledger_of(target)].append(target)
-    ledgers = [audit_ledger(folder, each, by_path) for folder, each in by_ledger.items() if folder]
-    for target in (target for target, there in found.items() if not there):
+    given_digest = _digest_option("--digest", digest)
+    given_head = _digest_option("--head", head)
+    records_by_target = {target: list(records_under(target)) if target.is_dir() else [] for target in targets}
+    records = list(dict.fromkeys(chain.from_iterable(records_by_target.values())))
+    empty_targets = [target for target, its_records in records_by_target.items() if not its_records]
+
+    audits_by_path = {}
+    if records:
+        full_audit_settings = Settings(**settings) if full else None
+        steps = audit_records(records, full_audit_settings, settings["workers"])
+        for record_audit in with_progress(steps, len(records), say("Auditing")):
+            audits_by_path[record_audit.record.resolve()] = record_audit
+    ledgers = _audit_ledgers(targets, audits_by_path)
+    for target in empty_targets:
         click.echo(say("{target}: no stored record there", target=target), err=True)
-    if on_paper and not any(each.startswith(on_paper) for ledger in ledgers for each in ledger.chain.heads):
-        log = ledgers[0].folder / LOG if ledgers else Path(LOG)
-        by_path.setdefault(log, Audit(Path(short_path(log)))).add(
-            "ledger_altered", say("it never had the head {on_paper}", on_paper=on_paper)
-        )
-    elif on_paper:
-        click.echo(say("The ledger continues from the head given."), err=in_json)
-    if not by_path:
-        sys.exit(1)
-    audits = sorted(by_path.values(), key=lambda each: each.record)
-    given = set(records) if wanted else set()  # a full audit adds upstream records
-    asked = [each for each in audits if each.record in given]
-    matching = [each for each in asked if each.digest.startswith(wanted)]
-    for each in matching:
-        each.notes.append(say("its digest is the one given"))
-    for each in () if matching else asked:
-        each.add("digest_differs", _other_digest(wanted, each.digest))
-    if in_json:
-        click.echo(json.dumps(audit_report.audit_json(audits, full), ensure_ascii=False, indent=1))
-    else:
-        click.echo("\n".join(line for each in audits for line in audit_report.audit_lines(each)))
-    good = sum(not each.problems for each in audits)
-    inside = [each for each in report.resolve().parents if is_record(each)]
-    # A record is never changed, by its audit least of all.
-    report = inside[-1].parent / report.name if inside else report
-    try:
-        report.write_bytes(audit_report.audit_page(audits, full, language or "zh", datetime.date.today()).encode())
-        written = say("report: {report}", report=short_path(report))
-    except OSError as error:
-        written = say(
-            "the report could not be written to {report} ({strerror}); name another place with --report",
-            report=report,
-            strerror=error.strerror,
-        )
-    click.echo(
-        say("{good} of {count} records reproduce; {written}", good=good, count=len(audits), written=written),
-        err=in_json,
+    if given_head:
+        _check_head(given_head, ledgers, audits_by_path, in_json)
+    if not audits_by_path:
+        sys.exit(EXIT_FAILED)
+    audits = sorted(audits_by_path.values(), key=lambda audit: audit.record)
+    if given_digest:
+        _check_digest(given_digest, audits, set(records))
+
+    _print_audits(audits, full, in_json)
+    reproduced = sum(not audit.problems for audit in audits)
+    report_message = _write_audit_report(report, audits, full, language or "zh")
+    summary = say(
+        "{good} of {count} records reproduce; {written}", good=reproduced, count=len(audits), written=report_message
     )
-    sys.exit(0 if good == len(audits) and all(found.values()) else 1)
+    click.echo(summary, err=in_json)
+    sys.exit(EXIT_FAILED if reproduced < len(audits) or empty_targets else 0)
 
 
 @click.command(help=say("Review outputs/: what is due, what failed, what drifts."))
@@ -144,21 +199,45 @@ def review(as_of: str | None, horizon: int, language: str | None, workbook: Path
     from provebook.batch.review import store_review
     from provebook.inputs.jobs.workbook import workbook_of
 
-    root, day = workbook_of(workbook), date_option("--as-of", as_of) or datetime.date.today()
-    load_ledger(root)  # so that the head which the review prints is on the disk
+    root = workbook_of(workbook)
+    day = date_option("--as-of", as_of) or datetime.date.today()
+    load_ledger(root)  # This updates the ledger's file, so that the head which the review prints is on the disk.
+    parameters = {
+        "as_of": day.isoformat(),
+        "horizon_days": horizon,
+        **filters,
+        "language": report_language(root, language),
+    }
     try:
-        report = store_review(
-            root,
-            {
-                "as_of": day.isoformat(),
-                "horizon_days": horizon,
-                **filters,
-                "language": report_language(root, language),
-            },
-        )
+        report = store_review(root, parameters)
     except NotebookFailed as error:
         raise click.ClickException(str(error)) from None
     click.echo(f"{short_path(report)}\n{short_path(report.with_suffix('.xlsx'))}")
+
+
+def _impact_line(affected: "AffectedRecord", name_width: int) -> str:
+    """Return the line that `impact` prints for one record."""
+    from provebook.archive.records.status_text import state_word
+
+    stored_test = affected.test
+    verdict = state_word(stored_test.verdict)
+    if affected.changed:
+        verdict += f" → {state_word(affected.verdict).upper()}"
+    if stored_test.withdrawal:
+        verdict += f" ({state_word('withdrawn')})"
+    values = "".join(f"  {stored} → {recalculated}" for _, stored, recalculated in affected.values)
+
+    if affected.direct:
+        dependence = say("uses {uses}", uses=affected.uses)
+    else:
+        dependence = say("through {through}", through=", ".join(affected.through))
+    if affected.standard_falls:
+        dependence += say("; its standard no longer passes")
+    if affected.tank_out:
+        dependence += say("; its certified volume is off by more than its permissible error")
+
+    record = f"{stored_test.date}  {stored_test.name:<{name_width}}  {stored_test.entry.number or '—'}"
+    return f"{record}  {verdict}{values}  ({affected.problem or dependence})  {stored_test.entry.customer}".rstrip()
 
 
 @click.command(
@@ -177,7 +256,6 @@ def review(as_of: str | None, horizon: int, language: str | None, workbook: Path
 @language_option
 @workbook_option
 def impact(subject: str, since: str | None, corrected: str | None, language: str | None, workbook: Path) -> None:
-    from provebook.archive.records.status_text import state_word
     from provebook.archive.records.store import load_ledger
     from provebook.archive.review.impact import dependants, impact_page, recalculate_with
     from provebook.archive.review.stored_tests import Archive
@@ -186,43 +264,38 @@ def impact(subject: str, since: str | None, corrected: str | None, language: str
 
     root = workbook_of(workbook)
     language = report_language(root, language)
-    with speaking(language):  # what is wrong with a record goes onto the page
+    # What is wrong with a record goes onto the page, so it must be worded in the page's language.
+    with speaking(language):
         archive = Archive(load_ledger(root))
-    for name in dict.fromkeys(name for name, _, _ in archive.damaged):
+    damaged_names = dict.fromkeys(name for name, _, _ in archive.damaged)
+    for name in damaged_names:
         click.echo(say("{name}: damaged, and not searched", name=name), err=True)
     if not archive.tests:
         raise BadInput(say("{root}: has no stored records", root=short_path(root / "outputs")))
-    affected = dependants(archive, subject, date_option("--since", since))
+
+    affected_records = dependants(archive, subject, date_option("--since", since))
     if corrected:
-        recalculate_with(affected, corrected)
-    width = max((len(each.test.name) for each in affected), default=0)
-    for each in affected:
-        test, how = (
-            each.test,
-            say("uses {uses}", uses=each.uses)
-            if each.direct
-            else say("through {through}", through=", ".join(each.through)),
-        )
-        verdict = state_word(test.verdict) + (f" → {state_word(each.verdict).upper()}" if each.changed else "")
-        verdict += f" ({state_word('withdrawn')})" if test.withdrawal else ""
-        values = "".join(f"  {stored} → {new}" for _, stored, new in each.values)
-        if each.standard_falls:
-            how += say("; its standard no longer passes")
-        if each.tank_out:
-            how += say("; its certified volume is off by more than its permissible error")
-        record = f"{test.date}  {test.name:<{width}}  {test.entry.number or '—'}"
-        click.echo(f"{record}  {verdict}{values}  ({each.problem or how})  {test.entry.customer}".rstrip())
-    folder = unused_folder(root / "outputs" / "reviews", "impact-" + re.sub(r"[^\w-]+", "_", subject)[:60])
+        recalculate_with(affected_records, corrected)
+    name_width = max((len(affected.test.name) for affected in affected_records), default=0)
+    for affected in affected_records:
+        click.echo(_impact_line(affected, name_width))
+
+    safe_subject = re.sub(_UNSAFE_IN_FOLDER_NAME, "_", subject)[:_LONGEST_SUBJECT_IN_FOLDER_NAME]
+    folder = unused_folder(root / "outputs" / "reviews", f"impact-{safe_subject}")
     folder.mkdir()
-    (folder / "impact.html").write_bytes(impact_page(archive, subject, corrected, affected, language).encode())
-    changed = say("; verdicts that change: {count}", count=sum(each.changed for each in affected)) if corrected else ""
+    report = folder / "impact.html"
+    report.write_bytes(impact_page(archive, subject, corrected, affected_records, language).encode())
+    changes = ""
+    if corrected:
+        changed_count = sum(affected.changed for affected in affected_records)
+        changes = say("; verdicts that change: {count}", count=changed_count)
     click.echo(
         say(
             "{count} records depend on {subject}{changed}; report: {folder}",
-            count=len(affected),
+            count=len(affected_records),
             subject=subject,
-            changed=changed,
-            folder=short_path(folder / "impact.html"),
+            changed=changes,
+            folder=short_path(report),
         )
     )
 

@@ -1,4 +1,4 @@
-"""`calc` and `run`."""
+"""This module has the commands `calc`, `check` and `run`."""
 
 import sys
 from collections import Counter
@@ -13,11 +13,15 @@ from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
 from provebook.results.accessors import shown_verdict
 
+from . import EXIT_BAD_INPUT, EXIT_FAILED
 from .common import PATH, batch_options, language_option, short_path, update_index, with_progress
 
 if TYPE_CHECKING:
     from provebook.archive.records.issuing import Reissue
     from provebook.archive.records.store import Store
+    from provebook.batch.run import JobOutcome
+
+_VERDICT_WIDTH = 8
 
 
 @click.command(help=say("Print the results.json of a job, and write nothing."))
@@ -40,25 +44,29 @@ def calc(job: Path, changes: tuple[str, ...], language: str | None) -> None:
         key, equals, value = change.partition("=")
         if not equals or not key.strip():
             raise BadInput(say("--set: found '{change}', expected KEY=VALUE", change=change))
-        overrides[key.strip()] = read_yaml(f"--set {key}", f"value: {value}".encode()).data["value"]
-    sys.stdout.buffer.write(serialised(calculate(job, overrides, language)))
+        # The value is read as it would be in a job file.
+        parsed = read_yaml(f"--set {key}", f"value: {value}".encode())
+        overrides[key.strip()] = parsed.data["value"]
+    results = calculate(job, overrides, language)
+    sys.stdout.buffer.write(serialised(results))
     sys.stdout.flush()
 
 
-def _checked(job: Path, language: str | None) -> Iterator[str]:
-    """The summary, and what `run` would do with it."""
+def _check_lines(job: Path, language: str | None) -> Iterator[str]:
+    """Yield the lines of a job's summary, and then those that say what `run` would do with the job."""
     from provebook.analysis.phrases import phrases_of
     from provebook.archive.records.preview import preview
     from provebook.reports.summary import summary
 
-    found = preview(job, language)
-    yield from summary(phrases_of(found.results), found.of_form)
-    if found.stored:
-        status = state_word(found.status)
-        yield say("# outputs/{record} is {status}; run would store nothing", record=found.stored, status=status)
-    elif found.replaces:
-        yield say("# run would supersede {number}", number=number_of(found.replaces))
-    yield from (f"# {each}" for each in found.cautions)
+    job_preview = preview(job, language)
+    yield from summary(phrases_of(job_preview.results), job_preview.of_form)
+    if job_preview.stored:
+        status = state_word(job_preview.status)
+        yield say("# outputs/{record} is {status}; run would store nothing", record=job_preview.stored, status=status)
+    elif job_preview.replaces:
+        yield say("# run would supersede {number}", number=number_of(job_preview.replaces))
+    for caution in job_preview.cautions:
+        yield f"# {caution}"
 
 
 @click.command(help=say("Sum up each job for a person, and write nothing."))
@@ -70,13 +78,24 @@ def check(targets: tuple[Path, ...], language: str | None) -> None:
     jobs, problems, passed_over = find_jobs(targets)
     for job in jobs:
         try:
-            for line in _checked(job, language):
+            for line in _check_lines(job, language):
                 click.echo(line)
         except BadInput as error:
             problems.append(str(error))
     for problem in (*passed_over, *problems):
         click.echo(problem, err=True)
-    sys.exit(2 if problems else 0)
+    sys.exit(EXIT_BAD_INPUT if problems else 0)
+
+
+def _print_outcome(outcome: "JobOutcome", name_width: int) -> None:
+    if not outcome.record or not outcome.results:
+        click.echo(outcome.message, err=True)
+        return
+    verdict = "withdrawn" if outcome.withdrawn else shown_verdict(outcome.results)
+    verdict_column = padded(state_word(verdict), _VERDICT_WIDTH)
+    name_column = padded(outcome.job.stem, name_width)
+    line = f"{verdict_column} {name_column}  {short_path(outcome.record / 'report.html')}"
+    click.echo("  ".join([line, *remarks(outcome.results, outcome.state, outcome.since)]))
 
 
 @click.command(help=say("Run each job's notebook, standards first, and store its record."))
@@ -92,26 +111,27 @@ def run(targets: tuple[Path, ...], reissue: bool, **settings: Any) -> None:
     from provebook.reports.blocks import text_width
 
     jobs, problems, passed_over = find_jobs(targets)
-    states = Counter(["bad input"] * len(problems))
+    state_counts = Counter(["bad input"] * len(problems))
     for problem in (*passed_over, *problems):
         click.echo(problem, err=True)
-    width = max((text_width(job.stem) for job in jobs), default=0)
+    reissued_jobs: dict[Path, Reissue] = {}
+    if reissue:
+        for job in jobs:
+            reissued_jobs[job] = "this job" if job in targets else "its folder"
+
+    name_width = max((text_width(job.stem) for job in jobs), default=0)
     stores: dict[Path, Store] = {}
-    again: dict[Path, Reissue] = {job: "this job" if job in targets else "its folder" for job in jobs if reissue}
-    for outcome in with_progress(run_jobs(jobs, Settings(**settings), stores, again), len(jobs), say("Running")):
-        states[outcome.state] += 1
-        if outcome.record and outcome.results:
-            verdict = state_word("withdrawn" if outcome.withdrawn else shown_verdict(outcome.results))
-            line = (
-                f"{padded(verdict, 8)} {padded(outcome.job.stem, width)}  {short_path(outcome.record / 'report.html')}"
-            )
-            click.echo("  ".join([line, *remarks(outcome.results, outcome.state, outcome.since)]))
-        else:
-            click.echo(outcome.message, err=True)
-    click.echo(", ".join(say("{count} {state}", count=n, state=state_word(state)) for state, n in states.items()))
+    outcomes = run_jobs(jobs, Settings(**settings), stores, reissued_jobs)
+    for outcome in with_progress(outcomes, len(jobs), say("Running")):
+        state_counts[outcome.state] += 1
+        _print_outcome(outcome, name_width)
+    totals = [say("{count} {state}", count=count, state=state_word(state)) for state, count in state_counts.items()]
+    click.echo(", ".join(totals))
     for store in stores.values():
         update_index(store)
-    sys.exit(2 if states["bad input"] else 1 if states["failed"] else 0)
+    if state_counts["bad input"]:
+        sys.exit(EXIT_BAD_INPUT)
+    sys.exit(EXIT_FAILED if state_counts["failed"] else 0)
 
 
 COMMANDS = (calc, check, run)

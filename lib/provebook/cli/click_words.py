@@ -1,4 +1,7 @@
-"""Click's own words in the user's language. Click has no Chinese, but passes every word through gettext."""
+"""This module puts Click's own words into the user's language.
+
+Click has no Chinese, but it passes every word through gettext, whose functions are replaced here.
+"""
 
 from collections.abc import Iterator
 from functools import cache
@@ -9,7 +12,7 @@ from provebook.basis.messages import say, speaking, user_language
 
 
 def _wordings() -> Iterator[str]:
-    """Each as Click has it, with its placeholders left for Click to fill."""
+    """Yield each of Click's wordings in the user's language, with its placeholders left for Click to fill."""
     yield from (say("Usage:"), say("Options"), say("Commands"), say("Aborted!"))
     yield from (say("Show this message and exit."), say("Show the version and exit."))
     yield from (say("Missing command."), say("Missing argument"), say("Missing option"))
@@ -39,6 +42,7 @@ def _wordings() -> Iterator[str]:
 
 @cache
 def _translations(language: str) -> dict[str, str]:
+    """Return the wordings in this language, keyed by Click's English."""
     with speaking("en"):
         english = list(_wordings())
     with speaking(language):
@@ -46,7 +50,7 @@ def _translations(language: str) -> dict[str, str]:
 
 
 def _translated(english: str) -> str:
-    """A wording that another version of Click has changed stays English."""
+    """Return a wording in the user's language. One that another version of Click has changed stays English."""
     return _translations(user_language()).get(english, english)
 
 
@@ -55,6 +59,9 @@ def _translated_plural(one: str, several: str, count: int) -> str:
 
 
 def translate_click() -> None:
-    """Before the commands are defined, since Click words some options as they are."""
+    """Make Click use these translations.
+
+    Call this before the commands are defined, because Click words some options at the moment of their definition.
+    """
     for module in (core, decorators, exceptions, formatting, parser, types):
         vars(module).update(_=_translated, ngettext=_translated_plural)

@@ -1,4 +1,4 @@
-"""Options and displays that several commands have."""
+"""This module has the options and displays that several commands share."""
 
 import datetime
 import signal
@@ -13,6 +13,8 @@ import click
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say, speaking
 
+from . import EXIT_INTERRUPTED
+
 if TYPE_CHECKING:
     from provebook.archive.records.store import Store
 
@@ -21,7 +23,7 @@ Step = TypeVar("Step")
 PATH = click.Path(path_type=Path)
 
 
-def _speak(context: click.Context, option: click.Parameter, language: str | None) -> str | None:
+def _use_language(context: click.Context, option: click.Parameter, language: str | None) -> str | None:
     """Put every message into the language asked for, until the command has ended and its error has been shown."""
     if language:
         context.ensure_object(ExitStack).enter_context(speaking(language))
@@ -31,8 +33,8 @@ def _speak(context: click.Context, option: click.Parameter, language: str | None
 language_option = click.option(
     "--language",
     type=click.Choice(["zh", "en"]),
-    callback=_speak,
-    is_eager=True,  # so that a fault in another option is told in this language too
+    callback=_use_language,
+    is_eager=True,  # A fault in another option is then reported in this language too.
     help=say("Of messages and reports."),
 )
 workbook_option = click.option(
@@ -44,6 +46,7 @@ workbook_option = click.option(
 
 
 def batch_options(command: Command) -> Command:
+    """Give a command the options that say how notebooks are run. They are the fields of `Settings`."""
     options = (
         click.option("--workers", type=click.IntRange(min=1), help=say("Notebooks at a time. [default: all cores]")),
         click.option(
@@ -69,6 +72,7 @@ def batch_options(command: Command) -> Command:
 
 
 def date_option(name: str, written: str | None) -> datetime.date | None:
+    """Return the date that was written for the option of this name, or None if the option was not given."""
     from provebook.inputs.jobs.fields import read_date
 
     try:
@@ -77,25 +81,24 @@ def date_option(name: str, written: str | None) -> datetime.date | None:
         raise BadInput(say("{name}: found '{written}': {error}", name=name, written=written, error=error)) from None
 
 
-def report_language(workbook: Path, asked: str | None) -> str:
-    """As asked, or the default of lab.yaml."""
-    from provebook.inputs.jobs.loading import read_laboratory
-    from provebook.inputs.jobs.workbook import Files
+def report_language(workbook: Path, requested: str | None) -> str:
+    """Return the language that the user requested, or else the one in lab.yaml. The default is Chinese."""
+    from provebook.inputs.jobs.loading import workbook_language
 
-    stated = read_laboratory(Files(workbook, ""))[0].options.get("language", "")
-    return asked or ("en" if str(stated).casefold().startswith(("en", "英")) else "zh")
+    return workbook_language(workbook, requested)
 
 
 def update_index(store: "Store") -> None:
-    """Write `outputs/index.html` and name it. What was stored is whole without it."""
+    """Write `outputs/index.html` and print its path. A failure is only reported, since the records do not need it."""
     from provebook.archive.records.index import write_index
 
     try:
         language = "zh"
-        with suppress(BadInput):  # each job that needs lab.yaml has told of it
+        with suppress(BadInput):  # Each job that needs lab.yaml has already reported its fault.
             language = report_language(store.folder.parent, None)
         with store.locked() as ledger:
-            click.echo(say("index: {path}", path=short_path(write_index(ledger, language))))
+            index = write_index(ledger, language)
+            click.echo(say("index: {path}", path=short_path(index)))
     except (BadInput, OSError) as error:
         click.echo(
             say("{folder}: the index could not be written: {error}", folder=short_path(store.folder), error=error),
@@ -104,7 +107,10 @@ def update_index(store: "Store") -> None:
 
 
 def with_progress(steps: Iterator[Step], total: int, title: str) -> Iterator[Step]:
-    """The steps under a progress bar. Ctrl-C, or a request to terminate, stops the workers and exits with 130."""
+    """Yield the steps, and show a progress bar while each is awaited.
+
+    Ctrl-C, or a request to terminate, stops the workers and exits with status 130.
+    """
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
@@ -130,14 +136,15 @@ def with_progress(steps: Iterator[Step], total: int, title: str) -> Iterator[Ste
                 if step is None:
                     break
                 done = bar.tasks[0].completed + 1
-                bar.update(task, completed=done, total=max(total, done))  # a full audit adds upstream records
+                # The total may grow, because a full audit adds upstream records.
+                bar.update(task, completed=done, total=max(total, done))
                 if console.is_terminal:
                     bar.stop()
                 yield step
     except KeyboardInterrupt:
         bar.stop()
         click.echo(say("Stopped. What was stored is whole, and the next run carries on from there."), err=True)
-        sys.exit(130)
+        sys.exit(EXIT_INTERRUPTED)
     if console.is_terminal:
         bar.stop()
     else:
@@ -145,4 +152,5 @@ def with_progress(steps: Iterator[Step], total: int, title: str) -> Iterator[Ste
 
 
 def short_path(path: Path) -> str:
+    """Return a path for display. It is relative to the current folder if it lies inside that folder."""
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)

@@ -1,4 +1,4 @@
-"""The command `provebook`, with its subcommands."""
+"""This module gathers the subcommands into the command `provebook`."""
 
 import click
 

@@ -1,4 +1,4 @@
-"""`init`, `new`, `lab` and `schema`."""
+"""This module has the commands `init`, `new`, `lab` and `schema`."""
 
 import json
 import sys
@@ -18,10 +18,10 @@ def init(folder: Path) -> None:
     from provebook.authoring.templates import make_workbook
 
     written, kept = make_workbook(folder)
-    click.echo(
-        say("{folder}: {written} files written", folder=folder, written=written)
-        + (say(", {kept} kept as they were", kept=kept) if kept else "")
-    )
+    summary = say("{folder}: {written} files written", folder=folder, written=written)
+    if kept:
+        summary += say(", {kept} kept as they were", kept=kept)
+    click.echo(summary)
     click.echo(say("Put your laboratory's name in lab.yaml there, then: provebook run params"))
 
 
@@ -73,7 +73,8 @@ def new(
                 )
             )
     elif (root / set_up_path(subject)).is_file() or subject in known_set_ups(root):
-        for form in new_forms(root, subject, names, report_language(root, language), previous, like):
+        forms = new_forms(root, subject, names, report_language(root, language), previous, like)
+        for form in forms:
             click.echo(say("Fill in {form}, then: provebook run {form}", form=short_path(form)))
     else:
         hint = suggestion(subject, [*known_set_ups(root), *PROCEDURES])
@@ -95,7 +96,8 @@ def lab(workbook: Path, arguments: tuple[str, ...]) -> None:
 def schema(kind: str) -> None:
     from provebook.authoring.schemas import job_schema, results_schema
 
-    click.echo(json.dumps(job_schema() if kind == "job" else results_schema(), ensure_ascii=False, indent=1))
+    json_schema = job_schema() if kind == "job" else results_schema()
+    click.echo(json.dumps(json_schema, ensure_ascii=False, indent=1))
 
 
 COMMANDS = (init, new, lab, schema)

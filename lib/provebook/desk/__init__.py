@@ -1,4 +1,4 @@
-"""The front page in JupyterLab: widgets over the commands' own functions."""
+"""This package has the front page in JupyterLab. Its widgets call the same functions as the commands."""
 
 from typing import Any
 
@@ -6,7 +6,22 @@ __all__ = ["front_page"]
 
 
 def front_page() -> Any:
-    """The widgets, for the workbook in which the notebook lies."""
+    """Return the front page of the workbook that holds the current folder.
+
+    On this page a verifier gets blank record forms, hands them in, issues their documents and searches the ledger.
+    In a notebook, the current folder is normally the notebook's own.
+
+    Returns
+    -------
+    ipywidgets.VBox
+        The page, in the user's language. Jupyter shows it if it is the last value of a cell. If an action on the
+        page fails, the error is shown on the page and is not raised.
+
+    Examples
+    --------
+    >>> from provebook.desk import front_page
+    >>> front_page()  # doctest: +SKIP
+    """
     from pathlib import Path
 
     from provebook.inputs.jobs.workbook import workbook_of

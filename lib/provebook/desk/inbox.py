@@ -1,4 +1,4 @@
-"""The record forms in `params/` that are not done with, and those that are handed in."""
+"""This module lists the record forms in `params/` that still need work, and takes in those that are handed in."""
 
 import datetime
 import re
@@ -12,52 +12,84 @@ from provebook.basis.messages import say
 from provebook.inputs.jobs.job_files import possible_job_files
 from provebook.inputs.jobs.record_form import FORM_ENDINGS, RecordForm, read_form
 
+# This matches the number that a browser adds to the name of a second download, such as the ` (2)` in `M-101 (2)`.
+_DOWNLOAD_NUMBER = re.compile(r" ?\(\d+\)$")
+_DIGITS_FOR_SORTING = 12
+
 
 def _is_done(workbook: Path, form: Path, ledger: Ledger) -> bool:
-    """Whether its newest record is of these very bytes, and waits for no answer."""
+    """Tell whether the form's newest record was made from exactly this file, and has no open query."""
     with suppress(OSError):
-        for entry in ledger.of_job(form.stem)[-1:]:
-            copy = ledger.folder / entry.record / "inputs" / form.relative_to(workbook)
-            return copy.read_bytes() == form.read_bytes() and not entry.queried
+        entries = ledger.of_job(form.stem)
+        if entries:
+            newest = entries[-1]
+            stored_copy = ledger.folder / newest.record / "inputs" / form.relative_to(workbook)
+            return stored_copy.read_bytes() == form.read_bytes() and not newest.queried
     return False
+
+
+def _has_form_ending(path: Path) -> bool:
+    return path.suffix.casefold() in FORM_ENDINGS
+
+
+def _natural_order(form: Path) -> str:
+    """Return a form's name with its numbers padded with zeros, so that `M-9` sorts before `M-10`."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(_DIGITS_FOR_SORTING), form.stem)
 
 
 def open_forms(workbook: Path, ledger: Ledger) -> list[Path]:
-    forms = [each for each in possible_job_files(workbook / "params") if each.suffix.casefold() in FORM_ENDINGS]
-    forms.sort(key=lambda each: re.sub(r"\d+", lambda digits: digits[0].zfill(12), each.stem))
-    return [each for each in forms if not _is_done(workbook, each, ledger)]
+    """Return the forms that have no record yet, have changed since their record, or have an open query."""
+    forms = [path for path in possible_job_files(workbook / "params") if _has_form_ending(path)]
+    forms.sort(key=_natural_order)
+    return [form for form in forms if not _is_done(workbook, form, ledger)]
 
 
-def _is_another(old: Path, new: RecordForm) -> bool:
-    """One of the two may have been corrected, but hardly both."""
+def _is_another_verification(old_path: Path, new_form: RecordForm) -> bool:
+    """Tell whether two forms differ in both their record number and their item's serial number.
+
+    A verifier may have corrected one of these numbers, but hardly both.
+    """
     with suppress(BadInput):
-        there = read_form(old.name, old.read_bytes())
-        numbers = {each.data.get("record", {}).get("number") for each in (there, new)}
-        serials = {each.data["item"].get("serial") for each in (there, new)}
-        return not there.is_blank and len(numbers) == len(serials) == 2
+        old_form = read_form(old_path.name, old_path.read_bytes())
+        numbers = {form.data.get("record", {}).get("number") for form in (old_form, new_form)}
+        serials = {form.data["item"].get("serial") for form in (old_form, new_form)}
+        return not old_form.is_blank and len(numbers) > 1 and len(serials) > 1
     return False
 
 
+def _job_of_same_name(workbook: Path, stem: str) -> Path | None:
+    """Return the job in `params/` that has this name, with or without the number of a second download."""
+    jobs = {path.stem.casefold(): path for path in possible_job_files(workbook / "params")}
+    for name in (checked_name(stem), _DOWNLOAD_NUMBER.sub("", stem)):
+        if name.casefold() in jobs:
+            return jobs[name.casefold()]
+    return None
+
+
+def _set_aside(workbook: Path, form: Path) -> None:
+    folder = workbook / "params" / ".replaced"
+    folder.mkdir(exist_ok=True)
+    form.rename(folder / f"{datetime.datetime.now():%Y%m%d-%H%M%S-%f} {form.name}")
+
+
 def hand_in(workbook: Path, name: str, content: bytes) -> Path:
-    """Put it into `params/`. A form that it replaces is kept in `params/.replaced/`."""
-    file = Path(name.replace("\\", "/"))
-    if file.suffix.casefold() not in FORM_ENDINGS:
+    """Put an uploaded form into `params/`, and return its path. A form that it replaces goes to `params/.replaced/`."""
+    upload = Path(name.replace("\\", "/"))
+    if not _has_form_ending(upload):
         raise BadInput(say("{name}: is no record form; `provebook new` writes one", name=name))
-    new = read_form(name, content)
-    there = {each.stem.casefold(): each for each in possible_job_files(workbook / "params")}
-    stems = (checked_name(file.stem), re.sub(r" ?\(\d+\)$", "", file.stem))  # a browser numbers a second download
-    old = next((there[each.casefold()] for each in stems if each.casefold() in there), None)
-    if old and old.suffix.casefold() not in FORM_ENDINGS:
-        raise BadInput(say("{path}: exists already, and is left as it is; choose another name", path=old))
-    if old and _is_another(old, new):
+    new_form = read_form(name, content)
+    old_path = _job_of_same_name(workbook, upload.stem)
+    if old_path is None:
+        path = workbook / "params" / upload.name
+    elif not _has_form_ending(old_path):
+        raise BadInput(say("{path}: exists already, and is left as it is; choose another name", path=old_path))
+    elif _is_another_verification(old_path, new_form):
         raise BadInput(
             say("{name}: is not the form of that name in params/: it has another number and another item", name=name)
         )
-    if old:
-        aside = workbook / "params" / ".replaced" / f"{datetime.datetime.now():%Y%m%d-%H%M%S-%f} {old.name}"
-        aside.parent.mkdir(exist_ok=True)
-        old.rename(aside)
-    path = (old or workbook / "params" / file.name).with_suffix(file.suffix)
+    else:
+        _set_aside(workbook, old_path)
+        path = old_path.with_suffix(upload.suffix)
     path.parent.mkdir(exist_ok=True)
     path.write_bytes(content)
     return path

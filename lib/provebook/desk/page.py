@@ -1,4 +1,4 @@
-"""The front page's widgets. They only call what the commands call, and show what it says."""
+"""This module has the front page's widgets. They only call what the commands call, and show the answers."""
 
 import datetime
 import os
@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from html import escape
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 from urllib.parse import quote
 
 import ipywidgets as widgets
@@ -32,7 +32,13 @@ from provebook.results.accessors import open_queries, shown_verdict
 
 from . import inbox
 
+if TYPE_CHECKING:
+    from provebook.batch.run import JobOutcome
+
 _MOST_LISTED = 30
+_QUERY_CODE_LENGTH = 6  # A query's code is the end of its name.
+# These keys name the columns of the ledger's table in the catalogue of words.
+_LEDGER_COLUMNS = ("date", "document_number", "serial", "customer", "conclusion", "status", "valid_until", "files")
 _STYLE = """<style>
 .desk { max-width: 1100px; margin: 0 auto; }
 .desk h2 { font-size: 1.25em; margin: 1.1em 0 .2em; border-bottom: 2px solid #24568f; }
@@ -43,74 +49,137 @@ _STYLE = """<style>
 </style>"""
 
 
-def _line(text: str, style: str = "text") -> str:
+class _CheckedForm(NamedTuple):
+    checkbox: Any
+    content: bytes  # The form's file as it was when it was checked.
+
+
+def _paragraph(text: str, style: str = "text") -> str:
     return f'<p class="{style}">{escape(text)}</p>'
 
 
-def _html(*parts: str) -> str:
+def _styled(*parts: str) -> str:
+    """Return pieces of HTML in a block that has provebook's style, and in which MathJax looks for no formulas."""
     return f'<div class="provebook tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
 def _lines_of(box: Any) -> list[str]:
-    return [each.strip() for each in box.value.splitlines() if each.strip()]
+    """Return the lines of a text box that are not blank."""
+    return [line.strip() for line in box.value.splitlines() if line.strip()]
 
 
-def _findings(found: Preview) -> Iterator[str]:
-    words = phrases_of(found.results)
-    yield from (_line(words.labelled(name, text)) for name, text in words.headline() if text)
+def _preview_paragraphs(form_preview: Preview) -> Iterator[str]:
+    """Yield the HTML of a form's main results, findings, open queries and cautions."""
+    words = phrases_of(form_preview.results)
+    for name, text in words.headline():
+        if text:
+            yield _paragraph(words.labelled(name, text))
     for outcome, style in (("fail", "alert"), ("invalid", "alert"), ("warning", "small")):
-        yield from (_line(f"[{words.name(outcome)}] {each}", style) for each in words.findings(outcome))
-    for each in open_queries(found.results):
-        said = escape(words.labelled(words.place(each), each["message"]))
-        code = escape(say("Query's code"))
-        yield f'<p class="queried">{said} {code} <code>{each["name"][-6:]}</code></p>'
-    if open_queries(found.results):
-        how = say(
+        for finding in words.findings(outcome):
+            yield _paragraph(f"[{words.name(outcome)}] {finding}", style)
+
+    queries = open_queries(form_preview.results)
+    for query in queries:
+        message = escape(words.labelled(words.place(query), query["message"]))
+        code_label = escape(say("Query's code"))
+        code = query["name"][-_QUERY_CODE_LENGTH:]
+        yield f'<p class="queried">{message} {code_label} <code>{code}</code></p>'
+    if queries:
+        advice = say(
             "On the form, correct the cell, or give the run a reason for rejection, or write the code and your "
             "reason under Confirmation of queries. Then hand it in again."
         )
-        yield _line(how, "small")
-    yield from (_line(each, "alert") for each in found.cautions)
-    if found.replaces:
-        yield _line(say("Issuing it replaces {number}.", number=number_of(found.replaces)), "alert")
+        yield _paragraph(advice, "small")
+
+    for caution in form_preview.cautions:
+        yield _paragraph(caution, "alert")
+    if form_preview.replaces:
+        yield _paragraph(say("Issuing it replaces {number}.", number=number_of(form_preview.replaces)), "alert")
 
 
-def _set_ups(workbook: Path) -> Iterator[tuple[str, str]]:
-    """Each under the name of its measurement standard too, which is what a verifier knows it by."""
+def _preview_html(link: str, form_preview: Preview) -> str:
+    """Return the HTML of a checked form: its link, conclusion, item, customer and date, and then the details."""
+    results = form_preview.results
+    conclusion = escape(phrases_of(results).conclusion())
+    identity = escape(f"{results['item']['serial']}  {results['record'].get('customer', '')}  {results['date']}")
+    details = "".join(_preview_paragraphs(form_preview))
+    return f'<p>{link}<b class="{shown_verdict(results)}">{conclusion}</b>  {identity}</p>{details}'
+
+
+def _set_up_choices(workbook: Path) -> Iterator[tuple[str, str]]:
+    """Yield the label and the name of each set-up. The examples are offered only if there is no other.
+
+    The label also has the name of the measurement standard, because a verifier knows the set-up by that name.
+    """
     names = known_set_ups(workbook)
-    for name in [each for each in names if not each.startswith("example-")] or names:
-        label, home = name, workbook if (workbook / set_up_path(name)).exists() else packaged_workbook()
-        with suppress(BadInput, LookupError, TypeError):  # what is wrong with it is told when it is used
-            label = f"{read_set_up(Files(home, ''), name).data['measurement_standard']['name']} · {name}"
+    laboratory_names = [name for name in names if not name.startswith("example-")]
+    for name in laboratory_names or names:
+        source_workbook = workbook if (workbook / set_up_path(name)).exists() else packaged_workbook()
+        label = name
+        with suppress(BadInput, LookupError, TypeError):  # A fault in a set-up is reported when the set-up is used.
+            set_up = read_set_up(Files(source_workbook, ""), name)
+            label = f"{set_up.data['measurement_standard']['name']} · {name}"
         yield label, name
 
 
+def _ledger_texts(ledger: Ledger, entry: Entry) -> list[str]:
+    """Return an entry's texts for the ledger's table, for every column except the last, which has the links."""
+    verdict = "what-if" if entry.what_if else entry.shown_verdict
+    status = state_word(ledger.status(entry.record))
+    return [entry.date, entry.number, entry.serial, entry.customer, state_word(verdict), status, entry.valid_until]
+
+
+def _matches(term: str, texts: list[str]) -> bool:
+    """Tell whether a search term is in one of the texts. 合格 (pass) must not match its negation 不合格 (fail)."""
+    negation = f"不{term}"
+    return any(term in folded(text) and text != negation for text in texts)
+
+
 class FrontPage:
+    """The front page of one workbook. `view` is the widget to show.
+
+    Each public method is an action on the page. It returns its answer as HTML.
+    """
+
     def __init__(self, workbook: Path) -> None:
-        self.workbook, self.words = workbook, Language(user_language())
-        self.ready: dict[Path, tuple[Any, bytes]] = {}  # each with its tick, and as it was when it was checked
+        self.workbook = workbook
+        self.words = Language(user_language())
+        self.ready: dict[Path, _CheckedForm] = {}  # The forms that may be issued.
+
+        # These widgets take the user's input.
         wide = {"style": {"description_width": "initial"}, "layout": {"width": "25em"}}
-        self.set_up = widgets.Dropdown(description=say("Set-up"), options=list(_set_ups(workbook)), **wide)
+        self.set_up = widgets.Dropdown(description=say("Set-up"), options=list(_set_up_choices(workbook)), **wide)
         self.names = widgets.Textarea(placeholder=say("Names of the new forms, one to a line"), rows=3, **wide)
-        earlier = say("Optional: for each, last period's serial or certificate number")
-        self.previous = widgets.Textarea(placeholder=earlier, rows=3, **wide)
+        previous_hint = say("Optional: for each, last period's serial or certificate number")
+        self.previous = widgets.Textarea(placeholder=previous_hint, rows=3, **wide)
         self.like = widgets.Text(placeholder=say("Optional: a form with the same customer and model"), **wide)
-        self.explorer = widgets.VBox()
         self.upload = widgets.FileUpload(description=say("Hand in forms"), multiple=True, layout={"width": "12em"})
         self.search = widgets.Text(placeholder=self.words.text("ledger_search"), layout={"width": "40em"})
-        self.drawn, self.handed_in, self.issued, self.found, self.reviewed = (widgets.HTML() for _ in range(5))
+
+        # These widgets show the answers.
+        self.blank_forms = widgets.HTML()
+        self.handed_in = widgets.HTML()
         self.forms = widgets.VBox()
-        self.upload.observe(lambda change: self._guarded(self.hand_in, self.handed_in), "value")
-        self.search.observe(lambda change: self._guarded(self.look_up, self.found), "value")
-        self.view = widgets.VBox(
+        self.issued = widgets.HTML()
+        self.found = widgets.HTML()
+        self.reviewed = widgets.HTML()
+        self.explorer = widgets.VBox()
+
+        self.upload.observe(lambda change: self._show_answer(self.hand_in, self.handed_in), "value")
+        self.search.observe(lambda change: self._show_answer(self.look_up, self.found), "value")
+        self.view = self._lay_out()
+        self._show_answer(self.check, self.handed_in)
+
+    def _lay_out(self) -> Any:
+        return widgets.VBox(
             [
                 widgets.HTML(f"{style_sheet()}{_STYLE}<h2>1 {say('Get a blank form')}</h2>"),
                 widgets.HBox(
                     [widgets.VBox([self.set_up, self.like]), self.names, self.previous],
                     layout={"flex_flow": "row wrap"},
                 ),
-                self._button(say("Make the forms"), self.draw, self.drawn),
-                self.drawn,
+                self._button(say("Make the forms"), self.make_forms, self.blank_forms),
+                self.blank_forms,
                 widgets.HTML(f"<h2>2 {say('Hand in and check')}</h2>"),
                 widgets.HBox([self.upload, self._button(say("Check again"), self.check, self.handed_in)]),
                 self.handed_in,
@@ -132,148 +201,167 @@ class FrontPage:
                 self.explorer,
             ]
         ).add_class("desk")
-        self._guarded(self.check, self.handed_in)
 
-    def _button(self, text: str, action: Callable[[], str], answer: Any) -> Any:
+    def _button(self, text: str, action: Callable[[], str], answer_box: Any) -> Any:
         button = widgets.Button(description=text, button_style="primary", layout={"width": "14em"})
-        button.on_click(lambda clicked: self._guarded(action, answer, say("Working…")))
+        button.on_click(lambda clicked: self._show_answer(action, answer_box, say("Working…")))
         return button
 
-    def _guarded(self, action: Callable[[], str], answer: Any, meanwhile: str = "") -> None:
-        """ipywidgets would send a callback's error to a log that nobody has open."""
-        if meanwhile:
-            answer.value = _html(_line(meanwhile, "small"))
+    def _show_answer(self, action: Callable[[], str], answer_box: Any, waiting_text: str = "") -> None:
+        """Do an action, and show its answer or its error. ipywidgets would send the error to a log nobody has open."""
+        if waiting_text:
+            answer_box.value = _styled(_paragraph(waiting_text, "small"))
         try:
-            answer.value = _html(action())
+            answer_box.value = _styled(action())
         except Exception as error:
-            said = str(error) if isinstance(error, BadInput) else f"{type(error).__name__}: {error}"
-            answer.value = _html(_line(said, "alert"))
+            message = str(error) if isinstance(error, BadInput) else f"{type(error).__name__}: {error}"
+            answer_box.value = _styled(_paragraph(message, "alert"))
 
     def _link(self, path: Path, text: str) -> str:
-        place = path.relative_to(self.workbook)
-        address = f"{os.environ.get('VOILA_BASE_URL', '/')}files/{quote(place.as_posix())}"
+        relative_path = path.relative_to(self.workbook)
+        address = f"{os.environ.get('VOILA_BASE_URL', '/')}files/{quote(relative_path.as_posix())}"
         return f'<a href="{address}" target="_blank">{escape(text)}</a>'
 
-    def _documents(self, record: Path) -> str:
-        named = {f"{each}.pdf": self.words.text(each) for each in ("certificate", "notice")}
-        named |= {"record.pdf": self.words.name("record"), "report.html": self.words.name("report_page")}
-        return "".join(self._link(record / name, text) for name, text in named.items() if (record / name).is_file())
+    def _document_links(self, record: Path) -> str:
+        titles = {
+            "certificate.pdf": self.words.text("certificate"),
+            "notice.pdf": self.words.text("notice"),
+            "record.pdf": self.words.name("record"),
+            "report.html": self.words.name("report_page"),
+        }
+        links = [self._link(record / name, title) for name, title in titles.items() if (record / name).is_file()]
+        return "".join(links)
 
-    def draw(self) -> str:
-        if not (names := _lines_of(self.names)):
+    def _job_to_copy(self) -> Path | None:
+        """Return the job whose customer and model the new forms take, if the user has named one."""
+        name = self.like.value.strip()
+        if not name:
+            return None
+        jobs = {path.stem: path for path in possible_job_files(self.workbook / "params")}
+        if name not in jobs:
+            raise BadInput(say("no form {found} in params/{hint}", found=quoted(name), hint=suggestion(name, jobs)))
+        return jobs[name]
+
+    def make_forms(self) -> str:
+        """Write a blank form for each name that the user has typed."""
+        names = _lines_of(self.names)
+        if not names:
             raise BadInput(say("Give each new form a name, such as the item's serial number and the year."))
-        language, like = workbook_language(self.workbook, None), None
-        if named := self.like.value.strip():
-            jobs = {each.stem: each for each in possible_job_files(self.workbook / "params")}
-            if (like := jobs.get(named)) is None:
-                raise BadInput(
-                    say("no form {found} in params/{hint}", found=quoted(named), hint=suggestion(named, jobs))
-                )
+        language = workbook_language(self.workbook, None)
+        like = self._job_to_copy()
         forms = new_forms(self.workbook, self.set_up.value, names, language, _lines_of(self.previous), like)
-        self.names.value = self.previous.value = ""
-        self._guarded(self.check, self.handed_in)
-        where = say(
-            "Download them, or fill them in where they are: {folder}", folder=Path(self.workbook.name, "params")
-        )
-        return "".join(self._link(each, each.name) for each in forms) + _line(where, "small")
+        self.names.value = ""
+        self.previous.value = ""
+        self._show_answer(self.check, self.handed_in)
+        links = "".join(self._link(form, form.name) for form in forms)
+        folder = Path(self.workbook.name, "params")
+        advice = say("Download them, or fill them in where they are: {folder}", folder=folder)
+        return links + _paragraph(advice, "small")
 
     def hand_in(self) -> str:
-        refused = []
-        for each in self.upload.value:
+        """Put the uploaded forms into `params/`, and check all open forms again."""
+        refusals = []
+        for file in self.upload.value:
             try:
-                inbox.hand_in(self.workbook, each["name"], bytes(each["content"]))
+                inbox.hand_in(self.workbook, file["name"], bytes(file["content"]))
             except BadInput as error:
-                refused.append(_line(str(error), "alert"))
-        return "".join(refused) + self.check()
+                refusals.append(_paragraph(str(error), "alert"))
+        return "".join(refusals) + self.check()
 
-    def _row(self, form: Path) -> Any:
-        name, tick = self._link(form, form.stem), widgets.Checkbox(indent=False, disabled=True, layout={"width": "2em"})
+    def _check_form(self, form: Path) -> Any:
+        """Check a form, and return its row of widgets. Return None if it is already stored and has no open query."""
+        link = self._link(form, form.stem)
+        checkbox = widgets.Checkbox(indent=False, disabled=True, layout={"width": "2em"})
         if reason := why_passed_over(form):
-            return widgets.HBox([tick, widgets.HTML(_html(f'<p class="small">{name}{escape(reason)}</p>'))])
+            return widgets.HBox([checkbox, widgets.HTML(_styled(f'<p class="small">{link}{escape(reason)}</p>'))])
         try:
-            content, found = form.read_bytes(), preview(form, self.words.code)
+            content = form.read_bytes()
+            form_preview = preview(form, self.words.code)
         except BadInput as error:
-            body = f'<p>{name}<b class="fail">{state_word("bad input")}</b></p>{_line(str(error), "alert")}'
+            body = f'<p>{link}<b class="fail">{state_word("bad input")}</b></p>{_paragraph(str(error), "alert")}'
         else:
-            results, verdict = found.results, shown_verdict(found.results)
-            if found.stored and verdict != "queried":
+            verdict = shown_verdict(form_preview.results)
+            if form_preview.stored and verdict != "queried":
                 return None
-            about = escape(f"{results['item']['serial']}  {results['record'].get('customer', '')}  {results['date']}")
-            conclusion = escape(phrases_of(results).conclusion())
-            body = f'<p>{name}<b class="{verdict}">{conclusion}</b>  {about}</p>{"".join(_findings(found))}'
-            if verdict != "queried":  # what is invalid, amends or draws a caution is stored only on purpose
-                tick.disabled, tick.value = False, verdict != "invalid" and not (found.replaces or found.cautions)
-                self.ready[form] = tick, content
-        return widgets.HBox(
-            [tick, widgets.HTML(_html(body), layout={"flex": "1"})], layout={"border_top": "1px solid #c9d0d9"}
-        )
+            body = _preview_html(link, form_preview)
+            if verdict != "queried":
+                # An invalid test, an amendment or a form with a caution is stored only if the user ticks it.
+                needs_decision = verdict == "invalid" or form_preview.replaces or form_preview.cautions
+                checkbox.disabled = False
+                checkbox.value = not needs_decision
+                self.ready[form] = _CheckedForm(checkbox, content)
+        description = widgets.HTML(_styled(body), layout={"flex": "1"})
+        return widgets.HBox([checkbox, description], layout={"border_top": "1px solid #c9d0d9"})
 
     def check(self) -> str:
-        self.ready, self.ledger = {}, load_ledger(self.workbook)
-        self.forms.children = list(filter(None, map(self._row, inbox.open_forms(self.workbook, self.ledger))))
-        self._guarded(self.look_up, self.found)
-        return "" if self.forms.children else _line(say("No form is waiting."), "small")
+        """Check and list every open form, and refresh the ledger's table."""
+        self.ledger = load_ledger(self.workbook)
+        self.ready = {}
+        rows = [self._check_form(form) for form in inbox.open_forms(self.workbook, self.ledger)]
+        self.forms.children = [row for row in rows if row is not None]
+        self._show_answer(self.look_up, self.found)
+        return "" if self.forms.children else _paragraph(say("No form is waiting."), "small")
+
+    def _outcome_html(self, outcome: "JobOutcome") -> str:
+        if not outcome.record or not outcome.results:
+            return _paragraph(outcome.message, "alert")
+        verdict = shown_verdict(outcome.results)
+        heading = f'{escape(outcome.job.stem)} <b class="{verdict}">{state_word(verdict)}</b>'
+        remark_text = escape("  ".join(remarks(outcome.results, outcome.state, outcome.since)))
+        return f"<p>{heading}  {self._document_links(outcome.record)}{remark_text}</p>"
 
     def issue(self) -> str:
+        """Run and store the ticked forms, unless one of them has changed since it was checked."""
         from provebook.archive.records.index import write_index
         from provebook.batch.pools import Settings
         from provebook.batch.run import run_jobs
 
-        ticked = {form: content for form, (tick, content) in self.ready.items() if tick.value}
-        if any(not form.is_file() or form.read_bytes() != content for form, content in ticked.items()):
+        ticked = [form for form, checked in self.ready.items() if checked.checkbox.value]
+        if any(not form.is_file() or form.read_bytes() != self.ready[form].content for form in ticked):
             self.check()
             raise BadInput(say("A form has changed since it was checked. Look at it again, then issue."))
         if not ticked:
             raise BadInput(say("No form is ticked."))
-        said, stores = [], dict[Path, Store]()
-        for outcome in run_jobs(list(ticked), Settings(), stores, {}):
-            if outcome.record and outcome.results:
-                verdict = shown_verdict(outcome.results)
-                text = escape("  ".join(remarks(outcome.results, outcome.state, outcome.since)))
-                head = f'{escape(outcome.job.stem)} <b class="{verdict}">{state_word(verdict)}</b>'
-                said.append(f"<p>{head}  {self._documents(outcome.record)}{text}</p>")
-            else:
-                said.append(_line(outcome.message, "alert"))
-            self.issued.value = _html(*said)
+        paragraphs = []
+        stores: dict[Path, Store] = {}
+        for outcome in run_jobs(ticked, Settings(), stores, reissue={}):
+            paragraphs.append(self._outcome_html(outcome))
+            self.issued.value = _styled(*paragraphs)
         for store in stores.values():
             with store.locked() as ledger:
                 write_index(ledger, workbook_language(self.workbook, None))
-        self._guarded(self.check, self.handed_in)
-        return "".join(said)
-
-    def _entry(self, ledger: Ledger, entry: Entry) -> list[str]:
-        verdict = "what-if" if entry.what_if else entry.shown_verdict
-        status = state_word(ledger.status(entry.record))
-        return [entry.date, entry.number, entry.serial, entry.customer, state_word(verdict), status, entry.valid_until]
+        self._show_answer(self.check, self.handed_in)
+        return "".join(paragraphs)
 
     def look_up(self) -> str:
-        ledger, parts = self.ledger, list(map(folded, self.search.value.split()))
+        """Return a table of the newest records that match every term in the search box."""
+        ledger = self.ledger
+        terms = [folded(term) for term in self.search.value.split()]
         rows = []
         for entry in reversed(select_entries(ledger)):
-            texts = self._entry(ledger, entry)
-            if all(any(part in folded(text) and f"不{part}" != text for text in (*texts, entry.job)) for part in parts):
-                cells = [*map(escape, texts), self._documents(ledger.folder / entry.record)]
-                rows.append("<tr>" + "".join(f"<td>{each}</td>" for each in cells) + "</tr>")
+            texts = _ledger_texts(ledger, entry)
+            if all(_matches(term, [*texts, entry.job]) for term in terms):
+                cells = [*map(escape, texts), self._document_links(ledger.folder / entry.record)]
+                rows.append("<tr>" + "".join(f"<td>{cell}</td>" for cell in cells) + "</tr>")
             if len(rows) == _MOST_LISTED:
                 break
-        keys = ("date", "document_number", "serial", "customer", "conclusion", "status", "valid_until", "files")
-        header = "".join(f"<th>{self.words.name(key)}</th>" for key in keys)
-        more = (
-            _line(say("The newest {count} are shown.", count=len(rows)), "small") if len(rows) == _MOST_LISTED else ""
-        )
-        return (
-            f"<table><tr>{header}</tr>{''.join(rows)}</table>{more}"
-            if rows
-            else _line(self.words.text("nothing_found"))
-        )
+        if not rows:
+            return _paragraph(self.words.text("nothing_found"))
+        header = "".join(f"<th>{self.words.name(key)}</th>" for key in _LEDGER_COLUMNS)
+        table = f"<table><tr>{header}</tr>{''.join(rows)}</table>"
+        if len(rows) == _MOST_LISTED:
+            table += _paragraph(say("The newest {count} are shown.", count=len(rows)), "small")
+        return table
 
     def explore(self) -> str:
+        """Open the budget explorer at the foot of the page."""
         from provebook.explorer.panel import Panel
 
         self.explorer.children = [Panel(None, self.words).view]
         return ""
 
     def review(self) -> str:
+        """Store a periodic review as of today, and return the links to it."""
         from provebook.batch.review import store_review
 
         self.ledger = load_ledger(self.workbook)
