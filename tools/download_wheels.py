@@ -1,4 +1,7 @@
-"""`python start.py wheels [VERSION...]`: the locked libraries for 64-bit Windows, downloaded on any system."""
+"""This tool downloads the locked libraries for 64-bit Windows. It works on any system.
+
+Run it as `python start.py wheels [VERSION...]`.
+"""
 
 import re
 import shutil
@@ -10,7 +13,11 @@ from packaging.markers import Marker
 
 from start import ROOT, VERSIONS, WHEELS, either, tell, this_version
 
-_WINDOWS = {
+# This matches a line of the lock, such as `colorama==0.4.6 ; sys_platform == 'win32' --hash=sha256:...`.
+# Its groups are the pinned version, the condition if there is one, and the hashes.
+_LOCK_LINE = re.compile(r"(\S+)(?: ; (.*?))?\s+(--hash.*)")
+_MOST_PATCH_RELEASES = 40  # No version of Python is expected to have more.
+_WINDOWS_MARKERS = {
     "os_name": "nt",
     "sys_platform": "win32",
     "platform_system": "Windows",
@@ -21,18 +28,22 @@ _WINDOWS = {
 
 
 def requirements_for(python: str) -> str:
-    """The lock as Windows reads it, with Python 3.12.4, say. pip would judge its conditions by this computer."""
-    there = _WINDOWS | {"python_full_version": python, "python_version": python.rpartition(".")[0]}
+    """Return the lines of the lock that apply on Windows, for a full version of Python such as `3.12.4`.
+
+    pip would judge the lines' conditions by this computer instead.
+    """
+    markers = _WINDOWS_MARKERS | {"python_full_version": python, "python_version": python.rpartition(".")[0]}
+    lock = (ROOT / "requirements.lock").read_text("utf-8")
     lines = []
-    for line in (ROOT / "requirements.lock").read_text("utf-8").replace("\\\n", "").splitlines():
-        pin, condition, hashes = re.fullmatch(r"(\S+)(?: ; (.*?))?\s+(--hash.*)", line).groups()
-        if not condition or Marker(condition).evaluate(there):
+    for line in lock.replace("\\\n", "").splitlines():
+        pin, condition, hashes = _LOCK_LINE.fullmatch(line).groups()
+        if not condition or Marker(condition).evaluate(markers):
             lines.append(f"{pin} {hashes}\n")
     return "".join(lines)
 
 
 def download(version: str) -> Path:
-    """The folder gets its name only when it is whole."""
+    """Download the wheels for one version of Python, and return their folder. It gets its name only when complete."""
     folder = WHEELS / f"win-amd64-{version}"
     unfinished = folder.with_name(f".{folder.name}")
     unfinished.mkdir(parents=True, exist_ok=True)
@@ -40,7 +51,9 @@ def download(version: str) -> Path:
     pip = [sys.executable, "-m", "pip", "download", "--quiet", "--disable-pip-version-check", "--no-deps"]
     target = ["--only-binary=:all:", "--platform", "win_amd64", "--python-version", version]
     # A library may be locked at one version for the early releases of a Python, and at another for the later ones.
-    for requirements in dict.fromkeys(requirements_for(f"{version}.{patch}") for patch in range(40)):
+    patch_releases = [f"{version}.{patch}" for patch in range(_MOST_PATCH_RELEASES)]
+    distinct_requirements = dict.fromkeys(requirements_for(release) for release in patch_releases)
+    for requirements in distinct_requirements:
         listing.write_text(requirements, "utf-8")
         if subprocess.call([*pip, *target, "--ignore-requires-python", "-r", listing, "-d", unfinished]) != 0:
             sys.exit(either("The download failed; start it again to carry on.", "下载失败；重新运行即可继续。"))
