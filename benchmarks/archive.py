@@ -1,8 +1,8 @@
-"""`review` of many records against release 0.1.0's, and `audit` on all cores against one.
+"""This benchmark compares `review` of many records with release 0.1.0's, and `audit` on all cores with one core.
 
-Each release really runs four years of a dozen items. The archive is copies of those records under other names,
-serials and numbers, with their checksums redone. A review cannot tell these from real ones; an audit can, and so gets
-plain copies. It needs the git repository, and 2 GB of disk for 2000 records.
+Each release really runs four years of a dozen items. The archive is made of copies of those records under other names,
+serials and numbers, with their checksums redone. A review cannot tell these from real records. An audit can, so it gets
+plain copies. The benchmark needs the git repository, and 2 GB of disk for 2000 records.
 """
 
 import argparse
@@ -11,84 +11,104 @@ import re
 import shutil
 import subprocess
 import tempfile
-from itertools import count, islice
 from pathlib import Path
 
-from honest_jobs import STANDALONE, honest_jobs
-from measuring import PROVEBOOK, ROOT, Cost, cost, report
+from honest_jobs import STANDALONE, YEARS_PER_ITEM, honest_jobs
+from measuring import PROVEBOOK, ROOT, Cost, report, run_measured
 from provebook.archive.records.checksums import write_sums
 from provebook.batch.pools import core_count
 
 FIRST_RELEASE = "64fbe58"
-REAL = 4 * len(STANDALONE)
+REAL_RECORD_COUNT = YEARS_PER_ITEM * len(STANDALONE)
+# This matches what must differ in each copy: a job such as `job-0007`, a number such as `"C-7`, and a serial number.
+IDENTIFIER = re.compile(r'job-\d{4}|"C-\d+|"serial": "[^"]+')
 
 
-def first_release(folder: Path) -> dict[str, str]:
-    """The environment in which `python -m provebook` is that release."""
+def unpack_first_release(folder: Path) -> dict[str, str]:
+    """Unpack release 0.1.0, and return the environment in which `python -m provebook` runs that release."""
     packed = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, check=True, capture_output=True).stdout
     folder.mkdir()
     subprocess.run(["tar", "-x"], cwd=folder, input=packed, check=True)
     return os.environ | {"PYTHONPATH": str(folder / "lib")}
 
 
-def real_records(workbook: Path, env: dict[str, str] | None) -> list[Path]:
-    list(honest_jobs(workbook, REAL))
-    cost([*PROVEBOOK, "run", "params"], workbook, env)
+def make_real_records(workbook: Path, env: dict[str, str] | None) -> list[Path]:
+    list(honest_jobs(workbook, REAL_RECORD_COUNT))
+    run_measured([*PROVEBOOK, "run", "params"], workbook, env)
     return sorted((workbook / "outputs").glob("job-*/001"))
 
 
-def copies(records: list[Path], size: int) -> list[tuple[int, Path]]:
-    return list(islice(((turn, each) for turn in count() for each in records), size))
+def planned_copies(records: list[Path], size: int) -> list[tuple[int, Path]]:
+    """Go through the records again and again, and return `size` of them, each with the number of its turn."""
+    copies = []
+    for index in range(size):
+        turn, position = divmod(index, len(records))
+        copies.append((turn, records[position]))
+    return copies
 
 
-def reviewed(records: list[Path], size: int, workbook: Path, env: dict[str, str] | None) -> Cost:
+def review_cost(records: list[Path], size: int, workbook: Path, env: dict[str, str] | None) -> Cost:
+    """Return the cost of reviewing `size` copies of the records. `env` is None for the present release."""
     (workbook / "params").mkdir(parents=True)
-    for turn, record in copies(records, size):
+    for turn, record in planned_copies(records, size):
         copy = shutil.copytree(record, workbook / "outputs" / f"{record.parent.name}-{turn}" / "001")
         text = (copy / "results.json").read_text("utf-8")
-        text = re.sub(r'job-\d{4}|"C-\d+|"serial": "[^"]+', rf"\g<0>-{turn}", text)
-        (copy / "results.json").write_text(text, "utf-8")
+        (copy / "results.json").write_text(IDENTIFIER.sub(rf"\g<0>-{turn}", text), "utf-8")
         (copy / "SHA256SUMS").unlink()
         write_sums(copy)
     if env is None:
-        cost([*PROVEBOOK, "list"], workbook)  # writes the ledger, as `run` would have; the first release had none
-    spent = cost([*PROVEBOOK, "review", "--as-of", "2026-12-20", "--language", "en"], workbook, env)
+        # This writes the ledger, as `run` would have done. The first release had no ledger.
+        run_measured([*PROVEBOOK, "list"], workbook)
+    cost = run_measured([*PROVEBOOK, "review", "--as-of", "2026-12-20", "--language", "en"], workbook, env)
     page = next(workbook.glob("outputs/reviews/*/review.html")).read_text("utf-8")
     assert f"{size} records" in page, "the review has left records out"
     print(f"A review with {page.count('<svg')} figures", flush=True)
     shutil.rmtree(workbook)
-    return spent
+    return cost
 
 
-def audited(records: list[Path], size: int, folder: Path, workers: int) -> Cost:
-    for turn, record in copies(records, size):
+def audit_cost(records: list[Path], size: int, folder: Path, workers: int) -> Cost:
+    """Return the cost of auditing `size` copies of the records."""
+    for turn, record in planned_copies(records, size):
         shutil.copytree(record, folder / str(turn) / record.parent.name / "001")
-    spent = cost([*PROVEBOOK, "audit", ".", "--workers", str(workers)], folder)
+    cost = run_measured([*PROVEBOOK, "audit", ".", "--workers", str(workers)], folder)
     shutil.rmtree(folder)
-    return spent
+    return cost
+
+
+def compare_reviews(records: list[Path], size: int, folder: Path) -> None:
+    env = unpack_first_release(folder / "release")
+    old_records = make_real_records(folder / "old", env)
+    old = review_cost(old_records, size, folder / "archive", env)
+    new = review_cost(records, size, folder / "archive", None)
+    detail = f"{new.cpu:.1f} s against {old.cpu:.1f}"
+    report(f"review of {size} records, of release 0.1.0's CPU", detail, new.cpu / old.cpu, "<=", 1 / 3)
+    report(f"review of {size} records, MB at peak", f"against {old.megabytes:.0f}", new.megabytes, "<=", 500)
+
+
+def compare_audits(records: list[Path], size: int, folder: Path) -> None:
+    cores = core_count()
+    serial = audit_cost(records, size, folder / "copies", workers=1)
+    parallel = audit_cost(records, size, folder / "copies", workers=cores)
+    title = f"audit of {size} records"
+    detail = f"{parallel.seconds:.0f} s against {serial.seconds:.0f}; CPU {parallel.cpu:.0f} s against {serial.cpu:.0f}"
+    speed_up = serial.seconds / parallel.seconds
+    report(f"{title}, {cores} workers times faster than one", detail, speed_up, ">=", 0.85 * cores)
+    report(f"{title}, MB at peak", f"against {serial.megabytes:.0f}", parallel.megabytes, "<=", 500)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("records", type=int, nargs="?", default=2000)
     parser.add_argument("--only", choices=("review", "audit"), help="audit needs an idle machine; review does not")
-    asked = parser.parse_args()
+    arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
-        folder, size = Path(name), asked.records
-        records = real_records(folder / "real", None)
-        if asked.only != "audit":
-            env = first_release(folder / "release")
-            then = reviewed(real_records(folder / "old", env), size, folder / "archive", env)
-            now = reviewed(records, size, folder / "archive", None)
-            found = f"{now.cpu:.1f} s against {then.cpu:.1f}"
-            report(f"review of {size} records, of release 0.1.0's CPU", found, now.cpu / then.cpu, "<=", 1 / 3)
-            report(f"review of {size} records, MB at peak", f"against {then.megabytes:.0f}", now.megabytes, "<=", 500)
-        if asked.only != "review":
-            one, every = (audited(records, size, folder / "copies", workers) for workers in (1, core_count()))
-            found = f"{every.seconds:.0f} s against {one.seconds:.0f}; CPU {every.cpu:.0f} s against {one.cpu:.0f}"
-            work, faster = f"audit of {size} records", one.seconds / every.seconds
-            report(f"{work}, {core_count()} workers times faster than one", found, faster, ">=", 0.85 * core_count())
-            report(f"{work}, MB at peak", f"against {one.megabytes:.0f}", every.megabytes, "<=", 500)
+        folder = Path(name)
+        records = make_real_records(folder / "real", None)
+        if arguments.only != "audit":
+            compare_reviews(records, arguments.records, folder)
+        if arguments.only != "review":
+            compare_audits(records, arguments.records, folder)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""A batch against a loop of the stock papermill command, and two workers against one."""
+"""This benchmark compares a batch with a loop of the stock papermill command, and two workers with one."""
 
 import argparse
 import json
@@ -8,67 +8,93 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from statistics import fmean, median
 
 from honest_jobs import STANDALONE, honest_jobs
-from measuring import PROVEBOOK, ROOT, Cost, cost, report
+from measuring import PROVEBOOK, ROOT, Cost, report, run_measured
 from provebook.analysis.phrases import phrases_of
 from provebook.reports.report import analysis_report
 
+ROUNDS = 3
+
 
 def stock_cpu(workbook: Path, job: Path) -> float:
-    """The notebook writes the documents. The page is exported here, warm, which favours the stock loop."""
-    procedure, out = re.search(r"procedure: (\w+)", job.read_text("utf-8"))[1], workbook / "stock" / job.stem
-    out.mkdir(parents=True)
-    notebooks = [str(ROOT / "notebooks" / f"{procedure}.ipynb"), str(out / "analysis.ipynb")]
-    spent = cost(
-        [sys.executable, "-m", "papermill", *notebooks, "-p", "job", str(job), "-p", "output_dir", str(out)], workbook
-    ).cpu
+    """Return the processor seconds that one job takes with the stock papermill command.
+
+    The notebook writes the documents. The report is made in this process, whose libraries are already loaded, which
+    favours the stock command.
+    """
+    procedure = re.search(r"procedure: (\w+)", job.read_text("utf-8"))[1]
+    output = workbook / "stock" / job.stem
+    output.mkdir(parents=True)
+    notebooks = [str(ROOT / "notebooks" / f"{procedure}.ipynb"), str(output / "analysis.ipynb")]
+    parameters = ["-p", "job", str(job), "-p", "output_dir", str(output)]
+    papermill = run_measured([sys.executable, "-m", "papermill", *notebooks, *parameters], workbook)
+
     start = time.process_time()
-    notebook, results = (json.loads((out / name).read_bytes()) for name in ("analysis.ipynb", "results.json"))
+    notebook = json.loads((output / "analysis.ipynb").read_bytes())
+    results = json.loads((output / "results.json").read_bytes())
     page = analysis_report(notebook, phrases_of(results))
-    (out / "report.html").write_text(page, "utf-8")
-    return spent + time.process_time() - start
+    (output / "report.html").write_text(page, "utf-8")
+    return papermill.cpu + time.process_time() - start
 
 
-def run(workbook: Path, workers: int) -> Cost:
+def batch_cost(workbook: Path, workers: int) -> Cost:
+    """Return the cost of running every job afresh."""
     shutil.rmtree(workbook / "outputs", ignore_errors=True)
-    return cost([*PROVEBOOK, "run", "params", "--workers", str(workers)], workbook)
+    return run_measured([*PROVEBOOK, "run", "params", "--workers", str(workers)], workbook)
 
 
-def side_by_side(workbook: Path) -> float:
-    """Seconds for two commands of one worker each, which share nothing but the machine."""
+def side_by_side_seconds(workbook: Path) -> float:
+    """Return the seconds that two commands take at the same time. Each has one worker and a workbook of its own."""
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
         twin = shutil.copytree(workbook, Path(folder) / "twin", ignore=shutil.ignore_patterns("outputs"))
-        return max(each.seconds for each in pool.map(run, (workbook, twin), (1, 1)))
+        costs = pool.map(partial(batch_cost, workers=1), (workbook, twin))
+        return max(cost.seconds for cost in costs)
+
+
+def compare_workers(workbook: Path, job_count: int, one_worker: list[Cost], two_workers: list[Cost]) -> None:
+    one = median(cost.seconds for cost in one_worker)
+    two = median(cost.seconds for cost in two_workers)
+    detail = f"{two:.0f} s against {one:.0f}"
+    report(f"{job_count} jobs, two workers times faster than one", detail, one / two, ">=", 1.8)
+    print(f"Two separate commands on this machine: {2 * one / side_by_side_seconds(workbook):.3g}", flush=True)
+
+
+def compare_with_stock(workbook: Path, jobs: list[Path], one_worker: list[Cost]) -> None:
+    stock = 0.0
+    for first in range(min(len(jobs), len(STANDALONE))):
+        of_same_example = jobs[first :: len(STANDALONE)]
+        # The stock loop starts afresh for each job, so two jobs of an example stand for all of that example.
+        cpu_per_job = fmean(stock_cpu(workbook, job) for job in of_same_example[:2])
+        stock += len(of_same_example) * cpu_per_job
+    batch = median(cost.cpu for cost in one_worker)
+    detail = f"{batch:.0f} s against {stock:.0f}"
+    report(f"{len(jobs)} jobs, times less CPU than stock papermill", detail, stock / batch, ">=", 10)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("jobs", type=int, nargs="?", default=100)
     parser.add_argument("--only", choices=("cpu", "workers"), help="workers needs an idle machine; cpu does not")
-    asked = parser.parse_args()
+    arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        workbook, count = Path(folder), asked.jobs
-        jobs = list(honest_jobs(workbook, count))
-        rounds: dict[int, list[Cost]] = {1: []} if asked.only == "cpu" else {1: [], 2: []}
-        for _ in range(3):
-            for workers, costs in rounds.items():
-                costs.append(run(workbook, workers))
-        print(f"Again, with nothing changed: {cost([*PROVEBOOK, 'run', 'params'], workbook).cpu:.1f} s of CPU")
-        if asked.only != "cpu":
-            one, two = (median(each.seconds for each in costs) for costs in rounds.values())
-            found = f"{two:.0f} s against {one:.0f}"
-            report(f"{count} jobs, two workers times faster than one", found, one / two, ">=", 1.8)
-            print(f"Two separate commands on this machine: {2 * one / side_by_side(workbook):.3g}", flush=True)
-        if asked.only != "workers":
-            # The stock loop starts afresh for each job, so two of each example stand for all of that example.
-            kinds = [jobs[first :: len(STANDALONE)] for first in range(min(count, len(STANDALONE)))]
-            stock = sum(len(same) * fmean(stock_cpu(workbook, job) for job in same[:2]) for same in kinds)
-            own = median(each.cpu for each in rounds[1])
-            found = f"{own:.0f} s against {stock:.0f}"
-            report(f"{count} jobs, times less CPU than stock papermill", found, stock / own, ">=", 10)
+        workbook = Path(folder)
+        jobs = list(honest_jobs(workbook, arguments.jobs))
+        one_worker = []
+        two_workers = []
+        for _ in range(ROUNDS):
+            one_worker.append(batch_cost(workbook, workers=1))
+            if arguments.only != "cpu":
+                two_workers.append(batch_cost(workbook, workers=2))
+        unchanged = run_measured([*PROVEBOOK, "run", "params"], workbook)
+        print(f"Again, with nothing changed: {unchanged.cpu:.1f} s of CPU")
+        if arguments.only != "cpu":
+            compare_workers(workbook, len(jobs), one_worker, two_workers)
+        if arguments.only != "workers":
+            compare_with_stock(workbook, jobs, one_worker)
 
 
 if __name__ == "__main__":

@@ -1,17 +1,22 @@
-"""JJG 209 (1) with eleven inputs, against other libraries. First: python -m pip install suncal metrolopy"""
+"""This benchmark times the uncertainty of JJG 209 (1), with eleven inputs, against other libraries.
+
+Install those first, with `python -m pip install suncal metrolopy`.
+"""
 
 import sys
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from uncertainties import ufloat
 
-from measuring import PROVEBOOK, best_times, cost, report
+from measuring import PROVEBOOK, best_times, report, run_measured
 from provebook.uncertainty import Model, stated
 from provebook.uncertainty.montecarlo import monte_carlo
 
 EQUATION = "Vs * (1 + bs * (ts - 20) + bw * (tp - ts) - bp * (tp - 20) - p * (D / (Em * e) + Fw))"
-# Value, standard uncertainty, and whether it is rectangular. Limits are rectangular in a job, and certificates normal.
+# Each input has its value, its standard uncertainty, and whether its distribution is rectangular.
+# As in a job, an input with limits is rectangular, and one from a certificate is normal.
 INPUTS = {
     "Vs": (500.0, 0.06, False),
     "bs": (50e-6, 1.4e-6, True),
@@ -32,103 +37,135 @@ def volume(Vs: Any, bs: Any, ts: Any, bw: Any, tp: Any, bp: Any, p: Any, D: Any,
     return Vs * (1 + bs * (ts - 20) + bw * (tp - ts) - bp * (tp - 20) - p * (D / (Em * e) + Fw))
 
 
-def ours() -> Model:
-    shapes = {True: "rectangular", False: "normal"}
-    return Model(volume, *(stated(name, x, u=u, distribution=shapes[flat]) for name, (x, u, flat) in INPUTS.items()))
+def half_width(u: float) -> float:
+    """Return the half-width of a rectangular distribution with this standard uncertainty."""
+    return u * 3**0.5
 
 
-def our_budget() -> float:
-    budget = ours().budget()
-    return budget.u if budget.dof and budget.components else 0.0
+def provebook_model() -> Model:
+    inputs = []
+    for name, (value, u, rectangular) in INPUTS.items():
+        inputs.append(stated(name, value, u=u, distribution="rectangular" if rectangular else "normal"))
+    return Model(volume, *inputs)
 
 
-def bare_budget() -> float:
-    result = volume(**{name: ufloat(x, u, name) for name, (x, u, _) in INPUTS.items()})
-    return float(result.std_dev if result.error_components() else 0.0)
+# Each contender below returns the standard uncertainty. It also works out the rest of a budget or of a Monte Carlo
+# result, so that all of them are timed on the same work.
 
 
-def suncal_model() -> Any:
-    import suncal
+def provebook_budget() -> float:
+    budget = provebook_model().budget()
+    _ = budget.dof, budget.components
+    return budget.u
 
-    model = suncal.Model(f"V = {EQUATION}".replace("* e)", "* ew)"))
-    for name, (x, u, flat) in INPUTS.items():
-        variable = model.var("ew" if name == "e" else name).measure(x)
-        variable.typeb(dist="uniform", a=u * 3**0.5) if flat else variable.typeb(dist="normal", std=u)
-    return model
+
+def uncertainties_budget() -> float:
+    result = volume(**{name: ufloat(value, u, name) for name, (value, u, _) in INPUTS.items()})
+    result.error_components()
+    return float(result.std_dev)
 
 
 def numpy_trials() -> float:
     random = np.random.default_rng(1)
-    draws = {
-        name: random.uniform(x - u * 3**0.5, x + u * 3**0.5, TRIALS) if flat else random.normal(x, u, TRIALS)
-        for name, (x, u, flat) in INPUTS.items()
-    }
-    values = volume(**draws)
-    return float(values.std(ddof=1) if values.mean() and np.quantile(values, [0.025, 0.975]).size else 0.0)
+    draws = {}
+    for name, (value, u, rectangular) in INPUTS.items():
+        if rectangular:
+            draws[name] = random.uniform(value - half_width(u), value + half_width(u), TRIALS)
+        else:
+            draws[name] = random.normal(value, u, TRIALS)
+    volumes = volume(**draws)
+    volumes.mean()
+    np.quantile(volumes, [0.025, 0.975])
+    return float(volumes.std(ddof=1))
 
 
 def metrolopy_trials() -> float:
     import metrolopy
 
-    def gummy(x: float, u: float, flat: bool) -> object:
-        return (
-            metrolopy.gummy(metrolopy.UniformDist(center=x, half_width=u * 3**0.5)) if flat else metrolopy.gummy(x, u)
-        )
-
-    result = volume(**{name: gummy(*each) for name, each in INPUTS.items()})
+    inputs = {}
+    for name, (value, u, rectangular) in INPUTS.items():
+        if rectangular:
+            inputs[name] = metrolopy.gummy(metrolopy.UniformDist(center=value, half_width=half_width(u)))
+        else:
+            inputs[name] = metrolopy.gummy(value, u)
+    result = volume(**inputs)
     result.sim(TRIALS)
     result.p = 0.95
-    return float(result.usim if result.cisim else 0.0)
+    _ = result.cisim
+    return float(result.usim)
 
 
-def main() -> None:
+def suncal_model() -> Any:
+    import suncal
+
+    # suncal would read `e` as Euler's number, so the wall thickness is called `ew` there.
+    model = suncal.Model(f"V = {EQUATION}".replace("* e)", "* ew)"))
+    for name, (value, u, rectangular) in INPUTS.items():
+        variable = model.var("ew" if name == "e" else name).measure(value)
+        if rectangular:
+            variable.typeb(dist="uniform", a=half_width(u))
+        else:
+            variable.typeb(dist="normal", std=u)
+    return model
+
+
+def best_milliseconds(contenders: dict[str, Callable[[], object]]) -> dict[str, float]:
+    return {name: 1000 * seconds for name, seconds in best_times(contenders).items()}
+
+
+def compare_calculations() -> None:
     model = suncal_model()
     budgets = {
-        "provebook": our_budget,
-        "uncertainties": bare_budget,
+        "provebook": provebook_budget,
+        "uncertainties": uncertainties_budget,
         "suncal": lambda: model.calculate_gum().uncertainty["V"],
     }
     trials = {
-        "provebook": lambda: ours().monte_carlo(TRIALS).u,
-        "provebook on one thread": lambda: monte_carlo(ours(), trials=TRIALS, threads=1).u,
+        "provebook": lambda: provebook_model().monte_carlo(TRIALS).u,
+        "provebook on one thread": lambda: monte_carlo(provebook_model(), trials=TRIALS, threads=1).u,
         "NumPy": numpy_trials,
         "suncal": lambda: model.monte_carlo(TRIALS).uncertainty["V"],
         "MetroloPy": metrolopy_trials,
     }
-    for name, each in (*budgets.items(), *trials.items()):
-        if abs(float(each()) / our_budget() - 1) > 0.005:
+    for name, contender in (*budgets.items(), *trials.items()):
+        if abs(float(contender()) / provebook_budget() - 1) > 0.005:
             sys.exit(f"{name} gives another u, so it is not doing the same work")
-    ms = {name: 1000 * each for name, each in best_times(budgets).items()}
-    own = f"{ms['provebook']:.3f} ms against"
-    report("Budget, times faster than suncal", f"{own} {ms['suncal']:.1f}", ms["suncal"] / ms["provebook"], ">=", 100)
-    report(
-        "Budget, times the time of uncertainties",
-        f"{own} {ms['uncertainties']:.3f}",
-        ms["provebook"] / ms["uncertainties"],
-        "<=",
-        3,
-    )
-    ms = {name: 1000 * each for name, each in best_times(trials).items()}
-    for own in ("provebook", "provebook on one thread"):
-        for other, target in (("NumPy", 1.5), ("suncal", 1), ("MetroloPy", 1)):
-            found = f"{ms[own]:.0f} ms against {ms[other]:.0f}"
-            report(f"Monte Carlo, {own}, times faster than {other}", found, ms[other] / ms[own], ">=", target)
+
+    ms = best_milliseconds(budgets)
+    detail = f"{ms['provebook']:.3f} ms against {ms['suncal']:.1f}"
+    report("Budget, times faster than suncal", detail, ms["suncal"] / ms["provebook"], ">=", 100)
+    detail = f"{ms['provebook']:.3f} ms against {ms['uncertainties']:.3f}"
+    report("Budget, times the time of uncertainties", detail, ms["provebook"] / ms["uncertainties"], "<=", 3)
+
+    ms = best_milliseconds(trials)
+    for variant in ("provebook", "provebook on one thread"):
+        for rival, target in (("NumPy", 1.5), ("suncal", 1), ("MetroloPy", 1)):
+            detail = f"{ms[variant]:.0f} ms against {ms[rival]:.0f}"
+            report(f"Monte Carlo, {variant}, times faster than {rival}", detail, ms[rival] / ms[variant], ">=", target)
 
 
-def starts() -> None:
-    """Before anything large is loaded here, since a child's peak memory starts from its parent's."""
-    peak = cost([sys.executable, __file__, "--ten-million"])
-    report("Monte Carlo of 1e7 trials, MB at peak", f"{peak.seconds:.1f} s", peak.megabytes, "<=", 400)
-    commands = ([*PROVEBOOK, "calc", "params/example-prover-volumetric.yaml"], [sys.executable, "-c", "import suncal"])
-    calc, imported = (
-        min(each) for each in zip(*([cost(each).seconds for each in commands] for _ in range(9)), strict=True)
-    )
-    report("Cold calc over import suncal", f"{calc:.2f} s against {imported:.2f}", calc / imported, "<=", 0.6)
+def measure_fresh_processes() -> None:
+    """Report the peak memory of a large Monte Carlo run, and the time of a cold `calc`.
+
+    Call this before anything large is loaded, because a child's peak memory starts from its parent's.
+    """
+    large_run = run_measured([sys.executable, __file__, "--ten-million"])
+    report("Monte Carlo of 1e7 trials, MB at peak", f"{large_run.seconds:.1f} s", large_run.megabytes, "<=", 400)
+
+    calc_times = []
+    import_times = []
+    for _ in range(9):
+        calc_times.append(run_measured([*PROVEBOOK, "calc", "params/example-prover-volumetric.yaml"]).seconds)
+        import_times.append(run_measured([sys.executable, "-c", "import suncal"]).seconds)
+    calc_time = min(calc_times)
+    import_time = min(import_times)
+    detail = f"{calc_time:.2f} s against {import_time:.2f}"
+    report("Cold calc over import suncal", detail, calc_time / import_time, "<=", 0.6)
 
 
 if __name__ == "__main__":
     if "--ten-million" in sys.argv:
-        print(ours().monte_carlo(10_000_000))
+        print(provebook_model().monte_carlo(10_000_000))
     else:
-        starts()
-        main()
+        measure_fresh_processes()
+        compare_calculations()

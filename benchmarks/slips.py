@@ -1,105 +1,145 @@
-"""One human slip in a job's table, and what becomes of it."""
+"""This module makes one human slip in a job's table, and sees what document results."""
 
 import csv
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from random import Random
 from typing import Any
 
 from provebook import BadInput, calculate
 
-Cells = list[list[str]]
+Cells = list[list[str]]  # The rows of a table. The first row has the headers.
+Slip = Callable[[Cells, Random], None]
+
 OUTCOMES = ("stopped", "harmless", "wrong certificate", "wrong notice")
+_TYPOS = ("digits swapped", "wrong digit", "digit lost", "digit doubled", "point moved")
+# These columns say which row it is, and hold no readings.
 _LABELS = ("run", "step", "point", "standard", "direction")
-_WITHOUT_MONTE_CARLO = re.compile(r"(?m)^  monte_carlo_trials: .*\n")
+_MONTE_CARLO_LINE = re.compile(r"(?m)^  monte_carlo_trials: .*\n")
 
 
-def _mistyped(text: str, chance: Random) -> dict[str, str]:
-    at = chance.choice([index for index, sign in enumerate(text) if sign.isdigit()])
-    before, digit, after = text[:at], text[at], text[at + 1 :]
+def _mistyped(text: str, random: Random) -> dict[str, str]:
+    """Return a number as each kind of typo would change it."""
+    position = random.choice([index for index, character in enumerate(text) if character.isdigit()])
+    before = text[:position]
+    digit = text[position]
+    after = text[position + 1 :]
+    can_swap = bool(after) and after[0].isdigit()
+    wrong_digit = (int(digit) + random.randint(1, 9)) % 10
+    shift = random.choice((-1, 1))
     return {
-        "digits swapped": before + after[:1] + digit + after[1:] if after[:1].isdigit() else text,
-        "wrong digit": before + str((int(digit) + chance.randint(1, 9)) % 10) + after,
+        "digits swapped": before + after[0] + digit + after[1:] if can_swap else text,
+        "wrong digit": before + str(wrong_digit) + after,
         "digit lost": before + after,
         "digit doubled": before + digit + digit + after,
-        "point moved": f"{float(text) * 10 ** chance.choice((-1, 1)):.10g}",
+        "point moved": f"{float(text) * 10**shift:.10g}",
     }
 
 
-def _reading(cells: Cells, chance: Random) -> tuple[int, int]:
-    numeric = [at for at, header in enumerate(cells[0]) if header.partition(" ")[0] not in _LABELS]
-    return chance.choice([(line, at) for line in range(1, len(cells)) for at in numeric if cells[line][at]])
+def _random_reading(cells: Cells, random: Random) -> tuple[int, int]:
+    """Return the row and the column of a random cell that holds a reading."""
+    reading_columns = [column for column, header in enumerate(cells[0]) if header.partition(" ")[0] not in _LABELS]
+    filled = []
+    for row in range(1, len(cells)):
+        filled += [(row, column) for column in reading_columns if cells[row][column]]
+    return random.choice(filled)
 
 
-def _typo(kind: str) -> Callable[[Cells, Random], None]:
-    def slip(cells: Cells, chance: Random) -> None:
-        line, at = _reading(cells, chance)
-        cells[line][at] = _mistyped(cells[line][at], chance)[kind]
-
-    return slip
+def _mistype(kind: str, cells: Cells, random: Random) -> None:
+    row, column = _random_reading(cells, random)
+    cells[row][column] = _mistyped(cells[row][column], random)[kind]
 
 
-def _row_lost(cells: Cells, chance: Random) -> None:
-    cells.pop(_reading(cells, chance)[0])
+def _lose_row(cells: Cells, random: Random) -> None:
+    row, _ = _random_reading(cells, random)
+    cells.pop(row)
 
 
-def _row_doubled(cells: Cells, chance: Random) -> None:
-    line = _reading(cells, chance)[0]
-    cells.insert(line, cells[line])
+def _double_row(cells: Cells, random: Random) -> None:
+    row, _ = _random_reading(cells, random)
+    cells.insert(row, cells[row])
 
 
-def _neighbours_swapped(cells: Cells, chance: Random) -> None:
-    line, at = _reading(cells, chance)
-    cells[line][at : at + 2] = reversed(cells[line][at : at + 2])
+def _paste_twice(cells: Cells, random: Random) -> None:
+    cells.extend(cells[1:])
 
 
-SLIPS: dict[str, Callable[[Cells, Random], None]] = {
-    **{kind: _typo(kind) for kind in _mistyped("12", Random())},
-    "row lost": _row_lost,
-    "row doubled": _row_doubled,
-    "pasted twice": lambda cells, _: cells.extend(cells[1:]),
-    "cells swapped": _neighbours_swapped,
+def _swap_neighbours(cells: Cells, random: Random) -> None:
+    row, column = _random_reading(cells, random)
+    pair = slice(column, column + 2)
+    cells[row][pair] = reversed(cells[row][pair])
+
+
+SLIPS: dict[str, Slip] = {
+    **{kind: partial(_mistype, kind) for kind in _TYPOS},
+    "row lost": _lose_row,
+    "row doubled": _double_row,
+    "pasted twice": _paste_twice,
+    "cells swapped": _swap_neighbours,
 }
 
 
-def _certified(results: dict[str, Any], mark: float) -> Iterator[tuple[float, float]]:
-    """Each value that the certificate states, and how far it may move before it misleads."""
-    own = results["results"]
+def _certified_values(results: dict[str, Any], mark: float) -> Iterator[tuple[float, float]]:
+    """Yield each value that the certificate states, with how far it may move before it misleads.
+
+    A tank's volume is taken at the level `mark`, in mm, so that two certificates can be compared.
+    """
     for bench in results.get("benches", {}).values():
         yield bench["U_mass"]["value"], bench["U_mass"]["value"] / 2
-    yield from ((point["error"]["value"], point["error"]["U"]) for point in results.get("points", ()))
-    if "mark" in own:
-        factor = own["neck_factor"]["value"]
-        yield own["volume"]["value"] + factor * (mark - own["mark"]["value"]) / 1000, own["volume"]["U"]
-        yield factor, 0.03 * factor
-    elif "volume" in own:
-        yield own["volume"]["value"], own["volume"]["U"]
+    for point in results.get("points", ()):
+        yield point["error"]["value"], point["error"]["U"]
+    quantities = results["results"]
+    if "mark" in quantities:
+        neck_factor = quantities["neck_factor"]["value"]
+        volume = quantities["volume"]["value"] + neck_factor * (mark - quantities["mark"]["value"]) / 1000
+        yield volume, quantities["volume"]["U"]
+        yield neck_factor, 0.03 * neck_factor
+    elif "volume" in quantities:
+        yield quantities["volume"]["value"], quantities["volume"]["U"]
 
 
-def _outcome(job: Path, clean: dict[str, Any]) -> str:
+def _outcome(job: Path, clean_results: dict[str, Any]) -> str:
+    """Return the one of `OUTCOMES` that a job with a slip has, given its results without the slip."""
     try:
         results = calculate(job)
     except BadInput:
         return "stopped"
+    if results["document"] == "notice":
+        return "wrong notice"
     if results["document"] != "certificate":
-        return "wrong notice" if results["document"] == "notice" else "stopped"
-    mark = clean["results"].get("mark", {}).get("value", 0.0)
-    right, found = list(_certified(clean, mark)), list(_certified(results, mark))
-    close = len(right) == len(found) and all(abs(a - b) <= by for (a, by), (b, _) in zip(right, found, strict=True))
-    return "harmless" if close else "wrong certificate"
+        return "stopped"
+    mark = clean_results["results"].get("mark", {}).get("value", 0.0)
+    right_values = list(_certified_values(clean_results, mark))
+    values = list(_certified_values(results, mark))
+    if len(values) != len(right_values):
+        return "wrong certificate"
+    for (right_value, tolerance), (value, _) in zip(right_values, values, strict=True):
+        if abs(right_value - value) > tolerance:
+            return "wrong certificate"
+    return "harmless"
 
 
 def slips_in(job: Path, tries: int, seed: int) -> Iterator[tuple[str, str]]:
-    """Each kind of slip and its outcome. A job that is not due a certificate has none."""
-    job.write_text(_WITHOUT_MONTE_CARLO.sub("", job.read_text("utf-8")), "utf-8")
-    clean, chance = calculate(job), Random(f"{seed} {job.stem}")
-    tables = [job.parents[1] / each["file"] for each in clean["sources"].values()]
-    for kind, slip in SLIPS.items() if clean["document"] == "certificate" else ():
-        for path in chance.choices(tables, k=tries):
+    """Make each kind of slip `tries` times in a job, and yield each slip's kind and outcome.
+
+    Nothing is yielded for a job that is not due a certificate. The Monte Carlo option is removed from the job's file.
+    """
+    job.write_text(_MONTE_CARLO_LINE.sub("", job.read_text("utf-8")), "utf-8")
+    clean_results = calculate(job)
+    if clean_results["document"] != "certificate":
+        return
+    random = Random(f"{seed} {job.stem}")
+    workbook = job.parents[1]
+    tables = [workbook / source["file"] for source in clean_results["sources"].values()]
+    for kind, slip in SLIPS.items():
+        for path in random.choices(tables, k=tries):
             original = path.read_text("utf-8-sig")
-            slip(cells := list(csv.reader(original.splitlines())), chance)
-            if (changed := "".join(",".join(row) + "\n" for row in cells)) != original:
+            cells = list(csv.reader(original.splitlines()))
+            slip(cells, random)
+            changed = "".join(",".join(row) + "\n" for row in cells)
+            if changed != original:
                 path.write_text(changed, "utf-8")
-                yield kind, _outcome(job, clean)
+                yield kind, _outcome(job, clean_results)
                 path.write_text(original, "utf-8")

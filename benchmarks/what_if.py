@@ -1,18 +1,33 @@
-"""One what-if, with its budget and verdict, on every example. Run the examples first: provebook run params"""
+"""This benchmark times one what-if, with its budget and verdict, on every example.
+
+Run the examples first, with `provebook run params`.
+"""
+
+from pathlib import Path
 
 from measuring import ROOT, best_times, report
 from provebook import calculate
 from provebook.explorer import Study
 
-times = {}
-for job in sorted((ROOT / "params").glob("*.yaml")):
+
+def milliseconds_for(job: Path) -> dict[str, float]:
+    """Return the times of a what-if that halves the largest component, and of calculating the job from its files."""
     study = Study.of_job(job)
     largest = study.budget.components[0].input
     contenders = {
-        "what-if": lambda study=study, each=largest: study.what_if(each.id, u=each.u / 2).verdict,
-        "from the files": lambda job=job: calculate(job),
+        "what-if": lambda: study.what_if(largest.id, u=largest.u / 2).verdict,
+        "from the files": lambda: calculate(job),
     }
-    times[job.stem] = best_times(contenders, rounds=5)
-for name in sorted(times, key=lambda each: -times[each]["what-if"])[:3]:
-    ms = {key: 1000 * each for key, each in times[name].items()}
-    report(f"What-if on {name}, ms", f"against {ms['from the files']:.0f} ms from the files", ms["what-if"], "<=", 50)
+    return {name: 1000 * seconds for name, seconds in best_times(contenders, rounds=5).items()}
+
+
+def main() -> None:
+    times = {job.stem: milliseconds_for(job) for job in sorted((ROOT / "params").glob("*.yaml"))}
+    slowest_first = sorted(times, key=lambda name: times[name]["what-if"], reverse=True)
+    for name in slowest_first[:3]:
+        detail = f"against {times[name]['from the files']:.0f} ms from the files"
+        report(f"What-if on {name}, ms", detail, times[name]["what-if"], "<=", 50)
+
+
+if __name__ == "__main__":
+    main()
