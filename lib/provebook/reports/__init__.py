@@ -1,4 +1,7 @@
-"""Results as tables, figures and documents, in Chinese and English. Each regulation brings its own pages and words."""
+"""This package turns results into tables, figures and documents, in Chinese and English.
+
+Each regulation brings its own pages and words.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -10,7 +13,10 @@ __all__ = ["Views"]
 
 
 def __getattr__(name: str) -> Any:
-    """Return `Views`, whose public name is here although it asks the regulations. It loads matplotlib, so it waits."""
+    """Import `Views` when it is first asked for, because it loads matplotlib.
+
+    Its public name is in this package, but it is defined in `notebook`, because it needs the regulations.
+    """
     if name != "Views":
         raise AttributeError(f"module 'provebook.reports' has no attribute '{name}'")
     return import_module("provebook.notebook.views").Views

@@ -1,4 +1,4 @@
-"""The charts of a job's results."""
+"""This module draws the charts of a job's results."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -16,111 +16,143 @@ from .plots import AMBER, BLUE, GREEN, GREY, PALE, RED, Plot, axis_label, plot, 
 from .svg_chart import SvgChart, ticks
 
 _MOST_BARS = 10
+_MOST_NAMED_RUNS = 25
+_ZERO_WIDTH_SPACE = "\u200b"
 
 
 def run_chart(words: Phrases) -> list[Plot]:
-    """A prover's or a tank's runs about their mean."""
-    volume, stored = words.results["results"].get("volume"), words.results["tables"].get("runs")
+    """Draw how far each run of a prover or a tank lies from the mean volume, in per cent."""
+    volume = words.results["results"].get("volume")
+    stored = words.results["tables"].get("runs")
     if not volume or not stored:
         return []
-    runs = {
-        row.get("run", str(index)): row.get("run_volume") or row["volume_at_mark"]
-        for index, row in enumerate(stored["rows"], 1)
-    }
+    run_volumes = {}
+    for index, row in enumerate(stored["rows"], 1):
+        run = row.get("run", str(index))
+        run_volumes[run] = row.get("run_volume") or row["volume_at_mark"]
     band = 100 * volume["U"] / volume["value"]
 
     def draw(axes: Axes) -> None:
         axes.axhspan(-band, band, color=PALE, label=words.text("band_U"))
         axes.axhline(0, color=GREY, linewidth=0.8)
-        deviations = [100 * (each / volume["value"] - 1) for each in runs.values()]
-        axes.plot(range(1, len(runs) + 1), deviations, "o-", color=BLUE, linewidth=1, label=words.text("single_runs"))
-        if len(runs) <= 25:
-            axes.set_xticks(range(1, len(runs) + 1), [shortened(name, 8) for name in runs])
+        positions = range(1, len(run_volumes) + 1)
+        deviations = [100 * (run_volume / volume["value"] - 1) for run_volume in run_volumes.values()]
+        axes.plot(positions, deviations, "o-", color=BLUE, linewidth=1, label=words.text("single_runs"))
+        if len(run_volumes) <= _MOST_NAMED_RUNS:
+            axes.set_xticks(positions, [shortened(run, 8) for run in run_volumes])
         axes.margins(x=0.12, y=0.15)
 
     return [plot(draw, words.name("run"), words.text("deviation"))]
 
 
 def error_curve(words: Phrases) -> list[Plot]:
+    """Draw a meter's error against the flow, with the single runs and the permitted band."""
     points = sorted(words.results.get("points", []), key=lambda point: point["flow"]["value"])
     if not points:
         return []
-    rows, limit = words.results["tables"]["runs"]["rows"], points[0]["error"]["limit"]
+    rows = words.results["tables"]["runs"]["rows"]
+    limit = points[0]["error"]["limit"]
 
     def draw(axes: Axes) -> None:
         axes.axhspan(-limit, limit, color=GREEN, label=f"{words.text('band_permitted')} ±{limit:g} %")
         for level, colour in ((0, GREY), (-limit, RED), (limit, RED)):
             axes.axhline(level, color=colour, linewidth=0.8)
-        axes.plot(
-            [row["run_flow"] for row in rows],
-            [row["run_error"] for row in rows],
-            ".",
-            color=GREY,
-            label=words.text("single_runs"),
-        )
-        flows, errors = [point["flow"]["value"] for point in points], [point["error"] for point in points]
-        values, bars = [each["value"] for each in errors], [each["U"] for each in errors]
-        axes.errorbar(flows, values, bars, fmt="o-", color=BLUE, linewidth=1.2, capsize=4, label=words.text("bars_U"))
+        run_flows = [row["run_flow"] for row in rows]
+        run_errors = [row["run_error"] for row in rows]
+        axes.plot(run_flows, run_errors, ".", color=GREY, label=words.text("single_runs"))
+        flows = [point["flow"]["value"] for point in points]
+        errors = [point["error"]["value"] for point in points]
+        uncertainties = [point["error"]["U"] for point in points]
+        label = words.text("bars_U")
+        axes.errorbar(flows, errors, uncertainties, fmt="o-", color=BLUE, linewidth=1.2, capsize=4, label=label)
         axes.margins(y=0.1)
 
     return [plot(draw, axis_label(words.name("flow"), "L/min"), axis_label(words.name("error"), "%"), height=3.6)]
 
 
 def bars(
-    values: Mapping[str, float], texts: Sequence[str], x: str, title: str, limit: tuple[float, str] | None = None
+    values: Mapping[str, float], texts: Sequence[str], x_label: str, title: str, limit: tuple[float, str] | None = None
 ) -> Svg:
-    sizes = list(values.values())
-    across = min(0.0, *sizes) * 1.1, max(*sizes, limit[0] if limit else 0.0, 1e-12) * 1.13
-    down = len(values) - 0.4, -0.6
-    sketch = SvgChart(across, down, title, height=1.1 + 0.26 * len(values), left=0.38)
-    for place, (name, size, text) in enumerate(zip(values, sizes, texts, strict=True)):
-        sketch.bar(place, size, BLUE if size >= 0 else AMBER, shortened(name, 46), text)
+    """Draw a horizontal bar for each named value, from the top down.
+
+    `texts` has the text at the end of each bar. `limit` is the value and the label of a vertical line.
+    """
+    lengths = list(values.values())
+    limit_value = limit[0] if limit else 0.0
+    left = min(0.0, *lengths) * 1.1
+    right = max(*lengths, limit_value, 1e-12) * 1.13
+    bottom = len(values) - 0.4
+    top = -0.6
+    chart = SvgChart((left, right), (bottom, top), title, height=1.1 + 0.26 * len(values), left=0.38)
+    for position, (name, length, text) in enumerate(zip(values, lengths, texts, strict=True)):
+        chart.bar(position, length, BLUE if length >= 0 else AMBER, shortened(name, 46), text)
     if limit:
-        sketch.line((limit[0], down[0]), (limit[0], down[1]), RED, limit[1])
-    sketch.x_axis(x, ticks(across, 9))
-    return sketch.svg()
+        chart.line((limit_value, bottom), (limit_value, top), RED, label=limit[1])
+    chart.x_axis(x_label, ticks((left, right), 9))
+    return chart.svg()
 
 
 def share_chart(words: Language, shares: Sequence[tuple[str, float]], title: str) -> list[Svg]:
-    """The largest shares of the variance. The table beside it has every row."""
-    ranked = sorted(shares, key=lambda pair: -abs(pair[1]))
+    """Draw the largest shares of the variance, with one bar for all the rest. The table beside it has every row."""
+    if not shares:
+        return []
+    ranked = sorted(shares, key=lambda named_share: -abs(named_share[1]))
     if len(ranked) > _MOST_BARS:
         rest = ranked[_MOST_BARS - 1 :]
-        ranked[_MOST_BARS - 1 :] = [(words.text("others", count=len(rest)), sum(share for _, share in rest))]
-    shown = {name + "\u200b" * index: share for index, (name, share) in enumerate(ranked)}  # two names may be alike
-    return (
-        [bars(shown, [f"{round_half_even(each, 1)} %" for each in shown.values()], words.text("share_axis"), title)]
-        if shown
-        else []
-    )
+        others = (words.text("others", count=len(rest)), sum(share for _, share in rest))
+        ranked = [*ranked[: _MOST_BARS - 1], others]
+    # Two names may be the same, so invisible spaces keep them apart as keys.
+    shown = {name + _ZERO_WIDTH_SPACE * index: share for index, (name, share) in enumerate(ranked)}
+    texts = [f"{round_half_even(share, 1)} %" for share in shown.values()]
+    return [bars(shown, texts, words.text("share_axis"), title)]
 
 
-def histogram(words: Language, found: Simulation, member: StoredResult, name: str) -> list[Svg]:
-    if not found["edges"]:
+def _first_order_density(x: np.ndarray, result: StoredResult) -> np.ndarray:
+    """Return the density of Student's t at x, for a result's value, u and degrees of freedom."""
+    u = result["u"]
+    dof = min(result["dof"] or math.inf, 1e6)
+    peak = math.exp(math.lgamma((dof + 1) / 2) - math.lgamma(dof / 2)) / math.sqrt(dof * math.pi) / u
+    density: np.ndarray = peak * (1 + ((x - result["value"]) / u) ** 2 / dof) ** (-(dof + 1) / 2)
+    return density
+
+
+def histogram(words: Language, simulation: Simulation, result: StoredResult, name: str) -> list[Svg]:
+    """Draw a result's Monte Carlo trials and its first-order distribution, each with its coverage interval."""
+    edges = simulation["edges"]
+    if not edges:
         return []
 
     def draw(axes: Axes) -> None:
-        axes.stairs(found["density"], found["edges"], fill=True, color=PALE, label=words.text("trials_label"))
-        if u := member["u"]:
-            x, dof = np.linspace(found["edges"][0], found["edges"][-1], 200), min(member["dof"] or math.inf, 1e6)
-            peak = math.exp(math.lgamma((dof + 1) / 2) - math.lgamma(dof / 2)) / math.sqrt(dof * math.pi) / u
-            density = peak * (1 + ((x - member["value"]) / u) ** 2 / dof) ** (-(dof + 1) / 2)
-            axes.plot(x, density, color=RED, linewidth=1.2, label=words.text("first_order"))
-        for key, colour, dashes in (("symmetric", BLUE, "-"), ("first_order", RED, "--")):
-            for index, end in enumerate(found["symmetric"] if key == "symmetric" else found["first_order"]):
-                axes.axvline(end, color=colour, linestyle=dashes, linewidth=1, label="_" if index else words.name(key))
+        axes.stairs(simulation["density"], edges, fill=True, color=PALE, label=words.text("trials_label"))
+        if result["u"]:
+            x = np.linspace(edges[0], edges[-1], 200)
+            axes.plot(x, _first_order_density(x, result), color=RED, linewidth=1.2, label=words.text("first_order"))
+        intervals = (
+            (simulation["symmetric"], words.name("symmetric"), BLUE, "-"),
+            (simulation["first_order"], words.name("first_order"), RED, "--"),
+        )
+        for (low, high), label, colour, dashes in intervals:
+            axes.axvline(low, color=colour, linestyle=dashes, linewidth=1, label=label)
+            # matplotlib leaves the label "_" out of the legend.
+            axes.axvline(high, color=colour, linestyle=dashes, linewidth=1, label="_")
 
-    return [plot(draw, axis_label(name, member["unit"]), words.text("probability_density")).svg()]
+    return [plot(draw, axis_label(name, result["unit"]), words.text("probability_density")).svg()]
 
 
 def sweep_chart(
     x: Sequence[float], expanded: Sequence[float], labels: tuple[str, str], now: float, target: tuple[float, str] | None
 ) -> Svg:
+    """Draw how the expanded uncertainty changes with x.
+
+    `labels` names the two axes, `now` is the present x, and `target` is the value and the label of a horizontal line.
+    """
+
     def draw(axes: Axes) -> None:
         axes.plot(x, expanded, color=BLUE)
         axes.axvline(now, color=GREY, linewidth=0.8)
         if target:
-            axes.axhline(target[0], color=RED, linewidth=1, label=target[1])
+            value, label = target
+            axes.axhline(value, color=RED, linewidth=1, label=label)
         axes.set_ylim(0, None)
 
     return plot(draw, *labels).svg()

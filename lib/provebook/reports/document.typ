@@ -1,4 +1,5 @@
-// The page layout of records, certificates and notices. Every text comes in as data, and is never evaluated.
+// This template lays out records, certificates and notices.
+// Every text comes in as data, and is never evaluated.
 #let data = json(bytes(sys.inputs.data))
 #let ink = (pass: rgb("#17663a"), fail: rgb("#a51d1d"), invalid: rgb("#a51d1d"), warning: rgb("#8a5a00"))
 
@@ -10,10 +11,10 @@
 #set block(spacing: 0.7em)
 #set par(leading: 0.55em, spacing: 0.8em)
 
-// The CJK font has no bold; a thin stroke serves.
+// The CJK font has no bold, so a thin outline takes its place.
 #let heavy(body, size: 1em) = text(size: size, stroke: 0.022em + black, body)
 
-// A long unbroken number or name may break anywhere, with no character added to it.
+// This lets a long number or name break at the end of a line, without adding any character to it.
 #let typed(string) = if string.len() < 15 { string } else {
   show regex("[!-~]{15,}"): word => if word.text.len() < 24 and not word.text.contains(regex("[0-9]")) { word } else {
     word.text.clusters().chunks(2).map(pair => box(pair.join())).join()
@@ -21,15 +22,17 @@
   string
 }
 
-// Letters are italic, and _ starts a subscript.
+// In a symbol or a formula, _ starts a subscript.
 #let subscripted(written) = {
   show regex("_[A-Za-z0-9]+"): index => sub(typographic: false, index.text.slice(1))
   written
 }
+// The letters of a symbol are italic.
 #let symbol(written) = written.matches(regex("(_[A-Za-z0-9]+)|(\\p{L}+)|[^_\\p{L}]+")).map(part => {
   if part.captures.at(1) != none { emph(part.text) } else { subscripted(part.text) }
 }).join()
 
+// A cell comes as a list of the first six fields of `Cell` in blocks.py.
 #let cell((words, style, sign, unit, down, across), numbers: right) = table.cell(
   rowspan: down, colspan: across, breakable: words.len() > 600,
   fill: if style == "label" { luma(243) },
@@ -41,6 +44,7 @@
   },
 )
 
+// A block is a heading, a paragraph or a table.
 #let show-block(block-data, roomy: false) = if block-data.kind == "Heading" {
   block(sticky: true, above: if roomy { 1.1em } else { 0.85em }, below: 0.5em, heavy(typed(block-data.text)))
 } else if block-data.kind == "Paragraph" {
@@ -87,6 +91,7 @@
   pdf.attach("dcc.xml", bytes(data.dcc), relationship: "alternative", mime-type: "application/xml", description: "Digital calibration certificate")
 }
 
+// Only a certificate or a notice has a cover, and it is signed there. Any other document is signed at its end.
 #if data.cover == none {
   if data.laboratory != "" { align(center, typed(data.laboratory)) }
   align(center, heavy(size: 15pt, data.title))
@@ -94,7 +99,7 @@
   cautions
   let (..earlier, last) = data.blocks.map(show-block.with(roomy: not data.dense))
   earlier.join()
-  block(sticky: true, above: 0.6em, last) // nobody should sign an empty page
+  block(sticky: true, above: 0.6em, last) // This stays with the signatures, so that nobody signs an empty page.
   signatures
 } else {
   align(center, {

@@ -1,4 +1,4 @@
-"""The documents of a record: which are due, and what is in them."""
+"""This module decides which documents a record has, and what is in each of them."""
 
 from provebook.results.accessors import document_number, open_queries
 from provebook.results.content import Results
@@ -7,113 +7,139 @@ from . import printed_findings, queries, tables, worked_formulas
 from .blocks import Block, Document, Field, Heading, Paragraph, fields
 from .phrases import Phrases
 
+_ISSUED_FILES = {"certificate": ["certificate.pdf", "dcc.xml"], "notice": ["notice.pdf"]}
+# This many runs fit side by side on a page.
+_RUNS_ACROSS_LANDSCAPE = 18
+_RUNS_ACROSS_PORTRAIT = 9
+
 
 def document_names(results: Results) -> list[str]:
-    issued = {"certificate": ["certificate.pdf", "dcc.xml"], "notice": ["notice.pdf"]}.get(results["document"], [])
-    return ["record.pdf", "record.xlsx", *issued]
+    """Return the file names of the documents that these results get."""
+    return ["record.pdf", "record.xlsx", *_ISSUED_FILES.get(results["document"], [])]
 
 
 def reasons(words: Phrases) -> list[Block]:
-    """Why there is no certificate."""
-    waiting = [
-        Paragraph(words.labelled(printed_findings.query_place(words, each), printed_findings.query_text(words, each)))
-        for each in open_queries(words.results)
-    ]
-    heading = [Paragraph(words.text("queried_test", count=len(waiting)), "alert")] if waiting else []
-    return [*heading, *waiting, *_breaches(words)]
+    """Return the reasons why there is no certificate, which are the open queries and the broken rules."""
+    blocks: list[Block] = []
+    unanswered = open_queries(words.results)
+    if unanswered:
+        blocks.append(Paragraph(words.text("queried_test", count=len(unanswered)), "alert"))
+    for query in unanswered:
+        place = printed_findings.query_place(words, query)
+        blocks.append(Paragraph(words.labelled(place, printed_findings.query_text(words, query))))
+    return [*blocks, *_breaches(words)]
 
 
 def _breaches(words: Phrases) -> list[Block]:
+    """Return the findings that made the test invalid or the item fail, under a title."""
     verdict = words.results["verdict"]
+    title: Block
     if verdict == "invalid":
-        return [
-            Paragraph(words.text("invalid_test"), "alert"),
-            *map(Paragraph, printed_findings.findings_text(words, "invalid")),
-        ]
-    if verdict == "fail":
-        return [Heading(words.text("failed_items")), *map(Paragraph, printed_findings.findings_text(words, "fail"))]
-    return []
+        title = Paragraph(words.text("invalid_test"), "alert")
+    elif verdict == "fail":
+        title = Heading(words.text("failed_items"))
+    else:
+        return []
+    return [title, *map(Paragraph, printed_findings.findings_text(words, verdict))]
 
 
 def further_duties(words: Phrases) -> list[Block]:
-    duties = ((words.name(each["what"]) + words.aside(each["part"]), each["date"]) for each in words.results["due"])
-    return [Paragraph(words.text("due", what=what, date=date)) for what, date in duties]
+    """Return a paragraph for each further check that falls due, with its date."""
+    blocks: list[Block] = []
+    for duty in words.results["due"]:
+        what = words.name(duty["what"]) + words.aside(duty["part"])
+        blocks.append(Paragraph(words.text("due", what=what, date=duty["date"])))
+    return blocks
 
 
-def _remarks(words: Phrases, warnings: bool) -> list[Block]:
+def _remarks(words: Phrases, for_the_customer: bool) -> list[Block]:
     record = words.results["record"]
-    said = [record["remarks"]] if "remarks" in record else []
-    said += [words.labelled(words.name("source"), record["source"])] if "source" in record else []
-    said += printed_findings.remarks_for_customer(words) if warnings else []
-    blocks = [*map(Paragraph, said + words.revision(for_the_customer=warnings)), *further_duties(words)]
+    texts = []
+    if "remarks" in record:
+        texts.append(record["remarks"])
+    if "source" in record:
+        texts.append(words.labelled(words.name("source"), record["source"]))
+    if for_the_customer:
+        texts += printed_findings.remarks_for_customer(words)
+    texts += words.revision(for_the_customer=for_the_customer)
+    blocks = [*map(Paragraph, texts), *further_duties(words)]
     return [Heading(words.name("remarks")), *blocks] if blocks else []
 
 
 def signatures(words: Phrases, *roles: str) -> list[tuple[str, str]]:
+    """Return the title of each role, with the name of the person who signs in that role."""
     return [(words.name(role), words.results["record"].get(role, "")) for role in roles]
 
 
 def conclusion_fields(words: Phrases) -> list[Field]:
     results = words.results
-    pairs: list[Field] = [
+    return [
         (words.name("conclusion"), words.conclusion()),
         (words.name("document"), words.text(results["document"])),
-    ]
-    return [
-        *pairs,
         (words.name("issued"), results["record"].get("issued")),
         (words.name("valid_until"), results["valid_until"]),
     ]
 
 
 def verification_record(words: Phrases) -> Document:
-    form, results = words.kind.documents, words.results
+    """Return the record that the laboratory keeps: the regulation's own pages, and then the common sections."""
+    pages = words.kind.documents
+    runs_across = _RUNS_ACROSS_LANDSCAPE if pages.LANDSCAPE else _RUNS_ACROSS_PORTRAIT
     blocks = [
-        *form.record(words),
+        *pages.record(words),
         fields(conclusion_fields(words), 2),
         *_breaches(words),
         *queries.query_blocks(words),
         *queries.rejected_runs(words),
         *queries.cells_cited(words),
-        *worked_formulas.corrections_applied(words, across=18 if form.LANDSCAPE else 9),
+        *worked_formulas.corrections_applied(words, across=runs_across),
         *tables.budget_by_standard(words),
         *tables.exact_inputs(words, upstream=False),
         Heading(words.text("rules_applied")),
         *printed_findings.rules_applied(words, compactly=True),
-        *_remarks(words, warnings=False),
+        *_remarks(words, for_the_customer=False),
     ]
     title = words.text("record", item=words.name(words.family)) + words.aside(words.method())
-    number = words.labelled(words.name("record_number"), results["record"].get("number", "—"))
-    return Document(
-        title, number, blocks, signatures(words, "operator", "checker"), landscape=form.LANDSCAPE, dense=True
-    )
+    number = words.labelled(words.name("record_number"), words.results["record"].get("number", "—"))
+    signers = signatures(words, "operator", "checker")
+    return Document(title, number, blocks, signers, landscape=pages.LANDSCAPE, dense=True)
+
+
+def _cover_fields(words: Phrases) -> list[tuple[str, str]]:
+    results = words.results
+    record = results["record"]
+    values = [
+        ("customer", record.get("customer")),
+        ("item_name", words.item_name()),
+        *((key, results["item"].get(key)) for key in ("model", "serial", "maker")),
+        ("regulation", words.regulation()),
+        ("conclusion", words.conclusion()),
+        ("date", results["date"]),
+    ]
+    if record.get("issued"):
+        values.append(("issued", record["issued"]))
+    if results["valid_until"]:
+        values.append(("valid_until", results["valid_until"]))
+    return [(words.name(key), value or "—") for key, value in values]
 
 
 def certificate_or_notice(words: Phrases) -> Document:
-    results, item, record, kind = (
-        words.results,
-        words.results["item"],
-        words.results["record"],
-        words.results["document"],
-    )
-    cover = [("customer", record.get("customer")), ("item_name", words.item_name())]
-    cover += [(key, item.get(key)) for key in ("model", "serial", "maker")]
-    cover += [("regulation", words.regulation()), ("conclusion", words.conclusion()), ("date", results["date"])]
-    cover += [
-        (key, value)
-        for key, value in (("issued", record.get("issued")), ("valid_until", results["valid_until"]))
-        if value
+    """Return the document that the customer gets: a certificate for a pass, or a notice for a fail."""
+    results = words.results
+    record = results["record"]
+    circumstances = [
+        ("kind", words.name(results["kind"])),
+        ("place", record.get("place")),
+        *words.ambient(),
+        ("record_number", record.get("number")),
     ]
-    setting = [("kind", words.name(results["kind"])), ("place", record.get("place"))]
-    setting += words.ambient()
-    setting.append(("record_number", record.get("number")))
     blocks = [
-        fields([(words.name(key), value) for key, value in setting], 2),
+        fields([(words.name(key), value) for key, value in circumstances], 2),
         *words.kind.documents.inner_page(words),
         *reasons(words),
-        *_remarks(words, warnings=True),
+        *_remarks(words, for_the_customer=True),
         Paragraph(words.text("end"), "small"),
     ]
-    number = words.labelled(words.name(kind), document_number(results) or "—")
-    named = [(words.name(key), value or "—") for key, value in cover]
-    return Document(words.text(kind), number, blocks, signatures(words, "approver", "checker", "operator"), named)
+    number = words.labelled(words.name(results["document"]), document_number(results) or "—")
+    signers = signatures(words, "approver", "checker", "operator")
+    return Document(words.text(results["document"]), number, blocks, signers, _cover_fields(words))

@@ -1,4 +1,4 @@
-"""A job's results and documents as files in a folder."""
+"""This module writes a job's results and documents as files in a folder."""
 
 from functools import partial
 from pathlib import Path
@@ -17,7 +17,7 @@ from .xlsx import record_workbook
 
 
 def build_documents(words: Phrases) -> dict[str, bytes]:
-    """By file name. The same results give the same bytes."""
+    """Return the content of each document by its file name. The same results always give the same bytes."""
     results = words.results
     digest = digest_of(results)
     record = verification_record(words)
@@ -26,21 +26,23 @@ def build_documents(words: Phrases) -> dict[str, bytes]:
         files["dcc.xml"] = digital_certificate(words, digest)
     if results["document"] in ("certificate", "notice"):
         document = certificate_or_notice(words)
-        files[f"{results['document']}.pdf"] = write_pdf(
-            words, document, digest, parts.standards(words), files.get("dcc.xml")
-        )
+        pdf = write_pdf(words, document, digest, on_cover=parts.standards(words), dcc=files.get("dcc.xml"))
+        files[f"{results['document']}.pdf"] = pdf
     return files
 
 
 def write_outputs(folder: Path, words: Phrases) -> None:
+    """Write `results.json` and the documents into a folder, unless the folder lies in a stored record."""
     results = words.results
     if lies_in_record(folder):
         print(say("This is a stored record, which is never changed: nothing was written."))
         return
     documents = build_documents(words)
     folder.mkdir(parents=True, exist_ok=True)
-    for name in {"certificate.pdf", "dcc.xml", "notice.pdf"} - set(document_names(results)):
-        # An earlier run's certificate must not stand beside these results.
+    # An earlier run's certificate must not stand beside these results.
+    outdated = {"certificate.pdf", "dcc.xml", "notice.pdf"} - set(document_names(results))
+    for name in outdated:
         retry_while_locked(partial((folder / name).unlink, missing_ok=True))
-    for name, content in (documents | {"results.json": serialised(results)}).items():
+    files = documents | {"results.json": serialised(results)}
+    for name, content in files.items():
         (folder / name).write_bytes(content)

@@ -1,4 +1,4 @@
-"""An equation's own text, typeset: in symbols, with numbers put in, and term by term."""
+"""This module typesets an equation from its Python source: in symbols, with numbers put in, and term by term."""
 
 import ast
 import inspect
@@ -13,10 +13,13 @@ from typing import Any
 from provebook.uncertainty.rounding import places_for, plain
 
 _GREEK = {"alpha": "α", "beta": "β", "epsilon": "ε", "kappa": "κ", "rho": "ρ", "sigma": "σ", "Delta": "Δ"}
-_HEAD = re.compile(r"(?P<source>.+?): (?P<symbol>\w+) in (?P<unit>\S+?)\.(\s|$)")
-_CALLS = {"sqrt": r"\sqrt{{{}}}", "magnitude": r"\left\lvert {} \right\rvert"}
-_OVER_A_SERIES = {"sum": r"\sum", "largest": r"\max"}
-_LONGEST_SERIES = 6  # that is written out
+# This matches the start of an equation's docstring, such as "XYZ 1 (1): V in L."
+_DOCSTRING_START = re.compile(r"(?P<source>.+?): (?P<symbol>\w+) in (?P<unit>\S+?)\.(\s|$)")
+# This matches the name of an argument, such as "beta_p".
+_ARGUMENT_NAME = re.compile(r"[A-Za-z]\w*")
+_TEX_OF_FUNCTIONS = {"sqrt": r"\sqrt{{{}}}", "magnitude": r"\left\lvert {} \right\rvert"}
+_TEX_OF_SERIES = {"sum": r"\sum", "largest": r"\max"}
+_LONGEST_SERIES = 6  # A series with more members is not written out.
 
 
 def equation_named(name: str) -> Callable[..., Any]:
@@ -24,31 +27,33 @@ def equation_named(name: str) -> Callable[..., Any]:
     module, _, function = name.rpartition(".")
     if not module.startswith("provebook.regulations."):
         module = f"provebook.equations.{module}"
-    found: Callable[..., Any] = getattr(import_module(module), function)
-    return found
+    equation: Callable[..., Any] = getattr(import_module(module), function)
+    return equation
 
 
-def _parts(name: str) -> tuple[str, str, str]:
-    """A leading Δ, the letter and its index."""
+def _split_symbol(name: str) -> tuple[str, str, str]:
+    """Split a name such as `Delta_t_p` into its leading Delta, its letter and its subscript. A part may be empty."""
     delta = "Delta" if name.startswith("Delta_") else ""
-    letter, _, index = name.removeprefix("Delta_").partition("_")
-    return delta, letter, index
+    letter, _, subscript = name.removeprefix("Delta_").partition("_")
+    return delta, letter, subscript
 
 
 def symbol_text(name: str) -> str:
-    """With `_` before the index, as a cell's symbol has it."""
-    delta, letter, index = (_GREEK.get(each, each) for each in _parts(name))
-    return f"{delta}{letter}_{index}" if index else f"{delta}{letter}"
+    """Return an argument's symbol as a `Cell` takes it, such as `ρ_a` for `rho_a`."""
+    delta, letter, subscript = (_GREEK.get(part, part) for part in _split_symbol(name))
+    return f"{delta}{letter}_{subscript}" if subscript else f"{delta}{letter}"
 
 
-def _symbol(name: str) -> str:
-    delta, letter, index = (rf"\{each} " if each in _GREEK else each for each in _parts(name))
-    if index == "bar":
+def _symbol_tex(name: str) -> str:
+    delta, letter, subscript = (rf"\{part} " if part in _GREEK else part for part in _split_symbol(name))
+    if subscript == "bar":
         return rf"\overline{{{letter}}}"
-    return f"{delta}{letter}" + (f"_{{{index}}}" if index else "")
+    if subscript:
+        return f"{delta}{letter}_{{{subscript}}}"
+    return f"{delta}{letter}"
 
 
-def _number(value: float, digits: int = 7) -> str:
+def _number_tex(value: float, digits: int = 7) -> str:
     if not value or 1e-3 <= abs(value) < 1e7:
         return plain(value, digits)
     power = digits - 1 - places_for(value, digits)
@@ -60,19 +65,21 @@ def _is_sum(node: ast.expr) -> bool:
 
 
 def _terms(node: ast.expr) -> list[tuple[int, ast.expr]]:
-    """Of a sum, each with its sign."""
+    """Return the terms of a sum, each with its sign. Any other expression is one term."""
     if isinstance(node, ast.BinOp) and _is_sum(node):
-        return [*_terms(node.left), (1 if isinstance(node.op, ast.Add) else -1, node.right)]
+        sign = 1 if isinstance(node.op, ast.Add) else -1
+        return [*_terms(node.left), (sign, node.right)]
     return [(1, node)]
 
 
 def _corrections_in(node: ast.expr) -> list[tuple[int, ast.expr]]:
-    """The terms of a bracket (1 + …)."""
+    """Return the signed terms after the 1 of a bracket (1 + …), or nothing for any other expression."""
     (_, first), *rest = _terms(node)
     return rest if isinstance(first, ast.Constant) and first.value == 1 else []
 
 
 def _factors(node: ast.expr) -> Iterator[ast.expr]:
+    """Yield the factors of a product. Any other expression is one factor."""
     if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
         yield from _factors(node.left)
         yield node.right
@@ -81,33 +88,46 @@ def _factors(node: ast.expr) -> Iterator[ast.expr]:
 
 
 class _Typesetter:
-    """With `values`, numbers stand for the symbols. A node in `known` is shown as the text that it maps to."""
+    """A converter from arithmetic expressions to TeX.
 
-    def __init__(self, values: Mapping[str, Any] | None = None, known: Mapping[ast.expr, str] | None = None) -> None:
-        self.values, self.known = values or {}, known or {}
+    Parameters
+    ----------
+    values
+        The numbers that take the place of the symbols, by name.
+    replacements
+        The TeX that is shown in place of these parts of the expression.
+    """
+
+    def __init__(
+        self, values: Mapping[str, Any] | None = None, replacements: Mapping[ast.expr, str] | None = None
+    ) -> None:
+        self.values = values or {}
+        self.replacements = replacements or {}
 
     def tex(self, node: ast.expr) -> str:
+        if node in self.replacements:
+            return self.replacements[node]
         match node:
-            case _ if node in self.known:
-                return self.known[node]
             case ast.Constant(value=int(value) | float(value)):
-                return _number(value)
+                return _number_tex(value)
             case ast.Name(id=name):
                 if name not in self.values:
-                    return _symbol(name)
+                    return _symbol_tex(name)
                 # Large values are subtracted from each other, and so need more digits.
-                return _number(self.values[name], 9 if abs(self.values[name]) >= 1 else 7)
+                digits = 9 if abs(self.values[name]) >= 1 else 7
+                return _number_tex(self.values[name], digits)
             case ast.BinOp():
                 return self._operation(node)
             case ast.Call(func=ast.Name(id="len"), args=[ast.Name(id=name)]):
                 return str(len(self.values[name])) if name in self.values else "n"
-            case ast.Call(func=ast.Name(id=name), args=[ast.GeneratorExp() as series]) if name in _OVER_A_SERIES:
+            case ast.Call(func=ast.Name(id=name), args=[ast.GeneratorExp() as series]) if name in _TEX_OF_SERIES:
                 return self._series(name, series)
-            case ast.Call(func=ast.Name(id=name), args=[argument]) if name in _CALLS:
-                return _CALLS[name].format(self.tex(argument))
+            case ast.Call(func=ast.Name(id=name), args=[argument]) if name in _TEX_OF_FUNCTIONS:
+                return _TEX_OF_FUNCTIONS[name].format(self.tex(argument))
         raise ValueError(f"only arithmetic can be typeset, not {ast.unparse(node)}")
 
     def operand(self, node: ast.expr) -> str:
+        """Return an expression's TeX, in brackets if it is a sum or is negative."""
         text = self.tex(node)
         return rf"\left( {text} \right)" if _is_sum(node) or text.startswith("-") else text
 
@@ -116,22 +136,30 @@ class _Typesetter:
             return rf"\frac{{{self.tex(node.left)}}}{{{self.tex(node.right)}}}"
         if isinstance(node.op, ast.Pow):
             base = self.operand(node.left)
-            base = rf"\left( {base} \right)" if base.endswith("}") and r"\times" in base else base
+            has_power_of_ten = base.endswith("}") and r"\times" in base
+            if has_power_of_ten:
+                base = rf"\left( {base} \right)"
             return f"{{{base}}}^{{{self.tex(node.right)}}}"
         if isinstance(node.op, ast.Mult):
             right = self.operand(node.right)
             sign = r"\times" if self.values or right[0].isdigit() else r"\,"
             return f"{self.operand(node.left)} {sign} {right}"
         if _is_sum(node):
-            return f"{self.tex(node.left)} {'+' if isinstance(node.op, ast.Add) else '-'} {self.operand(node.right)}"
+            sign = "+" if isinstance(node.op, ast.Add) else "-"
+            return f"{self.tex(node.left)} {sign} {self.operand(node.right)}"
         raise ValueError(f"only arithmetic can be typeset, not {ast.unparse(node)}")
 
-    def _series(self, name: str, series: ast.GeneratorExp) -> str:
-        member, whole = ast.unparse(series.generators[0].target), ast.unparse(series.generators[0].iter)
-        if whole not in self.values or len(self.values[whole]) > _LONGEST_SERIES:
-            return f"{_OVER_A_SERIES[name]} {self.operand(series.elt)}"
-        each = [_Typesetter({**self.values, member: value}).operand(series.elt) for value in self.values[whole]]
-        return " + ".join(each) if name == "sum" else rf"\max \left( {', '.join(each)} \right)"
+    def _series(self, function: str, series: ast.GeneratorExp) -> str:
+        """Typeset a call such as `sum(x for x in xs)`. A short series of known values is written out."""
+        loop = series.generators[0]
+        variable = ast.unparse(loop.target)
+        sequence = ast.unparse(loop.iter)
+        if sequence not in self.values or len(self.values[sequence]) > _LONGEST_SERIES:
+            return f"{_TEX_OF_SERIES[function]} {self.operand(series.elt)}"
+        terms = [_Typesetter({**self.values, variable: value}).operand(series.elt) for value in self.values[sequence]]
+        if function == "sum":
+            return " + ".join(terms)
+        return rf"\max \left( {', '.join(terms)} \right)"
 
 
 @dataclass(frozen=True)
@@ -140,53 +168,77 @@ class Correction:
 
     sign: int
     term: ast.expr
-    size: Callable[..., float]  # in ppm, from the equation's arguments
+    size: Callable[..., float]  # It takes the equation's arguments, and returns the correction in ppm.
 
     def tex(self, values: Mapping[str, Any] | None = None) -> str:
-        return ("-" if self.sign < 0 else "") + _Typesetter(values).operand(self.term)
+        """Return the term as TeX, in symbols or else with these values put in."""
+        term = _Typesetter(values).operand(self.term)
+        return f"-{term}" if self.sign < 0 else term
 
     def text(self) -> str:
-        written = re.sub(r"[A-Za-z]\w*", lambda name: symbol_text(name[0]).replace("_", ""), ast.unparse(self.term))
-        written = written.replace(" * ", "·").replace(" / ", "/").replace(" - ", " − ")
-        return f"−{written}" if self.sign < 0 else written
+        """Return the term as plain text, in which nothing marks the subscripts."""
+        term = _ARGUMENT_NAME.sub(lambda name: symbol_text(name[0]).replace("_", ""), ast.unparse(self.term))
+        term = term.replace(" * ", "·").replace(" / ", "/").replace(" - ", " − ")
+        return f"−{term}" if self.sign < 0 else term
 
 
 @dataclass(frozen=True)
 class Formula:
-    source: str  # the regulation, number and clause
+    """An equation, taken apart for typesetting."""
+
+    source: str  # This names the regulation, the equation's number and the clause.
     symbol: str
     unit: str
     expression: ast.expr
     corrections: list[Correction]
 
     def tex(self) -> str:
-        return f"{_symbol(self.symbol)} = {_Typesetter().tex(self.expression)}"
+        """Return the equation as TeX, in symbols."""
+        return f"{_symbol_tex(self.symbol)} = {_Typesetter().tex(self.expression)}"
 
     def substituted(self, values: Mapping[str, Any], result: float) -> str:
-        """Each bracket of corrections shows their sum."""
-        sums = {}
-        for bracket in (each for each in _factors(self.expression) if _corrections_in(each)):
-            own = [term for _, term in _corrections_in(bracket)]
-            ppm = sum(each.size(**values) for each in self.corrections if each.term in own)
-            sums[bracket] = rf"1 {'-' if ppm < 0 else '+'} {plain(round(abs(ppm), 3))} \times 10^{{-6}}"
-        unit = self.unit.replace("m3", "m³")
-        unit = {"1": "", "%": r"\ \%"}.get(unit, rf"\ \text{{{unit}}}")
-        return f"{_symbol(self.symbol)} = {_Typesetter(values, sums).tex(self.expression)} = {_number(result, 8)}{unit}"
+        """Return the equation as TeX, with its values and its result. A bracket of corrections shows their sum."""
+        summed_brackets = {}
+        for factor in _factors(self.expression):
+            terms = [term for _, term in _corrections_in(factor)]
+            if terms:
+                ppm = sum(correction.size(**values) for correction in self.corrections if correction.term in terms)
+                sign = "-" if ppm < 0 else "+"
+                summed_brackets[factor] = rf"1 {sign} {plain(round(abs(ppm), 3))} \times 10^{{-6}}"
+        expression = _Typesetter(values, summed_brackets).tex(self.expression)
+        return f"{_symbol_tex(self.symbol)} = {expression} = {_number_tex(result, 8)}{_unit_tex(self.unit)}"
+
+
+def _unit_tex(unit: str) -> str:
+    if unit == "1":
+        return ""
+    if unit == "%":
+        return r"\ \%"
+    unit = unit.replace("m3", "m³")
+    return rf"\ \text{{{unit}}}"
 
 
 def _correction(equation: Callable[..., Any], sign: int, term: ast.expr) -> Correction:
     code = compile(ast.Expression(term), "<term>", "eval")
-    return Correction(sign, term, lambda **values: 1e6 * sign * eval(code, dict(equation.__globals__), values))
+
+    def size_in_ppm(**values: Any) -> Any:
+        return 1e6 * sign * eval(code, dict(equation.__globals__), values)
+
+    return Correction(sign, term, size_in_ppm)
 
 
 @cache
 def formula_of(equation: Callable[..., Any]) -> Formula:
-    """Of a function whose body ends by returning arithmetic on its arguments."""
+    """Return the formula of a function whose body ends by returning arithmetic on its arguments."""
     function = ast.parse(textwrap.dedent(inspect.getsource(equation))).body[0]
-    last = function.body[-1] if isinstance(function, ast.FunctionDef) else None
-    if not isinstance(last, ast.Return) or last.value is None:
+    last_statement = function.body[-1] if isinstance(function, ast.FunctionDef) else None
+    if not isinstance(last_statement, ast.Return) or last_statement.value is None:
         raise ValueError(f"{equation.__name__} cannot be typeset: it must end by returning its formula")
-    head = _HEAD.match(equation.__doc__ or "")
-    corrections = [_correction(equation, *term) for each in _factors(last.value) for term in _corrections_in(each)]
-    source, symbol, unit = head.group("source", "symbol", "unit") if head else (equation.__name__, "y", "1")
-    return Formula(source, symbol, unit, last.value, corrections)
+    expression = last_statement.value
+    corrections = []
+    for factor in _factors(expression):
+        corrections += [_correction(equation, sign, term) for sign, term in _corrections_in(factor)]
+    described = _DOCSTRING_START.match(equation.__doc__ or "")
+    if not described:
+        return Formula(equation.__name__, "y", "1", expression, corrections)
+    return Formula(described["source"], described["symbol"], described["unit"], expression, corrections)

@@ -1,4 +1,4 @@
-"""Blocks as HTML, and whole pages that need nothing from outside."""
+"""This module writes blocks as HTML, and makes whole pages that load nothing from outside."""
 
 import base64
 import hashlib
@@ -12,49 +12,60 @@ from urllib.parse import quote
 
 from .blocks import Block, Cell, Heading, TableBlock
 
+_FEW_COLUMNS = 7
+
 
 def style_sheet() -> str:
     return f"<style>\n{files(__package__).joinpath('report.css').read_text('utf-8')}</style>"
 
 
-def _cell(cell: Cell) -> str:
-    base, _, index = cell.symbol.partition("_")
+def _cell_html(cell: Cell) -> str:
+    letter, _, subscript = cell.symbol.partition("_")
     text = escape(cell.text)
-    if base:
-        text += f" <i>{base}</i><sub>{index}</sub>"
+    if letter:
+        text += f" <i>{letter}</i><sub>{subscript}</sub>"
     if cell.unit:
         text += f" <span>({escape(cell.unit)})</span>"
     if cell.link:
         text = f'<a href="{quote(cell.link)}">{text}</a>'
     tag = "th" if cell.style == "label" else "td"
-    spans = "".join(f' {way}span="{count}"' for way, count in (("row", cell.down), ("col", cell.across)) if count > 1)
-    return f'<{tag} class="{cell.style}"{spans}>{text}</{tag}>'
+    attributes = f'class="{cell.style}"'
+    if cell.down > 1:
+        attributes += f' rowspan="{cell.down}"'
+    if cell.across > 1:
+        attributes += f' colspan="{cell.across}"'
+    return f"<{tag} {attributes}>{text}</{tag}>"
 
 
-def _block(block: Block) -> str:
+def _table_html(grid: TableBlock) -> str:
+    total_width = fsum(grid.widths)
+    columns = "".join(f'<col style="width:{100 * width / total_width:.1f}%">' for width in grid.widths)
+    rows = "\n".join(f"<tr>{''.join(map(_cell_html, row))}</tr>" for row in grid.rows)
+    classes = "sized" if columns else "fitted"
+    if grid.columns <= _FEW_COLUMNS:
+        classes += " few"
+    return f'<div class="scroll"><table class="{classes}">{columns}\n{rows}</table></div>'
+
+
+def _block_html(block: Block) -> str:
     if isinstance(block, TableBlock):
-        widths = "".join(f'<col style="width:{100 * each / fsum(block.widths):.1f}%">' for each in block.widths)
-        rows = "\n".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in block.rows)
-        kind = "sized" if widths else "fitted"
-        if block.columns <= 7:
-            kind += " few"
-        return f'<div class="scroll"><table class="{kind}">{widths}\n{rows}</table></div>'
-    return (
-        f"<h3>{escape(block.text)}</h3>"
-        if isinstance(block, Heading)
-        else f'<p class="{block.style}">{escape(block.text)}</p>'
-    )
+        return _table_html(block)
+    if isinstance(block, Heading):
+        return f"<h3>{escape(block.text)}</h3>"
+    return f'<p class="{block.style}">{escape(block.text)}</p>'
 
 
 def to_html(blocks: Iterable[Block]) -> str:
     # The two ignore classes keep a notebook's MathJax from typesetting a user's $a$.
-    return '<div class="provebook tex2jax_ignore mathjax_ignore">\n' + "\n".join(map(_block, blocks)) + "\n</div>"
+    return '<div class="provebook tex2jax_ignore mathjax_ignore">\n' + "\n".join(map(_block_html, blocks)) + "\n</div>"
 
 
 def page(title: str, language: str, body: str, digest: str = "", script: str = "") -> str:
+    """Return a whole HTML page around `body`. The page may run `script`, and no other script."""
     policy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
-    if script:  # this one may run, and no other
-        policy += f"; script-src 'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"
+    if script:
+        script_hash = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+        policy += f"; script-src 'sha256-{script_hash}'"
         body += f"\n<script>{script}</script>"
     stamp = f'<meta name="keywords" content="provebook-digest:{digest}">\n' if digest else ""
     return (
@@ -67,31 +78,34 @@ def page(title: str, language: str, body: str, digest: str = "", script: str = "
 
 
 class Svg(str):
-    """A finished figure."""
+    """The SVG text of a finished figure."""
 
 
 class Markdown(str):
-    """Our own text with formulas, which a notebook and a report each typeset in their way. Never a user's text."""
+    """Text with formulas, which a notebook and a report each typeset in their own way. It is never a user's text."""
 
 
 class Shown:
-    """What a notebook cell shows: blocks and figures, in order."""
+    """The blocks and figures that a notebook's cell shows, in order. With `styled`, the style sheet comes first."""
 
     def __init__(self, *parts: Block | Svg | Markdown, styled: bool = False) -> None:
-        self.parts, self.styled = parts, styled
+        self.parts = parts
+        self.styled = styled
 
     def _pieces(self) -> Iterator[tuple[str, str]]:
+        """Yield the MIME type and the text of each piece. Neighbouring blocks become one piece of HTML."""
         if self.styled:
             yield "text/html", style_sheet()
-        for finished, parts in groupby(self.parts, lambda part: isinstance(part, str)):
-            if finished:
-                yield from (
-                    ("image/svg+xml" if isinstance(each, Svg) else "text/markdown", str(each)) for each in parts
-                )
+        for is_text, parts in groupby(self.parts, lambda part: isinstance(part, str)):
+            if is_text:
+                for part in parts:
+                    mime_type = "image/svg+xml" if isinstance(part, Svg) else "text/markdown"
+                    yield mime_type, str(part)
             else:
-                yield "text/html", to_html(each for each in parts if not isinstance(each, str))
+                yield "text/html", to_html(part for part in parts if not isinstance(part, str))
 
     def html(self) -> str:
+        """Return all the parts as one text of HTML."""
         from .notebook_text import prose
 
         as_html: dict[str, Callable[[str], str]] = {
@@ -99,15 +113,17 @@ class Shown:
             "image/svg+xml": figure_html,
             "text/markdown": lambda text: prose(text, None),
         }
-        return "\n".join(as_html[kind](text) for kind, text in self._pieces())
+        return "\n".join(as_html[mime_type](text) for mime_type, text in self._pieces())
 
     def _ipython_display_(self) -> None:
         from IPython.display import display
 
         show: Any = display
-        for kind, text in self._pieces():
-            show({kind: text}, raw=True)
+        for mime_type, text in self._pieces():
+            show({mime_type: text}, raw=True)
 
 
 def figure_html(svg: str) -> str:
-    return f'<figure class="provebook tex2jax_ignore mathjax_ignore">{svg[svg.index("<svg") :]}</figure>'
+    """Return an SVG file's drawing as an HTML figure, without the XML declaration before it."""
+    element = svg[svg.index("<svg") :]
+    return f'<figure class="provebook tex2jax_ignore mathjax_ignore">{element}</figure>'

@@ -1,4 +1,4 @@
-"""The two languages, from one catalogue."""
+"""This module words names, places, findings and queries in Chinese or English, from the one catalogue."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,7 +13,14 @@ from provebook.uncertainty.rounding import places_for, round_half_even, signific
 from .numbers import against_limits, compact_number, decimals_in, with_unit
 
 RELATIONS = {"<=": "≤", ">=": "≥", "<": "<", ">": ">"}
+# In these sections of a job, the user chooses the keys.
 _NAMED_BY_THE_USER = ("equipment", "benches", "flow_ranges", "extra")
+# If a query's rule starts like this, what it found and expected are lists of keys, which must be put into words.
+_QUERIES_ABOUT_KEYS = ("no_", "column_", "liquid_", "outside_certified_liquid", "correction_unused")
+# This matches a built-in group of a budget, such as "(correlation)".
+_BUILT_IN_GROUP = re.compile(r"\([a-z]+\)")
+# This matches a dot between two keys, as in "liquid.density", but not the point in "2.5".
+_KEY_SEPARATOR = re.compile(r"\.(?!\d)")
 
 
 def has_wording(rule: str) -> bool:
@@ -25,6 +32,8 @@ def capitalised(text: str) -> str:
 
 
 class Language:
+    """The catalogue's words in one language. `code` is `zh` or `en`."""
+
     def __init__(self, code: str) -> None:
         self.code = code
         self._index = LANGUAGES.index(code)
@@ -33,42 +42,52 @@ class Language:
         return str(catalogue_entry(section, key)[self._index])
 
     def text(self, key: str, /, **values: object) -> str:
+        """Return a wording from the catalogue's section `[text]`, with these values filled in."""
         return self._wording("text", key).format(**values)
 
     def name(self, key: str) -> str:
+        """Return a wording from the catalogue's section `[name]`."""
         return self._wording("name", key)
 
     def symbol(self, key: str) -> str:
+        """Return the symbol that follows a name's two wordings in the catalogue, or an empty string."""
         return "".join(catalogue_entry("name", key)[2:])
 
     def known(self, key: str) -> str:
-        """The name if the catalogue has one, else the key as it is."""
+        """Return a key's name if the catalogue has one, and otherwise the key itself."""
         return self.name(key) if key in catalogue()["name"] else key
 
     def entry(self, section: str, key: str) -> str:
-        """Empty if that section of the catalogue has none."""
+        """Return a wording from a section of the catalogue, or an empty string if the section lacks the key."""
         return self._wording(section, key) if key in catalogue()[section] else ""
 
     def choice(self, value: str) -> str:
+        """Word a value that a job chose from a fixed list."""
         return self.entry("choice", value) or self.known(value)
 
     def own_word(self, written: str) -> str:
-        """A name that the user chose. A common English one has its Chinese."""
-        return (self.entry("own_word", written.casefold()) if self.code == "zh" else "") or written
+        """Return a name that the user chose. A Chinese document translates it if it is a common English word."""
+        if self.code != "zh":
+            return written
+        return self.entry("own_word", written.casefold()) or written
 
     def key(self, key: str, under: Sequence[str] = ()) -> str:
-        """A key of a job, in a reader's words."""
+        """Word one key of a job. `under` has the keys of the sections that hold it, from the outermost."""
         if under[-1:] == ("ambient",):
             key = f"ambient_{key}"
         return self.entry("key", key) or self.entry("name", key) or self.entry("rule", key) or key
 
     def keys(self, path: str) -> str:
-        """Such as `item.k_factor`."""
-        keys = tuple(path.split("."))
-        return " · ".join(
-            self.own_word(key) if at and keys[at - 1] in _NAMED_BY_THE_USER else self.key(key, keys[:at])
-            for at, key in enumerate(keys)
-        )
+        """Word a path of keys, such as `item.k_factor`."""
+        parts = []
+        under: tuple[str, ...] = ()
+        for key in path.split("."):
+            if under and under[-1] in _NAMED_BY_THE_USER:
+                parts.append(self.own_word(key))
+            else:
+                parts.append(self.key(key, under))
+            under += (key,)
+        return " · ".join(parts)
 
     def within(self, whole: str, place: Place) -> str:
         """Name a row, column and cell of the table or file that is called `whole`."""
@@ -88,142 +107,196 @@ class Language:
             return query["where"]
         place = Place(**query["place"])
         sheet = self.text("sheet", sheet=place.sheet) if place.sheet else ""
-        named = self.within(place.file + self.aside(sheet), place)
-        return self.labelled(named, self.keys(place.key)) if place.key else named
+        location = self.within(place.file + self.aside(sheet), place)
+        return self.labelled(location, self.keys(place.key)) if place.key else location
 
     def column(self, name: str) -> str:
-        return f"{self.name('swing')} {name[-2:]}" if name.startswith("swing_") else self.known(name)
+        """Name a column of readings."""
+        if name.startswith("swing_"):
+            return f"{self.name('swing')} {name[-2:]}"
+        return self.known(name)
 
     def listed(self, texts: Iterable[str]) -> str:
+        """Join texts with the language's comma for lists."""
         return self.text("list").join(texts)
 
     def aside(self, text: str) -> str:
+        """Return a text in the language's brackets, or an empty string if the text is empty."""
         return self.text("aside", text=text) if text else ""
 
     def labelled(self, label: str, text: str) -> str:
+        """Return `label: text`, with the language's colon."""
         return f"{label}{self.text('colon')}{text}"
 
     def span(self, low: str, high: str, unit: str) -> str:
+        """Word a range of values, such as `(15 ~ 85) %` or `±0.2 %`."""
         if low == f"-{high}":
             return with_unit(f"±{high}", unit)
-        return with_unit(low if low == high else f"({self.text('span', low=low, high=high)})", unit)
+        if low == high:
+            return with_unit(low, unit)
+        return with_unit(f"({self.text('span', low=low, high=high)})", unit)
 
     def class_of(self, name: str, kind: str) -> str:
         """Word the class of this kind of item, which for some kinds is a rank (等) and not a class (级)."""
-        if (has_trait(kind, "ranked") or name.endswith("等")) and class_name(name) in ("1", "2", "3"):
+        is_rank = has_trait(kind, "ranked") or name.endswith("等")
+        if is_rank and class_name(name) in ("1", "2", "3"):
             return self.text(f"rank_{class_name(name)}")
         return name if name.endswith(("级", "等")) else self.text("grade", name=name)
 
+    def _error_limit(self, stated: Mapping[str, Any], limit: str) -> str:
+        return f"MPE ±{limit}" if stated["is_mpe"] else self.text("expanded", U=limit)
+
     def accuracy(self, entry: Mapping[str, Any]) -> str:
-        """What the forms call U/AC/MPE."""
-        parts = [self.class_of(entry["class"], entry["type"])] if "class" in entry else []
-        limits = [
-            (each, with_unit(compact_number(each["limit"], 6), each["unit"])) for each in [entry.get("error")] if each
-        ]
-        certified = [each for each in (entry.get("volume"), *entry.get("k_factor", ())) if each and "u" in each]
-        if worst := max(certified, key=lambda each: each["limit"] / each["value"], default=None):
-            limits.append((worst, f"{significant(100 * worst['limit'] / worst['value'])} %"))
-        parts += [f"MPE ±{limit}" if each["is_mpe"] else self.text("expanded", U=limit) for each, limit in limits]
+        """Word an instrument's uncertainty, accuracy class or maximum permissible error (U/AC/MPE on the forms)."""
+        parts = []
+        if "class" in entry:
+            parts.append(self.class_of(entry["class"], entry["type"]))
+        if error := entry.get("error"):
+            parts.append(self._error_limit(error, with_unit(compact_number(error["limit"], 6), error["unit"])))
+        quantities = [entry.get("volume"), *entry.get("k_factor", ())]
+        certified = [quantity for quantity in quantities if quantity and "u" in quantity]
+        if certified:
+            worst = max(certified, key=lambda quantity: quantity["limit"] / quantity["value"])
+            parts.append(self._error_limit(worst, f"{significant(100 * worst['limit'] / worst['value'])} %"))
         return self.text("comma").join(parts)
 
     def table(self, name: str) -> str:
-        part, _, kind = name.rpartition("/")
-        named = self.entry("name", f"{kind}_table") or self.name(kind)
-        return f"{part} · {named}" if part else named
+        """Name a table of readings, such as `runs`, or a bench's table, such as `A/scale`."""
+        bench, _, kind = name.rpartition("/")
+        title = self.entry("name", f"{kind}_table") or self.name(kind)
+        return f"{bench} · {title}" if bench else title
 
     def instrument(self, name: str) -> str:
-        """A group of the budget. The built-in ones are in brackets, and any other is the user's own word."""
-        return self.known(name[1:-1]) if re.fullmatch(r"\([a-z]+\)", name) else self.own_word(name)
+        """Name a group of a budget. The built-in groups are in brackets, and the user has named any other."""
+        if _BUILT_IN_GROUP.fullmatch(name):
+            return self.known(name[1:-1])
+        return self.own_word(name)
 
-    def input(self, identifier: str, instrument: str, own: str = "") -> str:
-        """An input's name. One of another job than `own` is led by that job's name."""
-        scope, divided, key = identifier.partition("/")
-        if not divided or not re.search("[@#]", scope):
+    def input(self, identifier: str, instrument: str, job_id: str = "") -> str:
+        """Name an input of a budget.
+
+        Parameters
+        ----------
+        identifier
+            `JOB@DATE/KEY` for an input of a job, or `FILE#CERTIFICATE/KEY` for one from the register.
+        instrument
+            The group of the budget to which the input belongs.
+        job_id
+            `JOB@DATE` of the job that is being reported. An input of any other job is led by that job's name.
+        """
+        scope, slash, key = identifier.partition("/")
+        is_from_job = "@" in scope
+        is_from_register = "#" in scope
+        if not slash or not (is_from_job or is_from_register):
             return self.instrument(identifier)
         section, _, rest = key.partition(".")
+        has_named_instrument = bool(instrument) and not instrument.startswith("(")
         if section == "extra":
-            words = [self.own_word(rest)]
-        elif section == "equipment" or "@" not in scope or (instrument and instrument[0] != "("):
-            words = [
-                instrument,
-                *map(
-                    self.known,
-                    rest.removeprefix(instrument).strip(".").split(".") if section == "equipment" else key.split("."),
-                ),
-            ]
+            parts = [self.own_word(rest)]
+        elif section == "equipment":
+            keys = rest.removeprefix(instrument).strip(".").split(".")
+            parts = [instrument, *map(self.known, keys)]
+        elif not is_from_job or has_named_instrument:
+            parts = [instrument, *map(self.known, key.split("."))]
         else:
-            words = [self.known(word) for word in re.split(r"\.(?!\d)", key.removeprefix("benches."))]
-        job = [scope.rpartition("@")[0]] if "@" in scope and scope != own else []
-        return " · ".join([*job, *words])
+            keys = _KEY_SEPARATOR.split(key.removeprefix("benches."))
+            parts = list(map(self.known, keys))
+        if is_from_job and scope != job_id:
+            job_name = scope.rpartition("@")[0]
+            parts.insert(0, job_name)
+        return " · ".join(parts)
 
-    def _rule(self, finding: FindingData, wording: str = "") -> tuple[str, str]:
-        """Its wording, and what it is about."""
-        rule, subject = finding["rule"], finding.get("subject", "")
+    def _rule_text(self, finding: FindingData, wording: str = "") -> str:
+        """Word a finding's rule, with the finding's values filled in."""
+        rule = finding["rule"]
         if finding["outcome"] == "warning" and finding["limit"] is None:
             wording = wording or self.entry("departure", rule)
         wording = wording or self.entry("rule", rule) or self.name(rule)
-        about = [
-            self.table(subject) if has_trait(subject, "worded_table") else subject,
-            self.listed(map(self.name, finding.get("columns", ()))),
-        ]
-        return wording.format(**self._values(finding.get("values", {}))), self.text("comma").join(filter(None, about))
+        return wording.format(**self._values_in_words(finding.get("values", {})))
+
+    def _subject_text(self, finding: FindingData) -> str:
+        """Word what a finding is about, which is its subject and its columns."""
+        subject = finding.get("subject", "")
+        if has_trait(subject, "worded_table"):
+            subject = self.table(subject)
+        columns = self.listed(map(self.name, finding.get("columns", ())))
+        return self.text("comma").join(filter(None, (subject, columns)))
 
     def finding(self, finding: FindingData, wording: str = "") -> str:
-        """`wording` takes the place of the rule's own."""
-        said, about = self._rule(finding, wording)
-        if said.endswith((".", "。")):
-            return self.labelled(about, said) if about else said
-        return self.labelled(said + self.aside(about), self._judgement(finding))
+        """Word a finding with its judgement. If `wording` is given, it takes the place of the rule's usual wording."""
+        rule = self._rule_text(finding, wording)
+        subject = self._subject_text(finding)
+        is_whole_sentence = rule.endswith((".", "。"))
+        if is_whole_sentence:
+            return self.labelled(subject, rule) if subject else rule
+        return self.labelled(rule + self.aside(subject), self._judgement(finding))
 
     def requirement(self, finding: FindingData) -> str:
-        """What a rule asks, without a judgement."""
-        said, about = self._rule(finding)
-        return said + self.aside(about) + ("" if finding["limit"] is None else f" {self._measured(finding)[1]}")
+        """Word what a finding's rule demands, without a judgement."""
+        text = self._rule_text(finding) + self.aside(self._subject_text(finding))
+        if finding["limit"] is None:
+            return text
+        _, limits = self._observed_and_limits(finding)
+        return f"{text} {limits}"
 
     def query(self, query: QueryData, wording: str = "") -> str:
-        """Without its place."""
-        named = {"found": query["found"], "expected": query["expected"]}
-        in_words = ("no_", "column_", "liquid_", "outside_certified_liquid", "correction_unused")
-        if query["rule"].startswith(in_words):
-            named = {key: self.listed(map(self.known, text.split(", "))) for key, text in named.items()}
-        what, _, other = query["what"].partition(" ")
+        """Word a query without its place. If `wording` is given, it takes the place of the usual wording."""
+        values = {"found": query["found"], "expected": query["expected"]}
+        if query["rule"].startswith(_QUERIES_ABOUT_KEYS):
+            values = {name: self.listed(map(self.known, keys.split(", "))) for name, keys in values.items()}
+        column, _, other_column = query["what"].partition(" ")
         wording = wording or self._wording("query", query["rule"])
-        return wording.format(what=self.column(what), other=self.column(other), **named)
+        return wording.format(what=self.column(column), other=self.column(other_column), **values)
 
-    def _values(self, values: Mapping[str, Any]) -> dict[str, Any]:
+    def _values_in_words(self, values: Mapping[str, Any]) -> dict[str, Any]:
         shown = dict(values)
         if "terms" in values:
             shown["terms"] = self.listed(map(self.name, values["terms"]))
         if "verdict" in values:
             shown["verdict"] = self.name(values["verdict"])
         if "physical" in values:
+            # The two values get enough decimals to show their difference.
             places = places_for(values["value"] - values["physical"])
             shown |= {key: round_half_even(values[key], places) for key in ("value", "physical")}
         return shown
 
     def _judgement(self, finding: FindingData) -> str:
-        basis, outcome = finding.get("basis"), finding["outcome"]
+        """Word whether a rule was met, or else the value that was observed together with its limits."""
+        basis = finding.get("basis")
+        outcome = finding["outcome"]
         if basis == "inspection":
             return self.name(outcome)
         if finding["observed"] is None and finding["limit"] is None:
-            return self.text(basis or {"pass": "met", "warning": "departed"}.get(outcome, "not_met"))
-        observed, demand = self._measured(finding)
-        asked = "generally" if outcome == "warning" and not has_trait(finding["rule"], "binding") else "permitted"
-        demand = self.text(asked, limit=demand)
+            key = basis or {"pass": "met", "warning": "departed"}.get(outcome, "not_met")
+            return self.text(key)
+        observed, limits = self._observed_and_limits(finding)
+        is_advice = outcome == "warning" and not has_trait(finding["rule"], "binding")
+        demand = self.text("generally" if is_advice else "permitted", limit=limits)
         if allowance := finding.get("values", {}).get("allowance"):
             demand = self.text("with_allowance", demand=demand, allowance=allowance)
-        return (self.text(basis) if basis else observed) + self.aside(demand)
+        if basis:
+            return self.text(basis) + self.aside(demand)
+        return observed + self.aside(demand)
 
-    def _measured(self, finding: FindingData) -> tuple[str, str]:
-        """The value observed, and the limits that it is held to."""
-        observed, unit = finding["observed"], finding["unit"]
-        places = 0 if observed is None else min(max(places_for(observed, 3), 2), 9)
-        if observed is not None and decimals_in([observed]) <= 3:
-            places = decimals_in([observed])  # a reading, shown as it was read
+    def _observed_and_limits(self, finding: FindingData) -> tuple[str, str]:
+        """Word the value that was observed, and the limits that it is held to."""
+        observed = finding["observed"]
+        unit = finding["unit"]
+        places = _decimals_of_observed(observed)
         text, limits = against_limits(observed or 0.0, places, (finding.get("lower_limit"), finding["limit"]))
-        demand = (
-            self.span(limits[0], limits[1], unit)
-            if len(limits) == 2
-            else with_unit(f"{RELATIONS[finding['relation']]} {limits[0]}", unit)
-        )
+        if len(limits) == 2:
+            demand = self.span(limits[0], limits[1], unit)
+        else:
+            demand = with_unit(f"{RELATIONS[finding['relation']]} {limits[0]}", unit)
         return with_unit(text, unit), demand
+
+
+def _decimals_of_observed(observed: float | None) -> int:
+    """Return the number of decimals to which a finding's observed value is shown."""
+    if observed is None:
+        return 0
+    decimals = decimals_in([observed])
+    if decimals <= 3:
+        return decimals  # Such a value is a reading, so it is shown as it was read.
+    # A calculated value has three significant digits, but from 2 to 9 decimals.
+    return min(max(places_for(observed, 3), 2), 9)

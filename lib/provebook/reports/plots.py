@@ -1,4 +1,7 @@
-"""The frame of every chart: one look, whatever the user's matplotlib settings, and the same bytes each time."""
+"""This module sets up every matplotlib chart.
+
+A chart has the same style whatever the user's matplotlib settings are, and the same bytes each time.
+"""
 
 import io
 import re
@@ -18,8 +21,15 @@ from .blocks import text_width
 from .html import Svg
 from .numbers import unit_text
 
-BLUE, PALE, GREEN, RED, GREY, AMBER = "#24568f", "#dbe6f3", "#e3f1e8", "#a51d1d", "#7a8594", "#c9821a"
+BLUE = "#24568f"
+PALE = "#dbe6f3"
+GREEN = "#e3f1e8"
+RED = "#a51d1d"
+GREY = "#7a8594"
+AMBER = "#c9821a"
 FONTS = "'Segoe UI', 'Microsoft YaHei', 'PingFang SC', 'Noto Sans CJK SC', sans-serif"
+# This matches the font's name inside a tag, as in <text style="font: 9px 'Noto Sans CJK SC'">, but not in a label.
+_FONT_IN_TAG = re.compile(r"'Noto Sans CJK SC'(?=[^<>]*>)")
 
 
 @cache
@@ -45,23 +55,34 @@ def _settings() -> dict[Any, Any]:
 
 
 def shortened(text: str, width: int) -> str:
-    """Keeps both ends, since names differ at either."""
-    head, tail = text[: min(len(text) // 2, width)], text[max(len(text) // 2, len(text) - width) :]
+    """Return the text cut to this width. Both ends are kept, because names may differ at either end."""
     if text_width(text) <= width:
         return text
+    middle = len(text) // 2
+    head = text[: min(middle, width)]
+    tail = text[max(middle, len(text) - width) :]
     while text_width(head + tail) > width - 1:
-        head, tail = (head[:-1], tail) if text_width(head) > text_width(tail) else (head, tail[1:])
+        if text_width(head) > text_width(tail):
+            head = head[:-1]
+        else:
+            tail = tail[1:]
     return f"{head}…{tail}"
 
 
 def axis_label(name: str, unit: str) -> str:
-    return f"{name} / {f'({unit_text(unit)})' if '/' in unit else unit}" if unit else name
+    """Return a label such as `Error / %` or `Flow / (L/min)`."""
+    if not unit:
+        return name
+    if "/" in unit:
+        return f"{name} / ({unit_text(unit)})"
+    return f"{name} / {unit}"
 
 
 @contextmanager
-def _our_look() -> Iterator[None]:
+def _chart_style() -> Iterator[None]:
     with matplotlib.rc_context(_settings()), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # the reader's own fonts draw the text
+        # A missing glyph does no harm, because the reader's own fonts draw the text.
+        warnings.filterwarnings("ignore", "Glyph")
         yield
 
 
@@ -69,14 +90,17 @@ class Plot:
     """A chart whose matplotlib `axes` and `figure` can be changed before it is shown."""
 
     def __init__(self, figure: Figure, axes: Axes) -> None:
-        self.figure, self.axes = figure, axes
+        self.figure = figure
+        self.axes = axes
 
     def svg(self) -> Svg:
+        """Return the chart as SVG, with no date or other metadata."""
         stream = io.StringIO()
-        with _our_look():
+        with _chart_style():
             self.figure.savefig(stream, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-        drawn = stream.getvalue()
-        return Svg(re.sub(r"'Noto Sans CJK SC'(?=[^<>]*>)", FONTS, drawn[drawn.index("<svg") :]))
+        document = stream.getvalue()
+        element = document[document.index("<svg") :]
+        return Svg(_FONT_IN_TAG.sub(FONTS, element))
 
     def _repr_mimebundle_(self, **unused: object) -> dict[str, str]:
         return {"image/svg+xml": str(self.svg())}
@@ -86,20 +110,30 @@ class Plot:
 
 
 def plot(
-    draw: Callable[[Axes], object], x: str, y: str = "", title: str = "", height: float = 3.0, left: float = 0.11
+    draw: Callable[[Axes], object],
+    x_label: str,
+    y_label: str = "",
+    title: str = "",
+    height: float = 3.0,
+    left: float = 0.11,
 ) -> Plot:
-    """Margins and labels are fixed, because measuring the text to fit them would double the time."""
-    with _our_look():
+    """Return a chart of what `draw` puts on its axes.
+
+    `height` is in inches, and `left` is the left margin as a fraction of the width. The margins and the labels have
+    fixed places, because measuring the text to fit them would double the time.
+    """
+    with _chart_style():
         figure = Figure(figsize=(8.6, height))
         axes = figure.add_axes((left, 0.55 / height, 0.97 - left, 1 - 0.92 / height))
-        axes.locator_params(nbins=6)  # ticks are most of the time that a chart takes
+        axes.locator_params(nbins=6)  # Ticks take most of the time that a chart needs.
         draw(axes)
-        axes.set_xlabel(x, va="baseline")
+        axes.set_xlabel(x_label, va="baseline")
         axes.xaxis.set_label_coords((left + 0.97) / 2, 0.08 / height, figure.transFigure)
-        axes.set_ylabel(y, va="top")
+        axes.set_ylabel(y_label, va="top")
         axes.yaxis.set_label_coords(0.012, 0.5 + 0.09 / height, figure.transFigure)
         figure.text(0.012, 1 - 0.22 / height, shortened(title, 60), fontsize=10.5)
-        if axes.get_legend_handles_labels()[0]:
+        legend_entries, _ = axes.get_legend_handles_labels()
+        if legend_entries:
             axes.legend(
                 loc="lower right",
                 bbox_to_anchor=(1, 1),

@@ -1,4 +1,4 @@
-"""Findings and queries as a document prints them: for a reader who never sees the job's files or keys."""
+"""This module words findings and queries for a document, whose reader never sees the job's files or keys."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import groupby
@@ -10,22 +10,29 @@ from provebook.results.content import StoredFinding, StoredQuery
 
 from .blocks import Block, Cell, Paragraph, table
 from .language import has_wording
-from .phrases import Phrases
+from .phrases import Phrases, with_clause
 
 
 def query_code(name: str) -> str:
-    """The characters that end a query's name, by which it is confirmed."""
+    """Return the characters at the end of a query's name, by which the verifier confirms the query."""
     return name.rpartition("-")[2]
 
 
-def _subject(words: Phrases, subject: str) -> str:
+def _subject_text(words: Phrases, subject: str) -> str:
+    """Word what a finding is about, which is a table or a list of names that the user chose."""
     results = words.results
     if subject in results["tables"] or subject in results.get("sources", {}):
         return words.table(subject)
     return words.text("comma").join(map(words.own_word, subject.split(", ")))
 
 
-def _values(words: Phrases, rule: str, values: Mapping[str, Any]) -> dict[str, Any]:
+def _document_text(words: Phrases, number: str) -> str:
+    """Return a document's number. A record with no number is known by its folder, which a document must not name."""
+    return words.text("unnumbered") if number.startswith("outputs/") else number
+
+
+def _values_in_words(words: Phrases, rule: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a finding's values, with words in place of the names of columns, keys and choices."""
     wordings: dict[str, Callable[[str], str]] = {
         "column": words.column,
         "meant": words.column,
@@ -33,8 +40,7 @@ def _values(words: Phrases, rule: str, values: Mapping[str, Any]) -> dict[str, A
         "option": words.key,
         "reading": words.choice,
         "name": query_code,
-        # A record with no number is known by its folder.
-        "document": lambda number: words.text("unnumbered") if number.startswith("outputs/") else number,
+        "document": lambda number: _document_text(words, number),
     }
     if rule == "downgraded":
         wordings |= {"asked": words.grade, "granted": words.grade}
@@ -42,103 +48,128 @@ def _values(words: Phrases, rule: str, values: Mapping[str, Any]) -> dict[str, A
 
 
 def _reworded(words: Phrases, stored: StoredFinding) -> StoredFinding:
+    """Return a copy of a finding whose values and subject are in the reader's words."""
     finding = stored.copy()
-    finding["values"] = _values(words, stored["rule"], stored.get("values", {}))
-    finding["subject"] = _subject(words, stored.get("subject", ""))
+    finding["values"] = _values_in_words(words, stored["rule"], stored.get("values", {}))
+    finding["subject"] = _subject_text(words, stored.get("subject", ""))
     if stored.get("basis") == "unattested":
         finding["basis"] = "not_attested"
     return finding
 
 
 def finding_text(words: Phrases, finding: StoredFinding) -> str:
-    if not has_wording(finding["rule"]):  # a later release's rule
+    if not has_wording(finding["rule"]):  # The rule comes from a later release.
         return finding["message"]
     return words.finding(_reworded(words, finding), words.entry("printed", finding["rule"]))
 
 
-def _under_its_clause(words: Phrases, finding: StoredFinding) -> str:
-    return f"{finding['clause']}  {finding_text(words, finding)}".removeprefix("—  ")
+def _text_with_clause(words: Phrases, finding: StoredFinding) -> str:
+    return with_clause(finding | {"message": finding_text(words, finding)})
 
 
 def findings_text(words: Phrases, outcome: str) -> list[str]:
-    return [_under_its_clause(words, each) for each in words.results["findings"] if each["outcome"] == outcome]
+    """Return the clause and the text of each finding that has this outcome."""
+    findings = words.results["findings"]
+    return [_text_with_clause(words, finding) for finding in findings if finding["outcome"] == outcome]
 
 
 def remarks_for_customer(words: Phrases) -> list[str]:
-    """What a certificate or notice remarks on. A notice does not qualify its verdict: the record has the warnings."""
-    warned = words.results["document"] != "notice"
-    return [
-        _under_its_clause(words, each)
-        for each in words.results["findings"]
-        if (has_trait(each["rule"], "of_the_item") and each["outcome"] != "pass")
-        or (warned and each["outcome"] == "warning" and not has_trait(each["rule"], "for_the_laboratory"))
-    ]
+    """Return the findings that a certificate or notice remarks on.
+
+    A notice does not qualify its verdict, so it leaves the general warnings to the record.
+    """
+    prints_warnings = words.results["document"] != "notice"
+    remarks = []
+    for finding in words.results["findings"]:
+        rule = finding["rule"]
+        concerns_item = has_trait(rule, "of_the_item") and finding["outcome"] != "pass"
+        warns_customer = finding["outcome"] == "warning" and not has_trait(rule, "for_the_laboratory")
+        if concerns_item or (prints_warnings and warns_customer):
+            remarks.append(_text_with_clause(words, finding))
+    return remarks
 
 
-def _of_one_clause(words: Phrases, passed: Iterable[StoredFinding]) -> str:
-    """What holds alike for several instruments or benches is said once."""
+def _clause_text(words: Phrases, passed: Iterable[StoredFinding]) -> str:
+    """Word the passed findings of one clause. What is the same for several instruments or benches is said once."""
     by_message: dict[str, list[StoredFinding]] = {}
-    for each in passed:
-        by_message.setdefault(finding_text(words, each | {"subject": ""}), []).append(each)
-    said = []
-    for alike in by_message.values():
-        named = words.listed(_subject(words, each["subject"]) for each in alike if "subject" in each)
-        said.append(finding_text(words, alike[0] | {"subject": named}))
-    return words.text("semicolon").join(said)
+    for finding in passed:
+        message = finding_text(words, finding | {"subject": ""})
+        by_message.setdefault(message, []).append(finding)
+    texts = []
+    for findings in by_message.values():
+        subjects = [_subject_text(words, finding["subject"]) for finding in findings if "subject" in finding]
+        texts.append(finding_text(words, findings[0] | {"subject": words.listed(subjects)}))
+    return words.text("semicolon").join(texts)
 
 
-def _section(finding: StoredFinding) -> str:
-    return finding["clause"].rpartition(".")[0] or finding["clause"]
+def _section_and_outcome(finding: StoredFinding) -> tuple[str, str]:
+    """Return the section of a finding's clause, such as 7.2 for 7.2.5, and the finding's outcome."""
+    section = finding["clause"].rpartition(".")[0] or finding["clause"]
+    return section, finding["outcome"]
 
 
-def _rows(words: Phrases, judged: list[StoredFinding], compactly: bool) -> Iterator[tuple[str, str, str]]:
-    """Clause, outcome and text. Compactly, the rules met in one section share a row, so that the others stand out."""
-    for (section, outcome), group in groupby(judged, lambda each: (_section(each), each["outcome"])):
-        alike = list(group)
+def _rule_rows(words: Phrases, judged: list[StoredFinding], compactly: bool) -> Iterator[tuple[str, str, str]]:
+    """Yield the clause, the outcome and the text of each row of the table of rules."""
+    for (section, outcome), findings in groupby(judged, _section_and_outcome):
         if outcome != "pass" or not compactly:
-            yield from ((each["clause"], outcome, finding_text(words, each)) for each in alike)
+            for finding in findings:
+                yield finding["clause"], outcome, finding_text(words, finding)
             continue
-        said = {clause: _of_one_clause(words, each) for clause, each in groupby(alike, lambda each: each["clause"])}
-        if len(said) == 1:
-            yield alike[0]["clause"], outcome, said[alike[0]["clause"]]
+        texts = {}
+        for clause, passed in groupby(findings, lambda finding: finding["clause"]):
+            texts[clause] = _clause_text(words, passed)
+        if len(texts) == 1:
+            [(clause, text)] = texts.items()
+            yield clause, outcome, text
         else:
-            yield section, outcome, words.text("semicolon").join(f"[{clause}] {text}" for clause, text in said.items())
+            yield section, outcome, words.text("semicolon").join(f"[{clause}] {text}" for clause, text in texts.items())
 
 
 def rules_applied(words: Phrases, compactly: bool = False) -> list[Block]:
-    """The findings, and below them the conditions that have no data."""
-    judged, attested, assumed = list[StoredFinding](), list[StoredFinding](), list[StoredFinding]()
-    for each in words.results["findings"]:
-        if (each["outcome"], each.get("basis")) == ("note", "omitted"):
-            assumed.append(each)
+    """Return the table of findings, and below it the conditions for which there are no data.
+
+    With `compactly`, the rules that were met in one section share a row, so that the other rules stand out.
+    """
+    judged: list[StoredFinding] = []
+    attested: list[StoredFinding] = []
+    not_stated: list[StoredFinding] = []
+    for finding in words.results["findings"]:
+        basis = finding.get("basis")
+        if basis == "omitted" and finding["outcome"] == "note":
+            not_stated.append(finding)
+        elif basis == "attested":
+            attested.append(finding)
         else:
-            (attested if each.get("basis") == "attested" else judged).append(each)
+            judged.append(finding)
+    header = [words.name(key) for key in ("clause", "outcome", "finding")]
     rows = [
         [Cell(clause), Cell(words.name(outcome), outcome), Cell(text)]
-        for clause, outcome, text in _rows(words, judged, compactly)
+        for clause, outcome, text in _rule_rows(words, judged, compactly)
     ]
-    blocks: list[Block] = [table([words.name(key) for key in ("clause", "outcome", "finding")], rows, (1, 1, 12))]
-    for title, listed in (("rules_attested", attested), ("rules_not_stated", assumed)):
-        required = (f"[{each['clause']}] {words.requirement(_reworded(words, each))}" for each in listed)
-        if text := words.text("semicolon").join(required):
+    blocks: list[Block] = [table(header, rows, (1, 1, 12))]
+    for title, findings in (("rules_attested", attested), ("rules_not_stated", not_stated)):
+        requirements = [f"[{finding['clause']}] {words.requirement(_reworded(words, finding))}" for finding in findings]
+        if requirements:
+            text = words.text("semicolon").join(requirements)
             blocks.append(Paragraph(words.labelled(words.text(title), text), "small"))
     return blocks
 
 
-def query_place(words: Phrases, stored: StoredQuery) -> str:
+def query_place(words: Phrases, query: StoredQuery) -> str:
     """Name a query's place by its table or its key, and not by its file."""
-    if "place" not in stored:
-        return stored["where"]
-    found = Place(**stored["place"])
-    if found.key:
-        return words.keys(found.key)
+    if "place" not in query:
+        return query["where"]
+    place = Place(**query["place"])
+    if place.key:
+        return words.keys(place.key)
     for name, source in words.results.get("sources", {}).items():
-        if (source["file"], source["sheet"] or "") == (found.file, found.sheet):
-            return words.within(words.table(name), found)
-    return words.place(stored)
+        if source["file"] == place.file and (source["sheet"] or "") == place.sheet:
+            return words.within(words.table(name), place)
+    return words.place(query)
 
 
-def query_text(words: Phrases, stored: StoredQuery) -> str:
-    if stored["rule"] not in catalogue()["query"]:
-        return stored["message"]
-    return words.query(stored, words.entry("printed_query", stored["rule"]))
+def query_text(words: Phrases, query: StoredQuery) -> str:
+    """Word a query without its place. A query that the catalogue does not know keeps its stored message."""
+    if query["rule"] not in catalogue()["query"]:
+        return query["message"]
+    return words.query(query, words.entry("printed_query", query["rule"]))

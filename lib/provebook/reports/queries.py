@@ -1,4 +1,4 @@
-"""What a record says of how its readings were taken in: their cells, the rejected runs, and the queries."""
+"""This module prints where a record's readings came from, which runs were rejected, and what was queried."""
 
 from typing import Any
 
@@ -10,68 +10,81 @@ from .blocks import Block, Cell, Heading, Paragraph, table
 from .numbers import unit_text
 from .phrases import Phrases
 
-
-def _struck(words: Phrases, column: str, value: Any) -> Cell:
-    text = plain(value, 12) if isinstance(value, float) else words.known(value) if column == "direction" else value
-    return Cell(text, "struck")
+_MOST_CELL_RANGES = 12
 
 
-def _rejected(words: Phrases, name: str, rejected: Rejected) -> list[Block]:
+def _struck_cell(words: Phrases, column: str, value: Any) -> Cell:
+    """Return a reading of a rejected run, struck through."""
+    if isinstance(value, float):
+        return Cell(plain(value, 12), "struck")
+    if column == "direction":
+        return Cell(words.known(value), "struck")
+    return Cell(value, "struck")
+
+
+def _rejected_table(words: Phrases, table_name: str, rejected: Rejected) -> list[Block]:
     units = rejected["units"]
     header = [Cell(words.column(column), unit=unit_text(unit)) for column, unit in units.items()]
-    rows = [
-        [Cell(str(row["row"]), "centre"), *(_struck(words, each, row["readings"].get(each, "")) for each in units)]
-        + [Cell(row["reason"])]
-        for row in rejected["rows"]
-    ]
+    rows = []
+    for row in rejected["rows"]:
+        readings = [_struck_cell(words, column, row["readings"].get(column, "")) for column in units]
+        rows.append([Cell(str(row["row"]), "centre"), *readings, Cell(row["reason"])])
     grid = table([words.name("sheet_row"), *header, words.name("rejection_reason")], rows)
-    return [Heading(words.text("rejected_runs", table=words.table(name))), grid]
+    return [Heading(words.text("rejected_runs", table=words.table(table_name))), grid]
 
 
 def rejected_runs(words: Phrases) -> list[Block]:
-    sources = words.results.get("sources", {})
-    return [
-        block
-        for name, each in sources.items()
-        if "rejected" in each
-        for block in _rejected(words, name, each["rejected"])
-    ]
+    """Return a table of the rejected runs for each table of readings that has any."""
+    blocks = []
+    for name, source in words.results.get("sources", {}).items():
+        if "rejected" in source:
+            blocks += _rejected_table(words, name, source["rejected"])
+    return blocks
 
 
-def _cells(source: TableSource) -> str:
-    return ", ".join(source["cells"][:12]) + (" …" if source["cells"][12:] else "")
+def _cell_ranges(source: TableSource) -> str:
+    text = ", ".join(source["cells"][:_MOST_CELL_RANGES])
+    if len(source["cells"]) > _MOST_CELL_RANGES:
+        text += " …"
+    return text
 
 
 def cells_read(words: Phrases) -> list[Block]:
+    """Return a paragraph for each table that names the file, sheet and cells from which it was read."""
     blocks: list[Block] = []
-    for name, each in words.results.get("sources", {}).items():
-        source = each["file"] + (f"#{each['sheet']}" if each["sheet"] else "")
-        said = words.text("read_from", table=words.table(name), source=source, cells=_cells(each))
-        blocks.append(Paragraph(said, "small"))
+    for name, source in words.results.get("sources", {}).items():
+        location = source["file"]
+        if source["sheet"]:
+            location += f"#{source['sheet']}"
+        text = words.text("read_from", table=words.table(name), source=location, cells=_cell_ranges(source))
+        blocks.append(Paragraph(text, "small"))
     return blocks
 
 
 def cells_cited(words: Phrases) -> list[Block]:
-    """The same for a printed record, which names no file."""
-    said = [
-        words.text("cells_of", table=words.table(name), cells=_cells(each))
-        + words.aside(each["sheet"] and words.text("sheet", sheet=each["sheet"]))
-        for name, each in words.results.get("sources", {}).items()
-    ]
-    return [Paragraph(words.text("semicolon").join(said), "small")] if said else []
+    """Return one paragraph with every table's sheet and cells. It is for a printed record, which names no file."""
+    citations = []
+    for name, source in words.results.get("sources", {}).items():
+        citation = words.text("cells_of", table=words.table(name), cells=_cell_ranges(source))
+        if source["sheet"]:
+            citation += words.aside(words.text("sheet", sheet=source["sheet"]))
+        citations.append(citation)
+    return [Paragraph(words.text("semicolon").join(citations), "small")] if citations else []
 
 
-def _where(words: Phrases, query: StoredQuery) -> str:
+def _query_row(words: Phrases, query: StoredQuery) -> list[Cell]:
     place = printed_findings.query_place(words, query)
     code = words.text("query_code", code=printed_findings.query_code(query["name"]))
-    return f"{place}\n{code}"
+    return [
+        Cell(words.name(f"query_{query['status']}"), "warning" if query["status"] == "open" else "pass"),
+        Cell(f"{place}\n{code}"),
+        Cell(printed_findings.query_text(words, query)),
+        Cell(query["confirmation"] or "—"),
+    ]
 
 
 def query_blocks(words: Phrases) -> list[Block]:
-    rows = [
-        [Cell(words.name(f"query_{each['status']}"), "warning" if each["status"] == "open" else "pass")]
-        + [Cell(_where(words, each)), Cell(printed_findings.query_text(words, each)), Cell(each["confirmation"] or "—")]
-        for each in words.results.get("queries", ())
-    ]
+    """Return the table of all the queries with their confirmations, or nothing if there was no query."""
+    rows = [_query_row(words, query) for query in words.results.get("queries", ())]
     header = [words.name(key) for key in ("state", "query_where", "finding", "confirmation")]
     return [Heading(words.text("queries")), table(header, rows, (1.1, 3.6, 4.6, 2.7))] if rows else []

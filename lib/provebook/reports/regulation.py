@@ -1,4 +1,4 @@
-"""What the reports ask of a regulation. Each one answers from its own folder."""
+"""This module declares what the reports need from a regulation. Each regulation supplies that from its own folder."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
@@ -29,7 +29,8 @@ class Charts(NamedTuple):
     """A regulation's charts. Each function is given the `Phrases` of the results."""
 
     of_readings: "tuple[Callable[[Any], list[Plot]], ...]" = ()
-    of_budgets: "Callable[[Any], list[Svg]] | None" = None  # It takes the place of a chart for each main result.
+    # If a regulation has this function, its charts take the place of the usual chart of each main result's budget.
+    of_budgets: "Callable[[Any], list[Svg]] | None" = None
 
 
 class ReportedRegulation(Protocol):

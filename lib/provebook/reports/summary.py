@@ -1,4 +1,4 @@
-"""A job's outcome in a few lines of text, for the person who is about to issue it."""
+"""This module sums up a job's outcome in a few lines of text, for the person who is about to issue it."""
 
 from collections.abc import Iterator
 
@@ -7,45 +7,68 @@ from provebook.results.accessors import document_number, is_hypothetical, open_q
 from .phrases import Phrases, with_clause
 from .printed_findings import query_code
 
-_WITHOUT_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")  # a Chinese console's code page has none
+# The code page of a Chinese console has no subscripts.
+_WITHOUT_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 
 
 def first_reason(words: Phrases) -> str:
-    """Why a job is no plain pass; empty if it is one."""
+    """Return the first reason why a job is not a plain pass, or an empty string if it is a plain pass."""
     results = words.results
-    said = [words.labelled(words.place(each), words.query(each)) for each in open_queries(results)]
-    against = [each for each in results["findings"] if each["outcome"] == results["verdict"] != "pass"]
-    breaches = [with_clause(each | {"message": words.finding(each)}) for each in against]
-    said = breaches + said if results["verdict"] == "invalid" else said + breaches
+    verdict = results["verdict"]
+    queries = [words.labelled(words.place(query), words.query(query)) for query in open_queries(results)]
+    breaches = []
+    for finding in results["findings"]:
+        if verdict != "pass" and finding["outcome"] == verdict:
+            breaches.append(with_clause(finding | {"message": words.finding(finding)}))
+    reasons = breaches + queries if verdict == "invalid" else queries + breaches
     if is_hypothetical(results):
-        said.append(words.text("hypothetical"))
-    if not said:
+        reasons.append(words.text("hypothetical"))
+    if not reasons:
         return ""
-    return " ".join(said[0].split()) + (words.text("and_more", count=len(said) - 1) if said[1:] else "")
+    line = " ".join(reasons[0].split())
+    if len(reasons) > 1:
+        line += words.text("and_more", count=len(reasons) - 1)
+    return line
 
 
 def summary(words: Phrases, of_form: bool = False) -> Iterator[str]:
-    """`of_form`: the job is a record form, which has its own place to confirm a query."""
+    """Yield the lines of a job's summary.
+
+    `of_form` tells that the job is a record form, which has its own place in which to confirm a query.
+    """
     results = words.results
-    waiting = open_queries(results)
     document = words.text(results["document"])
     if results["document"] in ("certificate", "notice"):
         document = f"{document} {document_number(results) or ''}".strip()
     yield f"{results['job']}  {results['item']['serial']}  {results['date']}  {words.conclusion()}"
-    stated = [
+    details = [
         (words.name("document"), document),
         (words.name("valid_until"), results["valid_until"]),
         *words.headline(),
     ]
-    yield from (f"  {words.labelled(name, text).translate(_WITHOUT_SUBSCRIPTS)}" for name, text in stated if text)
+    for name, text in details:
+        if text:
+            yield f"  {words.labelled(name, text).translate(_WITHOUT_SUBSCRIPTS)}"
     for outcome in ("fail", "invalid", "warning"):
-        yield from (f"  [{words.name(outcome)}] {each}" for each in words.findings(outcome))
-    for each in results["queries"]:
-        yield f"  [{words.name('query_' + each['status'])}] {words.place(each)}"
-        yield f"      {each['message']}{words.aside(each['confirmation'] or '')}"
-    if waiting and of_form:
+        for finding in words.findings(outcome):
+            yield f"  [{words.name(outcome)}] {finding}"
+    for query in results["queries"]:
+        yield f"  [{words.name('query_' + query['status'])}] {words.place(query)}"
+        yield f"      {query['message']}{words.aside(query['confirmation'] or '')}"
+    yield from _how_to_confirm(words, of_form)
+
+
+def _how_to_confirm(words: Phrases, of_form: bool) -> Iterator[str]:
+    """Yield the lines that tell the verifier how to confirm the open queries."""
+    queries = open_queries(words.results)
+    if not queries:
+        return
+    if of_form:
         yield f"  {words.text('how_to_confirm_on_form')}"
-        yield from (f"      {query_code(each['name'])}  {words.place(each)}" for each in waiting)
-    elif waiting:
-        yield from (f"  {words.text('how_to_confirm')}", "confirmed:")
-        yield from (f"  {each['name']}: " for each in waiting)
+        for query in queries:
+            yield f"      {query_code(query['name'])}  {words.place(query)}"
+    else:
+        yield f"  {words.text('how_to_confirm')}"
+        yield "confirmed:"
+        for query in queries:
+            yield f"  {query['name']}: "

@@ -1,4 +1,7 @@
-"""How the results came about: the formulas that a job used, one of them worked through, and every row's corrections."""
+"""This module shows how the results came about.
+
+It lists the formulas that a job used, works one of them through, and gives the corrections of every row.
+"""
 
 import inspect
 import math
@@ -7,7 +10,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from provebook.results.accessors import own_equations
-from provebook.results.content import StoredEquation
+from provebook.results.content import StatedPoint, StoredEquation
 from provebook.uncertainty.rounding import plain, round_half_even
 
 from .blocks import Block, Cell, Heading, Paragraph, TableBlock, fields, label, number, table
@@ -16,135 +19,182 @@ from .html import Markdown
 from .numbers import compact_number, unit_text, with_unit
 from .phrases import Phrases
 
-_CIRCLED = "①②③④⑤⑥⑦⑧⑨"
+_CIRCLED_NUMBERS = "①②③④⑤⑥⑦⑧⑨"
+# This matches a symbol in a formula's plain text, such as "βp" or "t1", but not a number.
+_SYMBOL = re.compile(r"[^\W\d]\w*")
 
 
-def _source(words: Phrases, formula: Formula) -> str:
+def _source_text(words: Phrases, formula: Formula) -> str:
+    """Return a formula's source, with each word translated that the catalogue has."""
     return " ".join(words.entry("source", word) or word for word in formula.source.split(" "))
 
 
 def formulas(words: Phrases) -> list[Markdown]:
-    """In the order in which they were first used."""
+    """Return a table of the formulas that a job used, in the order in which they were first used."""
+    names = dict.fromkeys(use["name"] for use in words.results.get("equations", []))
     rows = []
-    for name in dict.fromkeys(each["name"] for each in words.results.get("equations", [])):
+    for name in names:
         formula = formula_of(equation_named(name))
-        typeset = (
-            words.text("own_function") if name in own_equations(words.results) else rf"$\displaystyle {formula.tex()}$"
-        )
-        rows.append(f"| {_source(words, formula)} | {typeset} | {_unit(formula)} |")
+        is_replaced = name in own_equations(words.results)
+        typeset = words.text("own_function") if is_replaced else rf"$\displaystyle {formula.tex()}$"
+        rows.append(f"| {_source_text(words, formula)} | {typeset} | {_unit_of(formula)} |")
     header = [f"| {words.name('source_clause')} | {words.name('formula')} | {words.name('unit')} |", "|:--|:--|:-:|"]
     return [Markdown("\n".join(header + rows))] if rows else []
 
 
-def _unit(formula: Formula) -> str:
+def _unit_of(formula: Formula) -> str:
     return "" if formula.unit == "1" else unit_text(formula.unit)
 
 
-def _ppm(size: float) -> str:
+def _ppm_text(size: float) -> str:
     return round_half_even(size, 1)
 
 
-def worked(words: Phrases, equation: Callable[..., Any], given: Mapping[str, Any]) -> Markdown:
-    formula, call = formula_of(equation), inspect.signature(equation).bind(**given)
+def worked(words: Phrases, equation: Callable[..., Any], arguments: Mapping[str, Any]) -> Markdown:
+    """Return an equation in symbols, the size of each of its corrections, and the equation with its numbers put in."""
+    formula = formula_of(equation)
+    call = inspect.signature(equation).bind(**arguments)
     call.apply_defaults()
-    values, result = call.arguments, equation(**given)
-    rows = [
-        rf"| $\displaystyle {each.tex()}$ | $\displaystyle {each.tex(values)}$ | {_ppm(each.size(**values))} |"
-        for each in formula.corrections
-    ]
-    if rows and values.get("rho_a"):  # the buoyancy is no term of a bracket
-        size = 1e6 * (result / equation(**values | {"rho_a": 0.0}) - 1)
-        rows.append(rf"| {words.name('air_buoyancy')} | $\rho_a = {plain(values['rho_a'], 5)}$ | {_ppm(size)} |")
-    parts = [f"**{_source(words, formula)}**", f"$$\n{formula.tex()}\n$$"]
+    values = call.arguments
+    result = equation(**arguments)
+    rows = []
+    for correction in formula.corrections:
+        size = _ppm_text(correction.size(**values))
+        rows.append(rf"| $\displaystyle {correction.tex()}$ | $\displaystyle {correction.tex(values)}$ | {size} |")
+    if rows and values.get("rho_a"):
+        # The air's buoyancy is not a term of a bracket, so its size comes from calculating again without air.
+        without_air = equation(**values | {"rho_a": 0.0})
+        size = _ppm_text(1e6 * (result / without_air - 1))
+        rows.append(rf"| {words.name('air_buoyancy')} | $\rho_a = {plain(values['rho_a'], 5)}$ | {size} |")
+    parts = [f"**{_source_text(words, formula)}**", f"$$\n{formula.tex()}\n$$"]
     if rows:
         header = [f"| {words.name('correction_term')} | {words.name('substituted')} | ppm |", "|:--|:--|--:|"]
         parts.append("\n".join(header + rows))
-    return Markdown("\n\n".join([*parts, f"$$\n{formula.substituted(values, result)}\n$$"]))
+    parts.append(f"$$\n{formula.substituted(values, result)}\n$$")
+    return Markdown("\n\n".join(parts))
 
 
 def agreement(words: Phrases, worked_out: float, stored: float, unit: str) -> Paragraph:
-    same = math.isclose(worked_out, stored, rel_tol=1e-9, abs_tol=1e-12)
-    figures = {"worked": with_unit(plain(worked_out, 9), unit), "stored": with_unit(plain(stored, 9), unit)}
-    return Paragraph(words.text("agrees" if same else "disagrees", **figures), "text" if same else "alert")
+    """Return a paragraph that says whether a value that a notebook worked out agrees with the stored one."""
+    values = {"worked": with_unit(plain(worked_out, 9), unit), "stored": with_unit(plain(stored, 9), unit)}
+    if math.isclose(worked_out, stored, rel_tol=1e-9, abs_tol=1e-12):
+        return Paragraph(words.text("agrees", **values))
+    return Paragraph(words.text("disagrees", **values), "alert")
+
+
+def _correction_point_text(words: Phrases, point: StatedPoint) -> str:
+    """Word one correction of an instrument, with the reading at which it holds if that is stated."""
+    text = with_unit(compact_number(point["value"], 8), point["unit"])
+    if "at" in point:
+        reading, unit = point["at"]
+        text += words.aside(with_unit(compact_number(reading, 8), unit))
+    return text
 
 
 def _instrument_corrections(words: Phrases) -> list[Block]:
+    """Return a note for each instrument whose readings were corrected."""
     blocks: list[Block] = []
     for name, entry in words.results["equipment"].items():
-        points = [
-            with_unit(compact_number(each["value"], 8), each["unit"])
-            + words.aside(with_unit(compact_number(each["at"][0], 8), each["at"][1]) if "at" in each else "")
-            for each in entry.get("correction", ())
-        ]
+        points = [_correction_point_text(words, point) for point in entry.get("correction", ())]
         if points:
-            said = words.text("correction_added", instrument=name, correction=words.listed(points))
-            blocks.append(
-                Paragraph(said + words.aside(words.listed(map(words.column, entry.get("reads", ())))), "small")
-            )
+            text = words.text("correction_added", instrument=name, correction=words.listed(points))
+            columns = words.listed(map(words.column, entry.get("reads", ())))
+            blocks.append(Paragraph(text + words.aside(columns), "small"))
     return blocks
 
 
-def _terms(formula: Formula, arguments: Iterable[str]) -> str:
-    """The numbered corrections, with `_` before each subscript."""
-    marked = {symbol_text(name).replace("_", ""): symbol_text(name) for name in arguments}
-    terms = "   ".join(f"{mark} {each.text()}" for mark, each in zip(_CIRCLED, formula.corrections, strict=False))
-    return re.sub(r"[^\W\d]\w*", lambda symbol: marked.get(symbol[0], symbol[0]), terms)
+def _numbered_corrections(formula: Formula, arguments: Iterable[str]) -> str:
+    """Return a formula's corrections as one text, each after its number, and with `_` before each subscript."""
+    numbered = zip(_CIRCLED_NUMBERS, formula.corrections, strict=False)
+    text = "   ".join(f"{mark} {correction.text()}" for mark, correction in numbered)
+    with_subscript = {symbol.replace("_", ""): symbol for symbol in map(symbol_text, arguments)}
+    return _SYMBOL.sub(lambda symbol: with_subscript.get(symbol[0], symbol[0]), text)
 
 
-def _turned(header: list[Cell], body: list[list[Cell]], across: int) -> list[Block]:
-    """A column for each row, in tables of like width and at most `across` of them."""
-    width = math.ceil(len(body) / math.ceil(len(body) / across))
-    parts = [body[start : start + width] for start in range(0, len(body), width)]
-    return [
-        TableBlock([[label(head), *cells] for head, *cells in zip(header, *part, strict=True)], 0) for part in parts
-    ]
+def _transposed_tables(header: list[Cell], body: list[list[Cell]], across: int) -> list[Block]:
+    """Turn each row into a column. The columns are shared evenly between tables of at most `across` columns."""
+    table_count = math.ceil(len(body) / across)
+    width = math.ceil(len(body) / table_count)
+    blocks: list[Block] = []
+    for start in range(0, len(body), width):
+        transposed = zip(header, *body[start : start + width], strict=True)
+        rows = [[label(head), *cells] for head, *cells in transposed]
+        blocks.append(TableBlock(rows, header=0))
+    return blocks
 
 
-def _by_row(words: Phrases, use: StoredEquation, across: int) -> list[Block]:
-    """An argument that is a printed column as it stands is not printed again."""
-    formula, stored = formula_of(equation_named(use["name"])), words.results["tables"][use["table"]]
-    rows = dict(zip(stored["lines"], stored["rows"], strict=True))
-    printed = [[rows[line].get(column) for line in use["lines"]] for column in stored["units"]]
-    varying = {name: values for name, values in use["arguments"].items() if values not in printed}
-    header = [Cell(words.name("set_flow" if "set_flow" in stored["units"] else "run"))]
-    header += [Cell(symbol=symbol_text(name)) for name in varying]
-    header += [Cell(mark, unit="ppm") for mark, _ in zip(_CIRCLED, formula.corrections, strict=False)]
-    header.append(Cell(symbol=symbol_text(formula.symbol), unit=_unit(formula)))
+def _unprinted_arguments(words: Phrases, use: StoredEquation) -> list[str]:
+    """Return the arguments that vary from row to row, except those that the table of readings already prints."""
+    stored = words.results["tables"][use["table"]]
+    rows_by_line = dict(zip(stored["lines"], stored["rows"], strict=True))
+    printed_columns = []
+    for column in stored["units"]:
+        printed_columns.append([rows_by_line[line].get(column) for line in use["lines"]])
+    return [name for name, values in use["arguments"].items() if values not in printed_columns]
+
+
+def _corrections_table(words: Phrases, use: StoredEquation, formula: Formula, across: int) -> list[Block]:
+    """Return the table of each row's arguments, corrections in ppm and result."""
+    shown_arguments = _unprinted_arguments(words, use)
+    columns = words.results["tables"][use["table"]]["units"]
+    header = [Cell(words.name("set_flow" if "set_flow" in columns else "run"))]
+    header += [Cell(symbol=symbol_text(name)) for name in shown_arguments]
+    header += [Cell(mark, unit="ppm") for mark in _CIRCLED_NUMBERS[: len(formula.corrections)]]
+    header.append(Cell(symbol=symbol_text(formula.symbol), unit=_unit_of(formula)))
     body = []
-    for at, (run, value) in enumerate(zip(use["labels"], use["values"], strict=True)):
-        given = use["constants"] | {name: values[at] for name, values in use["arguments"].items()}
-        figures = [compact_number(given[name], 7) for name in varying]
-        figures += [_ppm(each.size(**given)) for each in formula.corrections]
-        body.append([Cell(run, "centre"), *map(number, figures), number(compact_number(value, 8))])
-    title = words.table(use["table"]) + words.aside(_source(words, formula))
-    terms = words.labelled(title, _terms(formula, [*use["constants"], *use["arguments"]]))
-    blocks: list[Block] = [Paragraph(terms, "formula") if across else Paragraph(terms.replace("_", ""), "small")]
+    for index, (run, result) in enumerate(zip(use["labels"], use["values"], strict=True)):
+        arguments = use["constants"] | {name: values[index] for name, values in use["arguments"].items()}
+        texts = [compact_number(arguments[name], 7) for name in shown_arguments]
+        texts += [_ppm_text(correction.size(**arguments)) for correction in formula.corrections]
+        texts.append(compact_number(result, 8))
+        body.append([Cell(run, "centre"), *map(number, texts)])
+    if across:
+        rows_if_transposed = len(header) * math.ceil(len(body) / across)
+        if rows_if_transposed < len(body):
+            return _transposed_tables(header, body, across)
+    return [table(header, body)]
+
+
+def _corrections_of_equation(words: Phrases, use: StoredEquation, across: int) -> list[Block]:
+    """Return one equation's numbered corrections, its constants, and the table of its rows."""
+    formula = formula_of(equation_named(use["name"]))
+    is_for_paper = bool(across)
+    title = words.table(use["table"]) + words.aside(_source_text(words, formula))
+    legend = words.labelled(title, _numbered_corrections(formula, [*use["constants"], *use["arguments"]]))
+    blocks: list[Block] = []
+    if is_for_paper:
+        blocks.append(Paragraph(legend, "formula"))
+    else:
+        blocks.append(Paragraph(legend.replace("_", ""), "small"))
     if use["table"] in ("before", "after"):
         blocks.append(Paragraph(words.text("corrected_pulses"), "small"))
     constants = [(symbol_text(name), compact_number(value, 8)) for name, value in use["constants"].items()]
-    if constants and across:
-        blocks.append(Paragraph(words.text("semicolon").join(map(" = ".join, constants)), "formula"))
+    if constants and is_for_paper:
+        equalities = [f"{symbol} = {value}" for symbol, value in constants]
+        blocks.append(Paragraph(words.text("semicolon").join(equalities), "formula"))
     elif constants:
         blocks.append(fields([(Cell(symbol=symbol), value) for symbol, value in constants], 4))
-    if across and len(header) * math.ceil(len(body) / across) < len(body):
-        return [*blocks, *_turned(header, body, across)]
-    return [*blocks, table(header, body)]
+    return [*blocks, *_corrections_table(words, use, formula, across)]
+
+
+def _has_corrections_by_row(words: Phrases, use: StoredEquation) -> bool:
+    """Tell whether an equation has corrections, was applied to a table's rows, and was not replaced by the user."""
+    if use["table"] not in words.results["tables"]:
+        return False
+    formula = formula_of(equation_named(use["name"]))
+    return bool(formula.corrections) and use["name"] not in own_equations(words.results)
 
 
 def corrections_applied(words: Phrases, across: int = 0) -> list[Block]:
-    """With the readings, all that a checker needs to calculate any row again.
+    """Return all that a checker needs, apart from the readings, to calculate any row again.
 
-    For a printed page, `across` is how many runs fit side by side; they are laid out so wherever that is shorter.
+    For a printed page, `across` is the number of runs that fit side by side. The runs are then laid out side by side
+    wherever that makes the table shorter.
     """
-    uses = [
-        each
-        for each in words.results.get("equations", [])
-        if each["table"] in words.results["tables"]
-        and formula_of(equation_named(each["name"])).corrections
-        and each["name"] not in own_equations(words.results)
-    ]
+    uses = [use for use in words.results.get("equations", []) if _has_corrections_by_row(words, use)]
     blocks = _instrument_corrections(words)
     if uses:
         blocks.append(Paragraph(words.text("units_of_equations"), "small"))
-    blocks += [block for each in uses for block in _by_row(words, each, across)]
+    for use in uses:
+        blocks += _corrections_of_equation(words, use, across)
     return [Heading(words.text("corrections_applied")), *blocks] if blocks else []

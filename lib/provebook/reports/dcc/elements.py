@@ -1,4 +1,4 @@
-"""The elements that every part of a digital certificate is made of."""
+"""This module builds the XML elements that every part of a digital certificate is made of."""
 
 from collections.abc import Sequence
 from xml.etree import ElementTree as ET
@@ -7,7 +7,7 @@ from provebook.reports.phrases import Phrases
 from provebook.results.content import StoredResult
 from provebook.uncertainty.tabulated import whole_dof
 
-_UNITS = {
+_D_SI_UNITS = {
     "L": r"\litre",
     "mm": r"\milli\metre",
     "mL/mm": r"\milli\litre\milli\metre\tothe{-1}",
@@ -24,7 +24,10 @@ _UNITS = {
 
 
 def add(parent: ET.Element, path: str, text: str | None = None, ref_type: str = "") -> ET.Element:
-    """A chain of new elements. The last is returned, and has the text and the refType."""
+    """Add nested elements along a path such as `items/item`, and return the innermost one.
+
+    The innermost element gets the text and the refType. A tag with no prefix is in the namespace `dcc`.
+    """
     for tag in path.split("/"):
         parent = ET.SubElement(parent, tag if ":" in tag else f"dcc:{tag}")
     parent.text = text
@@ -34,51 +37,65 @@ def add(parent: ET.Element, path: str, text: str | None = None, ref_type: str = 
 
 
 def add_text(words: Phrases, parent: ET.Element, path: str, text: str | None) -> None:
-    """A DCC allows no blank text."""
-    add(parent, f"{path}/content", text if text and text.strip() else "—").set("lang", words.code)
+    """Add a text in the document's language. A DCC allows no blank text, so a dash takes its place."""
+    if not text or not text.strip():
+        text = "—"
+    content = add(parent, f"{path}/content", text)
+    content.set("lang", words.code)
 
 
 def add_named(words: Phrases, parent: ET.Element, path: str, name: str, ref_type: str = "") -> ET.Element:
+    """Add an element that has a child `name`, and return the element."""
     element = add(parent, path, ref_type=ref_type)
     add_text(words, element, "name", name)
     return element
 
 
 def add_identification(words: Phrases, parent: ET.Element, *identifiers: tuple[str, str, str | None]) -> None:
-    """Each by its issuer, its name in the catalogue and its value, if it has one."""
+    """Add the identifiers that have a value. Each is given as its issuer, its key in the catalogue, and its value."""
     given = [(issuer, key, value.strip()) for issuer, key, value in identifiers if value and value.strip()]
-    listed = add(parent, "identifications") if given else parent
+    if not given:
+        return
+    container = add(parent, "identifications")
     for issuer, key, value in given:
-        one = add(listed, "identification", ref_type=f"provebook_{key}")
-        add(one, "issuer", issuer)
-        add(one, "value", value)
-        add_text(words, one, "name", words.name(key))
+        identification = add(container, "identification", ref_type=f"provebook_{key}")
+        add(identification, "issuer", issuer)
+        add(identification, "value", value)
+        add_text(words, identification, "name", words.name(key))
 
 
 def add_software(words: Phrases, parent: ET.Element, tag: str) -> None:
-    add(add_named(words, parent, f"{tag}/software", "provebook"), "release", f"v{words.results['version']}")
+    software = add_named(words, parent, f"{tag}/software", "provebook")
+    add(software, "release", f"v{words.results['version']}")
 
 
-def exact_member(value: float, unit: str) -> StoredResult:
+def exact_result(value: float, unit: str) -> StoredResult:
+    """Return a value in the form of a result that has no uncertainty."""
     return StoredResult(value=value, unit=unit)
 
 
-def _coverage(member: StoredResult) -> str:
-    """The probability that k = 2 covers, at the degrees of freedom that the paper certificate prints."""
+def _coverage_probability(result: StoredResult) -> str:
+    """Return the probability that k = 2 covers, at the degrees of freedom that the paper certificate prints."""
     from scipy.special import stdtr
 
-    dof = whole_dof(member["dof"] or float("inf"))
+    dof = whole_dof(result["dof"] or float("inf"))
     return f"{2 * stdtr(dof, 2) - 1:.2f}"
 
 
 def add_real(quantity: ET.Element, values: StoredResult | Sequence[StoredResult]) -> None:
-    """One value in D-SI, or a table's column of them, unrounded."""
-    members, of_list = (values, "XMLList") if isinstance(values, Sequence) else ([values], "")
-    element = add(quantity, "si:realListXMLList" if of_list else "si:real")
-    add(element, f"si:value{of_list}", " ".join(repr(float(each["value"])) for each in members))
-    add(element, f"si:unit{of_list}", _UNITS[members[0]["unit"]])
-    if all(each.get("U") for each in members):
-        expanded = add(element, f"si:measurementUncertaintyUnivariate{of_list}/si:expandedMU{of_list}")
-        add(expanded, f"si:valueExpandedMU{of_list}", " ".join(repr(each["U"]) for each in members))
-        add(expanded, f"si:coverageFactor{of_list}", "2")
-        add(expanded, f"si:coverageProbability{of_list}", " ".join(map(_coverage, members)))
+    """Add one value, or a table's column of values, in D-SI and unrounded."""
+    if isinstance(values, Sequence):
+        results = values
+        suffix = "XMLList"
+        element = add(quantity, "si:realListXMLList")
+    else:
+        results = [values]
+        suffix = ""
+        element = add(quantity, "si:real")
+    add(element, f"si:value{suffix}", " ".join(repr(float(result["value"])) for result in results))
+    add(element, f"si:unit{suffix}", _D_SI_UNITS[results[0]["unit"]])
+    if all(result.get("U") for result in results):
+        expanded = add(element, f"si:measurementUncertaintyUnivariate{suffix}/si:expandedMU{suffix}")
+        add(expanded, f"si:valueExpandedMU{suffix}", " ".join(repr(result["U"]) for result in results))
+        add(expanded, f"si:coverageFactor{suffix}", "2")
+        add(expanded, f"si:coverageProbability{suffix}", " ".join(map(_coverage_probability, results)))

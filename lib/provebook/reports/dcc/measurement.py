@@ -1,4 +1,4 @@
-"""What a digital certificate says of the method, the standards, the conditions and the results."""
+"""This module writes the method, the standards, the conditions and the results of a digital certificate."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, cast
@@ -9,83 +9,103 @@ from provebook.results.accessors import bench_details, stated_results
 from provebook.results.content import StoredResult
 from provebook.results.limits import holds
 
-from .elements import add, add_identification, add_named, add_real, add_software, add_text, exact_member
+from .elements import add, add_identification, add_named, add_real, add_software, add_text, exact_result
 
-_AMBIENT = {"temperature": "basic_temperature", "humidity": "basic_humidityRelative"}
-_OF_A_POINT = {"set_flow": "basic_nominalValue", "flow": "basic_referenceValue", "error": "basic_measurementError"}
-# A bench's U holds only within these.
+_AMBIENT_REF_TYPES = {"temperature": "basic_temperature", "humidity": "basic_humidityRelative"}
+_POINT_REF_TYPES = {"set_flow": "basic_nominalValue", "flow": "basic_referenceValue", "error": "basic_measurementError"}
+_LIMIT_REF_TYPES = {"lower_limit": "basic_acceptanceLimitLower", "limit": "basic_acceptanceLimitUpper"}
+# A bench's U holds only within these limits, which are given here with their units.
 _BENCH_LIMITS = {"min_flow": "m3/h", "max_flow": "m3/h", "min_time": "s", "min_time_at_min_flow": "s"}
-_LIMITS = {"lower_limit": "basic_acceptanceLimitLower", "limit": "basic_acceptanceLimitUpper"}
+_REFERENCE_CELSIUS = 20
+_REFERENCE_KILOPASCALS = 101.325
 
 
-def _methods(words: Phrases, methods: ET.Element) -> None:
-    add(add_named(words, methods, "usedMethod", words.regulation()), "norm", words.results["regulation"])
-    add(add_named(words, methods, "usedMethod", words.name("expanded_u"), "basic_uncertainty"), "norm", "GUM")
+def _add_methods(words: Phrases, methods: ET.Element) -> None:
+    regulation = add_named(words, methods, "usedMethod", words.regulation())
+    add(regulation, "norm", words.results["regulation"])
+    uncertainty = add_named(words, methods, "usedMethod", words.name("expanded_u"), "basic_uncertainty")
+    add(uncertainty, "norm", "GUM")
 
 
-def _equipment(words: Phrases, parent: ET.Element) -> None:
-    standard, entries = words.results.get("measurement_standard"), words.results["equipment"]
-    listed = add(parent, "measuringEquipments") if standard or entries else parent
+def _add_equipment(words: Phrases, parent: ET.Element) -> None:
+    standard = words.results.get("measurement_standard")
+    entries = words.results["equipment"]
+    if not standard and not entries:
+        return
+    container = add(parent, "measuringEquipments")
     if standard:
-        one = add_named(words, listed, "measuringEquipment", standard["name"], "provebook_measurement_standard")
-        add_identification(words, one, ("other", "standard_certificate", standard.get("certificate")))
-    for name, entry in entries.items():
-        role = "" if entry["type"] == "sensor" else "basic_normalUsed"
-        one = add_named(words, listed, "measuringEquipment", entry.get("name") or words.name(entry["type"]), role)
-        own, certificate = ("calibrationLaboratory", "identifier", name), entry.get("certificate")
+        element = add_named(words, container, "measuringEquipment", standard["name"], "provebook_measurement_standard")
+        add_identification(words, element, ("other", "standard_certificate", standard.get("certificate")))
+    for identifier, entry in entries.items():
+        name = entry.get("name") or words.name(entry["type"])
+        ref_type = "" if entry["type"] == "sensor" else "basic_normalUsed"
+        element = add_named(words, container, "measuringEquipment", name, ref_type)
         add_identification(
-            words, one, own, ("manufacturer", "serial", entry.get("serial")), ("other", "certificate", certificate)
+            words,
+            element,
+            ("calibrationLaboratory", "identifier", identifier),
+            ("manufacturer", "serial", entry.get("serial")),
+            ("other", "certificate", entry.get("certificate")),
         )
 
 
-def _condition(words: Phrases, conditions: ET.Element, key: str, ref_type: str, value: StoredResult) -> None:
+def _add_condition(words: Phrases, conditions: ET.Element, key: str, ref_type: str, value: StoredResult) -> None:
     condition = add_named(words, conditions, "influenceCondition", words.name(key), ref_type)
     add_real(add_named(words, condition, "data/quantity", words.name(key)), value)
 
 
-def _conditions(words: Phrases, conditions: ET.Element) -> None:
+def _add_test_conditions(words: Phrases, conditions: ET.Element) -> None:
     liquid = add_named(words, conditions, "influenceCondition", words.name("medium"), "provebook_liquid")
     add_text(words, liquid, "data/text", words.liquid())
-    for name, stated in words.results["ambient"].items():
-        _condition(words, conditions, f"ambient_{name}", _AMBIENT.get(name, f"provebook_ambient_{name}"), stated)
+    for name, value in words.results["ambient"].items():
+        ref_type = _AMBIENT_REF_TYPES.get(name, f"provebook_ambient_{name}")
+        _add_condition(words, conditions, f"ambient_{name}", ref_type, value)
 
 
-def _reference_conditions(words: Phrases, quantity: ET.Element) -> None:
-    """Without these a volume means nothing."""
+def _add_reference_conditions(words: Phrases, quantity: ET.Element) -> None:
+    """Add the conditions at which a volume holds. Without them the volume means nothing."""
     conditions = add(quantity, "influenceConditions")
-    stated = {"reference_temperature": exact_member(20, "°C")}
-    if mark := words.results["results"].get("mark"):  # a tank is open to the air, and filled to a level
-        stated["mark"] = mark
+    values = {"reference_temperature": exact_result(_REFERENCE_CELSIUS, "°C")}
+    if mark := words.results["results"].get("mark"):
+        # A tank is open to the air, and is filled to a level.
+        values["mark"] = mark
     else:
-        stated["reference_pressure"] = exact_member(101.325, "kPa")
-    for key, value in stated.items():
-        _condition(words, conditions, key, f"provebook_{key}", value)
+        values["reference_pressure"] = exact_result(_REFERENCE_KILOPASCALS, "kPa")
+    for key, value in values.items():
+        _add_condition(words, conditions, key, f"provebook_{key}", value)
 
 
-def _conformity(words: Phrases, quantity: ET.Element, key: str, values: StoredResult | Sequence[StoredResult]) -> None:
-    """A prover that has drifted may be certified for a year, so not every result of a certificate need pass."""
-    members = values if isinstance(values, Sequence) else [values]
-    if any("limit" not in each for each in members):
+def _is_within_limits(result: StoredResult, strictly: bool) -> bool:
+    if not holds(result["value"], "<" if strictly else "<=", result["limit"]):
+        return False
+    if "lower_limit" not in result:
+        return True
+    return holds(result["value"], ">" if strictly else ">=", result["lower_limit"])
+
+
+def _add_conformity(
+    words: Phrases, quantity: ET.Element, key: str, values: StoredResult | Sequence[StoredResult]
+) -> None:
+    """Add whether each value is within its limits, and the limits themselves.
+
+    Not every result of a certificate needs to pass: a prover that has drifted may still be certified for a year.
+    """
+    is_column = isinstance(values, Sequence)
+    results = values if isinstance(values, Sequence) else [values]
+    if any("limit" not in result for result in results):
         return
-
-    def is_within(member: StoredResult) -> bool:
-        strict = key in words.kind.better_than
-        below = holds(member["value"], "<" if strict else "<=", member["limit"])
-        return below and (
-            "lower_limit" not in member or holds(member["value"], ">" if strict else ">=", member["lower_limit"])
-        )
-
-    judged = add(quantity, "measurementMetaData/metaData", ref_type="basic_conformity")
-    outcomes = " ".join("pass" if is_within(each) else "fail" for each in members)
-    add(judged, "conformityXMLList" if members is values else "conformity", outcomes)
-    data = add(judged, "data")
-    for name, ref_type in _LIMITS.items():
-        if name in members[0]:
-            limits = [exact_member(cast(dict[str, float], each)[name], each["unit"]) for each in members]
-            add_real(add(data, "quantity", ref_type=ref_type), limits if members is values else limits[0])
+    strictly = key in words.kind.better_than
+    outcomes = ["pass" if _is_within_limits(result, strictly) else "fail" for result in results]
+    metadata = add(quantity, "measurementMetaData/metaData", ref_type="basic_conformity")
+    add(metadata, "conformityXMLList" if is_column else "conformity", " ".join(outcomes))
+    data = add(metadata, "data")
+    for name, ref_type in _LIMIT_REF_TYPES.items():
+        if name in results[0]:
+            limits = [exact_result(cast(dict[str, float], result)[name], result["unit"]) for result in results]
+            add_real(add(data, "quantity", ref_type=ref_type), limits if is_column else limits[0])
 
 
-def _quantity(
+def _add_quantity(
     words: Phrases,
     parent: ET.Element,
     key: str,
@@ -93,56 +113,63 @@ def _quantity(
     ref_type: str = "",
     name: str = "",
 ) -> None:
+    """Add a result or a column of results. By default its refType and its name come from its key."""
     quantity = add_named(words, parent, "quantity", name or words.name(key), ref_type or f"provebook_{key}")
     add_real(quantity, values)
     if key == "volume":
-        _reference_conditions(words, quantity)
-    _conformity(words, quantity, key, values)
+        _add_reference_conditions(words, quantity)
+    _add_conformity(words, quantity, key, values)
 
 
-def _of_the_item(words: Phrases, parent: ET.Element) -> None:
+def _add_item_results(words: Phrases, parent: ET.Element) -> None:
     results = words.results["results"]
+    side = words.results["item"].get("side")
     measurand = "volume" if "volume" in results else "k_factor"
-    for key, member in results.items():
-        name, ref_types = words.name(key), f"provebook_{key}"
+    for key, result in results.items():
+        name = words.name(key)
+        ref_types = f"provebook_{key}"
         if key == "volume" and words.is_round_trip():
-            name, ref_types = words.text("round_trip_volume"), f"{ref_types} provebook_round_trip"
-        if key == "volume" and (side := words.results["item"].get("side")):
-            name, ref_types = name + words.aside(words.name(side)), f"{ref_types} provebook_{side}"
-        data = add(add_named(words, parent, "result", name, ref_types), "data")
-        _quantity(words, data, key, member, "basic_measuredValue" if key == measurand else "", name)
+            name = words.text("round_trip_volume")
+            ref_types += " provebook_round_trip"
+        if key == "volume" and side:
+            name += words.aside(words.name(side))
+            ref_types += f" provebook_{side}"
+        element = add_named(words, parent, "result", name, ref_types)
+        _add_quantity(words, add(element, "data"), key, result, "basic_measuredValue" if key == measurand else "", name)
 
 
-def _of_the_points(words: Phrases, parent: ET.Element, points: Sequence[Mapping[str, StoredResult]]) -> None:
-    """One table, with a column for each quantity and the points in the order of the test."""
-    columns = add(
-        add_named(words, parent, "result", words.text("error_and_repeatability"), "provebook_points"), "data/list"
-    )
+def _add_point_results(words: Phrases, parent: ET.Element, points: Sequence[Mapping[str, StoredResult]]) -> None:
+    """Add the flow points as one table, with a column for each quantity and the points in the order of the test."""
+    element = add_named(words, parent, "result", words.text("error_and_repeatability"), "provebook_points")
+    columns = add(element, "data/list")
     for key in points[0]:
         if all(key in point for point in points):
-            _quantity(words, columns, key, [point[key] for point in points], _OF_A_POINT.get(key, ""))
+            _add_quantity(words, columns, key, [point[key] for point in points], _POINT_REF_TYPES.get(key, ""))
 
 
-def _of_the_benches(words: Phrases, parent: ET.Element) -> None:
+def _add_bench_results(words: Phrases, parent: ET.Element) -> None:
     stated = dict(stated_results(words.results))
     for name, bench in words.results.get("benches", {}).items():
-        listed = add(add_named(words, parent, "result", name, "provebook_bench"), "data/list")
-        for key, member in bench.items():
+        element = add_named(words, parent, "result", name, "provebook_bench")
+        quantities = add(element, "data/list")
+        for key, result in bench.items():
             if f"benches.{name}.{key}" in stated:
-                _quantity(words, listed, key, member)
-        tested: Mapping[str, Any] = bench_details(words.results, name) or {}
-        for key in (each for each in _BENCH_LIMITS if tested.get(each)):
-            _quantity(words, listed, key, exact_member(tested[key], _BENCH_LIMITS[key]), name=words.key(key))
+                _add_quantity(words, quantities, key, result)
+        details: Mapping[str, Any] = bench_details(words.results, name) or {}
+        for key, unit in _BENCH_LIMITS.items():
+            if details.get(key):
+                _add_quantity(words, quantities, key, exact_result(details[key], unit), name=words.key(key))
 
 
-def measurement_result(words: Phrases, parent: ET.Element) -> None:
+def add_measurement_result(words: Phrases, parent: ET.Element) -> None:
+    """Fill the element `measurementResult`."""
     add_text(words, parent, "name", words.method())
-    _methods(words, add(parent, "usedMethods"))
+    _add_methods(words, add(parent, "usedMethods"))
     add_software(words, parent, "usedSoftware")
-    _equipment(words, parent)
-    _conditions(words, add(parent, "influenceConditions"))
+    _add_equipment(words, parent)
+    _add_test_conditions(words, add(parent, "influenceConditions"))
     results = add(parent, "results")
-    _of_the_item(words, results)
+    _add_item_results(words, results)
     if points := words.results.get("points"):
-        _of_the_points(words, results, points)
-    _of_the_benches(words, results)
+        _add_point_results(words, results, points)
+    _add_bench_results(words, results)
