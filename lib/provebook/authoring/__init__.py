@@ -1,1 +1,1 @@
-"""What a job is written from: new workbooks, blank jobs and sheets, and the JSON Schemas."""
+"""This package writes what a job starts from: new workbooks, record forms, blank jobs, and the JSON Schemas."""

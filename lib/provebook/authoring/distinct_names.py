@@ -1,4 +1,4 @@
-"""Names that stay apart in a spreadsheet, although they come from names that differ only in case or punctuation."""
+"""This module keeps names distinct in a spreadsheet, even if they differ only in case or punctuation."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -7,15 +7,22 @@ from itertools import count
 from provebook.inputs.sheets.headers import header_key
 
 _LONGEST_SHEET_NAME = 31
+# This matches a character that a sheet's name cannot safely have, such as the slash in "A/scale".
+_FORBIDDEN_IN_SHEET_NAME = re.compile(r"[\[\]:*?/\\']")
 
 
 def _numbered_apart(
     names: Iterable[str], with_ending: Callable[[str, str], str], key: Callable[[str], str]
 ) -> list[str]:
-    """Return the names, with (2), (3) and so on added to each whose `key` an earlier one has."""
-    distinct, taken = [], set()
+    """Return the names, with (2), (3) and so on added to any name whose `key` an earlier name has.
+
+    `with_ending` joins a name and such an ending.
+    """
+    distinct = []
+    taken = set()
     for name in names:
-        candidate, numbers = with_ending(name, ""), count(2)
+        candidate = with_ending(name, "")
+        numbers = count(2)
         while key(candidate) in taken:
             candidate = with_ending(name, f" ({next(numbers)})")
         taken.add(key(candidate))
@@ -24,11 +31,13 @@ def _numbered_apart(
 
 
 def _sheet_name(name: str, ending: str) -> str:
-    allowed = re.sub(r"[\[\]:*?/\\']", "-", name)
+    allowed = _FORBIDDEN_IN_SHEET_NAME.sub("-", name)
     room = _LONGEST_SHEET_NAME - len(ending)
-    if len(allowed) > room:  # both ends are kept, since one names the bench and the other may name its table
-        start = room // 3
-        allowed = f"{allowed[:start]}…{allowed[start + 1 - room :]}"
+    if len(allowed) > room:
+        # Both ends are kept, because one names the bench and the other may name its table.
+        head_length = room // 3
+        tail_length = room - head_length - 1
+        allowed = f"{allowed[:head_length]}…{allowed[-tail_length:]}"
     return allowed + ending
 
 

@@ -1,11 +1,14 @@
-"""What a set-up's record form asks for: its parts, with their boxes and columns. Every key of the schema has a box."""
+"""This module decides what a set-up's record form asks for: its parts, with their boxes and columns.
+
+Every key of the schema that a verifier may fill in gets a box.
+"""
 
 import typing
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from provebook.basis.messages import say
-from provebook.inputs.jobs.fields import Section, reader_of, section_of
+from provebook.inputs.jobs.fields import Reader, Section, reader_of, section_of
 from provebook.inputs.jobs.keyfile import Keys, dotted
 from provebook.inputs.jobs.schema import Job
 from provebook.inputs.jobs.set_up import FormLayout
@@ -16,178 +19,278 @@ from provebook.reports.numbers import unit_text
 
 from .distinct_names import distinct_titles, sheet_names
 
-_HEAD = (
-    *("set_up", "record.number", "record.certificate", "record.customer", "kind", "date", "record.place"),
-    *("record.operator", "record.checker", "record.approver"),
-    *("ambient.temperature", "ambient.humidity", "ambient.pressure", "record.remarks", "record.amendment"),
+# These are the boxes of the form's first part, in their order.
+_HEAD_KEYS = (
+    "set_up",
+    "record.number",
+    "record.certificate",
+    "record.customer",
+    "kind",
+    "date",
+    "record.place",
+    "record.operator",
+    "record.checker",
+    "record.approver",
+    "ambient.temperature",
+    "ambient.humidity",
+    "ambient.pressure",
+    "record.remarks",
+    "record.amendment",
 )
-_ITEM = ("item.serial", "item.name", "item.model", "item.maker")
-_OIL = ("liquid.hydrometer", "liquid.temperature", "liquid.density_20", "liquid.viscosity")
+_ITEM_KEYS = ("item.serial", "item.name", "item.model", "item.maker")
+_OIL_KEYS = ("liquid.hydrometer", "liquid.temperature", "liquid.density_20", "liquid.viscosity")
 # A job loads without these, but is then refused, queried or warned of.
-_EXPECTED = ("record.customer", "ambient.temperature", "ambient.humidity", "ambient.pressure")
-_NOT_ASKED = ("format", "procedure", "reference", "measurement_standard", "what_if", "specimen", "source")
+_EXPECTED_KEYS = ("record.customer", "ambient.temperature", "ambient.humidity", "ambient.pressure")
+# These keys get no box, except in the section `liquid`, where `source` has another meaning.
+_KEYS_WITHOUT_BOX = ("format", "procedure", "reference", "measurement_standard", "what_if", "specimen", "source")
 _USUAL_ROWS = 20
+_ROWS_FOR_WHOLE_RUNS = 5  # A table in which one row is a whole run has this many rows.
 
 
 class Box(NamedTuple):
+    """A box in which the verifier writes the value of one key."""
+
     keys: Keys
     label: str
-    kind: str  # text, quantity or points
+    kind: str  # This is "text", "quantity" or "points".
     unit: str
-    choices: dict[str, str]  # each with its word on the form
+    choices: dict[str, str]  # Each value that may be chosen has its word on the form.
     required: bool
 
 
 class FormPart(NamedTuple):
+    """A part of a form, under its own title."""
+
     sheet: str
     title: str
-    kind: str  # fields, table or confirmations
+    kind: str  # This is "fields", "table" or "confirmations".
     boxes: Sequence[Box] = ()
-    lines: Sequence[str] = ()  # printed above the boxes
+    lines: Sequence[str] = ()  # These are printed above the boxes.
     table: str = ""
     columns: Sequence[Column] = ()
     rows: int = 0
 
 
+def _chooses_method(under: Keys, key: str, reader: Reader) -> bool:
+    """Tell whether a key chooses between methods. The metrologist does that in the set-up, and so it gets no box."""
+    if under != ("options",) or key == "language":
+        return False
+    return any(choice not in ("yes", "no") for choice in reader.choices)
+
+
+def _take_boxes(unplaced: dict[str, Box], paths: Sequence[str]) -> list[Box]:
+    """Remove the boxes with these dotted keys from `unplaced`, and return them. A key without a box is skipped."""
+    return [unplaced.pop(path) for path in paths if path in unplaced]
+
+
 class _Layout:
+    """The maker of one form's parts. `form` has the set-up's choices, and `plan` has the regulation's."""
+
     def __init__(self, job: Job, form: FormLayout, words: Language, needed: Sequence[str]) -> None:
-        self.job, self.form, self.words = job, form, words
+        self.job = job
+        self.form = form
+        self.words = words
         self.regulation = PROCEDURES[job.procedure]
         self.plan = self.regulation.form
-        self.needed = {*_EXPECTED, *self.plan.expected, *needed}
         self.specs = self.regulation.tables(job)
-        columns = {each.name for each in self.columns(self.specs["runs"])} if "runs" in self.specs else set()
-        self.needed |= {key for column, key in self.plan.needed_with.items() if column in columns}
-        self.front = say("Record")
+        self.expected = {*_EXPECTED_KEYS, *self.plan.expected, *needed}
+        if "runs" in self.specs:
+            columns = {column.name for column in self.columns(self.specs["runs"])}
+            self.expected |= {key for column, key in self.plan.needed_with.items() if column in columns}
+        self.front_sheet = say("Record")
 
-    def boxes(self, model: type[Section], under: Keys = (), needed: bool = True) -> Iterator[Box]:
+    def boxes(self, model: type[Section], under: Keys = (), section_is_required: bool = True) -> Iterator[Box]:
+        """Yield the boxes of a section and of the sections within it. `under` is the section's path of keys."""
+        is_in_liquid = bool(under) and under[0] == "liquid"
         for name, field in model.model_fields.items():
-            key, reader, inner = field.alias or name, reader_of(field), section_of(field.annotation)
-            if (key in _NOT_ASKED and under[:1] != ("liquid",)) or typing.get_origin(field.annotation) is dict:
+            key = field.alias or name
+            if key in _KEYS_WITHOUT_BOX and not is_in_liquid:
                 continue
-            if inner:
-                yield from self.boxes(inner, (*under, key), needed and field.is_required())
-            elif reader and not (under == ("options",) and key != "language" and reader.choices.keys() - {"yes", "no"}):
-                # A choice between methods is the metrologist's, and so the set-up's.
-                kind, unit = "text" if reader.unit is None else "quantity", self.plan.units.get(key, reader.unit or "")
-                if under[-1:] == ("previous",) and key in self.plan.point_units:
-                    kind, unit = "points", self.plan.point_units[key]
-                path = dotted((*under, key))
-                is_inspection = under == ("checks",) and path not in self.plan.not_required
-                is_expected = dotted((*under[-1:], key)) in self.needed
-                required = (needed and field.is_required()) or is_inspection or is_expected
-                choices = {each: self.word(key, each, chinese) for each, chinese in reader.choices.items()}
-                if key == "weights":
-                    choices = {name: name for name in self.equipment("weights")}
-                yield Box((*under, key), self.label((*under, key), unit), kind, unit, choices, required)
+            if typing.get_origin(field.annotation) is dict:
+                continue
+            is_required = section_is_required and field.is_required()
+            section = section_of(field.annotation)
+            reader = reader_of(field)
+            if section:
+                yield from self.boxes(section, (*under, key), is_required)
+            elif reader and not _chooses_method(under, key, reader):
+                yield self.box(under, key, reader, is_required)
 
-    def word(self, key: str, choice: str, chinese: str) -> str:
+    def box(self, under: Keys, key: str, reader: Reader, schema_requires: bool) -> Box:
+        keys = (*under, key)
+        is_in_previous = bool(under) and under[-1] == "previous"
+        if is_in_previous and key in self.plan.point_units:
+            kind = "points"
+            unit = self.plan.point_units[key]
+        else:
+            kind = "text" if reader.unit is None else "quantity"
+            unit = self.plan.units.get(key, reader.unit or "")
+        is_inspection = under == ("checks",) and dotted(keys) not in self.plan.not_required
+        is_expected = dotted(keys[-2:]) in self.expected
+        if key == "weights":
+            choices = {name: name for name in self.equipment_names("weights")}
+        else:
+            choices = {choice: self.choice_word(key, choice, chinese) for choice, chinese in reader.choices.items()}
+        required = schema_requires or is_inspection or is_expected
+        return Box(keys, self.label(keys, unit), kind, unit, choices, required)
+
+    def choice_word(self, key: str, choice: str, chinese: str) -> str:
         if self.words.code != "zh":
             return choice
         return self.words.class_of(choice, self.regulation.item) if key == "class" else chinese
 
     def label(self, keys: Keys, unit: str) -> str:
+        """Return a box's label, with its unit. A box of points has two units, which a space separates."""
         *under, key = map(str, keys)
         text = self.words.entry("box", dotted(keys[-2:])) or self.words.key(key, tuple(under))
         if len(under) > 3:  # A bench's sheet has a part for each block, but none for a block within that.
             text = f"{self.words.key(under[-1])} · {text}"
-        return f"{text} ({': '.join(map(unit_text, unit.split()))})" if unit else text
+        if not unit:
+            return text
+        units = ": ".join(map(unit_text, unit.split()))
+        return f"{text} ({units})"
 
-    def equipment(self, kind: str) -> list[str]:
+    def equipment_names(self, kind: str) -> list[str]:
         return [name for name, entry in self.job.equipment.items() if entry.type == kind]
 
     def columns(self, spec: TableSpec) -> list[Column]:
-        wanted = {name.rpartition(".")[2] for entry in self.job.equipment.values() for name in entry.reads}
-        wanted |= {*self.form.columns, "run", "direction", "time"}
-        if len(self.equipment("tank")) > 1:
+        """Return the columns of a table that the instruments read, the set-up names or the regulation needs."""
+        wanted = {*self.form.columns, "run", "direction", "time"}
+        for entry in self.job.equipment.values():
+            # An instrument may name a column together with its table, as in "runs.t_meter".
+            wanted.update(name.rpartition(".")[2] for name in entry.reads)
+        if len(self.equipment_names("tank")) > 1:
             wanted.add("standard")
         if "standard_level" not in wanted:
             wanted.add("volume")
-        replaced = spec.provided(wanted) - wanted  # as t_inlet is by t_prover
-        for sets in spec.alternatives:
-            for names in [each for each in sets if (wanted | replaced).intersection(each)] or sets[:1]:
+        # A wanted column may replace others, as t_prover replaces t_inlet.
+        replaced = spec.provided(wanted) - wanted
+        for alternatives in spec.alternatives:
+            # A set of columns is completed if the form has one of them. If it has none of any set, the first is taken.
+            present = wanted | replaced
+            begun = [names for names in alternatives if present.intersection(names)]
+            chosen = begun or alternatives[:1]
+            for names in chosen:
                 wanted.update(names)
-        columns = (each for each in spec.columns if each.name not in replaced)
-        return [
-            each
-            for each in columns
-            if each.name in wanted or (each.required and each.name not in self.plan.only_if_named)
-        ]
+        columns = []
+        for column in spec.columns:
+            is_always_needed = column.required and column.name not in self.plan.only_if_named
+            if column.name not in replaced and (column.name in wanted or is_always_needed):
+                columns.append(column)
+        return columns
 
     def table(self, sheet: str, name: str) -> FormPart:
+        """Return the part for a table such as `runs`, or for a bench's table such as `A/scale`."""
         kind = name.rpartition("/")[2]
-        columns, rows = self.columns(self.specs[kind]), self.plan.rows.get(kind, _USUAL_ROWS)
-        if self.specs[kind].unique == ("run",):  # a row to a run
-            rows = 5
-        return FormPart(sheet, self.words.table(name), "table", table=name, columns=columns, rows=rows)
+        spec = self.specs[kind]
+        rows = _ROWS_FOR_WHOLE_RUNS if spec.unique == ("run",) else self.plan.rows.get(kind, _USUAL_ROWS)
+        return FormPart(sheet, self.words.table(name), "table", table=name, columns=self.columns(spec), rows=rows)
 
-    def standards(self) -> str:
-        standard, words = self.job.measurement_standard, self.words
-        named = words.aside(words.listed(self.job.equipment))
-        return words.labelled(words.name("measurement_standard"), f"{standard.name if standard else ''}{named}")
+    def standards_line(self) -> str:
+        """Return the text that names the measurement standard and its equipment."""
+        words = self.words
+        standard = self.job.measurement_standard
+        name = standard.name if standard else ""
+        equipment = words.aside(words.listed(self.job.equipment))
+        return words.labelled(words.name("measurement_standard"), f"{name}{equipment}")
 
     def title(self) -> str:
-        words, reference = self.words, self.job.equipment.get(getattr(self.job, "reference", None) or "")
+        words = self.words
+        reference_name = getattr(self.job, "reference", None) or ""
+        reference = self.job.equipment.get(reference_name)
         method = [words.name(f"method_{reference.type}")] if reference else []
+        method.append(words.name(self.job.procedure))
         title = words.text("record", item=words.name(self.regulation.item))
-        return title + words.aside(words.text("comma").join([*method, words.name(self.job.procedure)]))
+        return title + words.aside(words.text("comma").join(method))
 
-    def bench(self, model: type[Section], name: str) -> Iterator[FormPart]:
-        sheet, blocks = f"{self.words.name('bench')} {name}", dict[Keys, list[Box]]()
+    def bench_parts(self, model: type[Section], name: str) -> Iterator[FormPart]:
+        """Yield the parts of one bench's sheet: its own keys, each of its blocks of keys, and its tables."""
+        sheet = f"{self.words.name('bench')} {name}"
+        boxes_by_block: dict[str, list[Box]] = {}
         for box in self.boxes(model, ("benches", name)):
-            blocks.setdefault(box.keys[2:-1][:1], []).append(box)
-        for block, boxes in blocks.items():
-            title = f"{sheet} · {self.words.key(str(block[0]))}" if block else sheet
+            # A box's keys are "benches", the bench's name, any blocks, and the key itself.
+            _, _, *blocks, _ = box.keys
+            block = str(blocks[0]) if blocks else ""
+            boxes_by_block.setdefault(block, []).append(box)
+        for block, boxes in boxes_by_block.items():
+            title = f"{sheet} · {self.words.key(block)}" if block else sheet
             yield FormPart(sheet, title, "fields", boxes)
         for kind in self.form.tables or self.plan.bench_tables:
             if kind not in self.plan.whole_tables:
                 yield self.table(sheet, f"{name}/{kind}")
 
-    def parts(self) -> Iterator[FormPart]:
-        job, words, front = self.job, self.words, self.front
-        left = {dotted(box.keys): box for box in self.boxes(type(job))}
-
-        def taken(keys: Sequence[str]) -> list[Box]:
-            return [left.pop(each) for each in keys if each in left]
-
-        how = say(
+    def front_fields(self, unplaced: dict[str, Box]) -> Iterator[FormPart]:
+        """Yield the parts with boxes on the front sheet, and remove their boxes from `unplaced`."""
+        words = self.words
+        front = self.front_sheet
+        instructions = say(
             "Yellow boxes are needed. A number is in the unit in brackets; 254.5 ± 0.5 adds its permissible error. "
             "Rows may be inserted."
         )
         regulation = words.labelled(words.name("regulation"), self.regulation.name)
-        yield FormPart(front, self.title(), "fields", taken(_HEAD), [how, f"{regulation}    {self.standards()}"])
-        yield FormPart(front, say("Item under test"), "fields", taken([*_ITEM, *self.plan.item_boxes]))
-        if job.liquid.name != "water":
-            liquid = words.labelled(words.name("medium"), job.liquid.description or words.name(job.liquid.name))
-            yield FormPart(front, words.text("liquid_info"), "fields", taken(_OIL), [liquid])
-        checks = [each for each in left if each.startswith("checks.") and each not in self.plan.seldom]
-        yield FormPart(front, words.text("inspections"), "fields", taken([*checks[1:], checks[0]]))
-        benches = type(job).model_fields.get("benches")
-        for name in [each for each in self.form.tables if each in self.plan.whole_tables] if benches else self.specs:
-            yield self.table(front, name)
-        heads = [say("Query's code"), words.name("confirmation")]
-        yield FormPart(front, say("Confirmation of queries"), "confirmations", lines=heads, rows=3)
-        if benches and (model := section_of(benches.annotation)):
+        lines = [instructions, f"{regulation}    {self.standards_line()}"]
+        yield FormPart(front, self.title(), "fields", _take_boxes(unplaced, _HEAD_KEYS), lines)
+        item_boxes = _take_boxes(unplaced, [*_ITEM_KEYS, *self.plan.item_boxes])
+        yield FormPart(front, say("Item under test"), "fields", item_boxes)
+        liquid = self.job.liquid
+        if liquid.name != "water":
+            medium = words.labelled(words.name("medium"), liquid.description or words.name(liquid.name))
+            yield FormPart(front, words.text("liquid_info"), "fields", _take_boxes(unplaced, _OIL_KEYS), [medium])
+        # The schema's first check is the one that all regulations share, and the form has it last.
+        shared_check, *checks = [
+            path for path in unplaced if path.startswith("checks.") and path not in self.plan.seldom
+        ]
+        yield FormPart(front, words.text("inspections"), "fields", _take_boxes(unplaced, [*checks, shared_check]))
+
+    def optional_parts(self, unplaced: dict[str, Box]) -> Iterator[FormPart]:
+        """Yield the parts of the last sheet, which has all the remaining boxes by their sections."""
+        sheet = say("Optional")
+        for section in dict.fromkeys(path.partition(".")[0] for path in unplaced):
+            boxes = [box._replace(required=False) for box in unplaced.values() if box.keys[0] == section]
+            title = self.words.text("inspections") if section == "checks" else self.words.key(section)
+            yield FormPart(sheet, f"{sheet} · {capitalised(title)}", "fields", boxes)
+
+    def parts(self) -> Iterator[FormPart]:
+        """Yield all the parts: those of the front sheet, of each bench's sheet, and of the optional sheet."""
+        unplaced = {dotted(box.keys): box for box in self.boxes(type(self.job))}
+        yield from self.front_fields(unplaced)
+        benches = type(self.job).model_fields.get("benches")
+        if benches:
+            front_tables = [name for name in self.form.tables if name in self.plan.whole_tables]
+        else:
+            front_tables = list(self.specs)
+        for name in front_tables:
+            yield self.table(self.front_sheet, name)
+        headers = [say("Query's code"), self.words.name("confirmation")]
+        yield FormPart(self.front_sheet, say("Confirmation of queries"), "confirmations", lines=headers, rows=3)
+        bench_model = section_of(benches.annotation) if benches else None
+        if bench_model:
             for name in dict.fromkeys(self.form.benches):
-                yield from self.bench(model, name)
-        more = say("Optional")
-        for section in dict.fromkeys(each.partition(".")[0] for each in left):
-            boxes = [box._replace(required=False) for box in left.values() if box.keys[0] == section]
-            title = words.text("inspections") if section == "checks" else words.key(section)
-            yield FormPart(more, f"{more} · {capitalised(title)}", "fields", boxes)
+                yield from self.bench_parts(bench_model, name)
+        yield from self.optional_parts(unplaced)
+
+
+def _title_numbers(words: Language) -> Iterator[str]:
+    if words.code == "zh":
+        return (f"{numeral}、" for numeral in "一二三四五六七八九")
+    return (f"{number}. " for number in range(1, 10))
 
 
 def form_parts(job: Job, form: FormLayout, words: Language, needed: Sequence[str]) -> list[FormPart]:
-    """`job` is any job on the set-up, and `needed` the keys that the set-up leaves to each form."""
-    first, *parts = _Layout(job, form, words, needed).parts()
-    # Numbered as the regulations' forms are, which also tells a title from a label with the same words.
-    numbers = iter(
-        [f"{each}、" for each in "一二三四五六七八九"] if words.code == "zh" else [f"{n}. " for n in range(1, 10)]
-    )
-    numbered = (
-        each._replace(title=next(numbers) + each.title) if each.sheet == first.sheet else each for each in parts
-    )
-    return _named_apart([first, *numbered])
+    """Return the parts of a set-up's form.
+
+    `job` is any job on the set-up, and `needed` has the keys that the set-up leaves to each form.
+    """
+    head, *others = _Layout(job, form, words, needed).parts()
+    # The front sheet's titles are numbered as on the regulations' forms.
+    # The number also tells a title from a label that has the same words.
+    numbers = _title_numbers(words)
+    parts = [head]
+    for part in others:
+        if part.sheet == head.sheet:
+            part = part._replace(title=next(numbers) + part.title)
+        parts.append(part)
+    return _named_apart(parts)
 
 
 def _named_apart(parts: Sequence[FormPart]) -> list[FormPart]:

@@ -1,13 +1,14 @@
-"""New record forms for a set-up: blank, or begun from an earlier job."""
+"""This module makes new record forms for a set-up. A form is blank, or is partly filled in from an earlier job."""
 
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import yaml
 from filelock import FileLock
 
+from provebook.archive.ledger.entries import Entry
 from provebook.archive.ledger.event_log import Ledger
 from provebook.basis.errors import BadInput, quoted, suggestion
 from provebook.basis.messages import say, speaking
@@ -34,153 +35,231 @@ from .form_sheet import Readings, form_file
 from .numbering import free_numbers, numbers_in_use
 from .templates import checked_name, copy_missing, refuse_taken
 
-_OF_THE_VISIT = ("customer", "place", "operator", "checker", "approver")
-_SAMPLED = ("liquid.hydrometer", "liquid.temperature")
+# A form that is made like another job takes over these keys of its `record`.
+_VISIT_KEYS = ("customer", "place", "operator", "checker", "approver")
+# If the set-up has no density, each form needs these readings of a sample.
+_SAMPLE_KEYS = ("liquid.hydrometer", "liquid.temperature")
 _ANY_OIL = {"density_15": "840 kg/m3"}
+# This is how a box holds a quantity, by the quantity's sorted keys.
+_QUANTITY_FORMATS = {
+    ("value",): "{value}",
+    ("mpe", "value"): "{value} ± {mpe}",
+    ("u", "value"): "{value}, u={u}",
+    ("U", "k", "value"): "{value}, U={U}, k={k}",
+}
 
 
 def _lacks_density(set_up: KeyFile) -> bool:
-    """Whether each form must give the day's."""
+    """Tell whether a set-up leaves the liquid's density to each form, which must then give that of the day."""
     liquid = set_up.data.get("liquid")
     if not isinstance(liquid, dict) or liquid_name(liquid) == "water":
         return False
-    return all(not liquid.get(each) or states_only_uncertainty(liquid[each]) for each in DENSITIES)
+    return all(not liquid.get(key) or states_only_uncertainty(liquid[key]) for key in DENSITIES)
 
 
-def _pattern(workbook: Path, set_up: KeyFile, name: str) -> Job:
-    """A job on the set-up with any item and no readings. Loading it checks the whole set-up."""
+def _trial_job(workbook: Path, set_up: KeyFile, name: str) -> Job:
+    """Return a job on the set-up, with a made-up item and no readings. Loading it checks the whole set-up."""
     procedure = folded(str(set_up.data.get("procedure")))
     if procedure not in PROCEDURES:
-        raise BadInput(
-            set_up.problem(say("names no procedure{hint}", hint=suggestion(procedure, PROCEDURES)), "procedure")
-        )
+        reason = say("names no procedure{hint}", hint=suggestion(procedure, PROCEDURES))
+        raise BadInput(set_up.problem(reason, "procedure"))
     item = dict(PROCEDURES[procedure].form.any_item)
     keys = {"format": "1", "set_up": name, "kind": "initial", "date": str(datetime.date.today()), "item": item}
     if _lacks_density(set_up):
         keys["liquid"] = _ANY_OIL
-    job = load(_trial(workbook, keys), PROCEDURES).job
+    job = load(_files_in_memory(workbook, keys), PROCEDURES).job
+    # A procedure that needs no reference standard does not have the attribute at all.
     if getattr(job, "reference", "") is None:
         raise BadInput(set_up.problem(say("is required, and is missing or empty"), "reference"))
     return job
 
 
-def _trial(workbook: Path, keys: dict[str, Any]) -> Files:
+def _files_in_memory(workbook: Path, keys: dict[str, Any]) -> Files:
+    """Return the files of a job that has these keys and exists only in memory."""
     files = Files(workbook, set_up_path(keys["set_up"]) + ".job")
     files.kept[files.job] = files.job, yaml.safe_dump(keys).encode()
     return files
 
 
+def _read_layout(set_up: KeyFile) -> FormLayout:
+    """Return a set-up's section `form`. An error in it names the line of the set-up."""
+    lines = {keys[1:]: line for keys, line in set_up.lines.items() if keys[0] == "form"}
+    section = KeyFile(set_up.name, set_up.data.get("form") or {}, lines, text=set_up.text)
+    return section.validated(FormLayout)
+
+
 def known_set_ups(workbook: Path) -> list[str]:
-    """The laboratory's own come first, then the examples."""
+    """Return the names of the set-ups, with the laboratory's own first and then the examples."""
     names = dict.fromkeys([*set_ups_in(workbook), *set_ups_in(packaged_workbook())])
-    return sorted(names, key=lambda each: each.startswith("example-"))
+    return sorted(names, key=lambda name: name.startswith("example-"))
 
 
 class Forms:
-    """Those of one set-up, in one language."""
+    """The maker of one set-up's record forms, in one language. `name` is the name of the set-up."""
 
     def __init__(self, workbook: Path, name: str, language: str) -> None:
-        self.workbook, self.name, self.words = workbook, Path(set_up_path(name)).stem, Language(language)
+        self.workbook = workbook
+        self.name = Path(set_up_path(name)).stem
+        self.words = Language(language)
         if self.name.startswith("example-"):
             copy_missing(workbook, set_up_path(self.name))
         self.set_up = read_set_up(Files(workbook, ""), self.name)
-        self.job = _pattern(workbook, self.set_up, self.name)
-        lines = {keys[1:]: line for keys, line in self.set_up.lines.items() if keys[0] == "form"}
-        stated = KeyFile(self.set_up.name, self.set_up.data.get("form") or {}, lines, text=self.set_up.text)
-        self.layout = stated.validated(FormLayout)
+        self.job = _trial_job(workbook, self.set_up, self.name)
+        self.layout = _read_layout(self.set_up)
         self.regulation = PROCEDURES[self.job.procedure]
+        self._check_layout()
+
+    def _check_layout(self) -> None:
+        """Raise `BadInput` if the layout names a table or a column that the procedure does not have."""
         specs = self.regulation.tables(self.job)
-        known = {"tables": list(specs), "columns": [name for spec in specs.values() for name in spec.by_name]}
-        for key, names in known.items():
-            for each in (each for each in getattr(self.layout, key) if each not in names):
-                reason = say("found {found}{hint}", found=quoted(each), hint=suggestion(each, dict.fromkeys(names)))
-                raise BadInput(self.set_up.problem(reason, "form", key))
+        columns = [column for spec in specs.values() for column in spec.by_name]
+        for key, known in (("tables", list(specs)), ("columns", columns)):
+            for name in getattr(self.layout, key):
+                if name not in known:
+                    reason = say("found {found}{hint}", found=quoted(name), hint=suggestion(name, dict.fromkeys(known)))
+                    raise BadInput(self.set_up.problem(reason, "form", key))
 
     def parts(self, keys: Mapping[str, Any]) -> list[FormPart]:
-        """The benches and the type of an item that is known take the place of the usual ones."""
-        layout = self.layout.model_copy(update={"benches": list(keys.get("benches") or self.layout.benches)})
-        for bench in layout.benches:
+        """Return the parts of a form. If the job's `keys` give the item's benches or type, the form suits those."""
+        benches = list(keys.get("benches") or self.layout.benches)
+        for bench in benches:
             if KEY_PARTING in bench:
                 raise BadInput(say("a record form cannot have the bench {name}; name it without /", name=quoted(bench)))
+        layout = self.layout.model_copy(update={"benches": benches})
         layout.columns = [*layout.columns, *self.regulation.form.columns_for(keys.get("item", {}))]
         with speaking(self.words.code):
-            return form_parts(self.job, layout, self.words, _SAMPLED if _lacks_density(self.set_up) else ())
+            needed = _SAMPLE_KEYS if _lacks_density(self.set_up) else ()
+            return form_parts(self.job, layout, self.words, needed)
 
     def file(self, keys: Mapping[str, Any], made: datetime.date, readings: Readings | None = None) -> bytes:
-        """With these keys of a job filled in."""
-        parts, usual = self.parts(keys), {"set_up": self.name, "record": self.set_up.data.get("record")}
+        """Return a form as an xlsx file, with these keys of a job and these readings filled in."""
+        parts = self.parts(keys)
+        defaults = {"set_up": self.name, "record": self.set_up.data.get("record")}
         values = {}
-        for box in (box for part in parts for box in part.boxes):
-            only = next(iter(box.choices)) if len(box.choices) == 1 and box.required else None
-            values[box.keys] = _as_text(box, _found(keys, box.keys) or _found(usual, box.keys) or only)
+        for part in parts:
+            for box in part.boxes:
+                value = _value_at(keys, box.keys) or _value_at(defaults, box.keys) or _only_choice(box)
+                values[box.keys] = _box_text(box, value)
         tanks = [name for name, entry in self.job.equipment.items() if entry.type == "tank"]
         with speaking(self.words.code):
             return form_file(parts, self.job.procedure, self.words, values, tanks, readings or {}, made)
 
     def earlier(self, path: Path) -> dict[str, Any]:
+        """Return the keys of an earlier job. Raise `BadInput` if that job is about another kind of item."""
         files = files_for(path)
         procedure = str(read_job_file(files).data.get("procedure"))
         if item_of(folded(procedure)) != self.regulation.item:
+            asked = self.job.procedure
             raise BadInput(
-                say(
-                    "{like}: is a {procedure} job, not {asked}",
-                    like=path,
-                    procedure=procedure,
-                    asked=self.job.procedure,
-                )
+                say("{like}: is a {procedure} job, not {asked}", like=path, procedure=procedure, asked=asked)
             )
         return read_own_keys(files).data
 
 
-def _found(data: Any, keys: Keys) -> Any:
+def _value_at(data: Any, keys: Keys) -> Any:
+    """Return the value under this path of keys, or None if there is none."""
     for key in keys:
         data = data.get(key) if isinstance(data, Mapping) else None
     return data
 
 
-def _as_text(box: Box, written: Any) -> str:
-    """Empty for what a box cannot hold, such as a distribution."""
-    if isinstance(written, str):
-        flag = {"true": "yes", "false": "no"}.get(written, written)
-        return box.choices.get(flag, written.removesuffix(f" {box.unit}") if box.unit else written)
-    if box.kind == "points" and written:
-        pairs = written.items() if isinstance(written, Mapping) else written
-        return "; ".join(": ".join(pair) for pair in pairs)
-    forms = {("mpe", "value"): "{value} ± {mpe}", ("u", "value"): "{value}, u={u}", ("value",): "{value}"}
-    forms["U", "k", "value"] = "{value}, U={U}, k={k}"
-    return forms.get(tuple(sorted(written)), "").format(**written) if isinstance(written, Mapping) else ""
+def _only_choice(box: Box) -> str | None:
+    """Return the value of a required box that has only one choice, or None for any other box."""
+    if box.required and len(box.choices) == 1:
+        return next(iter(box.choices))
+    return None
 
 
-def _without(keys: Any, *left_out: str) -> Any:
-    if not isinstance(keys, dict):
-        return keys
-    return {key: _without(each, *left_out) for key, each in keys.items() if key not in left_out}
+def _box_text(box: Box, value: Any) -> str:
+    """Return a job's value as a box holds it. The text is empty for what a box cannot hold, such as a distribution."""
+    if isinstance(value, str):
+        choice = {"true": "yes", "false": "no"}.get(value, value)
+        if choice in box.choices:
+            return box.choices[choice]
+        return value.removesuffix(f" {box.unit}") if box.unit else value
+    if box.kind == "points" and value:
+        points = value.items() if isinstance(value, Mapping) else value
+        return "; ".join(": ".join(point) for point in points)
+    if isinstance(value, Mapping):
+        template = _QUANTITY_FORMATS.get(tuple(sorted(value)), "")
+        return template.format(**value)
+    return ""
 
 
-def _carried_over(forms: Forms, earlier: Mapping[str, Any], *of_the_record: str) -> dict[str, Any]:
+def _without_keys(data: Any, *left_out: str) -> Any:
+    """Return a copy of nested data without these keys, at any depth."""
+    if not isinstance(data, dict):
+        return data
+    return {key: _without_keys(value, *left_out) for key, value in data.items() if key not in left_out}
+
+
+def _carried_over(forms: Forms, earlier: Mapping[str, Any], *record_keys: str) -> dict[str, Any]:
+    """Return an earlier job's item and benches, without what belongs to that one test, and these keys of its record."""
     record = earlier.get("record") or {}
     of_one_test = forms.regulation.form.of_one_test
     return {
-        "item": _without(earlier.get("item") or {}, *of_one_test),
-        "benches": _without(earlier.get("benches"), *of_one_test),
-        "record": {key: record.get(key) for key in of_the_record},
+        "item": _without_keys(earlier.get("item") or {}, *of_one_test),
+        "benches": _without_keys(earlier.get("benches"), *of_one_test),
+        "record": {key: record.get(key) for key in record_keys},
     }
 
 
-def last_record(ledger: Ledger, named: str, family: str) -> str:
-    """`outputs/NAME` of the item's last verification, named by its job, its serial number or its document's number."""
-    job = named.replace("\\", "/").rstrip("/").rpartition("outputs/")[2].partition("/")[0]
-    found = ledger.of_job(job) or ledger.numbered(named)
-    if not found:
-        issued = [each for each in ledger.entries.values() if each.document in ("certificate", "notice")]
-        found = [e for e in issued if bare_serial(e.serial) == bare_serial(named) and e.family == family]
-        if not all(each.is_same_item(other) for each in found for other in found):
-            raise BadInput(say("several items have the serial number {found}; name the record", found=quoted(named)))
-    if not found:
+def _issued_for_serial(ledger: Ledger, serial: str, family: str) -> list[Entry]:
+    """Return the certificates and notices of the one item of this kind that has this serial number."""
+    entries = []
+    for entry in ledger.entries.values():
+        is_issued = entry.document in ("certificate", "notice")
+        if is_issued and bare_serial(entry.serial) == bare_serial(serial) and entry.family == family:
+            entries.append(entry)
+    if not all(entry.is_same_item(other) for entry in entries for other in entries):
+        raise BadInput(say("several items have the serial number {found}; name the record", found=quoted(serial)))
+    return entries
+
+
+def last_record(ledger: Ledger, name: str, family: str) -> str:
+    """Return the path `outputs/JOB` of an item's last verification.
+
+    `name` is a job's name or record path, a document's number, or a serial number. `family` is the kind of item.
+    """
+    path = name.replace("\\", "/").rstrip("/")
+    within_outputs = path.rpartition("outputs/")[2]
+    job = within_outputs.partition("/")[0]
+    entries = ledger.of_job(job) or ledger.numbered(name) or _issued_for_serial(ledger, name, family)
+    if not entries:
         raise BadInput(
-            say("no stored record of such an item has the name, number or serial number {found}", found=quoted(named))
+            say("no stored record of such an item has the name, number or serial number {found}", found=quoted(name))
         )
-    return f"outputs/{max(found, key=lambda each: each.date).job}"
+    latest = max(entries, key=lambda entry: entry.date)
+    return f"outputs/{latest.job}"
+
+
+def _keys_of_similar_job(forms: Forms, like: Path | None) -> dict[str, Any]:
+    """Return the keys that a new form takes over from a job on a similar item."""
+    earlier = forms.earlier(like) if like else {}
+    keys = _carried_over(forms, earlier, *_VISIT_KEYS)
+    keys["item"].pop("serial", None)
+    # Each meter has its own factor, and that of a similar meter would pass unnoticed.
+    keys["item"].pop("k_factor", None)
+    return keys
+
+
+def _keys_of_subsequent_job(forms: Forms, record: str, visit: dict[str, Any]) -> dict[str, Any]:
+    """Return the keys that a new form takes over from its item's last record. `visit` is the `record` so far."""
+    keys = _carried_over(forms, forms.earlier(forms.workbook / record), "customer")
+    keys["record"] = visit | keys["record"]
+    keys["kind"] = "subsequent"
+    keys["previous"] = {"from": record}
+    return keys
+
+
+def _number_series(
+    workbook: Path, ledger: Ledger, patterns: Mapping[str, str | None], today: datetime.date
+) -> dict[str, Iterator[str]]:
+    """Return the free numbers for each key of `record` that has a pattern."""
+    if not any(patterns.values()):
+        return {}
+    used = numbers_in_use(workbook, ledger)
+    return {key: free_numbers(pattern, used[key], today) for key, pattern in patterns.items() if pattern}
 
 
 def new_forms(
@@ -191,33 +270,34 @@ def new_forms(
     previous: Sequence[str] = (),
     like: Path | None = None,
 ) -> list[Path]:
-    """One in `params/` for each name. `previous` names each one's last record; `like` is a job on a like item."""
-    forms, names = Forms(workbook, set_up, language), [checked_name(each) for each in names]
-    if len({each.casefold() for each in names}) < len(names):
+    """Write a record form into `params/` for each name, and return the paths of the forms.
+
+    `previous` names the last record of each form's item, in the order of `names`. `like` is a job on a similar item.
+    """
+    forms = Forms(workbook, set_up, language)
+    names = [checked_name(name) for name in names]
+    if len({name.casefold() for name in names}) < len(names):
         raise BadInput(say("a name is given twice"))
     if previous and len(previous) != len(names):
         raise BadInput(say("give one earlier record for each name, in the same order"))
-    patterns = read_laboratory(Files(workbook, ""))[0].numbers
+    laboratory, _ = read_laboratory(Files(workbook, ""))
+    patterns = {"number": laboratory.numbers.record, "certificate": laboratory.numbers.certificate}
     (workbook / "outputs").mkdir(exist_ok=True)
     (workbook / "params").mkdir(exist_ok=True)
-    with FileLock(workbook / "outputs" / ".lock"):  # or two verifiers could draw one number
+    # Without the lock, two verifiers could draw the same number.
+    with FileLock(workbook / "outputs" / ".lock"):
         refuse_taken(workbook, *names)
-        ledger, today = Ledger(workbook / "outputs", thorough=True), datetime.date.today()
-        stated = {"number": patterns.record, "certificate": patterns.certificate}
-        used = numbers_in_use(workbook, ledger) if any(stated.values()) else {}
-        numbers = {key: free_numbers(pattern, used[key], today) for key, pattern in stated.items() if pattern}
-        files = {}
+        ledger = Ledger(workbook / "outputs", thorough=True)
+        today = datetime.date.today()
+        number_series = _number_series(workbook, ledger, patterns, today)
+        contents = {}
         for index, name in enumerate(names):
-            keys = _carried_over(forms, forms.earlier(like) if like else {}, *_OF_THE_VISIT)
-            keys["item"].pop("serial", None)
-            keys["item"].pop("k_factor", None)  # each meter has its own, and a like one would pass unnoticed
+            keys = _keys_of_similar_job(forms, like)
             if previous:
                 record = last_record(ledger, previous[index], forms.regulation.item)
-                last = _carried_over(forms, forms.earlier(workbook / record), "customer")
-                keys = last | {"record": keys["record"] | last["record"], "kind": "subsequent"}
-                keys["previous"] = {"from": record}
-            keys["record"] |= {key: next(each) for key, each in numbers.items()}
-            files[workbook / "params" / f"{name}.xlsx"] = forms.file(keys, today)
-        for path, content in files.items():
+                keys = _keys_of_subsequent_job(forms, record, keys["record"])
+            keys["record"] |= {key: next(numbers) for key, numbers in number_series.items()}
+            contents[workbook / "params" / f"{name}.xlsx"] = forms.file(keys, today)
+        for path, content in contents.items():
             path.write_bytes(content)
-    return list(files)
+    return list(contents)

@@ -1,4 +1,4 @@
-"""The JSON Schemas of a job file and of `results.json`."""
+"""This module generates the JSON Schemas of a job file and of `results.json`."""
 
 import datetime
 import types
@@ -17,6 +17,7 @@ from provebook.regulations import PROCEDURES, REGULATIONS
 from provebook.results.content import Results, StatedError, StatedPoint, StatedQuantity
 
 _DIALECT = "https://json-schema.org/draft/2020-12/schema"
+# `results.json` repeats these sections of a job.
 _SECTIONS = (
     "item",
     "record",
@@ -32,32 +33,33 @@ _STORED_TYPES = {Quantity: StatedQuantity, Uncertainty: StatedError, Curve: list
 
 
 def job_schema() -> dict[str, Any]:
-    """Generated from the models, for editors."""
-    models = list(dict.fromkeys(each.job for each in PROCEDURES.values()))
+    """Return the schema of a job file, for editors. It is generated from the models of all the procedures."""
+    models = dict.fromkeys(regulation.job for regulation in PROCEDURES.values())
     references, shared = models_json_schema([(model, "validation") for model in models])
-    entry = shared["$defs"]["Equipment"]
-    entry["anyOf"] = [{"required": entry.pop("required")}, {"required": ["from"]}]
-    entry["properties"]["reads"]["type"] = ["array", "string"]
+    # An entry of equipment either states its required keys, or takes them `from` another file.
+    equipment = shared["$defs"]["Equipment"]
+    required_keys = equipment.pop("required")
+    equipment["anyOf"] = [{"required": required_keys}, {"required": ["from"]}]
+    equipment["properties"]["reads"]["type"] = ["array", "string"]
     for definition in shared["$defs"].values():
         keys = definition.get("properties", {})
         keys |= {old: keys[new] | {"deprecated": True} for new, old in OLD_NAMES.items() if new in keys}
     by_procedure = [
         {
             "if": {"properties": {"procedure": {"const": name}}, "required": ["procedure"]},
-            "then": references[each.job, "validation"],
+            "then": references[regulation.job, "validation"],
         }
-        for name, each in PROCEDURES.items()
+        for name, regulation in PROCEDURES.items()
     ]
-    head = {
+    return {
         "$schema": _DIALECT,
         "title": "provebook job, format 1",
         "type": "object",
+        "properties": {"procedure": {"enum": list(PROCEDURES)}},
+        "required": ["procedure"],
+        "allOf": by_procedure,
+        **shared,
     }
-    return (
-        head
-        | {"properties": {"procedure": {"enum": list(PROCEDURES)}}, "required": ["procedure"], "allOf": by_procedure}
-        | shared
-    )
 
 
 def _stored_type(annotation: Any) -> Any:
@@ -74,9 +76,13 @@ def _section_type(key: str) -> Any:
     for regulation in REGULATIONS:
         field = regulation.job.model_fields.get(key)
         section = section_of(field.annotation) if field else None
-        for name, member in section.model_fields.items() if section else ():
+        if not section:
+            continue
+        for name, member in section.model_fields.items():
+            written_name = member.alias or name
             stored = _stored_type(member.annotation)
-            keys[member.alias or name] = keys.get(member.alias or name, stored) | stored
+            # If two regulations give a key different types, the key may have either.
+            keys[written_name] = keys.get(written_name, stored) | stored
     return TypedDict(f"Stated_{stored_name(key)}", keys, total=False)  # type: ignore[operator]
 
 
@@ -89,7 +95,10 @@ def results_schema() -> dict[str, Any]:
     results = definitions.pop("Results")
     for key, section in sections.items():
         reference = {"$ref": f"#/$defs/{section.__name__}"}
-        is_by_name = key == "equipment"
-        results["properties"][key] = {"type": "object", "additionalProperties": reference} if is_by_name else reference
+        if key == "equipment":
+            results["properties"][key] = {"type": "object", "additionalProperties": reference}
+        else:
+            results["properties"][key] = reference
     head = {"$schema": _DIALECT, "title": "provebook results.json, format 1"}
+    # The head is given twice, so that its keys come first and its title also replaces pydantic's.
     return {**head, **results, **head, "$defs": definitions}

@@ -1,4 +1,4 @@
-"""A new workbook, and a new job with its blank record sheet."""
+"""This module writes a new workbook, and a new YAML job with its blank sheet of readings."""
 
 import datetime
 import json
@@ -19,6 +19,7 @@ from provebook.inputs.jobs import equipment
 from provebook.inputs.jobs.fields import Section, form_of, reader_of, section_of
 from provebook.inputs.jobs.job_files import possible_job_files
 from provebook.inputs.jobs.loading import load, read_own_keys
+from provebook.inputs.jobs.schema import Job
 from provebook.inputs.jobs.workbook import LAB_FILE, files_for, keep_line_endings, packaged_workbook
 from provebook.inputs.sheets.columns import TableSpec
 from provebook.regulations import PROCEDURES
@@ -30,22 +31,43 @@ from .form_sheet import tables_file
 from .schemas import job_schema
 
 SCHEMA_FILE = "job.schema.json"
-_KEPT = ("format", "procedure", "reads", "reference", "weights", "bench")  # they shape the job
-_STANDING = ("set_up", "measurement_standard", "equipment", "liquid", "extra")  # they stay from job to job
-_LEFT_OUT = {"Record": ("specimen", "source")}
+# These keys decide the shape of a job, so a new job copies their values from its example.
+_SHAPING_KEYS = ("format", "procedure", "reads", "reference", "weights", "bench")
+_SHAPING_EQUIPMENT_KEYS = ("type", "from")
+# These sections stay the same from job to job.
+_STANDING_SECTIONS = ("set_up", "measurement_standard", "equipment", "liquid", "extra")
+# A new job does not offer these keys.
+_LEFT_OUT_OF_RECORD = ("specimen", "source")
+_LEFT_OUT_ELSEWHERE = ("what_if", "rejected", "confirmed")
 _BLANK_ROWS = 60
+_JOB_HEADER = (
+    f"# yaml-language-server: $schema=../{SCHEMA_FILE}",
+    "# 在每个冒号后空一格填写数值和单位；留空即不填。以 # 开头的键可选，去掉 # 即可使用。",
+    "# Write each value after its colon and a space, with its unit. An empty key is absent; # marks an option.",
+)
+
+
+def _packaged_files(patterns: Collection[str]) -> list[Path]:
+    """Return the relative paths of the packaged files that match these patterns, apart from hidden files."""
+    root = packaged_workbook()
+    paths = []
+    for pattern in patterns:
+        for source in sorted(root.glob(pattern)):
+            path = source.relative_to(root)
+            is_hidden = any(part.startswith((".", "_")) for part in path.parts)
+            if source.is_file() and not is_hidden:
+                paths.append(path)
+    return paths
 
 
 def copy_missing(workbook: Path, *patterns: str) -> tuple[int, int]:
-    """Copy packaged files. Returns how many were written, and how many were there already."""
-    sources = [each for pattern in patterns for each in sorted(packaged_workbook().glob(pattern)) if each.is_file()]
-    places = [each.relative_to(packaged_workbook()) for each in sources]
-    places = [each for each in places if not any(part[0] in "._" for part in each.parts)]
-    missing = [each for each in places if not (workbook / each).exists()]
-    for place in missing:
-        (workbook / place).parent.mkdir(parents=True, exist_ok=True)
-        (workbook / place).write_bytes((packaged_workbook() / place).read_bytes())
-    return len(missing), len(places) - len(missing)
+    """Copy the packaged files that a workbook lacks. Return how many were written, and how many were there already."""
+    paths = _packaged_files(patterns)
+    missing = [path for path in paths if not (workbook / path).exists()]
+    for path in missing:
+        (workbook / path).parent.mkdir(parents=True, exist_ok=True)
+        (workbook / path).write_bytes((packaged_workbook() / path).read_bytes())
+    return len(missing), len(paths) - len(missing)
 
 
 def _write_schema(workbook: Path) -> None:
@@ -54,94 +76,171 @@ def _write_schema(workbook: Path) -> None:
 
 
 def make_workbook(folder: Path) -> tuple[int, int]:
+    """Make a workbook with the examples. Return how many files were copied, and how many were there already."""
     (folder / "outputs").mkdir(parents=True, exist_ok=True)
     keep_line_endings(folder)
     _write_schema(folder)
-    examples = [
-        each.format(kind) for kind in ("example", "lab", "published") for each in ("params/{}-*.yaml", "data/{}-*/*")
-    ]
+    examples = []
+    for prefix in ("example", "lab", "published"):
+        examples += [f"params/{prefix}-*.yaml", f"data/{prefix}-*/*"]
     return copy_missing(
         folder, LAB_FILE, "notebooks/*.ipynb", "data/equipment/*", "setups/*", "params/*.xlsx", *examples
     )
 
 
-def _inline(value: Any) -> str:
-    dumped = yaml.safe_dump([value], default_flow_style=True, allow_unicode=True, sort_keys=False, width=10_000)
-    return str(dumped).strip()[1:-1]
+def _inline_yaml(value: Any) -> str:
+    """Return a value as YAML on one line."""
+    as_list = yaml.safe_dump([value], default_flow_style=True, allow_unicode=True, sort_keys=False, width=10_000)
+    return str(as_list).strip()[1:-1]
 
 
-def _hint(key: str, field: FieldInfo, like: Mapping[str, Any]) -> str:
-    wording, described = Language("zh").key(key), field.description if user_language() == "en" else ""
-    form = form_of(field)
-    reader, example = reader_of(field), ""
-    if key in like and not section_of(field.annotation):
-        example = say("e.g. {example}", example=_inline(like[key]).replace("'", ""))
-    if user_language() == "zh":
-        form = " / ".join(reader.choices.values()) or reader.unit or "" if reader else ""
-    shape = form if " / " in form else example or ("" if form == "text" else form)
-    return "  # " + " ".join(
-        filter(None, (wording, " ".join((described or "").split()), f"[{shape}]" if shape else ""))
-    )
+def _value_form(field: FieldInfo) -> str:
+    """Return how a key's value is written. A Chinese user is told only the choices or the unit."""
+    if user_language() != "zh":
+        return form_of(field)
+    reader = reader_of(field)
+    if not reader:
+        return ""
+    return " / ".join(reader.choices.values()) or reader.unit or ""
+
+
+def _value_hint(key: str, field: FieldInfo, example: Mapping[str, Any]) -> str:
+    """Return a key's choices, or else an example of its value, or else the form of its value."""
+    form = _value_form(field)
+    lists_choices = " / " in form
+    if lists_choices:
+        return form
+    if key in example and not section_of(field.annotation):
+        return say("e.g. {example}", example=_inline_yaml(example[key]).replace("'", ""))
+    return "" if form == "text" else form
+
+
+def _key_comment(key: str, field: FieldInfo, example: Mapping[str, Any]) -> str:
+    """Return the comment after a key of a blank job: its Chinese name, its English description, and a hint."""
+    parts = [Language("zh").key(key)]
+    if user_language() == "en" and field.description:
+        parts += field.description.split()
+    if hint := _value_hint(key, field, example):
+        parts.append(f"[{hint}]")
+    return "  # " + " ".join(filter(None, parts))
+
+
+def _is_offered(model: type[Section], key: str, example: Mapping[str, Any]) -> bool:
+    """Tell whether a blank job has a line for this key of this section."""
+    left_out = _LEFT_OUT_OF_RECORD if model.__name__ == "Record" else _LEFT_OUT_ELSEWHERE
+    if key in left_out:
+        return False
+    return model is not equipment.Equipment or equipment.suggested(key, example)
+
+
+def _shapes_the_job(model: type[Section], key: str) -> bool:
+    return key in _SHAPING_KEYS or (model is equipment.Equipment and key in _SHAPING_EQUIPMENT_KEYS)
+
+
+def _copied_lines(key: str, value: Any) -> list[str]:
+    """Return a key and its whole value as lines of YAML."""
+    flow_style = None if isinstance(value, dict) else False
+    text: str = yaml.safe_dump({key: value}, allow_unicode=True, sort_keys=False, default_flow_style=flow_style)
+    return text.splitlines()
 
 
 def _job_lines(
     model: type[Section],
-    like: Mapping[str, Any],
-    tables: Mapping[str, list[str]],
+    example: Mapping[str, Any],
+    table_lines: Mapping[str, list[str]],
     depth: int = 0,
-    part: str = "",
-    kept: Collection[str] = (),
+    bench: str = "",
+    copied: Collection[str] = (),
 ) -> Iterator[str]:
-    """The keys of `like` stand open to be filled in, but for the `kept` ones; the model's others follow as comments."""
+    """Yield the lines of a blank job, or of one of its sections.
+
+    Parameters
+    ----------
+    model
+        The schema of the job or the section.
+    example
+        The same part of an example job. Its keys are left open to be filled in. The other keys become comments.
+    table_lines
+        The lines that go under `tables`, by bench. The key is empty for the tables of the whole job.
+    depth
+        The level of indentation.
+    bench
+        The name of the bench, or other named entry, in which the section lies.
+    copied
+        The keys whose values are copied from the example.
+    """
     indent = "  " * depth
     for name, field in model.model_fields.items():
-        key, inner = field.alias or name, section_of(field.annotation)
-        if key in _LEFT_OUT.get(model.__name__, ("what_if", "rejected", "confirmed")) or (
-            model is equipment.Equipment and not equipment.suggested(key, like)
-        ):
+        key = field.alias or name
+        if not _is_offered(model, key, example):
             continue
-        opening = f"{indent}{'' if key in like else '# '}{key}:{_hint(key, field, like)}"
-        if key in kept and like.get(key):
-            yield from yaml.safe_dump(
-                {key: like[key]},
-                allow_unicode=True,
-                sort_keys=False,
-                default_flow_style=None if isinstance(like[key], dict) else False,
-            ).splitlines()
-        elif key == "measurement_standard" or (key in _STANDING and "set_up" in like):
-            yield f"# {key}:{_hint(key, field, like)}"
+        section = section_of(field.annotation)
+        comment = _key_comment(key, field, example)
+        comment_mark = "" if key in example else "# "
+        blank_line = f"{indent}{comment_mark}{key}:{comment}"
+        comes_from_set_up = key in _STANDING_SECTIONS and "set_up" in example
+        if key in copied and example.get(key):
+            yield from _copied_lines(key, example[key])
+        elif key == "measurement_standard" or comes_from_set_up:
+            yield f"# {key}:{comment}"
         elif key == "tables":
-            yield from [f"{indent}tables:", *(f"{indent}  {line}" for line in tables.get(part, ()))]
-        elif inner and typing.get_origin(field.annotation) is dict:
-            yield opening
-            for identifier, each in (like.get(key) or {}).items():
-                yield from (
-                    f"{indent}  {_inline(identifier)}:",
-                    *_job_lines(inner, each, tables, depth + 2, identifier),
-                )
-        elif inner:
-            yield f"{indent}{key}:{_hint(key, field, like)}"
-            yield from _job_lines(inner, like.get(key) or {}, tables, depth + 1, part)
-        elif key in like and (key in _KEPT or (model is equipment.Equipment and key in ("type", "from"))):
-            yield f"{indent}{key}: {1 if key == 'format' else _inline(like[key])}"
+            yield f"{indent}tables:"
+            for line in table_lines.get(bench, ()):
+                yield f"{indent}  {line}"
+        elif section and typing.get_origin(field.annotation) is dict:
+            yield blank_line
+            entries = example.get(key) or {}
+            for identifier, entry in entries.items():
+                yield f"{indent}  {_inline_yaml(identifier)}:"
+                yield from _job_lines(section, entry, table_lines, depth + 2, identifier)
+        elif section:
+            yield f"{indent}{key}:{comment}"
+            yield from _job_lines(section, example.get(key) or {}, table_lines, depth + 1, bench)
+        elif key in example and _shapes_the_job(model, key):
+            value = "1" if key == "format" else _inline_yaml(example[key])
+            yield f"{indent}{key}: {value}"
         else:
-            yield opening
+            yield blank_line
 
 
-def _blank_table(title: str, sheet: str, spec: TableSpec) -> FormPart:
+def _blank_table(job_name: str, sheet: str, spec: TableSpec) -> FormPart:
     """Return a sheet with the regulation's own columns, and none of those that field sheets have in their place."""
-    ends = {end for _, *both in spec.differences for end in both}
-    columns = [column for column in spec.columns if not column.instead_of and column.name not in ends]
-    heading = f"{title} · {sheet}   不适用的列留空 Leave a column empty if it does not apply"
+    starts_and_ends = set()
+    for _, start, end in spec.differences:
+        starts_and_ends |= {start, end}
+    columns = [column for column in spec.columns if not column.instead_of and column.name not in starts_and_ends]
+    heading = f"{job_name} · {sheet}   不适用的列留空 Leave a column empty if it does not apply"
     return FormPart(sheet, heading, "table", columns=columns, rows=_BLANK_ROWS)
 
 
+def _blank_tables(
+    job_name: str, example: Job, specs: Mapping[str, TableSpec]
+) -> tuple[list[FormPart], dict[str, list[str]]]:
+    """Return a new job's blank sheets, and by bench the job's lines that point to them.
+
+    The line of a table that the example does not use is a comment.
+    """
+    used = example.table_paths()
+    benches = list(dict.fromkeys(table.rpartition("/")[0] for table in used)) or [""]
+    tables = list(product(benches, specs))
+    titles = sheet_names(f"{bench}-{kind}".lstrip("-") for bench, kind in tables)
+    sheets = []
+    lines = defaultdict(list)
+    for (bench, kind), title in zip(tables, titles, strict=True):
+        sheets.append(_blank_table(job_name, title, specs[kind]))
+        is_used = f"{bench}/{kind}".lstrip("/") in used
+        comment_mark = "" if is_used else "# "
+        path = _inline_yaml(f"data/{job_name}/readings.xlsx#{title}")
+        lines[bench].append(f"{comment_mark}{kind}: {path}")
+    return sheets, lines
+
+
 def checked_name(name: str) -> str:
-    """A new job's name."""
+    """Return a new job's name without its file ending. Raise `BadInput` if some system forbids such a file name."""
     name = name.removesuffix(".yaml").removesuffix(".xlsx")
     if is_device_name(name):
         raise BadInput(say("Windows keeps the name '{name}' for a device; choose another", name=name))
-    if not name or name[0] in ". " or "#" in name or portable_name(name) != name:
+    if not name or name.startswith((".", " ")) or "#" in name or portable_name(name) != name:
         raise BadInput(
             say("the name '{name}' cannot be a file's on every system; leave out / \\ : * ? \" < > | #", name=name)
         )
@@ -149,11 +248,15 @@ def checked_name(name: str) -> str:
 
 
 def refuse_taken(workbook: Path, *names: str) -> None:
-    """Records go by a job's name alone, in any case and whatever its folder and ending."""
-    taken = {each.stem.casefold(): each for each in possible_job_files(workbook / "params")}
-    taken |= {each.name.casefold(): each for each in (workbook / "outputs").glob("*")}
-    for name in (each for each in names if each.casefold() in taken):
-        raise _exists_already(taken[name.casefold()])
+    """Raise `BadInput` if a job or a record already has one of these names.
+
+    Records are kept by the job's name alone, so the letter case, the folder and the file ending make no difference.
+    """
+    taken = {path.stem.casefold(): path for path in possible_job_files(workbook / "params")}
+    taken |= {path.name.casefold(): path for path in (workbook / "outputs").glob("*")}
+    for name in names:
+        if name.casefold() in taken:
+            raise _exists_already(taken[name.casefold()])
 
 
 def _exists_already(path: Path) -> BadInput:
@@ -161,43 +264,37 @@ def _exists_already(path: Path) -> BadInput:
 
 
 def new_job(workbook: Path, procedure: str, name: str, like: Path | None = None) -> tuple[Path, Path]:
+    """Write a blank YAML job and its blank sheet of readings, and return their paths.
+
+    `like` is a job from which the new one takes its shape, its equipment and its other standing sections.
+    Without it, the new job takes only its shape from the procedure's packaged example.
+    """
     name = checked_name(name)
-    job, sheet = workbook / "params" / f"{name}.yaml", workbook / "data" / name / "readings.xlsx"
+    job_path = workbook / "params" / f"{name}.yaml"
+    sheet_path = workbook / "data" / name / "readings.xlsx"
     refuse_taken(workbook, name)
-    if sheet.exists():
-        raise _exists_already(sheet)
+    if sheet_path.exists():
+        raise _exists_already(sheet_path)
     files = files_for(like or packaged_workbook() / "params" / f"example-{procedure.replace('_', '-')}.yaml")
-    model, pattern = PROCEDURES[procedure], load(files, PROCEDURES).job
-    if type(pattern) is not model.job or pattern.procedure != procedure:
+    regulation = PROCEDURES[procedure]
+    example = load(files, PROCEDURES).job
+    if type(example) is not regulation.job or example.procedure != procedure:
         raise BadInput(
-            say(
-                "{like}: is a {procedure} job, not {asked}",
-                like=like,
-                procedure=pattern.procedure,
-                asked=procedure,
-            )
+            say("{like}: is a {procedure} job, not {asked}", like=like, procedure=example.procedure, asked=procedure)
         )
-    specs, used = model.tables(pattern), pattern.table_paths()
-    if not like:  # The sheet serves any item.
-        any_item = type(pattern.item).model_validate(model.form.any_item)
-        specs = model.tables(pattern.model_copy(update={"item": any_item}))
-    parts = dict.fromkeys(table.rpartition("/")[0] for table in used) or [""]
-    sheets, paths = dict[str, TableSpec](), defaultdict[str, list[str]](list)
-    tables = list(product(parts, specs))
-    titles = sheet_names(f"{part}-{kind}".lstrip("-") for part, kind in tables)
-    for (part, kind), title in zip(tables, titles, strict=True):
-        sheets[title], optional = specs[kind], f"{part}/{kind}".lstrip("/") not in used
-        paths[part].append(f"{'# ' * optional}{kind}: {_inline(f'data/{name}/readings.xlsx#{title}')}")
-    keys = read_own_keys(files).data
-    head = [
-        f"# yaml-language-server: $schema=../{SCHEMA_FILE}",
-        "# 在每个冒号后空一格填写数值和单位；留空即不填。以 # 开头的键可选，去掉 # 即可使用。",
-        "# Write each value after its colon and a space, with its unit. An empty key is absent; # marks an option.",
-    ]
-    text = "\n".join([*head, *_job_lines(model.job, keys, paths, kept=_STANDING if like else ())]) + "\n"
-    content = tables_file([_blank_table(name, title, spec) for title, spec in sheets.items()], datetime.date.today())
-    for path, written in ((job, text.encode()), (sheet, content)):
+    if like:
+        specs = regulation.tables(example)
+    else:
+        # The sheet must serve any item, and not only the example's.
+        any_item = type(example.item).model_validate(regulation.form.any_item)
+        specs = regulation.tables(example.model_copy(update={"item": any_item}))
+    sheets, table_lines = _blank_tables(name, example, specs)
+    copied = _STANDING_SECTIONS if like else ()
+    lines = _job_lines(regulation.job, read_own_keys(files).data, table_lines, copied=copied)
+    job_text = "\n".join([*_JOB_HEADER, *lines]) + "\n"
+    contents = {job_path: job_text.encode(), sheet_path: tables_file(sheets, datetime.date.today())}
+    for path, content in contents.items():
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(written)
+        path.write_bytes(content)
     _write_schema(workbook)
-    return job, sheet
+    return job_path, sheet_path
