@@ -1,1 +1,1 @@
-"""What the four regulations share."""
+"""This package has what all the regulations share: the evaluation, findings, rules and queries."""

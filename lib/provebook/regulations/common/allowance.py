@@ -1,4 +1,4 @@
-"""Limits that a regulation or a certificate states exactly, and that a load or a flow can only come near."""
+"""This module judges a load or a flow against an exact limit, which in practice it can only come near."""
 
 from dataclasses import replace
 
@@ -19,15 +19,16 @@ def judge_with_allowance(findings: Findings, breach: Finding, allowance: float) 
         The fraction of the limit by which the value may miss it. A finding that needs the allowance says so.
     """
     assert breach.relation and breach.limit is not None
-    widened = replace(
-        breach, limit=breach.limit * (1 + allowance if breach.relation.startswith("<") else 1 - allowance)
-    )
+    is_upper_limit = breach.relation.startswith("<")
+    factor = 1 + allowance if is_upper_limit else 1 - allowance
+    widened = replace(breach, limit=breach.limit * factor)
     if breach.lower_limit is not None:
         widened.lower_limit = breach.lower_limit * (1 - allowance)
+    # Older releases showed the widened limits in place of the regulation's own.
     finding = breach if applies("regulation_limits") else widened
     if _is_within_limits(widened):
-        needs_allowance = not _is_within_limits(finding)
-        finding = replace(finding, outcome="pass", values={"allowance": 100 * allowance} if needs_allowance else {})
+        values = {} if _is_within_limits(finding) else {"allowance": 100 * allowance}
+        finding = replace(finding, outcome="pass", values=values)
     findings.append(finding)
 
 

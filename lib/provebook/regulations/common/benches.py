@@ -1,4 +1,4 @@
-"""The corrections on a rig's certificate, on which the U of a mass weighed on its bench rests."""
+"""This module applies the corrections on a rig's certificate. The U of a mass on its bench assumes them."""
 
 from provebook.inputs.jobs.liquid import Liquid
 from provebook.inputs.sheets.tables import Row, Table
@@ -8,7 +8,7 @@ _WATER_DENSITY = 998.2  # kg/m3
 
 
 def true_load(bench: BenchDetails, reading: float) -> float:
-    """Return the load, in kg, at which a bench's scale shows `reading`. Its error was fitted against the load."""
+    """Return the load, in kg, at which a bench's scale shows `reading`. The error was fitted against the load."""
     coefficients = bench.get("scale_correction") or []
     load = reading
     for _ in range(3):  # The error is a small part of the load, so this settles at once.

@@ -1,4 +1,4 @@
-"""A job's quantities and readings as numbers to calculate with."""
+"""An evaluation turns a job's stated quantities and readings into numbers that carry their uncertainties."""
 
 import json
 import re
@@ -14,9 +14,10 @@ from provebook.inputs.jobs.accuracy_classes import class_limit
 from provebook.inputs.jobs.equipment import Equipment
 from provebook.inputs.jobs.loading import Verification
 from provebook.inputs.jobs.old_units import convert_stated
-from provebook.inputs.jobs.quantities import Quantity, Uncertainty
+from provebook.inputs.jobs.quantities import Curve, Quantity, Uncertainty
 from provebook.inputs.jobs.schema import Job
 from provebook.inputs.jobs.workbook import sha256
+from provebook.inputs.sheets.columns import Column
 from provebook.inputs.sheets.headers import column_named
 from provebook.inputs.sheets.tables import Row, Table
 from provebook.inputs.sheets.units import RELATIVE, convert, is_common_unit
@@ -31,74 +32,108 @@ from .benches import collection_time, mass_in_time, true_load
 from .steps import Steps
 
 AnyJob = TypeVar("AnyJob", bound=Job)
-PULSE_RESOLUTION = 6**-0.5  # a count or a register is the difference of two readings, each ±½ step
+
+# These are standard uncertainties, in steps of the last digit.
+PULSE_RESOLUTION = 6**-0.5  # A count or a register is the difference of two readings, each within ±½ step.
 _READING_RESOLUTION = 12**-0.5  # One reading is within ±½ step.
+
+# A full name starts with JOB@DATE/ or FILE#CERTIFICATE/, as in `prover@2026-03-12/item.diameter`.
+_FULL_NAME = re.compile("[^/]*[@#][^/]*/")
 
 
 def full_name(verification: Verification, name: str) -> str:
-    """An input of the job itself may be named by its key alone."""
-    return name if re.match("[^/]*[@#][^/]*/", name) else f"{verification.id}/{name}"
+    """Return the full name of an input. One of the job's own inputs may be given by its key alone."""
+    return name if _FULL_NAME.match(name) else f"{verification.id}/{name}"
 
 
-def _register_input(register: str, certificate: str, key: str) -> str:
+def _register_input_name(register: str, certificate: str, key: str) -> str:
     return f"{register}#{certificate}".replace("/", ":") + f"/{key}"
 
 
 def scenario_of(verification: Verification, scenario: Scenario | None = None) -> Scenario:
-    """The job's own `what_if`, then `scenario`."""
-    saved, asked = verification.job.what_if, scenario or Scenario()
+    """Return the scenario that applies the job's own `what_if` first, and then `scenario`."""
+    what_if = verification.job.what_if
+    scenario = scenario or Scenario()
+    job_changes = {name: Change(**dict(keys)) for name, keys in what_if.inputs.items()} if what_if else {}
     changes: dict[str, Change] = {}
-    stored = {name: Change(**dict(each)) for name, each in saved.inputs.items()} if saved else {}
-    for name, change in [*stored.items(), *asked.changes.items()]:
+    for name, change in [*job_changes.items(), *scenario.changes.items()]:
         identifier = full_name(verification, name)
         changes[identifier] = changes.get(identifier, Change()).followed_by(change)
-    runs = asked.runs or (saved.runs if saved else None)
-    return Scenario(changes, runs, asked.equations, applies("what_if_correlation"))
+    runs = scenario.runs or (what_if.runs if what_if else None)
+    return Scenario(changes, runs, scenario.equations, applies("what_if_correlation"))
+
+
+def _find_column(table: Table, name: str) -> Column | None:
+    """Return the table's column of numbers that a name in `reads` means, such as `t_meter` or `runs.t_meter`."""
+    prefix, _, column_name = name.casefold().rpartition(".")
+    column = table.spec.by_name.get(column_name)
+    if not column and not column_name.isascii():
+        column = column_named(column_name, table.spec)
+    if not (column and column.name in table.columns and column.plausible):
+        return None
+    table_name = table.name.casefold()
+    return column if prefix in ("", table_name.rpartition("/")[2], table_name.replace("/", ".")) else None
 
 
 class Evaluation(Generic[AnyJob]):
+    """One pass of a job through its equations, with the numbers of one propagation.
+
+    Attributes
+    ----------
+    instruments
+        By table and column, the identifiers of the instruments that read that column.
+    unread
+        Pairs of an instrument and a column in its `reads` that no table has.
+    exact_columns
+        The columns whose readings got no uncertainty. Like the other dictionaries of None, it is an ordered set.
+    fills
+        For each fill of a standard tank, its row, its tank and its volume in L.
+    beyond_corrections
+        The instruments with a reading outside the range of their list of corrections.
+    bench_corrections
+        By rig, the corrections that were added to masses, in kg.
+    untimed_benches
+        The rigs whose diverter's offset could not be applied.
+    """
+
     def __init__(self, verification: Verification, propagation: Propagation) -> None:
-        self.verification, self.propagation, self.tables = verification, propagation, verification.tables
+        self.verification = verification
+        self.propagation = propagation
+        self.tables = verification.tables
         job: Any = verification.job
         self.job: AnyJob = job
         self.steps = Steps(propagation)
-        self.instruments: dict[tuple[str, str], list[str]] = defaultdict(list)  # by table and column
-        self.unread: list[tuple[str, str]] = []  # instrument, and a column of its `reads` that no table has
+        self.instruments: dict[tuple[str, str], list[str]] = defaultdict(list)
+        self.unread: list[tuple[str, str]] = []
         self.exact_columns: dict[str, None] = {}
-        self.fills: list[tuple[Row, str, float]] = []  # each with its tank and its volume
+        self.fills: list[tuple[Row, str, float]] = []
         self.beyond_corrections: dict[str, None] = {}
-        self.bench_corrections: dict[str, list[float]] = defaultdict(list)  # By rig: what was added to masses, in kg.
-        self.untimed_benches: dict[str, None] = {}  # The rigs whose diverter's offset could not be applied.
-        self._error_units: dict[str, str] = {}
+        self.bench_corrections: dict[str, list[float]] = defaultdict(list)
+        self.untimed_benches: dict[str, None] = {}
+        self._error_units: dict[str, str] = {}  # An instrument's error is in the unit of the first column it reads.
         for identifier, entry in self.job.equipment.items():
             for name in entry.reads or self.job.implied_reads(identifier):
-                self._attach(identifier, name, stated=bool(entry.reads))
+                self._attach_instrument(identifier, name)
 
-    def _attach(self, identifier: str, name: str, stated: bool) -> None:
-        prefix, _, written = name.casefold().rpartition(".")
-        tables = [
-            (table, found.name)
-            for table in self.tables.values()
-            if (
-                found := table.spec.by_name.get(written)
-                or (None if written.isascii() else column_named(written, table.spec))
-            )
-            and found.name in table.columns
-            and found.plausible
-            and prefix in ("", table.name.casefold().rpartition("/")[2], table.name.casefold().replace("/", "."))
-        ]
-        if stated and not tables:
-            self.unread.append((identifier, name))
-        for table, column in tables:
-            if identifier not in self.instruments[table.name, column]:
-                self.instruments[table.name, column].append(identifier)
-            unit = table.spec.by_name[column].unit
-            first = self._error_units.setdefault(identifier, unit)
-            entry = self.job.equipment[identifier]
+    def _attach_instrument(self, identifier: str, name: str) -> None:
+        """Record that an instrument reads the named column, in every table that has that column."""
+        entry = self.job.equipment[identifier]
+        is_attached = False
+        for table in self.tables.values():
+            column = _find_column(table, name)
+            if column is None:
+                continue
+            is_attached = True
+            if identifier not in self.instruments[table.name, column.name]:
+                self.instruments[table.name, column.name].append(identifier)
+            error_unit = self._error_units.setdefault(identifier, column.unit)
             if entry.error and not entry.error.relative:
-                with self.stating("equipment", identifier, "error", about=column):
-                    entry.error.at(0.0, unit)
-                    convert(1.0, first, unit, difference=True)
+                # The two conversions are made only to refuse a unit that does not fit the column.
+                with self.stating("equipment", identifier, "error", about=column.name):
+                    entry.error.at(0.0, column.unit)
+                    convert(1.0, error_unit, column.unit, difference=True)
+        if entry.reads and not is_attached:
+            self.unread.append((identifier, name))
 
     @contextmanager
     def stating(self, *keys: str, about: str = "") -> Iterator[None]:
@@ -106,41 +141,49 @@ class Evaluation(Generic[AnyJob]):
         try:
             yield
         except ValueError as error:
-            raise self.verification.bad(
-                say("{error} (for {about})", error=error, about=about) if about else str(error), *keys
-            ) from None
+            reason = say("{error} (for {about})", error=error, about=about) if about else str(error)
+            raise self.verification.bad(reason, *keys) from None
 
     @contextmanager
     def at(self, table: Table, row: Row) -> Iterator[None]:
-        """Blame this row for what cannot be calculated."""
+        """Blame this row for a value that is outside the range of a formula."""
         try:
             yield
         except OutOfRange as error:
             raise BadInput(located(table.where(row), error)) from None
 
     def equipment_of(self, *types: str) -> dict[str, Equipment]:
+        """Return the entries of `equipment` that have one of these types, by identifier."""
         return {name: entry for name, entry in self.job.equipment.items() if entry.type in types}
 
     def own(self, key: str) -> str:
+        """Return the full name of one of the job's own inputs."""
         return f"{self.verification.id}/{key}"
 
     def _input(self, stated: Quantity) -> Input:
-        section, _, rest = stated.key.partition(".")
-        identifier, instrument, origin = self.own(stated.key), f"({section})", ""
+        """Return a stated quantity as an input of the budget, with its name, instrument and certificate."""
+        section, _, inner_key = stated.key.partition(".")
+        identifier = self.own(stated.key)
+        instrument = f"({section})"
+        origin = ""
         if section == "benches":
-            instrument = "(buoyancy)" if rest.endswith("air_density") else "(density)"
+            instrument = "(buoyancy)" if inner_key.endswith("air_density") else "(density)"
         if section == "equipment":
-            instrument = max((name for name in self.job.equipment if rest.startswith(f"{name}.")), key=len)
-            origin, key = self.job.equipment[instrument].certificate or "", rest[len(instrument) + 1 :]
-            register, keys = self.verification.registers.get(instrument, ("", set()))
-            if key.partition(".")[0] in keys:  # certified, so the same variable in every job that loads it
-                identifier = _register_input(register, origin, key)
+            # An instrument's identifier may contain a dot, so the longest match is the right one.
+            instrument = max((name for name in self.job.equipment if inner_key.startswith(f"{name}.")), key=len)
+            origin = self.job.equipment[instrument].certificate or ""
+            key = inner_key.removeprefix(f"{instrument}.")
+            register, register_keys = self.verification.registers.get(instrument, ("", set()))
+            if key.partition(".")[0] in register_keys:
+                # The value is certified, so it is the same variable in every job that loads it.
+                identifier = _register_input_name(register, origin, key)
         quantity = Input(
             identifier, stated.value, stated.u, stated.unit, stated.distribution, stated.dof, origin, instrument
         )
         return quantity._replace(relative=stated.relative and applies("relative_what_if"))
 
     def quantity(self, stated: Quantity | None) -> Number:
+        """Return a stated quantity as a number to calculate with, or None if the job does not state it."""
         return None if stated is None else self.propagation.number(stated.linked or self._input(stated))
 
     def error_names(self) -> dict[str, str]:
@@ -154,44 +197,59 @@ class Evaluation(Generic[AnyJob]):
                 names[identifier] += sha256(readings.encode())  # Other readings have another scatter.
             elif register and key != identifier and key not in ("error", "stability", "class"):
                 # An override has made a register's value the job's own. Its certificate's error is still the same.
-                names[identifier] = error_name(_register_input(register[0], quantity.origin, key), quantity.origin)
+                certified_name = _register_input_name(register[0], quantity.origin, key)
+                names[identifier] = error_name(certified_name, quantity.origin)
         return names
 
     def identifier(self, stated: Quantity) -> str:
+        """Return the full name that a stated quantity has in the budget."""
         return (stated.linked or self._input(stated)).id
 
-    def _assumed(self, quantity: Input) -> Input:
+    def _under_scenario(self, quantity: Input) -> Input:
         return self.propagation.scenario.changes.get(quantity.id, Change()).applied_to(quantity)
 
-    def curve(self, points: Sequence[tuple[float, Quantity]], at: float) -> Number:
-        """Interpolate. The points of one certificate err together, so interpolating does not average them down."""
-        places, stated = [place for place, _ in points], [each for _, each in points]
-        widest = max(stated, key=lambda each: each.u)
-        if len(stated) == 1 or widest.linked or not widest.u:
-            return interpolate(at, places, [self.quantity(each) for each in stated])
-        number = self.quantity(widest)
-        share = interpolate(at, places, [each.u / widest.u for each in stated])
-        return interpolate(at, places, [self._assumed(self._input(each)).value for each in stated]) + share * (
-            number - nominal(number)
-        )
+    def curve(self, points: Sequence[tuple[float, Quantity]], position: float) -> Number:
+        """Interpolate between the points of a certificate, each of which is a position and its quantity.
+
+        The points of one certificate err together, so interpolating must not average their errors down. They all
+        take a share of the error of the most uncertain point.
+        """
+        positions = [point_position for point_position, _ in points]
+        quantities = [stated for _, stated in points]
+        most_uncertain = max(quantities, key=lambda stated: stated.u)
+        if len(quantities) == 1 or most_uncertain.linked or not most_uncertain.u:
+            return interpolate(position, positions, [self.quantity(stated) for stated in quantities])
+        number = self.quantity(most_uncertain)
+        share = interpolate(position, positions, [stated.u / most_uncertain.u for stated in quantities])
+        values = [self._under_scenario(self._input(stated)).value for stated in quantities]
+        return interpolate(position, positions, values) + share * (number - nominal(number))
 
     def _deviation(self, key: str, stated: Uncertainty | None, unit: str, instrument: str) -> Input:
-        """An input of value zero, in % if it is relative."""
-        entry = self.job.equipment.get(instrument) if key.startswith("equipment.") else None
-        origin = entry.certificate or "" if entry and key.endswith(".error") else ""
+        """Return an input of value zero with the stated uncertainty. It is in % if that uncertainty is relative."""
+        entry = self.job.equipment.get(instrument)
+        origin = ""
+        if entry and key.startswith("equipment.") and key.endswith(".error"):
+            origin = entry.certificate or ""
         if stated is None:
             return Input(self.own(key), 0.0, 0.0, unit, origin=origin, instrument=instrument)
-        u, unit = (stated.at(100.0, "%"), "%") if stated.relative else (stated.at(0.0, unit), unit)
+        if stated.relative:
+            unit = "%"
+            u = stated.at(100.0, unit)
+        else:
+            u = stated.at(0.0, unit)
         return Input(self.own(key), 0.0, u, unit, stated.distribution, stated.dof, origin, instrument)
 
     def deviated(self, number: Number, unit: str, key: str, stated: Uncertainty | None, instrument: str) -> Number:
-        """`number` with an error that has no value of its own: a relative one scales it, an absolute one adds."""
+        """Return `number` with an error of value zero. A relative error scales it, and an absolute one is added."""
         with self.stating(*key.split(".")):
             deviation = self._deviation(key, stated, unit, instrument)
         error = self.propagation.number(deviation)
-        return number * (1 + error / 100) if stated and stated.relative else number + error
+        if stated and stated.relative:
+            return number * (1 + error / 100)
+        return number + error
 
     def with_extra(self, number: Number, unit: str) -> Number:
+        """Return `number` with the further uncertainties that the job lists under `extra`."""
         for name, stated in self.job.extra.items():
             number = self.deviated(number, unit, f"extra.{name}", stated, name)
         return settled(number)
@@ -227,32 +285,40 @@ class Evaluation(Generic[AnyJob]):
         return settled(centre + self.propagation.scatter(zero, values, resolution))
 
     def runs(self, counted: int) -> int:
+        """Return the number of runs that a what-if assumes, or else the number that was counted."""
         return self.propagation.runs(counted)
 
     def corrected(self, table: Table, row: Row, column: str) -> Number:
-        """A reading with its instruments' corrections."""
-        number, unit = row[column], table.spec.by_name[column].unit
+        """Return a reading with the corrections of the instruments that read its column."""
+        number = row[column]
+        unit = table.spec.by_name[column].unit
         for identifier in self.instruments.get((table.name, column), ()):
-            if correction := self.job.equipment[identifier].correction:
-                with self.stating("equipment", identifier, "correction", about=column):
-                    # A master meter's certificate lists its corrections by flow.
-                    by_flow = column == "master_volume" and any(
-                        is_common_unit(each, "L/min") for _, each in correction.at
-                    )
-                    at = row["set_flow" if by_flow else column]
-                    points, written = correction.points("L/min" if by_flow else unit), correction.values[0].unit
-                    if any(each.unit != written for each in correction.values):
-                        raise ValueError(say("give every correction of the list in one unit"))
-                    if written in RELATIVE:
-                        scale = row[column] * RELATIVE[written]
-                    else:
-                        scale = convert_stated(1, written, unit, difference=True)
-                number = number + scale * self.curve(points, at)
-                if correction.at and not points[0][0] <= at <= points[-1][0]:
-                    self.beyond_corrections[identifier] = None
-            if column == "mass" and self.job.equipment[identifier].type == "rig" and applies("bench_correction"):
+            entry = self.job.equipment[identifier]
+            if entry.correction:
+                number = number + self._correction(identifier, entry.correction, row, column, unit)
+            if column == "mass" and entry.type == "rig" and applies("bench_correction"):
                 number = number + self._bench_correction(identifier, table, row)
         return number
+
+    def _correction(self, identifier: str, correction: Curve, row: Row, column: str, unit: str) -> Number:
+        """Return what an instrument's `correction` adds to one reading, in the unit of the reading."""
+        with self.stating("equipment", identifier, "correction", about=column):
+            # A master meter's certificate lists its corrections by flow.
+            by_flow = column == "master_volume" and any(
+                is_common_unit(position_unit, "L/min") for _, position_unit in correction.at
+            )
+            position = row["set_flow" if by_flow else column]
+            points = correction.points("L/min" if by_flow else unit)
+            correction_unit = correction.values[0].unit
+            if any(stated.unit != correction_unit for stated in correction.values):
+                raise ValueError(say("give every correction of the list in one unit"))
+            if correction_unit in RELATIVE:
+                scale = row[column] * RELATIVE[correction_unit]
+            else:
+                scale = convert_stated(1, correction_unit, unit, difference=True)
+        if correction.at and not points[0][0] <= position <= points[-1][0]:
+            self.beyond_corrections[identifier] = None
+        return scale * self.curve(points, position)
 
     def _bench_correction(self, identifier: str, table: Table, row: Row) -> float:
         """Return what a rig's certificate adds to a mass, in kg, for its scale's error and its diverter's offset."""
@@ -260,8 +326,9 @@ class Evaluation(Generic[AnyJob]):
         if bench is None:
             return 0.0
         mass = true_load(bench, row["mass"])
-        # A tank is emptied onto the scale, with no diverter.
-        if (offset := bench.get("diverter_offset")) and "duration" in table.spec.by_name:
+        offset = bench.get("diverter_offset")
+        # A table without durations is that of a tank, which is emptied onto the scale with no diverter.
+        if offset and "duration" in table.spec.by_name:
             if seconds := collection_time(table, row, self.job.liquid):
                 mass = mass_in_time(mass, seconds, offset)
             else:
@@ -272,69 +339,73 @@ class Evaluation(Generic[AnyJob]):
         return correction
 
     def reading(self, table: Table, row: Row, column: str) -> Number:
-        """A corrected reading with its instruments' errors, each shared by all the readings that it took."""
-        number = corrected = self.corrected(table, row, column)
-        unit, uncertain = table.spec.by_name[column].unit, False
+        """Return a corrected reading with its instruments' errors. All readings of one instrument share its error."""
+        corrected = self.corrected(table, row, column)
+        number = corrected
+        unit = table.spec.by_name[column].unit
+        is_uncertain = False
         for identifier in self.instruments.get((table.name, column), ()):
             entry = self.job.equipment[identifier]
-            if (by_class := class_limit(entry)) and entry.type == "weights" and column in ("mass", "weights"):
-                number, uncertain = (
-                    self.deviated(number, unit, f"equipment.{identifier}.class", by_class, identifier),
-                    True,
-                )
+            class_error = class_limit(entry)
+            if class_error and entry.type == "weights" and column in ("mass", "weights"):
+                number = self.deviated(number, unit, f"equipment.{identifier}.class", class_error, identifier)
+                is_uncertain = True
             if entry.error or entry.type == "sensor":
-                deviation = self._error(identifier)
+                deviation = self._instrument_error(identifier)
                 error = self.propagation.number(deviation)
                 scale = corrected / 100 if deviation.unit == "%" else convert(1, deviation.unit, unit, difference=True)
-                number = number + (error if isinstance(scale, int | float) and scale == 1 else scale * error)
-                uncertain = uncertain or self.propagation.inputs[deviation.id].u > 0
+                is_unscaled = isinstance(scale, int | float) and scale == 1
+                number = number + (error if is_unscaled else scale * error)
+                is_uncertain = is_uncertain or self.propagation.inputs[deviation.id].u > 0
             if entry.type == "rig" and column == "mass":
-                bench = self.bench_error(identifier)
-                number, uncertain = number * (1 + self.quantity(bench) / 100) if bench else number, True
+                if bench_error := self.bench_error(identifier):
+                    number = number * (1 + self.quantity(bench_error) / 100)
+                is_uncertain = True
             # Any other standard's stability belongs to its volume or factor.
             if entry.stability and entry.type in ("scale", "rig", "weights", "sensor"):
                 number = self.deviated(number, unit, f"equipment.{identifier}.stability", entry.stability, identifier)
-        if not uncertain:
+        if not is_uncertain:
             self.exact_columns[column] = None
         return number
 
     def bench_error(self, identifier: str) -> Quantity | None:
-        """The relative error, in %, of a mass weighed on a verified rig's bench."""
-        return self.verification.standards[identifier].quantity(
-            f"{self.job.equipment[identifier].bench}.mass", identifier
-        )
+        """Return the relative error, in %, of a mass weighed on a verified rig's bench."""
+        bench = self.job.equipment[identifier].bench
+        return self.verification.standards[identifier].quantity(f"{bench}.mass", identifier)
 
     def bench_density_factor(self, identifier: str) -> Quantity | None:
-        """C_ρ of the water in a verified rig: how much denser it is than pure water."""
-        upstream, bench = self.verification.standards[identifier], self.job.equipment[identifier].bench or ""
-        return upstream.own_input(f"benches.{bench.partition(':')[0]}.water.density_factor", identifier)
+        """Return C_ρ, which tells how much denser the water in a verified rig is than pure water."""
+        upstream = self.verification.standards[identifier]
+        bench_name = (self.job.equipment[identifier].bench or "").partition(":")[0]
+        return upstream.own_input(f"benches.{bench_name}.water.density_factor", identifier)
 
     def mean_reading(self, table: Table, row: Row, *columns: str) -> Number:
-        """The mean of those of the columns that the row has."""
+        """Return the mean of the row's readings in these columns. A column that the row lacks is left out."""
         return mean([self.reading(table, row, column) for column in columns if column in row])
 
-    def _error(self, identifier: str) -> Input:
+    def _instrument_error(self, identifier: str) -> Input:
         stated = self.job.equipment[identifier].error
         return self._deviation(f"equipment.{identifier}.error", stated, self._error_units[identifier], identifier)
 
-    def _limit(self, quantity: Input, factor: float) -> float | None:
-        assumed = self._assumed(quantity)
-        factor = factor if assumed.distribution == quantity.distribution else HALF_WIDTH.get(assumed.distribution, 2.0)
-        return factor * assumed.u or None
+    def _limit(self, quantity: Input, limit_factor: float) -> float | None:
+        """Return u times `limit_factor`, as a what-if has changed them, or None if the input is exact."""
+        assumed = self._under_scenario(quantity)
+        if assumed.distribution != quantity.distribution:
+            limit_factor = HALF_WIDTH.get(assumed.distribution, 2.0)
+        return (limit_factor * assumed.u) or None
 
     def quantity_limit(self, stated: Quantity) -> float | None:
-        """What an accuracy demand is compared with: the `mpe`, or 2u. None if the quantity is exact."""
+        """Return the quantity's `mpe` or 2u, which a demand on accuracy is compared with, or None if it is exact."""
         quantity = self._input(stated)._replace(id=self.identifier(stated))
         return self._limit(quantity, stated.limit_factor)
 
     def error_limit(self, identifier: str, reading: float, unit: str) -> float | None:
-        """The same for an instrument's error at a reading, in `unit`."""
-        stated, deviation = self.job.equipment[identifier].error, self._error(identifier)
+        """Return an instrument's `mpe` or 2u at a reading, in `unit`, or None if the instrument is exact."""
+        stated = self.job.equipment[identifier].error
+        deviation = self._instrument_error(identifier)
         limit = self._limit(deviation, stated.limit_factor if stated else 2.0)
         if limit is None:
             return None
-        return (
-            limit * abs(reading) / 100
-            if deviation.unit == "%"
-            else convert(limit, deviation.unit, unit, difference=True)
-        )
+        if deviation.unit == "%":
+            return limit * abs(reading) / 100
+        return convert(limit, deviation.unit, unit, difference=True)

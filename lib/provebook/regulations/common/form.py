@@ -1,4 +1,4 @@
-"""What a regulation says of its record form. Every key of its schema gets a box without being named here."""
+"""A regulation plans its record form here. Every key of its schema gets a box, even if the plan omits it."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ def _no_columns(item: Mapping[str, Any]) -> Sequence[str]:
 
 
 class FormPlan(NamedTuple):
-    """How a regulation's blank record form is laid out. A box with a label of its own has it under `[box]`.
+    """The layout of a regulation's blank record form. A box's own label is under `[box]` in `words.toml`.
 
     Parameters
     ----------
@@ -27,17 +27,17 @@ class FormPlan(NamedTuple):
     not_required
         The inspections that may be left empty.
     units
-        By key, a handier unit than that of the results.
+        By key, the unit of its box, where that of the results would be awkward.
     point_units
-        By key of `previous` that is a list of points, the units of a point's place and value.
+        For each key of `previous` that is a list of points, the units of a point's position and value.
     rows
         By table, its number of rows, if that is not 20.
     only_if_named
-        The needed columns that a form has only if an instrument reads them or the set-up names them.
+        The required columns that a form has only if an instrument reads them or the set-up names them.
     columns_for
-        It takes the keys of a known item, and returns those of such columns that it needs.
+        A function that takes the keys of a known item, and returns the `only_if_named` columns that it needs.
     of_one_test
-        The keys that one test found or did, which the next form must not take over.
+        The keys that hold what was found or done in one test. The next form must not take them over.
     whole_tables
         For an item with benches, the tables that belong to none of them.
     bench_tables

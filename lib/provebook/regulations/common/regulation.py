@@ -1,4 +1,4 @@
-"""What a regulation declares of itself, and the modules of its folder that general code asks."""
+"""A `Regulation` holds what a regulation declares of itself, and loads its other modules on demand."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -39,7 +39,7 @@ class Regulation:
     certified
         The results that a certificate prints.
     serves_as
-        The types of equipment that such an item is to a later job.
+        The types of equipment as which such an item may serve in a later job.
     better_than
         The results that must lie strictly inside their limit (优于).
     moved
@@ -71,7 +71,7 @@ class Regulation:
 
     @property
     def procedure(self) -> "Procedure":
-        """The job's schema and tables, with the functions that measure, judge and query it."""
+        """Return the job's schema and tables, with the functions that measure, judge and query it."""
         return cast("Procedure", self._module("procedure").PROCEDURE)
 
     @property
@@ -84,20 +84,20 @@ class Regulation:
 
     @property
     def documents(self) -> "Documents":
-        """The regulation's own pages of the record and of the certificate."""
+        """Return the regulation's own pages of the record and of the certificate."""
         return cast("Documents", self._module("documents"))
 
     @property
     def charts(self) -> "Charts":
-        """The charts of the report."""
+        """Return the charts of the report."""
         return cast("Charts", self._module("charts").CHARTS)
 
     @property
     def form(self) -> "FormPlan":
-        """What a blank record form asks for."""
+        """Return the plan of the blank record form."""
         return cast("FormPlan", self._module("form").FORM)
 
     @property
     def review(self) -> "Followed":
-        """What the periodic review follows."""
+        """Return what the periodic review follows."""
         return cast("Followed", self._module("review").FOLLOWED)

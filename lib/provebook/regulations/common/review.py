@@ -1,4 +1,4 @@
-"""What a regulation tells the periodic review: the results to follow, and the duties between two verifications."""
+"""A regulation tells the periodic review which results to follow, and what is due between verifications."""
 
 import datetime
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -18,7 +18,7 @@ class PastTest(Protocol):
 
     @property
     def has_passed(self) -> bool:
-        """Whether it passed, got its document, and was not withdrawn for error."""
+        """Tell whether the test passed, got its document, and was not withdrawn for error."""
 
     @property
     def benches(self) -> Sequence[str]: ...
@@ -28,10 +28,12 @@ class PastTest(Protocol):
 
     @property
     def done(self) -> frozenset[str]:
-        """The `checks` that it passed, and the kinds of table that it has."""
+        """Return the `checks` that the test passed, and the kinds of table that it has."""
 
 
 class InterimDuty(NamedTuple):
+    """A check that is due between two verifications, with its last day and the test that gave rise to it."""
+
     what: str  # It is a key in `words.toml`.
     date: datetime.date
     source: PastTest
@@ -41,8 +43,8 @@ def _no_duties(history: Sequence[PastTest], certified: PastTest) -> Iterable[Int
     return ()
 
 
-def _as_certified(then: Mapping[str, float], now: Mapping[str, float]) -> float:
-    return then["volume"]
+def _volume_as_certified(earlier: Mapping[str, float], later: Mapping[str, float]) -> float:
+    return earlier["volume"]
 
 
 class Followed(NamedTuple):
@@ -51,31 +53,33 @@ class Followed(NamedTuple):
     Parameters
     ----------
     results
-        It yields the results of one record that are followed, each with its name.
+        A function that yields the followed results of one record, each with its name.
     trend
         `volume` follows that result between limits about its certified value. `each` follows every result between
         its own limits, and `worst` only the one that is now furthest from zero.
     quantity
-        What is followed, where a result's own name is only a flow.
+        The name of the followed quantity, if the results are named only by their flows.
     volume_limit
         How far a volume may move, in %, if its record gives no permissible error.
     volume_as_now
-        It takes the values of an earlier and of a later period, and returns the earlier volume on the later terms.
+        A function that takes the values of an earlier and of a later period. It returns the earlier volume,
+        restated so that it can be compared with the later one.
     interim_duties
-        It takes an item's tests and the one whose certificate is in force, and yields what is due before that ends.
+        A function that takes an item's tests, and the test whose certificate is in force. It yields what is due
+        before that certificate ends.
     """
 
     results: Callable[[Results], Iterable[tuple[str, StoredResult]]]
     trend: Literal["volume", "each", "worst"]
     quantity: str = ""
     volume_limit: float = 0.0
-    volume_as_now: Callable[[Mapping[str, float], Mapping[str, float]], float] = _as_certified
+    volume_as_now: Callable[[Mapping[str, float], Mapping[str, float]], float] = _volume_as_certified
     interim_duties: Callable[[Sequence[PastTest], PastTest], Iterable[InterimDuty]] = _no_duties
 
 
 def named_results(*names: str) -> Callable[[Results], Iterable[tuple[str, StoredResult]]]:
-    """Return a function for `Followed.results` that yields those of these results which a record has."""
-    return lambda results: [(name, member) for name, member in results["results"].items() if name in names]
+    """Return a function for `Followed.results` that picks the results with these names from a record."""
+    return lambda results: [(name, result) for name, result in results["results"].items() if name in names]
 
 
 def errors_by_flow(results: Results) -> Iterator[tuple[str, StoredResult]]:

@@ -1,4 +1,4 @@
-"""Whether a standard's budget allows for how much it has changed since its certificate."""
+"""This module warns if a standard's budget does not allow for its change since its certificate."""
 
 from provebook.inputs.jobs.accuracy_classes import claimed_stability
 from provebook.inputs.jobs.loading import Verification
@@ -23,13 +23,14 @@ def note_stability(verification: Verification, name: str, findings: Findings) ->
     entry = verification.job.equipment[name]
     if entry.type == "sensor" or verification.job.is_transfer_standard(entry):
         return
-    if not entry.stability and not (entry.type == "tank" and entry.from_record):
+    has_stability_by_class = entry.type == "tank" and entry.from_record
+    if not entry.stability and not has_stability_by_class:
         findings.add(GENERAL, "no_stability", "warning", name)
-    for news in verification.news:
-        if news.subject != name or news.what != "moved":
+    for fact in verification.news:
+        if fact.subject != name or fact.what != "moved":
             continue
         claimed = claimed_stability(entry)
-        change = float(news.reason)
+        change = float(fact.reason)  # It is the largest change from one certificate to the next, in %.
         if claimed is not None and not holds(abs(change), "<=", claimed):
             figures = {"change": plain(change, 3), "claimed": plain(claimed, 3)}
-            findings.add(GENERAL, "stability_exceeded", "warning", name, date=news.date, **figures)
+            findings.add(GENERAL, "stability_exceeded", "warning", name, date=fact.date, **figures)

@@ -9,27 +9,31 @@ from provebook.results.content import Outcome
 from .findings import Findings
 from .validity import last_day
 
-SCALE_CHECK_MONTHS = 12  # rig draft 7.6
-_WARNINGS = ("reverified", "ancestor_withdrawn")
+SCALE_CHECK_MONTHS = 12  # Clause 7.6 of the rig draft sets this interval.
+_FACTS_THAT_WARN = ("reverified", "ancestor_withdrawn")
+_FACTS_JUDGED_ELSEWHERE = ("same_readings", "moved")  # Neither bars a standard.
 
 
-def judge_standing(news: Iterable[HistoryFact], day: datetime.date, findings: Findings, clause: str) -> None:
-    for each in (each for each in news if each.what not in ("same_readings", "moved")):  # Neither bars a standard.
-        document = each.number or each.record
-        if each.subject == PREVIOUS:
-            findings.add(clause, f"previous_{each.what}", "invalid", document=document, reason=each.reason)
-        elif each.what == "scale_checked":
-            due = last_day(datetime.date.fromisoformat(each.date), SCALE_CHECK_MONTHS)
-            findings.require(clause, "scale_checked", due >= day, subject=each.subject, date=each.date, due=str(due))
+def judge_standing(history: Iterable[HistoryFact], day: datetime.date, findings: Findings, clause: str) -> None:
+    """Add a finding for each fact of history that bears on a standard, or on the last period's record."""
+    for fact in history:
+        if fact.what in _FACTS_JUDGED_ELSEWHERE:
+            continue
+        document = fact.number or fact.record
+        if fact.subject == PREVIOUS:
+            findings.add(clause, f"previous_{fact.what}", "invalid", document=document, reason=fact.reason)
+        elif fact.what == "scale_checked":
+            due = last_day(datetime.date.fromisoformat(fact.date), SCALE_CHECK_MONTHS)
+            findings.require(clause, "scale_checked", due >= day, subject=fact.subject, date=fact.date, due=str(due))
         else:
-            outcome: Outcome = "warning" if each.what in _WARNINGS else "invalid"
-            said = {"document": document, "date": each.date, "reason": each.reason}
-            findings.add(clause, f"standard_{each.what}", outcome, each.subject, **said)
+            outcome: Outcome = "warning" if fact.what in _FACTS_THAT_WARN else "invalid"
+            values = {"document": document, "date": fact.date, "reason": fact.reason}
+            findings.add(clause, f"standard_{fact.what}", outcome, fact.subject, **values)
 
 
-def standing_objections(news: Iterable[HistoryFact], day: datetime.date) -> Findings:
-    """The findings that would make a test of that day invalid."""
+def standing_objections(history: Iterable[HistoryFact], day: datetime.date) -> Findings:
+    """Return the findings on the standards' history that would make a test on that day invalid."""
     findings = Findings(attested=False)
-    judge_standing(news, day, findings, "")
-    findings[:] = [each for each in findings if each.outcome == "invalid"]
+    judge_standing(history, day, findings, clause="")
+    findings[:] = [finding for finding in findings if finding.outcome == "invalid"]
     return findings

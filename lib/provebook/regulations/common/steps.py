@@ -1,4 +1,4 @@
-"""Applying the regulation's equations: with the user's own in their place if a trial asks, and each use on record."""
+"""This module applies the regulations' equations, or a user's functions in their place, and records each use."""
 
 import inspect
 import math
@@ -16,17 +16,23 @@ Equation = Callable[..., Number]
 
 
 class StepLabel(NamedTuple):
-    label: str  # a run, a flow point or a bench
+    """What an equation was applied to."""
+
+    label: str  # It names a run, a flow point or a bench.
     table: str = ""
     row: int | None = None
 
 
 def label_of_row(table: Table, row: Row) -> StepLabel:
-    label = next((row[each] for each in ("set_flow", "run", "point", "flow") if each in row), "")
-    return StepLabel(label if isinstance(label, str) else f"{label:.12g}", table.name, row.line)
+    """Return the label of a row, which is its set flow, run, point or flow."""
+    label = next((row[column] for column in ("set_flow", "run", "point", "flow") if column in row), "")
+    text = label if isinstance(label, str) else f"{label:.12g}"
+    return StepLabel(text, table.name, row.line)
 
 
 class Step(NamedTuple):
+    """One use of an equation, with its arguments and its value."""
+
     equation: Equation
     place: StepLabel
     arguments: Mapping[str, Any]
@@ -35,29 +41,41 @@ class Step(NamedTuple):
 
 
 class Steps:
+    """The uses of equations in one evaluation.
+
+    Attributes
+    ----------
+    taken
+        The recorded steps, in order.
+    replaced
+        The equations in whose place a user's function has been called.
+    """
+
     def __init__(self, propagation: Propagation) -> None:
         self.taken: list[Step] = []
         self.replaced: set[Equation] = set()
-        self._own = propagation.scenario.equations
-        self._recording = isinstance(propagation, FirstOrder)  # trials would fill the memory
+        self._replacements = propagation.scenario.equations
+        self._recording = isinstance(propagation, FirstOrder)  # Monte Carlo trials would fill the memory.
 
     def apply(self, equation: Equation, place: StepLabel | None, /, **arguments: Any) -> Number:
-        """Without a place it is a side calculation, and is not recorded."""
-        value = self._by_own(equation, arguments) if equation in self._own else equation(**arguments)
+        """Return the value of an equation, and record the step. A side calculation has no place and is not recorded."""
+        is_replaced = equation in self._replacements
+        value = self._apply_replacement(equation, arguments) if is_replaced else equation(**arguments)
         if place and self._recording:
             self.taken.append(Step(equation, place, arguments, value))
         return value
 
     def note(self, equation: Equation, place: StepLabel, /, **arguments: Any) -> None:
-        """An equation that the propagation itself carries out, so that it cannot be replaced."""
+        """Record an equation that the propagation itself carries out, and that therefore cannot be replaced."""
         if self._recording:
             self.taken.append(Step(equation, place, arguments, equation(**arguments), replaceable=False))
 
-    def _by_own(self, equation: Equation, arguments: Mapping[str, Any]) -> Number:
-        own = self._own[equation]
+    def _apply_replacement(self, equation: Equation, arguments: Mapping[str, Any]) -> Number:
+        """Return the value of the user's function for an equation, or raise `BadInput` if it cannot serve."""
+        replacement = self._replacements[equation]
         if equation not in self.replaced:
             try:
-                inspect.signature(own).bind(**arguments)
+                inspect.signature(replacement).bind(**arguments)
             except TypeError as error:
                 raise BadInput(
                     say(
@@ -68,7 +86,7 @@ class Steps:
                     )
                 ) from None
             self.replaced.add(equation)
-        value = evaluate_own_function(own, arguments)
+        value = evaluate_own_function(replacement, arguments)
         if not math.isfinite(nominal(value)):
             raise BadInput(
                 say(

@@ -1,4 +1,4 @@
-"""Words on a sheet or a form that speak against a pass, such as 不合格 or 有渗漏."""
+"""This module queries words on a sheet or a form that speak against a pass, such as 不合格 or 有渗漏."""
 
 from collections.abc import Iterable, Iterator
 from itertools import islice
@@ -42,13 +42,14 @@ def objections_on_form(file: KeyFile) -> Iterator[Objection]:
 def objections_on_sheet(layout: Layout, failed_rows: set[int]) -> Iterator[Objection]:
     """Yield the objections on a table's sheet, apart from those in the rows of a failed inspection."""
     for position, text in islice(objections(layout), _MOST_ON_A_SHEET):
-        if position[0] not in failed_rows:
+        row_index = position[0]
+        if row_index not in failed_rows:
             place = place_of_cell(layout.grid, position)
             yield Objection("sheet_says_otherwise", place, text, [layout.grid.source, text])
 
 
-def query_objections(queries: Queries, found: Iterable[Objection]) -> None:
+def query_objections(queries: Queries, candidates: Iterable[Objection]) -> None:
     """Query each objection whose cell has no query yet. The same words in several cells are one query."""
-    for objection in found:
+    for objection in candidates:
         if not queries.has_cell(objection.place):
             queries.add(objection.rule, objection.place, objection.about, found=shortened_text(objection.text))

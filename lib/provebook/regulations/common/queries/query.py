@@ -1,4 +1,4 @@
-"""A query, and the list that a job's queries are added to."""
+"""This module defines a query, and the list that collects a job's queries."""
 
 import json
 from collections.abc import Iterable, Sequence
@@ -15,10 +15,24 @@ from provebook.uncertainty.rounding import plain
 
 @dataclass
 class Query:
-    name: str  # the rule, and a digest of the data that it is about; the job confirms it by this
-    rule: str  # its key in the catalogue
+    """One doubt about a job's data.
+
+    Parameters
+    ----------
+    name
+        The rule and a digest of the data in question. A job confirms the query by this name.
+    rule
+        The rule's key in the catalogue.
+    what
+        The column, result or key in question.
+    confirmation
+        The reason that the job gives for confirming the data, or None while the query is open.
+    """
+
+    name: str
+    rule: str
     place: Place
-    what: str  # the column, result or key
+    what: str
     found: str
     expected: str
     confirmation: str | None
@@ -38,41 +52,62 @@ class Query:
 
 
 def names_query(name: str, written: str) -> bool:
-    """The six characters that end a query's name are enough, and are easier to copy into a form."""
-    return written.strip().lower() in (name, name.rpartition("-")[2])
+    """Tell whether `written` names a query. The last six characters are enough, and are easier to copy into a form."""
+    digest = name.rpartition("-")[2]
+    return written.strip().lower() in (name, digest)
 
 
 def quantity_text(value: float, unit: str = "", digits: int = 7) -> str:
+    """Return a value and its unit as text, with at most this many significant digits."""
     return f"{plain(value, digits)} {unit}".strip()
 
 
+def span_text(low: float, high: float, unit: str, digits: int = 7) -> str:
+    """Return a range as text, such as `5 … 35 °C`."""
+    return f"{quantity_text(low, '', digits)} … {quantity_text(high, unit, digits)}"
+
+
 class Queries(list[Query]):
+    """The queries of one job. No two of them have the same name."""
+
     def __init__(self, verification: Verification) -> None:
         super().__init__()
         self.verification = verification
-        self._rows: set[tuple[str, int]] = set()  # those that have been queried
+        self._queried_rows: set[tuple[str, int]] = set()  # Each member is a table's name and a line.
 
     def add(self, rule: str, place: Place, about: object, what: str = "", found: str = "", expected: str = "") -> None:
-        """`about` is the data in question. The name also covers item and day, so a copied job confirms nothing."""
+        """Add a query, unless the list has it already.
+
+        `about` is the data in question, and goes into the digest in the query's name. The digest also covers the
+        item and the day, so that a confirmation in a copied job confirms nothing.
+        """
         job = self.verification.job
         data = json.dumps([job.item.serial, str(job.date), what, about], sort_keys=True, default=str)
         name = f"{rule}-{sha256(data.encode())[:6]}"
-        if all(each.name != name for each in self):
-            reasons = (text.strip() for written, text in job.confirmed.items() if names_query(name, written))
-            self.append(Query(name, rule, place, what, found, expected, next(filter(None, reasons), None)))
+        if all(query.name != name for query in self):
+            self.append(Query(name, rule, place, what, found, expected, self._confirmation(name)))
+
+    def _confirmation(self, name: str) -> str | None:
+        """Return the first reason that the job gives for confirming the named query, or None if it gives none."""
+        for written, reason in self.verification.job.confirmed.items():
+            if names_query(name, written) and reason.strip():
+                return reason.strip()
+        return None
 
     def on_key(self, rule: str, keys: Sequence[str], found: str = "", expected: str = "") -> None:
+        """Query a key of the job. `keys` is its path, such as `("item", "class")`."""
         self.add(rule, self.verification.file.where(*keys), [keys, found, expected], "", found, expected)
 
     def on_rows(
         self, rule: str, table: Table, rows: Sequence[Row], column: str, found: str, expected: str, what: str = ""
     ) -> None:
-        """It names `column` in the first of the rows. A slip is queried once, by the check that comes nearest to it."""
-        self._rows.update((table.name, row.line) for row in rows)
+        """Query some rows of a table. The query's place is the cell of `column` in the first of them."""
+        self._queried_rows.update((table.name, row.line) for row in rows)
         self.add(rule, table.cell(rows[0], column), [table.name, rows], what or column, found, expected)
 
     def has(self, table: Table, rows: Iterable[Row]) -> bool:
-        return any((table.name, row.line) in self._rows for row in rows)
+        """Tell whether any of these rows has a query. A slip is queried once, by the check that comes nearest to it."""
+        return any((table.name, row.line) in self._queried_rows for row in rows)
 
     def has_cell(self, place: Place) -> bool:
         """Tell whether some query already names this cell."""

@@ -1,10 +1,13 @@
-"""What a table's own sheet says against its job: last week's job with this week's sheet, or the reverse."""
+"""This module compares what the head of a table's sheet says with what the job says.
+
+It catches last week's job with this week's sheet, or the reverse.
+"""
 
 import datetime
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from provebook.inputs.jobs.fields import class_name, read_date
 from provebook.inputs.jobs.liquid import everyday_liquid
@@ -24,7 +27,8 @@ from provebook.regulations.common.evaluation import Evaluation
 from .objections import objections_on_sheet, query_objections
 from .query import Queries, quantity_text
 
-# By the catalogue's name for each.
+# These patterns match the labels in a sheet's head, such as 出厂编号 or "Serial no.". Each key is a name in the
+# catalogue. The labels under `other` are only recognised, and their values are not compared.
 _LABELS = {
     "serial": r"(?:被检\w{0,6}?|仪表|流量计|器具|产品)编号|出厂编号|出厂号|表号|器号|编号(?=:)|serial(?: n\w*\.?)?|s/n",
     "model": r"型号[/、]?规格|规格[/、]?型号|型号|model",
@@ -46,6 +50,7 @@ _LABELS = {
     "other": r"制造(?:单位|厂家?|商)|生产厂家?|(?:计量)?(?:器具|装置)?名称|"
     r"检定(?:依据|地点|员)|核验员|有效期至?|溯源单位|备注|编号|maker|name|valid until",
 }
+# These patterns match the names of the inspections, such as 铭牌和标识 or "leak-tightness".
 _INSPECTIONS = {
     "nameplate": r"铭牌(?:[和与及、]标[识志])?|nameplate(?: and markings)?",
     "appearance": r"外观(?:、结构和功能)?|appearance",
@@ -55,174 +60,254 @@ _INSPECTIONS = {
     "mechanical_strength": r"机械强度|mechanical strength",
     "control_system": r"测控系统(?:及附属设备)?",
 }
-_ALSO_A_STANDARDS = ("serial", "model", "class", "certificate", "nominal_volume", "k_factor", "date", "bore")
+# A sheet may state these keys for a standard as well as for the item.
+_KEYS_OF_STANDARDS_TOO = ("serial", "model", "class", "certificate", "nominal_volume", "k_factor", "date", "bore")
 _CLASSES = ("0.02", "0.03", "0.05", "0.1", "0.15", "0.2", "0.25", "0.3", "0.5", "1", "1.5", "2", "2.5", "3")
-Agrees = Callable[[HeadField], bool | None]  # None if the statement cannot be understood
+# By a quantity's unit, these are the other units in which a sheet may give it without saying so.
+_OTHER_USUAL_UNITS = {"/L": ("/m3",), "kg/m3": ("g/cm3",), "/°C": ("ppm/°C",)}
+
+NOMINAL_BORE = re.compile(r"(?i)(?:DN)?\s*(\d+)\s*(?:mm)?")  # It matches DN50 or 50 mm, and captures 50.
+_AROUND_A_CODE = re.compile(r"(?i)^no\.?|\(.*\)$")  # It matches both ends of "No.0123(new)".
+_NUMBER_OR_LETTER = re.compile(r"\d+(?:\.\d+)?|[^\W_]")  # It finds L, C and 50 in LC-50.
+_UNIT_IN_LABEL = re.compile(r"[(\[](.*)[)\]]")  # It captures L in 标称容量(L).
+_GAPS_IN_DATE = re.compile(r"[\s_]+(?!\d\d?:)")  # It matches the gaps in 2026 年_3_月, but not one before 9:30.
+
+# A comparison tells whether a field of the head agrees with the job. It returns None if it cannot tell.
+Comparison = Callable[[HeadField], bool | None]
 
 
-def _bare(text: object) -> str:
+def _without_punctuation(text: object) -> str:
     return re.sub(r"\W|_", "", to_halfwidth(str(text)).casefold())
 
 
-def _same_code(stated: str, *of_standards: str | None) -> Agrees:
-    """A spreadsheet drops the zeros that lead a number."""
+def _comparable_code(code: str) -> str:
+    """Return a serial or certificate number without its leading zeros, since a spreadsheet drops those."""
+    return _without_punctuation(code).lstrip("0")
 
-    def agrees(said: HeadField) -> bool | None:
-        codes = {_bare(each).lstrip("0") for each in (said.value, re.sub(r"(?i)^no\.?|\(.*\)$", "", said.value))}
-        if _bare(stated).lstrip("0") in codes:
+
+def _same_code(stated: str, *other_codes: str | None) -> Comparison:
+    """Return a comparison of serial or certificate numbers. A field with one of the `other_codes` tells nothing."""
+
+    def agrees(field: HeadField) -> bool | None:
+        spellings = {_comparable_code(field.value), _comparable_code(_AROUND_A_CODE.sub("", field.value))}
+        if _comparable_code(stated) in spellings:
             return True
-        theirs = any(_bare(each).lstrip("0") in codes for each in of_standards if each)
-        return None if theirs or not re.search(r"\d", said.value) else False
+        is_another_code = any(_comparable_code(code) in spellings for code in other_codes if code)
+        has_digit = re.search(r"\d", field.value)
+        if is_another_code or not has_digit:
+            return None
+        return False
 
     return agrees
 
 
 def _letters_and_numbers(name: str) -> list[str]:
-    return re.findall(r"\d+(?:\.\d+)?|[^\W_]", to_halfwidth(name).casefold())
+    return _NUMBER_OR_LETTER.findall(to_halfwidth(name).casefold())
 
 
-def _same_name(stated: str) -> Agrees:
-    """One name may shorten the other, as 中石化 does. A number is never shortened: LC-50 is not LC-150."""
+def _same_name(stated: str) -> Comparison:
+    """Return a comparison of names, of which one may shorten the other, as 中石化 does.
 
-    def agrees(said: HeadField) -> bool:
-        short, long = sorted((stated, said.value), key=lambda name: len(_bare(name)))
-        if _bare(short) == _bare(long):
+    A number is never shortened, so LC-50 is not LC-150.
+    """
+
+    def agrees(field: HeadField) -> bool:
+        short, long = sorted((stated, field.value), key=lambda name: len(_without_punctuation(name)))
+        if _without_punctuation(short) == _without_punctuation(long):
             return True
+        # Each `in` uses up the iterator as far as its match, so the pieces must come in the same order.
         remaining = iter(_letters_and_numbers(long))
         return all(piece in remaining for piece in _letters_and_numbers(short))
 
     return agrees
 
 
-def _same_amount(value: float, unit: str, usual: tuple[str, ...] = ()) -> Agrees:
-    """To the digits that the sheet has. Without a unit, it may be in any of the `usual` ones."""
+def _same_amount(value: float, unit: str, other_units: tuple[str, ...] = ()) -> Comparison:
+    """Return a comparison of amounts, to the digits that the sheet has.
 
-    def agrees(said: HeadField) -> bool | None:
+    If the sheet gives no unit, its amount may be in `unit` or in any of the `other_units`.
+    """
+
+    def agrees(field: HeadField) -> bool | None:
         try:
-            amount, written = split_number(said.value)
-            stated = [written] if written else re.findall(r"[(\[](.*)[)\]]", said.label)
-            scales = [convert(1.0, each, unit, difference=True) for each in stated or (unit, *usual)]
+            amount, written_unit = split_number(field.value)
+            sheet_units = [written_unit] if written_unit else _UNIT_IN_LABEL.findall(field.label)
+            possible_units = sheet_units or [unit, *other_units]
+            scales = [convert(1.0, possible_unit, unit, difference=True) for possible_unit in possible_units]
         except ValueError:
             return None
-        within = min(0.501 * last_digit([amount]), 0.01 * abs(amount))
-        return any(abs(value / scale - amount) <= max(within, 1e-9 * amount) for scale in scales)
+        # The sheet may have rounded by half its last digit, but not by more than 1 %.
+        rounding = min(0.501 * last_digit([amount]), 0.01 * abs(amount))
+        tolerance = max(rounding, 1e-9 * amount)
+        return any(abs(value / scale - amount) <= tolerance for scale in scales)
 
     return agrees
 
 
-def _same_class(stated: str) -> Agrees:
-    def agrees(said: HeadField) -> bool | None:
-        name = class_name(said.value)
+def _same_class(stated: str) -> Comparison:
+    def agrees(field: HeadField) -> bool | None:
+        name = class_name(field.value)
         return name == class_name(stated) if name in _CLASSES else None
 
     return agrees
 
 
-def _same_day(days: list[datetime.date]) -> Agrees:
-    def agrees(said: HeadField) -> bool | None:
+def _same_bore(millimetres: str) -> Comparison:
+    def agrees(field: HeadField) -> bool | None:
+        bore = NOMINAL_BORE.fullmatch(field.value)
+        return bore[1] == millimetres if bore else None
+
+    return agrees
+
+
+def _same_day(days: list[datetime.date]) -> Comparison:
+    def agrees(field: HeadField) -> bool | None:
         try:
-            return read_date(re.sub(r"[\s_]+(?!\d\d?:)", "", said.value)) in days
+            return read_date(_GAPS_IN_DATE.sub("", field.value)) in days
         except ValueError:
             return None
 
     return agrees
 
 
-def _same_kind(kind: str) -> Agrees:
-    def agrees(said: HeadField) -> bool | None:
-        named = [name for name, words in KINDS.items() if said.value in words.split()]
-        return kind in named if named else None
+def _same_kind(kind: str) -> Comparison:
+    def agrees(field: HeadField) -> bool | None:
+        sheet_kinds = [name for name, words in KINDS.items() if field.value in words.split()]
+        return kind in sheet_kinds if sheet_kinds else None
 
     return agrees
 
 
-def _same_liquid(name: str, description: str) -> Agrees:
-    """Water against an oil, or diesel against petrol."""
+def _same_liquid(name: str, description: str) -> Comparison:
+    """Return a comparison of liquids, which tells only water from an oil, and diesel from petrol."""
 
-    def agrees(said: HeadField) -> bool | None:
-        called = "water" if said.value.casefold() in ("水", "water") else everyday_liquid(said.value)
-        if not called or name == "other" or _bare(said.value) == _bare(description):
+    def agrees(field: HeadField) -> bool | None:
+        sheet_liquid = "water" if field.value.casefold() in ("水", "water") else everyday_liquid(field.value)
+        if not sheet_liquid or name == "other":
             return None
-        own = everyday_liquid(description) or name
-        if (called == "water") != (name == "water"):
+        if _without_punctuation(field.value) == _without_punctuation(description):
+            return None
+        if (sheet_liquid == "water") != (name == "water"):
             return False
-        return (name == "product" and not description) or (called == "gasoline") == (own == "gasoline")
+        if name == "product" and not description:
+            return True  # The job does not say which refined product it is.
+        job_liquid = everyday_liquid(description) or name
+        return (sheet_liquid == "gasoline") == (job_liquid == "gasoline")
 
     return agrees
 
 
-def _expectations(job: Any, table: Table) -> Iterator[tuple[str, str, Agrees]]:
-    """For each key that the job states: its text, and the test of a statement."""
-    item, record, liquid = job.item, job.record, job.liquid
-    standards = [
-        text for name, each in job.equipment.items() for text in (name, each.serial, each.model, each.certificate)
-    ]
-    standards.append(job.measurement_standard.certificate if job.measurement_standard else None)
-    codes = {"serial": item.serial, "certificate": record.certificate, "record_number": record.number}
-    if "/" in table.name:  # a bench's sheet is about its scale or diverter
-        del codes["serial"]
-    for key, text in codes.items():
-        if text:
-            yield key, text, _same_code(text, *standards, *(codes.values() if key == "serial" else ()))
-    for key, text in {"customer": record.customer, "model": None if "/" in table.name else item.model}.items():
-        if text:
-            yield key, text, _same_name(text)
-    yield "date", str(job.date), _same_day(job.test_days())
-    yield "kind", KINDS.get(job.kind, job.kind).split()[0], _same_kind(job.kind)
-    yield "medium", liquid.description or liquid.name, _same_liquid(liquid.name, liquid.description or "")
-    if getattr(item, "accuracy_class", None) and "/" not in table.name:
-        yield "class", item.accuracy_class, _same_class(item.accuracy_class)
-    if bore := re.fullmatch(r"(?i)(?:DN)?\s*(\d+)\s*(?:mm)?", getattr(item, "bore", None) or ""):
-        yield (
-            "bore",
-            item.bore,
-            lambda said: (found := re.fullmatch(r"(?i)(?:DN)?\s*(\d+)\s*(?:mm)?", said.value)) and found[1] == bore[1],
-        )
+class _Expectation(NamedTuple):
+    """What the job states for one key of a sheet's head."""
+
+    key: str
+    text: str
+    agrees: Comparison
+
+
+def _expected_codes(job: Any, is_bench_sheet: bool) -> Iterator[_Expectation]:
+    """Yield the serial, certificate and record numbers that the job states."""
+    codes_of_standards = []
+    for name, entry in job.equipment.items():
+        codes_of_standards += [name, entry.serial, entry.model, entry.certificate]
+    if job.measurement_standard:
+        codes_of_standards.append(job.measurement_standard.certificate)
+    record_codes = {"certificate": job.record.certificate, "record_number": job.record.number}
+    serial = job.item.serial
+    if serial and not is_bench_sheet:
+        # A bare 编号 is read as the serial number, but may be the number of the certificate or of the record.
+        yield _Expectation("serial", serial, _same_code(serial, *codes_of_standards, *record_codes.values()))
+    for key, code in record_codes.items():
+        if code:
+            yield _Expectation(key, code, _same_code(code, *codes_of_standards))
+
+
+def _expected_amounts(job: Any) -> Iterator[_Expectation]:
+    """Yield the nominal volume, densities, factors and coefficient of expansion that the job states."""
+    item = job.item
     if volume := getattr(item, "nominal_volume", None):
-        yield "nominal_volume", quantity_text(volume, "L"), _same_amount(volume, "L")
-    quantities: dict[str, Quantity | None] = {"density_20": liquid.density_20, "density_15": liquid.density_15}
-    quantities |= {"original_k_factor": getattr(item, "k_factor", None), "expansion": getattr(item, "expansion", None)}
+        yield _Expectation("nominal_volume", quantity_text(volume, "L"), _same_amount(volume, "L"))
+    quantities: dict[str, Quantity | None] = {
+        "density_20": job.liquid.density_20,
+        "density_15": job.liquid.density_15,
+        "original_k_factor": getattr(item, "k_factor", None),
+        "expansion": getattr(item, "expansion", None),
+    }
     if job.head_states_item_factor:
         quantities["k_factor"] = item.k_factor
     for key, stated in quantities.items():
         if stated:
-            usual = {"/L": ("/m3",), "kg/m3": ("g/cm3",), "/°C": ("ppm/°C",)}[stated.unit]
-            yield key, quantity_text(stated.value, stated.unit), _same_amount(stated.value, stated.unit, usual)
+            agrees = _same_amount(stated.value, stated.unit, _OTHER_USUAL_UNITS[stated.unit])
+            yield _Expectation(key, quantity_text(stated.value, stated.unit), agrees)
 
 
-def _query(queries: Queries, grid: Grid, said: HeadField, expected: str) -> None:
-    found, where = shortened_text(said.value), place_of_cell(grid, said.place)
-    rule = "liquid_disagrees" if said.key == "medium" else "head_disagrees"  # which puts a liquid's name into words
-    queries.add(rule, where, [grid.source, found, expected], said.key, found, expected)
+def _expectations(job: Any, table: Table) -> Iterator[_Expectation]:
+    """Yield everything that the job states and that the head of this table's sheet may state too."""
+    item = job.item
+    liquid = job.liquid
+    # A bench's sheet is about its scale or diverter, which has its own serial number, model and class.
+    is_bench_sheet = "/" in table.name
+    yield from _expected_codes(job, is_bench_sheet)
+    if job.record.customer:
+        yield _Expectation("customer", job.record.customer, _same_name(job.record.customer))
+    if item.model and not is_bench_sheet:
+        yield _Expectation("model", item.model, _same_name(item.model))
+    yield _Expectation("date", str(job.date), _same_day(job.test_days()))
+    kind_text = KINDS.get(job.kind, job.kind).split()[0]
+    yield _Expectation("kind", kind_text, _same_kind(job.kind))
+    yield _Expectation("medium", liquid.description or liquid.name, _same_liquid(liquid.name, liquid.description or ""))
+    if getattr(item, "accuracy_class", None) and not is_bench_sheet:
+        yield _Expectation("class", item.accuracy_class, _same_class(item.accuracy_class))
+    if bore := NOMINAL_BORE.fullmatch(getattr(item, "bore", None) or ""):
+        yield _Expectation("bore", item.bore, _same_bore(bore[1]))
+    yield from _expected_amounts(job)
+
+
+def _query_field(queries: Queries, grid: Grid, field: HeadField, expected: str) -> None:
+    found = shortened_text(field.value)
+    # A liquid has a rule of its own, whose message puts the liquid's name into words.
+    rule = "liquid_disagrees" if field.key == "medium" else "head_disagrees"
+    queries.add(rule, place_of_cell(grid, field.place), [grid.source, found, expected], field.key, found, expected)
 
 
 def _query_head(job: Any, queries: Queries, table: Table, layout: Layout) -> None:
-    """Where the sheet states something twice, as the item's and as a standard's, one agreement is enough."""
-    by_key: dict[str, list[HeadField]] = defaultdict(list)
-    for said in head_fields(layout, _LABELS):
-        of_a_standard = said.of_a_standard or job.is_label_of_a_standard(said.label)
-        if not (of_a_standard and said.key in _ALSO_A_STANDARDS):
-            by_key[said.key].append(said)
-    for key, expected, agrees in _expectations(job, table):
-        verdicts = [agrees(said) for said in by_key[key]]
-        if False in verdicts and True not in verdicts:
-            _query(queries, layout.grid, by_key[key][verdicts.index(False)], expected)
+    """Query each key on which a sheet's head disagrees with the job.
+
+    A sheet may state a key twice, for the item and for a standard. One agreement is then enough.
+    """
+    fields_by_key: dict[str, list[HeadField]] = defaultdict(list)
+    for field in head_fields(layout, _LABELS):
+        of_a_standard = field.of_a_standard or job.is_label_of_a_standard(field.label)
+        if not (of_a_standard and field.key in _KEYS_OF_STANDARDS_TOO):
+            fields_by_key[field.key].append(field)
+    for expectation in _expectations(job, table):
+        fields = fields_by_key[expectation.key]
+        agreements = [expectation.agrees(field) for field in fields]
+        if False in agreements and True not in agreements:
+            first_to_disagree = fields[agreements.index(False)]
+            _query_field(queries, layout.grid, first_to_disagree, expectation.text)
 
 
 def _query_verdicts(job: Any, queries: Queries, layout: Layout, passes: bool) -> None:
+    """Query an inspection whose outcome on the sheet is not the job's, and words that speak against a pass."""
     checks = dict(job.checks)
-    inspected = list(inspections(layout, {key: each for key, each in _INSPECTIONS.items() if key in checks}))
-    for said in inspected:
-        if (said.value == "fail") != (checks[said.key] == "fail"):
-            rule = "inspection_failed" if said.value == "fail" else "inspection_passed"
-            queries.add(rule, place_of_cell(layout.grid, said.place), [layout.grid.source], said.key)
-    if passes and not isinstance(queries.verification.file, RecordForm):  # whose notes are queried as its own
-        failed_rows = {said.place[0] for said in inspected if said.value == "fail"}
+    patterns = {key: pattern for key, pattern in _INSPECTIONS.items() if key in checks}
+    outcomes = list(inspections(layout, patterns))
+    for outcome in outcomes:
+        fails_on_sheet = outcome.value == "fail"
+        fails_in_job = checks[outcome.key] == "fail"
+        if fails_on_sheet != fails_in_job:
+            rule = "inspection_failed" if fails_on_sheet else "inspection_passed"
+            queries.add(rule, place_of_cell(layout.grid, outcome.place), [layout.grid.source], outcome.key)
+    # The notes on a record form are queried with the form itself.
+    if passes and not isinstance(queries.verification.file, RecordForm):
+        failed_rows = {outcome.place[0] for outcome in outcomes if outcome.value == "fail"}
         query_objections(queries, objections_on_sheet(layout, failed_rows))
 
 
-def query_heads(test: Evaluation[Any], queries: Queries, passes: bool) -> None:
-    for table in test.tables.values():
+def query_heads(evaluation: Evaluation[Any], queries: Queries, passes: bool) -> None:
+    """Compare each table's sheet and cover sheets with the job. `passes` tells whether the verdict is a pass."""
+    for table in evaluation.tables.values():
         for layout in (table.layout, *table.covers):
-            _query_head(test.job, queries, table, layout)
-            _query_verdicts(test.job, queries, layout, passes)
+            _query_head(evaluation.job, queries, table, layout)
+            _query_verdicts(evaluation.job, queries, layout, passes)

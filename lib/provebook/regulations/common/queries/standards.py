@@ -1,5 +1,6 @@
-"""A job's standards against their own certificates."""
+"""This module queries a job's standards against their own certificates."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from provebook.inputs.jobs import accuracy_classes
@@ -15,75 +16,107 @@ from provebook.results.limits import holds
 
 from .query import Queries, quantity_text
 
+# A job may replace these keys of a register or a record, since no certificate vouches for them.
 _NOT_CERTIFIED = ("name", "model", "maker", "range", "issuer", "reads", "stability", "bench", "from")
+_ROUNDED_LIMIT = 1.1  # A limit that is stated as an absolute one has been rounded, and may be this much larger.
 
 
 def _as_text(written: Any) -> str:
+    """Return the value of a key as a query shows it."""
     if isinstance(written, Quantity):
-        return quantity_text(written.value, written.unit) + (
-            f" (u {quantity_text(written.u, written.unit, 2)})" if written.u else ""
-        )
-    if isinstance(written, Curve | list):
-        return ", ".join(map(_as_text, written.values if isinstance(written, Curve) else written))
+        text = quantity_text(written.value, written.unit)
+        if written.u:
+            text += f" (u {quantity_text(written.u, written.unit, 2)})"
+        return text
+    if isinstance(written, Curve):
+        return ", ".join(map(_as_text, written.values))
+    if isinstance(written, list):
+        return ", ".join(map(_as_text, written))
     if isinstance(written, dict):
-        return ", ".join(
-            _as_text(each) if key == "value" else f"{key} {_as_text(each)}" for key, each in written.items()
-        )
+        parts = [_as_text(value) if key == "value" else f"{key} {_as_text(value)}" for key, value in written.items()]
+        return ", ".join(parts)
     return str(written)
 
 
-def _replaced_keys(test: Evaluation[Any], queries: Queries) -> None:
-    for (name, key), certified in test.verification.replaced.items():
-        entry, written = test.job.equipment[name], test.verification.file.data["equipment"][name].get(key)
-        harmless = key in _NOT_CERTIFIED or (key == "class" and class_name(str(written)) == class_name(str(certified)))
-        if key == "valid_until":  # a laboratory may trust a standard for less long
-            harmless = entry.valid_until <= (date_in({key: certified}, key) or entry.valid_until)
-        if not harmless:
+def _query_replaced_keys(evaluation: Evaluation[Any], queries: Queries) -> None:
+    """Query each key for which the job gives another value than the standard's register or record does."""
+    verification = evaluation.verification
+    for (name, key), certified in verification.replaced.items():
+        written = verification.file.data["equipment"][name].get(key)
+        if key == "valid_until":
+            # A laboratory may trust a standard for a shorter time than its certificate does.
+            valid_until = evaluation.job.equipment[name].valid_until
+            is_harmless = valid_until <= (date_in({key: certified}, key) or valid_until)
+        elif key == "class":
+            is_harmless = class_name(str(written)) == class_name(str(certified))
+        else:
+            is_harmless = key in _NOT_CERTIFIED
+        if not is_harmless:
             queries.on_key("certificate_overridden", ("equipment", name, key), _as_text(written), _as_text(certified))
 
 
-def _class_against_uncertainty(queries: Queries, name: str, entry: Equipment) -> None:
-    stated, mpe = [], None
+def _relative_limits(quantities: Iterable[Quantity]) -> list[float]:
+    """Return the `mpe` or 2u of each quantity in %, leaving out those that another record certified."""
+    return [100 * stated.u * stated.limit_factor / stated.value for stated in quantities if not stated.linked]
+
+
+def _query_class_against_uncertainty(queries: Queries, name: str, entry: Equipment) -> None:
+    """Query a standard whose stated uncertainty is larger than its class permits."""
     if entry.type == "tank" and entry.volume:
-        stated, mpe = [entry.volume], accuracy_classes.tank_class_mpe(entry)
+        limits = _relative_limits([entry.volume])
+        mpe = accuracy_classes.tank_class_mpe(entry)
     elif entry.type == "master_meter" and entry.k_factor:
-        stated, mpe = entry.k_factor.values, rules.gauge_class(entry)
-    limits = [100 * each.u * each.limit_factor / each.value for each in stated if not each.linked]
-    if entry.type == "weights" and entry.error and entry.error.relative:
-        limits, mpe = [entry.error.at(100.0, "%") * entry.error.limit_factor], accuracy_classes.weights_class_mpe(entry)
-    # A limit that is stated as an absolute one has been rounded.
-    if mpe and limits and not holds(max(limits), "<=", 1.1 * mpe):
+        limits = _relative_limits(entry.k_factor.values)
+        mpe = rules.gauge_class(entry)
+    elif entry.type == "weights" and entry.error and entry.error.relative:
+        limits = [entry.error.at(100.0, "%") * entry.error.limit_factor]
+        mpe = accuracy_classes.weights_class_mpe(entry)
+    else:
+        return
+    if mpe and limits and not holds(max(limits), "<=", _ROUNDED_LIMIT * mpe):
         keys = ("equipment", name, "class")
         queries.on_key("class_against_uncertainty", keys, quantity_text(max(limits), "%", 3), quantity_text(mpe, "%"))
 
 
-def query_standards(test: Evaluation[Any], queries: Queries) -> None:
-    job, verification = test.job, test.verification
-    _replaced_keys(test, queries)
+def _query_item_as_standard(evaluation: Evaluation[Any], queries: Queries, name: str, entry: Equipment) -> None:
+    """Query a standard that seems to be the item itself, by its kind, its maker and its serial number."""
+    job = evaluation.job
+    upstream = evaluation.verification.standards.get(name)
+    serial = upstream.results["item"]["serial"] if upstream else (entry.serial or name)
+    makers = {folded(maker) for maker in (entry.maker, job.item.maker) if maker}
+    is_same_kind = entry.type in PROCEDURES[job.procedure].serves_as and len(makers) < 2
+    if is_same_kind and bare_serial(serial) == bare_serial(job.item.serial):
+        queries.on_key("own_standard", ("equipment", name), serial)
+
+
+def _liquid_family(name: str) -> str:
+    """Return one name for the oils on which a meter's factor is the same, as far as their names can tell."""
+    return "product" if name in ("jet_fuel", "fuel_oil") else name
+
+
+def _query_certified_liquid(evaluation: Evaluation[Any], queries: Queries, name: str, entry: Equipment) -> None:
+    """Query a rig or a master meter that was verified with another liquid than this job's."""
+    upstream = evaluation.verification.standards.get(name)
+    if not upstream or entry.type not in ("rig", "master_meter"):
+        return
+    liquid = evaluation.job.liquid.name
+    certified_liquid = upstream.results["liquid"]["name"]
+    if _liquid_family(certified_liquid) != _liquid_family(liquid):
+        queries.on_key("outside_certified_liquid", ("equipment", name), liquid, certified_liquid)
+
+
+def query_standards(evaluation: Evaluation[Any], queries: Queries) -> None:
+    """Query every standard that is stated or used otherwise than its certificate allows."""
+    job = evaluation.job
+    verification = evaluation.verification
+    _query_replaced_keys(evaluation, queries)
     for name, entry in job.equipment.items():
-        _class_against_uncertainty(queries, name, entry)
-        if name in test.bench_corrections and entry.correction:
+        _query_class_against_uncertainty(queries, name, entry)
+        if name in evaluation.bench_corrections and entry.correction:
             queries.on_key("corrected_twice", ("equipment", name, "correction"), _as_text(entry.correction))
-        upstream = verification.standards.get(name)
-        serial = upstream.results["item"]["serial"] if upstream else entry.serial or name
-        makers = {folded(each) for each in (entry.maker, job.item.maker) if each}
-        same_kind = entry.type in PROCEDURES[job.procedure].serves_as and len(makers) < 2
-        if same_kind and bare_serial(serial) == bare_serial(job.item.serial):
-            queries.on_key("own_standard", ("equipment", name), serial)
-        if (
-            upstream
-            and entry.type in ("rig", "master_meter")
-            and _liquid(upstream.results["liquid"]["name"]) != _liquid(job.liquid.name)
-        ):
-            queries.on_key(
-                "outside_certified_liquid", ("equipment", name), job.liquid.name, upstream.results["liquid"]["name"]
-            )
-    linked = {("equipment", name): each for name, each in verification.standards.items()} | verification.previous
-    for keys, upstream in linked.items():
+        _query_item_as_standard(evaluation, queries, name, entry)
+        _query_certified_liquid(evaluation, queries, name, entry)
+    standard_records = {("equipment", name): upstream for name, upstream in verification.standards.items()}
+    for keys, upstream in (standard_records | verification.previous).items():
         if upstream.results["record"]["specimen"] and not job.record.specimen:
             queries.on_key("specimen_standard", (*keys, "from"), upstream.results["job"])
-
-
-def _liquid(name: str) -> str:
-    """A factor found on one refined oil serves on another, as far as the name can tell."""
-    return "product" if name in ("jet_fuel", "fuel_oil") else name
