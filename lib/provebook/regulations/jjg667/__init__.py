@@ -1,4 +1,4 @@
-"""JJG 667, consultation draft: positive-displacement meters."""
+"""This package verifies positive-displacement meters, by the consultation draft of JJG 667."""
 
 from provebook.regulations.common.regulation import Regulation
 

@@ -1,4 +1,4 @@
-"""The chart of a meter's report: its error against the flow."""
+"""A meter's report has one chart, which shows its error against the flow."""
 
 from provebook.reports.charts import error_curve
 from provebook.reports.regulation import Charts

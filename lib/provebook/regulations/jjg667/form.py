@@ -1,4 +1,4 @@
-"""A meter's record form."""
+"""This module lays out a meter's blank record form."""
 
 from provebook.regulations.common.form import FormPlan
 

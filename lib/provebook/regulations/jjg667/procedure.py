@@ -1,4 +1,4 @@
-"""How a job under this regulation is read and calculated."""
+"""This module gathers the parts that read and calculate a job under JJG 667."""
 
 from provebook.regulations.common.procedure import Procedure
 

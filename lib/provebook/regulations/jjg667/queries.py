@@ -1,4 +1,4 @@
-"""What is not credible in the verification of a meter."""
+"""This module queries what is not credible in the verification of a meter."""
 
 import math
 from statistics import fmean, median
@@ -6,67 +6,88 @@ from statistics import fmean, median
 from provebook.inputs.sheets.tables import Table
 from provebook.regulations.common.evaluation import PULSE_RESOLUTION
 from provebook.regulations.common.queries import discordance
-from provebook.regulations.common.queries.query import Queries, quantity_text
+from provebook.regulations.common.queries.query import Queries, quantity_text, span_text
 from provebook.results.accessors import bench_details
 from provebook.uncertainty.number import nominal
 
-from .measure import MeterMeasurement, Test, master_steps, relative_step
+from .measure import MeterEvaluation, MeterMeasurement, master_steps, relative_step
 
-_BEYOND_THE_RANGE = 0.1  # as for a bench's loads
+_BEYOND_THE_RANGE = 0.1  # A bench may be used this fraction beyond its flows and times, as it may beyond its loads.
 _FLOW_GLITCH = 0.2  # This is four times what 7.3.4.3 allows.
 
 
-def _runs(test: Test, queries: Queries, table: Table, measured: MeterMeasurement) -> None:
-    mpe, column = test.job.item.mpe, "pulses" if "pulses" in table.columns else "indicated"
-    errors = {run.row.line: run.shown["run_error"] for run in measured.runs}
-    points = [[discordance.RunValue(errors[row.line], [row]) for row in rows] for rows in table.groups("set_flow")]
-    usual = max(mpe / 30, 100 * PULSE_RESOLUTION * relative_step(test, measured.runs))
-    discordance.query_runs(queries, table, points, column, ("run_error", "%"), usual, mpe / 6)
-    # No meter in working order is this far out; a wrong factor, unit or column is.
-    far = [
-        run.rows[0] for runs in points if abs(median(each.value for each in runs)) > max(5, 10 * mpe) for run in runs
-    ]
-    if far:
-        queries.on_rows(
-            "error_unlikely", table, far, column, quantity_text(errors[far[0].line], "%", 3), quantity_text(mpe, "%")
-        )
+def _query_errors(evaluation: MeterEvaluation, queries: Queries, table: Table, measurement: MeterMeasurement) -> None:
+    """Query a run whose error stands apart from the others at its flow, and a point whose error is not credible."""
+    mpe = evaluation.job.item.mpe
+    column = "pulses" if "pulses" in table.columns else "indicated"
+    errors = {run.row.line: run.shown["run_error"] for run in measurement.runs}
+    rows_by_point = table.groups("set_flow")
+    runs_by_point = [[discordance.RunValue(errors[row.line], [row]) for row in rows] for rows in rows_by_point]
+    usual_scatter = max(mpe / 30, 100 * PULSE_RESOLUTION * relative_step(evaluation, measurement.runs))
+    discordance.query_runs(queries, table, runs_by_point, column, ("run_error", "%"), usual_scatter, mpe / 6)
+
+    # No meter in working order is further out than this. A wrong factor, unit or column is.
+    largest_credible_error = max(5, 10 * mpe)
+    far_rows = []
+    for rows in rows_by_point:
+        if abs(median(errors[row.line] for row in rows)) > largest_credible_error:
+            far_rows += rows
+    if far_rows:
+        found = quantity_text(errors[far_rows[0].line], "%", 3)
+        queries.on_rows("error_unlikely", table, far_rows, column, found, quantity_text(mpe, "%"))
 
 
-def _flows(queries: Queries, table: Table, measured: MeterMeasurement) -> None:
+def _query_run_flows(queries: Queries, table: Table, measurement: MeterMeasurement) -> None:
     """Name the cell of a flow that is far from its set flow. 7.3.4.3 voids such a test, but does not say where."""
-    for run in measured.runs:
-        flow, wanted = run.shown["run_flow"], run.row["set_flow"]
-        if abs(flow / wanted - 1) > _FLOW_GLITCH and not queries.has(table, [run.row]):
+    for run in measurement.runs:
+        flow = run.shown["run_flow"]
+        set_flow = run.row["set_flow"]
+        if abs(flow / set_flow - 1) > _FLOW_GLITCH and not queries.has(table, [run.row]):
             column = "duration" if "duration" in run.row else "actual_flow"
-            found, expected = (quantity_text(value, "L/min", 4) for value in (flow, wanted))
-            queries.on_rows("flow_unlikely", table, [run.row], column, found, expected)
+            found = quantity_text(flow, "L/min", 4)
+            queries.on_rows("flow_unlikely", table, [run.row], column, found, quantity_text(set_flow, "L/min", 4))
             return
 
 
-def _left_out(test: Test, queries: Queries, table: Table, measured: MeterMeasurement) -> None:
-    job, item = test.job, test.job.item
-    if job.procedure == "meter_k_factor" and job.kind != "initial" and not item.k_factor:
+def _query_missing_keys(evaluation: MeterEvaluation, queries: Queries, table: Table) -> None:
+    """Query a job that leaves out the meter's original factor or its resolution, where the result needs them."""
+    job = evaluation.job
+    if job.procedure == "meter_k_factor" and job.kind != "initial" and not job.item.k_factor:
         queries.on_key("no_original_factor", ("item", "k_factor"))
-    if any("pulses" not in row for row in table.rows) and not item.resolution:
+    if any("pulses" not in row for row in table.rows) and not job.item.resolution:
         queries.on_key("no_resolution", ("item", "resolution"))
-    flows = [point["set_flow"].number for point in measured.points]
-    if max(flows) <= 1.1 * min(flows) and not (
-        item.min_flow and item.max_flow and item.max_flow <= 1.1 * item.min_flow
-    ):
+
+
+def _query_set_flows(
+    evaluation: MeterEvaluation, queries: Queries, table: Table, measurement: MeterMeasurement
+) -> None:
+    """Query a test that was made at only one flow, or wholly outside the meter's range."""
+    item = evaluation.job.item
+    flows = measurement.set_flows
+    lowest = min(flows)
+    highest = max(flows)
+    is_tested_at_one_flow = highest <= 1.1 * lowest
+    is_made_for_one_flow = item.min_flow and item.max_flow and item.max_flow <= 1.1 * item.min_flow
+    if is_tested_at_one_flow and not is_made_for_one_flow:
         queries.on_rows("one_flow", table, table.rows, "set_flow", quantity_text(flows[0], "L/min"), "")
-    if item.min_flow and item.max_flow and (min(flows) > 1.1 * item.max_flow or max(flows) < 0.9 * item.min_flow):
-        tested, stated = (
-            f"{quantity_text(low)} … {quantity_text(high, 'L/min')}"
-            for low, high in ((min(flows), max(flows)), (item.min_flow, item.max_flow))
-        )
+    if item.min_flow and item.max_flow and (lowest > 1.1 * item.max_flow or highest < 0.9 * item.min_flow):
+        tested = span_text(lowest, highest, "L/min")
+        stated = span_text(item.min_flow, item.max_flow, "L/min")
         queries.on_key("flows_outside_range", ("item", "max_flow"), tested, stated)
-    master = job.equipment[job.reference or ""]
-    interpolated = {
-        ("item",): (item.pulse_resolution, "pulses"),
-        ("equipment", job.reference or ""): (master.pulse_resolution, "master_pulses"),
-    }
-    for keys, (resolution, column) in interpolated.items():
-        if resolution and resolution < 1 and all(row.get(column, 0.5).is_integer() for row in table.rows):
+
+
+def _query_whole_pulses(evaluation: MeterEvaluation, queries: Queries, table: Table) -> None:
+    """Query a claim that pulses were interpolated, if every count in the table is a whole number."""
+    job = evaluation.job
+    reference = job.reference or ""
+    counters = (
+        (("item",), job.item.pulse_resolution, "pulses"),
+        (("equipment", reference), job.equipment[reference].pulse_resolution, "master_pulses"),
+    )
+    for keys, resolution, column in counters:
+        if not resolution or resolution >= 1:
+            continue
+        if all(column in row and row[column].is_integer() for row in table.rows):
             queries.on_key("pulses_not_interpolated", (*keys, "pulse_resolution"), quantity_text(resolution))
 
 
@@ -75,88 +96,119 @@ def _digit_in_use(table: Table) -> float | None:
 
     A template's format shows 452.00 for a register that counts whole litres. A preset is round, as 250 and 1000 are.
     """
-    written = table.last_digit("master_volume")
-    counts = [str(round(row["master_volume"] / written)) for row in table.rows]
+    written_digit = table.last_digit("master_volume")
+    counts = [str(round(row["master_volume"] / written_digit)) for row in table.rows]
     is_steady = all(len({row["master_volume"] for row in rows}) == 1 for rows in table.groups("set_flow"))
-    if is_steady and all(len(count.rstrip("0")) <= 2 for count in counts):
+    is_round = all(len(count.rstrip("0")) <= 2 for count in counts)
+    if is_steady and is_round:
         return None
-    zeros = min(len(count) - len(count.rstrip("0")) for count in counts)
-    return written * 10.0**zeros
+    trailing_zeros = min(len(count) - len(count.rstrip("0")) for count in counts)
+    return written_digit * 10.0**trailing_zeros
 
 
-def _coarse_master(test: Test, queries: Queries, table: Table, measured: MeterMeasurement) -> None:
-    """Its reading is in the budget, but not in the U that 7.1.3.3 is judged on. A preset volume is rightly round."""
-    mpe, column = test.job.item.mpe, "master_pulses" if "master_pulses" in table.columns else "master_volume"
-    steps = master_steps(test, measured.runs)
-    if "master_volume" in table.columns and (digit := _digit_in_use(table)):
-        steps = [max(step, digit / run.row[column]) for step, run in zip(steps, measured.runs, strict=True)]
-    step, run = max(zip(steps, measured.runs, strict=True), key=lambda pair: pair[0])
-    if 100 * step > mpe / 10:
-        judged = run.reference_uncertainty
-        expanded = math.hypot(judged, 200 * PULSE_RESOLUTION * step)
-        if judged <= mpe / 3 < expanded:
-            found, limit = quantity_text(expanded, "%", 3), quantity_text(mpe / 3, "%", 3)
-            queries.on_rows("master_too_coarse", table, [run.row], column, found, limit)
+def _query_coarse_master(
+    evaluation: MeterEvaluation, queries: Queries, table: Table, measurement: MeterMeasurement
+) -> None:
+    """Query a master meter that meets 7.1.3.3 only because its resolution is not counted there.
+
+    The resolution is in the budget, but not in the U that 7.1.3.3 is judged on. A preset volume is rightly round.
+    """
+    mpe = evaluation.job.item.mpe
+    runs = measurement.runs
+    column = "master_pulses" if "master_pulses" in table.columns else "master_volume"
+    steps = master_steps(evaluation, runs)
+    digit = _digit_in_use(table) if "master_volume" in table.columns else None
+    if digit:
+        steps = [max(step, digit / run.row[column]) for step, run in zip(steps, runs, strict=True)]
+    coarsest_step = max(steps)
+    coarsest_run = runs[steps.index(coarsest_step)]
+    if 100 * coarsest_step <= mpe / 10:
+        return
+    limit = mpe / 3
+    without_resolution = coarsest_run.reference_uncertainty
+    with_resolution = math.hypot(without_resolution, 200 * PULSE_RESOLUTION * coarsest_step)
+    if without_resolution <= limit < with_resolution:
+        found = quantity_text(with_resolution, "%", 3)
+        queries.on_rows("master_too_coarse", table, [coarsest_run.row], column, found, quantity_text(limit, "%", 3))
 
 
-def _bench(test: Test, queries: Queries, table: Table, measured: MeterMeasurement) -> None:
-    """A bench's U holds for the flows and the times that its diverter was tested with."""
-    name = test.job.reference or ""
-    upstream = test.verification.standards.get(name)
-    bench = bench_details(upstream.results, test.job.equipment[name].bench) if upstream else None
+def _query_bench(evaluation: MeterEvaluation, queries: Queries, table: Table, measurement: MeterMeasurement) -> None:
+    """Query runs outside the flows and the times with which a bench's diverter was tested. Its U holds only there."""
+    name = evaluation.job.reference or ""
+    upstream = evaluation.verification.standards.get(name)
+    bench = bench_details(upstream.results, evaluation.job.equipment[name].bench) if upstream else None
     if not bench or "min_flow" not in bench:
         return
-    low, high = 1000 * bench["min_flow"] / 60, 1000 * bench["max_flow"] / 60
-    flows = {run.row.line: run.shown["run_flow"] for run in measured.runs}
-    if rows := [
-        r for r in table.rows if not low * (1 - _BEYOND_THE_RANGE) <= flows[r.line] <= high * (1 + _BEYOND_THE_RANGE)
-    ]:
-        span = f"{quantity_text(low, '', 4)} … {quantity_text(high, 'L/min', 4)}"
-        queries.on_rows(
-            "outside_certified_flow", table, rows, "set_flow", quantity_text(flows[rows[0].line], "L/min", 4), span
-        )
-    times = {run.row.line: run.duration for run in measured.runs}
-    if rows := [row for row in table.rows if times[row.line] < bench["min_time"] * (1 - _BEYOND_THE_RANGE)]:
-        found, least = quantity_text(times[rows[0].line], "s"), quantity_text(bench["min_time"], "s")
-        queries.on_rows("outside_certified_time", table, rows, "duration", found, least)
+
+    # A bench's flows are in m3/h, and a meter's are in L/min.
+    min_flow = 1000 * bench["min_flow"] / 60
+    max_flow = 1000 * bench["max_flow"] / 60
+    lowest_allowed = min_flow * (1 - _BEYOND_THE_RANGE)
+    highest_allowed = max_flow * (1 + _BEYOND_THE_RANGE)
+    flows = {run.row.line: run.shown["run_flow"] for run in measurement.runs}
+    outside_rows = [row for row in table.rows if not lowest_allowed <= flows[row.line] <= highest_allowed]
+    if outside_rows:
+        found = quantity_text(flows[outside_rows[0].line], "L/min", 4)
+        certified = span_text(min_flow, max_flow, "L/min", 4)
+        queries.on_rows("outside_certified_flow", table, outside_rows, "set_flow", found, certified)
+
+    durations = {run.row.line: run.duration for run in measurement.runs}
+    short_rows = [row for row in table.rows if durations[row.line] < bench["min_time"] * (1 - _BEYOND_THE_RANGE)]
+    if short_rows:
+        found = quantity_text(durations[short_rows[0].line], "s")
+        certified = quantity_text(bench["min_time"], "s")
+        queries.on_rows("outside_certified_time", table, short_rows, "duration", found, certified)
 
 
-def _against_previous(test: Test, queries: Queries, measured: MeterMeasurement) -> None:
-    """By the factor, since K0 may have been set anew; a register's error stands for it."""
-    upstream, item = test.verification.previous.get(("previous",)), test.job.item
-    if not upstream or not upstream.results.get("points") or not measured.points:
+def _response(error: float, factor: float | None, original_factor: float | None) -> float:
+    """Return what a meter counts for one litre: its pulses, or for a register the litres that it shows."""
+    if factor:
+        return factor
+    return (original_factor or 1.0) * (1 + error / 100)
+
+
+def _query_change_since_previous(evaluation: MeterEvaluation, queries: Queries, measurement: MeterMeasurement) -> None:
+    """Query a meter that has changed too much since its last verification.
+
+    The factors are compared, and not the errors, since K0 may have been set anew. A register has only its error.
+    """
+    upstream = evaluation.verification.previous.get(("previous",))
+    if not upstream or not upstream.results.get("points") or not measurement.points:
+        return
+    item = evaluation.job.item
+    previous = upstream.results
+    previous_original = previous["item"].get("k_factor", {}).get("value")
+    counted_pulses_before = bool(previous_original or "k_factor" in previous["results"])
+    counts_pulses_now = bool(item.k_factor or "k_factor" in measurement.results)
+    if counted_pulses_before != counts_pulses_now:
         return
 
-    def response(error: float, factor: float | None, original: float | None) -> float:
-        return factor or (original or 1.0) * (1 + error / 100)
+    responses_before = []
+    for stored_point in previous["points"]:
+        factor = stored_point["k_factor"]["value"] if "k_factor" in stored_point else None
+        responses_before.append(_response(stored_point["error"]["value"], factor, previous_original))
+    original = item.k_factor.value if item.k_factor else None
+    responses_now = []
+    for point in measurement.points:
+        factor = nominal(point["k_factor"].number) if "k_factor" in point else None
+        responses_now.append(_response(nominal(point["error"].number), factor, original))
 
-    original = upstream.results["item"].get("k_factor", {}).get("value")
-    if bool(original or "k_factor" in upstream.results["results"]) != bool(
-        item.k_factor or "k_factor" in measured.results
-    ):
-        return
-    before = fmean(
-        response(each["error"]["value"], each["k_factor"]["value"] if "k_factor" in each else None, original)
-        for each in upstream.results["points"]
-    )
-    now = fmean(
-        response(
-            nominal(each["error"].number),
-            nominal(each["k_factor"].number) if "k_factor" in each else None,
-            item.k_factor.value if item.k_factor else None,
-        )
-        for each in measured.points
-    )
-    if abs(change := 100 * (now / before - 1)) > max(5 * item.mpe, 1.0):
+    change = 100 * (fmean(responses_now) / fmean(responses_before) - 1)
+    if abs(change) > max(5 * item.mpe, 1.0):
         queries.on_key("meter_moved", ("previous",), quantity_text(change, "%", 3), quantity_text(item.mpe, "%"))
 
 
-def query(test: Test, measured: MeterMeasurement, queries: Queries) -> None:
-    if table := test.tables.get("runs"):
-        _runs(test, queries, table, measured)
-        if not queries.has(table, table.rows):
-            _against_previous(test, queries, measured)
-        _flows(queries, table, measured)
-        _coarse_master(test, queries, table, measured)
-        _bench(test, queries, table, measured)
-        _left_out(test, queries, table, measured)
+def query(evaluation: MeterEvaluation, measurement: MeterMeasurement, queries: Queries) -> None:
+    """Add the queries that are particular to a meter."""
+    table = evaluation.tables.get("runs")
+    if not table:
+        return
+    _query_errors(evaluation, queries, table, measurement)
+    if not queries.has(table, table.rows):
+        _query_change_since_previous(evaluation, queries, measurement)
+    _query_run_flows(queries, table, measurement)
+    _query_coarse_master(evaluation, queries, table, measurement)
+    _query_bench(evaluation, queries, table, measurement)
+    _query_missing_keys(evaluation, queries, table)
+    _query_set_flows(evaluation, queries, table, measurement)
+    _query_whole_pulses(evaluation, queries, table)

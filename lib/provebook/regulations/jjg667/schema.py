@@ -1,4 +1,4 @@
-"""The job and table of JJG 667."""
+"""This module defines the keys and the table of a job under JJG 667."""
 
 from typing import Annotated, Self
 
@@ -27,30 +27,30 @@ class Meter(Item):
     min_flow: Flow | None = None
     max_flow: Flow | None = None
     k_factor: Annotated[Quantity, quantity(ranges.K_FACTOR)] | None = None
-    """K0, for pulse output."""
+    """This is the original factor K0 of a meter with pulse output."""
     resolution: Annotated[float, exact(Range("L", 1e-7, 1e4))] | None = None
-    """The register's smallest step."""
+    """This is the smallest step of the register."""
     pulse_resolution: Annotated[float, exact(ranges.PULSE_RESOLUTION)] | None = None
-    """The fraction of a pulse that interpolation resolves; one pulse if absent (7.1.3.4)."""
+    """Interpolation resolves this fraction of a pulse. The default is one pulse (7.1.3.4)."""
     compensated_to: Annotated[float, exact(Range("°C", 15, 20))] | None = None
-    """For a meter that shows its volume at 15 °C, 20 °C or 60 °F, and not at its own temperature."""
+    """Give this if the meter shows its volume at 15 °C, 20 °C or 60 °F, and not at its own temperature."""
     trade_use: Flag = False
     online: Flag = False
-    """Verified where it is installed (7.3.4.2)."""
+    """The meter is verified where it is installed (7.3.4.2)."""
     bore: Text | None = None
-    """Nominal, such as DN50."""
+    """This is the nominal bore, such as DN50."""
     pressure_loss: Pressure | None = None
-    """At the largest flow (7.1.3.9)."""
+    """This is the meter's pressure loss at its largest flow (7.1.3.9)."""
     working_viscosity: Viscosity | None = None
-    """Of the liquid that it measures in service (appendix A)."""
+    """This is the viscosity of the liquid that the meter measures in service (appendix A)."""
     other_working_viscosity: Viscosity | None = None
-    """The other end of the range, for a meter that measures several liquids (A.5)."""
+    """If the meter measures several liquids, this is the other end of their range of viscosity (A.5)."""
     viscosity_correction: Annotated[Quantity, quantity(Range("%", -5, 5))] | None = None
-    """From the maker's manual: the error on the working liquid less that on the test liquid (A.6)."""
+    """This is the error on the working liquid less that on the test liquid, from the maker's manual (A.6)."""
 
     @property
     def mpe(self) -> float:
-        """Table 2, in %."""
+        """Return the maximum permissible error in %, by table 2."""
         return float(self.accuracy_class)
 
     @model_validator(mode="after")
@@ -76,16 +76,16 @@ class MeterChecks(Checks):
 
 class MeterConditions(Section):
     back_pressure: Pressure | None = None
-    """The lowest gauge pressure downstream of the meter (7.1.3.9)."""
+    """This is the lowest gauge pressure downstream of the meter (7.1.3.9)."""
     tap_diameter: Annotated[float, exact(ranges.LENGTH)] | None = None
-    """Of the pressure tapping (7.1.3.7)."""
+    """This is the bore of the pressure tapping (7.1.3.7)."""
     circulation_flow: Flow | None = None
-    """Before the test (7.3.2.2)."""
+    """The liquid circulated at this flow before the test (7.3.2.2)."""
     circulation_time: Time | None = None
     leak_test_time: Time | None = None
-    """7.3.3."""
+    """The leak test lasted this long (7.3.3)."""
     viscosity_effect: Annotated[float, exact(ranges.RELATIVE_ERROR)] | None = None
-    """The error that the test liquid's other viscosity brings (A.1)."""
+    """This error arises because the test liquid's viscosity is not that of the working liquid (A.1)."""
 
 
 class MeterJob(JobWithReference):
@@ -95,31 +95,37 @@ class MeterJob(JobWithReference):
 
     @property
     def head_states_item_factor(self) -> bool:
-        """Otherwise it is this test's result, or the master meter's factor."""
+        """Tell whether a factor in a sheet's head can only be the meter's original one.
+
+        In other jobs it may be the result of this test, or the factor of the master meter.
+        """
         return self.procedure == "meter_error" and self.reference_type != "master_meter"
 
 
 def tables(job: MeterJob) -> dict[str, TableSpec]:
+    """Return the table of runs. A factor needs pulses, while an error may also come from the register."""
     by_factor = job.procedure == "meter_k_factor"
     register = Column(
         "indicated",
         ranges.VOLUME,
         "流量计示值 累积流量 示值",
         "Q Q_ij",
-        False,
+        required=False,
         heading=standards.PULSES.heading,
         unless="pulses",
     )
+    meter_columns = [standards.PULSES] if by_factor else [standards.PULSES.optional(), register]
     columns = (
         Column("set_flow", ranges.FLOW, "流量 流量点 设定流量 检定流量 检定点", "q q_i", scope="group"),
         standards.DURATION,
         *reference_columns(job),
-        *([standards.PULSES] if by_factor else [standards.PULSES.optional(), register]),
+        *meter_columns,
         standards.T_METER,
         standards.P_METER,
         Column("t_change", ranges.TEMPERATURE_CHANGE, "温度变化", "Δt", required=False),
         Column("p_change", ranges.PRESSURE_CHANGE, "压力变化", "Δp", required=False),
     )
-    alternatives = () if by_factor else ((("pulses",), ("indicated",)),)
+    pulses_or_register = (("pulses",), ("indicated",))
+    alternatives = () if by_factor else (pulses_or_register,)
     spec = TableSpec(columns, alternatives, calculated="累积流量 Q_s 工况密度 ρ")
     return {"runs": with_field_columns(spec, job)}

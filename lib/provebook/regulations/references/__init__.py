@@ -1,1 +1,1 @@
-"""The references that a meter of any kind is tested against: a prover, a tank, a scale or a master meter."""
+"""This package has the references that a meter is tested against: a prover, a tank, a scale or a master meter."""

@@ -1,4 +1,4 @@
-"""Each kind of reference: its equation for Q_s, and the arguments that it brings to it."""
+"""This module gives, for each kind of reference, the equation for the volume Q_s and that equation's arguments."""
 
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar
@@ -19,104 +19,169 @@ from .schema import JobWithReference
 AnyJob = TypeVar("AnyJob", bound=JobWithReference)
 
 
-class Delivered(NamedTuple):
+class Delivery(NamedTuple):
+    """What a reference delivered in one run.
+
+    Parameters
+    ----------
+    equation
+        The equation for Q_s.
+    symbols
+        The arguments that the reference brings to the equation.
+    shown
+        The calculated values that the table of runs shows, by column.
+    physical
+        The exact volume at the reference's own conditions, if the regulation's volume is an approximation.
+    """
+
     equation: Equation
     symbols: dict[str, Number]
     shown: dict[str, Number]
-    physical: float | None = None  # the volume at its own conditions, if the regulation's is an approximation
+    physical: float | None = None
 
     @property
     def t(self) -> Number:
+        """Return the temperature at the reference, in °C."""
         return self.symbols["t_s"]
 
     @property
     def p(self) -> Number:
+        """Return the gauge pressure at the reference, in MPa. It is zero in an open vessel."""
         return self.symbols.get("p_s", 0.0)
 
     def volume(self, as_number: Callable[[Number], Number]) -> Number:
-        """At the reference's own conditions: as if the liquid neither expanded nor yielded."""
-        symbols = {name: as_number(each) for name, each in self.symbols.items()}
+        """Return the volume in L at the reference's own conditions, as if the liquid neither expanded nor yielded.
+
+        `as_number` is applied to each argument. `nominal` drops the uncertainties, and `settled` keeps them.
+        """
+        symbols = {name: as_number(number) for name, number in self.symbols.items()}
         return self.equation(**symbols, beta=0.0, kappa=0.0, t_m=0.0, p_m=0.0)
 
 
 class Reference:
-    def __init__(self, test: Evaluation[AnyJob], table: Table, liquid: LiquidProperties) -> None:
-        assert test.job.reference
-        self.test, self.table, self.liquid, self.name = test, table, liquid, test.job.reference
-        self.entry, self.kind = test.job.equipment[self.name], test.job.reference_type
+    """The standard that a meter is tested against. It turns each row of the table into a `Delivery`.
+
+    Attributes
+    ----------
+    standards
+        By standard, a number that carries the uncertainty of that standard.
+    """
+
+    def __init__(self, evaluation: Evaluation[AnyJob], table: Table, liquid: LiquidProperties) -> None:
+        job = evaluation.job
+        assert job.reference
+        self.evaluation = evaluation
+        self.table = table
+        self.liquid = liquid
+        self.name = job.reference
+        self.entry = job.equipment[self.name]
+        self.kind = job.reference_type
         self.standards: dict[str, Number] = {}
+        self._ambient_air_density: Number = None
         if self.kind == "tank":
-            self.tanks = standards.Tanks(test, self.name)
+            self.tanks = standards.Tanks(evaluation, self.name)
             self.standards = self.tanks.volumes
         elif self.kind.endswith("prover"):
-            self.body = standards.ProverBody(test, self.entry)
-            self.standards[self.name] = standards.in_service(test, self.name, test.quantity(self.entry.volume), "L")
-            self.to_20 = standards.factor_to_20(self.entry, test.quantity)
-        elif self.kind == "master_meter" and test.job.master_shows_litres != ("master_volume" in table.columns):
-            if test.job.master_shows_litres:
-                reason = say("a master meter used as the reference needs k_factor, unless its litres are read")
-            else:
-                reason = say(
-                    "a k_factor is for counted pulses, and the table has master_volume; "
-                    "give a master meter that shows litres an error and a correction instead"
-                )
-            raise test.verification.bad(reason, "equipment", self.name)
-        self._air: Number = None
+            self.body = standards.ProverBody(evaluation, self.entry)
+            self.standards[self.name] = self._in_service(evaluation.quantity(self.entry.volume), "L")
+            self.factor_to_20 = standards.factor_to_20(self.entry, evaluation.quantity)
+        elif self.kind == "master_meter":
+            self._check_master_columns()
 
-    def delivered(self, row: Row) -> Delivered:
-        by_kind = {"tank": self._tank, "scale": self._scale, "master_meter": self._master_meter}
-        return by_kind.get(self.kind, self._prover)(row)
+    def _check_master_columns(self) -> None:
+        """Refuse a table of pulses for a master meter that shows litres, and the reverse."""
+        shows_litres = self.evaluation.job.master_shows_litres
+        table_has_litres = "master_volume" in self.table.columns
+        if shows_litres == table_has_litres:
+            return
+        if shows_litres:
+            reason = say("a master meter used as the reference needs k_factor, unless its litres are read")
+        else:
+            reason = say(
+                "a k_factor is for counted pulses, and the table has master_volume; "
+                "give a master meter that shows litres an error and a correction instead"
+            )
+        raise self.evaluation.verification.bad(reason, "equipment", self.name)
 
-    def _read(self, row: Row, *columns: str) -> Number:
-        return self.test.mean_reading(self.table, row, *columns)
+    def delivery(self, row: Row) -> Delivery:
+        """Return what the reference delivered in the run of this row."""
+        if self.kind == "tank":
+            return self._from_tank(row)
+        if self.kind == "scale":
+            return self._from_scale(row)
+        if self.kind == "master_meter":
+            return self._from_master_pulses(row) if self.entry.k_factor else self._from_master_litres(row)
+        return self._from_prover(row)
 
-    def _prover(self, row: Row) -> Delivered:
-        t, p = self._read(row, "t_inlet", "t_outlet", "t_prover"), self._read(row, "p_inlet", "p_outlet", "p_prover")
+    def _reading(self, row: Row, *columns: str) -> Number:
+        return self.evaluation.mean_reading(self.table, row, *columns)
+
+    def _in_service(self, certified: Number, unit: str) -> Number:
+        return standards.in_service(self.evaluation, self.name, certified, unit)
+
+    def _from_prover(self, row: Row) -> Delivery:
+        t = self._reading(row, "t_inlet", "t_outlet", "t_prover")
+        p = self._reading(row, "p_inlet", "p_outlet", "p_prover")
         body = self.body
-        swept = self.standards[self.name] * self.to_20 * row.get("passes", 1)
-        symbols = {"V_s": swept, "D": body.diameter, "E_s": body.modulus, "e": body.wall, "p_s": p, "t_s": t}
+        swept_volume = self.standards[self.name] * self.factor_to_20 * row.get("passes", 1)
+        symbols = {"V_s": swept_volume, "D": body.diameter, "E_s": body.modulus, "e": body.wall, "p_s": p, "t_s": t}
         if not body.has_rod:
-            return Delivered(jjg667.ball_prover, symbols | {"beta_s": body.expansion}, {})
-        symbols |= {"alpha_s": body.linear_expansion, "alpha_r": body.rod_expansion, "t_r": self._read(row, "t_rod")}
-        return Delivered(jjg667.piston_prover, symbols, {})
+            return Delivery(jjg667.ball_prover, symbols | {"beta_s": body.expansion}, {})
+        t_rod = self._reading(row, "t_rod")
+        symbols |= {"alpha_s": body.linear_expansion, "alpha_r": body.rod_expansion, "t_r": t_rod}
+        return Delivery(jjg667.piston_prover, symbols, {})
 
-    def _tank(self, row: Row) -> Delivered:
-        fill, t = self.tanks.fill(self.table, row), self._read(row, "t_standard")
+    def _from_tank(self, row: Row) -> Delivery:
+        fill = self.tanks.fill(self.table, row)
+        t = self._reading(row, "t_standard")
         symbols = {"V_s": fill.volume, "beta_s": fill.expansion, "t_s": t}
-        return Delivered(jjg667.tank, symbols, {} if "volume" in row else {"fill_volume": fill.as_certified})
+        shown = {} if "volume" in row else {"fill_volume": fill.as_certified}
+        return Delivery(jjg667.tank, symbols, shown)
 
-    def _scale(self, row: Row) -> Delivered:
-        mass, t = self._read(row, "mass"), self._read(row, "t_standard")
+    def _from_scale(self, row: Row) -> Delivery:
+        mass = self._reading(row, "mass")
+        t = self._reading(row, "t_standard")
         self.standards[self.name] = mass
-        density = self._read(row, "density") if "density" in row else self.liquid.weighed_density(t, self.name)
-        air_density = self._read(row, "air_density") if "air_density" in row else self._ambient_air()
-        weights = self.entry.weights_density.value if self.entry.weights_density else standards.CONVENTIONAL_WEIGHTS
-        true_mass = nominal(mass) * buoyancy_factor(nominal(air_density), weights, nominal(density))
-        shown = {"working_density": density} | ({} if "air_density" in row else {"air_density": air_density})
+        density = self._reading(row, "density") if "density" in row else self.liquid.weighed_density(t, self.name)
+        shown = {"working_density": density}
+        if "air_density" in row:
+            air_density = self._reading(row, "air_density")
+        else:
+            air_density = self._ambient_air()
+            shown["air_density"] = air_density
         symbols = {"m": mass, "rho": density, "rho_a": air_density, "t_s": t}
-        return Delivered(jjg667.scale, symbols, shown, 1000 * true_mass / nominal(density))
+
+        stated_weights = self.entry.weights_density
+        weights_density = stated_weights.value if stated_weights else standards.CONVENTIONAL_WEIGHTS
+        true_mass = nominal(mass) * buoyancy_factor(nominal(air_density), weights_density, nominal(density))
+        return Delivery(jjg667.scale, symbols, shown, physical=1000 * true_mass / nominal(density))
 
     def _ambient_air(self) -> Number:
-        if self._air is None:
-            self._air = standards.ambient_air(self.test, air.density_simplified)
-        return self._air
+        if self._ambient_air_density is None:
+            self._ambient_air_density = standards.ambient_air(self.evaluation, air.density_simplified)
+        return self._ambient_air_density
 
-    def _master_meter(self, row: Row) -> Delivered:
-        if not self.entry.k_factor:  # it has divided by its factor already: one count to the litre
-            shown = self._read(row, "master_volume")
-            litres = self.standards[self.name] = standards.in_service(self.test, self.name, shown, "L")
-            return Delivered(jjg667.master_meter, {"N_s": litres, "K_s": 1.0, **self._in_master(row)}, {})
-        pulses, points = self._read(row, "master_pulses"), self.entry.k_factor.points("L/min")
+    def _from_master_litres(self, row: Row) -> Delivery:
+        litres = self._in_service(self._reading(row, "master_volume"), "L")
+        self.standards[self.name] = litres
+        # The master meter has already divided by its factor, so it gives one count to the litre.
+        symbols = {"N_s": litres, "K_s": 1.0, **self._master_conditions(row)}
+        return Delivery(jjg667.master_meter, symbols, {})
+
+    def _from_master_pulses(self, row: Row) -> Delivery:
+        assert self.entry.k_factor
+        pulses = self._reading(row, "master_pulses")
+        points = self.entry.k_factor.points("L/min")
         flow = row.get("actual_flow", row["set_flow"])
-        for _ in range(
-            3 if len(points) > 1 and "duration" in row else 0
-        ):  # K hardly changes with flow, so this settles
-            flow = jjg667.flow(nominal(pulses) / nominal(self.test.curve(points, flow)), row["duration"])
-        k_factor = self.standards[self.name] = standards.in_service(
-            self.test, self.name, self.test.curve(points, flow), "/L"
-        )
-        symbols = {"N_s": pulses, "K_s": k_factor, **self._in_master(row)}
-        return Delivered(jjg667.master_meter, symbols, {"master_k_factor": k_factor})
+        if len(points) > 1 and "duration" in row:
+            # The factor depends on the flow, and the flow on the factor. K hardly changes with flow, so this settles.
+            for _ in range(3):
+                litres = nominal(pulses) / nominal(self.evaluation.curve(points, flow))
+                flow = jjg667.flow(litres, row["duration"])
+        k_factor = self._in_service(self.evaluation.curve(points, flow), "/L")
+        self.standards[self.name] = k_factor
+        symbols = {"N_s": pulses, "K_s": k_factor, **self._master_conditions(row)}
+        return Delivery(jjg667.master_meter, symbols, {"master_k_factor": k_factor})
 
-    def _in_master(self, row: Row) -> dict[str, Number]:
-        return {"t_s": self._read(row, "t_standard"), "p_s": self._read(row, "p_standard")}
+    def _master_conditions(self, row: Row) -> dict[str, Number]:
+        return {"t_s": self._reading(row, "t_standard"), "p_s": self._reading(row, "p_standard")}
