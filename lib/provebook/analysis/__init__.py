@@ -1,1 +1,1 @@
-"""One job, from its files to its results."""
+"""This package takes one job from its files to its results. It knows nothing of issuing."""

@@ -1,4 +1,4 @@
-"""A job and its measurement, put into the shape of `results.json`."""
+"""This module puts a job and its measurement into the shape of `results.json`."""
 
 import datetime
 import math
@@ -38,34 +38,52 @@ from provebook.version import __version__
 
 
 def _finite(number: float) -> float | None:
+    """Return the number, or None in place of an infinity, which JSON does not have."""
     return number if math.isfinite(number) else None
 
 
 def _stated_uncertainty(stated: Quantity | Uncertainty) -> dict[str, Any]:
-    limit = {"limit": stated.u * stated.limit_factor, "is_mpe": stated.limit_factor != 2}
-    return {"u": stated.u, "distribution": stated.distribution} | limit
+    return {
+        "u": stated.u,
+        "distribution": stated.distribution,
+        "limit": stated.u * stated.limit_factor,
+        "is_mpe": stated.limit_factor != 2,
+    }
 
 
-def _plain(value: Any) -> Any:
-    """A part of the job as JSON."""
+def _curve_as_json(curve: Curve) -> list[dict[str, Any]]:
+    points = []
+    for index, quantity in enumerate(curve.values):
+        point = _as_json(quantity)
+        if curve.at:
+            point["at"] = list(curve.at[index])
+        points.append(point)
+    return points
+
+
+def _as_json(value: Any) -> Any:
+    """Return a part of the job as JSON data, without the keys whose value is None."""
     if isinstance(value, Quantity):
-        return {"value": value.value, "unit": value.unit} | (_stated_uncertainty(value) if value.u else {})
+        uncertainty = _stated_uncertainty(value) if value.u else {}
+        return {"value": value.value, "unit": value.unit} | uncertainty
     if isinstance(value, Uncertainty):
         return {"unit": value.unit} | _stated_uncertainty(value)
     if isinstance(value, Curve):
-        return [_plain(each) | ({"at": list(value.at[n])} if value.at else {}) for n, each in enumerate(value.values)]
+        return _curve_as_json(value)
     if isinstance(value, BaseModel):
         value = {field.alias or name: getattr(value, name) for name, field in type(value).model_fields.items()}
     if isinstance(value, dict):
-        return {key: _plain(each) for key, each in value.items() if each is not None}
+        return {key: _as_json(member) for key, member in value.items() if member is not None}
     return value.isoformat() if isinstance(value, datetime.date) else value
 
 
 def laboratory_keys(laboratory: Laboratory) -> dict[str, str]:
-    return {key: value for key, value in _plain(laboratory).items() if key not in ("format", "numbers", "options")}
+    """Return the keys of `lab.yaml` that describe the laboratory, without its settings."""
+    return {key: value for key, value in _as_json(laboratory).items() if key not in ("format", "numbers", "options")}
 
 
-def _source(table: Table) -> TableSource:
+def _table_source(table: Table) -> TableSource:
+    """Return where a table was read from, and which of its rows were rejected."""
     cells, columns = table.cells_read()
     source = TableSource(file=table.place.file, sheet=table.layout.grid.sheet, cells=cells, columns=columns)
     if table.rejected:
@@ -80,10 +98,10 @@ def _source(table: Table) -> TableSource:
     return source
 
 
-def _sources(verification: Verification) -> dict[str, TableSource]:
+def _table_sources(verification: Verification) -> dict[str, TableSource]:
     if verification.record:
         return verification.record.get("sources", {})
-    return {name: _source(table) for name, table in verification.tables.items()}
+    return {name: _table_source(table) for name, table in verification.tables.items()}
 
 
 def _as_read(verification: Verification) -> AsRead:
@@ -94,43 +112,45 @@ def _as_read(verification: Verification) -> AsRead:
 
 
 def describe_job(verification: Verification, regulation: Regulation, language: str) -> JobDescription:
-    job, files = verification.job, verification.files
-    earlier = {each.record: each.digest for each in verification.previous.values()}
-    known = JobDescription(
+    """Return the part of `results.json` that is known before anything is calculated."""
+    job = verification.job
+    files = verification.files
+    previous_digests = {upstream.record: upstream.digest for upstream in verification.previous.values()}
+    description = JobDescription(
         format=1,
         version=__version__,
         regulation=regulation.name,
         procedure=job.procedure,
         kind=job.kind,
         date=job.date.isoformat(),
-        item=_plain(job.item),
+        item=_as_json(job.item),
         job=verification.name,
         id=verification.id,
         language=language,
         draft=regulation.draft,
         reconstructed=regulation.reconstructed,
-        record=_plain(job.record),
-        ambient=_plain(job.ambient),
-        liquid=_plain(job.liquid),
-        checks=_plain(job.checks),
-        setup=_plain(getattr(job, "test_conditions", {})),
-        options=_plain(job.options),
-        extra=_plain(job.extra),
+        record=_as_json(job.record),
+        ambient=_as_json(job.ambient),
+        liquid=_as_json(job.liquid),
+        checks=_as_json(job.checks),
+        setup=_as_json(getattr(job, "test_conditions", {})),
+        options=_as_json(job.options),
+        extra=_as_json(job.extra),
         laboratory=laboratory_keys(verification.laboratory),
         reference=getattr(job, "reference", None),
-        equipment=_plain(job.equipment),
-        chain={name: each.summary() for name, each in verification.standards.items()},
-        previous=[{"record": record, "digest": digest} for record, digest in earlier.items()],
+        equipment=_as_json(job.equipment),
+        chain={name: upstream.summary() for name, upstream in verification.standards.items()},
+        previous=[{"record": record, "digest": digest} for record, digest in previous_digests.items()],
         overrides=verification.overrides,
-        what_if=_plain(job.what_if),
-        sources=_sources(verification),
+        what_if=_as_json(job.what_if),
+        sources=_table_sources(verification),
         as_read=_as_read(verification),
         files={place: sha256(files.contents[place]) for place in sorted(files.contents)},
         supersedes=files.supersedes,
     )
     if job.measurement_standard:
-        known["measurement_standard"] = _plain(job.measurement_standard)
-    return known
+        description["measurement_standard"] = _as_json(job.measurement_standard)
+    return description
 
 
 def stored_input(quantity: Input) -> StoredInput:
@@ -148,6 +168,7 @@ def stored_input(quantity: Input) -> StoredInput:
 def set_limits(
     member: StoredResult, lower: float | None, upper: float | None, target: float | None = None
 ) -> StoredResult:
+    """Write these limits and this target for U into a stored result, and return that result."""
     if lower is not None:
         member["lower_limit"] = lower
     if upper is not None:
@@ -157,12 +178,16 @@ def set_limits(
     return member
 
 
-def stored_decision(found: Conformity) -> Decision:
-    ratio = found.test_uncertainty_ratio
-    return Decision(probability=found.probability, test_uncertainty_ratio=ratio, decision=found.decision)
+def stored_decision(conformity: Conformity) -> Decision:
+    return Decision(
+        probability=conformity.probability,
+        test_uncertainty_ratio=conformity.test_uncertainty_ratio,
+        decision=conformity.decision,
+    )
 
 
 def budget_member(budget: Budget) -> StoredResult:
+    """Return a result with its budget, as `results.json` stores it."""
     return StoredResult(
         value=budget.value,
         unit=budget.unit,
@@ -172,8 +197,13 @@ def budget_member(budget: Budget) -> StoredResult:
         U=budget.U,
         U95=budget.U95,
         budget=[
-            {"input": each.id, "sensitivity": slope, "contribution": part, "share": budget.share(part**2)}
-            for each, slope, part in budget.stated_components()
+            {
+                "input": quantity.id,
+                "sensitivity": sensitivity,
+                "contribution": contribution,
+                "share": budget.share(contribution**2),
+            }
+            for quantity, sensitivity, contribution in budget.stated_components()
         ],
         by_instrument=[
             {"instrument": name, "contribution": math.sqrt(abs(variance)), "share": budget.share(variance)}
@@ -182,39 +212,41 @@ def budget_member(budget: Budget) -> StoredResult:
     )
 
 
-def _members(results: dict[str, Result]) -> dict[str, StoredResult]:
-    found = {}
+def _stored_results(results: dict[str, Result]) -> dict[str, StoredResult]:
+    stored_results = {}
     for name, result in results.items():
         if result.has_budget:
-            member = budget_member(Budget(result.number, result.unit))
+            stored = budget_member(Budget(result.number, result.unit))
         else:
-            member = StoredResult(value=result.number, unit=result.unit)
-        found[name] = set_limits(member, result.lower, result.upper, result.target)
-    return found
+            stored = StoredResult(value=result.number, unit=result.unit)
+        stored_results[name] = set_limits(stored, result.lower, result.upper, result.target)
+    return stored_results
 
 
 def stored_rows(rows: list[Row]) -> list[StoredRow]:
     return [dict(row) for row in rows]
 
 
-def _last_digits(table: Table, sheet: CalculatedTable) -> dict[str, list[float | None]]:
-    by_line = {row.line: row.last_digits for row in table.rows}
-    columns = dict.fromkeys(column for digits in by_line.values() for column in digits)
-    return {column: [by_line[row.line].get(column) for row in sheet.rows] for column in columns}
+def _last_digits(table: Table, calculated: CalculatedTable) -> dict[str, list[float | None]]:
+    """Return, by column, the last digit to which the reading of each row was written."""
+    digits_by_line = {row.line: row.last_digits for row in table.rows}
+    columns = dict.fromkeys(column for digits in digits_by_line.values() for column in digits)
+    return {column: [digits_by_line[row.line].get(column) for row in calculated.rows] for column in columns}
 
 
-def _table(table: Table, sheet: CalculatedTable) -> StoredTable:
-    present = dict.fromkeys(column for row in sheet.rows for column in row)
-    read = {column.name: column.unit for column in table.spec.columns if column.name in present}
+def _stored_table(table: Table, calculated: CalculatedTable) -> StoredTable:
+    present = dict.fromkeys(column for row in calculated.rows for column in row)
+    reading_units = {column.name: column.unit for column in table.spec.columns if column.name in present}
+    calculated_units = {column: calculated.units[column] for column in present if column not in reading_units}
     stored = StoredTable(
-        units=read | {column: sheet.units[column] for column in present if column not in read},
-        readings=[column for column in read if column in table.columns],
-        rows=stored_rows(sheet.rows),
-        lines=[row.line for row in sheet.rows],
-        last_digits=_last_digits(table, sheet),
+        units=reading_units | calculated_units,
+        readings=[column for column in reading_units if column in table.columns],
+        rows=stored_rows(calculated.rows),
+        lines=[row.line for row in calculated.rows],
+        last_digits=_last_digits(table, calculated),
     )
     if table.layout.grid.rearranged:
-        stored["places"] = [str(table.label(row)) for row in sheet.rows]
+        stored["places"] = [str(table.label(row)) for row in calculated.rows]
     return stored
 
 
@@ -225,47 +257,50 @@ def equation_name(equation: Equation) -> str:
 
 
 def _estimate(argument: Any) -> Any:
-    return [nominal(each) for each in argument] if isinstance(argument, list) else nominal(argument)
+    return [nominal(number) for number in argument] if isinstance(argument, list) else nominal(argument)
 
 
-def _equations(steps: list[Step]) -> list[StoredEquation]:
-    uses: dict[tuple[Equation, str], list[Step]] = defaultdict(list)
+def _stored_equation(equation: Equation, table: str, steps: list[Step]) -> StoredEquation:
+    """Return the uses of one equation in one table. An argument that never changes is stored once, as a constant."""
+    constants = {}
+    arguments = {}
+    for name in steps[0].arguments:
+        values = [_estimate(step.arguments[name]) for step in steps]
+        if not isinstance(values[0], list) and len(set(values)) == 1:
+            constants[name] = values[0]
+        else:
+            arguments[name] = values
+    return StoredEquation(
+        name=equation_name(equation),
+        table=table,
+        labels=[step.place.label for step in steps],
+        lines=[step.place.row for step in steps if step.place.row],
+        constants=constants,
+        arguments=arguments,
+        values=[nominal(step.value) for step in steps],
+    )
+
+
+def _stored_equations(steps: list[Step]) -> list[StoredEquation]:
+    grouped_steps: dict[tuple[Equation, str], list[Step]] = defaultdict(list)
     for step in steps:
-        uses[step.equation, step.place.table].append(step)
-    stored = []
-    for (equation, table), own in uses.items():
-        arguments = {name: [_estimate(each.arguments[name]) for each in own] for name in own[0].arguments}
-        constants = {
-            name: values[0]
-            for name, values in arguments.items()
-            if not isinstance(values[0], list) and len(set(values)) == 1
-        }
-        stored.append(
-            StoredEquation(
-                name=equation_name(equation),
-                table=table,
-                labels=[each.place.label for each in own],
-                lines=[each.place.row for each in own if each.place.row],
-                constants=constants,
-                arguments={name: values for name, values in arguments.items() if name not in constants},
-                values=[nominal(each.value) for each in own],
-            )
-        )
-    return stored
+        grouped_steps[step.equation, step.place.table].append(step)
+    return [_stored_equation(equation, table, group) for (equation, table), group in grouped_steps.items()]
 
 
-def _certified(result: Result) -> CertifiedQuantity:
-    slopes = {each.input.id: each.sensitivity for each in Budget(result.number).components}
-    return CertifiedQuantity(value=nominal(result.number), unit=result.unit, sensitivities=slopes)
+def _certified_quantity(result: Result) -> CertifiedQuantity:
+    sensitivities = {component.input.id: component.sensitivity for component in Budget(result.number).components}
+    return CertifiedQuantity(value=nominal(result.number), unit=result.unit, sensitivities=sensitivities)
 
 
 def stored_measurement(evaluation: Evaluation[Any], measurement: Measurement) -> MeasuredResults:
-    found = MeasuredResults(
-        results=_members(measurement.results),
+    """Return the part of `results.json` that holds the calculated values, their budgets and their equations."""
+    stored = MeasuredResults(
+        results=_stored_results(measurement.results),
         main=measurement.main,
-        tables={name: _table(evaluation.tables[name], sheet) for name, sheet in measurement.sheets.items()},
-        equations=_equations(evaluation.steps.taken),
-        inputs={name: stored_input(each) for name, each in evaluation.propagation.inputs.items()},
+        tables={name: _stored_table(evaluation.tables[name], sheet) for name, sheet in measurement.sheets.items()},
+        equations=_stored_equations(evaluation.steps.taken),
+        inputs={name: stored_input(quantity) for name, quantity in evaluation.propagation.inputs.items()},
         standards={
             name: StoredStandard(
                 value=link.value, u=link.u, unit=link.unit, origin=link.origin, instrument=link.instrument
@@ -277,28 +312,28 @@ def stored_measurement(evaluation: Evaluation[Any], measurement: Measurement) ->
         certified={
             "type": measurement.serves_as,
             "keys": measurement.certified_keys,
-            "quantities": {name: _certified(result) for name, result in measurement.certified.items()},
+            "quantities": {name: _certified_quantity(result) for name, result in measurement.certified.items()},
         },
     )
     if measurement.points:
-        found["points"] = [_members(point) for point in measurement.points]
+        stored["points"] = [_stored_results(point) for point in measurement.points]
     if measurement.benches:
-        found["benches"] = {name: _members(bench) for name, bench in measurement.benches.items()}
-    return found
+        stored["benches"] = {name: _stored_results(bench) for name, bench in measurement.benches.items()}
+    return stored
 
 
-def stored_simulation(found: MonteCarlo) -> Simulation:
+def stored_simulation(simulation: MonteCarlo) -> Simulation:
     return Simulation(
-        trials=found.trials,
-        seed=found.seed,
-        mean=found.mean,
-        u=found.u,
-        symmetric=list(found.symmetric),
-        shortest=list(found.shortest),
-        first_order=list(found.first_order),
-        tolerance=found.tolerance,
-        validated=found.validated,
-        converged=found.converged,
-        edges=found.edges,
-        density=found.density,
+        trials=simulation.trials,
+        seed=simulation.seed,
+        mean=simulation.mean,
+        u=simulation.u,
+        symmetric=list(simulation.symmetric),
+        shortest=list(simulation.shortest),
+        first_order=list(simulation.first_order),
+        tolerance=simulation.tolerance,
+        validated=simulation.validated,
+        converged=simulation.converged,
+        edges=simulation.edges,
+        density=simulation.density,
     )

@@ -1,4 +1,4 @@
-"""One job under one scenario: measured, judged and, if it asks, checked by Monte Carlo."""
+"""A calculation measures and judges one job under one scenario. It checks it by Monte Carlo if the job asks."""
 
 import json
 from pathlib import Path
@@ -19,6 +19,7 @@ from provebook.regulations.common.queries.query import Queries
 from provebook.results.accessors import is_hypothetical, serialised
 from provebook.results.content import Results
 from provebook.uncertainty.montecarlo import BLOCK, MonteCarlo, monte_carlo
+from provebook.uncertainty.number import Number
 from provebook.uncertainty.propagation import FirstOrder, Measurand, Propagation, Scenario
 
 from . import assembly
@@ -26,9 +27,23 @@ from .conclusion import conclude
 
 _UNDECIDED = dict.fromkeys(("verdict", "document", "class", "valid_until"))
 
+# In Monte Carlo each row holds arrays, so a job with many rows needs small blocks of trials.
+_MOST_ROWS_TIMES_TRIALS = 2_000_000
+_SMALLEST_BLOCK = 200
+
 
 class Calculation:
-    """`results` fills as `measure`, `judge` and `simulate` are called. Under a `scenario` it gets no document."""
+    """The calculation of one job. Its `results` fill up as `measure`, `judge` and `simulate` are called.
+
+    Parameters
+    ----------
+    verification
+        The job, with its tables and its standards.
+    language
+        `zh` or `en`. By default it is the language that the job asks for.
+    scenario
+        What to assume in place of the job's own values. A calculation under a scenario gets no document.
+    """
 
     def __init__(
         self, verification: Verification, language: str | None = None, scenario: Scenario | None = None
@@ -40,31 +55,39 @@ class Calculation:
         self.procedure = self.regulation.procedure
         self.scenario = scenario_of(verification, scenario)
         self._measured: tuple[Evaluation[Any], Measurement] | None = None
-        known = assembly.describe_job(verification, self.regulation, language or verification.job.options.language)
-        self.results = cast(Results, {**known, **_UNDECIDED, "results": {}, "findings": [], "queries": [], "due": []})
+        description = assembly.describe_job(
+            verification, self.regulation, language or verification.job.options.language
+        )
+        self.results = cast(
+            Results, {**description, **_UNDECIDED, "results": {}, "findings": [], "queries": [], "due": []}
+        )
         if scenario:
-            what_if = self.results["what_if"] = self.results["what_if"] or {}
+            what_if = self.results["what_if"] or {}
             if scenario.equations:
-                what_if["equations"] = list(map(assembly.equation_name, scenario.equations))
+                what_if["equations"] = [assembly.equation_name(equation) for equation in scenario.equations]
+            self.results["what_if"] = what_if
 
     @property
     def measured(self) -> tuple[Evaluation[Any], Measurement]:
+        """Return the first-order evaluation and its measurement, which are calculated on first use."""
         return self._measured or self._measure()
 
     @property
     def is_judged(self) -> bool:
         return bool(self.results["verdict"])
 
-    def _calculable(self) -> bool:
-        """A standard whose own test was broken off has no volume to calculate with."""
-        entries = self.verification.job.equipment.values()
-        return not any(
-            each.lacking or (each.from_record and each.type == "master_meter" and not each.k_factor) for each in entries
-        )
+    def _is_calculable(self) -> bool:
+        """Tell whether every standard has its values. One whose own test was broken off has no volume or factor."""
+        for entry in self.verification.job.equipment.values():
+            lacks_factor = entry.from_record and entry.type == "master_meter" and not entry.k_factor
+            if entry.lacking or lacks_factor:
+                return False
+        return True
 
     def evaluate(self, propagation: Propagation) -> tuple[Evaluation[Any], Measurement]:
+        """Apply the procedure's equations with the numbers of this propagation. `results` is left as it is."""
         evaluation = Evaluation[Any](self.verification, propagation)
-        if not self._calculable():
+        if not self._is_calculable():
             evaluation.tables = {}
         try:
             return evaluation, self.procedure.measure(evaluation)
@@ -74,31 +97,35 @@ class Calculation:
             ) from None
 
     def apply_rules(self, evaluation: Evaluation[Any], measurement: Measurement) -> tuple[Findings, Grant]:
+        """Return the findings of the regulation's rules, sorted by clause, and what the item gets if it passes."""
         findings = Findings(attested=evaluation.job.checks.conditions == "pass")
         rules.judge_equipment(evaluation, findings, self.regulation.equipment_clause)
         grant = self.procedure.judge(evaluation, measurement, findings)
-        if not self._calculable():
-            findings[:] = [each for each in findings if each.subject not in self.verification.tables]
+        if not self._is_calculable():
+            # The tables were only set aside, so they must not be reported as missing.
+            findings[:] = [finding for finding in findings if finding.subject not in self.verification.tables]
         findings.sort(key=Finding.order)
         return findings, grant
 
     def _measure(self) -> tuple[Evaluation[Any], Measurement]:
         evaluation, measurement = self.evaluate(FirstOrder(self.scenario))
-        known = [*evaluation.propagation.inputs, *evaluation.propagation.links]
+        input_names = [*evaluation.propagation.inputs, *evaluation.propagation.links]
         for name in scenario_of(self.verification).changes:
-            if name not in known:
-                raise self.verification.bad(
-                    say("no input '{name}'{hint}", name=name, hint=suggestion(name, known)), "what_if", "inputs"
-                )
+            if name not in input_names:
+                reason = say("no input '{name}'{hint}", name=name, hint=suggestion(name, input_names))
+                raise self.verification.bad(reason, "what_if", "inputs")
         self.results.update(cast(Results, assembly.stored_measurement(evaluation, measurement)))
         self._measured = evaluation, measurement
         return self._measured
 
     def measure(self) -> "Calculation":
-        _ = self.measured
+        """Add the calculated values and their budgets to `results`, and return this calculation."""
+        if self._measured is None:
+            self._measure()
         return self
 
     def judge(self) -> "Calculation":
+        """Add the findings, the queries and the verdict to `results`, and return this calculation."""
         if self.is_judged:
             return self
         evaluation, measurement = self.measured
@@ -108,35 +135,47 @@ class Calculation:
         queries = Queries(self.verification)
         if self.verification.refusal:
             findings.add(GENERAL, "files_refused", "invalid", problem=self.verification.refusal)
-        if not self.verification.record:
+        if not self.verification.record:  # A restored record keeps the queries that it stored.
             every_job.query_readings(evaluation, queries, findings)
             self.procedure.query(evaluation, measurement, queries)
             every_job.query_job(evaluation, measurement, queries, findings)
             every_job.note_paperwork(evaluation, queries, findings)
         if is_hypothetical(self.results):
             findings.add(GENERAL, "hypothetical", "note")
-        earlier = self.results["supersedes"]
-        if earlier and earlier.get("replaces") and not earlier["explained"]:
+        superseded = self.results["supersedes"]
+        if superseded and superseded.get("replaces") and not superseded["explained"]:
             findings.add(GENERAL, "amendment_unexplained", "warning")
         conclude(self.results, evaluation, measurement, findings, queries, grant)
-        if "monte_carlo" in self.results:  # last, so that the digest does not depend on the order of the calls
+        if "monte_carlo" in self.results:
+            # This key is moved to the end, so that the digest does not depend on the order of the calls.
             self.results["monte_carlo"] = self.results.pop("monte_carlo")
         return self
 
     def simulate(self) -> "Calculation":
-        if trials := self.verification.job.options.monte_carlo_trials:
+        """Add a Monte Carlo check of each headline result if the job asks for trials, and return this calculation."""
+        trials = self.verification.job.options.monte_carlo_trials
+        if trials:
+            _, measurement = self.measured
             self.results["monte_carlo"] = {
-                path: assembly.stored_simulation(self.monte_carlo(path, trials=trials))
-                for path in self.measured[1].main
+                path: assembly.stored_simulation(self.monte_carlo(path, trials=trials)) for path in measurement.main
             }
         return self
 
     def measurand(self, path: str) -> Measurand:
-        return lambda propagation: self.evaluate(propagation)[1].by_path()[path].number
+        """Return a function that calculates the result at `path` with the numbers of any propagation."""
+
+        def calculate(propagation: Propagation) -> Number:
+            _, measurement = self.evaluate(propagation)
+            return measurement.by_path()[path].number
+
+        return calculate
 
     def monte_carlo(self, path: str, **settings: Any) -> MonteCarlo:
-        rows = sum(len(table.rows) for table in self.verification.tables.values() if "mass_flow" not in table.columns)
-        block = min(BLOCK, max(2_000_000 // max(rows, 1), 200))  # each row holds arrays, so many rows need small blocks
+        """Return the Monte Carlo distribution of the result at `path`. `settings` go to `uncertainty.monte_carlo`."""
+        tables = self.verification.tables.values()
+        row_count = sum(len(table.rows) for table in tables if "mass_flow" not in table.columns)
+        trials_that_fit = _MOST_ROWS_TIMES_TRIALS // max(row_count, 1)
+        block = min(BLOCK, max(trials_that_fit, _SMALLEST_BLOCK))
         try:
             return monte_carlo(self.measurand(path), self.scenario, block=block, **settings)
         except ValueError as error:
@@ -149,6 +188,7 @@ def restore_verification(record: Path, results: Results) -> Verification:
 
 
 def judged_results(verification: Verification, language: str | None = None) -> Results:
+    """Return the results of a verification with its verdict, but without Monte Carlo."""
     return Calculation(verification, language).judge().results
 
 

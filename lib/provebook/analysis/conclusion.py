@@ -1,4 +1,4 @@
-"""From findings and queries to the verdict, the document and the validity."""
+"""This module draws the verdict, the kind of document and the validity from the findings and queries."""
 
 import math
 from typing import Any
@@ -16,38 +16,46 @@ from provebook.uncertainty import conformity
 from .assembly import set_limits, stored_decision
 
 
-def _document(verdict: Verdict, kind: str) -> DocumentKind:
+def _document_kind(verdict: Verdict, job_kind: str) -> DocumentKind:
     if verdict == "pass":
-        return "certificate" if kind in ("initial", "subsequent") else "report"
+        return "certificate" if job_kind in ("initial", "subsequent") else "report"
     return "notice" if verdict == "fail" else "none"
 
 
-def _validity(results: Results, evaluation: Evaluation[Any], findings: Findings, grant: Grant) -> None:
+def _add_validity(results: Results, evaluation: Evaluation[Any], findings: Findings, grant: Grant) -> None:
+    """Add the certificate's last day and the further duties. A job may shorten the interval, but not extend it."""
     job = evaluation.job
-    asked = job.options.interval_months or grant.months
-    if asked > grant.months:
-        findings.add(GENERAL, "interval_too_long", "warning", asked=str(asked), months=str(grant.months))
-    months = min(asked, grant.months)
+    asked_months = job.options.interval_months or grant.months
+    if asked_months > grant.months:
+        findings.add(GENERAL, "interval_too_long", "warning", asked=str(asked_months), months=str(grant.months))
+    months = min(asked_months, grant.months)
     results["valid_until"] = last_day(job.date, months).isoformat()
-    results["due"] = [
-        Due(what=what, date=last_day(job.date, after).isoformat(), part=part)
-        for what, after, part in grant.due
-        if after < months or what != "scale_check"
-    ]
+    duties = []
+    for duty, after_months, part in grant.due:
+        if duty == "scale_check" and after_months >= months:
+            continue  # The next verification is due by then.
+        duties.append(Due(what=duty, date=last_day(job.date, after_months).isoformat(), part=part))
+    results["due"] = duties
 
 
-def _conformity(results: Results, measurement: Measurement) -> None:
-    by_path = dict(results_by_path(results))
+def _add_conformity(results: Results, measurement: Measurement) -> None:
+    """Add to each stored result its final limits, and its decision on conformity."""
+    stored_by_path = dict(results_by_path(results))
     for path, result in measurement.by_path().items():
-        member = by_path[path]
-        set_limits(member, result.lower, result.upper, result.target)  # a downgrade moves them
-        if member.get("u") and (result.lower is not None or result.upper is not None):
-            found = conformity(member["value"], member["u"], result.lower, result.upper, member["dof"] or math.inf)
-            member["conformity"] = stored_decision(found)
-    main = {path: by_path[path] for path in measurement.main}
-    results["headline"] = {
-        path: {"value": each["value"], "unit": each["unit"], "U": each["U"]} for path, each in main.items()
-    }
+        stored = stored_by_path[path]
+        set_limits(stored, result.lower, result.upper, result.target)  # A downgrade to a lower class moves the limits.
+        has_limit = result.lower is not None or result.upper is not None
+        if stored.get("u") and has_limit:
+            decision = conformity(stored["value"], stored["u"], result.lower, result.upper, stored["dof"] or math.inf)
+            stored["conformity"] = stored_decision(decision)
+
+
+def _add_headline(results: Results, measurement: Measurement) -> None:
+    stored_by_path = dict(results_by_path(results))
+    results["headline"] = {}
+    for path in measurement.main:
+        stored = stored_by_path[path]
+        results["headline"][path] = {"value": stored["value"], "unit": stored["unit"], "U": stored["U"]}
 
 
 def conclude(
@@ -58,15 +66,22 @@ def conclude(
     queries: Queries,
     grant: Grant,
 ) -> None:
-    words, verdict = Language(results["language"]), verdict_of(findings)
+    """Complete `results` with the queries, the verdict, the document, its validity, the findings and the headline."""
+    words = Language(results["language"])
+    verdict = verdict_of(findings)
     if record := evaluation.verification.record:
         results["queries"] = record.get("queries", [])  # What a release asked about its sheets is a fact of its record.
     else:
         results["queries"] = [StoredQuery(**query.stored(), message=words.query(query.stored())) for query in queries]
-    document = "none" if open_queries(results) else _document(verdict, evaluation.job.kind)
-    results["verdict"], results["document"] = verdict, "none" if is_hypothetical(results) else document
+    document = "none" if open_queries(results) else _document_kind(verdict, evaluation.job.kind)
+    results["verdict"] = verdict
+    # A hypothetical result gets no document, but still shows the class that it would get.
+    results["document"] = "none" if is_hypothetical(results) else document
     results["class"] = grant.accuracy_class if document == "certificate" else None
     if results["document"] == "certificate":
-        _validity(results, evaluation, findings, grant)
-    results["findings"] = [StoredFinding(**each.stored(), message=words.finding(each.stored())) for each in findings]
-    _conformity(results, measurement)
+        _add_validity(results, evaluation, findings, grant)
+    results["findings"] = [
+        StoredFinding(**finding.stored(), message=words.finding(finding.stored())) for finding in findings
+    ]
+    _add_conformity(results, measurement)
+    _add_headline(results, measurement)

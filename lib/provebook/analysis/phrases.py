@@ -1,4 +1,4 @@
-"""A job's results together with the words and pages of their regulation."""
+"""This module joins a job's results to the words and pages of their regulation."""
 
 from provebook.regulations import PROCEDURES
 from provebook.reports.phrases import Phrases
@@ -6,7 +6,7 @@ from provebook.results.content import Results
 
 
 def phrases_of(results: Results, language: str | None = None) -> Phrases:
-    """Return what every document and page is made from.
+    """Return the phrases from which every document and page of these results is made.
 
     Parameters
     ----------
