@@ -1,1 +1,1 @@
-"""The laboratory's archive: its ledger, its stored records with their issuing and audit, and the periodic review."""
+"""This package keeps the laboratory's archive: the ledger, the stored records and the periodic review."""

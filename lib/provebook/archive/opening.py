@@ -1,4 +1,4 @@
-"""A job file or a stored record, opened with what the laboratory's archive knows of it."""
+"""This module opens a job file or a stored record, together with its history from the laboratory's archive."""
 
 import json
 import os
@@ -20,10 +20,20 @@ JobPath = str | os.PathLike[str]
 
 
 def locate_job(job: JobPath) -> Path:
-    """A notebook runs in its own folder, so also try the workbook above it and, for an example, the package."""
-    path, here = Path(job), Path.cwd()
-    examples = [packaged_workbook()] if path.name.startswith("example-") else []
-    return next((base / path for base in (here, workbook_of(here), *examples) if (base / path).exists()), path)
+    """Return the path at which a job file exists, or the path as given if the file is not found.
+
+    A notebook runs in its own folder, so the workbook above that folder is searched too. An example is also looked
+    for in the package.
+    """
+    path = Path(job)
+    current_folder = Path.cwd()
+    folders = [current_folder, workbook_of(current_folder)]
+    if path.name.startswith("example-"):
+        folders.append(packaged_workbook())
+    for folder in folders:
+        if (folder / path).exists():
+            return folder / path
+    return path
 
 
 def open_job_or_record(job: Path, overrides: Mapping[str, Any] | None = None) -> Verification:

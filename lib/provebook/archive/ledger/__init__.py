@@ -1,1 +1,1 @@
-"""The ledger (台账): what a workbook has stored, superseded and withdrawn, and what follows from it for a job."""
+"""The ledger (台账) lists what a workbook has stored, superseded and withdrawn, and gives each job its history."""

@@ -1,4 +1,4 @@
-"""Do the folders in `outputs/` agree with its ledger?"""
+"""This module checks that the folders in `outputs/` agree with the ledger."""
 
 import json
 from collections.abc import Iterator
@@ -12,75 +12,88 @@ from .event_log import LOG, UNREADABLE, WITHDRAWAL, WITHDRAWAL_NOTICE, Ledger, s
 
 
 class Inconsistency(NamedTuple):
-    record: str  # NAME/001, or the ledger's own file
-    kind: str  # a name in the catalogue
+    """One way in which a folder and the ledger disagree."""
+
+    record: str  # This is NAME/001, or the name of the ledger's own file.
+    kind: str  # This is a key in the catalogue of words.
     detail: str
 
 
 def withdrawal_problem(ledger: Ledger, withdrawal: Withdrawal) -> str:
+    """Return the file or folder of a withdrawal that is changed or unreadable, or an empty text if all is well."""
     folder = withdrawal.folder
     try:
         written = json.loads(read_limited(ledger.folder / folder / WITHDRAWAL, WITHDRAWAL))
         if event_from(Withdrawal, written) != withdrawal:
             return f"{folder}/{WITHDRAWAL}"
         notice = read_limited(ledger.folder / folder / WITHDRAWAL_NOTICE, WITHDRAWAL_NOTICE)
-        return "" if sha256(notice) == withdrawal.notice else f"{folder}/{WITHDRAWAL_NOTICE}"
+        if sha256(notice) != withdrawal.notice:
+            return f"{folder}/{WITHDRAWAL_NOTICE}"
     except UNREADABLE:
         return folder
+    return ""
 
 
-def _out_of_place(ledger: Ledger, name: str, entry: Entry) -> Inconsistency:
+def _copied_or_renamed(ledger: Ledger, folder: str, entry: Entry) -> Inconsistency:
+    """Describe a folder that holds a record which was stored under another name."""
     if (ledger.folder / entry.record).exists():
-        return Inconsistency(
-            name, "record_copied", say("it was stored as {record}, which is there too", record=entry.record)
-        )
-    return Inconsistency(name, "record_renamed", say("it was stored as {record}", record=entry.record))
+        detail = say("it was stored as {record}, which is there too", record=entry.record)
+        return Inconsistency(folder, "record_copied", detail)
+    return Inconsistency(folder, "record_renamed", say("it was stored as {record}", record=entry.record))
 
 
 def misfiled_records(ledger: Ledger) -> Iterator[Inconsistency]:
-    """What shows from the folders' names alone."""
+    """Yield a break in the chain, and the records that the folders' names show to be copied, renamed or missing."""
     if line := ledger.chain.broken_at:
-        yield Inconsistency(
-            LOG, "ledger_altered", say("line {line} does not follow from the lines before it", line=line)
-        )
-    yield from (_out_of_place(ledger, name, entry) for name, entry in ledger.strays.items() if entry)
-    moved = {entry.record: name for name, entry in ledger.strays.items() if entry}
-    for name in ledger.missing():
-        if known := ledger.entries.get(name):
-            number = known.number or known.serial
-            what = say("{verdict}, {number}, of {date}", verdict=known.verdict, number=number, date=known.date)
+        detail = say("line {line} does not follow from the lines before it", line=line)
+        yield Inconsistency(LOG, "ledger_altered", detail)
+    moved_to = {}
+    for folder, entry in ledger.strays.items():
+        if entry:
+            moved_to[entry.record] = folder
+            yield _copied_or_renamed(ledger, folder, entry)
+    for record in ledger.missing():
+        if entry := ledger.entries.get(record):
+            number = entry.number or entry.serial
+            detail = say("{verdict}, {number}, of {date}", verdict=entry.verdict, number=number, date=entry.date)
         else:
-            what = say("a later one amends it")
-        if name in moved:
-            what = say("{what}; it now lies at {place}", what=what, place=moved[name])
-        yield Inconsistency(name, "record_missing", what)
+            detail = say("a later one amends it")
+        if record in moved_to:
+            detail = say("{what}; it now lies at {place}", what=detail, place=moved_to[record])
+        yield Inconsistency(record, "record_missing", detail)
 
 
 def disagreements_with_line(ledger: Ledger, record: str) -> Iterator[Inconsistency]:
-    """Between one record and its line."""
-    entered, found = ledger.entries.get(record), stored_entry(ledger.folder / record)
-    if entered is None:
-        if found and record not in ledger.strays:  # not even named like a revision
-            yield _out_of_place(ledger, record, found)
+    """Yield each way in which one record, or its withdrawal, disagrees with its line in the ledger."""
+    in_ledger = ledger.entries.get(record)
+    in_folder = stored_entry(ledger.folder / record)
+    if in_ledger is None:
+        # A folder that is neither entered nor a stray is not even named like a revision.
+        if in_folder and record not in ledger.strays:
+            yield _copied_or_renamed(ledger, record, in_folder)
         return
-    if found and found.record != entered.record:
-        kind = "record_reordered" if found.job == entered.job else "record_replaced"
-        yield Inconsistency(record, kind, say("it holds what was stored as {record}", record=found.record))
-    elif found and found.digest != entered.digest:
-        yield Inconsistency(record, "record_replaced", say("the ledger has the digest {digest}", digest=entered.digest))
-    elif found and not ledger.line_agrees_with(found):
+    if in_folder:
+        yield from _differences_of_entries(ledger, record, in_ledger, in_folder)
+    folders = [record]
+    if withdrawal := ledger.withdrawals.get(record):
+        folders.append(withdrawal.folder)
+        if problem := withdrawal_problem(ledger, withdrawal):
+            yield Inconsistency(record, "withdrawal_differs", problem)
+    if not (ledger.folder / LOG).exists() or ledger.chain.broken_at:
+        return
+    for folder in folders:
+        if folder in ledger.unwritten and folder != ledger.pending():
+            detail = say("{folder}; if it belongs here, `provebook list` enters it", folder=folder)
+            yield Inconsistency(record, "record_unlisted", detail)
+
+
+def _differences_of_entries(ledger: Ledger, record: str, in_ledger: Entry, in_folder: Entry) -> Iterator[Inconsistency]:
+    """Yield the first difference, if any, between the ledger's entry and the entry that the record's folder gives."""
+    if in_folder.record != in_ledger.record:
+        kind = "record_reordered" if in_folder.job == in_ledger.job else "record_replaced"
+        yield Inconsistency(record, kind, say("it holds what was stored as {record}", record=in_folder.record))
+    elif in_folder.digest != in_ledger.digest:
+        detail = say("the ledger has the digest {digest}", digest=in_ledger.digest)
+        yield Inconsistency(record, "record_replaced", detail)
+    elif not ledger.line_agrees_with(in_folder):
         yield Inconsistency(record, "ledger_altered", say("its line does not say what the record says"))
-    if record in ledger.withdrawals and (problem := withdrawal_problem(ledger, ledger.withdrawals[record])):
-        yield Inconsistency(record, "withdrawal_differs", problem)
-    if (ledger.folder / LOG).exists() and not ledger.chain.broken_at:
-        for folder in (
-            each
-            for each in (record, ledger.withdrawals[record].folder if record in ledger.withdrawals else "")
-            if each in ledger.unwritten
-        ):
-            if folder != ledger.pending():
-                yield Inconsistency(
-                    record,
-                    "record_unlisted",
-                    say("{folder}; if it belongs here, `provebook list` enters it", folder=folder),
-                )

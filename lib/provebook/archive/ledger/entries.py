@@ -1,6 +1,6 @@
-"""What the ledger says of one record, and of its withdrawal.
+"""This module defines what the ledger holds about one record, and about the withdrawal of its document.
 
-A later release may add a field to `Entry` or `Withdrawal`. Give it a default, which the lines that lack it then have.
+A later release may add a field to `Entry` or `Withdrawal`. Give the field a default, for the lines that lack it.
 """
 
 import json
@@ -16,10 +16,13 @@ from provebook.results.accessors import document_number, is_hypothetical, open_q
 from provebook.results.content import Results
 
 WITHDRAWALS = "withdrawals"
+SHORT_DIGEST_LENGTH = 16  # The ledger looks a record up by this many hexadecimal digits of its digest.
+# Equipment of these types is looked up in the ledger only if the job names its record.
+_NOT_LOOKED_UP_BY_CERTIFICATE = ("sensor", "weights", "scale")
 
 
 class StandardUse(NamedTuple):
-    """A standard as a job names it: by its record, or else by the number of its certificate."""
+    """A standard as a job names it: by the digest of its record, or else by the number of its certificate."""
 
     digest: str
     number: str
@@ -28,20 +31,59 @@ class StandardUse(NamedTuple):
     bench: str
 
 
-def standard_use(digest: str, kind: str, certificate: str | None, serial: str | None, bench: str | None) -> StandardUse:
+def standard_use(
+    digest: str, equipment_type: str, certificate: str | None, serial: str | None, bench: str | None
+) -> StandardUse:
+    """Describe a job's use of a standard. The `digest` is empty if the job names no record of the standard."""
     if digest:
-        return StandardUse(digest, "", "", "", bench or "")
-    regulation = regulation_of_standard(kind)
-    return StandardUse("", certificate or "", regulation.item if regulation else kind, serial or "", "")
+        return StandardUse(digest=digest, number="", family="", serial="", bench=bench or "")
+    regulation = regulation_of_standard(equipment_type)
+    family = regulation.item if regulation else equipment_type
+    return StandardUse(digest="", number=certificate or "", family=family, serial=serial or "", bench="")
 
 
-def lookup_fingerprints(prints: list[str]) -> list[str]:
-    """The fingerprints that a table is looked up by. An old sheet that is half typed over keeps one of its ends."""
-    return [*prints[:2], *prints[2:][-1:]]
+def lookup_fingerprints(table_fingerprints: list[str]) -> list[str]:
+    """Return the fingerprints that a table is looked up by: those of the whole table, its first row and its last.
+
+    The two rows are enough, because an old sheet that is half typed over keeps one of its ends.
+    """
+    whole_and_first_row = table_fingerprints[:2]
+    further_rows = table_fingerprints[2:]
+    return whole_and_first_row + further_rows[-1:]
+
+
+def _differ_where_both_given(first: str, second: str) -> bool:
+    return bool(first and second) and folded(first) != folded(second)
 
 
 class Entry(NamedTuple):
-    record: str  # NAME/001
+    """What the ledger holds about one stored record.
+
+    Attributes
+    ----------
+    record
+        The job's name and the revision, as in `NAME/001`.
+    digest
+        The SHA-256 of the record's `results.json`.
+    certificate
+        The certificate number as the job gives it.
+    number
+        The number of the document. An amendment has a number of its own.
+    queried
+        Whether a query is open.
+    amends
+        Whether the record is meant to replace the job's earlier revisions.
+    certifies
+        A fingerprint of the values that later jobs take from the record.
+    standards
+        The standards that the test used, each as the fields of a `StandardUse`.
+    previous
+        The digests of the earlier records that the test was compared with.
+    readings
+        For each table, its fingerprints separated by spaces, and then the fingerprint of its deciding column.
+    """
+
+    record: str
     digest: str
     procedure: str
     kind: str
@@ -50,20 +92,20 @@ class Entry(NamedTuple):
     maker: str
     side: str
     customer: str
-    certificate: str  # as the job gives it
-    number: str  # of the document, which an amendment makes unique
+    certificate: str
+    number: str
     verdict: str
     document: str
     valid_until: str
     specimen: bool
     what_if: bool
-    queried: bool  # a query is open
-    amends: bool  # it is meant to stand in place of the job's earlier revisions
-    certifies: str  # a fingerprint of what later jobs take from it
+    queried: bool
+    amends: bool
+    certifies: str
     benches: list[str]
-    standards: list[list[str]]  # each a Use
-    previous: list[str]  # digests
-    readings: list[str]  # the fingerprints of each table, parted by spaces; and that of its deciding column
+    standards: list[list[str]]
+    previous: list[str]
+    readings: list[str]
 
     @property
     def job(self) -> str:
@@ -75,6 +117,7 @@ class Entry(NamedTuple):
 
     @property
     def family(self) -> str:
+        """The kind of item that was tested, such as a tank or a meter."""
         return item_of(self.procedure)
 
     @property
@@ -87,90 +130,132 @@ class Entry(NamedTuple):
 
     @property
     def uses(self) -> list[StandardUse]:
-        return [StandardUse(*each) for each in self.standards]
+        return [StandardUse(*fields) for fields in self.standards]
 
     def keys(self) -> list[str]:
-        """What the ledger looks it up by; its job comes first."""
-        numbers = (self.certificate, self.number) if self.number else ()
-        named = [f"job {self.job.casefold()}", self.digest[:16], f"serial {bare_serial(self.serial)}"]
-        named += [key for each in self.readings for key in lookup_fingerprints(each.split())]
-        return named + [f"number {folded(each)}" for each in numbers]
+        """Return the keys that the ledger looks this record up by. The key of its job comes first."""
+        keys = [f"job {self.job.casefold()}", self.digest[:SHORT_DIGEST_LENGTH], f"serial {bare_serial(self.serial)}"]
+        for table_fingerprints in self.readings:
+            keys += lookup_fingerprints(table_fingerprints.split())
+        if self.number:
+            keys += [f"number {folded(self.certificate)}", f"number {folded(self.number)}"]
+        return keys
 
     def is_same_item(self, other: "Entry") -> bool:
-        """A maker or a piston's side tells two items apart only if both records name one."""
-        named = ((self.maker, other.maker), (self.side, other.side))
-        return (self.family, bare_serial(self.serial)) == (other.family, bare_serial(other.serial)) and all(
-            folded(ours) == folded(theirs) for ours, theirs in named if ours and theirs
-        )
+        """Tell whether two records are of the same item.
+
+        The maker, or the side of a piston, tells two items apart only if both records name one.
+        """
+        if self.family != other.family or bare_serial(self.serial) != bare_serial(other.serial):
+            return False
+        if _differ_where_both_given(self.maker, other.maker):
+            return False
+        return not _differ_where_both_given(self.side, other.side)
 
     def replaces(self, earlier: "Entry") -> bool:
-        """Release 0.1.0 let a what-if, or another verification, be stored over a document. Neither replaces it."""
+        """Tell whether this record supersedes an earlier revision of the same job.
+
+        Release 0.1.0 let a what-if, or another verification, be stored over a document. Neither replaces the document.
+        """
         if self.what_if:
             return earlier.what_if
-        retested = self.date != earlier.date and self.certificate != earlier.certificate
-        another = folded(self.serial) != folded(earlier.serial) or retested
-        return self.amends or not (earlier.issued and another)
+        is_retest = self.date != earlier.date and self.certificate != earlier.certificate
+        is_another_verification = folded(self.serial) != folded(earlier.serial) or is_retest
+        return self.amends or not (earlier.issued and is_another_verification)
 
 
 class Withdrawal(NamedTuple):
+    """What the ledger holds about the withdrawal of one document.
+
+    Attributes
+    ----------
+    since
+        The first day on which the document no longer holds. It is empty if the document was wrong from the start,
+        which is called a withdrawal for error.
+    on
+        The day on which the withdrawal was made.
+    notice
+        The SHA-256 of the printable notice.
+    turn
+        The number of this withdrawal among those of the document, from 1. A stricter one can follow the first.
+    """
+
     record: str
     digest: str
     reason: str
-    since: str  # the first day on which the document no longer holds; empty if it was wrong from the start
+    since: str
     on: str
-    notice: str  # the SHA-256 of the printable notice
-    turn: int  # a withdrawal can be followed by a stricter one
+    notice: str
+    turn: int
 
     @property
     def folder(self) -> str:
-        return f"{WITHDRAWALS}/{self.record.replace('/', '-')}" + (f"_{self.turn}" if self.turn > 1 else "")
+        """The withdrawal's folder, such as `withdrawals/NAME-001`, or `withdrawals/NAME-001_2` for a second one."""
+        suffix = f"_{self.turn}" if self.turn > 1 else ""
+        return f"{WITHDRAWALS}/{self.record.replace('/', '-')}{suffix}"
 
 
 Event = TypeVar("Event", Entry, Withdrawal)
 
 
 def event_from(kind: type[Event], written: Mapping[str, Any]) -> Event:
-    """Return an event from the fields that were written. It ignores those that only a later release knows."""
+    """Return an event from the fields that were written, and ignore those that only a later release knows."""
     return kind(**{name: written[name] for name in kind._fields if name in written})
 
 
-def _fingerprint(results: Results) -> str:
-    """To nine digits, since another processor rounds the last ones otherwise."""
-    figures = [f"{name} {each['value']:.9g}" for name, each in results["certified"]["quantities"].items()] + [
-        f"{path} {each['U']:.6g}" for path, each in results["headline"].items()
-    ]
-    stated = [results[key] for key in ("document", "class", "valid_until")]
-    return sha256(json.dumps([stated, figures]).encode())[:16]
+def _certified_fingerprint(results: Results) -> str:
+    """Return a fingerprint of what a record certifies.
+
+    Values are taken to nine digits, since another processor rounds the last digits differently.
+    """
+    values = [f"{name} {quantity['value']:.9g}" for name, quantity in results["certified"]["quantities"].items()]
+    uncertainties = [f"{path} {result['U']:.6g}" for path, result in results["headline"].items()]
+    conclusion = [results["document"], results["class"], results["valid_until"]]
+    return sha256(json.dumps([conclusion, values + uncertainties]).encode())[:16]
 
 
-def _uses(results: Results) -> list[list[str]]:
+def _standards_used(results: Results) -> list[list[str]]:
     uses = []
-    for name, each in results["equipment"].items():
+    for name, equipment in results["equipment"].items():
         digest = results["chain"][name]["digest"] if name in results["chain"] else ""
-        if digest or (each["type"] not in ("sensor", "weights", "scale") and "certificate" in each):
-            uses.append(
-                list(standard_use(digest, each["type"], each.get("certificate"), each.get("serial"), each.get("bench")))
+        if digest or (equipment["type"] not in _NOT_LOOKED_UP_BY_CERTIFICATE and "certificate" in equipment):
+            use = standard_use(
+                digest, equipment["type"], equipment.get("certificate"), equipment.get("serial"), equipment.get("bench")
             )
+            uses.append(list(use))
     return uses
 
 
-def _readings(results: Results) -> Iterator[str]:
-    """An older record's line in the ledger has no fingerprint of a column, and must stay as it was written."""
+def _fingerprints_of_readings(results: Results) -> Iterator[str]:
+    """Yield the texts that `Entry.readings` holds."""
+    # An older record's line in the ledger has no fingerprint of a column, and must stay as it was written.
     with as_released(results["version"]):
-        by_column = applies("column_of_another_job")
+        has_column_fingerprints = applies("column_of_another_job")
     for table in results["tables"].values():
-        if found := fingerprints(table["readings"], table["rows"]):
-            yield " ".join(found)
-        if by_column and (deciding := column_fingerprint(table["readings"], table["rows"])):
-            yield deciding[1]
+        if table_fingerprints := fingerprints(table["readings"], table["rows"]):
+            yield " ".join(table_fingerprints)
+        if not has_column_fingerprints:
+            continue
+        if deciding_column := column_fingerprint(table["readings"], table["rows"]):
+            _, fingerprint = deciding_column
+            yield fingerprint
 
 
 def entry_of(results: Results, digest: str) -> Entry:
-    """Under the name that the results themselves call for, wherever the folder lies now."""
-    item, record = results["item"], results["record"]
-    earlier = results["supersedes"]
+    """Return a record's entry for the ledger. Its name comes from the results, wherever the folder lies now."""
+    item = results["item"]
+    record = results["record"]
+    supersedes = results["supersedes"]
+    revision = 1
+    amends = False
+    if supersedes:
+        revision = int(supersedes["revision"]) + 1
+        amends = "replaces" in supersedes or "amendment" in record
+    number = ""
+    if results["document"] in ("certificate", "notice"):
+        number = document_number(results) or ""
     return Entry(
-        record=f"{results['job']}/{int(earlier['revision']) + 1 if earlier else 1:03d}",
+        record=f"{results['job']}/{revision:03d}",
         digest=digest,
         procedure=results["procedure"],
         kind=results["kind"],
@@ -180,17 +265,17 @@ def entry_of(results: Results, digest: str) -> Entry:
         side=item.get("side", ""),
         customer=record.get("customer", ""),
         certificate=record.get("certificate", ""),
-        number=(document_number(results) or "") if results["document"] in ("certificate", "notice") else "",
+        number=number,
         verdict=results["verdict"],
         document=results["document"],
         valid_until=results["valid_until"] or "",
         specimen=record["specimen"],
         what_if=is_hypothetical(results),
         queried=bool(open_queries(results)),
-        amends="replaces" in (earlier or {}) or bool(earlier and "amendment" in record),
-        certifies=_fingerprint(results),
+        amends=amends,
+        certifies=_certified_fingerprint(results),
         benches=list(results.get("benches", {})),
-        standards=_uses(results),
-        previous=[each["digest"] for each in results["previous"]],
-        readings=list(_readings(results)),
+        standards=_standards_used(results),
+        previous=[earlier["digest"] for earlier in results["previous"]],
+        readings=list(_fingerprints_of_readings(results)),
     )

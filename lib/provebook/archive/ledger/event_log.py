@@ -1,6 +1,7 @@
-"""The events of a folder of records, and the standing of each record that follows from them.
+"""This module keeps the events of a folder of records, and gives each record the status that follows from them.
 
-A folder is moved into place first, and entered then. A marker names it in between, so that a kill leaves no doubt.
+A new folder is first moved into place, and then entered in the ledger. In between, a marker file names the folder, so
+that a run which is killed leaves no doubt about it.
 """
 
 import json
@@ -15,132 +16,191 @@ from provebook.basis.messages import say
 from provebook.inputs.jobs.workbook import SUMS, is_revision, read_limited, sha256
 from provebook.inputs.sheets.text import bare_serial, folded
 
-from .entries import WITHDRAWALS, Entry, Withdrawal, entry_of, event_from
+from .entries import SHORT_DIGEST_LENGTH, WITHDRAWALS, Entry, Withdrawal, entry_of, event_from
 from .hash_chain import HashChain
 
-LOG, PENDING = "ledger.jsonl", ".pending"
-WITHDRAWAL, WITHDRAWAL_NOTICE = "withdrawal.json", "withdrawal.pdf"
+LOG = "ledger.jsonl"
+PENDING = ".pending"  # This marker file names the folder that is being moved into place.
+WITHDRAWAL = "withdrawal.json"
+WITHDRAWAL_NOTICE = "withdrawal.pdf"
 STATUSES = ("current", "superseded", "withdrawn")
+# Reading a damaged or forged file may raise any of these errors.
 UNREADABLE = (BadInput, OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError)
+_COPIES_AT_EACH_END = 10
 
 
 def _names_in(folder: Path | str) -> list[str]:
+    """Return the sorted names in a folder, or an empty list if the path is not a folder."""
     try:
-        return sorted(os.listdir(folder))  # noqa: PTH208 (three times as fast as Path.iterdir, over 20 000 folders)
-    except OSError:  # what is raised for a file differs from one system to another
+        # Over 20 000 folders, this is three times as fast as Path.iterdir.
+        return sorted(os.listdir(folder))  # noqa: PTH208
+    except OSError:  # The error that is raised for a file differs from one system to another.
         if Path(folder).is_dir():
             raise
         return []
 
 
 def stored_entry(record: Path) -> Entry | None:
-    """None if its results are damaged."""
+    """Return the entry that a record's folder gives, or None if its results are damaged."""
     with suppress(*UNREADABLE):
         content = read_limited(record / "results.json", "results.json")
-        if f"{sha256(content)}  results.json".encode() in read_limited(record / SUMS, SUMS):
-            return entry_of(json.loads(content), sha256(content))
+        digest = sha256(content)
+        if f"{digest}  results.json".encode() in read_limited(record / SUMS, SUMS):
+            return entry_of(json.loads(content), digest)
     return None
 
 
 class Ledger:
-    """The chain of a folder of records, and after it the records that lie there and have not been entered yet.
+    """The events in a folder's hash chain, followed by the records that lie in the folder and are not entered yet.
 
-    A job's events are taken in when it is first looked up, so the dictionaries hold every record only if the reading
-    is `thorough`. That also looks into the folder of each job that the chain knows. Reading writes nothing.
+    Reading the ledger writes nothing.
+
+    Parameters
+    ----------
+    folder
+        The folder of records, which is a workbook's `outputs/`.
+    thorough
+        Whether to load every event now, and also to look into the folder of each job that the chain knows. Otherwise
+        a job's events are loaded when the job is first looked up, so the dictionaries do not hold every record.
+
+    Attributes
+    ----------
+    entries
+        The entry of each record, by the record's name, such as `NAME/001`.
+    successors
+        The entry that superseded each record, by the name of the superseded record.
+    withdrawals
+        The last withdrawal of each record, by the record's name.
+    strays
+        The folders that cannot be entered, each with the entry that it holds, or None if it is damaged.
+    unwritten
+        The folders that have been added here, and whose lines are not in the ledger's file yet.
     """
 
     def __init__(self, folder: Path, thorough: bool = False) -> None:
-        self.folder, self.chain = folder, HashChain(folder / LOG)
-        self.entries: dict[str, Entry] = {}  # by record
-        self.successors: dict[str, Entry] = {}  # by the record that each superseded
-        self.withdrawals: dict[str, Withdrawal] = {}  # by record
-        self.strays: dict[str, Entry | None] = {}  # folders that cannot be entered, and what they hold
-        self.unwritten: list[str] = []  # the folders that were found
-        self._jobs: dict[str, list[Entry]] = {}  # by the name in lower case, as Windows folds it
-        self._taken: dict[int, str] = {}  # line → its record
-        self._line_numbers: dict[str, int] = {}  # record → the line that stored it
-        self._folders: dict[str, list[str]] = {}  # job → the names in its folder
+        self.folder = folder
+        self.chain = HashChain(folder / LOG)
+        self.entries: dict[str, Entry] = {}
+        self.successors: dict[str, Entry] = {}
+        self.withdrawals: dict[str, Withdrawal] = {}
+        self.strays: dict[str, Entry | None] = {}
+        self.unwritten: list[str] = []
+        self._record_by_line: dict[int, str] = {}  # Only the lines that have been loaded are here.
+        self._storing_line_by_record: dict[str, int] = {}
+        # These two are keyed by the job's name in lower case, since Windows ignores the case of a folder's name.
+        self._entries_by_job: dict[str, list[Entry]] = {}
+        self._folder_names_by_job: dict[str, list[str]] = {}
         if thorough:
             self.entries_since(0)
         for job in _names_in(folder):
-            if job[0] != "." and (thorough or not self.chain.numbers(f"job {job.casefold()}")):
+            if job[0] == ".":
+                continue
+            if thorough or not self.chain.line_numbers(f"job {job.casefold()}"):
                 self.scan_job_folder(job)
         if pending := self.pending():
-            self.scan_job_folder(pending.partition("/")[0])
-        self._find_withdrawals()
+            pending_job = pending.partition("/")[0]
+            self.scan_job_folder(pending_job)
+        self._scan_withdrawals()
 
-    def _take(self, number: int) -> None:
+    def _load_line(self, number: int) -> None:
+        """Parse one line of the chain into the dictionaries. A line that cannot be read breaks the chain."""
         try:
             event = json.loads(self.chain.lines[number].decode())
             if event["event"] == "withdrawn":
                 self.withdrawals[event["record"]] = event_from(Withdrawal, event)
             elif event["event"] == "stored":
-                entry = self.entries[event["record"]] = event_from(Entry, event)
-                self._line_numbers[entry.record] = number
-                self._jobs.setdefault(entry.job.casefold(), []).append(entry)
+                entry = event_from(Entry, event)
+                self.entries[entry.record] = entry
+                self._storing_line_by_record[entry.record] = number
+                self._entries_by_job.setdefault(entry.job.casefold(), []).append(entry)
                 for earlier in event["supersedes"]:
                     self.successors[earlier] = entry
-            self._taken[number] = event["record"]
+            self._record_by_line[number] = event["record"]
         except UNREADABLE:
-            self.chain.broken_at, self._taken[number] = number + 1, ""
+            self.chain.broken_at = number + 1
+            self._record_by_line[number] = ""
 
-    def _look_up(self, numbers: Iterable[int]) -> list[Entry]:
-        """The records of these lines, once every event of their jobs has been taken in."""
+    def _load_new_lines(self, numbers: Iterable[int]) -> None:
+        for number in numbers:
+            if number not in self._record_by_line:
+                self._load_line(number)
+
+    def _entries_on_lines(self, numbers: Iterable[int]) -> list[Entry]:
+        """Return the entries that these lines concern, after loading every event of their jobs."""
         records = []
         for number in numbers:
-            if number not in self._taken:
+            if number not in self._record_by_line:
                 with suppress(*UNREADABLE):
-                    job = json.loads(self.chain.lines[number].decode())["keys"][0]
-                    for each in (each for each in self.chain.numbers(job) if each not in self._taken):
-                        self._take(each)
-            records.append(self._taken.get(number, ""))
-        return [self.entries[each] for each in dict.fromkeys(records) if each in self.entries]
+                    job_key = json.loads(self.chain.lines[number].decode())["keys"][0]
+                    self._load_new_lines(self.chain.line_numbers(job_key))
+            records.append(self._record_by_line.get(number, ""))
+        return [self.entries[record] for record in dict.fromkeys(records) if record in self.entries]
+
+    def _entries_with_key(self, key: str) -> list[Entry]:
+        return self._entries_on_lines(self.chain.line_numbers(key))
 
     def entries_since(self, line: int) -> list[Entry]:
-        """The records that the events from that line on tell of."""
-        if line == 0:  # in their order, there is no need to look each job up
-            for number in (each for each in range(len(self.chain.lines)) if each not in self._taken):
-                self._take(number)
-        return self._look_up(range(line, len(self.chain.lines)))
+        """Return the entries that the events from this line on concern. Lines are counted from 0."""
+        numbers = range(line, len(self.chain.lines))
+        if line == 0:  # When every line is loaded in order, no job needs to be looked up.
+            self._load_new_lines(numbers)
+        return self._entries_on_lines(numbers)
 
     def of_job(self, job: str) -> list[Entry]:
-        return sorted(self._look_up(self.chain.numbers(f"job {job.casefold()}")), key=lambda each: each.revision)
+        """Return the entries of a job, oldest revision first."""
+        return sorted(self._entries_with_key(f"job {job.casefold()}"), key=lambda entry: entry.revision)
 
     def of_item(self, entry: Entry) -> list[Entry]:
-        same_serial = self._look_up(self.chain.numbers(f"serial {bare_serial(entry.serial)}"))
-        return [each for each in same_serial if each.is_same_item(entry)]
+        """Return every entry of the item that this entry is about."""
+        same_serial = self._entries_with_key(f"serial {bare_serial(entry.serial)}")
+        return [other for other in same_serial if other.is_same_item(entry)]
 
     def numbered(self, number: str) -> list[Entry]:
-        """The certificates and notices that bear this number, and their amendments."""
-        return self._look_up(self.chain.numbers(f"number {folded(number)}"))
+        """Return the certificates and notices that bear this number, and their amendments."""
+        return self._entries_with_key(f"number {folded(number)}")
 
     def with_readings(self, fingerprint: str) -> list[Entry]:
-        """The first and the last ten, since one of them is enough for a query however often they were copied."""
-        numbers = list(self.chain.numbers(fingerprint))
-        return self._look_up([*numbers[:10], *numbers[10:][-10:]])
+        """Return the first ten and the last ten entries whose readings have this fingerprint.
+
+        One such entry is enough for a query, however often the readings were copied.
+        """
+        numbers = self.chain.line_numbers(fingerprint)
+        first = numbers[:_COPIES_AT_EACH_END]
+        rest = numbers[_COPIES_AT_EACH_END:]
+        return self._entries_on_lines(first + rest[-_COPIES_AT_EACH_END:])
 
     def with_digest(self, digest: str) -> Entry | None:
-        found = self._look_up(self.chain.numbers(digest[:16]))
-        return next((each for each in found if each.digest == digest), None)
+        for entry in self._entries_with_key(digest[:SHORT_DIGEST_LENGTH]):
+            if entry.digest == digest:
+                return entry
+        return None
 
     def line_agrees_with(self, entry: Entry) -> bool:
         """Tell whether a record's line says the same as this entry, in every field that the line was written with."""
-        written = json.loads(self.chain.lines[self._line_numbers[entry.record]].decode())
+        number = self._storing_line_by_record[entry.record]
+        written = json.loads(self.chain.lines[number].decode())
         return all(written[name] == value for name, value in entry._asdict().items() if name in written)
 
     def status(self, record: str) -> str:
-        return "withdrawn" if record in self.withdrawals else "superseded" if record in self.successors else "current"
+        """Return the record's status, which is one of `STATUSES`."""
+        if record in self.withdrawals:
+            return "withdrawn"
+        if record in self.successors:
+            return "superseded"
+        return "current"
 
     def latest(self, entry: Entry) -> Entry:
-        """The revision that stands in its place today."""
+        """Return the revision that stands for this entry today. That is the entry itself unless it was superseded."""
         while entry.record in self.successors:
             entry = self.successors[entry.record]
         return entry
 
     def is_withdrawn_for_error(self, record: str) -> bool:
+        """Tell whether the record's document was withdrawn because it was wrong from the start."""
         return record in self.withdrawals and not self.withdrawals[record].since
 
-    def require_whole(self) -> None:
+    def require_unbroken(self) -> None:
+        """Raise BadInput if a line of the ledger does not follow from the lines before it."""
         if self.chain.broken_at:
             raise BadInput(
                 say(
@@ -151,70 +211,88 @@ class Ledger:
                 )
             )
 
-    def add_record(self, entry: Entry, on: str = "") -> None:
-        """`on` is the day of storing, which is not known of a record that was found."""
-        standing = (each for each in self.of_job(entry.job) if each.record not in self.successors)
-        earlier = [each.record for each in standing if each.revision < entry.revision and entry.replaces(each)]
-        self.chain.add(entry.keys(), {"event": "stored", "on": on, "supersedes": earlier, **entry._asdict()})
-        self._take(len(self.chain.lines) - 1)
+    def add_record(self, entry: Entry, stored_on: str = "") -> None:
+        """Add a record to the ledger. The day `stored_on` is empty for a record that was only found in the folder."""
+        superseded = []
+        for earlier in self.of_job(entry.job):
+            if earlier.record in self.successors:
+                continue
+            if earlier.revision < entry.revision and entry.replaces(earlier):
+                superseded.append(earlier.record)
+        self.chain.add(entry.keys(), {"event": "stored", "on": stored_on, "supersedes": superseded, **entry._asdict()})
+        self._load_line(len(self.chain.lines) - 1)
         self.unwritten.append(entry.record)
 
     def add_withdrawal(self, withdrawal: Withdrawal) -> None:
-        self.chain.add(self.entries[withdrawal.record].keys()[:1], {"event": "withdrawn", **withdrawal._asdict()})
-        self._take(len(self.chain.lines) - 1)
+        job_key = self.entries[withdrawal.record].keys()[0]
+        self.chain.add([job_key], {"event": "withdrawn", **withdrawal._asdict()})
+        self._load_line(len(self.chain.lines) - 1)
         self.unwritten.append(withdrawal.folder)
 
     def scan_job_folder(self, job: str) -> None:
-        """Add the job's records that the chain lacks, if each lies where it was stored."""
-        self._folders[job.casefold()] = names = _names_in(f"{self.folder}/{job}")
-        unknown = [each for each in names if f"{job}/{each}" not in self.entries and is_revision(each)]
-        known = {each.record.casefold() for each in self.of_job(job)} if unknown else set()
-        for name in (f"{job}/{each}" for each in sorted(unknown, key=int)):
-            if name.casefold() not in known:
-                entry = stored_entry(self.folder / name)
-                if entry and entry.record.casefold() == name.casefold():
-                    self.add_record(entry)
-                else:
-                    self.strays[name] = entry
+        """Add the job's records that the chain lacks. A record that is damaged or misplaced becomes a stray instead."""
+        names = _names_in(f"{self.folder}/{job}")
+        self._folder_names_by_job[job.casefold()] = names
+        new_revisions = [name for name in names if f"{job}/{name}" not in self.entries and is_revision(name)]
+        if not new_revisions:
+            return
+        known_records = {entry.record.casefold() for entry in self.of_job(job)}
+        for revision in sorted(new_revisions, key=int):
+            record = f"{job}/{revision}"
+            if record.casefold() in known_records:
+                continue
+            entry = stored_entry(self.folder / record)
+            if entry and entry.record.casefold() == record.casefold():
+                self.add_record(entry)
+            else:
+                self.strays[record] = entry
 
-    def _find_withdrawals(self) -> None:
+    def _scan_withdrawals(self) -> None:
+        """Add the withdrawals that have a folder but no line in the chain."""
         for name in _names_in(self.folder / WITHDRAWALS):
-            job, _, rest = name.rpartition("-")
-            revision, _, turn = rest.partition("_")
-            known = self.withdrawals.get(f"{job}/{revision}") if self.of_job(job) else None
+            # The name is JOB-001, or JOB-001_2 for a second withdrawal.
+            job, _, revision_and_turn = name.rpartition("-")
+            revision, _, turn = revision_and_turn.partition("_")
+            entered = None
+            if self.of_job(job):  # The look-up also loads the job's withdrawals.
+                entered = self.withdrawals.get(f"{job}/{revision}")
+            entered_turn = entered.turn if entered else 0
             with suppress(*UNREADABLE):
-                if int(turn or 1) > (known.turn if known else 0):
-                    content = read_limited(self.folder / WITHDRAWALS / name / WITHDRAWAL, name)
-                    found = event_from(Withdrawal, json.loads(content))
-                    if self.entries[found.record].digest == found.digest and found.folder == f"{WITHDRAWALS}/{name}":
-                        self.add_withdrawal(found)
+                if int(turn or 1) <= entered_turn:
+                    continue
+                content = read_limited(self.folder / WITHDRAWALS / name / WITHDRAWAL, name)
+                withdrawal = event_from(Withdrawal, json.loads(content))
+                matches_record = self.entries[withdrawal.record].digest == withdrawal.digest
+                if matches_record and withdrawal.folder == f"{WITHDRAWALS}/{name}":
+                    self.add_withdrawal(withdrawal)
 
     def missing(self) -> Iterator[str]:
-        """The records that were stored, by the chain or by a later revision's word, and whose folder is gone."""
-        for job, entries in self._jobs.items():
-            for revision in range(1, max(each.revision for each in entries) + 1):
-                if f"{revision:03d}" not in self._folders.get(job, ()):
+        """Yield each record whose folder is gone, although the chain or a later revision shows that it was stored."""
+        for job, entries in self._entries_by_job.items():
+            last_revision = max(entry.revision for entry in entries)
+            for revision in range(1, last_revision + 1):
+                if f"{revision:03d}" not in self._folder_names_by_job.get(job, ()):
                     yield f"{entries[0].job}/{revision:03d}"
 
     def pending(self) -> str:
-        """The folder that was being moved into place when a run was killed."""
+        """Return the folder that was being moved into place when a run was killed, or an empty text."""
         with suppress(OSError, ValueError):
             return (self.folder / PENDING).read_text("utf-8")
         return ""
 
     def refreshed(self) -> "Ledger":
-        """With what other runs have done since."""
+        """Return a ledger that also has what other runs have entered since this one was read."""
         if self.unwritten or self.pending():
             return Ledger(self.folder)
-        known = len(self.chain.lines)
-        self.chain.read_on()
-        self.entries_since(known)
+        known_lines = len(self.chain.lines)
+        self.chain.read_new_lines()
+        self.entries_since(known_lines)
         return self
 
     def write(self) -> None:
-        """Only under the store's lock."""
-        self.require_whole()
+        """Write the added lines to the ledger's file, and remove the marker. The caller must hold the store's lock."""
+        self.require_unbroken()
         self.chain.write()
         self.unwritten = []
-        with suppress(PermissionError):  # a marker that stays names a folder that is entered, and does no harm
+        with suppress(PermissionError):  # A marker that stays does no harm, since its folder is entered.
             retry_while_locked(lambda: (self.folder / PENDING).unlink(missing_ok=True))

@@ -1,7 +1,7 @@
-"""A job as its workbook's archive bears on it: the calibrations that its test used, and the news of its standards."""
+"""This module opens a job with its history: the calibrations that its test used, and the facts about its standards."""
 
 import datetime
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import islice
 from typing import Any
@@ -27,113 +27,182 @@ from .standing import facts_about_previous, facts_about_readings, facts_about_st
 
 
 def last_test(ledger: Ledger, job: str) -> Entry | None:
-    """The job's newest revision that is no what-if, or else its newest."""
+    """Return the job's newest revision that is not a what-if, or else its newest revision, or None if it has none."""
     entries = ledger.of_job(job)
-    return next((each for each in reversed(entries) if not each.what_if), entries[-1] if entries else None)
+    for entry in reversed(entries):
+        if not entry.what_if:
+            return entry
+    return entries[-1] if entries else None
 
 
-def _stands_in(files: Files, source: str, used: dict[str, Any], day: datetime.date, by_date: bool) -> bool:
-    """Whether the register as it is now may serve the test."""
-    trial = Files(files.root, files.job)
-    if not trial.has(source):
+def _current_register_serves(
+    files: Files, source: str, used_calibration: dict[str, Any], day: datetime.date, by_date: bool
+) -> bool:
+    """Tell whether a register file, as it is now, may serve the test of this day.
+
+    It may if it still has the calibration that the test used. With `by_date`, any calibration up to that day will do.
+    """
+    current_files = Files(files.root, files.job)
+    if not current_files.has(source):
         return False
-    found = read_register(trial, source, day).data
-    calibrated = date_in(found, "calibrated")
-    return same_calibration(used, found, day) or (by_date and calibrated is not None and calibrated <= day)
+    calibration = read_register(current_files, source, day).data
+    calibrated = date_in(calibration, "calibrated")
+    if same_calibration(used_calibration, calibration, day):
+        return True
+    return by_date and calibrated is not None and calibrated <= day
 
 
-def _set_up_serves(files: Files, stored: StoredFiles, name: str, day: datetime.date, issued: bool, asked: bool) -> bool:
-    """Whether the set-up as it is now may serve the test. It holds today's liquid, so it amends nothing unasked."""
-    trial = Files(files.root, files.job)
-    if not trial.has(set_up_path(name)) or (issued and not asked):
+def _current_set_up_serves(
+    files: Files, stored: StoredFiles, set_up: str, day: datetime.date, issued: bool, by_name: bool
+) -> bool:
+    """Tell whether a set-up, as it is now, may serve the test of this day.
+
+    A set-up holds today's liquid, so it amends an issued document only if the job is reissued `by_name`.
+    """
+    current_files = Files(files.root, files.job)
+    if not current_files.has(set_up_path(set_up)):
         return False
-    with suppress(BadInput):  # it is told of when the job is loaded
-        return (asked and not issued) or not has_new_equipment(read_set_up(stored, name), read_set_up(trial, name), day)
+    if issued and not by_name:
+        return False
+    if by_name and not issued:
+        return True
+    with suppress(BadInput):  # A fault in the set-up is reported when the job is loaded.
+        return not has_new_equipment(read_set_up(stored, set_up), read_set_up(current_files, set_up), day)
     return True
 
 
 def keep_calibrations(files: Files, ledger: Ledger, by_date: bool = False, by_name: bool = False) -> list[str]:
-    """Where the register or the set-up has moved on, keep the stored record's copy. Returns those files.
+    """Make `files` use the stored record's copy of each register file or set-up that no longer fits the test.
 
-    With `by_date`, and while nothing has been issued, a calibration dated on or before the test takes its place.
-    With `by_name`, this very job is to be issued again, and takes a set-up that has been mended.
+    Parameters
+    ----------
+    by_date
+        Whether a calibration that is dated on or before the test may replace the one that the test used. It always
+        may while the job has no issued document.
+    by_name
+        Whether this very job is to be issued again. It then takes a set-up that has been corrected.
+
+    Returns
+    -------
+    list of str
+        The files for which the record's copy is used.
     """
-    test = last_test(ledger, files.name)
-    if test is None:
+    last_entry = last_test(ledger, files.name)
+    if last_entry is None:
         return []
-    job, issued = read_own_keys(files).data, any(each.issued for each in ledger.of_job(files.name))
-    day, item = date_in(job, "date"), job.get("item")
-    same_item = isinstance(item, dict) and folded(str(item.get("serial"))) == folded(test.serial)
-    if day is None or not (day.isoformat() == test.date or (issued and same_item)):
+    job_keys = read_own_keys(files).data
+    issued = any(entry.issued for entry in ledger.of_job(files.name))
+    day = date_in(job_keys, "date")
+    if day is None:
         return []
-    copies, standing, name = {}, [], job.get("set_up")
-    with suppress(BadInput):  # `run` refuses a record that is lost
-        stored = StoredFiles(ledger.folder / test.record / "inputs")
+    item = job_keys.get("item")
+    same_item = isinstance(item, dict) and folded(str(item.get("serial"))) == folded(last_entry.serial)
+    is_same_test = day.isoformat() == last_entry.date or (issued and same_item)
+    if not is_same_test:
+        return []
+
+    set_up = job_keys.get("set_up")
+    kept_sources = []
+    stored_registers = {}
+    with suppress(BadInput):  # `run` refuses a job whose record is lost.
+        stored = StoredFiles(ledger.folder / last_entry.record / "inputs")
         for source in stored.references():
-            if isinstance(name, str) and source == set_up_path(name):
-                if not _set_up_serves(files, stored, name, day, issued, by_name):
+            if isinstance(set_up, str) and source == set_up_path(set_up):
+                if not _current_set_up_serves(files, stored, set_up, day, issued, by_name):
                     assert source not in files.places, "the set-up was read before it was known which one serves"
                     files.kept[source] = source, stored.read(source)
-                    standing.append(source)
+                    kept_sources.append(source)
             elif not names_record(source) and source not in (stored.job, LAB_FILE):
-                used = read_register(stored, source, datetime.date.fromisoformat(test.date))
-                copies[source] = used.data, stored.read(source)
-    kept = [name for name, (used, _) in copies.items() if not _stands_in(files, name, used, day, by_date or not issued)]
-    files.kept |= {source: (source, copies[source][1]) for source in kept}
-    return [*standing, *kept]
+                used_calibration = read_register(stored, source, datetime.date.fromisoformat(last_entry.date)).data
+                stored_registers[source] = used_calibration, stored.read(source)
+
+    for source, (used_calibration, content) in stored_registers.items():
+        if not _current_register_serves(files, source, used_calibration, day, by_date or not issued):
+            files.kept[source] = source, content
+            kept_sources.append(source)
+    return kept_sources
 
 
-def _ledger_of(verification: Verification, upstream: Upstream, own: Ledger) -> Ledger:
-    """A record in another workbook is in that workbook's ledger."""
-    folder = verification.files.found_at.get(upstream.record)
-    outputs = folder.resolve().parent.parent if folder else None
-    if outputs and outputs.name == "outputs" and outputs != own.folder.resolve():
-        return Ledger(outputs)
-    return own
+def _ledger_holding(verification: Verification, upstream: Upstream, local_ledger: Ledger) -> Ledger:
+    """Return the ledger that holds an upstream record. A record in another workbook is in that workbook's ledger."""
+    record_folder = verification.files.found_at.get(upstream.record)
+    if record_folder:
+        outputs = record_folder.resolve().parent.parent
+        if outputs.name == "outputs" and outputs != local_ledger.folder.resolve():
+            return Ledger(outputs)
+    return local_ledger
 
 
-def _entry(upstream: Upstream) -> Entry:
+def _entry_of_upstream(upstream: Upstream) -> Entry:
     try:
         return entry_of(upstream.results, upstream.digest)
     except UNREADABLE:
         raise BadInput(say("{record}: not the results of a provebook record", record=upstream.record)) from None
 
 
-def _news(verification: Verification, own: Ledger) -> Iterator[HistoryFact]:
-    def is_of_another_job(news: HistoryFact) -> bool:
-        return news.record.rpartition("/")[0].casefold() != verification.name.casefold()
+def _from_other_jobs(facts: Iterable[HistoryFact], job: str) -> Iterator[HistoryFact]:
+    """Yield the facts that do not come from one of this job's own records."""
+    for fact in facts:
+        source_job = fact.record.rpartition("/")[0]
+        if source_job.casefold() != job.casefold():
+            yield fact
 
+
+def _history_of_readings(verification: Verification, ledger: Ledger) -> Iterator[HistoryFact]:
+    """Yield, for each table, the first record of another job that has the same readings."""
+    if not ledger.chain.lines or verification.job.what_if:
+        return
+    # A YAML job may calculate a stored test again. A second form with the same readings is a copy of the file.
+    same_test = None
+    if not isinstance(verification.file, RecordForm):
+        same_test = bare_serial(verification.job.item.serial), verification.job.date.isoformat()
+    for table in verification.tables.values():
+        if "mass_flow" in table.columns:  # This table is a log, of which a record keeps only a trace.
+            continue
+        facts = facts_about_readings(ledger, table, same_test)
+        yield from islice(_from_other_jobs(facts, verification.name), 1)
+
+
+def _history_of_equipment(verification: Verification, local_ledger: Ledger) -> Iterator[HistoryFact]:
+    """Yield the facts about the standing and the stability of each standard."""
     day = verification.job.date.isoformat()
-    # A YAML job may calculate a stored test again. A second form with its readings is a copy of the file.
-    test = None if isinstance(verification.file, RecordForm) else (bare_serial(verification.job.item.serial), day)
-    for table in verification.tables.values() if own.chain.lines and not verification.job.what_if else ():
-        if "mass_flow" not in table.columns:  # a record keeps only a trace of a log
-            same = facts_about_readings(own, table, test)
-            yield from islice(filter(is_of_another_job, same), 1)
-    for name, each in verification.job.equipment.items():
-        upstream = verification.standards.get(name)
-        ledger = _ledger_of(verification, upstream, own) if upstream else own
-        typed = standard_use("", each.type, each.certificate, each.serial, None)
-        standard = _entry(upstream) if upstream else standard_of(ledger, typed)
+    for name, equipment in verification.job.equipment.items():
+        standard: Entry | None
+        if upstream := verification.standards.get(name):
+            ledger = _ledger_holding(verification, upstream, local_ledger)
+            standard = _entry_of_upstream(upstream)
+        else:
+            ledger = local_ledger
+            use = standard_use("", equipment.type, equipment.certificate, equipment.serial, None)
+            standard = standard_of(ledger, use)
         if standard and standard.job != verification.name:
-            ledger.require_whole()
-            yield from filter(is_of_another_job, facts_about_standard(ledger, name, standard, each.bench or "", day))
-        if (claimed := claimed_stability(each)) is None:
+            ledger.require_unbroken()
+            facts = facts_about_standard(ledger, name, standard, equipment.bench or "", day)
+            yield from _from_other_jobs(facts, verification.name)
+
+        claimed = claimed_stability(equipment)
+        if claimed is None:
             continue
         if standard:
-            yield from stability_facts(name, each.type, periods_in_records(ledger, standard, day), claimed)
+            periods = periods_in_records(ledger, standard, day)
+            yield from stability_facts(name, equipment.type, periods, claimed)
         elif name in verification.registers:
-            periods = periods_in_register(verification.files, verification.registers[name][0], verification.job.date)
-            yield from stability_facts(name, each.type, periods, claimed)
-    for upstream in verification.previous.values():
-        yield from facts_about_previous(_ledger_of(verification, upstream, own), _entry(upstream))
+            register_file = verification.registers[name][0]
+            periods = periods_in_register(verification.files, register_file, verification.job.date)
+            yield from stability_facts(name, equipment.type, periods, claimed)
 
 
 def gather_history(verification: Verification, ledger: Ledger) -> list[HistoryFact]:
-    return list(dict.fromkeys(_news(verification, ledger)))
+    """Return the distinct facts that the archive has about a job's readings, standards and previous period."""
+    facts = list(_history_of_readings(verification, ledger))
+    facts += _history_of_equipment(verification, ledger)
+    for upstream in verification.previous.values():
+        facts += facts_about_previous(_ledger_holding(verification, upstream, ledger), _entry_of_upstream(upstream))
+    return list(dict.fromkeys(facts))
 
 
 def with_history(verification: Verification, ledger: Ledger) -> Verification:
+    """Give a verification its history and return it. The history also joins the files that its record will keep."""
     verification.news = gather_history(verification, ledger)
     if verification.news:
         verification.files.keep(NEWS_FILE, NEWS_FILE, history_bytes(verification.news))
@@ -141,8 +210,8 @@ def with_history(verification: Verification, ledger: Ledger) -> Verification:
 
 
 def open_job(files: Files, overrides: Mapping[str, Any] | None = None) -> Verification:
-    """A stored record has all this among its inputs."""
-    if isinstance(files, StoredFiles):
+    """Load a job with its history and the calibrations that its test used."""
+    if isinstance(files, StoredFiles):  # A stored record has both among its inputs.
         return load(files, PROCEDURES, overrides)
     ledger = Ledger(files.root / "outputs")
     keep_calibrations(files, ledger)

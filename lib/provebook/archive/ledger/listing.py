@@ -1,4 +1,4 @@
-"""The ledger as a table: one row for each stored record."""
+"""This module gives the ledger as a table, with one row for each stored record."""
 
 import os
 from pathlib import Path
@@ -15,44 +15,49 @@ from .event_log import STATUSES, Ledger
 if TYPE_CHECKING:
     import pandas as pd
 
-_OF_THE_RECORD = ("date", "number", "customer", "serial", "procedure", "kind", "verdict", "document", "valid_until")
-_OF_ITS_FATE = ("superseded_by", "withdrawn_on", "withdrawn_since", "withdrawal_reason")
-COLUMNS = ("record", "status", *_OF_THE_RECORD, *_OF_ITS_FATE, "specimen", "what_if", "queried", "digest")
+_RECORD_COLUMNS = ("date", "number", "customer", "serial", "procedure", "kind", "verdict", "document", "valid_until")
+_STATUS_COLUMNS = ("superseded_by", "withdrawn_on", "withdrawn_since", "withdrawal_reason")
+COLUMNS = ("record", "status", *_RECORD_COLUMNS, *_STATUS_COLUMNS, "specimen", "what_if", "queried", "digest")
 
 
 def select_entries(
     ledger: Ledger, customer: str = "", serial: str = "", number: str = "", year: int | None = None, status: str = ""
 ) -> list[Entry]:
-    """Oldest test first. A text keeps the records that contain it, whatever its case and spacing."""
+    """Return the entries that pass the filters, oldest test first. `list_records` describes the filters."""
     if status and status not in STATUSES:
         raise BadInput(
             say("status: found '{status}', expected one of {statuses}", status=status, statuses=", ".join(STATUSES))
         )
-    entries = sorted(ledger.entries.values(), key=lambda each: (each.date, each.record))
-    for key, part in (("customer", customer), ("serial", serial), ("number", number)):
-        if part:
-            entries = [each for each in entries if folded(str(part)) in folded(getattr(each, key))]
+    entries = sorted(ledger.entries.values(), key=lambda entry: (entry.date, entry.record))
+    for field, text in (("customer", customer), ("serial", serial), ("number", number)):
+        if text:
+            wanted = folded(str(text))
+            entries = [entry for entry in entries if wanted in folded(getattr(entry, field))]
     if year:
-        entries = [each for each in entries if each.date.startswith(f"{year}-")]
-    return [each for each in entries if ledger.status(each.record) == status] if status else entries
+        entries = [entry for entry in entries if entry.date.startswith(f"{year}-")]
+    if status:
+        entries = [entry for entry in entries if ledger.status(entry.record) == status]
+    return entries
 
 
 def listing_row(ledger: Ledger, entry: Entry) -> dict[str, Any]:
-    successor, withdrawal = ledger.successors.get(entry.record), ledger.withdrawals.get(entry.record)
-    withdrawn = (withdrawal.on, withdrawal.since or None, withdrawal.reason) if withdrawal else (None, None, None)
-    own = [getattr(entry, key) or None for key in _OF_THE_RECORD]
-    fate = (successor.record if successor else None, *withdrawn)
-    values = (
-        entry.record,
-        ledger.status(entry.record),
-        *own,
-        *fate,
-        entry.specimen,
-        entry.what_if,
-        entry.queried,
-        entry.digest,
-    )
-    return dict(zip(COLUMNS, values, strict=True))
+    """Return an entry's value under each of `COLUMNS`. A value that the record lacks is None."""
+    row: dict[str, Any] = dict.fromkeys(COLUMNS)
+    row["record"] = entry.record
+    row["status"] = ledger.status(entry.record)
+    for column in _RECORD_COLUMNS:
+        row[column] = getattr(entry, column) or None
+    if successor := ledger.successors.get(entry.record):
+        row["superseded_by"] = successor.record
+    if withdrawal := ledger.withdrawals.get(entry.record):
+        row["withdrawn_on"] = withdrawal.on
+        row["withdrawn_since"] = withdrawal.since or None
+        row["withdrawal_reason"] = withdrawal.reason
+    row["specimen"] = entry.specimen
+    row["what_if"] = entry.what_if
+    row["queried"] = entry.queried
+    row["digest"] = entry.digest
+    return row
 
 
 def list_records(
@@ -64,10 +69,41 @@ def list_records(
     year: int | None = None,
     status: str = "",
 ) -> "pd.DataFrame":
-    """The table of `provebook list`, with its filters. `status` is `current`, `superseded` or `withdrawn`."""
+    """Return a workbook's stored records as the table that `provebook list` shows.
+
+    Parameters
+    ----------
+    workbook : str or path
+        The workbook's folder, or any path inside it.
+    customer, serial, number : str
+        Keep only the records whose customer, serial number or document number contains this text. Case and spacing
+        are ignored.
+    year : int, optional
+        Keep only the tests of this year.
+    status : str
+        Keep only the records that are `current`, `superseded` or `withdrawn`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each record, oldest test first. The columns are `record`, `status`, `date`, `number`, `customer`,
+        `serial`, `procedure`, `kind`, `verdict`, `document`, `valid_until`, `superseded_by`, `withdrawn_on`,
+        `withdrawn_since`, `withdrawal_reason`, `specimen`, `what_if`, `queried` and `digest`. Dates are texts, as
+        YYYY-MM-DD.
+
+    Raises
+    ------
+    BadInput
+        If `status` is not one of the three, or if the ledger has been altered.
+
+    Examples
+    --------
+    >>> records = list_records("my-lab", year=2026, status="current")  # doctest: +SKIP
+    >>> records[["number", "serial", "verdict", "valid_until"]]  # doctest: +SKIP
+    """
     import pandas as pd
 
     ledger = Ledger(workbook_of(Path(workbook)) / "outputs", thorough=True)
-    ledger.require_whole()
+    ledger.require_unbroken()
     entries = select_entries(ledger, customer, serial, number, year, status)
-    return pd.DataFrame([listing_row(ledger, each) for each in entries], columns=list(COLUMNS))
+    return pd.DataFrame([listing_row(ledger, entry) for entry in entries], columns=list(COLUMNS))

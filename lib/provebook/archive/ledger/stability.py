@@ -1,4 +1,4 @@
-"""How far a standard has moved from one certificate to the next, by its records or by its register file."""
+"""This module finds how far a standard has moved between certificates, from its records or its register file."""
 
 import datetime
 import json
@@ -26,22 +26,24 @@ class Period(NamedTuple):
 
     date: str
     number: str
-    values: dict[str, float]  # By name: `volume`, `mark` and `neck_factor`, or `k_factor.` and a flow.
+    values: dict[str, float]  # The names are `volume`, `mark` and `neck_factor`, or `k_factor.` and a flow.
 
 
 def periods_in_records(ledger: Ledger, standard: Entry, day: str) -> list[Period]:
-    """Return the standard's certificates up to a day, oldest first, since it was last altered."""
+    """Return the standard's certificates up to a day, oldest first, since the standard was last altered."""
     periods: list[Period] = []
     for entry in sorted(ledger.of_item(standard), key=lambda entry: entry.date):
-        stands = entry.record not in ledger.successors and not ledger.is_withdrawn_for_error(entry.record)
-        if not stands or entry.document != "certificate" or entry.date > day or entry.specimen != standard.specimen:
+        if entry.record in ledger.successors or ledger.is_withdrawn_for_error(entry.record):
             continue
-        with suppress(*UNREADABLE):  # The audit and the review tell of a damaged record.
+        if entry.document != "certificate" or entry.date > day or entry.specimen != standard.specimen:
+            continue
+        with suppress(*UNREADABLE):  # The audit and the review report a damaged record.
             results = json.loads(read_limited(ledger.folder / entry.record / "results.json", "results.json"))
             if results["item"].get("altered"):
                 periods = []
             certified = results["certified"]["quantities"]
-            periods.append(Period(entry.date, entry.number, {name: certified[name]["value"] for name in certified}))
+            values = {name: certified[name]["value"] for name in certified}
+            periods.append(Period(entry.date, entry.number, values))
     return periods
 
 
@@ -54,12 +56,15 @@ def periods_in_register(files: Files, register: str, day: datetime.date) -> list
         if calibrated and calibrated <= day:
             with suppress(ValueError):  # Only the calibration that a job uses has to be readable.
                 values = dict(_certified_values(keys | calibration))
-                periods.append(Period(calibrated.isoformat(), str(calibration.get("certificate") or ""), values))
+                number = str(calibration.get("certificate") or "")
+                periods.append(Period(calibrated.isoformat(), number, values))
     return sorted(periods, key=lambda period: period.date)
 
 
 def _certified_values(keys: dict[str, object]) -> Iterator[tuple[str, float]]:
-    for name, plausible in (("volume", ranges.VOLUME), ("mark", ranges.LEVEL), ("neck_factor", ranges.NECK_FACTOR)):
+    """Yield the values that one calibration in a register file states, named as in `Period.values`."""
+    plausible_ranges = {"volume": ranges.VOLUME, "mark": ranges.LEVEL, "neck_factor": ranges.NECK_FACTOR}
+    for name, plausible in plausible_ranges.items():
         if keys.get(name):
             yield name, Quantity.read(keys[name], plausible).value
     if keys.get("k_factor"):
@@ -72,18 +77,20 @@ def stability_facts(
 ) -> Iterator[HistoryFact]:
     """Yield the largest change between two successive periods, if it is over the `claimed` stability, in %."""
     regulation = regulation_of_standard(equipment_type)
-    changes = [
-        (change, new)
-        for old, new in pairwise(periods)
-        if regulation
-        for change in _changes(regulation.review, old.values, new.values)
-    ]
+    if not regulation:
+        return
+    changes = []
+    for old, new in pairwise(periods):
+        for change in _relative_changes(regulation.review, old.values, new.values):
+            changes.append((change, new))
     if any(abs(change) > claimed for change, _ in changes):
         change, period = max(changes, key=lambda pair: abs(pair[0]))
-        yield HistoryFact(subject, "moved", period.date, "", "", period.number, f"{change:.6g}")
+        yield HistoryFact(
+            subject, "moved", period.date, record="", digest="", number=period.number, reason=f"{change:.6g}"
+        )
 
 
-def _changes(followed: Followed, old: dict[str, float], new: dict[str, float]) -> Iterator[float]:
+def _relative_changes(followed: Followed, old: dict[str, float], new: dict[str, float]) -> Iterator[float]:
     """Yield the relative change, in %, of the volume or of the factor at each flow."""
     for name in sorted(old.keys() & new.keys()):
         if name == "volume":

@@ -1,4 +1,4 @@
-"""What the ledger knows of a standard on the day of a test."""
+"""This module finds what the ledger knows about a test's standards, readings and previous period."""
 
 from collections.abc import Iterator
 
@@ -12,124 +12,188 @@ from .event_log import Ledger
 
 
 def standard_of(ledger: Ledger, use: StandardUse) -> Entry | None:
-    """A standard that is written out counts too, if its certificate is one of this laboratory's."""
+    """Return the record of a standard that a job uses, or None if the ledger has none.
+
+    A standard that the job writes out is found too, if its certificate is one of this laboratory's.
+    """
     if use.digest:
         return ledger.with_digest(use.digest)
     for entry in reversed(ledger.numbered(use.number)):
-        same_item = entry.family == use.family and folded(use.serial or entry.serial) == folded(entry.serial)
-        if same_item and folded(entry.number) == folded(use.number):
+        if entry.family != use.family:
+            continue
+        same_serial = not use.serial or folded(use.serial) == folded(entry.serial)
+        if same_serial and folded(entry.number) == folded(use.number):
             return entry
     return None
 
 
 def standards_of(ledger: Ledger, entry: Entry) -> list[Entry]:
-    return [standard for use in entry.uses if (standard := standard_of(ledger, use))]
+    """Return the records of the standards that a test used, as far as the ledger has them."""
+    standards = [standard_of(ledger, use) for use in entry.uses]
+    return [standard for standard in standards if standard]
 
 
 def previous_of(ledger: Ledger, entry: Entry) -> list[Entry]:
-    return [previous for digest in entry.previous if (previous := ledger.with_digest(digest))]
+    """Return the earlier records that a test was compared with, as far as the ledger has them."""
+    compared = [ledger.with_digest(digest) for digest in entry.previous]
+    return [previous for previous in compared if previous]
 
 
-def _news(subject: str, what: str, date: str, entry: Entry, reason: str = "") -> HistoryFact:
-    return HistoryFact._make((subject, what, date, entry.record, entry.digest, entry.number, reason))
+def _fact(subject: str, what: str, date: str, source: Entry, reason: str = "") -> HistoryFact:
+    return HistoryFact._make((subject, what, date, source.record, source.digest, source.number, reason))
 
 
-def _of_the_document(ledger: Ledger, subject: str, standard: Entry, day: str) -> Iterator[HistoryFact]:
-    # By the job's name, so that the news also reaches a copy of the record that lies elsewhere.
-    later = [each for each in ledger.of_job(standard.job) if each.revision > standard.revision]
+def _facts_about_document(ledger: Ledger, subject: str, standard: Entry, day: str) -> Iterator[HistoryFact]:
+    """Yield whether a standard's document was withdrawn by this day, or was superseded with other values."""
+    # The revisions are found by the job's name, so that the facts also reach a copy of the record that lies elsewhere.
+    later_revisions = [entry for entry in ledger.of_job(standard.job) if entry.revision > standard.revision]
     withdrawal = ledger.withdrawals.get(standard.record)
     if withdrawal and withdrawal.digest == standard.digest:
         if not withdrawal.since:
-            yield _news(subject, "withdrawn_for_error", withdrawal.on, standard, withdrawal.reason)
+            yield _fact(subject, "withdrawn_for_error", withdrawal.on, standard, withdrawal.reason)
         elif withdrawal.since <= day:
-            yield _news(subject, "withdrawn", withdrawal.since, standard, withdrawal.reason)
-    if amended := [each for each in later if each.replaces(standard)]:
-        latest = ledger.latest(amended[0])
-        if latest.certifies != standard.certifies:
-            yield _news(subject, "superseded", latest.date, latest)
-        else:  # the same certificate in other words, whose fate it shares
-            yield from _of_the_document(ledger, subject, latest, day)
+            yield _fact(subject, "withdrawn", withdrawal.since, standard, withdrawal.reason)
+    amendments = [entry for entry in later_revisions if entry.replaces(standard)]
+    if not amendments:
+        return
+    latest = ledger.latest(amendments[0])
+    if latest.certifies != standard.certifies:
+        yield _fact(subject, "superseded", latest.date, latest)
+    else:
+        # The amendment is the same certificate in other words, so what happened to it counts for the original too.
+        yield from _facts_about_document(ledger, subject, latest, day)
 
 
-def _tests_since(ledger: Ledger, standard: Entry, day: str) -> list[Entry]:
-    """The item's later tests up to that day. One of the same day is later only if it names this one as `previous`."""
-    found = [
-        each
-        for each in ledger.of_item(standard)
-        if (standard.date < each.date or standard.digest in each.previous)
-        and each.date <= day
-        and not (each.what_if or ledger.is_withdrawn_for_error(each.record))
-        and (standard.specimen or not each.specimen)
-    ]
-    return sorted(found, key=lambda each: (each.date, each.record))
+def _later_tests(ledger: Ledger, standard: Entry, day: str) -> list[Entry]:
+    """Return the later tests of the same item up to this day, oldest first.
+
+    A test of the same day as the standard's is later only if it names the standard's record as `previous`.
+    """
+    tests = []
+    for entry in ledger.of_item(standard):
+        is_later = standard.date < entry.date or standard.digest in entry.previous
+        if not is_later or entry.date > day:
+            continue
+        if entry.what_if or ledger.is_withdrawn_for_error(entry.record):
+            continue
+        if entry.specimen and not standard.specimen:
+            continue
+        tests.append(entry)
+    return sorted(tests, key=lambda entry: (entry.date, entry.record))
 
 
-def _stands(ledger: Ledger, test: Entry) -> bool:
-    """A notice is not lifted by a revision that has no document. A fail counts while it is queried, too."""
-    latest = ledger.latest(test)
-    return latest is test or (test.document == "notice" and not latest.issued)
+def _still_counts(ledger: Ledger, entry: Entry) -> bool:
+    """Tell whether a test still counts in its item's history.
+
+    A failed test counts even while it is queried. A notice is not lifted by a revision that has no document.
+    """
+    latest = ledger.latest(entry)
+    return latest is entry or (entry.document == "notice" and not latest.issued)
 
 
 def ancestors_of(ledger: Ledger, standard: Entry) -> list[Entry]:
-    found, waiting = dict[str, Entry](), standards_of(ledger, standard)
+    """Return every record above a standard in its traceability chain, sorted by name."""
+    ancestors: dict[str, Entry] = {}
+    waiting = standards_of(ledger, standard)
     while waiting:
-        if (ancestor := waiting.pop()).record not in found:
-            found[ancestor.record] = ancestor
+        ancestor = waiting.pop()
+        if ancestor.record not in ancestors:
+            ancestors[ancestor.record] = ancestor
             waiting += standards_of(ledger, ancestor)
-    return [found[record] for record in sorted(found)]
+    return [ancestors[record] for record in sorted(ancestors)]
 
 
 def is_reinstated(ledger: Ledger, entry: Entry) -> bool:
-    """Whether a later revision that is in force certifies the same values."""
+    """Tell whether a later revision that is in force certifies the same values as this entry."""
     latest = ledger.latest(entry)
-    return (
-        latest is not entry and latest.certifies == entry.certifies and not ledger.is_withdrawn_for_error(latest.record)
-    )
+    if latest is entry:
+        return False
+    return latest.certifies == entry.certifies and not ledger.is_withdrawn_for_error(latest.record)
+
+
+def _last_scale_check(standard: Entry, later_tests: list[Entry], bench: str) -> Entry:
+    """Return the last test that checked a bench's scale. Every kind of test of a rig includes its benches' scales."""
+    bench_name = bench.partition(":")[0]
+    for entry in reversed(later_tests):
+        if entry.verdict == "pass" and entry.issued and bench_name in entry.benches:
+            return entry
+    return standard
 
 
 def facts_about_standard(ledger: Ledger, subject: str, standard: Entry, bench: str, day: str) -> Iterator[HistoryFact]:
-    yield from _of_the_document(ledger, subject, standard, day)
-    since = [each for each in _tests_since(ledger, standard, day) if _stands(ledger, each)]
-    for newer in (each for each in since if each.document == "certificate" and each.record in ledger.withdrawals):
-        if (withdrawal := ledger.withdrawals[newer.record]).since <= day:  # what ended that one ended this one
-            yield _news(subject, "withdrawn", withdrawal.since, newer, withdrawal.reason)
-    if failed := [each for each in since if each.verdict == "fail"]:
-        yield _news(subject, "failed", failed[0].date, failed[0])
-    if renewed := [each for each in since if each.document == "certificate"]:
-        yield _news(subject, "reverified", renewed[-1].date, renewed[-1])
-    if bench:  # every kind of test of a rig includes the scales of its benches
-        weighed = [
-            each for each in since if each.verdict == "pass" and each.issued and bench.partition(":")[0] in each.benches
-        ]
-        last = weighed[-1] if weighed else standard
-        yield _news(subject, "scale_checked", last.date, last)
+    """Yield what the ledger knows about a standard on the day of a test.
+
+    Parameters
+    ----------
+    subject
+        The name that the facts give to the standard.
+    standard
+        The standard's record, as the test used it.
+    bench
+        The bench that the test used, if the standard is a rig. Otherwise it is empty.
+    day
+        The day of the test, as YYYY-MM-DD.
+    """
+    yield from _facts_about_document(ledger, subject, standard, day)
+    later_tests = [entry for entry in _later_tests(ledger, standard, day) if _still_counts(ledger, entry)]
+    renewals = [entry for entry in later_tests if entry.document == "certificate"]
+    failures = [entry for entry in later_tests if entry.verdict == "fail"]
+    for renewal in renewals:
+        # Whatever ended a newer certificate has ended this one too.
+        withdrawal = ledger.withdrawals.get(renewal.record)
+        if withdrawal and withdrawal.since <= day:
+            yield _fact(subject, "withdrawn", withdrawal.since, renewal, withdrawal.reason)
+    if failures:
+        yield _fact(subject, "failed", failures[0].date, failures[0])
+    if renewals:
+        yield _fact(subject, "reverified", renewals[-1].date, renewals[-1])
+    if bench:
+        scale_check = _last_scale_check(standard, later_tests, bench)
+        yield _fact(subject, "scale_checked", scale_check.date, scale_check)
     for ancestor in ancestors_of(ledger, standard):
         if ledger.is_withdrawn_for_error(ancestor.record) and not is_reinstated(ledger, ancestor):
             withdrawal = ledger.withdrawals[ancestor.record]
-            yield _news(subject, "ancestor_withdrawn", withdrawal.on, ancestor, withdrawal.reason)
+            yield _fact(subject, "ancestor_withdrawn", withdrawal.on, ancestor, withdrawal.reason)
 
 
-def facts_about_readings(ledger: Ledger, table: Table, test: tuple[str, str] | None) -> Iterator[HistoryFact]:
-    """The records in force with this table, two of its rows or its deciding column, but not `test`'s serial and day."""
-    prints = fingerprints(table.columns, table.rows)
-    column, of_column = column_fingerprint(table.columns, table.rows) or ("", "")
-    keys = filter(None, [*lookup_fingerprints(prints), of_column])
-    candidates = {each.record: each for key in keys for each in ledger.with_readings(key)}
-    for _, entry in sorted(candidates.items()):
-        known = {each for text in entry.readings for each in text.split()}
-        recalculated = (bare_serial(entry.serial), entry.date) == test
+def _entries_with_any_readings(ledger: Ledger, keys: list[str]) -> list[Entry]:
+    """Return the entries that have any of these fingerprints, sorted by name. An empty fingerprint is skipped."""
+    entries = {}
+    for key in filter(None, keys):
+        for entry in ledger.with_readings(key):
+            entries[entry.record] = entry
+    return [entries[record] for record in sorted(entries)]
+
+
+def facts_about_readings(ledger: Ledger, table: Table, same_test: tuple[str, str] | None) -> Iterator[HistoryFact]:
+    """Yield a fact for each record in force that has this whole table, two of its rows, or its deciding column.
+
+    Parameters
+    ----------
+    same_test
+        The serial and the day of a test that the job may calculate again. The records of that test are left out.
+    """
+    table_fingerprints = fingerprints(table.columns, table.rows)
+    row_fingerprints = table_fingerprints[1:]  # The first fingerprint is that of the whole table.
+    column, deciding_fingerprint = column_fingerprint(table.columns, table.rows) or ("", "")
+    keys = [*lookup_fingerprints(table_fingerprints), deciding_fingerprint]
+    for entry in _entries_with_any_readings(ledger, keys):
+        is_same_test = (bare_serial(entry.serial), entry.date) == same_test
         in_force = ledger.status(entry.record) == "current" and not (entry.what_if or entry.queried)
-        if recalculated or not in_force:
+        if is_same_test or not in_force:
             continue
-        if known.intersection(prints[:1]):
-            yield _news(table.name, "same_readings", entry.date, entry)
-        elif len(known.intersection(prints)) > 1:
-            rows = " ".join(str(number) for number, each in enumerate(prints[1:]) if each in known)
-            yield _news(table.name, "same_readings", entry.date, entry, rows)
-        elif of_column in known:
-            yield _news(table.name, "same_readings", entry.date, entry, column)
+        stored_fingerprints = set(" ".join(entry.readings).split())
+        if table_fingerprints and table_fingerprints[0] in stored_fingerprints:
+            yield _fact(table.name, "same_readings", entry.date, entry)
+        elif len(stored_fingerprints.intersection(table_fingerprints)) > 1:
+            same_rows = [index for index, row in enumerate(row_fingerprints) if row in stored_fingerprints]
+            yield _fact(table.name, "same_readings", entry.date, entry, " ".join(map(str, same_rows)))
+        elif deciding_fingerprint in stored_fingerprints:
+            yield _fact(table.name, "same_readings", entry.date, entry, column)
 
 
 def facts_about_previous(ledger: Ledger, previous: Entry) -> Iterator[HistoryFact]:
-    """Only an error spoils the last period's values for a comparison."""
-    return (each for each in _of_the_document(ledger, PREVIOUS, previous, "") if each.what != "withdrawn")
+    """Yield what spoils the last period's values for a comparison. Only an error does, and not a dated withdrawal."""
+    for fact in _facts_about_document(ledger, PREVIOUS, previous, day=""):
+        if fact.what != "withdrawn":
+            yield fact
