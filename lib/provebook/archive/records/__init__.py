@@ -1,1 +1,1 @@
-"""Stored records: issuing, withdrawing and auditing them."""
+"""This package issues, stores, withdraws and audits records."""

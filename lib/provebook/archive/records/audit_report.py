@@ -1,4 +1,4 @@
-"""An audit as a page for the audit file, as JSON, and as lines of text."""
+"""This module writes the outcome of an audit as JSON, as lines of text, and as a page for the laboratory's files."""
 
 import datetime
 from collections.abc import Sequence
@@ -14,10 +14,15 @@ from provebook.version import __version__
 from .audit import Audit, Problem
 from .comparison import RELATIVE_TOLERANCE
 
+_LONGEST_VALUE = 300  # A stored or recalculated value is cut to this many characters.
+_STATUS_WIDTH = 17  # A line of text gives this many columns to the status.
 
-def _values(problem: Problem) -> list[str]:
-    known = problem.stored is not None or problem.recalculated is not None
-    return [str(each)[:300] if known else "" for each in (problem.stored, problem.recalculated)]
+
+def _value_texts(problem: Problem) -> list[str]:
+    """Return a problem's stored and recalculated value as texts. Both are empty if the problem has no values."""
+    if problem.stored is None and problem.recalculated is None:
+        return ["", ""]
+    return [str(problem.stored)[:_LONGEST_VALUE], str(problem.recalculated)[:_LONGEST_VALUE]]
 
 
 def _audit_as_json(audit: Audit) -> dict[str, Any]:
@@ -40,67 +45,91 @@ def audit_json(audits: Sequence[Audit], full: bool) -> dict[str, Any]:
     return {"format": 1, "version": __version__, "full": full, "tolerance": RELATIVE_TOLERANCE, "records": records}
 
 
-def audit_lines(audit: Audit) -> list[str]:
-    words = Language(user_language())
-    status, standing = audit.status.replace("_", " "), audit.standing
+def _headline(words: Language, audit: Audit) -> str:
+    """Return a line with the audit's status, the record's path, and the record's standing if that is known."""
+    status = audit.status.replace("_", " ")
+    standing = audit.standing
     if words.code != "en":
-        status, standing = words.name(audit.status), standing and words.name(f"status_{standing}")
+        status = words.name(audit.status)
+        standing = words.name(f"status_{standing}") if standing else ""
+    padding = " " * (_STATUS_WIDTH - text_width(status))
+    headline = f"{status}{padding} {audit.record}"
+    if standing:
+        headline += f"  ({standing})"
+    return headline
+
+
+def audit_lines(audit: Audit) -> list[str]:
+    """Return one record's audit as lines of text in the user's language."""
+    words = Language(user_language())
     lines = []
     for problem in audit.problems:
-        stored, new = _values(problem)
-        found = words.labelled(words.name(problem.kind), problem.detail)
+        stored, recalculated = _value_texts(problem)
+        line = words.labelled(words.name(problem.kind), problem.detail)
         if stored:
-            found = say("{problem}: stored {stored}, recalculated {new}", problem=found, stored=stored, new=new)
-        lines.append(found)
-    for each in audit.later:
-        lines.append(say("under {version}: {finding}", version=__version__, finding=each))
-    lines += [say("note: {note}", note=each) for each in audit.notes]
-    head = f"{status}{' ' * (17 - text_width(status))} {audit.record}" + (f"  ({standing})" if standing else "")
-    return [head, *(f"    {line}" for line in lines)]
+            line = say("{problem}: stored {stored}, recalculated {new}", problem=line, stored=stored, new=recalculated)
+        lines.append(line)
+    for remark in audit.later:
+        lines.append(say("under {version}: {finding}", version=__version__, finding=remark))
+    for note in audit.notes:
+        lines.append(say("note: {note}", note=note))
+    return [_headline(words, audit), *(f"    {line}" for line in lines)]
+
+
+def _summary_table(words: Language, audits: Sequence[Audit]) -> Block:
+    """Return the table that has one row for each record."""
+    rows = []
+    for audit in audits:
+        standing = words.name(f"status_{audit.standing}") if audit.standing else "—"
+        rows.append(
+            [
+                Cell(audit.record.as_posix()),
+                Cell(audit.certificate),
+                Cell(words.known(audit.verdict), "centre"),
+                Cell(audit.version, "centre"),
+                Cell(standing, "centre"),
+                Cell(audit.digest),
+                Cell(words.name(audit.status), "fail" if audit.problems else "pass"),
+            ]
+        )
+    keys = ("record", "certificate", "conclusion", "version", "status", "digest", "outcome")
+    return table([words.name(key) for key in keys], rows, (2.8, 1.5, 1.2, 0.9, 1.2, 3.4, 1.8))
+
+
+def _detail_blocks(words: Language, audit: Audit) -> list[Block]:
+    """Return the section that lists one record's problems, remarks and notes."""
+    blocks: list[Block] = [Heading(audit.record.as_posix())]
+    if audit.problems:
+        rows = []
+        for problem in audit.problems:
+            stored, recalculated = _value_texts(problem)
+            detail = in_language(problem.detail, words.code)
+            rows.append([Cell(words.name(problem.kind)), Cell(detail), Cell(stored), Cell(recalculated)])
+        header = [words.name(key) for key in ("outcome", "detail", "stored", "recalculated")]
+        blocks.append(table(header, rows, (2, 4, 2, 2)))
+    if audit.later:
+        rows = [[Cell(in_language(remark, words.code))] for remark in audit.later]
+        blocks.append(table([words.name("later")], rows, [1]))
+    blocks += [Paragraph(in_language(note, words.code), "small") for note in audit.notes]
+    return blocks
 
 
 def audit_page(audits: Sequence[Audit], full: bool, language: str, day: datetime.date) -> str:
-    words, good = Language(language), sum(not each.problems for each in audits)
-    rows = [
-        [
-            Cell(each.record.as_posix()),
-            Cell(each.certificate),
-            Cell(words.known(each.verdict), "centre"),
-            Cell(each.version, "centre"),
-        ]
-        + [Cell(words.name(f"status_{each.standing}") if each.standing else "—", "centre")]
-        + [Cell(each.digest), Cell(words.name(each.status), "fail" if each.problems else "pass")]
-        for each in audits
-    ]
-    header = [
-        words.name(key) for key in ("record", "certificate", "conclusion", "version", "status", "digest", "outcome")
-    ]
-    blocks: list[Block] = [
-        Paragraph(words.text("audit_full" if full else "audit_quick")),
-        table(header, rows, (2.8, 1.5, 1.2, 0.9, 1.2, 3.4, 1.8)),
-    ]
-    for each in (each for each in audits if each.problems or each.notes or each.later):
-        found = [
-            [Cell(words.name(one.kind)), Cell(in_language(one.detail, language)), *map(Cell, _values(one))]
-            for one in each.problems
-        ]
-        blocks.append(Heading(each.record.as_posix()))
-        blocks += (
-            [table([words.name(key) for key in ("outcome", "detail", "stored", "recalculated")], found, (2, 4, 2, 2))]
-            if found
-            else []
-        )
-        if each.later:
-            blocks.append(
-                table([words.name("later")], [[Cell(in_language(said, language))] for said in each.later], [1])
-            )
-        blocks += [Paragraph(in_language(note, language), "small") for note in each.notes]
-    blocks += [
-        Paragraph(words.text("audit_limits"), "small"),
-        fields([(words.name("issued"), day.isoformat()), (words.name("checker"), "")], 2),
-    ]
+    """Return the audits as an HTML page, which is dated `day` and has a place for the checker's name."""
+    words = Language(language)
+    blocks: list[Block] = [Paragraph(words.text("audit_full" if full else "audit_quick"))]
+    blocks.append(_summary_table(words, audits))
+    for audit in audits:
+        if audit.problems or audit.notes or audit.later:
+            blocks += _detail_blocks(words, audit)
+    blocks.append(Paragraph(words.text("audit_limits"), "small"))
+    blocks.append(fields([(words.name("issued"), day.isoformat()), (words.name("checker"), "")], 2))
+
+    reproduced = sum(not audit.problems for audit in audits)
     scope = words.text(
-        "audit_scope", good=good, count=len(audits), version=__version__, tolerance=f"{RELATIVE_TOLERANCE:g}"
+        "audit_scope", good=reproduced, count=len(audits), version=__version__, tolerance=f"{RELATIVE_TOLERANCE:g}"
     )
-    banner = f'<div class="verdict {"pass" if good == len(audits) else "fail"}">{escape(scope)}</div>'
-    return page(words.text("audit"), language, f"<h1>{words.text('audit')}</h1>\n{banner}\n{to_html(blocks)}")
+    style = "pass" if reproduced == len(audits) else "fail"
+    banner = f'<div class="verdict {style}">{escape(scope)}</div>'
+    title = words.text("audit")
+    return page(title, language, f"<h1>{title}</h1>\n{banner}\n{to_html(blocks)}")

@@ -1,4 +1,4 @@
-"""SHA256SUMS, in the form that `sha256sum -c` accepts."""
+"""This module finds a record's files, and writes and checks its SHA256SUMS in the form that `sha256sum -c` accepts."""
 
 import hashlib
 import os
@@ -11,30 +11,35 @@ from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
 from provebook.inputs.jobs.workbook import MANIFEST, SUMS, is_revision, read_limited
 
+# This matches a path that ends in a file such as `~$record.xlsx`, `Thumbs.db` or `.DS_Store`, or that leads through a
+# folder such as `.ipynb_checkpoints/`.
 _CLUTTER = re.compile(
     r"(?i)(^|/)("
-    r"~\$[^/]*|\.~[^/]*|[^/]*\.tmp|[0-9A-F]{8}"  # Office, WPS and LibreOffice, while a file is open or being saved
+    r"~\$[^/]*|\.~[^/]*|[^/]*\.tmp|[0-9A-F]{8}"  # Office, WPS and LibreOffice make these while they use a file.
     r"|(eh)?thumbs\.db|desktop\.ini|[^/]*[:\uf03a]Zone\.Identifier|\.directory"
     r"|\.DS_Store|\._[^/]*|Icon\r|(__MACOSX|\.AppleDouble|\.ipynb_checkpoints|@eaDir)/.*"
     r")$"
 )
-_OF_A_DRIVE = ("$recycle.bin", "system volume information", "lost+found")  # at its root, and closed to users
+# These folders lie at the root of a drive, and users may not open them.
+_SYSTEM_FOLDERS = ("$recycle.bin", "system volume information", "lost+found")
+# This matches a line such as `CHECKSUM  inputs/job.yaml` or `CHECKSUM *./inputs/job.yaml`.
+_CHECKSUM_LINE = re.compile(r"(?P<checksum>[0-9a-fA-F]{64}) [ *](?:\./)?(?P<name>.+?)\r?")
 
 
 def is_clutter(name: str) -> bool:
-    """What an operating system or a program drops into a folder that it shows. It is no part of a record."""
+    """Tell whether a file is one that a system or a program drops into a folder. Such a file is no part of a record."""
     return _CLUTTER.search(name) is not None
 
 
 def files_in(record: Path) -> dict[str, Path]:
-    """By their names within the record. A link counts as a file, and is never followed."""
-    found = {}
-    for folder, folders, names in os.walk(record):
-        for path in (
-            Path(folder, name) for name in names + [each for each in folders if Path(folder, each).is_symlink()]
-        ):
-            found[path.relative_to(record).as_posix()] = path
-    return dict(sorted(found.items()))
+    """Return a record's files, sorted by their names within it. A link counts as a file, and is never followed."""
+    paths = {}
+    for folder, subfolders, file_names in os.walk(record):
+        linked_folders = [name for name in subfolders if Path(folder, name).is_symlink()]
+        for name in file_names + linked_folders:
+            path = Path(folder, name)
+            paths[path.relative_to(record).as_posix()] = path
+    return dict(sorted(paths.items()))
 
 
 def is_plain_file(path: Path) -> bool:
@@ -42,7 +47,7 @@ def is_plain_file(path: Path) -> bool:
 
 
 def read_record_file(record: Path, name: str) -> bytes:
-    """A file at the top of a record."""
+    """Return the content of a file at the top of a record. Raise BadInput if the file is a link."""
     if (record / name).is_symlink():
         raise BadInput(say("{name}: is a link, and is not followed", name=name))
     return read_limited(record / name, name, limits.UNPACKED_BYTES)
@@ -59,36 +64,55 @@ def write_sums(record: Path) -> None:
 
 
 def check_sums(record: Path) -> list[tuple[str, str]]:
-    """What is wrong, as (file_changed, file_missing or file_added; the file's name)."""
+    """Return what is wrong with a record's files, as pairs of a kind of problem and a file's name.
+
+    The kinds are `file_changed`, `file_missing` and `file_added`.
+    """
     present = files_in(record)
-    if SUMS not in present or not is_plain_file(present.pop(SUMS)):
+    sums_file = present.pop(SUMS, None)
+    if sums_file is None or not is_plain_file(sums_file):
         return [("file_missing", SUMS)]
     lines = read_record_file(record, SUMS).decode("utf-8", "replace").split("\n")
-    parsed = [re.fullmatch(r"([0-9a-fA-F]{64}) [ *](?:\./)?(.+?)\r?", line) for line in lines if line.strip()]
-    problems = [("file_changed", SUMS)] if None in parsed else []
-    listed = [(each[2], each[1].lower()) for each in parsed if each]
-    for name, checksum in listed:  # a name is only ever looked up among the files found, never opened on its own say
+    matches = [_CHECKSUM_LINE.fullmatch(line) for line in lines if line.strip()]
+    problems = []
+    if None in matches:
+        problems.append(("file_changed", SUMS))
+    listed_names = set()
+    for match in filter(None, matches):
+        name = match["name"]
+        listed_names.add(name)
+        # A listed name may be forged, so it is only looked up among the files that were found, and never opened.
         if name not in present:
             problems.append(("file_missing", name))
-        elif not is_plain_file(present[name]) or _checksum(present[name]) != checksum:
+        elif not is_plain_file(present[name]) or _checksum(present[name]) != match["checksum"].lower():
             problems.append(("file_changed", name))
-    added = sorted(present.keys() - dict(listed).keys())
-    return problems + [("file_added", name) for name in added if not is_clutter(name)]
+    for name in sorted(present.keys() - listed_names):
+        if not is_clutter(name):
+            problems.append(("file_added", name))
+    return problems
 
 
 def is_record(folder: Path) -> bool:
+    """Tell whether a folder holds any of the files that mark a record, even if that record is damaged."""
     return any(os.path.lexists(folder / name) for name in (SUMS, "results.json", f"inputs/{MANIFEST}"))
 
 
+def _may_hold_records(folder: Path) -> bool:
+    name = folder.name
+    return not (name.casefold() in _SYSTEM_FOLDERS or name.startswith(".") or is_clutter(f"{name}/"))
+
+
 def records_under(folder: Path) -> Iterator[Path]:
-    """Every record at or below a folder, a revision that has been emptied too."""
+    """Yield every record at or below a folder. A revision's folder that has been emptied counts too."""
     if is_record(folder):
         yield folder
         return
-    inner = sorted(each for each in folder.iterdir() if each.is_dir() and not each.is_symlink())
-    inner = [each for each in inner if each.name.casefold() not in _OF_A_DRIVE]
-    inner = [each for each in inner if each.name[0] != "." and not is_clutter(f"{each.name}/")]
-    found = [record for each in inner for record in records_under(each)]
-    if not found and is_revision(folder.name) and folder.name[0] == "0":
+    subfolders = sorted(path for path in folder.iterdir() if path.is_dir() and not path.is_symlink())
+    records: list[Path] = []
+    for subfolder in subfolders:
+        if _may_hold_records(subfolder):
+            records += records_under(subfolder)
+    # The leading zero tells a revision such as `001` from a folder such as `2026`.
+    if not records and is_revision(folder.name) and folder.name.startswith("0"):
         yield folder
-    yield from found
+    yield from records

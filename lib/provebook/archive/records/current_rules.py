@@ -1,4 +1,4 @@
-"""What this release would make of a record that an earlier one stored."""
+"""This module finds what the installed release would make of a record that an earlier release stored."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -21,7 +21,7 @@ from provebook.results.content import Results, StoredFinding, StoredQuery
 from .comparison import Difference, differences, differing_keys
 from .rereading import differing_readings
 
-_NUMBERS = ("results", "points", "benches", "tables", "certified", "details")
+_CALCULATED_KEYS = ("results", "points", "benches", "tables", "certified", "details")
 _MOST_CELLS = 20
 _MOST_REFUSALS = 5
 
@@ -42,116 +42,128 @@ class OldRecord:
         self.stored = stored
         self.version = stored["version"]
         with as_released(self.version):
-            self.then = restore_verification(folder, stored)
-            self.keys_read_otherwise = self._keys_read_otherwise()
-        self.tables = self.then.tables
+            self.original = restore_verification(folder, stored)
+            self.keys_read_differently = self._find_keys_read_differently()
+        self.tables = self.original.tables
         self.sheets_refused = False
 
     def corrections(self) -> Iterator[Difference]:
         """Yield what makes the record's numbers doubtful today. Each `path` is a sentence that says why."""
-        yield from self._readings_corrected()
-        yield from self._numbers_corrected()
-        if self.keys_read_otherwise:
-            yield from self._job_corrected()
+        yield from self._corrected_readings()
+        yield from self._corrected_numbers()
+        if self.keys_read_differently:
+            yield from self._corrected_job_keys()
 
     def remarks(self) -> Iterator[str]:
-        """Yield what this release would add, judge otherwise or stop."""
-        for key, old, new in self.keys_read_otherwise:
+        """Yield what this release would add, judge differently or refuse. Call this after `corrections`."""
+        for key, old, new in self.keys_read_differently:
             yield say("{key} would be {new}, not {stored}", key=key, new=new, stored=old)
         if self.sheets_refused:
             return
         try:
-            today = recalculate(self._loaded_today())
+            todays_results = recalculate(self._load_with_todays_readers())
         except BadInput as error:
             for problem in error.problems[:_MOST_REFUSALS]:
                 yield say("would be refused: {problem}", problem=problem)
             return
-        yield from _judged_otherwise(self.stored, today)
+        yield from _changes_in_judgement(self.stored, todays_results)
 
-    def _loaded_today(self) -> Verification:
+    def _load_with_todays_readers(self) -> Verification:
         return load(StoredFiles(self.folder / "inputs"), PROCEDURES)
 
-    def _keys_read_otherwise(self) -> list[Difference]:
+    def _find_keys_read_differently(self) -> list[Difference]:
+        """Return the keys of the job for which today's reader finds another value than the record stored."""
         files = StoredFiles(self.folder / "inputs")
-        with suppress(BadInput):  # `remarks` tells of a refusal.
+        with suppress(BadInput):  # `remarks` reports a refusal.
             today = load_job(files, read_own_keys(files), PROCEDURES)
-            found = differing_keys(stored_keys(self.then.job), stored_keys(today.job))
-            return [difference for difference in found if "(defaults)" not in difference.path]
+            key_differences = differing_keys(stored_keys(self.original.job), stored_keys(today.job))
+            return [difference for difference in key_differences if "(defaults)" not in difference.path]
         return []
 
-    def _readings_corrected(self) -> Iterator[Difference]:
+    def _corrected_readings(self) -> Iterator[Difference]:
+        """Yield the readings that today's reader refuses, or reads differently."""
         try:
-            today = read_tables(self.then, PROCEDURES[self.then.job.procedure])
+            todays_tables = read_tables(self.original, PROCEDURES[self.original.job.procedure])
         except BadInput as error:
             self.sheets_refused = True
             for problem in error.problems[:_MOST_REFUSALS]:
                 detail = say("read by {version}, but refused now: {problem}", version=self.version, problem=problem)
                 yield Difference(detail, None, None)
             return
-        found = [cell for name, table in today.items() for cell in differing_readings(self.then.tables[name], table)]
-        for place, old, new in found[:_MOST_CELLS]:
+        cells: list[Difference] = []
+        for name, table in todays_tables.items():
+            cells += differing_readings(self.original.tables[name], table)
+        for place, old, new in cells[:_MOST_CELLS]:
             detail = say("read otherwise than by {version}: {place}", version=self.version, place=place)
             yield Difference(detail, old, new)
-        if not found:
-            self.tables = today  # These also have their last digits, which a release before 0.4.0 did not store.
+        if not cells:
+            # Today's tables also have their last digits, which a release before 0.4.0 did not store.
+            self.tables = todays_tables
 
-    def _recalculated(self, *corrections: str) -> Results:
+    def _recalculate_with(self, *corrections: str) -> Results:
+        """Return the record's results under its own release's rules, but with these later corrections."""
         with as_released(self.version, *corrections):
             verification = restore_verification(self.folder, self.stored)
             verification.tables = self.tables
             return recalculate(verification)
 
-    def _moved_by(self, *corrections: str) -> list[Difference]:
+    def _numbers_moved_by(self, *corrections: str) -> list[Difference]:
         try:
-            return _moved(self.stored, self._recalculated(*corrections))
+            return _moved_numbers(self.stored, self._recalculate_with(*corrections))
         except BadInput as error:
-            problem = error.problems[0]
-            return [Difference(say("its readings, read rightly, are refused ({problem})", problem=problem), None, None)]
+            detail = say("its readings, read rightly, are refused ({problem})", problem=error.problems[0])
+            return [Difference(detail, None, None)]
 
-    def _numbers_corrected(self) -> Iterator[Difference]:
+    def _corrected_numbers(self) -> Iterator[Difference]:
         """Yield each later correction that moves one of the numbers, with the first number that it moves."""
         corrections = corrections_after(self.version)
-        if not corrections or not self._moved_by(*corrections):
+        if not corrections or not self._numbers_moved_by(*corrections):
             return
-        for name, what in corrections.items():
-            if moved := self._moved_by(name):
-                yield self._corrected(f"{name} ({what})", moved)
+        for name, description in corrections.items():
+            if moved := self._numbers_moved_by(name):
+                yield self._describe_correction(f"{name} ({description})", moved)
 
-    def _job_corrected(self) -> Iterator[Difference]:
-        """Yield the first number that moves because a key of the job is now read otherwise."""
+    def _corrected_job_keys(self) -> Iterator[Difference]:
+        """Yield the first number that moves because a key of the job is now read differently."""
         with suppress(BadInput), as_released(self.version):
-            verification = self._loaded_today()
-            verification.tables = self.then.tables
+            verification = self._load_with_todays_readers()
+            verification.tables = self.original.tables
             verification.record = self.stored
-            if moved := _moved(self.stored, recalculate(verification)):
-                yield self._corrected(", ".join(key for key, _, _ in self.keys_read_otherwise), moved)
+            if moved := _moved_numbers(self.stored, recalculate(verification)):
+                keys = ", ".join(difference.path for difference in self.keys_read_differently)
+                yield self._describe_correction(keys, moved)
 
-    def _corrected(self, what: str, moved: list[Difference]) -> Difference:
+    def _describe_correction(self, cause: str, moved: list[Difference]) -> Difference:
         path, old, new = moved[0]
-        detail = say("corrected since {version}: {what}: {path}", version=self.version, what=what, path=path)
+        detail = say("corrected since {version}: {what}: {path}", version=self.version, what=cause, path=path)
         return Difference(detail, old, new)
 
 
-def _moved(stored: Results, new: Results) -> list[Difference]:
+def _calculated_part(results: Results) -> dict[str, Any]:
+    return {key: results.get(key) for key in (*_CALCULATED_KEYS, "version")}
+
+
+def _is_between_numbers(difference: Difference) -> bool:
+    return isinstance(difference.stored, float) and isinstance(difference.recalculated, float)
+
+
+def _moved_numbers(stored: Results, new: Results) -> list[Difference]:
     """Return the differences in the calculated part of two results, with those between two numbers first."""
-    theirs, ours = ({key: results.get(key) for key in (*_NUMBERS, "version")} for results in (stored, new))
-
-    def is_numeric(difference: Difference) -> bool:
-        return isinstance(difference.stored, float) and isinstance(difference.recalculated, float)
-
-    return sorted(differences(theirs, ours), key=is_numeric, reverse=True)
+    moved = differences(_calculated_part(stored), _calculated_part(new))
+    return sorted(moved, key=_is_between_numbers, reverse=True)
 
 
-def _key(finding: StoredFinding) -> tuple[Any, ...]:
+def _finding_identity(finding: StoredFinding) -> tuple[Any, ...]:
+    """Return what makes two findings the same, whatever their wording and numbers."""
     return finding["clause"], finding["rule"], finding["outcome"], finding.get("subject"), *finding.get("columns", ())
 
 
-def _asked(query: StoredQuery) -> str:
+def _query_message(query: StoredQuery) -> str:
     text = in_both_languages(Language("en").query(query), Language("zh").query(query))
     return say("query at {where}: {query}", where=query["where"], query=text)
 
 
-def _found(finding: StoredFinding) -> str:
+def _finding_message(finding: StoredFinding) -> str:
     outcome = in_both_languages(finding["outcome"], Language("zh").name(finding["outcome"]))
     text = in_both_languages(Language("en").finding(finding), Language("zh").finding(finding))
     if finding["clause"] == GENERAL:
@@ -159,13 +171,16 @@ def _found(finding: StoredFinding) -> str:
     return say("{outcome} under {clause}: {finding}", outcome=outcome, clause=finding["clause"], finding=text)
 
 
-def _judged_otherwise(stored: Results, new: Results) -> Iterator[str]:
+def _changes_in_judgement(stored: Results, new: Results) -> Iterator[str]:
+    """Yield each change in the conclusion, each new open query, and each new finding that is not a pass or a note."""
     for key in ("verdict", "document", "class", "valid_until"):
         if new[key] != stored[key]:
             yield say("{key} would be {new}, not {stored}", key=key, new=new[key], stored=stored[key])
-    asked = {each["name"] for each in stored.get("queries", ())}
-    yield from (_asked(each) for each in open_queries(new) if each["name"] not in asked)
-    known = set(map(_key, stored["findings"]))
-    for each in new["findings"]:
-        if _key(each) not in known and each["outcome"] not in ("pass", "note"):
-            yield _found(each)
+    stored_queries = {query["name"] for query in stored.get("queries", ())}
+    for query in open_queries(new):
+        if query["name"] not in stored_queries:
+            yield _query_message(query)
+    stored_findings = {_finding_identity(finding) for finding in stored["findings"]}
+    for finding in new["findings"]:
+        if _finding_identity(finding) not in stored_findings and finding["outcome"] not in ("pass", "note"):
+            yield _finding_message(finding)

@@ -1,4 +1,4 @@
-"""`environment.txt`: the versions that made a record."""
+"""This module writes and reads `environment.txt`, which lists the versions of the software that made a record."""
 
 import platform
 import sys
@@ -11,6 +11,7 @@ from provebook.version import __version__
 from .checksums import read_record_file
 
 ENVIRONMENT = "environment.txt"
+# A record names the version of each of these packages, since they shape its numbers or its documents.
 _PACKAGES = (
     "ipython latex2mathml matplotlib mistune nbformat noto-cjk-sans-otc numpy papermill pint pydantic python-calamine "
     "pyyaml scipy typst uncertainties xlrd xlsxwriter"
@@ -19,6 +20,7 @@ _PACKAGES = (
 
 @cache
 def installed_versions() -> dict[str, str]:
+    """Return the versions of provebook, Python, the platform and the packages, by name."""
     versions = {
         "provebook": __version__,
         "python": platform.python_version(),
@@ -28,11 +30,16 @@ def installed_versions() -> dict[str, str]:
 
 
 def environment_text(notebook_digest: str) -> bytes:
-    return "".join(
-        f"{name}=={version}\n" for name, version in (installed_versions() | {"notebook": notebook_digest}).items()
-    ).encode()
+    """Return the content of `environment.txt`, which has lines such as `numpy==2.1.0`."""
+    versions = installed_versions() | {"notebook": notebook_digest}
+    lines = [f"{name}=={version}\n" for name, version in versions.items()]
+    return "".join(lines).encode()
 
 
 def read_environment(record: Path) -> dict[str, str]:
-    lines = read_record_file(record, ENVIRONMENT).decode("utf-8", "replace").splitlines()
-    return {name: version for name, _, version in (line.partition("==") for line in lines)}
+    """Return the versions that made a record, by name."""
+    versions = {}
+    for line in read_record_file(record, ENVIRONMENT).decode("utf-8", "replace").splitlines():
+        name, _, version = line.partition("==")
+        versions[name] = version
+    return versions

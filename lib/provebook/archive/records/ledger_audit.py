@@ -1,4 +1,4 @@
-"""What the ledger adds to an audit: each record's standing, and those that are missing or out of place."""
+"""This module adds what the ledger knows to an audit: each record's status, and the missing or misplaced records."""
 
 from pathlib import Path
 
@@ -11,37 +11,62 @@ from .audit import Audit
 
 
 def ledger_of(target: Path) -> Path | None:
-    """The folder of records that a target of the audit is, holds or lies in."""
+    """Return the folder of records that a target of the audit is, holds or lies in, or None if there is none."""
     path = target.resolve()
-    near = (path / "outputs", path, path.parent, path.parent.parent)
-    return next((each for each in near if (each / LOG).is_file() or (each.name == "outputs" and each.is_dir())), None)
+    for folder in (path / "outputs", path, path.parent, path.parent.parent):
+        if (folder / LOG).is_file() or (folder.name == "outputs" and folder.is_dir()):
+            return folder
+    return None
 
 
-def _withdrawn(withdrawal: Withdrawal) -> str:
-    since, day, reason = withdrawal.since, withdrawal.on, withdrawal.reason
-    if since:
-        return say("withdrawn from {since} on {day}: {reason}", since=since, day=day, reason=reason)
+def _withdrawal_note(withdrawal: Withdrawal) -> str:
+    day = withdrawal.on
+    reason = withdrawal.reason
+    if withdrawal.since:
+        return say("withdrawn from {since} on {day}: {reason}", since=withdrawal.since, day=day, reason=reason)
     return say("withdrawn for error on {day}: {reason}", day=day, reason=reason)
 
 
+def _standing(ledger: Ledger, record: str) -> str:
+    return ledger.status(record) if record in ledger.entries else ""
+
+
+def _path_as_typed(path: Path, typed_targets: dict[Path, Path]) -> Path | None:
+    """Return a resolved path as the user would write it, or None if it is not at or below any target."""
+    for folder in (path, *path.parents):
+        if folder in typed_targets:
+            return typed_targets[folder] / path.relative_to(folder)
+    return None
+
+
 def audit_ledger(folder: Path, targets: list[Path], audits: dict[Path, Audit]) -> Ledger:
-    """Add to `audits`, which are by their resolved paths, what the ledger says of all at or below the targets."""
-    ledger, asked = Ledger(folder, thorough=True), {each.resolve(): each for each in targets}
+    """Add to `audits` what the ledger says about everything at or below the targets, and return the ledger.
 
-    def as_asked(path: Path) -> Path | None:
-        return next((asked[each] / path.relative_to(each) for each in (path, *path.parents) if each in asked), None)
-
-    found = [each for each in misfiled_records(ledger) if each.record == LOG or as_asked(folder / each.record)]
+    Parameters
+    ----------
+    folder
+        The folder of records that holds the ledger.
+    targets
+        The paths that the user asked to audit.
+    audits
+        The audits so far, by the resolved paths of their records. A record that is missing gets a new audit.
+    """
+    ledger = Ledger(folder, thorough=True)
+    typed_targets = {target.resolve(): target for target in targets}
+    inconsistencies = []
+    for inconsistency in misfiled_records(ledger):
+        if inconsistency.record == LOG or _path_as_typed(folder / inconsistency.record, typed_targets):
+            inconsistencies.append(inconsistency)
     for path, audit in audits.items():
         if path.is_relative_to(folder):
             record = path.relative_to(folder).as_posix()
-            audit.standing = ledger.status(record) if record in ledger.entries else ""
-            found += disagreements_with_line(ledger, record)
+            audit.standing = _standing(ledger, record)
+            inconsistencies += disagreements_with_line(ledger, record)
             if withdrawal := ledger.withdrawals.get(record):
-                audit.notes.append(_withdrawn(withdrawal))
-    for record, kind, detail in found:
+                audit.notes.append(_withdrawal_note(withdrawal))
+    for record, kind, detail in inconsistencies:
         path = folder / record
-        audit = audits.setdefault(path, Audit(as_asked(path) or path))
-        audit.standing = ledger.status(record) if record in ledger.entries else ""
+        audit = audits.setdefault(path, Audit(_path_as_typed(path, typed_targets) or path))
+        audit.standing = _standing(ledger, record)
         audit.add(kind, detail)
     return ledger

@@ -1,4 +1,4 @@
-"""A notebook as a record keeps it: with nothing that depends on time, place or engine."""
+"""This module prepares a notebook for a record, by removing whatever depends on the time, the place or the engine."""
 
 import json
 from pathlib import Path
@@ -15,9 +15,12 @@ _METADATA = {
 }
 
 
-def _outputs(outputs: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def _normalised_outputs(outputs: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Return a cell's outputs without its warnings, and with neighbouring pieces of printed text joined."""
     kept: list[dict[str, Any]] = []
-    for output in (each for each in outputs if each.get("name") != "stderr"):  # warnings name this machine's paths
+    for output in outputs:
+        if output.get("name") == "stderr":  # Warnings name paths on the computer that ran the notebook.
+            continue
         if output["output_type"] == "stream" and kept and kept[-1]["output_type"] == "stream":
             kept[-1]["text"] += output["text"]
         else:
@@ -26,21 +29,20 @@ def _outputs(outputs: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 
 def normalised_notebook(notebook: Notebook, executed: bool) -> Notebook:
+    """Return a notebook with fixed cell ids and metadata. Its outputs are kept only if it is `executed`."""
     cells = []
     for index, cell in enumerate(notebook["cells"]):
         tags = list(cell["metadata"].get("tags", []))
-        kept = {
+        normalised = {
             "cell_type": cell["cell_type"],
             "id": f"cell-{index}",
             "metadata": {"tags": tags} if tags else {},
             "source": "".join(cell["source"]),
         }
         if cell["cell_type"] == "code":
-            kept |= {
-                "execution_count": cell["execution_count"] if executed else None,
-                "outputs": _outputs(cell["outputs"]) if executed else [],
-            }
-        cells.append(kept)
+            normalised["execution_count"] = cell["execution_count"] if executed else None
+            normalised["outputs"] = _normalised_outputs(cell["outputs"]) if executed else []
+        cells.append(normalised)
     return {"cells": cells, "metadata": _METADATA, "nbformat": 4, "nbformat_minor": 5}
 
 
@@ -49,12 +51,15 @@ def notebook_bytes(notebook: Notebook) -> bytes:
 
 
 def find_notebook(name: str, workbook: Path | None) -> Notebook:
-    """The workbook's own wins over the packaged one. Its outputs and its what-ifs are no part of a record."""
+    """Return the workbook's own notebook of this name, or else the packaged one.
+
+    The outputs and the what-if cells are removed, since they are no part of a record.
+    """
     relative = f"notebooks/{name}.ipynb"
-    path = workbook / relative if workbook and (workbook / relative).is_file() else packaged_workbook() / relative
+    folder = workbook if workbook and (workbook / relative).is_file() else packaged_workbook()
     try:
-        notebook = json.loads(read_limited(path, relative))
-        notebook["cells"] = [each for each in notebook["cells"] if "what-if" not in each["metadata"].get("tags", [])]
+        notebook = json.loads(read_limited(folder / relative, relative))
+        notebook["cells"] = [cell for cell in notebook["cells"] if "what-if" not in cell["metadata"].get("tags", [])]
         return normalised_notebook(notebook, executed=False)
     except (ValueError, LookupError, TypeError, AttributeError):
         raise BadInput(

@@ -1,4 +1,4 @@
-"""What `run` would do with a job, found without storing anything."""
+"""This module finds what `run` would do with a job, without storing anything."""
 
 import datetime
 from collections.abc import Iterator
@@ -20,24 +20,36 @@ from .store import refuse_used_number
 
 
 class Preview(NamedTuple):
+    """What `run` would do with a job.
+
+    Attributes
+    ----------
+    of_form
+        Whether the job is a record form, and not a YAML file.
+    stored, status
+        The record that already stands for the job, and that record's status. Both are empty if `run` would store one.
+    replaces
+        The document that the new record would replace.
+    cautions
+        Warnings that only the ledger and today's date can give.
+    """
+
     results: Results
     of_form: bool
-    stored: str = ""  # the record that stands for it already
-    status: str = ""  # of that record
+    stored: str = ""
+    status: str = ""
     replaces: ReplacedDocument | None = None
-    cautions: tuple[str, ...] = ()  # what only the ledger and today's date show
+    cautions: tuple[str, ...] = ()
 
 
 def _cautions(results: Results, ledger: Ledger) -> Iterator[str]:
-    if (
-        results["valid_until"]
-        and results["valid_until"] < datetime.date.today().isoformat()
-        and not results["record"]["specimen"]
-    ):
-        yield say("Its certificate would have ended on {day}; check the date of the test.", day=results["valid_until"])
-    own = entry_of(results, "")
-    for other in ledger.of_item(own):
-        same_test = (other.date, other.procedure) == (own.date, own.procedure) and other.job != own.job
+    """Yield a warning if the certificate would have ended already, or if the item has a document of the same day."""
+    valid_until = results["valid_until"]
+    if valid_until and valid_until < datetime.date.today().isoformat() and not results["record"]["specimen"]:
+        yield say("Its certificate would have ended on {day}; check the date of the test.", day=valid_until)
+    entry = entry_of(results, digest="")
+    for other in ledger.of_item(entry):
+        same_test = other.date == entry.date and other.procedure == entry.procedure and other.job != entry.job
         if same_test and other.number and ledger.status(other.record) == "current":
             yield say(
                 "This item has {number} from a test of the same day, in {record}.",
@@ -47,19 +59,21 @@ def _cautions(results: Results, ledger: Ledger) -> Iterator[str]:
 
 
 def preview(job: Path, language: str | None = None) -> Preview:
-    """Raises BadInput for whatever `run` would refuse."""
+    """Return what `run` would do with a job. Raise BadInput for whatever `run` would refuse."""
     verification = open_job(files_for(job))
-    found = Preview(judged_results(verification, language), isinstance(verification.file, RecordForm))
-    if isinstance(files := files_for(job), StoredFiles):
-        return found
+    results = judged_results(verification, language)
+    of_form = isinstance(verification.file, RecordForm)
+    files = files_for(job)  # The decision needs files that have not been read yet.
+    if isinstance(files, StoredFiles):
+        return Preview(results, of_form)
     ledger = Ledger(files.root / "outputs")
     ledger.scan_job_folder(files.name)
-    decision = decide_issue(files, ledger, "")
-    if revision := decision.results.get("supersedes"):  # which has an amendment's number
-        found.results["supersedes"] = revision
+    decision = decide_issue(files, ledger, reissue="")
+    if supersedes := decision.results.get("supersedes"):
+        results["supersedes"] = supersedes  # This holds the number of an amendment.
     if isinstance(decision, Unchanged):
-        return found._replace(stored=decision.entry.record, status=ledger.status(decision.entry.record))
+        record = decision.entry.record
+        return Preview(results, of_form, stored=record, status=ledger.status(record))
     refuse_used_number(ledger, decision.results)
-    return found._replace(
-        replaces=replaced_document(decision.results), cautions=tuple(_cautions(decision.results, ledger))
-    )
+    replaces = replaced_document(decision.results)
+    return Preview(results, of_form, replaces=replaces, cautions=tuple(_cautions(decision.results, ledger)))

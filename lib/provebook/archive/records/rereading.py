@@ -1,4 +1,4 @@
-"""The readings that a record stored, against those that today's reader finds in the same sheet."""
+"""This module compares the readings that a record stored with those that today's reader finds in the same sheet."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -10,28 +10,30 @@ from provebook.inputs.sheets.tables import Row, Table
 from .comparison import Difference
 
 
-def _compared(value: Any) -> Any:
-    """Round a reading to ten digits, since a conversion of units may round the last ones otherwise."""
+def _comparable(value: Any) -> Any:
+    """Round a reading to ten digits, since a conversion of units may round the last ones differently."""
     return f"{value:.10g}" if isinstance(value, int | float) else value
 
 
-def _rows_beyond(table: Table, other: Table) -> list[Row]:
+def _comparable_row(row: Row) -> frozenset[tuple[str, Any]]:
+    return frozenset((column, _comparable(value)) for column, value in row.items())
+
+
+def _unmatched_rows(table: Table, other: Table) -> list[Row]:
     """Return the rows of `table` that `other` lacks. Their order does not count, since 0.1.0 did not store it."""
-
-    def readings(row: Row) -> frozenset[tuple[str, Any]]:
-        return frozenset((column, _compared(value)) for column, value in row.items())
-
-    unmatched = Counter(map(readings, other.rows))
-    beyond = []
+    remaining = Counter(map(_comparable_row, other.rows))
+    unmatched = []
     for row in table.rows:
-        unmatched[readings(row)] -= 1
-        if unmatched[readings(row)] < 0:
-            beyond.append(row)
-    return beyond
+        readings = _comparable_row(row)
+        if remaining[readings] > 0:
+            remaining[readings] -= 1
+        else:
+            unmatched.append(row)
+    return unmatched
 
 
 def differing_readings(stored: Table, today: Table) -> Iterator[Difference]:
-    """Yield each reading that is now read otherwise, named by its cell.
+    """Yield each reading that is now read differently, named by its cell.
 
     Parameters
     ----------
@@ -40,8 +42,8 @@ def differing_readings(stored: Table, today: Table) -> Iterator[Difference]:
     today
         The same table as today's reader finds it.
     """
-    old_rows = _rows_beyond(stored, today)
-    new_rows = _rows_beyond(today, stored)
+    old_rows = _unmatched_rows(stored, today)
+    new_rows = _unmatched_rows(today, stored)
     if len(old_rows) != len(new_rows):
         for row in old_rows:
             yield Difference(say("{place}, which is not read now", place=stored.where(row)), dict(row), None)
@@ -50,5 +52,5 @@ def differing_readings(stored: Table, today: Table) -> Iterator[Difference]:
         return
     for old, new in zip(old_rows, new_rows, strict=True):
         for column in old | new:
-            if _compared(old.get(column)) != _compared(new.get(column)):
+            if _comparable(old.get(column)) != _comparable(new.get(column)):
                 yield Difference(str(today.cell(new, column)), old.get(column), new.get(column))

@@ -1,4 +1,7 @@
-"""A workbook's `outputs/`. A record is built aside and moved in by one rename, so it appears whole or not at all."""
+"""This module puts records into a workbook's `outputs/`.
+
+A record is built in another folder and moved in by one rename, so it appears whole or not at all.
+"""
 
 import datetime
 import os
@@ -22,17 +25,19 @@ from provebook.results.content import Results
 
 from .checksums import files_in
 
-_SEALS = (SUMS, WITHDRAWAL)  # a folder is not taken for a record, or for a withdrawal, until it has this file
+_SEALS = (SUMS, WITHDRAWAL)  # A folder is not taken for a record, or for a withdrawal, until it has one of these.
 
 
 class Store:
+    """A workbook's `outputs/`, which several runs may write to at the same time."""
+
     def __init__(self, workbook: Path) -> None:
         self.folder = workbook / "outputs"
         self._ledger: Ledger | None = None
 
     @contextmanager
     def locked(self, thorough: bool = False) -> Iterator[Ledger]:
-        """The ledger as it is now, with the records that it lacked entered. No other run changes it meanwhile."""
+        """Lock the store against other runs, and yield its current ledger with any unlisted records entered."""
         self.folder.mkdir(exist_ok=True)
         with FileLock(self.folder / ".lock"):
             self._ledger = self._ledger.refreshed() if self._ledger else Ledger(self.folder, thorough)
@@ -44,103 +49,132 @@ class Store:
 
     @contextmanager
     def workspace(self) -> Iterator[Path]:
-        """A private folder on the same disk. Those of runs that were killed are cleared first."""
+        """Yield a private folder on the same disk as the store, and delete that folder afterwards."""
         staging = self.folder / ".staging"
         staging.mkdir(parents=True, exist_ok=True)
-        own = staging / uuid.uuid4().hex[:12]
-        held = FileLock(f"{own}.lock")
+        workspace = staging / uuid.uuid4().hex[:12]
+        workspace_lock = FileLock(f"{workspace}.lock")
         with FileLock(self.folder / ".lock"):
-            for left in {each.with_suffix("") for each in staging.iterdir()}:
-                with suppress(Timeout):
-                    FileLock(f"{left}.lock", timeout=0).acquire().lock.release()
-                    _discard(left)
-            held.acquire()
+            _discard_abandoned_workspaces(staging)
+            workspace_lock.acquire()
         try:
-            own.mkdir()
-            yield own
+            workspace.mkdir()
+            yield workspace
         finally:
-            held.release()
-            _discard(own)
+            workspace_lock.release()
+            _discard_workspace(workspace)
 
     def commit(self, ledger: Ledger, built: Path, event: Entry | Withdrawal) -> Path:
-        """Within `locked`."""
+        """Move the folder `built` into the store, enter it in the ledger, and return its new path.
+
+        Call this only within `locked`.
+        """
         name = event.record if isinstance(event, Entry) else event.folder
+        destination = self.folder / name
+        marker = self.folder / PENDING
         keep_line_endings(self.folder)
-        retry_while_locked(lambda: (self.folder / PENDING).write_text(name, "utf-8"))
-        _flush([self.folder / PENDING, *files_in(built).values()])
-        (self.folder / name).parent.mkdir(exist_ok=True)
+        retry_while_locked(lambda: marker.write_text(name, "utf-8"))
+        _flush_to_disk([marker, *files_in(built).values()])
+        destination.parent.mkdir(exist_ok=True)
         try:
-            retry_while_locked(lambda: built.rename(self.folder / name))
-        except PermissionError:  # a file that is still held cannot be moved, but it can be read
-            _copy(built, self.folder / name)
+            retry_while_locked(lambda: built.rename(destination))
+        except PermissionError:  # A file that another program still holds cannot be moved, but it can be read.
+            _copy_folder(built, destination)
         if isinstance(event, Entry):
             ledger.add_record(event, datetime.date.today().isoformat())
         else:
             ledger.add_withdrawal(event)
-        with suppress(OSError):  # it is stored all the same, and the marker has the next run enter it
+        with suppress(OSError):  # The folder is stored all the same, and the marker makes the next run enter it.
             ledger.write()
-        return self.folder / name
+        return destination
 
 
-def _flush(paths: list[Path]) -> None:
-    """To the disk. A file that another program holds is left to the system to write."""
+def _flush_to_disk(paths: list[Path]) -> None:
     for path in paths:
+        # A file that another program holds is left for the system to write.
         with suppress(PermissionError), path.open("rb+") as stream:
             os.fsync(stream.fileno())
 
 
-def _copy(built: Path, place: Path) -> None:
-    place.mkdir()
+def _copy_folder(source: Path, destination: Path) -> None:
+    """Copy a built folder with its seal last, so that an unfinished copy is never taken for a whole one."""
+    destination.mkdir()
     try:
-        for name, path in sorted(files_in(built).items(), key=lambda each: each[0] in _SEALS):
-            (place / name).parent.mkdir(parents=True, exist_ok=True)
-            retry_while_locked(partial(shutil.copyfile, path, place / name))
-            _flush([place / name])
+        paths = files_in(source)
+        for name in sorted(paths, key=lambda name: name in _SEALS):
+            target = destination / name
+            target.parent.mkdir(parents=True, exist_ok=True)
+            retry_while_locked(partial(shutil.copyfile, paths[name], target))
+            _flush_to_disk([target])
     except BaseException:
-        shutil.rmtree(place, ignore_errors=True)
+        shutil.rmtree(destination, ignore_errors=True)
         raise
 
 
 def _unfinished_copy(ledger: Ledger) -> Path | None:
-    """The folder that a run was copying into place when it was killed. Nothing was issued on it."""
+    """Return the folder that a run was copying into place when it was killed. Nothing was issued on that folder."""
     name = ledger.pending()
     if not name:
         return None
-    known = {each.folder for each in ledger.withdrawals.values()}
-    withdrawals = {f"{WITHDRAWALS}/{each.name}" for each in (ledger.folder / WITHDRAWALS).glob("*")}
-    sealed = any((ledger.folder / name / each).exists() for each in _SEALS)
-    return ledger.folder / name if not sealed and name in {*ledger.strays, *withdrawals} - known else None
+    folder = ledger.folder / name
+    entered_withdrawals = {withdrawal.folder for withdrawal in ledger.withdrawals.values()}
+    withdrawal_folders = {f"{WITHDRAWALS}/{path.name}" for path in (ledger.folder / WITHDRAWALS).glob("*")}
+    not_entered = {*ledger.strays, *withdrawal_folders} - entered_withdrawals
+    is_sealed = any((folder / seal).exists() for seal in _SEALS)
+    if name in not_entered and not is_sealed:
+        return folder
+    return None
 
 
 def load_ledger(workbook: Path) -> Ledger:
-    """For a command that only reads: the whole ledger, written to the disk too where that is allowed."""
+    """Return the whole ledger for a command that only reads. Unlisted records are entered, if writing is allowed."""
     ledger = Ledger(workbook / "outputs", thorough=True)
     if ledger.unwritten:
         with suppress(OSError, BadInput), FileLock(ledger.folder / ".lock"):
-            ledger = ledger if ledger.chain.is_up_to_date() else Ledger(ledger.folder, thorough=True)
+            if not ledger.chain.is_up_to_date():
+                ledger = Ledger(ledger.folder, thorough=True)
             ledger.write()
     return ledger
 
 
 def issued_number(results: Results) -> str:
-    return (document_number(results) or "") if results["document"] in ("certificate", "notice") else ""
+    """Return the number of the certificate or notice, or an empty text if the results give neither."""
+    if results["document"] not in ("certificate", "notice"):
+        return ""
+    return document_number(results) or ""
 
 
 def refuse_used_number(ledger: Ledger, results: Results) -> None:
-    for number in (results["record"]["certificate"], issued_number(results)) if issued_number(results) else ():
-        if others := [each.job for each in ledger.numbered(number) if each.job.casefold() != results["job"].casefold()]:
-            raise BadInput(
-                say(
-                    "{job}: record.certificate: found '{number}', which the job {other} has used; a new test needs "
-                    "its own number, and a copy of that job needs no record",
-                    job=results["job"],
-                    number=number,
-                    other=others[0],
+    """Raise BadInput if another job has used the typed certificate number, or the number that would be issued."""
+    number_to_issue = issued_number(results)
+    if not number_to_issue:
+        return
+    for number in (results["record"]["certificate"], number_to_issue):
+        for entry in ledger.numbered(number):
+            if entry.job.casefold() != results["job"].casefold():
+                raise BadInput(
+                    say(
+                        "{job}: record.certificate: found '{number}', which the job {other} has used; a new test needs "
+                        "its own number, and a copy of that job needs no record",
+                        job=results["job"],
+                        number=number,
+                        other=entry.job,
+                    )
                 )
-            )
 
 
-def _discard(workspace: Path) -> None:
+def _discard_abandoned_workspaces(staging: Path) -> None:
+    """Delete the workspaces of runs that were killed. A run that is still alive holds its workspace's lock."""
+    workspaces = {path.with_suffix("") for path in staging.iterdir()}
+    for workspace in workspaces:
+        with suppress(Timeout):
+            lock = FileLock(f"{workspace}.lock", timeout=0)
+            lock.acquire()
+            lock.release()
+            _discard_workspace(workspace)
+
+
+def _discard_workspace(workspace: Path) -> None:
     shutil.rmtree(workspace, ignore_errors=True)
     with suppress(OSError):
         Path(f"{workspace}.lock").unlink()

@@ -1,9 +1,8 @@
-"""Withdrawing an issued document. Its record stays as it is, and the withdrawal is stored beside it."""
+"""This module withdraws an issued document. Its record stays as it is, and the withdrawal is stored beside it."""
 
 import datetime
 import json
-from collections import defaultdict
-from functools import reduce
+from collections import defaultdict, deque
 from pathlib import Path
 
 from provebook.analysis.assembly import laboratory_keys
@@ -23,36 +22,57 @@ from .checksums import read_record_file
 from .store import Store
 
 
-def _by_path(ledger: Ledger, target: str) -> list[Entry]:
-    """A revision, or all of a job's: with or without `outputs/`, or by any file in the record."""
-    path, outputs = Path(normalised_path(target)), ledger.folder.resolve()
+def _entries_at_path(ledger: Ledger, target: str) -> list[Entry]:
+    """Return the one revision that a path names, or all the revisions if the path names a job.
+
+    The path may be given with or without `outputs/`, and may be that of any file in the record.
+    """
+    path = Path(normalised_path(target))
+    outputs = ledger.folder.resolve()
     if path.exists() and path.resolve().is_relative_to(outputs):
         parts = path.resolve().relative_to(outputs).parts[:2]
+    elif path.parts and path.parts[0] == "outputs":
+        parts = path.parts[1:]
     else:
-        parts = path.parts[1:] if path.parts[:1] == ("outputs",) else path.parts
-    entries = ledger.of_job(parts[0]) if 0 < len(parts) < 3 else []
+        parts = path.parts
+    if len(parts) == 1:
+        return ledger.of_job(parts[0])
     if len(parts) == 2:
-        return [each for each in entries if is_revision(parts[1]) and each.revision == int(parts[1])]
-    return entries
+        job, revision = parts
+        return [entry for entry in ledger.of_job(job) if is_revision(revision) and entry.revision == int(revision)]
+    return []
 
 
-def _one_of(names: list[str]) -> str:
-    return reduce(lambda first, second: say("{first} or {second}", first=first, second=second), names)
+def _joined_with_or(names: list[str]) -> str:
+    text = names[0]
+    for name in names[1:]:
+        text = say("{first} or {second}", first=text, second=name)
+    return text
+
+
+def _is_replaced_by_document(ledger: Ledger, entry: Entry) -> bool:
+    return entry.record in ledger.successors and ledger.latest(entry).issued
 
 
 def find_document(ledger: Ledger, target: str) -> Entry:
-    """A number, or a job's name, means the last document that was issued under it."""
-    by_number, by_path = ledger.numbered(target), _by_path(ledger, target)
-    if len(jobs := sorted({each.job for each in by_number + by_path})) > 1:
+    """Return the entry of the document that a number or a path names. Raise BadInput unless there is exactly one.
+
+    A number, or a job's name, means the last document that was issued under it.
+    """
+    by_number = ledger.numbered(target)
+    by_path = _entries_at_path(ledger, target)
+    jobs = sorted({entry.job for entry in by_number + by_path})
+    if len(jobs) > 1:
         raise BadInput(
             say(
                 "'{target}' may mean {jobs}; name the record, as outputs/{job}/001",
                 target=target,
-                jobs=_one_of(jobs),
+                jobs=_joined_with_or(jobs),
                 job=jobs[0],
             )
         )
-    if not by_number and not by_path:
+    candidates = by_number or by_path
+    if not candidates:
         raise BadInput(
             say(
                 "no record or document '{target}' in {folder}; `provebook list` shows those issued",
@@ -60,21 +80,22 @@ def find_document(ledger: Ledger, target: str) -> Entry:
                 folder=ledger.folder,
             )
         )
-    issued = [each for each in by_number or by_path if each.issued]
+    issued = [entry for entry in candidates if entry.issued]
     if not issued:
         raise BadInput(
             say("{record}: no document was issued on it, so there is nothing to withdraw", record=by_path[-1].record)
         )
-    standing = [each for each in issued if not (each.record in ledger.successors and ledger.latest(each).issued)]
-    if len({folded(each.serial) for each in standing}) > 1:
+    not_replaced = [entry for entry in issued if not _is_replaced_by_document(ledger, entry)]
+    serials = {folded(entry.serial) for entry in not_replaced}
+    if len(serials) > 1:
         raise BadInput(
             say(
                 "'{target}' may mean {records}; name the record",
                 target=target,
-                records=_one_of([each.record for each in standing]),
+                records=_joined_with_or([entry.record for entry in not_replaced]),
             )
         )
-    if not standing:
+    if not not_replaced:
         latest = ledger.latest(issued[-1])
         raise BadInput(
             say(
@@ -84,80 +105,127 @@ def find_document(ledger: Ledger, target: str) -> Entry:
                 number=latest.number,
             )
         )
-    return standing[-1]
+    return not_replaced[-1]
+
+
+def _users_by_record(ledger: Ledger, since: str) -> dict[str, list[Entry]]:
+    """Return, for the latest revision of each record, the tests from this day on that used the record."""
+    users: dict[str, list[Entry]] = defaultdict(list)
+    for entry in ledger.entries.values():
+        if entry.record in ledger.successors or entry.what_if or entry.date < since:
+            continue
+        used_entries = standards_of(ledger, entry)
+        if not since:  # Only a withdrawal for error spoils a comparison with the previous period.
+            used_entries += previous_of(ledger, entry)
+        for used in used_entries:
+            users[ledger.latest(used).record].append(entry)
+    return users
 
 
 def records_resting_on(ledger: Ledger, withdrawn: Entry, since: str) -> list[tuple[Entry, Entry]]:
-    """Each record in force that depends on it, with the record through which it does; standards first."""
-    users: dict[str, list[Entry]] = defaultdict(list)
-    for entry in (each for each in ledger.entries.values() if each.record not in ledger.successors):
-        compared = [] if since else previous_of(ledger, entry)
-        for used in (*standards_of(ledger, entry), *compared) if not entry.what_if and entry.date >= since else ():
-            users[ledger.latest(used).record].append(entry)
-    found, reached = dict[str, tuple[Entry, Entry]](), [withdrawn]
-    for above in reached:
-        for entry in users[ledger.latest(above).record]:
-            if entry.record not in found and entry is not withdrawn:
-                found[entry.record] = entry, above
-                reached.append(entry)
-    # The chain leads on through a record that was withdrawn before.
-    return [pair for record, pair in found.items() if ledger.status(record) == "current"]
+    """Return each record in force that depends on a withdrawn one, paired with the record through which it does.
+
+    A standard comes before the records that used it. The day `since` is empty for a withdrawal for error.
+    """
+    users = _users_by_record(ledger, since)
+    dependants: dict[str, tuple[Entry, Entry]] = {}
+    waiting = deque([withdrawn])
+    while waiting:
+        used = waiting.popleft()
+        for entry in users[ledger.latest(used).record]:
+            if entry.record not in dependants and entry is not withdrawn:
+                dependants[entry.record] = entry, used
+                waiting.append(entry)
+    # The status is tested only now, since the chain leads on through a record that was withdrawn before.
+    return [pair for record, pair in dependants.items() if ledger.status(record) == "current"]
 
 
-def _withdrawn_already(earlier: Withdrawal) -> str:
-    told = say(
+def _already_withdrawn_message(earlier: Withdrawal) -> str:
+    message = say(
         "{record}: was withdrawn on {on} already ({reason})",
         record=earlier.record,
         on=earlier.on,
         reason=earlier.reason,
     )
-    return say("{told}; only an earlier --since, or none, can follow that", told=told) if earlier.since else told
+    if earlier.since:
+        return say("{told}; only an earlier --since, or none, can follow that", told=message)
+    return message
 
 
-def withdraw_document(
-    workbook: Path, target: str, reason: str, since: datetime.date | None
-) -> tuple[Ledger, Entry, Path]:
-    """Without `since` it is withdrawn for error. Returns the ledger, the document's entry, and the notice."""
+def _refuse_unusable_reason(reason: str) -> None:
     try:
         if not read_text(reason).strip():
             raise ValueError(say("is empty; the notice must say why"))
     except ValueError as error:
         raise BadInput(f"--reason: {error}") from None
-    store, today = Store(workbook), datetime.date.today()
+
+
+def _new_withdrawal(
+    ledger: Ledger, entry: Entry, reason: str, since: datetime.date | None, today: datetime.date
+) -> Withdrawal:
+    """Return the withdrawal of an entry's document, still without the digest of its notice.
+
+    Raise BadInput if `since` is out of range, or if the document has a withdrawal that is at least as strict.
+    """
+    if since and not entry.date <= since.isoformat() <= today.isoformat():
+        raise BadInput(
+            say(
+                "--since: found {since}, expected a day from that of the test, {date}, to today",
+                since=since,
+                date=entry.date,
+            )
+        )
+    first_day = str(since) if since else ""  # The empty text of a withdrawal for error sorts before every day.
+    earlier = ledger.withdrawals.get(entry.record)
+    if earlier and first_day >= earlier.since:
+        raise BadInput(_already_withdrawn_message(earlier))
+    turn = earlier.turn + 1 if earlier else 1
+    return Withdrawal(entry.record, entry.digest, reason.strip(), since=first_day, on=str(today), notice="", turn=turn)
+
+
+def _notice_pdf(record: Path, withdrawal: Withdrawal, laboratory: dict[str, str], typed_reason: str) -> bytes:
+    """Return the printable notice of a withdrawal, which names the laboratory as it is today."""
+    try:
+        stored = json.loads(read_record_file(record, "results.json"))
+        results = stored | {"laboratory": laboratory}
+    except UNREADABLE:
+        raise BadInput(
+            say("{record}: its results cannot be read; restore it from a backup first", record=withdrawal.record)
+        ) from None
+    try:
+        words = phrases_of(results)
+        return withdrawal_notice(words, withdrawal.digest, withdrawal.reason, withdrawal.since, withdrawal.on)
+    except MissingGlyph as error:
+        source = "--reason" if error.text in typed_reason else "lab.yaml"
+        raise BadInput(f"{source}: {error}") from None
+
+
+def withdraw_document(
+    workbook: Path, target: str, reason: str, since: datetime.date | None
+) -> tuple[Ledger, Entry, Path]:
+    """Withdraw a document, and return the ledger, the document's entry, and the path of the notice.
+
+    Parameters
+    ----------
+    target
+        The document's number, or the path of its job's folder or of its record.
+    since
+        The first day on which the document no longer holds. Without it, the document is withdrawn for error.
+    """
+    _refuse_unusable_reason(reason)
+    store = Store(workbook)
+    today = datetime.date.today()
     if not store.folder.is_dir():
         raise BadInput(say("{folder}: has no stored records", folder=store.folder))
     laboratory = laboratory_keys(read_laboratory(Files(workbook, ""))[0])
     with store.workspace() as workspace, store.locked(thorough=True) as ledger:
         entry = find_document(ledger, target)
-        if since and not entry.date <= since.isoformat() <= today.isoformat():
-            raise BadInput(
-                say(
-                    "--since: found {since}, expected a day from that of the test, {date}, to today",
-                    since=since,
-                    date=entry.date,
-                )
-            )
-        earlier, start = ledger.withdrawals.get(entry.record), str(since or "")
-        if earlier and start >= earlier.since:
-            raise BadInput(_withdrawn_already(earlier))
-        turn = earlier.turn + 1 if earlier else 1
-        withdrawal = Withdrawal(entry.record, entry.digest, reason.strip(), start, str(today), "", turn)
-        try:
-            results = json.loads(read_record_file(store.folder / entry.record, "results.json")) | {
-                "laboratory": laboratory
-            }
-        except UNREADABLE:
-            raise BadInput(
-                say("{record}: its results cannot be read; restore it from a backup first", record=entry.record)
-            ) from None
-        try:
-            notice = withdrawal_notice(
-                phrases_of(results), entry.digest, withdrawal.reason, withdrawal.since, withdrawal.on
-            )
-        except MissingGlyph as error:
-            raise BadInput(f"{'--reason' if error.text in reason else 'lab.yaml'}: {error}") from None
-        withdrawal, built = withdrawal._replace(notice=sha256(notice)), workspace / "withdrawal"
+        withdrawal = _new_withdrawal(ledger, entry, reason, since, today)
+        notice = _notice_pdf(store.folder / entry.record, withdrawal, laboratory, reason)
+        withdrawal = withdrawal._replace(notice=sha256(notice))
+        built = workspace / "withdrawal"
         built.mkdir()
         (built / WITHDRAWAL_NOTICE).write_bytes(notice)
         (built / WITHDRAWAL).write_bytes(json.dumps(withdrawal._asdict(), ensure_ascii=False, indent=1).encode())
-        return ledger, entry, store.commit(ledger, built, withdrawal) / WITHDRAWAL_NOTICE
+        stored_folder = store.commit(ledger, built, withdrawal)
+        return ledger, entry, stored_folder / WITHDRAWAL_NOTICE
