@@ -1,1 +1,1 @@
-"""Looking back over the archive: what is due, what drifts, and what a standard that was wrong has reached."""
+"""This package reviews the archive for what is due, what drifts, and which records a faulty standard affects."""

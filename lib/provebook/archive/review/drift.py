@@ -1,31 +1,55 @@
-"""An item's history: drift, agreement between periods, and when it will leave its limit."""
+"""This module follows an item over time: its drift, the agreement of its periods, and when it leaves its limit."""
 
 import datetime
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from statistics import fmean
+from typing import NamedTuple
 
 from .stored_tests import FollowedResult, StoredTest
 
-YEAR = 365.25
-_FURTHEST_YEARS = 30
+DAYS_PER_YEAR = 365.25
+_FURTHEST_YEARS = 30  # The fitted line is not followed further than this from the last test.
+_FEWEST_PERIODS_TO_EXTRAPOLATE = 3
 
 
-def _u_of_sum(weighted: Sequence[tuple[float, FollowedResult]]) -> float:
-    """What two periods share adds up before it is squared, and so cancels in a difference."""
-    parts: dict[str, float] = defaultdict(float)
-    for weight, each in weighted:
-        for name, contribution in each.parts.items():
-            parts[name] += weight * contribution
-    return math.hypot(*parts.values())
+def _u_of_weighted_sum(terms: Sequence[tuple[float, FollowedResult]]) -> float:
+    """Return the standard uncertainty of a sum of results, each of which is given with its weight.
+
+    An input that two periods share has its contributions added before they are squared. So they cancel in a difference.
+    """
+    contributions: dict[str, float] = defaultdict(float)
+    for weight, result in terms:
+        for name, contribution in result.parts.items():
+            contributions[name] += weight * contribution
+    return math.hypot(*contributions.values())
+
+
+class Drift(NamedTuple):
+    """A result's change per year and the standard uncertainty of that change, both in the result's unit."""
+
+    per_year: float
+    u: float
 
 
 @dataclass
 class DriftHistory:
+    """One result of one item, over the periods in which the item was verified.
+
+    Attributes
+    ----------
+    quantity
+        The name of the result.
+    tests, observed
+        Each period's test and that test's result, oldest first.
+    lower, upper
+        The limits of the result, where it has any.
+    """
+
     quantity: str
     tests: list[StoredTest]
     observed: list[FollowedResult]
@@ -34,86 +58,137 @@ class DriftHistory:
 
     @property
     def expanded(self) -> list[float]:
-        return [2 * _u_of_sum([(1, each)]) for each in self.observed]
+        """The expanded uncertainty U (k = 2) of each period's result."""
+        return [2 * _u_of_weighted_sum([(1, result)]) for result in self.observed]
 
     @property
     def normalised_errors(self) -> list[float | None]:
-        """En of each period against the one before."""
-        pairs = ((new.value - old.value, 2 * _u_of_sum([(1, new), (-1, old)])) for old, new in pairwise(self.observed))
-        return [None, *(change / expanded if expanded else None for change, expanded in pairs)]
+        """Each period's E_n against the period before. It is None for the first period, and where there is no U."""
+        errors: list[float | None] = [None]
+        for old, new in pairwise(self.observed):
+            change = new.value - old.value
+            expanded = 2 * _u_of_weighted_sum([(1, new), (-1, old)])
+            errors.append(change / expanded if expanded else None)
+        return errors
+
+    def periods(self) -> Iterator[tuple[StoredTest, FollowedResult, float, float | None]]:
+        """Yield each period's test, result, U and E_n."""
+        yield from zip(self.tests, self.observed, self.expanded, self.normalised_errors, strict=True)
 
     @cached_property
     def _years(self) -> list[float]:
-        return [(each.date - self.tests[0].date).days / YEAR for each in self.tests]
+        """The time of each test, in years since the first."""
+        return [(test.date - self.tests[0].date).days / DAYS_PER_YEAR for test in self.tests]
 
     @cached_property
-    def drift(self) -> tuple[float, float] | None:
-        """The least-squares change per year, and its u: propagated, or from the residuals if that is larger."""
-        centred = [each - fmean(self._years) for each in self._years]
-        squares, middle = math.fsum(each**2 for each in centred), fmean(each.value for each in self.observed)
-        if not squares:
+    def drift(self) -> Drift | None:
+        """The least-squares change per year, or None if all the tests are of one day.
+
+        Its uncertainty is propagated from the periods' inputs, or taken from the residuals if that gives more.
+        """
+        mean_years = fmean(self._years)
+        centred_years = [years - mean_years for years in self._years]
+        sum_of_squares = math.fsum(years**2 for years in centred_years)
+        mean_value = fmean(result.value for result in self.observed)
+        if not sum_of_squares:
             return None
-        weighted = [(years / squares, each) for years, each in zip(centred, self.observed, strict=True)]
-        rate = math.fsum(weight * (each.value - middle) for weight, each in weighted)
-        residuals = math.fsum(
-            (each.value - middle - rate * years) ** 2 for years, each in zip(centred, self.observed, strict=True)
-        )
-        scatter = math.sqrt(residuals / (len(centred) - 2) / squares) if len(centred) > 2 else 0.0
-        return rate, max(_u_of_sum(weighted), scatter)
+        points = list(zip(centred_years, self.observed, strict=True))
+        # The slope is a weighted sum of the results, so its uncertainty is propagated with the same weights.
+        terms = [(years / sum_of_squares, result) for years, result in points]
+        slope = math.fsum(weight * (result.value - mean_value) for weight, result in terms)
+        squared_residuals = math.fsum((result.value - mean_value - slope * years) ** 2 for years, result in points)
+        degrees_of_freedom = len(points) - 2
+        u_from_residuals = 0.0
+        if degrees_of_freedom > 0:
+            u_from_residuals = math.sqrt(squared_residuals / degrees_of_freedom / sum_of_squares)
+        return Drift(slope, max(_u_of_weighted_sum(terms), u_from_residuals))
 
     @property
     def drifting(self) -> bool:
-        return self.drift is not None and 0 < 2 * self.drift[1] < abs(self.drift[0])
+        """Whether the drift has an uncertainty, and is larger than its U."""
+        return self.drift is not None and 0 < 2 * self.drift.u < abs(self.drift.per_year)
 
     @property
     def state(self) -> str:
-        leaves, expires = self.leaves_limit, self.tests[-1].valid_until
+        """The judgement of the drift: `before_expiry`, `drifting`, `steady` or `drift_unjudged`.
+
+        `before_expiry` means that the result drifts out of its limit before the item's certificate ends.
+        """
         if self.drifting:
-            return "before_expiry" if leaves and expires and leaves <= expires else "drifting"
-        return "steady" if self.drift and self.drift[1] else "drift_unjudged"
+            valid_until = self.tests[-1].valid_until
+            if self.leaves_limit and valid_until and self.leaves_limit <= valid_until:
+                return "before_expiry"
+            return "drifting"
+        if self.drift and self.drift.u:
+            return "steady"
+        return "drift_unjudged"
 
     def fitted(self, day: datetime.date) -> float:
-        years = (day - self.tests[0].date).days / YEAR - fmean(self._years)
-        return fmean(each.value for each in self.observed) + (self.drift[0] if self.drift else 0.0) * years
+        """Return the value of the fitted line on a day."""
+        centred_years = (day - self.tests[0].date).days / DAYS_PER_YEAR - fmean(self._years)
+        slope = self.drift.per_year if self.drift else 0.0
+        return fmean(result.value for result in self.observed) + slope * centred_years
 
     @cached_property
     def leaves_limit(self) -> datetime.date | None:
-        """When the fitted line crosses the limit it is heading for. It takes three periods."""
-        if len(self.tests) < 3 or not self.drift or not self.drift[0]:
+        """The day on which the fitted line crosses the limit that it is heading for, or None if that is not known."""
+        if len(self.tests) < _FEWEST_PERIODS_TO_EXTRAPOLATE or not self.drift or not self.drift.per_year:
             return None
-        limit, last = self.upper if self.drift[0] > 0 else self.lower, self.tests[-1].date
-        years = math.inf if limit is None else (limit - self.fitted(last)) / self.drift[0]
-        return last + datetime.timedelta(days=round(YEAR * years)) if abs(years) <= _FURTHEST_YEARS else None
+        limit = self.upper if self.drift.per_year > 0 else self.lower
+        if limit is None:
+            return None
+        last_day = self.tests[-1].date
+        years = (limit - self.fitted(last_day)) / self.drift.per_year
+        if abs(years) <= _FURTHEST_YEARS:
+            return last_day + datetime.timedelta(days=round(DAYS_PER_YEAR * years))
+        return None
 
 
-def _volume_history(tests: list[StoredTest]) -> DriftHistory:
-    """The limits lie about the volume that is certified now."""
-    tests = tests[max((at for at, each in enumerate(tests) if each.item.get("altered")), default=0) :]
-    current = next((each for each in reversed(tests) if each.valid_until), tests[-1])
-    now = {name: result.value for name, result in current.observed.items()}
-    observed = []
-    for test in tests:
-        then = {name: result.value for name, result in test.observed.items()}
-        observed.append(test.observed["volume"]._replace(value=current.followed.volume_as_now(then, now)))
-    band = (current.mpe or current.followed.volume_limit) / 100
-    return DriftHistory("volume", tests, observed, now["volume"] * (1 - band), now["volume"] * (1 + band))
+def _since_last_alteration(tests: list[StoredTest]) -> list[StoredTest]:
+    """Return the tests from the last one that found the item altered, or all the tests if none did."""
+    start = 0
+    for index, test in enumerate(tests):
+        if test.item.get("altered"):
+            start = index
+    return tests[start:]
+
+
+def _values_by_name(test: StoredTest) -> dict[str, float]:
+    return {name: result.value for name, result in test.observed.items()}
 
 
 def volume_history(tests: list[StoredTest]) -> list[DriftHistory]:
-    measured = [each for each in tests if "volume" in each.observed]
-    return [_volume_history(measured)] if measured else []
+    """Return the history of an item's volume, if it has one. Its limits lie about the volume that is certified now."""
+    measured = [test for test in tests if "volume" in test.observed]
+    if not measured:
+        return []
+    measured = _since_last_alteration(measured)
+    certified = [test for test in measured if test.valid_until]
+    current = certified[-1] if certified else measured[-1]
+    current_values = _values_by_name(current)
+    observed = []
+    for test in measured:
+        volume = current.followed.volume_as_now(_values_by_name(test), current_values)
+        observed.append(test.observed["volume"]._replace(value=volume))
+    relative_limit = (current.mpe or current.followed.volume_limit) / 100
+    lower = current_values["volume"] * (1 - relative_limit)
+    upper = current_values["volume"] * (1 + relative_limit)
+    return [DriftHistory("volume", measured, observed, lower, upper)]
 
 
 def result_histories(tests: list[StoredTest]) -> list[DriftHistory]:
-    found = []
-    for name, last in tests[-1].observed.items():
-        having = [each for each in tests if name in each.observed]
-        found.append(DriftHistory(name, having, [each.observed[name] for each in having], last.lower, last.upper))
-    return found
+    """Return a history for each result of the last test, with the limits of that test."""
+    histories = []
+    for name, last_result in tests[-1].observed.items():
+        tests_with_result = [test for test in tests if name in test.observed]
+        observed = [test.observed[name] for test in tests_with_result]
+        histories.append(DriftHistory(name, tests_with_result, observed, last_result.lower, last_result.upper))
+    return histories
 
 
 def worst_point_history(tests: list[StoredTest]) -> list[DriftHistory]:
-    return [max(result_histories(tests), key=lambda each: abs(each.observed[-1].value))]
+    """Return only the history of the result that is now furthest from zero."""
+    return [max(result_histories(tests), key=lambda history: abs(history.observed[-1].value))]
 
 
 def drift_histories(tests: list[StoredTest]) -> list[DriftHistory]:
@@ -121,5 +196,6 @@ def drift_histories(tests: list[StoredTest]) -> list[DriftHistory]:
     valid = [test for test in tests if test.entry.issued and test.observed and not test.is_withdrawn_for_error]
     if not valid:
         return []
-    trends = {"volume": volume_history, "each": result_histories, "worst": worst_point_history}
-    return trends[valid[-1].followed.trend](valid)
+    functions_by_trend = {"volume": volume_history, "each": result_histories, "worst": worst_point_history}
+    histories_of = functions_by_trend[valid[-1].followed.trend]
+    return histories_of(valid)

@@ -1,4 +1,4 @@
-"""What falls due, and when."""
+"""This module finds which verifications, checks and calibrations fall due, and when."""
 
 import datetime
 from collections.abc import Iterator
@@ -11,43 +11,73 @@ from provebook.inputs.jobs.fields import read_date
 from provebook.inputs.jobs.register import read_register
 from provebook.inputs.jobs.workbook import Files
 
-from .stored_tests import StoredTest
+from .stored_tests import RecordProblem, StoredTest
 
-_URGENCY = ("withdrawn", "failed_last", "overdue", "undated", "due_soon", "in_force")
+_STATES_BY_URGENCY = ("withdrawn", "failed_last", "overdue", "undated", "due_soon", "in_force")
 
 
 class Duty(NamedTuple):
+    """Something that must be done to an item, or to a piece of equipment, by a certain day.
+
+    Attributes
+    ----------
+    kind
+        The kind of item or equipment.
+    what
+        The key, in the catalogue of words, of what must be done.
+    source
+        The test, or the register file, that sets the day.
+    ended
+        Why the item has no certificate in force: `withdrawn` or `failed_last`. It is empty otherwise.
+    """
+
     serial: str
-    kind: str  # of item or equipment
+    kind: str
     what: str
     date: datetime.date | None
-    source: StoredTest | str  # the record, or the register file
-    ended: str = ""  # withdrawn or failed_last
+    source: StoredTest | str
+    ended: str = ""
 
     def state(self, as_of: datetime.date, horizon_days: int) -> str:
-        if self.ended or self.date is None:
-            return self.ended or "undated"
-        left = (self.date - as_of).days
-        return "overdue" if left < 0 else "due_soon" if left <= horizon_days else "in_force"
+        """Return the duty's state on a day, which is one of `_STATES_BY_URGENCY`."""
+        if self.ended:
+            return self.ended
+        if self.date is None:
+            return "undated"
+        days_left = (self.date - as_of).days
+        if days_left < 0:
+            return "overdue"
+        if days_left <= horizon_days:
+            return "due_soon"
+        return "in_force"
 
     def urgency(self, as_of: datetime.date, horizon_days: int) -> tuple[int, datetime.date, str]:
-        return _URGENCY.index(self.state(as_of, horizon_days)), self.date or datetime.date.min, self.serial
+        """Return a key that sorts the most urgent duty first."""
+        rank = _STATES_BY_URGENCY.index(self.state(as_of, horizon_days))
+        return rank, self.date or datetime.date.min, self.serial
 
 
-def next_verification(history: list[StoredTest], as_of: datetime.date) -> Duty | None:
-    """A test with no document changes nothing. A failed one ends the certificate before it."""
-    decided = [
-        each
-        for each in history
-        if each.valid_until or (each.entry.document == "notice" and not each.is_withdrawn_for_error)
-    ]
+def _has_certificate_or_notice(test: StoredTest) -> bool:
+    if test.valid_until:
+        return True
+    return test.entry.document == "notice" and not test.is_withdrawn_for_error
+
+
+def next_verification(tests: list[StoredTest], as_of: datetime.date) -> Duty | None:
+    """Return the next verification of one item, or None if the item has never had a certificate or a notice.
+
+    A test with no document changes nothing. A failed test ends the certificate before it.
+    """
+    decided = [test for test in tests if _has_certificate_or_notice(test)]
     if not decided:
         return None
     last = decided[-1]
     serial = last.item["serial"]
-    if last.valid_until and last.withdrawal and last.withdrawal.since <= as_of.isoformat():
-        return Duty(serial, last.family, "verification", None, last, "withdrawn")
-    return Duty(serial, last.family, "verification", last.valid_until, last, "" if last.valid_until else "failed_last")
+    if not last.valid_until:
+        return Duty(serial, last.family, "verification", date=None, source=last, ended="failed_last")
+    if last.withdrawal and last.withdrawal.since <= as_of.isoformat():
+        return Duty(serial, last.family, "verification", date=None, source=last, ended="withdrawn")
+    return Duty(serial, last.family, "verification", date=last.valid_until, source=last)
 
 
 def duties(tests: list[StoredTest], as_of: datetime.date) -> list[Duty]:
@@ -55,25 +85,29 @@ def duties(tests: list[StoredTest], as_of: datetime.date) -> list[Duty]:
     verification = next_verification(tests, as_of)
     if verification is None:
         return []
-    found = [verification]
+    item_duties = [verification]
     if not verification.ended:
         certified = verification.source
         assert isinstance(certified, StoredTest)
         for what, date, source in certified.followed.interim_duties(tests, certified):
             assert isinstance(source, StoredTest)
-            found.append(Duty(verification.serial, verification.kind, what, date, source))
-    return found
+            item_duties.append(Duty(verification.serial, verification.kind, what, date, source))
+    return item_duties
 
 
-def duties_of_register(workbook: Path, as_of: datetime.date, damaged: list[tuple[str, str, str]]) -> Iterator[Duty]:
+def duties_of_register(workbook: Path, as_of: datetime.date, damaged: list[RecordProblem]) -> Iterator[Duty]:
+    """Yield the next calibration of each piece of equipment in the register. Add unreadable files to `damaged`."""
     for path in sorted((workbook / "data" / "equipment").rglob("*")):
         name = path.relative_to(workbook).as_posix()
         if path.suffix not in (".yaml", ".yml") or is_clutter(name):
             continue
         try:
-            entry = read_register(Files(workbook, ""), name, as_of).data
-            if entry.get("valid_until") or not entry.get("from"):
-                date = read_date(entry["valid_until"]) if entry.get("valid_until") else None
-                yield Duty(path.stem, str(entry.get("type") or "sensor"), "register", date, name)
+            equipment = read_register(Files(workbook, ""), name, as_of).data
+            valid_until = equipment.get("valid_until")
+            if equipment.get("from") and not valid_until:  # The record that it is taken from gives its duty.
+                continue
+            date = read_date(valid_until) if valid_until else None
+            kind = str(equipment.get("type") or "sensor")
+            yield Duty(path.stem, kind, "register", date, name)
         except (BadInput, ValueError) as error:
             damaged.append((name, "unreadable", str(error)))

@@ -1,4 +1,4 @@
-"""The review's tables as DataFrames: unrounded, with dates as dates and states as the catalogue's keys."""
+"""This module gives the review's tables as DataFrames: unrounded, with dates as dates and states as keys."""
 
 import datetime
 from collections.abc import Iterable
@@ -10,61 +10,76 @@ from provebook.archive.ledger.entries import Entry
 
 from .drift import DriftHistory
 from .due import Duty
-from .stored_tests import StoredTest
+from .stored_tests import RecordProblem, UnpassedTest
 
-_NAMED = ["record", "number", "customer"]
+_RECORD_COLUMNS = ["record", "number", "customer"]
 
 
-def _named(entry: Entry) -> list[Any]:
+def _record_values(entry: Entry) -> list[Any]:
     return [entry.record, entry.number, entry.customer]
 
 
 def due_frame(duties: Iterable[Duty], as_of: datetime.date, horizon_days: int) -> pd.DataFrame:
-    rows = [
-        [each.serial, each.kind, each.what, each.date, (each.date - as_of).days if each.date else None]
-        + [each.state(as_of, horizon_days)]
-        + ([each.source, "", ""] if isinstance(each.source, str) else _named(each.source.entry))
-        for each in duties
-    ]
-    return pd.DataFrame(rows, columns=["serial", "kind", "what", "date", "days_left", "state", *_NAMED])
+    rows = []
+    for duty in duties:
+        days_left = (duty.date - as_of).days if duty.date else None
+        state = duty.state(as_of, horizon_days)
+        source = [duty.source, "", ""] if isinstance(duty.source, str) else _record_values(duty.source.entry)
+        rows.append([duty.serial, duty.kind, duty.what, duty.date, days_left, state, *source])
+    return pd.DataFrame(rows, columns=["serial", "kind", "what", "date", "days_left", "state", *_RECORD_COLUMNS])
 
 
-def failed_frame(tests: Iterable[tuple[StoredTest, list[str], str]]) -> pd.DataFrame:
-    """Each with its reasons, and the record that has passed since."""
-    rows = [
-        [
-            test.date,
-            test.item["serial"],
-            test.verdict,
-            bool(test.queries),
-            "\n".join(reasons),
-            later,
-            *_named(test.entry),
-        ]
-        for test, reasons, later in tests
-    ]
-    return pd.DataFrame(rows, columns=["date", "serial", "verdict", "queried", "reasons", "followed_by", *_NAMED])
+def failed_frame(unpassed_tests: Iterable[UnpassedTest]) -> pd.DataFrame:
+    rows = []
+    for test, reasons, followed_by in unpassed_tests:
+        row = [test.date, test.item["serial"], test.verdict, bool(test.queries), "\n".join(reasons), followed_by]
+        rows.append(row + _record_values(test.entry))
+    columns = ["date", "serial", "verdict", "queried", "reasons", "followed_by", *_RECORD_COLUMNS]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def drift_frame(histories: Iterable[DriftHistory]) -> pd.DataFrame:
-    rows = [
-        [each.tests[-1].item["serial"], each.quantity, len(each.tests), each.drift[0], 2 * each.drift[1] or None]
-        + [each.observed[0].unit, each.leaves_limit, each.state, *_named(each.tests[-1].entry)]
-        for each in histories
-        if each.drift
-    ]
-    columns = ["serial", "result", "periods", "per_year", "U", "unit", "leaves_limit", "state", *_NAMED]
+    rows = []
+    for history in histories:
+        drift = history.drift
+        if drift is None:
+            continue
+        last_test = history.tests[-1]
+        rows.append(
+            [
+                last_test.item["serial"],
+                history.quantity,
+                len(history.tests),
+                drift.per_year,
+                2 * drift.u if drift.u else None,
+                history.observed[0].unit,
+                history.leaves_limit,
+                history.state,
+                *_record_values(last_test.entry),
+            ]
+        )
+    columns = ["serial", "result", "periods", "per_year", "U", "unit", "leaves_limit", "state", *_RECORD_COLUMNS]
     return pd.DataFrame(rows, columns=columns)
 
 
 def history_frame(histories: Iterable[DriftHistory]) -> pd.DataFrame:
-    rows = [
-        [test.item["serial"], each.quantity, test.date, found.value, U or None, found.unit, E_n, *_named(test.entry)]
-        for each in histories
-        for test, found, U, E_n in zip(each.tests, each.observed, each.expanded, each.normalised_errors, strict=True)
-    ]
-    return pd.DataFrame(rows, columns=["serial", "result", "date", "value", "U", "unit", "E_n", *_NAMED])
+    rows = []
+    for history in histories:
+        for test, result, expanded, normalised_error in history.periods():
+            rows.append(
+                [
+                    test.item["serial"],
+                    history.quantity,
+                    test.date,
+                    result.value,
+                    expanded or None,
+                    result.unit,
+                    normalised_error,
+                    *_record_values(test.entry),
+                ]
+            )
+    return pd.DataFrame(rows, columns=["serial", "result", "date", "value", "U", "unit", "E_n", *_RECORD_COLUMNS])
 
 
-def attention_frame(records: Iterable[tuple[str, str, str]]) -> pd.DataFrame:
-    return pd.DataFrame(list(records), columns=["record", "state", "detail"])
+def attention_frame(problems: Iterable[RecordProblem]) -> pd.DataFrame:
+    return pd.DataFrame(list(problems), columns=["record", "state", "detail"])

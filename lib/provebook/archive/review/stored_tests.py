@@ -1,4 +1,4 @@
-"""A laboratory's records that have not been superseded, reduced to what a review needs."""
+"""This module reads the records that have not been superseded, and keeps only what a review needs of each."""
 
 import datetime
 import json
@@ -22,39 +22,81 @@ from provebook.results.accessors import open_queries
 from provebook.results.content import ChainLink, Due, EarlierRecord, Results, StatedKeys, StoredFinding, StoredQuery
 from provebook.uncertainty.shared_errors import error_name
 
-ItemKey = tuple[str, str, str, str]  # family, serial, side, maker
+ItemKey = tuple[str, str, str, str]  # The parts are the item's family, serial, side and maker.
+RecordProblem = tuple[str, str, str]  # The parts are the record or file, the kind of problem, and a detail.
+_MOST_DAMAGED_FILES = 5  # No more files than this are listed for one record.
 
 
 class FollowedResult(NamedTuple):
+    """One period's value of a result that the review follows, with its limits.
+
+    Attributes
+    ----------
+    parts
+        Each input's signed contribution to the standard uncertainty, by the input's name. Two periods that used the
+        same standard have that standard's names in common.
+    """
+
     value: float
     unit: str
-    parts: dict[str, float]  # input → its contribution; two periods that used one standard have its key in common
+    parts: dict[str, float]
     lower: float | None
     upper: float | None
 
 
 @dataclass
 class StoredTest:
+    """What a review needs to know about one record.
+
+    Attributes
+    ----------
+    breaches
+        The findings that failed the test or made it invalid.
+    queries
+        The queries that are open.
+    done
+        The checks that the test passed, and the kinds of table that it has.
+    mpe
+        The item's maximum permissible error, in %.
+    observed
+        The results that the review follows, by name.
+    equipment
+        Every name that each piece of equipment goes by, by its identifier.
+    certificates
+        The certificate number of each piece of equipment, by its identifier.
+    inherited
+        The names of the instruments further up the test's traceability chain.
+    standards
+        The record that stands for each standard today, by the standard's identifier.
+    previous
+        The records that stand today for those which the test was compared with.
+    name
+        The record's name, such as `NAME/001`.
+    """
+
     path: Path
     entry: Entry
     withdrawal: Withdrawal | None
     summary: ChainLink
     item: StatedKeys
     due: list[Due]
-    breaches: list[StoredFinding]  # the findings that failed it or made it invalid
-    queries: list[StoredQuery]  # the open ones
-    done: frozenset[str]  # The checks that it passed, and the kinds of table that it has.
+    breaches: list[StoredFinding]
+    queries: list[StoredQuery]
+    done: frozenset[str]
     mpe: float | None
     observed: dict[str, FollowedResult]
-    equipment: dict[str, set[str]]  # identifier → every name that it goes by
-    certificates: dict[str, str]  # by equipment identifier
-    inherited: set[str]  # the names of the instruments further up its chain
-    standards: dict[str, str]  # equipment identifier → the record that stands for it today
-    previous: list[str]  # likewise, the records that it was compared with
+    equipment: dict[str, set[str]]
+    certificates: dict[str, str]
+    inherited: set[str]
+    standards: dict[str, str]
+    previous: list[str]
 
     def __post_init__(self) -> None:
-        self.job, self.name, self.family = self.entry.job, self.entry.record, self.entry.family
-        self.date, self.verdict = datetime.date.fromisoformat(self.entry.date), self.entry.verdict
+        self.job = self.entry.job
+        self.name = self.entry.record
+        self.family = self.entry.family
+        self.date = datetime.date.fromisoformat(self.entry.date)
+        self.verdict = self.entry.verdict
 
     @property
     def followed(self) -> Followed:
@@ -77,44 +119,80 @@ class StoredTest:
         return datetime.date.fromisoformat(self.summary["valid_until"]) if self.summary["valid_until"] else None
 
 
-def _observed(results: Results) -> Iterator[tuple[str, FollowedResult]]:
-    for name, member in PROCEDURES[results["procedure"]].review.results(results):
-        parts = {
-            sys.intern(error_name(row["input"], results["inputs"][row["input"]]["origin"])): row["contribution"]
-            for row in member.get("budget", ())
-        }
-        yield (
-            name,
-            FollowedResult(member["value"], member["unit"], parts, member.get("lower_limit"), member.get("limit")),
+class UnpassedTest(NamedTuple):
+    """A test that failed, is invalid or has an open query."""
+
+    test: StoredTest
+    reasons: list[str]
+    followed_by: str  # This is the record that has certified the item since, if there is one.
+
+
+def _followed_results(results: Results) -> dict[str, FollowedResult]:
+    followed = {}
+    for name, result in PROCEDURES[results["procedure"]].review.results(results):
+        parts = {}
+        for row in result.get("budget", ()):
+            origin = results["inputs"][row["input"]]["origin"]
+            # Thousands of records repeat the same names, so interning them saves memory.
+            parts[sys.intern(error_name(row["input"], origin))] = row["contribution"]
+        followed[name] = FollowedResult(
+            result["value"], result["unit"], parts, lower=result.get("lower_limit"), upper=result.get("limit")
         )
+    return followed
 
 
-def _names(identifier: str, entry: StatedKeys, link: ChainLink | None) -> set[str]:
-    register = Path(entry.get("from", "").replace("\\", "/")).stem if not link else ""
-    names = [identifier, register, entry.get("serial"), entry.get("certificate")]
-    names += [link["job"], link["serial"]] if link else []
+def _names_of_equipment(identifier: str, equipment: StatedKeys, link: ChainLink | None) -> set[str]:
+    """Return every name that a user may call a piece of equipment by. The `link` is its record, if it has one."""
+    names = [identifier, equipment.get("serial"), equipment.get("certificate")]
+    if link:
+        names += [link["job"], link["serial"]]
+    else:
+        register_file = Path(equipment.get("from", "").replace("\\", "/"))
+        names.append(register_file.stem)
     return {folded(name) for name in names if name}
 
 
-def _ancestors(summary: ChainLink | Results) -> Iterator[str]:
+def _names_in_chain(summary: ChainLink | Results) -> Iterator[str]:
+    """Yield the job, serial and certificate number of every record above this one."""
     for link in summary["chain"].values():
-        yield from (link["job"], link["serial"], link["certificate"] or "", *_ancestors(link))
+        yield link["job"]
+        yield link["serial"]
+        yield link["certificate"] or ""
+        yield from _names_in_chain(link)
 
 
-def _standing_for(ledger: Ledger, link: ChainLink | EarlierRecord) -> str:
-    entry = ledger.with_digest(link["digest"])
-    return ledger.latest(entry).record if entry else "/".join(link["record"].split("/")[-2:])
+def _inherited_names(results: Results) -> set[str]:
+    """Return the names of the instruments and records further up a test's traceability chain."""
+    names = []
+    for input_name, stored_input in results["inputs"].items():
+        # An input that a job measured is named JOB@DATE/KEY.
+        is_of_a_job = "@" in input_name.partition("/")[0]
+        if is_of_a_job and not input_name.startswith(results["id"] + "/"):
+            names += [stored_input["instrument"], stored_input["origin"]]
+    names += _names_in_chain(results)
+    return {sys.intern(folded(name)) for name in names if name}
 
 
-def _test(ledger: Ledger, entry: Entry, results: Results) -> StoredTest:
-    foreign = [
-        each
-        for name, each in results["inputs"].items()
-        if "@" in name.partition("/")[0] and not name.startswith(results["id"] + "/")
-    ]
-    inherited = [*(each[key] for each in foreign for key in ("instrument", "origin")), *_ancestors(results)]
-    passed = [name for name, outcome in results["checks"].items() if outcome == "pass"]
-    tables = [name.rpartition("/")[2] for name in results["tables"]]
+def _current_record(ledger: Ledger, link: ChainLink | EarlierRecord) -> str:
+    """Return the record that stands today for a linked one. A record that the ledger lacks keeps its own name."""
+    if entry := ledger.with_digest(link["digest"]):
+        return ledger.latest(entry).record
+    job_and_revision = link["record"].split("/")[-2:]
+    return "/".join(job_and_revision)
+
+
+def _stored_test(ledger: Ledger, entry: Entry, results: Results) -> StoredTest:
+    inherited = _inherited_names(results)
+    passed_checks = [name for name, outcome in results["checks"].items() if outcome == "pass"]
+    table_kinds = [name.rpartition("/")[2] for name in results["tables"]]
+    breaches = []
+    if results["verdict"] != "pass":
+        breaches = [finding for finding in results["findings"] if finding["outcome"] == results["verdict"]]
+    names_by_identifier = {}
+    certificates = {}
+    for identifier, equipment in results["equipment"].items():
+        names_by_identifier[identifier] = _names_of_equipment(identifier, equipment, results["chain"].get(identifier))
+        certificates[identifier] = equipment.get("certificate", "")
     return StoredTest(
         path=ledger.folder / entry.record,
         entry=entry,
@@ -122,52 +200,73 @@ def _test(ledger: Ledger, entry: Entry, results: Results) -> StoredTest:
         summary=link_summary(results),
         item=results["item"],
         due=results["due"],
-        breaches=[each for each in results["findings"] if each["outcome"] == results["verdict"] != "pass"],
+        breaches=breaches,
         queries=open_queries(results),
-        done=frozenset(map(sys.intern, [*passed, *tables])),
+        done=frozenset(map(sys.intern, passed_checks + table_kinds)),
         mpe=results["details"].get("mpe"),
-        observed=dict(_observed(results)),
-        equipment={name: _names(name, each, results["chain"].get(name)) for name, each in results["equipment"].items()},
-        certificates={name: each.get("certificate", "") for name, each in results["equipment"].items()},
-        inherited={sys.intern(folded(name)) for name in inherited if name},
-        standards={name: _standing_for(ledger, each) for name, each in results["chain"].items()},
-        previous=[_standing_for(ledger, each) for each in results["previous"]],
+        observed=_followed_results(results),
+        equipment=names_by_identifier,
+        certificates=certificates,
+        inherited=inherited,
+        standards={identifier: _current_record(ledger, link) for identifier, link in results["chain"].items()},
+        previous=[_current_record(ledger, link) for link in results["previous"]],
     )
 
 
 class Archive:
+    """The records of a ledger, checked and read for a review.
+
+    Attributes
+    ----------
+    tests
+        The sound records that are neither superseded nor what-ifs, oldest first.
+    damaged
+        What is wrong with the records that are damaged, missing or out of place.
+    """
+
     def __init__(self, ledger: Ledger) -> None:
         self.ledger = ledger
-        self.tests: list[StoredTest] = []  # oldest first
-        self.damaged: list[tuple[str, str, str]] = [*misfiled_records(ledger)]  # record, kind of problem, detail
-        self.damaged += [(name, *each) for name in ledger.strays for each in check_sums(ledger.folder / name)[:5]]
+        self.tests: list[StoredTest] = []
+        self.damaged: list[RecordProblem] = list(misfiled_records(ledger))
+        for stray in ledger.strays:
+            self._add_damage(stray, check_sums(ledger.folder / stray))
         for entry in ledger.entries.values():
             if (ledger.folder / entry.record).is_dir():
-                self._admit(entry)
-        self.tests.sort(key=lambda each: (each.date, each.name))
+                self._read_record(entry)
+        self.tests.sort(key=lambda test: (test.date, test.name))
 
-    def _admit(self, entry: Entry) -> None:
-        """A damaged revision is named. The one it superseded does not stand in for it."""
-        record = self.ledger.folder / entry.record
+    def _add_damage(self, record: str, problems: list[tuple[str, str]]) -> None:
+        for kind, file_name in problems[:_MOST_DAMAGED_FILES]:
+            self.damaged.append((record, kind, file_name))
+
+    def _read_record(self, entry: Entry) -> None:
+        """Add a record to `tests` or to `damaged`. A superseded revision never stands in for a damaged successor."""
+        folder = self.ledger.folder / entry.record
         try:
-            if problems := check_sums(record):
-                self.damaged += [(entry.record, *each) for each in problems[:5]]
-            elif sha256(content := read_record_file(record, "results.json")) != entry.digest:
+            if problems := check_sums(folder):
+                self._add_damage(entry.record, problems)
+                return
+            content = read_record_file(folder, "results.json")
+            if sha256(content) != entry.digest:
                 self.damaged.append((entry.record, "record_replaced", "results.json"))
             elif entry.record not in self.ledger.successors and not entry.what_if:
-                self.tests.append(_test(self.ledger, entry, json.loads(content)))
+                self.tests.append(_stored_test(self.ledger, entry, json.loads(content)))
         except UNREADABLE as error:
             self.damaged.append((entry.record, "unreadable", f"{type(error).__name__}: {error}"))
 
 
 def by_item(tests: Iterable[StoredTest]) -> dict[ItemKey, list[StoredTest]]:
-    """Two makers may use one serial number. A job that names no maker belongs to the only one known."""
+    """Group tests by their item, and keep their order within each group.
+
+    Two makers may use the same serial number. If only one maker is known, a test that names none is of that maker.
+    """
     by_serial: dict[tuple[str, str, str], list[StoredTest]] = defaultdict(list)
-    for each in tests:
-        by_serial[each.family, bare_serial(each.item["serial"]), each.item.get("side", "")].append(each)
+    for test in tests:
+        by_serial[test.family, bare_serial(test.item["serial"]), test.item.get("side", "")].append(test)
     items: dict[ItemKey, list[StoredTest]] = defaultdict(list)
-    for key, same in by_serial.items():
-        several = len({folded(each.item["maker"]) for each in same if "maker" in each.item}) > 1
-        for each in same:
-            items[*key, folded(each.item.get("maker", "")) if several else ""].append(each)
+    for (family, serial, side), same_serial in by_serial.items():
+        makers = {folded(test.item["maker"]) for test in same_serial if "maker" in test.item}
+        for test in same_serial:
+            maker = folded(test.item.get("maker", "")) if len(makers) > 1 else ""
+            items[family, serial, side, maker].append(test)
     return items
