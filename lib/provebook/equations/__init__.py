@@ -1,9 +1,13 @@
-"""The regulations' equations, a pure function each, in the regulation's own symbols.
+"""This package has one pure function for each equation of the regulations, in the regulation's own symbols.
 
-They take floats, `uncertainties` numbers and arrays alike. One that takes a series, such as a mean, takes a list of
-these. A docstring starts with the equation's number and clause, and the symbol and unit of its result. Reports typeset
-the equation from that and from the function's own text.
+An argument that is documented as a float may also be an `uncertainties` number or a NumPy array. An equation that
+takes a series, such as a mean, takes a list of such numbers.
 
+Each equation's docstring starts with its number and clause, and the symbol and unit of its result. Reports typeset
+the equation from that line and from the expression that the function returns.
+
+Examples
+--------
 >>> from provebook.equations import jjg667
 >>> from provebook.uncertainty import Model, stated
 >>> print(Model(jjg667.error, stated("Q", 500.4, mpe=0.05), stated("Q_s", 500, U="0.03 %", k=2), unit="%").budget())

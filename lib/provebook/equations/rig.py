@@ -1,8 +1,10 @@
-"""The draft regulation for static-weighing flow rigs. Its text has lost its equations, so these are reconstructed.
+"""This module has the equations of the draft regulation for static-weighing flow rigs.
+
+The available text of the draft has lost its equations, so these are reconstructed (docs/rigs.md). Where a lost
+equation has two plausible readings, the default reading comes first and the other reading follows it.
 
 Masses are in kg, times in s, temperatures in °C and densities in kg/m3. Errors and standard uncertainties are
-relative, in %. Where a lost equation has two plausible readings, the other one follows it (docs/rigs.md).
-Equation (B.1) is in `provebook.properties`.
+relative, in %. Equation (B.1) is in `provebook.properties`.
 """
 
 from collections.abc import Sequence
@@ -11,8 +13,28 @@ from provebook.uncertainty.number import Number, largest, magnitude, series, sqr
 
 
 def timer_error(t_m: Number, t_s: Number) -> Number:
-    """Rig (1), 7.3.2.3: E_t in %. The rig's timer against a standard one.
+    """Rig (1), 7.3.2.3: E_t in %.
 
+    Return the relative error of the rig's timer against a standard timer.
+
+    Parameters
+    ----------
+    t_m : float
+        The time that the rig's timer shows, in s.
+    t_s : float
+        The time that the standard timer shows, in s.
+
+    Returns
+    -------
+    E_t : float
+        The error, in %.
+
+    References
+    ----------
+    The draft regulation for static-weighing flow rigs. The equation is reconstructed, as docs/rigs.md explains.
+
+    Examples
+    --------
     >>> round(timer_error(100.002, 100), 8)
     0.002
     """
@@ -20,8 +42,30 @@ def timer_error(t_m: Number, t_s: Number) -> Number:
 
 
 def buoyancy_factor(rho_a: Number, rho_B: Number, rho_w: Number) -> Number:
-    """Rig (2), 7.3.4.1: C_b in 1. True mass over a scale's indication, from the densities of air, weights and water.
+    """Rig (2), 7.3.4.1: C_b in 1.
 
+    Return the factor that corrects a scale's indication for air buoyancy.
+
+    Parameters
+    ----------
+    rho_a : float
+        The density of the air, in kg/m3.
+    rho_B : float
+        The density of the weights, in kg/m3.
+    rho_w : float
+        The density of the water, in kg/m3.
+
+    Returns
+    -------
+    C_b : float
+        The true mass divided by the indicated mass.
+
+    References
+    ----------
+    The draft regulation for static-weighing flow rigs. The equation is reconstructed, as docs/rigs.md explains.
+
+    Examples
+    --------
     >>> round(buoyancy_factor(1.2, 8000, 1000), 6)
     1.001051
     """
@@ -29,8 +73,30 @@ def buoyancy_factor(rho_a: Number, rho_B: Number, rho_w: Number) -> Number:
 
 
 def scale_error(R: Number, R_0: Number, m: Number) -> Number:
-    """Rig (4)–(9), (A-1), 7.3.4.3: E in %. The load m takes the scale's indication from R_0 to R.
+    """Rig (4)–(9), (A-1), 7.3.4.3: E in %.
 
+    Return the scale's relative error for one load.
+
+    Parameters
+    ----------
+    R : float
+        The scale's indication with the load, in kg.
+    R_0 : float
+        The scale's indication before the load was added, in kg.
+    m : float
+        The load, in kg.
+
+    Returns
+    -------
+    E : float
+        The error, in % of the load.
+
+    References
+    ----------
+    The draft regulation for static-weighing flow rigs. The equation is reconstructed, as docs/rigs.md explains.
+
+    Examples
+    --------
     >>> round(scale_error(1000.2, 0.1, 1000), 8)
     0.01
     """
@@ -38,8 +104,33 @@ def scale_error(R: Number, R_0: Number, m: Number) -> Number:
 
 
 def u_errors(E: Sequence[Number], w: Number) -> Number:
-    """Rig (10), (11), (21), 7.3.4.3: u_E in %. From the n points' mean errors, about a curve of w parameters.
+    """Rig (10), (11), (21), 7.3.4.3: u_E in %.
 
+    Return the uncertainty that the errors of a scale or a diverter cause, from their scatter about a curve.
+
+    Parameters
+    ----------
+    E : sequence of float
+        The mean error at each test point, in %.
+    w : float
+        The number of the curve's parameters: 2 for a line, or 3 for a parabola. There must be more points than this.
+
+    Returns
+    -------
+    u_E : float
+        The relative standard uncertainty, in %.
+
+    Raises
+    ------
+    TypeError
+        If a whole table is given in place of one series.
+
+    References
+    ----------
+    The draft regulation for static-weighing flow rigs. The equation is reconstructed, as docs/rigs.md explains.
+
+    Examples
+    --------
     >>> round(u_errors([0.03, 0.04, 0], 2), 8)
     0.05
     """
@@ -48,7 +139,33 @@ def u_errors(E: Sequence[Number], w: Number) -> Number:
 
 
 def u_largest_error(E: Sequence[Number]) -> Number:
-    """Rig (21), 7.3.4.4: u_E in %. The other reading: the largest error as a rectangular half-width.
+    """Rig (21), 7.3.4.4: u_E in %.
+
+    Return the uncertainty that a diverter's errors cause, with the largest error as a rectangular half-width. This is
+    the other reading of the equation in `u_errors`.
+
+    Parameters
+    ----------
+    E : sequence of float
+        The mean error at each test point, in %.
+
+    Returns
+    -------
+    u_E : float
+        The relative standard uncertainty, in %.
+
+    Raises
+    ------
+    TypeError
+        If a whole table is given in place of one series.
+
+    References
+    ----------
+    The draft regulation for static-weighing flow rigs. The equation is reconstructed, as docs/rigs.md explains.
+
+    Examples
+    --------
+    The half-width is 0.03 %, so the variance is 0.03²/3.
 
     >>> round(u_largest_error([0.01, -0.03]) ** 2, 8)
     0.0003
@@ -58,8 +175,32 @@ def u_largest_error(E: Sequence[Number]) -> Number:
 
 
 def u_repeatability(s: Sequence[Number]) -> Number:
-    """Rig (12), (13), (20), 7.3.4.3: u_r in %. From each point's standard deviation.
+    """Rig (12), (13), (20), 7.3.4.3: u_r in %.
 
+    Return the uncertainty that the repeatability of a scale or a diverter causes, which is the largest standard
+    deviation of any test point.
+
+    Parameters
+    ----------
+    s : sequence of float
+        The standard deviation of the errors at each test point, in %.
+
+    Returns
+    -------
+    u_r : float
+        The relative standard uncertainty, in %.
+
+    Raises
+    ------
+    TypeError
+        If a whole table is given in place of one series.
+
+    References
+    ----------
+    The draft regulation for static-weighing flow rigs. The equation is reconstructed, as docs/rigs.md explains.
+
+    Examples
+    --------
     >>> u_repeatability([0.002, 0.005, 0.003])
     0.005
     """
@@ -68,7 +209,33 @@ def u_repeatability(s: Sequence[Number]) -> Number:
 
 
 def u_reproducibility(Delta_E: Sequence[Number]) -> Number:
-    """Rig (14), (15), (22), (23), 7.3.4.3: u_S in %. From each point's change since the last period.
+    """Rig (14), (15), (22), (23), 7.3.4.3: u_S in %.
+
+    Return the uncertainty that the change of a scale or a diverter since the last period causes. The largest change is
+    taken as a rectangular half-width.
+
+    Parameters
+    ----------
+    Delta_E : sequence of float
+        The change in each test point's error since the last period, in %.
+
+    Returns
+    -------
+    u_S : float
+        The relative standard uncertainty, in %.
+
+    Raises
+    ------
+    TypeError
+        If a whole table is given in place of one series.
+
+    References
+    ----------
+    The draft regulation for static-weighing flow rigs. The equation is reconstructed, as docs/rigs.md explains.
+
+    Examples
+    --------
+    The half-width is 0.03 %, so the variance is 0.03²/3.
 
     >>> round(u_reproducibility([0.01, -0.03]) ** 2, 8)
     0.0003
@@ -78,7 +245,33 @@ def u_reproducibility(Delta_E: Sequence[Number]) -> Number:
 
 
 def u_reproducibility_halved(Delta_E: Sequence[Number]) -> Number:
-    """Rig (14), (15), (22), (23), 7.3.4.3: u_S in %. The other reading: the change as a full width.
+    """Rig (14), (15), (22), (23), 7.3.4.3: u_S in %.
+
+    Return the uncertainty that the change of a scale or a diverter since the last period causes. The largest change is
+    taken as a rectangular full width. This is the other reading of the equation in `u_reproducibility`.
+
+    Parameters
+    ----------
+    Delta_E : sequence of float
+        The change in each test point's error since the last period, in %.
+
+    Returns
+    -------
+    u_S : float
+        The relative standard uncertainty, in %.
+
+    Raises
+    ------
+    TypeError
+        If a whole table is given in place of one series.
+
+    References
+    ----------
+    The draft regulation for static-weighing flow rigs. The equation is reconstructed, as docs/rigs.md explains.
+
+    Examples
+    --------
+    The half-width is 0.03 %, so the variance is 0.03²/3.
 
     >>> round(u_reproducibility_halved([0.01, -0.06]) ** 2, 8)
     0.0003
@@ -88,7 +281,29 @@ def u_reproducibility_halved(Delta_E: Sequence[Number]) -> Number:
 
 
 def u_resolution(d: Number, m_min: Number) -> Number:
-    """Rig (16), 7.3.4.3: u_d in %. The scale's interval at its lower limit.
+    """Rig (16), 7.3.4.3: u_d in %.
+
+    Return the uncertainty that the scale's resolution causes at the lower limit of its range.
+
+    Parameters
+    ----------
+    d : float
+        The scale interval, in kg.
+    m_min : float
+        The lower limit of the scale's range, in kg.
+
+    Returns
+    -------
+    u_d : float
+        The relative standard uncertainty, in %.
+
+    References
+    ----------
+    The draft regulation for static-weighing flow rigs. The equation is reconstructed, as docs/rigs.md explains.
+
+    Examples
+    --------
+    The half-width is 0.03 %, so the variance is 0.03²/3.
 
     >>> round(u_resolution(0.06, 100) ** 2, 8)
     0.0003
@@ -97,7 +312,33 @@ def u_resolution(d: Number, m_min: Number) -> Number:
 
 
 def u_evaporation(Delta_m: Number, t: Number, t_0: Number, m: Number) -> Number:
-    """Rig (A-3)–(A-5), A.6: u_v in %. Delta_m evaporates in t_0, and a step of the load m takes t.
+    """Rig (A-3)–(A-5), A.6: u_v in %.
+
+    Return the uncertainty that evaporation causes during one step of a scale test by substitution.
+
+    Parameters
+    ----------
+    Delta_m : float
+        The mass that evaporated during the evaporation test, in kg.
+    t : float
+        The duration of the loading step, in s.
+    t_0 : float
+        The duration of the evaporation test, in s.
+    m : float
+        The load of the step, in kg.
+
+    Returns
+    -------
+    u_v : float
+        The relative standard uncertainty, in %.
+
+    References
+    ----------
+    The draft regulation for static-weighing flow rigs. The equation is reconstructed, as docs/rigs.md explains.
+
+    Examples
+    --------
+    The half-width is 0.03 %, so the variance is 0.03²/3.
 
     >>> round(u_evaporation(0.6, 300, 600, 1000) ** 2, 8)
     0.0003
@@ -108,9 +349,43 @@ def u_evaporation(Delta_m: Number, t: Number, t_0: Number, m: Number) -> Number:
 def timing_by_flowmeter(
     B_1: Number, t_1: Number, N_1: Number, m: Number, B_2: Number, t_2: Number, N_2: Number
 ) -> Number:
-    """Rig (17), 7.3.4.4: Delta_t in s. Mass, time and pulses of one long collection (1) and of m short ones (2).
+    """Rig (17), 7.3.4.4: Delta_t in s.
 
-    It is exact when B_1 = q_1·(t_1 + Δt), B_2 = q_2·(t_2 + m·Δt), and the pulses follow q·t. With 10 kg/s and 5 ms:
+    Return the diverter's timing error by the flowmeter method, which compares one long collection with several short
+    ones.
+
+    The result is exact if B_1 = q_1·(t_1 + Δt) and B_2 = q_2·(t_2 + m·Δt) for the flows q_1 and q_2, and if the pulses
+    are proportional to q·t.
+
+    Parameters
+    ----------
+    B_1 : float
+        The mass of the long collection, in kg.
+    t_1 : float
+        The time of the long collection, in s.
+    N_1 : float
+        The flowmeter's pulses during the long collection.
+    m : float
+        The number of short collections.
+    B_2 : float
+        The total mass of the short collections, in kg.
+    t_2 : float
+        The total time of the short collections, in s.
+    N_2 : float
+        The flowmeter's total pulses during the short collections.
+
+    Returns
+    -------
+    Delta_t : float
+        The time by which one collection lasts longer than the timer shows, in s.
+
+    References
+    ----------
+    The draft regulation for static-weighing flow rigs. The equation is reconstructed, as docs/rigs.md explains.
+
+    Examples
+    --------
+    At 10 kg/s, a timing error of 5 ms adds 0.05 kg to each collection.
 
     >>> round(timing_by_flowmeter(600.05, 60, 6000, 10, 600.5, 60, 6000), 8)
     0.005
@@ -119,8 +394,28 @@ def timing_by_flowmeter(
 
 
 def timing_by_travel(t_in: Number, t_out: Number) -> Number:
-    """Rig (18), 7.3.4.4: Delta_t in s. From the diverter's two travel times.
+    """Rig (18), 7.3.4.4: Delta_t in s.
 
+    Return the diverter's timing error as the difference of its two travel times.
+
+    Parameters
+    ----------
+    t_in : float
+        The diverter's travel time into the weighing vessel, in s.
+    t_out : float
+        The diverter's travel time out of the weighing vessel, in s.
+
+    Returns
+    -------
+    Delta_t : float
+        The timing error, in s.
+
+    References
+    ----------
+    The draft regulation for static-weighing flow rigs. The equation is reconstructed, as docs/rigs.md explains.
+
+    Examples
+    --------
     >>> timing_by_travel(0.25, 0.125)
     0.125
     """
@@ -128,8 +423,29 @@ def timing_by_travel(t_in: Number, t_out: Number) -> Number:
 
 
 def timing_by_travel_halved(t_in: Number, t_out: Number) -> Number:
-    """Rig (18), 7.3.4.4: Delta_t in s. The other reading.
+    """Rig (18), 7.3.4.4: Delta_t in s.
 
+    Return the diverter's timing error as half the difference of its two travel times. This is the other reading of the
+    equation in `timing_by_travel`.
+
+    Parameters
+    ----------
+    t_in : float
+        The diverter's travel time into the weighing vessel, in s.
+    t_out : float
+        The diverter's travel time out of the weighing vessel, in s.
+
+    Returns
+    -------
+    Delta_t : float
+        The timing error, in s.
+
+    References
+    ----------
+    The draft regulation for static-weighing flow rigs. The equation is reconstructed, as docs/rigs.md explains.
+
+    Examples
+    --------
     >>> timing_by_travel_halved(0.25, 0.125)
     0.0625
     """
@@ -139,7 +455,40 @@ def timing_by_travel_halved(t_in: Number, t_out: Number) -> Number:
 def u_pipe(
     rho_w: Number, V_p: Number, beta_w: Number, beta_p: Number, T_a: Number, T_b: Number, m_min: Number
 ) -> Number:
-    """Rig (25), 7.3.4.6: u_p in %. What the intermediate pipe of V_p m3 sheds as it goes from T_a to T_b.
+    """Rig (25), 7.3.4.6: u_p in %.
+
+    Return the uncertainty that a change of temperature in the intermediate pipe causes. The mass that the pipe sheds or
+    takes up is taken as a rectangular half-width.
+
+    Parameters
+    ----------
+    rho_w : float
+        The density of the water, in kg/m3.
+    V_p : float
+        The volume of the intermediate pipe, in m3.
+    beta_w : float
+        The cubical expansion coefficient of the water, in /°C.
+    beta_p : float
+        The cubical expansion coefficient of the pipe, in /°C.
+    T_a : float
+        The temperature in the pipe at the start, in °C.
+    T_b : float
+        The temperature in the pipe at the end, in °C.
+    m_min : float
+        The lower limit of the scale's range, in kg.
+
+    Returns
+    -------
+    u_p : float
+        The relative standard uncertainty, in %.
+
+    References
+    ----------
+    The draft regulation for static-weighing flow rigs. The equation is reconstructed, as docs/rigs.md explains.
+
+    Examples
+    --------
+    The pipe sheds 0.03 kg. The half-width is 0.03 %, so the variance is 0.03²/3.
 
     >>> round(u_pipe(1000, 0.2, 2e-4, 5e-5, 20, 21, 100) ** 2, 8)
     0.0003
@@ -150,7 +499,40 @@ def u_pipe(
 def u_pipe_whole(
     rho_w: Number, V_p: Number, beta_w: Number, beta_p: Number, T_a: Number, T_b: Number, m_min: Number
 ) -> Number:
-    """Rig (25), 7.3.4.6: u_p in %. The other reading: the whole effect.
+    """Rig (25), 7.3.4.6: u_p in %.
+
+    Return the uncertainty that a change of temperature in the intermediate pipe causes. The whole mass that the pipe
+    sheds or takes up is taken as the standard uncertainty. This is the other reading of the equation in `u_pipe`.
+
+    Parameters
+    ----------
+    rho_w : float
+        The density of the water, in kg/m3.
+    V_p : float
+        The volume of the intermediate pipe, in m3.
+    beta_w : float
+        The cubical expansion coefficient of the water, in /°C.
+    beta_p : float
+        The cubical expansion coefficient of the pipe, in /°C.
+    T_a : float
+        The temperature in the pipe at the start, in °C.
+    T_b : float
+        The temperature in the pipe at the end, in °C.
+    m_min : float
+        The lower limit of the scale's range, in kg.
+
+    Returns
+    -------
+    u_p : float
+        The relative standard uncertainty, in %.
+
+    References
+    ----------
+    The draft regulation for static-weighing flow rigs. The equation is reconstructed, as docs/rigs.md explains.
+
+    Examples
+    --------
+    The pipe sheds 0.03 kg, which is 0.03 % of 100 kg.
 
     >>> round(u_pipe_whole(1000, 0.2, 2e-4, 5e-5, 20, 21, 100), 8)
     0.03
@@ -159,8 +541,33 @@ def u_pipe_whole(
 
 
 def line_density(C_rho: Number, rho: Number, kappa: Number, p: Number) -> Number:
-    """Rig (26), (B.3), appendix B: rho_w in kg/m3. rho is pure water's by (B.1), which holds at no gauge pressure p.
+    """Rig (26), (B.3), appendix B: rho_w in kg/m3.
 
+    Return the density of the rig's water at the pressure in the line.
+
+    Parameters
+    ----------
+    C_rho : float
+        The density of the rig's water divided by that of pure water.
+    rho : float
+        The density of pure water at no gauge pressure, in kg/m3. Equation (B.1) gives it, as
+        `provebook.properties.water.density_wide_range`.
+    kappa : float
+        The compressibility of the water, in /MPa.
+    p : float
+        The gauge pressure in the line, in MPa.
+
+    Returns
+    -------
+    rho_w : float
+        The density in the line, in kg/m3.
+
+    References
+    ----------
+    The draft regulation for static-weighing flow rigs. The equation is reconstructed, as docs/rigs.md explains.
+
+    Examples
+    --------
     >>> round(line_density(1.0002, 1000, 5e-4, 0.2), 5)
     1000.30002
     """
@@ -168,8 +575,32 @@ def line_density(C_rho: Number, rho: Number, kappa: Number, p: Number) -> Number
 
 
 def combined_uncertainty(u: Sequence[Number]) -> Number:
-    """Rig (16), (24), (27)–(30), 7.3.4.8: u_c in %. Of the scale's terms, the diverter's, or a bench's components.
+    """Rig (16), (24), (27)–(30), 7.3.4.8: u_c in %.
 
+    Return the root sum of squares of independent uncertainties. These are the scale's terms, the diverter's terms, or a
+    bench's components.
+
+    Parameters
+    ----------
+    u : sequence of float
+        The relative standard uncertainties, in %.
+
+    Returns
+    -------
+    u_c : float
+        The combined relative standard uncertainty, in %.
+
+    Raises
+    ------
+    TypeError
+        If a whole table is given in place of one series.
+
+    References
+    ----------
+    The draft regulation for static-weighing flow rigs. The equation is reconstructed, as docs/rigs.md explains.
+
+    Examples
+    --------
     >>> round(combined_uncertainty([0.03, 0.04]), 8)
     0.05
     """
@@ -180,6 +611,26 @@ def combined_uncertainty(u: Sequence[Number]) -> Number:
 def mass_flow(m: Number, t: Number) -> Number:
     """Rig (32), 7.3.5.3: q in kg/s.
 
+    Return the mass flow during one collection.
+
+    Parameters
+    ----------
+    m : float
+        The mass that was collected, in kg.
+    t : float
+        The duration of the collection, in s.
+
+    Returns
+    -------
+    q : float
+        The mass flow, in kg/s.
+
+    References
+    ----------
+    The draft regulation for static-weighing flow rigs. The equation is reconstructed, as docs/rigs.md explains.
+
+    Examples
+    --------
     >>> mass_flow(600, 60)
     10.0
     """
@@ -187,8 +638,28 @@ def mass_flow(m: Number, t: Number) -> Number:
 
 
 def stability(s: Number, q_bar: Number) -> Number:
-    """Rig (31), (33), 7.3.5: S_q in %. From the standard deviation and the mean of one point's flows.
+    """Rig (31), (33), 7.3.5: S_q in %.
 
+    Return the flow stability at one flow point, as two standard deviations.
+
+    Parameters
+    ----------
+    s : float
+        The standard deviation of the flows at one flow point, in kg/s.
+    q_bar : float
+        The mean of those flows, in kg/s.
+
+    Returns
+    -------
+    S_q : float
+        The stability, in % of the mean flow.
+
+    References
+    ----------
+    The draft regulation for static-weighing flow rigs. The equation is reconstructed, as docs/rigs.md explains.
+
+    Examples
+    --------
     >>> round(stability(0.01, 10), 8)
     0.2
     """
@@ -196,8 +667,29 @@ def stability(s: Number, q_bar: Number) -> Number:
 
 
 def stability_halved(s: Number, q_bar: Number) -> Number:
-    """Rig (31), (33), 7.3.5: S_q in %. The other reading.
+    """Rig (31), (33), 7.3.5: S_q in %.
 
+    Return the flow stability at one flow point, as one standard deviation. This is the other reading of the equation in
+    `stability`.
+
+    Parameters
+    ----------
+    s : float
+        The standard deviation of the flows at one flow point, in kg/s.
+    q_bar : float
+        The mean of those flows, in kg/s.
+
+    Returns
+    -------
+    S_q : float
+        The stability, in % of the mean flow.
+
+    References
+    ----------
+    The draft regulation for static-weighing flow rigs. The equation is reconstructed, as docs/rigs.md explains.
+
+    Examples
+    --------
     >>> round(stability_halved(0.01, 10), 8)
     0.1
     """
@@ -205,8 +697,32 @@ def stability_halved(s: Number, q_bar: Number) -> Number:
 
 
 def normalised_error(y: Number, U: Number, y_0: Number, U_0: Number) -> Number:
-    """Rig, 6.10.1: E_n in 1. The rig's result in a comparison against the reference's (JJF 1117), without its sign.
+    """Rig, 6.10.1: E_n in 1.
 
+    Return the normalised error of the rig's result in a comparison with a reference, as JJF 1117 defines it.
+
+    Parameters
+    ----------
+    y : float
+        The rig's result, in any unit.
+    U : float
+        The expanded uncertainty of `y`, in the same unit.
+    y_0 : float
+        The reference's result, in the same unit.
+    U_0 : float
+        The expanded uncertainty of `y_0`, in the same unit.
+
+    Returns
+    -------
+    E_n : float
+        The normalised error, without its sign. The results agree if it is below 1.
+
+    References
+    ----------
+    The draft regulation for static-weighing flow rigs. The equation is reconstructed, as docs/rigs.md explains.
+
+    Examples
+    --------
     >>> round(normalised_error(0.02, 0.03, 0.06, 0.04), 8)
     0.8
     """

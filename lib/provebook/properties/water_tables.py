@@ -1,7 +1,10 @@
-"""The figures that the regulations tabulate for water."""
+"""This module holds the figures that the regulations tabulate for water.
+
+Each table has a companion whose name ends in `_AT`, which holds the temperatures of its entries in °C.
+"""
 
 # fmt: off
-# Density in kg/m3, every 0.01 °C from 17 °C: JJG 259 appendix A.
+# JJG 259 appendix A gives the density in kg/m3, every 0.01 °C from 17 °C.
 DENSITY = (
     998.7714, 998.7697, 998.7679, 998.7662, 998.7644, 998.7627, 998.7610, 998.7592, 998.7575, 998.7557,
     998.7540, 998.7522, 998.7505, 998.7487, 998.7470, 998.7452, 998.7435, 998.7417, 998.7399, 998.7382,
@@ -67,7 +70,7 @@ DENSITY = (
 )
 DENSITY_AT = tuple((1700 + step) / 100 for step in range(len(DENSITY)))
 
-# Cubical expansion in 1e-6 /°C, every 0.1 °C from 5 °C: JJG 209 appendix C.
+# JJG 209 appendix C gives the cubical expansion coefficient in 1e-6 /°C, every 0.1 °C from 5 °C.
 EXPANSION = (
     16.0, 17.6, 19.1, 20.7, 22.2, 23.7, 25.2, 26.7, 28.3, 29.8,
     31.3, 32.8, 34.3, 35.7, 37.2, 38.7, 40.2, 41.7, 43.1, 44.6,
@@ -98,6 +101,6 @@ EXPANSION = (
 )
 EXPANSION_AT = tuple((50 + step) / 10 for step in range(len(EXPANSION)))
 
-# Compressibility in 1e-6 /MPa: JJG 209 appendix D to 50 °C, and IAPWS-95 at 0.4 MPa above.
+# JJG 209 appendix D gives the compressibility in 1e-6 /MPa up to 50 °C. The rest is from IAPWS-95 at 0.4 MPa.
 COMPRESSIBILITY = (508, 481, 461, 448, 442, 440, 445, 451, 461, 474, 481)
 COMPRESSIBILITY_AT = (0, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95)
