@@ -1,5 +1,9 @@
-"""Uncertainty by the GUM (JCGM 100), Monte Carlo (JCGM 101) and conformity (JCGM 106), for any model.
+"""This package evaluates the uncertainty of any measurement model.
 
+It gives budgets by the GUM (JCGM 100), Monte Carlo by JCGM 101, and conformity decisions by JCGM 106.
+
+Examples
+--------
 >>> model = Model(
 ...     lambda mass, density: 1000 * mass / density,
 ...     stated("mass", 99.82, U=0.01, k=2, unit="kg"),

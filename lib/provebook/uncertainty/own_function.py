@@ -1,7 +1,7 @@
-"""A function that the user wrote. What it means is what it gives for plain numbers.
+"""This module calls a function that the user wrote, so that it always means what it means for plain numbers.
 
 On arrays of trials the same text can mean something else: `net -= tare` changes an input, and `np.mean([a, b])`
-averages over the trials too. So the arrays' result is checked, and where it fails the trials are taken one by one.
+averages over the trials too. So the result for arrays is checked. If the check fails, the trials are taken one by one.
 """
 
 import math
@@ -16,18 +16,40 @@ from provebook.basis.messages import say
 
 from .number import Number, nominal
 
-_FIRST_TRIALS = 6
-_AGREEMENT = 1e-3  # of the result's spread; a table is interpolated in the estimate's cell, which is that near
+_FIRST_TRIALS = 6  # This many trials at the start of an array are checked against the plain function.
+# A checked trial must agree within this share of the result's spread. The agreement is not exact, because arrays
+# interpolate a table in the cell that holds the estimate.
+_AGREEMENT = 1e-3
+_TRIALS_FOR_SPREAD = 100
+_ROUNDING_NOISE = 1e-12  # This is a share of the result.
 
 
-def _members(argument: Any) -> list[Any]:
-    return argument if isinstance(argument, list) else [argument]
+def evaluate_own_function(function: Callable[..., Number], arguments: Mapping[str, Any]) -> Number:
+    """Call the user's function with these keyword arguments, each of which is any kind of number or a list of them."""
+    size = _array_size(arguments)
+    if not size:
+        return _evaluate_once(function, arguments)
+    trials = _evaluate_on_arrays(function, arguments, size)
+    if trials is not None:
+        return trials
+    return np.array([_evaluate_trial(function, arguments, index) for index in range(size)])
 
 
-def _with_arrays(argument: Any, change: Callable[[Any], Any]) -> Any:
+def _array_size(arguments: Mapping[str, Any]) -> int:
+    """Return the length of the first array among the arguments, or 0 if there is none."""
+    for argument in arguments.values():
+        members = argument if isinstance(argument, list) else [argument]
+        for member in members:
+            if isinstance(member, np.ndarray):
+                return len(member)
+    return 0
+
+
+def _map_arrays(argument: Any, convert: Callable[[Any], Any]) -> Any:
+    """Return the argument with `convert` applied to every array in it."""
     if isinstance(argument, list):
-        return [_with_arrays(each, change) for each in argument]
-    return change(argument) if isinstance(argument, np.ndarray) else argument
+        return [_map_arrays(member, convert) for member in argument]
+    return convert(argument) if isinstance(argument, np.ndarray) else argument
 
 
 def _read_only(trials: Any) -> Any:
@@ -36,10 +58,12 @@ def _read_only(trials: Any) -> Any:
     return view
 
 
-def _once(function: Callable[..., Number], arguments: Mapping[str, Any]) -> Number:
+def _evaluate_once(function: Callable[..., Number], arguments: Mapping[str, Any]) -> Number:
+    """Return the function's result for floats or uncertain numbers, and refuse a function that cannot carry them."""
     try:
         result = function(**arguments)
     except TypeError as error:
+        # `uncertainties` and NumPy use these words when an uncertain number reaches a function of plain floats.
         if "affine function" in str(error) or "loop of ufunc" in str(error):
             raise TypeError(
                 say(
@@ -58,27 +82,31 @@ def _once(function: Callable[..., Number], arguments: Mapping[str, Any]) -> Numb
 
 
 def _refuse_dropped_uncertainty(function: Callable[..., Number], arguments: Mapping[str, Any], result: Number) -> None:
-    """An argument that has left no trace in the result must not move the plain function."""
-    traced = result.derivatives if isinstance(result, UFloat) else {}
-    for name, each in arguments.items():
-        if isinstance(each, UFloat) and traced.keys().isdisjoint(each.derivatives) and each.std_dev:
-            plain = {
-                key: other.nominal_value if isinstance(other, UFloat) else other for key, other in arguments.items()
-            }
-            try:
-                moved = function(**plain | {name: each.nominal_value + each.std_dev / 1000})
-                drops = nominal(moved) != nominal(function(**plain))
-            except AttributeError:  # it asks for `.nominal_value`
-                drops = True
-            if drops:
-                raise ValueError(
-                    say("the model depends on {name}, but drops its uncertainty, as `nominal_value` does", name=name)
-                )
+    """Raise ValueError if the function depends on an argument whose uncertainty has not reached the result."""
+    derivatives = result.derivatives if isinstance(result, UFloat) else {}
+    for name, argument in arguments.items():
+        if not isinstance(argument, UFloat):
+            continue
+        left_no_trace = derivatives.keys().isdisjoint(argument.derivatives)
+        if left_no_trace and argument.std_dev and _depends_on(function, arguments, name):
+            raise ValueError(
+                say("the model depends on {name}, but drops its uncertainty, as `nominal_value` does", name=name)
+            )
 
 
-def _one_trial(function: Callable[..., Number], arguments: Mapping[str, Any], at: int) -> float:
-    """NaN where the function has no value."""
-    plain = {name: _with_arrays(each, lambda trials: trials.item(at)) for name, each in arguments.items()}
+def _depends_on(function: Callable[..., Number], arguments: Mapping[str, Any], name: str) -> bool:
+    """Tell whether a small step in the named uncertain argument changes the function's result for plain numbers."""
+    plain = {key: number.nominal_value if isinstance(number, UFloat) else number for key, number in arguments.items()}
+    stepped = plain | {name: arguments[name].nominal_value + arguments[name].std_dev / 1000}
+    try:
+        return nominal(function(**stepped)) != nominal(function(**plain))
+    except AttributeError:  # The function asks a float for its `nominal_value`.
+        return True
+
+
+def _evaluate_trial(function: Callable[..., Number], arguments: Mapping[str, Any], index: int) -> float:
+    """Return the function's result for the plain numbers of one trial, or NaN if it has no real value there."""
+    plain = {name: _map_arrays(argument, lambda trials: trials.item(index)) for name, argument in arguments.items()}
     try:
         result = function(**plain)
     except (ArithmeticError, ValueError):
@@ -88,27 +116,22 @@ def _one_trial(function: Callable[..., Number], arguments: Mapping[str, Any], at
     return math.nan if isinstance(result, complex) else float(result)
 
 
-def _all_at_once(function: Callable[..., Number], arguments: Mapping[str, Any], size: int) -> Number | None:
-    """None unless it agrees with the plain function on the first trials, and on the lowest and highest."""
+def _evaluate_on_arrays(function: Callable[..., Number], arguments: Mapping[str, Any], size: int) -> Number | None:
+    """Return the function's results for all trials at once, or None if they cannot be trusted.
+
+    They are trusted if they agree with the plain function on the first trials, and on the lowest and the highest.
+    """
     try:
-        found = function(**{name: _with_arrays(each, _read_only) for name, each in arguments.items()})
-        found = np.broadcast_to(np.asarray(found, dtype=float), size)
-    except Exception:  # whatever arrays cannot do, plain numbers may
+        results = function(**{name: _map_arrays(argument, _read_only) for name, argument in arguments.items()})
+        results = np.broadcast_to(np.asarray(results, dtype=float), size)
+    except Exception:  # A function that fails on arrays may still work on plain numbers.
         return None
-    lowest, highest = int(found.argmin()), int(found.argmax())
-    slack = _AGREEMENT * float(found[:100].std()) + 1e-12 * abs(found[0])
-    for at in {*range(min(_FIRST_TRIALS, size)), lowest, highest}:
-        plain = _one_trial(function, arguments, at)
-        if not math.isnan(plain) and not abs(plain - found[at]) <= slack:
+    lowest = int(results.argmin())
+    highest = int(results.argmax())
+    tolerance = _AGREEMENT * float(results[:_TRIALS_FOR_SPREAD].std()) + _ROUNDING_NOISE * abs(results[0])
+    for index in {*range(min(_FIRST_TRIALS, size)), lowest, highest}:
+        plain = _evaluate_trial(function, arguments, index)
+        agrees = abs(plain - results[index]) <= tolerance
+        if not math.isnan(plain) and not agrees:
             return None
-    return found
-
-
-def evaluate_own_function(function: Callable[..., Number], arguments: Mapping[str, Any]) -> Number:
-    """An argument is a number of any kind, or a list of them."""
-    arrays = (each for argument in arguments.values() for each in _members(argument) if isinstance(each, np.ndarray))
-    size = len(next(arrays, ()))
-    if not size:
-        return _once(function, arguments)
-    found = _all_at_once(function, arguments, size)
-    return np.array([_one_trial(function, arguments, at) for at in range(size)]) if found is None else found
+    return results

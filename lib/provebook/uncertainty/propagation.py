@@ -1,4 +1,7 @@
-"""Where a model gets its numbers from. One model, handed different propagations, gives a budget or trials."""
+"""This module supplies the numbers that a model calculates with.
+
+The same model gives a budget or Monte Carlo trials, depending on the propagation that it is handed.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -12,17 +15,41 @@ from provebook.basis.messages import say
 from .inputs import Change, Input, Linked, Restated
 from .number import Number, nominal, standard_deviation, total
 
+_ROUNDING_NOISE = 1e-13  # Runs whose relative spread is no larger than this are taken as equal.
+
 
 class Scenario(NamedTuple):
-    """What is to be assumed otherwise than it was."""
+    """The assumptions of a what-if.
 
-    changes: Mapping[str, Change] = {}  # to inputs, by identifier
-    runs: int | None = None  # for every Type A mean
-    equations: Mapping[Callable[..., Number], Callable[..., Number]] = {}  # the user's own, in place of these
-    keeps_correlation: bool = True  # of a standard whose u is changed; release 0.1.0 did not
+    Attributes
+    ----------
+    changes
+        The changes to inputs, by the inputs' identifiers.
+    runs
+        The number of runs to assume for every Type A mean. None stands for the runs that were made.
+    equations
+        The user's own functions, by the equations that they replace.
+    keeps_correlation
+        Whether a standard keeps its correlations when its u is changed. In release 0.1.0 it did not.
+    """
+
+    changes: Mapping[str, Change] = {}
+    runs: int | None = None
+    equations: Mapping[Callable[..., Number], Callable[..., Number]] = {}
+    keeps_correlation: bool = True
 
 
 class Propagation(ABC):
+    """A source of numbers for a model's inputs. Each subclass gives another kind of number.
+
+    Attributes
+    ----------
+    scenario
+        The what-if that is applied to the inputs.
+    inputs, links
+        The elementary inputs and the linked quantities that have been asked for, with the scenario applied.
+    """
+
     def __init__(self, scenario: Scenario | None = None) -> None:
         self.scenario = scenario or Scenario()
         self.inputs: dict[str, Input] = {}
@@ -30,67 +57,91 @@ class Propagation(ABC):
         self._numbers: dict[str, Number] = {}
 
     @abstractmethod
-    def _vary(self, quantity: Input) -> Number: ...
+    def _vary(self, quantity: Input) -> Number:
+        """Return the number that stands for an input that has an uncertainty."""
 
     def _trace(self, link: Linked, number: Number) -> Number:
+        """Return the number of a linked quantity. A subclass may mark it, so that a budget can name the quantity."""
         return number
 
     def runs(self, observed: int) -> int:
+        """Return the number of runs that the scenario assumes, or else the number that was observed."""
         return self.scenario.runs or observed
 
     def number(self, quantity: Input | Linked) -> Number:
-        """The quantity as a number to calculate with: the same one each time it is asked for."""
+        """Return the quantity as a number to calculate with. The same identifier always gives the same number."""
         if quantity.id not in self._numbers:
-            made = self._link(quantity) if isinstance(quantity, Linked) else self._input(quantity)
-            self._numbers[quantity.id] = made
+            if isinstance(quantity, Linked):
+                self._numbers[quantity.id] = self._linked_number(quantity)
+            else:
+                self._numbers[quantity.id] = self._input_number(quantity)
         return self._numbers[quantity.id]
 
     def scatter(self, zero: Input, values: Sequence[Number], resolution: float = 0.0) -> Number:
-        """The error of a mean of `values`: s/√n, or the standard uncertainty `resolution` where that is larger.
+        """Return the random error of a mean, whose uncertainty is the larger of s/√n and `resolution`.
 
-        `zero` names the error, and has the distribution of the resolution.
+        Parameters
+        ----------
+        zero
+            An input of value zero that names the error, and has the distribution of the resolution.
+        values
+            The values of which the mean was taken.
+        resolution
+            The standard uncertainty that the resolution of the readings causes.
         """
         spread = standard_deviation([nominal(value) for value in values]) if len(values) > 1 else 0.0
-        if spread <= 1e-13 * abs(nominal(values[0])):  # runs that differ by rounding noise are equal
+        if spread <= _ROUNDING_NOISE * abs(nominal(values[0])):
             spread = 0.0
         n = self.runs(len(values))
-        if resolution > spread / math.sqrt(n):
+        u_of_mean = spread / math.sqrt(n)
+        if resolution > u_of_mean:
             return self.number(zero._replace(u=resolution, origin="resolution"))
         if len(values) < 2:
             return 0.0
-        return self.number(zero._replace(u=spread / math.sqrt(n), distribution="student", dof=n - 1, origin="Type A"))
+        return self.number(zero._replace(u=u_of_mean, distribution="student", dof=n - 1, origin="Type A"))
 
-    def _input(self, quantity: Input) -> Number:
+    def _input_number(self, quantity: Input) -> Number:
         if change := self.scenario.changes.get(quantity.id):
             quantity = change.applied_to(quantity)
         self.inputs[quantity.id] = quantity
         return self._vary(quantity) if quantity.u else quantity.value
 
-    def _link(self, link: Linked) -> Number:
+    def _linked_number(self, link: Linked) -> Number:
+        """Return a linked quantity as its value plus one term for each input that it depends on."""
         change = self.scenario.changes.get(link.id, Change())
-        whole = change.applied_to(link.as_input()) if change.given() else None
-        if whole and self._stands_alone(link, change):
-            return self._input(whole)
-        terms, used = [], []
+        changed = change.applied_to(link.as_input()) if change.given() else None
+        if changed and self._becomes_independent(link, change):
+            return self._input_number(changed)
+
+        terms = []
+        sensitivities = []
         for ancestor, sensitivity in link.sensitivities:
-            number, known = self.number(ancestor), self.inputs[ancestor.id]
-            if ancestor.id not in self.scenario.changes and known.u:
+            number = self.number(ancestor)
+            in_use = self.inputs[ancestor.id]
+            if ancestor.id not in self.scenario.changes and in_use.u:
                 # Two revisions of one job may state one input differently. It is still one error.
-                ancestor, sensitivity = known, sensitivity * (ancestor.u / known.u)
+                sensitivity = sensitivity * (ancestor.u / in_use.u)
+                ancestor = in_use
             terms.append(sensitivity * (number - ancestor.value))
-            used.append((known, sensitivity))
-        link = link._replace(value=whole.value if whole else link.value, sensitivities=tuple(used))
-        if whole and (change.u is not None or link.relative):
+            sensitivities.append((in_use, sensitivity))
+        link = link._replace(value=changed.value if changed else link.value, sensitivities=tuple(sensitivities))
+
+        if changed and (change.u is not None or link.relative):
             if not link.u:
-                return self._input(whole)
-            scale = whole.u / link.u  # every part alike, so that its correlations stay
+                return self._input_number(changed)
+            # Every term is scaled alike, so that the quantity keeps its correlations.
+            scale = changed.u / link.u
             terms = [nominal(term) + scale * (term - nominal(term)) for term in terms]
-            link = link._replace(sensitivities=tuple((each, scale * slope) for each, slope in used))
+            scaled = tuple((ancestor, scale * sensitivity) for ancestor, sensitivity in sensitivities)
+            link = link._replace(sensitivities=scaled)
         self.links[link.id] = link
         return self._trace(link, total([link.value, *terms]))
 
-    def _stands_alone(self, link: Linked, change: Change) -> bool:
-        """A certified quantity with another distribution is no longer that quantity."""
+    def _becomes_independent(self, link: Linked, change: Change) -> bool:
+        """Tell whether the change cuts a linked quantity off from the inputs that it depends on.
+
+        A certified quantity that is given another distribution is no longer the quantity that was certified.
+        """
         if not link.in_ensemble:
             return bool(change.distribution) or (change.u is not None and not self.scenario.keeps_correlation)
         if change.distribution not in (None, "normal", "student"):
@@ -101,7 +152,7 @@ class Propagation(ABC):
 
 
 class FirstOrder(Propagation):
-    """The law of propagation of uncertainty (GUM 5), carried by `uncertainties`."""
+    """A propagation by the first-order law of GUM clause 5, which the package `uncertainties` carries out."""
 
     def _vary(self, quantity: Input) -> Number:
         return Variable(quantity.value, quantity.u, tag=quantity)
@@ -112,8 +163,9 @@ class FirstOrder(Propagation):
 
 
 def is_traceable(number: Number) -> bool:
-    """Whether all its uncertainty comes from a propagation's inputs."""
+    """Tell whether all of a number's uncertainty comes from the inputs of a propagation."""
     return all(isinstance(variable.tag, Input | Linked | Restated) for variable in getattr(number, "derivatives", ()))
 
 
 Measurand = Callable[[Propagation], Number]
+"""A function that calculates one result from the numbers of a propagation."""

@@ -1,4 +1,4 @@
-"""The errors that separate calculations have in common, so that they cancel in a difference of their results."""
+"""This module finds the errors that separate calculations share, so that they cancel in a difference of results."""
 
 import re
 from collections import Counter
@@ -11,11 +11,14 @@ from uncertainties.core import Variable
 from .inputs import Input, Restated
 from .number import Number, as_uncertain, total
 
-_OF_A_REGISTER = re.compile(r"(?:[^/#]*:)?(?P<name>[^/#:]+)\.ya?ml#[^/]*/(?P<key>.+)", re.IGNORECASE)
+# This matches the identifier of an input from the equipment register, such as "data:equipment:TH-1.yaml#C-26/error".
+_REGISTER_INPUT = re.compile(r"(?:[^/#]*:)?(?P<name>[^/#:]+)\.ya?ml#[^/]*/(?P<key>.+)", re.IGNORECASE)
+# This matches the number of a point in a list, such as the ".2" of "correction.2".
+_POINT_NUMBER = re.compile(r"\.\d+$")
 
 
 class _SharedVariable(Variable):  # type: ignore[misc]
-    """A variable that can be held weakly."""
+    """A variable that a weak reference can point to."""
 
 
 # A variable stays here exactly as long as some number depends on it, which is as long as it can cancel.
@@ -35,12 +38,13 @@ def error_name(identifier: str, certificate: str) -> str:
     certificate
         The input's origin.
     """
-    if "/equipment." in identifier or _OF_A_REGISTER.fullmatch(identifier):
-        identifier = re.sub(r"\.\d+$", "", identifier)  # The points of one list of factors or corrections err together.
+    if "/equipment." in identifier or _REGISTER_INPUT.fullmatch(identifier):
+        # The points of one list of factors or corrections share one error.
+        identifier = _POINT_NUMBER.sub("", identifier)
     if not certificate:
         return identifier
     key = identifier.partition("/")[2]
-    if register := _OF_A_REGISTER.fullmatch(identifier):
+    if register := _REGISTER_INPUT.fullmatch(identifier):
         key = f"equipment.{register['name']}.{register['key']}"
     if key.startswith("equipment.") and not key.endswith((".error", ".stability")):
         return f"{certificate}/{key}"
@@ -48,7 +52,10 @@ def error_name(identifier: str, certificate: str) -> str:
 
 
 def error_names(inputs: Collection[Input]) -> dict[str, str]:
-    """Return the `error_name` of each input of one calculation. Those that it keeps apart stay apart."""
+    """Return the `error_name` of each input of one calculation, by the input's identifier.
+
+    Inputs that would get the same name keep their identifiers, because this calculation treats them as separate errors.
+    """
     names = {quantity.id: error_name(quantity.id, quantity.origin) for quantity in inputs}
     uses = Counter(names.values())
     return {identifier: name if uses[name] == 1 else identifier for identifier, name in names.items()}
@@ -62,7 +69,7 @@ def with_shared_errors(number: Number, name_of: Callable[[Input], Hashable]) -> 
     number
         A result of a first-order propagation.
     name_of
-        It names the error of an input. Inputs with one name are one variable, even if their values differ.
+        A function that names an input's error. Inputs with one name are one variable, even if their values differ.
     """
     if not isinstance(number, UFloat):
         return as_uncertain(number)
@@ -76,9 +83,11 @@ def with_shared_errors(number: Number, name_of: Callable[[Input], Hashable]) -> 
 
 
 def _shared_deviation(quantity: Input, name: Hashable) -> Number:
+    """Return the input's error, which is zero at its estimate, in terms of the shared variable of this name."""
     variable = _variables.get(name)
     if variable is None:
-        variable = _variables[name] = _SharedVariable(quantity.value, quantity.u, tag=quantity)
+        variable = _SharedVariable(quantity.value, quantity.u, tag=quantity)
+        _variables[name] = variable
     original = variable.tag
     deviation = variable - original.value
     if original == quantity:

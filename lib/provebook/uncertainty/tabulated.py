@@ -1,4 +1,4 @@
-"""The 95 % coverage factor as a checker finds it in a printed table of Student's t, such as GUM table G.2."""
+"""This module gives the 95 % coverage factor as a printed table of Student's t has it, such as GUM table G.2."""
 
 import math
 
@@ -12,7 +12,8 @@ def whole_dof(dof: float) -> float:
     """
     if dof == math.inf:
         return dof
-    return math.floor(dof + 1e-9) or dof  # a calculated 2.9999999999999996 stands for 3
+    truncated = math.floor(dof + 1e-9)  # A calculated 2.9999999999999996 stands for 3.
+    return truncated or dof
 
 
 def tabulated_k95(dof: float) -> float:
