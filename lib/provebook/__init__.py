@@ -1,4 +1,4 @@
-"""provebook: liquid flow and volume verification, with uncertainty budgets and auditable records.
+"""provebook verifies liquid flow and volume, with uncertainty budgets and auditable records.
 
 The public interface is the names below and those in `__all__` of `provebook.equations`, `provebook.uncertainty`,
 `provebook.properties`, `provebook.reports`, `provebook.explorer` and `provebook.desk`. The rest may change.
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from .notebook.calculation import calculate
 
 __all__ = ["Analysis", "BadInput", "Review", "__version__", "calculate", "list_records"]
-_HOMES = {
+_DEFINING_MODULES = {
     "Analysis": "notebook.analysis",
     "calculate": "notebook.calculation",
     "BadInput": "basis.errors",
@@ -27,7 +27,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    """Import on first use, so that a command loads only what it needs."""
-    if name not in _HOMES:
+    """Import a public name on first use, so that a command loads only what it needs."""
+    if name not in _DEFINING_MODULES:
         raise AttributeError(f"module 'provebook' has no attribute '{name}'")
-    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    return getattr(import_module(f".{_DEFINING_MODULES[name]}", __name__), name)

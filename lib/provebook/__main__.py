@@ -1,4 +1,4 @@
-"""`python -m provebook`."""
+"""This module runs the command line for `python -m provebook`."""
 
 from provebook.cli import main
 

@@ -1,4 +1,8 @@
-"""Exploring a budget: what dominates, what if, how much may an input be off, and can first order be trusted."""
+"""This package explores an uncertainty budget.
+
+It shows which input dominates, what a change would do, how uncertain an input may be, and whether first order can
+be trusted.
+"""
 
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +15,7 @@ __all__ = ["Allowance", "Study", "explore"]
 
 
 def __getattr__(name: str) -> Any:
-    """A script that only calculates should not wait for the widgets."""
+    """Import `explore` on first use, so that a script that only calculates does not wait for the widgets."""
     if name != "explore":
         raise AttributeError(f"module 'provebook.explorer' has no attribute '{name}'")
     from .panel import explore

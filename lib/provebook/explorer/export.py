@@ -1,4 +1,4 @@
-"""A study's budget as a table, on the page and in a spreadsheet."""
+"""This module writes a study's budget as a spreadsheet, and names its inputs for the page too."""
 
 import datetime
 from pathlib import Path
@@ -19,42 +19,49 @@ from .subjects import Evaluated, JobResult, OwnModel
 
 
 def input_names(words: Language, subject: JobResult | OwnModel, budget: Budget) -> dict[str, str]:
-    return {each.input.id: subject.label(words, each.input) for each in budget.stated_components()}
+    """Return the label of each input of the budget, by its identifier."""
+    return {component.input.id: subject.label(words, component.input) for component in budget.stated_components()}
 
 
 def stored_inputs(budget: Budget) -> dict[str, StoredInput]:
-    return {each.input.id: stored_input(each.input) for each in budget.stated_components()}
+    """Return each input of the budget as `results.json` would hold it, by its identifier."""
+    return {component.input.id: stored_input(component.input) for component in budget.stated_components()}
 
 
-def _assumed(words: Language, subject: JobResult | OwnModel, scenario: Scenario, evaluated: Evaluated) -> str:
-    """So that a what-if's budget is never taken for the job's own."""
-    said = [f"{words.name('run_count')} = {scenario.runs}"] if scenario.runs else []
+def _scenario_text(words: Language, subject: JobResult | OwnModel, scenario: Scenario, evaluated: Evaluated) -> str:
+    """Return a line for each assumption, so that a what-if's budget is never taken for the job's own."""
+    lines = []
+    if scenario.runs:
+        lines.append(f"{words.name('run_count')} = {scenario.runs}")
     for name, change in scenario.changes.items():
-        given = (f"{words.name(key)} = {words.known(str(value))}" for key, value in change.given().items())
+        settings = [f"{words.name(key)} = {words.known(str(value))}" for key, value in change.given().items()]
         label = subject.label(words, evaluated.inputs[name]) if name in evaluated.inputs else name
-        said.append(words.labelled(label, words.listed(given)))
-    return "\n".join(said) or words.name("baseline")
+        lines.append(words.labelled(label, words.listed(settings)))
+    return "\n".join(lines) or words.name("baseline")
 
 
 def write_budget(
     path: Path, words: Language, subject: JobResult | OwnModel, scenario: Scenario, evaluated: Evaluated
 ) -> Path:
+    """Write a new spreadsheet with the budget by input, the budget by instrument and the result. Return its path."""
     from provebook.reports.xlsx import plain_workbook
 
     if path.suffix.lower() != ".xlsx":
         raise BadInput(say("{path}: expected a name that ends in .xlsx", path=path))
-    budget, member = evaluated.budget, budget_member(evaluated.budget)
-    uncertainties = (budget.u, budget.U, printed_u95(member))
-    figures = [value_text(member), *map(significant, uncertainties), dof_text(member["dof"])]
+    budget = evaluated.budget
+    result = budget_member(budget)
+    uncertainties = (budget.u, budget.U, printed_u95(result))
+    figures = [value_text(result), *map(significant, uncertainties), dof_text(result["dof"])]
     header = [words.name("result"), words.name("unit"), words.name("value"), "u", "U (k = 2)", "U95", words.name("dof")]
     cells = [Cell(subject.title(words)), Cell(unit_text(budget.unit)), *map(number, figures)]
-    cells += [Cell(subject.source()), Cell(_assumed(words, subject, scenario, evaluated))]
-    result = table([*header, words.name("job"), words.name("scenario")], [cells])
-    inputs = tables.input_rows(words, member, stored_inputs(budget), input_names(words, subject, budget), plain)
+    header += [words.name("job"), words.name("scenario")]
+    cells += [Cell(subject.source()), Cell(_scenario_text(words, subject, scenario, evaluated))]
+    # `plain` keeps ten digits in the two budgets, so that the user can go on calculating with them.
+    by_input = tables.input_rows(words, result, stored_inputs(budget), input_names(words, subject, budget), plain)
     sheets = [
-        (words.name("input"), inputs),  # to calculate on with
-        (words.name("instrument"), tables.instrument_rows(words, member, plain)),
-        (words.name("result"), result),
+        (words.name("input"), by_input),
+        (words.name("instrument"), tables.instrument_rows(words, result, plain)),
+        (words.name("result"), table(header, [cells])),
     ]
     try:
         with path.open("xb") as stream:

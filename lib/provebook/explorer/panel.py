@@ -1,4 +1,4 @@
-"""The explorer's widgets. They only call Study and show what it says."""
+"""This module has the explorer's widgets, which only call a `Study` and show its answers."""
 
 import os
 from collections.abc import Callable
@@ -22,27 +22,102 @@ from . import displays
 from .study import Study, bounded_shape
 from .subjects import JobResult
 
-_FACTORS = (0, 0.1, 0.2, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10)
+_U_FACTORS = (0, 0.1, 0.2, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10)  # The slider multiplies an input's u by these.
+_RUN_COUNTS = (2, 3, 4, 5, 6, 8, 10, 15, 20, 30)
 
 
 def explore(subject: Study | str | os.PathLike[str] | None = None, language: str = "zh") -> Any:
-    """Widgets over a Study, or over a job or record with the workbook's others to choose from."""
+    """Return the budget explorer, which a notebook displays as the last value of a cell.
+
+    A problem with the job or with an entry is shown in the explorer itself, and is not raised.
+
+    Parameters
+    ----------
+    subject : Study, str or path, optional
+        A study, or a job file or stored record to start with. Unless it is a study, the workbook's other jobs and
+        records can be chosen too. By default the explorer starts with an example, or else with the first job.
+    language : {"zh", "en"}, default "zh"
+        The language of the labels and tables.
+
+    Returns
+    -------
+    ipywidgets.VBox
+        The explorer's widgets.
+
+    Raises
+    ------
+    BadInput
+        If papermill has given the notebook a parameter that the notebook does not have.
+    """
     refuse_unknown_parameters()
     return Panel(subject, Language(language)).view
 
 
-def _choices(root: Path) -> dict[str, str]:
-    jobs = possible_job_files(root / "params")
-    records = [stored[-1] for each in sorted((root / "outputs").glob("*")) if (stored := revisions(each))]
-    return {each.relative_to(root).as_posix(): str(each) for each in jobs + records}
+def _jobs_and_records(workbook: Path) -> dict[str, str]:
+    """Return the path of each job and of each job's latest record, by its name within the workbook."""
+    paths = list(possible_job_files(workbook / "params"))
+    for folder in sorted((workbook / "outputs").glob("*")):
+        if records := revisions(folder):
+            paths.append(records[-1])
+    return {path.relative_to(workbook).as_posix(): str(path) for path in paths}
+
+
+def _default_job(choices: dict[str, str]) -> str:
+    """Return the name of the first example, or else the name of the first job."""
+    for name in choices:
+        if "example-" in name and name.endswith(".yaml"):
+            return name
+    return next(iter(choices))
+
+
+def _unused_export_path() -> Path:
+    """Return the first of budget-1.xlsx, budget-2.xlsx and so on that the current folder does not have."""
+    paths = (Path(f"budget-{number}.xlsx").absolute() for number in count(1))
+    return next(path for path in paths if not path.exists())
+
+
+def _row(*members: Any) -> Any:
+    return widgets.HBox(members, layout={"flex_flow": "row wrap"})
 
 
 class Panel:
+    """The explorer's widgets and their state.
+
+    Attributes
+    ----------
+    view
+        The widget that holds all the others.
+    baseline
+        The study as it was opened.
+    study
+        The study with the user's changes.
+    message, summary, answer, budget
+        The areas that show an error, the comparison with the baseline, a button's answer, and the budget.
+    """
+
+    baseline: Study
+    study: Study
+
     def __init__(self, subject: Study | str | os.PathLike[str] | None, words: Language) -> None:
-        self.words, self._quiet = words, False
-        self.baseline: Study
-        self.study: Study
-        self.message, self.summary, self.answer, self.budget = (widgets.HTML() for _ in range(4))
+        self.words = words
+        self._is_updating = False
+        self.message = widgets.HTML()
+        self.summary = widgets.HTML()
+        self.answer = widgets.HTML()
+        self.budget = widgets.HTML()
+        self._make_what_if_controls()
+        self._make_question_controls()
+        self._make_buttons()
+        if isinstance(subject, Study):
+            self.view = self._layout(is_job=isinstance(subject.subject, JobResult), can_choose_job=False)
+            self._run_action(lambda: self._start_study(subject))
+        else:
+            self.view = self._layout(is_job=True, can_choose_job=True)
+            self._run_action(lambda: self._offer_jobs(subject))
+
+    def _make_what_if_controls(self) -> None:
+        """Make the controls that choose a result and change its inputs. Each takes effect at once."""
+        words = self.words
         self.job = self._control(widgets.Dropdown, "job", self._open_job, width="34em")
         self.result = self._control(widgets.Dropdown, "result", self._choose_result, width="26em")
         self.input = self._control(widgets.Dropdown, "input", self._show_input, width="34em")
@@ -50,86 +125,81 @@ class Panel:
             widgets.SelectionSlider,
             "u_factor",
             self._scale_u,
-            "26em",
-            options=_FACTORS,
+            width="26em",
+            options=_U_FACTORS,
             value=1,
             continuous_update=False,
         )
-        self.value = self._control(widgets.FloatText, "value", lambda: self._change(value=self.value.value))
-        forms = [("u", "u"), ("U (k = 2)", "U"), ("MPE", "mpe")]
-        self.form = self._control(widgets.Dropdown, "stated_as", self._show_input, options=forms)
-        self.u = self._control(widgets.FloatText, "u", lambda: self._change(**{self.form.value: self.u.value}))
-        shapes = [(words.name(each), each) for each in (*DISTRIBUTIONS, "trapezoidal")]
-        self.shape = self._control(
-            widgets.Dropdown, "distribution", lambda: self._change(distribution=self.shape.value), options=shapes
+        self.value = self._control(widgets.FloatText, "value", lambda: self._change_input(value=self.value.value))
+
+        # Each option's value is the name of an argument of `Study.what_if`.
+        ways_to_state = [("u", "u"), ("U (k = 2)", "U"), ("MPE", "mpe")]
+        self.stated_as = self._control(widgets.Dropdown, "stated_as", self._show_input, options=ways_to_state)
+        self.u = self._control(widgets.FloatText, "u", self._change_uncertainty)
+
+        distributions = [(words.name(name), name) for name in (*DISTRIBUTIONS, "trapezoidal")]
+        self.distribution = self._control(
+            widgets.Dropdown, "distribution", self._change_distribution, options=distributions
         )
-        counts = [("—", 0), *((str(each), each) for each in (2, 3, 4, 5, 6, 8, 10, 15, 20, 30))]
-        self.runs = self._control(
-            widgets.Dropdown,
-            "run_count",
-            lambda: self._show(self.study.with_runs(self.runs.value or None)),
-            options=counts,
-        )
-        views = [(words.text("by_input"), False), (words.text("by_instrument"), True)]
+        run_counts = [("—", 0)] + [(str(runs), runs) for runs in _RUN_COUNTS]
+        self.runs = self._control(widgets.Dropdown, "run_count", self._change_runs, options=run_counts)
+        groupings = [(words.text("by_input"), False), (words.text("by_instrument"), True)]
         self.grouped = self._control(
-            widgets.Dropdown, "view", lambda: self._show(self.study), width="20em", options=views
+            widgets.Dropdown, "view", lambda: self._show_study(self.study), width="20em", options=groupings
         )
+
+    def _make_question_controls(self) -> None:
+        """Make the controls that are read only when a button is clicked."""
+        words = self.words
         self.target = self._control(widgets.FloatText, "target")
-        self.swept = self._control(
-            widgets.Dropdown, "sweep", options=[(words.name("u"), False), (words.name("value"), True)]
-        )
-        sizes = [("10⁵", 10**5), ("10⁶", 10**6), ("10⁷", 10**7), (words.name("adaptive"), 0)]
-        self.trials = self._control(widgets.Dropdown, "trials", options=sizes)
-        self.name = self._control(widgets.Text, "new_name", width="22em")
-        self.buttons = {
-            key: self._button(key, action)
-            for key, action in {
-                "reset": lambda: self._begin(self.baseline),
-                "sweep": lambda: displays.sweep_display(
-                    words, self.study, self.input.value, self.swept.value, self.target.value
-                ),
-                "reverse_budget": lambda: displays.reverse_budget_display(
-                    words, self.study, self.input.value, self.target.value
-                ),
-                "simulate": lambda: displays.monte_carlo_display(words, self.study, self.trials.value or None),
-                "save": lambda: Shown(Paragraph(words.text("saved_as", path=self.study.save_job(self.name.value)))),
-                "export": self._export,
-                "show_overrides": lambda: Shown(Paragraph(f"overrides = {self.study.overrides!r}")),
-            }.items()
+        sweeps = [(words.name("u"), False), (words.name("value"), True)]
+        self.sweeps_value = self._control(widgets.Dropdown, "sweep", options=sweeps)
+        trial_counts = [("10⁵", 10**5), ("10⁶", 10**6), ("10⁷", 10**7), (words.name("adaptive"), 0)]
+        self.trials = self._control(widgets.Dropdown, "trials", options=trial_counts)
+        self.new_name = self._control(widgets.Text, "new_name", width="22em")
+
+    def _make_buttons(self) -> None:
+        actions: dict[str, Callable[[], object]] = {
+            "reset": lambda: self._start_study(self.baseline),
+            "sweep": self._sweep,
+            "reverse_budget": self._reverse_budget,
+            "simulate": self._simulate,
+            "save": self._save_job,
+            "export": self._export,
+            "show_overrides": lambda: Shown(Paragraph(f"overrides = {self.study.overrides!r}")),
         }
-        self.view = self._arranged(
-            of_job=not isinstance(subject, Study) or isinstance(subject.subject, JobResult),
-            choose=not isinstance(subject, Study),
-        )
-        self._guarded(lambda: self._begin(subject) if isinstance(subject, Study) else self._offer_jobs(subject))
+        self.buttons = {key: self._button(key, action) for key, action in actions.items()}
 
-    def _arranged(self, of_job: bool, choose: bool) -> Any:
-        def row(*members: Any) -> Any:
-            return widgets.HBox(members, layout={"flex_flow": "row wrap"})
-
+    def _layout(self, is_job: bool, can_choose_job: bool) -> Any:
         buttons = self.buttons
         rows = []
-        if of_job:
-            rows.append(row(self.job, self.result) if choose else row(self.result))
+        if can_choose_job:
+            rows.append(_row(self.job, self.result))
+        elif is_job:
+            rows.append(_row(self.result))
         rows += [
-            row(self.input, self.factor),
-            row(self.value, self.form, self.u, self.shape),
-            row(self.runs, buttons["reset"]),
+            _row(self.input, self.factor),
+            _row(self.value, self.stated_as, self.u, self.distribution),
+            _row(self.runs, buttons["reset"]),
             self.message,
             self.summary,
+            _row(self.target, buttons["reverse_budget"], self.sweeps_value, buttons["sweep"]),
+            _row(self.trials, buttons["simulate"], buttons["export"]),
         ]
-        rows += [
-            row(self.target, buttons["reverse_budget"], self.swept, buttons["sweep"]),
-            row(self.trials, buttons["simulate"], buttons["export"]),
-        ]
-        if of_job:
-            rows.append(row(self.name, buttons["save"], buttons["show_overrides"]))
+        if is_job:
+            rows.append(_row(self.new_name, buttons["save"], buttons["show_overrides"]))
         return widgets.VBox([widgets.HTML(style_sheet()), *rows, self.answer, self.grouped, self.budget])
 
     def _control(
-        self, kind: Any, key: str, action: Callable[[], object] | None = None, width: str = "16em", **settings: Any
+        self,
+        widget_class: Any,
+        key: str,
+        action: Callable[[], object] | None = None,
+        width: str = "16em",
+        **settings: Any,
     ) -> Any:
-        control = kind(
+        """Return a control that is labelled with the words for `key`, and runs `action` when its value changes."""
+        control = widget_class(
             description=self.words.name(key),
             style={"description_width": "initial"},
             layout={"width": width},
@@ -137,92 +207,138 @@ class Panel:
         )
         control.add_class(f"provebook-{key}")
         if action:
-            control.observe(lambda change: self._guarded(action), "value")
+            control.observe(lambda change: self._run_action(action), "value")
         return control
 
     def _button(self, key: str, action: Callable[[], object]) -> Any:
         button = widgets.Button(description=self.words.name(key), layout={"width": "auto"})
-        button.on_click(lambda clicked: self._guarded(action))
+        button.on_click(lambda clicked: self._run_action(action))
         return button
 
-    def _guarded(self, action: Callable[[], object]) -> None:
-        """ipywidgets would send a callback's error to a log that nobody has open."""
-        if self._quiet:  # a control that the panel itself is setting
-            return
-        self._quiet, self.message.value = True, ""
-        try:
-            if isinstance(shown := action(), Shown):
-                self.answer.value = shown.html()
-        except Exception as error:
-            said = str(error) if isinstance(error, BadInput | ValueError) else f"{type(error).__name__}: {error}"
-            self.message.value, self.answer.value = Shown(Paragraph(said, "alert")).html(), ""
-        finally:
-            self._quiet = False
+    def _run_action(self, action: Callable[[], object]) -> None:
+        """Run a control's action, and show its answer or its error.
 
-    def _offer_jobs(self, first: str | os.PathLike[str] | None) -> None:
-        choices = _choices(workbook_of(Path.cwd())) or _choices(packaged_workbook())
-        if first and Path(first).name.startswith("example-") and os.fspath(first) not in choices:
-            first = None  # the notebook's default, in a workbook whose examples were deleted
-        start = (
-            os.fspath(first).replace("\\", "/")
-            if first
-            else next((each for each in choices if "example-" in each and each.endswith(".yaml")), next(iter(choices)))
-        )
-        self.job.options = choices if start in choices else {start: start} | choices
-        self.job.label = start
+        ipywidgets itself would send the error to a log that nobody has open.
+        """
+        if self._is_updating:  # The panel itself has set this control, and not the user.
+            return
+        self._is_updating = True
+        self.message.value = ""
+        try:
+            answer = action()
+            if isinstance(answer, Shown):
+                self.answer.value = answer.html()
+        except Exception as error:
+            text = str(error) if isinstance(error, BadInput | ValueError) else f"{type(error).__name__}: {error}"
+            self.message.value = Shown(Paragraph(text, "alert")).html()
+            self.answer.value = ""
+        finally:
+            self._is_updating = False
+
+    def _offer_jobs(self, requested: str | os.PathLike[str] | None) -> None:
+        """Fill the list of jobs, and open the requested job or a default."""
+        choices = _jobs_and_records(workbook_of(Path.cwd())) or _jobs_and_records(packaged_workbook())
+        if requested and Path(requested).name.startswith("example-") and os.fspath(requested) not in choices:
+            requested = None  # The notebook's default is an example, but this workbook's examples were deleted.
+        first = os.fspath(requested).replace("\\", "/") if requested else _default_job(choices)
+        if first not in choices:
+            choices = {first: first} | choices
+        self.job.options = choices
+        self.job.label = first
         self._open_job()
 
     def _open_job(self) -> None:
-        self.summary.value = self.budget.value = self.answer.value = (
-            ""  # never leave one job's figures under another's name
-        )
-        self.input.options = self.result.options = ()
+        # The last job is cleared first. If this one cannot be opened, no figures must stand under its name.
+        for area in (self.summary, self.budget, self.answer):
+            area.value = ""
+        self.input.options = ()
+        self.result.options = ()
         self.__dict__.pop("study", None)
         self.__dict__.pop("baseline", None)
-        self._begin(Study.of_job(self.job.value))
+        self._start_study(Study.of_job(self.job.value))
 
     def _choose_result(self) -> None:
         assert isinstance(self.baseline.subject, JobResult)
-        subject = self.baseline.subject.at(self.result.value)
-        self._begin(Study(subject, self.baseline.scenario), Study(subject, self.study.scenario))
+        subject = self.baseline.subject.with_path(self.result.value)
+        self._start_study(Study(subject, self.baseline.scenario), Study(subject, self.study.scenario))
 
-    def _begin(self, baseline: Study, scenario: Study | None = None) -> None:
-        self.baseline, self.study, words = baseline, scenario or baseline, self.words
-        if isinstance(subject := baseline.subject, JobResult):
-            self.result.options = [(names[words.code], path) for path, names in subject.titles.items()]
-            self.result.value = subject.path
-        ranked = [each.input.id for each in baseline.budget.stated_components() if each.input.id in baseline.inputs]
-        self.input.options = [
-            (displays.input_label(words, baseline, name), name) for name in dict.fromkeys([*ranked, *baseline.inputs])
-        ]
+    def _start_study(self, baseline: Study, changed: Study | None = None) -> None:
+        """Set every control for a new baseline, and show it with any changes that the user has already made."""
+        words = self.words
+        self.baseline = baseline
+        self.study = changed or baseline
+        if isinstance(baseline.subject, JobResult):
+            self.result.options = [(titles[words.code], path) for path, titles in baseline.subject.titles.items()]
+            self.result.value = baseline.subject.path
+
+        # The inputs are listed by their contributions, largest first. Those that contribute nothing follow.
+        ranked = [component.input.id for component in baseline.budget.stated_components()]
+        names = [name for name in dict.fromkeys([*ranked, *baseline.inputs]) if name in baseline.inputs]
+        self.input.options = [(displays.input_label(words, baseline, name), name) for name in names]
         self.input.index = 0 if self.input.options else None
-        self.runs.value, self.target.value = (
-            self.study.scenario.runs or 0,
-            float(f"{baseline.evaluated.target:.3g}" if baseline.evaluated.target else f"{baseline.budget.U:.2g}"),
-        )
-        self._show(self.study)
 
-    def _show_input(self) -> None:
-        if self.input.value in self.study.inputs:
-            quantity, before = self.study.inputs[self.input.value], self.baseline.inputs[self.input.value]
-            factor = {"u": 1, "U": 2, "mpe": half_width(bounded_shape(quantity), quantity.beta)}[self.form.value]
-            self.value.value, self.u.value = float(f"{quantity.value:.8g}"), float(f"{factor * quantity.u:.3g}")
-            self.shape.value = quantity.distribution
-            self.factor.value = min(_FACTORS, key=lambda factor: abs(factor * before.u - quantity.u)) if before.u else 1
-            self.u.description = self.form.label + self.words.aside(unit_text(quantity.unit))
+        self.runs.value = self.study.scenario.runs or 0
+        if baseline.evaluated.target:
+            self.target.value = float(f"{baseline.evaluated.target:.3g}")
+        else:
+            self.target.value = float(f"{baseline.budget.U:.2g}")
+        self._show_study(self.study)
 
-    def _export(self) -> Shown:
-        free = next(path for each in count(1) if not (path := Path(f"budget-{each}.xlsx").absolute()).exists())
-        return Shown(Paragraph(self.words.text("exported", path=self.study.export(free, self.words.code))))
-
-    def _scale_u(self) -> None:
-        self._change(u=float(f"{self.factor.value * self.baseline.inputs[self.input.value].u:.12g}"))
-
-    def _change(self, **change: Any) -> None:
-        self._show(self.study.what_if(self.input.value, **change))
-
-    def _show(self, study: Study) -> None:
+    def _show_study(self, study: Study) -> None:
+        # The summary comes first, so that a study that cannot be evaluated does not replace the current one.
         self.summary.value = displays.comparison_display(self.words, self.baseline, study).html()
-        self.study, self.answer.value = study, ""
+        self.study = study
+        self.answer.value = ""
         self._show_input()
         self.budget.value = displays.budget_display(self.words, study, self.grouped.value).html()
+
+    def _show_input(self) -> None:
+        """Set the controls to the value, uncertainty and distribution of the chosen input."""
+        if self.input.value not in self.study.inputs:
+            return
+        quantity = self.study.inputs[self.input.value]
+        baseline_u = self.baseline.inputs[self.input.value].u
+        multiples_of_u = {"u": 1, "U": 2, "mpe": half_width(bounded_shape(quantity), quantity.beta)}
+        uncertainty = multiples_of_u[self.stated_as.value] * quantity.u
+        self.value.value = float(f"{quantity.value:.8g}")
+        self.u.value = float(f"{uncertainty:.3g}")
+        self.distribution.value = quantity.distribution
+        if baseline_u:
+            self.factor.value = min(_U_FACTORS, key=lambda factor: abs(factor * baseline_u - quantity.u))
+        else:
+            self.factor.value = 1
+        self.u.description = self.stated_as.label + self.words.aside(unit_text(quantity.unit))
+
+    def _change_input(self, **change: Any) -> None:
+        self._show_study(self.study.what_if(self.input.value, **change))
+
+    def _change_uncertainty(self) -> None:
+        self._change_input(**{self.stated_as.value: self.u.value})
+
+    def _change_distribution(self) -> None:
+        self._change_input(distribution=self.distribution.value)
+
+    def _scale_u(self) -> None:
+        u = self.factor.value * self.baseline.inputs[self.input.value].u
+        self._change_input(u=float(f"{u:.12g}"))  # Twelve digits keep binary noise out of a saved job.
+
+    def _change_runs(self) -> None:
+        self._show_study(self.study.with_runs(self.runs.value or None))
+
+    def _sweep(self) -> Shown:
+        of_value = self.sweeps_value.value
+        return displays.sweep_display(self.words, self.study, self.input.value, of_value, self.target.value)
+
+    def _reverse_budget(self) -> Shown:
+        return displays.reverse_budget_display(self.words, self.study, self.input.value, self.target.value)
+
+    def _simulate(self) -> Shown:
+        return displays.monte_carlo_display(self.words, self.study, self.trials.value or None)
+
+    def _save_job(self) -> Shown:
+        path = self.study.save_job(self.new_name.value)
+        return Shown(Paragraph(self.words.text("saved_as", path=path)))
+
+    def _export(self) -> Shown:
+        path = self.study.export(_unused_export_path(), self.words.code)
+        return Shown(Paragraph(self.words.text("exported", path=path)))

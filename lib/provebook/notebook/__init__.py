@@ -1,1 +1,1 @@
-"""What a notebook or a script calls: `Analysis`, `calculate` and `Views`."""
+"""This package has what a notebook or a script calls: `Analysis`, `calculate` and `Views`."""
