@@ -7,6 +7,7 @@ SOURCES is the folder of that release, and by default this one. Only what the li
 
 import importlib
 import inspect
+import pkgutil
 import re
 import sys
 from collections.abc import Iterator
@@ -17,13 +18,37 @@ from typing import Any
 ROOT = Path(__file__).resolve().parents[1]
 LISTING = ROOT / "tests" / "public_interface.txt"
 PACKAGES = ("equations", "uncertainty", "properties", "reports", "explorer", "desk")
+REFERENCE_PAGE = "reference.md"
+# This matches the text between backticks in Markdown, such as `budget.table()`.
+_CODE_IN_MARKDOWN = re.compile(r"`+([^`]+)`+")
+
+
+def listed_lines() -> list[str]:
+    """Return the listing's lines without its comments. Each is a name, with its arguments if it is called."""
+    lines = LISTING.read_text("utf-8").splitlines()
+    return [line for line in lines if line and not line.startswith("#")]
+
+
+def listed_names() -> list[str]:
+    """Return each name of the listing once, in the order in which they were first released."""
+    return list(dict.fromkeys(line.partition("(")[0] for line in listed_lines()))
+
+
+def public_object(name: str) -> Any:
+    """Return what `provebook.NAME` is today."""
+    package, _, member = name.partition(".")
+    if package in PACKAGES:
+        return pkgutil.resolve_name(f"provebook.{package}:{member}")
+    return pkgutil.resolve_name(f"provebook:{name}")
 
 
 def documented_words(sources: Path) -> set[str]:
     """Return every word that the release's manual and notebooks use as code."""
     code = [notebook.read_text("utf-8") for notebook in sources.glob("notebooks/*.ipynb")]
     for page in (sources / "README.md", *sources.glob("docs/*.md")):
-        code += re.findall(r"`+([^`]+)`+", page.read_text("utf-8"))
+        # The reference page is made from the listing, so its words must not add to the listing.
+        if page.name != REFERENCE_PAGE:
+            code += _CODE_IN_MARKDOWN.findall(page.read_text("utf-8"))
     return set(re.findall(r"\w+", " ".join(code)))
 
 
@@ -37,25 +62,28 @@ def arguments(function: Any) -> str:
 
 
 def class_lines(name: str, cls: type, documented: set[str]) -> Iterator[str]:
+    """Yield the listing's line for a class, and a line for each of its members that the manual names."""
     yield name if issubclass(cls, Exception) else name + arguments(cls)
     for member in sorted(documented.intersection(vars(cls))):
-        if not member.startswith("_"):
-            value = getattr(cls, member)
-            yield f"{name}.{member}" + (arguments(value) if callable(value) else "")
+        if member.startswith("_"):
+            continue
+        value = getattr(cls, member)
+        yield f"{name}.{member}{arguments(value)}" if callable(value) else f"{name}.{member}"
 
 
-def module_lines(name: str, module: ModuleType, documented: set[str]) -> Iterator[str]:
-    own = [key for key, value in vars(module).items() if getattr(value, "__module__", "") == module.__name__]
-    for member in getattr(module, "__all__", own):
+def module_lines(prefix: str, module: ModuleType, documented: set[str]) -> Iterator[str]:
+    """Yield the listing's lines for the names in a module's `__all__`, or else for those that it defines."""
+    defined_here = [key for key, value in vars(module).items() if getattr(value, "__module__", "") == module.__name__]
+    for member in getattr(module, "__all__", defined_here):
         value = getattr(module, member)
         if member.startswith("_"):
             continue
         if inspect.ismodule(value):
-            yield from module_lines(f"{name}{member}.", value, documented)
+            yield from module_lines(f"{prefix}{member}.", value, documented)
         elif inspect.isclass(value):
-            yield from class_lines(name + member, value, documented)
+            yield from class_lines(prefix + member, value, documented)
         else:
-            yield name + member + arguments(value)
+            yield prefix + member + arguments(value)
 
 
 def main(sources: Path) -> None:
