@@ -1,4 +1,4 @@
-"""JJG 209-2010: pipe provers."""
+"""This package verifies pipe provers by JJG 209-2010."""
 
 from provebook.regulations.common.regulation import Regulation
 

@@ -1,4 +1,4 @@
-"""A prover's record form."""
+"""This module lays out a prover's blank record form."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,8 +7,10 @@ from provebook.regulations.common.form import FormPlan
 
 
 def _columns_for(item: Mapping[str, Any]) -> list[str]:
-    """A piston prover has the temperature of its detector rod. Its type is still as it was typed."""
-    return ["t_rod"] if str(item.get("type")).startswith(("piston", "活塞")) else []
+    """Return the further columns that this prover needs. A piston prover needs its detector rod's temperature."""
+    # The type is still as the user typed it, so it may be in Chinese.
+    is_piston = str(item.get("type")).startswith(("piston", "活塞"))
+    return ["t_rod"] if is_piston else []
 
 
 FORM = FormPlan(

@@ -1,4 +1,4 @@
-"""The job and tables of JJG 209."""
+"""This module defines the keys of a prover's job and the columns of its tables, under JJG 209."""
 
 import datetime
 from dataclasses import replace
@@ -16,48 +16,52 @@ from provebook.inputs.sheets.columns import Column, TableSpec
 from provebook.regulations.common import standards
 from provebook.regulations.common.standards import for_run
 
+# Each of these keys belongs to one kind of prover only.
+_BALL_PROVER_KEYS = ("expansion", "sphere_diameter")
+_PISTON_PROVER_KEYS = ("linear_expansion", "rod_expansion", "side")
+
 
 class Prover(Item):
     type: Annotated[str, choice(unidirectional="单向 单向型", bidirectional="双向 双向型", piston="活塞 活塞式")]
     side: Annotated[str, choice(upstream="上游", downstream="下游")] | None = None
-    """Piston prover: which of its two volumes (7.3.4.3)."""
+    """For a piston prover, say which of its two volumes is verified (7.3.4.3)."""
     diameter: Annotated[Quantity, quantity(ranges.DIAMETER)] | None = None
-    """Inner, of the standard volume section."""
+    """Give the inner diameter of the standard volume section."""
     wall_thickness: Annotated[Quantity, quantity(ranges.WALL)] | None = None
     modulus: Annotated[Quantity, quantity(ranges.MODULUS)] | None = None
     expansion: Annotated[Quantity, quantity(ranges.SOLID_EXPANSION)] | None = None
-    """Ball prover: cubical."""
+    """For a ball prover, give the cubical expansion coefficient."""
     linear_expansion: Annotated[Quantity, quantity(ranges.SOLID_EXPANSION)] | None = None
-    """Piston prover: of the tube."""
+    """For a piston prover, give the tube's linear expansion coefficient."""
     rod_expansion: Annotated[Quantity, quantity(ranges.SOLID_EXPANSION)] | None = None
-    """Piston prover: of the detector rod, linear."""
+    """For a piston prover, give the detector rod's linear expansion coefficient."""
     altered: Flag = False
-    """Work since the last verification may have changed its volume (7.3.7.2)."""
+    """Set this if work since the last verification may have changed the volume (7.3.7.2)."""
     displacer: Text | None = None
-    """The displacer's number."""
+    """Give the displacer's number."""
     sphere_diameter: Annotated[float, exact(ranges.DIAMETER)] | None = None
-    """Of the filled sphere (4.2.3)."""
+    """Give the diameter of the filled sphere (4.2.3)."""
     seal: Text | None = None
-    """The numbers of the seals put on the detector switches (7.4.1)."""
+    """Give the numbers of the seals put on the detector switches (7.4.1)."""
     seal_found: Text | None = None
-    """The numbers of the seals found on arrival."""
+    """Give the numbers of the seals found on arrival."""
 
-    def needed(self) -> tuple[str, ...]:
+    def needed_dimensions(self) -> tuple[str, ...]:
+        """Return the keys of the dimensions and steel constants that the equations need for this type of prover."""
         thermal = ("linear_expansion", "rod_expansion") if self.type == "piston" else ("expansion",)
         return ("diameter", "wall_thickness", "modulus", *thermal)
 
     @model_validator(mode="after")
-    def _suits_type(self) -> Self:
-        foreign = (
-            ("expansion", "sphere_diameter") if self.type == "piston" else ("linear_expansion", "rod_expansion", "side")
-        )
-        if stray := [key for key in foreign if getattr(self, key)]:
+    def _check_keys_suit_type(self) -> Self:
+        foreign_keys = _BALL_PROVER_KEYS if self.type == "piston" else _PISTON_PROVER_KEYS
+        stray = [key for key in foreign_keys if getattr(self, key)]
+        if stray:
             raise ValueError(
                 say(
                     "a {type} prover has no {stray}; it takes {needed}",
                     type=self.type,
                     stray=", ".join(stray),
-                    needed=", ".join(self.needed()),
+                    needed=", ".join(self.needed_dimensions()),
                 )
             )
         return self
@@ -65,26 +69,26 @@ class Prover(Item):
 
 class ProverChecks(Checks):
     appearance: Check | None = None
-    """With the documents (6.1, 6.2)."""
+    """This inspection covers the documents too (6.1, 6.2)."""
     leak_tightness: Check | None = None
 
 
 class ProverConditions(Section):
     water_supply: Annotated[float, exact(ranges.VOLUME._replace(high=1e9))] | None = None
-    """The circulating water at hand (7.1.2.2)."""
+    """Give the volume of circulating water at hand (7.1.2.2)."""
     auxiliary_volume: Annotated[float, exact(ranges.VOLUME)] | None = None
-    """Of the line from the prover to the standard (7.1.3.1)."""
+    """Give the volume of the line from the prover to the standard (7.1.3.1)."""
     leak_test_time: Annotated[float, exact(ranges.DURATION)] | None = None
-    """7.3.2."""
+    """Say how long the leak test lasted (7.3.2)."""
     before_date: Date | None = None
-    """Master meter method: the day of the first step (B.3.2)."""
+    """In the master meter method, give the day of the first step (B.3.2)."""
     after_date: Date | None = None
-    """And of the third."""
+    """In the master meter method, give the day of the third step (B.3.2)."""
 
 
 class PreviousVolume(Previous):
     volume: Annotated[Quantity, quantity(ranges.VOLUME)] | None = None
-    """V0, from the last certificate."""
+    """Give the volume V0 from the last certificate."""
     seal: Text | None = None
 
 
@@ -101,20 +105,23 @@ class ProverJob(Job):
     options: ProverOptions = Field(default_factory=ProverOptions)
 
     @model_validator(mode="after")
-    def _dimensioned(self) -> Self:
-        lacking = [f"item.{key}" for key in self.item.needed() if not getattr(self.item, key)]
+    def _check_dimensions_given(self) -> Self:
+        lacking = [f"item.{key}" for key in self.item.needed_dimensions() if not getattr(self.item, key)]
         if lacking and self.table_paths():
             raise ValueError(say("the calculation needs {lacking}", lacking=", ".join(lacking)))
         return self
 
     def is_transfer_standard(self, entry: Equipment) -> bool:
+        """Tell whether this entry is the master meter, whose K-factor the test itself finds."""
         return self.procedure == "prover_master_meter" and entry.type == "master_meter"
 
     def test_days(self) -> list[datetime.date]:
-        steps = (self.test_conditions.before_date, self.test_conditions.after_date)
-        return [self.date, *filter(None, steps)]
+        """Return the job's date, and any other day stated for a step of the master meter method."""
+        step_days = (self.test_conditions.before_date, self.test_conditions.after_date)
+        return [self.date, *(day for day in step_days if day)]
 
     def is_label_of_a_standard(self, label: str) -> bool:
+        """Tell whether a label on a sheet names a meter (流量计 or 表), which here is a standard and not the item."""
         return self.procedure == "prover_master_meter" and ("流量计" in label or "表" in label)
 
 
@@ -138,38 +145,44 @@ _T_STANDARD = Column(
 )
 
 
-def _prover_table(piston: bool, bidirectional: bool, *readings: Column, unique: tuple[str, ...] = ()) -> TableSpec:
+def _prover_table(
+    is_piston: bool, is_bidirectional: bool, *method_columns: Column, unique: tuple[str, ...] = ()
+) -> TableSpec:
+    """Return a table that has the columns of one method, among those that every prover's table has."""
+    rod_columns = [for_run(standards.T_ROD)] if is_piston else []
     columns = (
         standards.RUN,
-        _DIRECTION if bidirectional else _DIRECTION.optional(),
-        *readings,
+        _DIRECTION if is_bidirectional else _DIRECTION.optional(),
+        *method_columns,
         for_run(standards.T_INLET, required=False),
         for_run(standards.T_OUTLET, required=False),
         for_run(standards.T_PROVER, required=False),
         replace(_PRESSURE, symbols="p_p p_prover"),
-        *([for_run(standards.T_ROD)] if piston else []),
+        *rod_columns,
         replace(standards.DURATION, scope="pass", required=False),
     )
-    return TableSpec(
-        columns, alternatives=((("t_inlet",), ("t_outlet",)),), unique=unique, calculated="V_ps 体积管标准容积 换算容积"
-    )
+    inlet_or_outlet = (("t_inlet",), ("t_outlet",))
+    return TableSpec(columns, alternatives=(inlet_or_outlet,), unique=unique, calculated="V_ps 体积管标准容积 换算容积")
 
 
 def tables(job: ProverJob) -> dict[str, TableSpec]:
-    piston, bidirectional = job.item.type == "piston", job.item.type == "bidirectional"
+    """Return the tables that this job may have, by name."""
+    is_piston = job.item.type == "piston"
+    is_bidirectional = job.item.type == "bidirectional"
     if job.procedure == "prover_volumetric":
-        return {"runs": _prover_table(piston, bidirectional, *standards.FILL_COLUMNS, _T_STANDARD)}
+        return {"runs": _prover_table(is_piston, is_bidirectional, *standards.FILL_COLUMNS, _T_STANDARD)}
     if job.procedure == "prover_gravimetric":
-        weighing = (standards.MASS, standards.DENSITY, standards.AIR_DENSITY, _T_STANDARD)
-        return {"runs": _prover_table(piston, bidirectional, *weighing)}
-    meter, once = (standards.PULSES, for_run(standards.T_METER), for_run(standards.P_METER)), ("run", "direction")
-    master = _prover_table(
-        any(each.type == "piston_prover" for each in job.equipment.values()), False, *meter, unique=once
-    )
+        weighing_columns = (standards.MASS, standards.DENSITY, standards.AIR_DENSITY, _T_STANDARD)
+        return {"runs": _prover_table(is_piston, is_bidirectional, *weighing_columns)}
+
+    meter_columns = (standards.PULSES, for_run(standards.T_METER), for_run(standards.P_METER))
+    one_row_per_pass = ("run", "direction")
+    is_master_piston = any(entry.type == "piston_prover" for entry in job.equipment.values())
+    # The master prover may have one direction or two, so its column of directions is optional.
+    on_master = _prover_table(is_master_piston, False, *meter_columns, unique=one_row_per_pass)
+    on_item = _prover_table(is_piston, is_bidirectional, *meter_columns, unique=one_row_per_pass)
     return {
-        "before": replace(master, titles=r"检定前|第一步|\bbefore\b"),
-        "runs": replace(
-            _prover_table(piston, bidirectional, *meter, unique=once), titles=r"检定数据|被检体积管|第二步|\bruns\b"
-        ),
-        "after": replace(master, titles=r"检定后|第三步|\bafter\b"),
+        "before": replace(on_master, titles=r"检定前|第一步|\bbefore\b"),
+        "runs": replace(on_item, titles=r"检定数据|被检体积管|第二步|\bruns\b"),
+        "after": replace(on_master, titles=r"检定后|第三步|\bafter\b"),
     }
