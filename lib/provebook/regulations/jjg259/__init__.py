@@ -1,4 +1,4 @@
-"""JJG 259-2005: standard metal tanks."""
+"""This package verifies standard metal tanks by JJG 259-2005."""
 
 from provebook.regulations.common.regulation import Regulation
 

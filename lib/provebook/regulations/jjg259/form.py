@@ -1,4 +1,4 @@
-"""A tank's record form."""
+"""This module lays out a tank's blank record form."""
 
 from provebook.regulations.common.form import FormPlan
 

@@ -1,4 +1,4 @@
-"""How a job under this regulation is read and calculated."""
+"""This module gathers the parts that read, calculate, judge and query a tank's job."""
 
 from provebook.regulations.common.procedure import Procedure
 
