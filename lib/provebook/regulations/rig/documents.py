@@ -1,7 +1,10 @@
-"""The static-weighing draft: tables C.1 to C.3, and a record in the manner of the sibling regulations."""
+"""This module lays out a rig's documents.
+
+The inner page has tables C.1 to C.3 of the draft. The record is laid out like those of the related regulations.
+"""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from provebook.reports import parts, printed_findings, tables
 from provebook.reports.blocks import Block, Cell, Heading, Paragraph, TableBlock, fields, label, number, table
@@ -11,18 +14,80 @@ from provebook.results.details import BenchDetails, DiverterPoint, ScalePoint
 from provebook.uncertainty.rounding import plain, round_half_even, significant
 
 LANDSCAPE = False
-_BENCHES_ACROSS = 4
-_OF_THE_SCALES_RECORD = ("s", "residual", "previous", "scale_reproducibility")
+_BENCHES_PER_TABLE = 4
+_POWERS_OF_LOAD = ("", "·m", "·m²")
 
 
-def _summary(words: Phrases, name: str, bench: BenchDetails) -> dict[str, str | None]:
-    """One column of table C.1."""
-    results, diverted = words.results["benches"][name], "diverter" in bench
-    own = [each for each in words.results["findings"] if each["clause"] == "6.10.1" and each["rule"] != "comparison"]
-    compared = words.name("fail" if any(each["outcome"] == "fail" for each in own) else "pass") if own else None
-    rows = {
+class _PointColumn(NamedTuple):
+    """The way in which one key of a stored point is printed."""
+
+    key: str
+    unit: str = ""
+    decimals: int | None = None  # None prints the value in full.
+    factor: float = 1  # This turns the stored value into `unit`.
+    head: str = ""  # This is the key of the column's name in the catalogue, if that is not `key`.
+
+
+_LOAD = _PointColumn("load", "kg")
+_SCALE_ERROR = _PointColumn("error", "%", 4, head="row_error")
+_RESIDUAL = _PointColumn("residual", "%", 4)
+_SCALE_COLUMNS = (_LOAD, _SCALE_ERROR, _RESIDUAL)
+_SCALE_RECORD_COLUMNS = (
+    _LOAD,
+    _SCALE_ERROR,
+    _PointColumn("s", "%", 4),
+    _RESIDUAL,
+    _PointColumn("previous", "%", 4),
+    _PointColumn("scale_reproducibility", "%", 4),
+)
+_DIVERTER_COLUMNS = (
+    _PointColumn("meter_type"),
+    _PointColumn("flow", "m3/h"),
+    _PointColumn("timing", "ms", 2, factor=1000),
+)
+_DIVERTER_RECORD_COLUMNS = (
+    *_DIVERTER_COLUMNS,
+    _PointColumn("s", "ms", 2, factor=1000),
+    _PointColumn("previous", "ms", 2, factor=1000),
+    _PointColumn("diverter_reproducibility", "%", 4),
+)
+_STABILITY_COLUMNS = (
+    _PointColumn("point"),
+    _PointColumn("count", "", 0),
+    _PointColumn("mean", "kg/s", 4),
+    _PointColumn("stability", "%", 3),
+)
+
+
+def _benches(words: Phrases) -> Mapping[str, BenchDetails]:
+    return words.results["details"].get("benches", {})
+
+
+def _comparison_outcome(words: Phrases) -> str | None:
+    """Return the outcome of the comparison (6.10.1). A fail in its table overrides the outcome of its inspection."""
+    table_outcomes = []
+    for finding in words.results["findings"]:
+        if finding["clause"] == "6.10.1" and finding["rule"] != "comparison":
+            table_outcomes.append(finding["outcome"])
+    if "fail" in table_outcomes:
+        return words.name("fail")
+    if inspection_outcome := words.check("comparison"):
+        return inspection_outcome
+    return words.name("pass") if table_outcomes else None
+
+
+def _summary_column(words: Phrases, name: str, bench: BenchDetails) -> dict[str, str | None]:
+    """Return one bench's column of table C.1, by the key of each row's name."""
+    results = words.results["benches"][name]
+    flow_range = None
+    diverter_method = None
+    if "diverter" in bench:
+        flow_range = words.span(plain(bench["min_flow"]), plain(bench["max_flow"]), "m3/h")
+        diverter_method = words.name(bench["diverter_method"]) + words.aside(words.name(bench["diverter_type"]))
+    expanded_key = f"U_{words.results['item']['quantity']}"
+    return {
         "scale_serial": bench["scale_serial"],
-        "bench_flows": words.span(plain(bench["min_flow"]), plain(bench["max_flow"]), "m3/h") if diverted else None,
+        "bench_flows": flow_range,
         "bores": bench["bores"],
         "scale_range": words.span(plain(bench["lower_limit"]), plain(bench["upper_limit"]), "kg"),
         "min_time": words.stated(bench.get("min_time"), "s"),
@@ -30,46 +95,53 @@ def _summary(words: Phrases, name: str, bench: BenchDetails) -> dict[str, str | 
         "rig_appearance": words.check("appearance"),
         "control_system": words.check("control_system"),
         "leak_tightness": words.check("leak_tightness"),
+        "u_scale": words.value(results.get("u_scale")),
+        "u_diverter": words.value(results.get("u_diverter")),
+        "diverter_method": diverter_method,
+        "u_pipe": words.value(results.get("u_pipe")),
+        "u_buoyancy": words.value(results.get("u_buoyancy")),
+        "u_density": words.value(results.get("u_density")),
+        expanded_key: words.value(results.get(expanded_key)),
+        "stability_between": words.value(results.get("stability_between")),
+        "stability_within": words.value(results.get("stability_within")),
+        "comparison": _comparison_outcome(words),
+        "class": words.grade(bench["class"]) if words.results["class"] else None,
     }
-    rows |= {key: words.value(results.get(key)) for key in ("u_scale", "u_diverter")}
-    rows["diverter_method"] = (
-        words.name(bench["diverter_method"]) + words.aside(words.name(bench["diverter_type"])) if diverted else None
-    )
-    quantity = words.results["item"]["quantity"]
-    names = ("u_pipe", "u_buoyancy", "u_density", f"U_{quantity}", "stability_between", "stability_within")
-    rows |= {key: words.value(results.get(key)) for key in names}
-    rows["comparison"] = compared if compared == words.name("fail") else words.check("comparison") or compared
-    return rows | {"class": words.grade(bench["class"]) if words.results["class"] else None}
 
 
-def _table_c1(words: Phrases) -> list[Block]:
-    columns = {
-        name: _summary(words, name, bench) for name, bench in words.results["details"].get("benches", {}).items()
-    }
-    names, blocks = list(columns), list[Block]()
-    for some in (names[start : start + _BENCHES_ACROSS] for start in range(0, len(names), _BENCHES_ACROSS)):
-        rows = [
-            [label(words.name(key)), *(Cell(columns[name][key] or "—", "centre") for name in some)]
-            for key in columns[some[0]]
-        ]
-        blocks.append(table([words.name("bench"), *some], rows, (2.0, *[3 / len(some)] * len(some))))
+def _summary_tables(words: Phrases) -> list[Block]:
+    """Return table C.1, which has a column for each bench. It is split if the benches do not fit across a page."""
+    columns = {name: _summary_column(words, name, bench) for name, bench in _benches(words).items()}
+    all_names = list(columns)
+    blocks: list[Block] = []
+    for start in range(0, len(all_names), _BENCHES_PER_TABLE):
+        names = all_names[start : start + _BENCHES_PER_TABLE]
+        rows = []
+        for key in columns[names[0]]:
+            cells = [Cell(columns[name][key] or "—", "centre") for name in names]
+            rows.append([label(words.name(key)), *cells])
+        bench_widths = [3 / len(names)] * len(names)
+        blocks.append(table([words.name("bench"), *names], rows, (2.0, *bench_widths)))
     return blocks
 
 
-def _points(
-    words: Phrases, points: Sequence[Mapping[str, Any]], columns: Mapping[str, tuple[str, str, float, int | None]]
-) -> TableBlock:
-    """`columns` maps a stored key to its name, unit, factor and decimals (None: in full)."""
-    used = {key: spec for key, spec in columns.items() if any(key in point for point in points)}
+def _point_cell(words: Phrases, point: Mapping[str, Any], column: _PointColumn) -> Cell:
+    value = point.get(column.key, "")
+    if not isinstance(value, int | float):
+        return Cell(words.own_word(value), "centre")
+    if column.decimals is None:
+        return number(plain(value * column.factor, 7))
+    return number(round_half_even(value * column.factor, column.decimals))
 
-    def cell(point: Mapping[str, Any], key: str) -> Cell:
-        if not isinstance(value := point.get(key, ""), int | float):
-            return Cell(words.own_word(value), "centre")
-        _, _, factor, places = used[key]
-        return number(plain(value * factor, 7) if places is None else round_half_even(value * factor, places))
 
-    header = [words.head(name, unit) for name, unit, _, _ in used.values()]
-    return table(header, [[cell(point, key) for key in used] for point in points], [1] * len(used))
+def _points_table(words: Phrases, points: Sequence[Mapping[str, Any]], columns: Sequence[_PointColumn]) -> TableBlock:
+    """Return a table with a row for each point. A column that no point has is left out."""
+    used_columns = [column for column in columns if any(column.key in point for point in points)]
+    header = [words.head(column.head or column.key, column.unit) for column in used_columns]
+    rows = []
+    for point in points:
+        rows.append([_point_cell(words, point, column) for column in used_columns])
+    return table(header, rows, [1] * len(used_columns))
 
 
 def _with_scale_reproducibility(point: ScalePoint) -> dict[str, Any]:
@@ -87,129 +159,130 @@ def _with_diverter_reproducibility(point: DiverterPoint) -> dict[str, Any]:
     return {**point, "diverter_reproducibility": 100 * change / point["min_time"]}
 
 
-def _ending_in_reproducibility(
+def _with_reproducibility_row(
     words: Phrases, grid: TableBlock, points: Sequence[Mapping[str, Any]], key: str
 ) -> TableBlock:
-    """Return the points' table with a last row for S_pm or S_pD, the largest of theirs (7.3.4.3 f, 7.3.4.4 i)."""
+    """Return the table with a last row for S_pm or S_pD, which is the largest of the points' (7.3.4.3 f, 7.3.4.4 i)."""
     changes = [point[key] for point in points if key in point]
-    others = grid.columns - 1
+    all_but_one = grid.columns - 1
     if changes:
-        last = [label(words.head(key, "%"), across=others), number(round_half_even(max(changes), 4))]
+        last_row = [label(words.head(key, "%"), across=all_but_one), number(round_half_even(max(changes), 4))]
     else:
-        last = [label(words.head(key)), Cell(words.text("no_reproducibility"), "centre", across=others)]
-    return grid._replace(rows=[*grid.rows, last])
+        last_row = [label(words.head(key)), Cell(words.text("no_reproducibility"), "centre", across=all_but_one)]
+    return grid._replace(rows=[*grid.rows, last_row])
 
 
-def _errors(words: Phrases, name: str, bench: BenchDetails, full: bool) -> list[Block]:
-    """Tables C.2 and C.3; `full` adds what the record needs."""
-    blocks: list[Block] = []
-    if bench.get("scale"):
-        columns: dict[str, tuple[str, str, float, int | None]] = {
-            "load": ("load", "kg", 1, None),
-            "error": ("row_error", "%", 1, 4),
-        }
-        columns |= {key: (key, "%", 1, 4) for key in (_OF_THE_SCALES_RECORD if full else ("residual",))}
-        loads = [_with_scale_reproducibility(point) for point in bench["scale"]]
-        grid = _points(words, loads, columns)
-        if full:
-            grid = _ending_in_reproducibility(words, grid, loads, "scale_reproducibility")
-        serial = words.labelled(words.name("scale_serial"), bench["scale_serial"]) if bench["scale_serial"] else ""
-        blocks += [
-            Heading(f"{name} · {words.text('scale_errors')}{words.aside(serial)}"),
-            grid,
-        ]
-        if coefficients := bench["scale_correction"]:
-            terms = (
-                f"({compact_number(each, 6)}){('', '·m', '·m²')[power]}" for power, each in enumerate(coefficients)
-            )
-            blocks.append(Paragraph(words.text("scale_correction", formula=" + ".join(terms)), "small"))
-    if bench.get("diverter"):
-        columns = {"meter_type": ("meter_type", "", 1, None), "flow": ("flow", "m3/h", 1, None)}
-        columns |= {key: (key, "ms", 1000, 2) for key in (("timing", "s", "previous") if full else ("timing",))}
-        if full:
-            columns["diverter_reproducibility"] = ("diverter_reproducibility", "%", 1, 4)
-        flows = [_with_diverter_reproducibility(point) for point in bench["diverter"]]
-        grid = _points(words, flows, columns)
-        if full:
-            grid = _ending_in_reproducibility(words, grid, flows, "diverter_reproducibility")
-        serial = (
-            words.labelled(words.name("diverter_serial"), bench["diverter_serial"]) if bench["diverter_serial"] else ""
-        )
-        blocks += [
-            Heading(f"{name} · {words.text('diverter_timings')}{words.aside(serial)}"),
-            grid,
-        ]
-        if bench["diverter_offset"] is not None:
-            blocks.append(
-                Paragraph(
-                    words.text("diverter_offset", offset=significant(1000 * bench["diverter_offset"], 3)), "small"
-                )
-            )
+def _device_heading(words: Phrases, bench_name: str, title: str, serial_label: str, serial: str | None) -> Heading:
+    """Return the heading of a scale's or a diverter's table, with the serial number if there is one."""
+    labelled_serial = words.labelled(serial_label, serial) if serial else ""
+    return Heading(f"{bench_name} · {title}{words.aside(labelled_serial)}")
+
+
+def _scale_blocks(words: Phrases, name: str, bench: BenchDetails, for_record: bool) -> list[Block]:
+    """Return table C.2 of the scale's errors, with its correction. The record also has scatter and reproducibility."""
+    if not bench.get("scale"):
+        return []
+    points = [_with_scale_reproducibility(point) for point in bench["scale"]]
+    if for_record:
+        grid = _points_table(words, points, _SCALE_RECORD_COLUMNS)
+        grid = _with_reproducibility_row(words, grid, points, "scale_reproducibility")
+    else:
+        grid = _points_table(words, points, _SCALE_COLUMNS)
+    title = words.text("scale_errors")
+    blocks: list[Block] = [_device_heading(words, name, title, words.name("scale_serial"), bench["scale_serial"]), grid]
+    if coefficients := bench["scale_correction"]:
+        terms = []
+        for power, coefficient in enumerate(coefficients):
+            terms.append(f"({compact_number(coefficient, 6)}){_POWERS_OF_LOAD[power]}")
+        blocks.append(Paragraph(words.text("scale_correction", formula=" + ".join(terms)), "small"))
+    return blocks
+
+
+def _diverter_blocks(words: Phrases, name: str, bench: BenchDetails, for_record: bool) -> list[Block]:
+    """Return table C.3 of the diverter's timings, with its offset. The record also has scatter and reproducibility."""
+    if not bench.get("diverter"):
+        return []
+    points = [_with_diverter_reproducibility(point) for point in bench["diverter"]]
+    if for_record:
+        grid = _points_table(words, points, _DIVERTER_RECORD_COLUMNS)
+        grid = _with_reproducibility_row(words, grid, points, "diverter_reproducibility")
+    else:
+        grid = _points_table(words, points, _DIVERTER_COLUMNS)
+    title = words.text("diverter_timings")
+    heading = _device_heading(words, name, title, words.name("diverter_serial"), bench["diverter_serial"])
+    blocks: list[Block] = [heading, grid]
+    if bench["diverter_offset"] is not None:
+        milliseconds = significant(1000 * bench["diverter_offset"], 3)
+        blocks.append(Paragraph(words.text("diverter_offset", offset=milliseconds), "small"))
     return blocks
 
 
 def readings(words: Phrases) -> list[Block]:
+    """Return each bench's tables of points: for its scale, its diverter and its flow stability."""
     blocks: list[Block] = []
-    for name, bench in words.results["details"].get("benches", {}).items():
-        blocks += _errors(words, name, bench, full=True)
-        for kind in (each for each in ("stability_within", "stability_between") if bench[each]):
-            columns = {
-                "point": ("point", "", 1, None),
-                "count": ("count", "", 1, 0),
-                "mean": ("mean", "kg/s", 1, 4),
-                "stability": ("stability", "%", 1, 3),
-            }
-            blocks += [Heading(f"{name} · {words.name(kind)}"), _points(words, bench[kind], columns)]
+    for name, bench in _benches(words).items():
+        blocks += _scale_blocks(words, name, bench, for_record=True)
+        blocks += _diverter_blocks(words, name, bench, for_record=True)
+        for kind in ("stability_within", "stability_between"):
+            if bench[kind]:
+                blocks.append(Heading(f"{name} · {words.name(kind)}"))
+                blocks.append(_points_table(words, bench[kind], _STABILITY_COLUMNS))
     return blocks
 
 
 def other_readings(words: Phrases) -> list[Block]:
-    rows = [
-        [
-            Cell(words.key(each["option"])),
-            Cell(words.choice(each["used"]), "centre"),
-            Cell(words.choice(each["other"]), "centre"),
-            Cell(words.name(each["verdict"]), each["verdict"]),
+    """Return a table of the verdict under the other reading of each lost equation, and the findings about that."""
+    rows = []
+    for trial in words.results["details"].get("other_readings", []):
+        share = trial["share_of_limit"]
+        share_text = f"{round_half_even(100 * share, 0)} %" if share else ""
+        row = [
+            Cell(words.key(trial["option"])),
+            Cell(words.choice(trial["used"]), "centre"),
+            Cell(words.choice(trial["other"]), "centre"),
+            Cell(words.name(trial["verdict"]), trial["verdict"]),
+            number(share_text),
         ]
-        + [number(f"{round_half_even(100 * each['share_of_limit'], 0)} %" if each["share_of_limit"] else "")]
-        for each in words.results["details"].get("other_readings", [])
-    ]
-    header = [words.name(key) for key in ("option", "used", "other_reading", "verdict_if", "share_of_limit")]
-    said = [each for each in words.results["findings"] if each["rule"] in ("readings_agree", "reading_changes_verdict")]
-    notes = [
-        Paragraph(printed_findings.finding_text(words, each), "text" if each["outcome"] == "note" else "alert")
-        for each in said
-    ]
-    return [*([table(header, rows, (2.6, 2.2, 2.2, 1.5, 2.5))] if rows else []), *notes]
+        rows.append(row)
+    blocks: list[Block] = []
+    if rows:
+        header = [words.name(key) for key in ("option", "used", "other_reading", "verdict_if", "share_of_limit")]
+        blocks.append(table(header, rows, (2.6, 2.2, 2.2, 1.5, 2.5)))
+    for finding in words.results["findings"]:
+        if finding["rule"] in ("readings_agree", "reading_changes_verdict"):
+            text = printed_findings.finding_text(words, finding)
+            blocks.append(Paragraph(text, "text" if finding["outcome"] == "note" else "alert"))
+    return blocks
 
 
 def record(words: Phrases) -> list[Block]:
-    raw = [
-        block
-        for name in words.results["tables"]
-        for block in (Heading(words.table(name)), tables.readings_table(words, name))
-    ]
-    asked = (words.name("class"), words.grade(words.results["item"]["class"]))
+    """Return the verification record, from its heading to its results."""
+    raw_readings: list[Block] = []
+    for name in words.results["tables"]:
+        raw_readings += [Heading(words.table(name)), tables.readings_table(words, name)]
+    asked_class = (words.name("class"), words.grade(words.results["item"]["class"]))
     return [
-        parts.identification(words, asked, (words.name("medium"), words.liquid())),
+        parts.identification(words, asked_class, (words.name("medium"), words.liquid())),
         *parts.standards(words),
         Heading(words.text("findings_of_test")),
-        *_table_c1(words),
+        *_summary_tables(words),
         *readings(words),
-        *raw,
+        *raw_readings,
         Heading(words.text("other_readings")),
         *other_readings(words),
     ]
 
 
 def inner_page(words: Phrases) -> list[Block]:
-    benches = words.results["details"].get("benches", {})
-    errors = [block for name, bench in benches.items() for block in _errors(words, name, bench, full=False)]
-    failed = (
-        []
-        if benches
-        else [fields(parts.inspections(words, "appearance", "control_system", "leak_tightness", "comparison"))]
-    )
-    if errors:
-        errors.append(Paragraph(words.text("next_period"), "small"))
-    return [*failed, *_table_c1(words), *errors]
+    """Return the inner page of the certificate or the notice."""
+    benches = _benches(words)
+    if not benches:
+        # A rig that failed an inspection may have no bench, so it has no table C.1 to show the inspections.
+        return [fields(parts.inspections(words, "appearance", "control_system", "leak_tightness", "comparison"))]
+    point_tables: list[Block] = []
+    for name, bench in benches.items():
+        point_tables += _scale_blocks(words, name, bench, for_record=False)
+        point_tables += _diverter_blocks(words, name, bench, for_record=False)
+    if point_tables:
+        point_tables.append(Paragraph(words.text("next_period"), "small"))
+    return [*_summary_tables(words), *point_tables]

@@ -1,4 +1,4 @@
-"""A rig's record form, which has a sheet for each bench."""
+"""This module lays out a rig's blank record form, which has a sheet for each bench."""
 
 from provebook.regulations.common.form import FormPlan
 

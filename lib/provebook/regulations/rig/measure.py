@@ -1,9 +1,11 @@
-"""The uncertainty budget of each bench. Every number here is a relative error in %, with the estimate zero."""
+"""This module combines the tests of each bench into its uncertainty budget and its flow stability.
+
+Every component of the budget is a relative error in %, whose estimate is zero. Only its uncertainty matters.
+"""
 
 import math
 from dataclasses import dataclass, field
 from statistics import fmean
-from typing import Any
 
 from provebook.basis.messages import say
 from provebook.equations import rig
@@ -19,201 +21,305 @@ from provebook.uncertainty.number import Number, nominal, standard_deviation, to
 from provebook.uncertainty.propagation import FirstOrder
 
 from .diverter import DiverterTest, examine_diverter
-from .parts import BenchPart, Test, parts_of
-from .readings import FLOW_STABILITY, PIPE_EFFECT
-from .scale import ScaleTest, Terms, examine_scale
-from .schema import RigOptions, Water
+from .equation_options import FLOW_STABILITY, PIPE_EFFECT
+from .parts import BenchPart, parts_of
+from .scale import ScaleTest, examine_scale
+from .schema import Pipe, RigJob, RigOptions, Water
+from .terms import Terms
 
-MASS_COMPONENTS = ("scale", "diverter", "pipe", "buoyancy")
 STABILITIES = ("stability_within", "stability_between")
-_RECTANGULAR = ("scale_reproducibility", "scale_resolution", "evaporation", "diverter_reproducibility", "pipe")
+# Table 2 gives these limits of the flow stability in %, for class 0.05 and for the other classes.
+_FINEST_STABILITY_LIMITS = {"stability_within": 1.0, "stability_between": 0.2}
+_OTHER_STABILITY_LIMITS = {"stability_within": 2.0, "stability_between": 0.5}
+_MASS_COMPONENTS = ("scale", "diverter", "pipe", "buoyancy")
+_VOLUME_COMPONENTS = (*_MASS_COMPONENTS, "density")
+_RECTANGULAR_TERMS = ("scale_reproducibility", "scale_resolution", "evaporation", "diverter_reproducibility", "pipe")
 
 
 @dataclass
 class ExaminedPart:
+    """A bench or a flow range, with the outcome of its tests."""
+
     part: BenchPart
-    scale: ScaleTest | None
-    diverters: list[DiverterTest]
-    flows: dict[str, dict[str, list[float]]]  # by stability table and point
-    lacking: list[str] = field(default_factory=list)  # terms that cannot be had
-    carried: list[str] = field(default_factory=list)  # components taken over from the last record
+    scale_test: ScaleTest | None
+    diverter_tests: list[DiverterTest]
+    # The mass flows in kg/s, by the kind of stability table and then by point.
+    flows: dict[str, dict[str, list[float]]]
+    # The terms that are needed but cannot be had.
+    lacking_terms: list[str] = field(default_factory=list)
+    # The components that were taken over from the last record.
+    carried_components: list[str] = field(default_factory=list)
 
     @property
-    def diverter(self) -> DiverterTest | None:
-        """The worst over the types of meter (note to 7.3.4.5)."""
-        return max(self.diverters, key=lambda each: each.u, default=None)
+    def worst_diverter_test(self) -> DiverterTest | None:
+        """Return the test of the type of meter that has the largest uncertainty (note to 7.3.4.5)."""
+        return max(self.diverter_tests, key=lambda diverter_test: diverter_test.u, default=None)
 
 
 @dataclass
 class RigMeasurement(Measurement):
-    examined: list[ExaminedPart] = field(default_factory=list)
+    """A rig's results, with the tests of each part that its rules and queries need."""
+
+    examined_parts: list[ExaminedPart] = field(default_factory=list)
+
+    @property
+    def whole_benches(self) -> list[ExaminedPart]:
+        """Return the examined parts that are not flow ranges."""
+        return [examined for examined in self.examined_parts if not examined.part.flow_range]
 
 
 def stability_limit(part: BenchPart, kind: str) -> float:
-    """Table 2, in %."""
-    return {"stability_within": (2.0, 1.0), "stability_between": (0.5, 0.2)}[kind][part.finest]
+    """Return the limit that table 2 sets for this kind of flow stability, in %."""
+    limits = _FINEST_STABILITY_LIMITS if part.is_finest_class else _OTHER_STABILITY_LIMITS
+    return limits[kind]
 
 
-def stability(test: Test, place: StepLabel | None, flows: list[float], options: RigOptions) -> float:
+def flow_stability(
+    evaluation: Evaluation[RigJob], label: StepLabel | None, flows: list[float], options: RigOptions
+) -> float:
+    """Return the stability of one point's flows in %, by equation (31) or (33)."""
     equation = FLOW_STABILITY[options.flow_stability]
-    return float(test.steps.apply(equation, place, s=standard_deviation(flows), q_bar=fmean(flows)))
+    return float(evaluation.steps.apply(equation, label, s=standard_deviation(flows), q_bar=fmean(flows)))
 
 
-def measure(test: Test) -> RigMeasurement:
-    options = test.job.options
-    examined = [
-        ExaminedPart(
-            part,
-            examine_scale(part, options),
-            examine_diverter(part, options),
-            {k: part.flows_by_point(k) for k in STABILITIES},
-        )
-        for part in parts_of(test)
-    ]
-    return _combined(test, examined, options)
+def measure(evaluation: Evaluation[RigJob]) -> RigMeasurement:
+    """Return the uncertainty and the flow stability of every bench and flow range."""
+    options = evaluation.job.options
+    examined_parts = []
+    for part in parts_of(evaluation):
+        scale_test = examine_scale(part, options)
+        diverter_tests = examine_diverter(part, options)
+        flows = {kind: part.flows_by_point(kind) for kind in STABILITIES}
+        examined_parts.append(ExaminedPart(part, scale_test, diverter_tests, flows))
+    return _combine_tests(evaluation, examined_parts, options)
 
 
-def with_other_reading(test: Test, measured: RigMeasurement, option: str, reading: str) -> RigMeasurement:
-    """The same readings under another reading of one equation. Only the test that it bears on is examined again."""
-    options, again = test.job.options.model_copy(update={option: reading}), []
-    for part, before in zip(parts_of(test), measured.examined, strict=True):
-        scale = examine_scale(part, options) if option.startswith(("scale", "substitution")) else before.scale
-        diverters = examine_diverter(part, options) if option.startswith(("diverter", "travel")) else before.diverters
-        again.append(ExaminedPart(part, scale, diverters, before.flows))
-    return _combined(test, again, options)
+def measure_with_other_reading(
+    evaluation: Evaluation[RigJob], measurement: RigMeasurement, option: str, equation_reading: str
+) -> RigMeasurement:
+    """Return the measurement as it would be if one option chose another reading of its lost equation.
+
+    Only the test that the option bears on is examined again.
+    """
+    options = evaluation.job.options.model_copy(update={option: equation_reading})
+    examined_parts = []
+    for part, original in zip(parts_of(evaluation), measurement.examined_parts, strict=True):
+        scale_test = original.scale_test
+        diverter_tests = original.diverter_tests
+        if option in ("substitution_error", "scale_reproducibility"):
+            scale_test = examine_scale(part, options)
+        elif option in ("travel_time", "diverter_error", "diverter_reproducibility"):
+            diverter_tests = examine_diverter(part, options)
+        examined_parts.append(ExaminedPart(part, scale_test, diverter_tests, original.flows))
+    return _combine_tests(evaluation, examined_parts, options)
 
 
-def _combined(test: Test, benches: list[ExaminedPart], options: RigOptions) -> RigMeasurement:
-    measurement = RigMeasurement(serves_as="rig")
-    for examined in benches:
+def _combine_tests(
+    evaluation: Evaluation[RigJob], examined_parts: list[ExaminedPart], options: RigOptions
+) -> RigMeasurement:
+    measurement = RigMeasurement(serves_as="rig", examined_parts=examined_parts)
+    for examined in examined_parts:
         part = examined.part
-        results = measurement.benches[part.name] = _budget(examined, options)
-        for kind, points in examined.flows.items():
-            found = [
-                stability(test, part.place(f"{kind} {point}"), flows, options)
-                for point, flows in points.items()
-                if len(flows) > 1
-            ]
-            if found:
-                results[kind] = exact_result(max(found), "%", stability_limit(part, kind))
-        measurement.examined.append(examined)
-        measurement.main += [
-            f"benches.{part.name}.{name}" for name in (test.job.item.quantity, "known_part") if name in results
-        ]
+        components = _budget_components(examined, options)
+        results = _uncertainty_results(part, components) | _stability_results(examined, options)
+        measurement.benches[part.name] = results
+        for name in (evaluation.job.item.quantity, "known_part"):
+            if name in results:
+                measurement.main.append(f"benches.{part.name}.{name}")
         if "mass" in results:
             measurement.certified[f"{part.name}.mass"] = results["mass"]
     return measurement
 
 
-def _term(part: BenchPart, name: str, u: float, instrument: str) -> Number:
-    shape = "rectangular" if name in _RECTANGULAR else "normal"
-    return part.test.propagation.number(
-        Input(part.test.own(f"{part.name}.{name}"), 0.0, u, "%", shape, instrument=f"({instrument})")
-    )
+def _stability_results(examined: ExaminedPart, options: RigOptions) -> dict[str, Result]:
+    """Return each kind of flow stability at its worst point."""
+    part = examined.part
+    results = {}
+    for kind, flows_by_point in examined.flows.items():
+        stabilities = []
+        for point, flows in flows_by_point.items():
+            if len(flows) > 1:
+                stabilities.append(flow_stability(part.evaluation, part.step_label(f"{kind} {point}"), flows, options))
+        if stabilities:
+            results[kind] = exact_result(max(stabilities), "%", stability_limit(part, kind))
+    return results
 
 
-def _sum_of(examined: ExaminedPart, terms: Terms, instrument: str) -> Number:
+def _uncertainty_results(part: BenchPart, components: dict[str, Number]) -> dict[str, Result]:
+    """Return each component's standard uncertainty, and their combinations for mass and volume, by (27) to (30).
+
+    If the quantity that is judged lacks a component, the others are combined under the name `known_part`.
+    """
+    evaluation = part.evaluation
+    results = {}
+    for name in _VOLUME_COMPONENTS:
+        if name in components:
+            results[f"u_{name}"] = exact_result(uncertainty_of(components[name]), "%")
+    extra_error = evaluation.with_extra(100.0, "%") - 100
+    for quantity, needed_names in (("mass", _MASS_COMPONENTS), ("volume", _VOLUME_COMPONENTS)):
+        known_components = [components[name] for name in needed_names if name in components]
+        error = total([extra_error, *known_components])
+        is_judged = quantity == evaluation.job.item.quantity
+        if len(known_components) == len(needed_names):
+            uncertainties = [uncertainty_of(component) for component in (*known_components, extra_error)]
+            nonzero_uncertainties = [u for u in uncertainties if u]
+            evaluation.steps.note(rig.combined_uncertainty, part.step_label(quantity), u=nonzero_uncertainties)
+            limit = part.class_limit if is_judged else None
+            results[quantity] = Result(error, "%", target=limit)
+            results[f"U_{quantity}"] = exact_result(2 * uncertainty_of(error), "%", limit)
+        elif is_judged and "scale" in components:
+            results["known_part"] = Result(error, "%", target=part.class_limit)
+    return results
+
+
+def _budget_components(examined: ExaminedPart, options: RigOptions) -> dict[str, Number]:
+    """Return, by name, those components of a part's budget that can be had."""
+    components = _liquid_components(examined.part, options)
+    if examined.scale_test:
+        scale_error = _sum_of_terms(examined, examined.scale_test.terms, "scale")
+        weights_error = _weights_error(examined)
+        if scale_error is not None and weights_error is not None:
+            components["scale"] = scale_error + weights_error  # This is equation (16), or (A-7).
+    if diverter_test := examined.worst_diverter_test:
+        diverter_error = _sum_of_terms(examined, diverter_test.terms, "diverter")
+        if diverter_error is not None:
+            components["diverter"] = diverter_error  # This is equation (24).
+    _carry_over_components(examined, components)
+    return components
+
+
+def _carry_over_components(examined: ExaminedPart, components: dict[str, Number]) -> None:
+    """Add the components that a check between two verifications did not test, from the last record."""
+    part = examined.part
+    is_interim_check = part.evaluation.job.kind in ("in_service", "scale_check")
+    if not is_interim_check or not part.previous_record:
+        return
+    stored = part.previous_record.results.get("benches", {}).get(part.name, {})
+    for name in ("diverter", "pipe", "buoyancy", "density"):
+        # A diverter that was tested but lacks a term has no component, and must not get the old one.
+        was_tested = name in components or (name == "diverter" and examined.diverter_tests)
+        if not was_tested and f"u_{name}" in stored:
+            components[name] = _term_as_error(part, name, stored[f"u_{name}"]["value"], name)
+            examined.carried_components.append(name)
+
+
+def _term_as_error(part: BenchPart, name: str, u: float, component: str) -> Number:
+    """Return an input of the budget whose value is zero and whose standard uncertainty is `u`, in %."""
+    distribution = "rectangular" if name in _RECTANGULAR_TERMS else "normal"
+    identifier = part.evaluation.own(f"{part.name}.{name}")
+    return part.evaluation.propagation.number(Input(identifier, 0.0, u, "%", distribution, instrument=f"({component})"))
+
+
+def _sum_of_terms(examined: ExaminedPart, terms: Terms, component: str) -> Number:
+    """Return the sum of the terms as one error. If some are lacking, note them in `examined` and return None."""
     lacking = [name for name, u in terms.items() if u is None]
-    examined.lacking += lacking
-    return None if lacking else total(_term(examined.part, name, u or 0.0, instrument) for name, u in terms.items())
+    if lacking:
+        examined.lacking_terms += lacking
+        return None
+    return total(_term_as_error(examined.part, name, u or 0.0, component) for name, u in terms.items())
 
 
 def _weights_error(examined: ExaminedPart) -> Number:
-    """As stated, or else the limit of their class."""
-    test, name = examined.part.test, examined.part.bench.scale.weights
-    entry = test.job.equipment[name]
-    permitted = accuracy_classes.weights_class_mpe(entry)
-    stated = entry.error or (accuracy_classes.rectangular(permitted) if permitted else None)
-    if stated is None:
-        examined.lacking.append("weights")
+    """Return the weights' relative error, as stated or else from their class. With neither, note the lack."""
+    evaluation = examined.part.evaluation
+    name = examined.part.bench.scale.weights
+    weights = evaluation.job.equipment[name]
+    class_mpe = accuracy_classes.weights_class_mpe(weights)
+    if weights.error:
+        error = weights.error
+    elif class_mpe:
+        error = accuracy_classes.rectangular(class_mpe)
+    else:
+        examined.lacking_terms.append("weights")
         return None
-    if not stated.relative:
-        raise test.verification.bad(
-            say("the weights serve at every load, so give their error in % or ppm"), "equipment", name, "error"
-        )
-    mass = test.deviated(100.0, "%", f"equipment.{name}.error", stated, name)
-    return (
-        test.deviated(mass, "%", f"equipment.{name}.stability", entry.stability, name) if entry.stability else mass
-    ) - 100
+    if not error.relative:
+        reason = say("the weights serve at every load, so give their error in % or ppm")
+        raise evaluation.verification.bad(reason, "equipment", name, "error")
+    percent_of_nominal = evaluation.deviated(100.0, "%", f"equipment.{name}.error", error, name)
+    if weights.stability:
+        key = f"equipment.{name}.stability"
+        percent_of_nominal = evaluation.deviated(percent_of_nominal, "%", key, weights.stability, name)
+    return percent_of_nominal - 100
 
 
-def _line_density(test: Test, part: BenchPart, stated: Water) -> Number:
+def _line_density(evaluation: Evaluation[RigJob], part: BenchPart, stated: Water) -> Number:
+    """Return the liquid's density in the line, in kg/m³: as measured, or else by equations (B.1) and (26)."""
     if stated.density:
-        return test.quantity(stated.density)
-    t, limit = test.quantity(stated.temperature), 100 * water.WIDE_RANGE_LIMIT / math.sqrt(3)
-    formula = test.propagation.number(
-        Input(test.own("density_formula"), 0.0, limit, "%", "rectangular", instrument="(density)")
+        return evaluation.quantity(stated.density)
+    temperature = evaluation.quantity(stated.temperature)
+    u_formula = 100 * water.WIDE_RANGE_LIMIT / math.sqrt(3)
+    formula_error = evaluation.propagation.number(
+        Input(evaluation.own("density_formula"), 0.0, u_formula, "%", "rectangular", instrument="(density)")
     )
-    with test.stating("benches", part.bench_name, "water", "temperature"):
-        pure, compressibility = water.density_wide_range(t) * (1 + formula / 100), water.compressibility_wide_range(t)
-    if test.job.liquid.compressibility:
-        compressibility = test.quantity(test.job.liquid.compressibility)
-    factor = test.quantity(stated.density_factor) if stated.density_factor else 1.0
-    symbols = {"C_rho": factor, "rho": pure, "kappa": compressibility, "p": test.quantity(stated.pressure)}
-    return test.steps.apply(rig.line_density, part.place(), **symbols)
+    with evaluation.stating("benches", part.bench_name, "water", "temperature"):
+        pure_density = water.density_wide_range(temperature) * (1 + formula_error / 100)
+        compressibility = water.compressibility_wide_range(temperature)
+    if evaluation.job.liquid.compressibility:
+        compressibility = evaluation.quantity(evaluation.job.liquid.compressibility)
+    density_factor = evaluation.quantity(stated.density_factor) if stated.density_factor else 1.0
+    pressure = evaluation.quantity(stated.pressure)
+    return evaluation.steps.apply(
+        rig.line_density, part.step_label(), C_rho=density_factor, rho=pure_density, kappa=compressibility, p=pressure
+    )
 
 
-def _relative(number: Number) -> Number:
+def _density_for_buoyancy(part: BenchPart, stated: Water, line_density: Number) -> Number:
+    """Return a new input that has the line density's value and uncertainty, but is independent of it.
+
+    Equation (28) adds the uncertainties of the buoyancy and of the density as if they were independent.
+    """
+    evaluation = part.evaluation
+    # A separate first-order evaluation gives the uncertainty even during Monte Carlo.
+    first_order = Evaluation[RigJob](evaluation.verification, FirstOrder(evaluation.propagation.scenario))
+    u = uncertainty_of(_line_density(first_order, part, stated))
+    identifier = evaluation.own(f"{part.bench_name}.buoyancy_density")
+    return evaluation.propagation.number(Input(identifier, nominal(line_density), u, "kg/m3", instrument="(buoyancy)"))
+
+
+def _relative_error(number: Number) -> Number:
+    """Return a number's deviation from its own estimate, in %."""
     return 100 * (number / nominal(number) - 1)
 
 
 def _liquid_components(part: BenchPart, options: RigOptions) -> dict[str, Number]:
-    test, bench, components = part.test, part.bench, {}
-    liquid = LiquidProperties(test)
-    with test.stating("liquid"):  # near enough for the buoyancy and the pipe of a rig that gives only mass
-        in_tank: Number = None if bench.water else nominal(liquid.density(20.0))
+    """Return the components from the liquid's density, the air's buoyancy and the intermediate pipe."""
+    evaluation = part.evaluation
+    bench = part.bench
+    liquid = LiquidProperties(evaluation)
+    components = {}
     if bench.water:
-        density = _line_density(test, part, bench.water)
-        components["density"] = -_relative(density)
-        # (28) adds the buoyancy's and the density's uncertainties as independent, so the buoyancy gets its own input.
-        apart = Evaluation[Any](test.verification, FirstOrder(test.propagation.scenario))
-        u = uncertainty_of(_line_density(apart, part, bench.water))
-        own = Input(
-            test.own(f"{part.bench_name}.buoyancy_density"), nominal(density), u, "kg/m3", instrument="(buoyancy)"
-        )
-        in_tank = test.propagation.number(own)
+        line_density = _line_density(evaluation, part, bench.water)
+        components["density"] = -_relative_error(line_density)
+        liquid_density = _density_for_buoyancy(part, bench.water, line_density)
+    else:
+        # The density at 20 °C is near enough for the buoyancy and the pipe of a rig that gives only mass.
+        with evaluation.stating("liquid"):
+            liquid_density = nominal(liquid.density(20.0))
     if bench.air_density:
-        weights = test.quantity(test.job.equipment[bench.scale.weights].density)
-        densities = {"rho_a": test.quantity(bench.air_density), "rho_B": weights, "rho_w": in_tank}
-        components["buoyancy"] = _relative(test.steps.apply(rig.buoyancy_factor, part.place(), **densities))
-    if pipe := bench.pipe:
-        with test.stating("benches", part.bench_name, "pipe"):
-            expansion = nominal(liquid.expansion((pipe.t_start + pipe.t_end) / 2))
-        symbols = {"rho_w": nominal(in_tank), "V_p": pipe.volume / 1000, "beta_w": expansion, "beta_p": pipe.expansion}
-        symbols |= {"T_a": pipe.t_start, "T_b": pipe.t_end, "m_min": part.lower_limit}
-        u = test.steps.apply(PIPE_EFFECT[options.pipe_effect], part.place(), **symbols)
-        components["pipe"] = _term(part, "pipe", u, "pipe")
+        weights_density = evaluation.quantity(evaluation.job.equipment[bench.scale.weights].density)
+        air_density = evaluation.quantity(bench.air_density)
+        buoyancy_factor = evaluation.steps.apply(
+            rig.buoyancy_factor, part.step_label(), rho_a=air_density, rho_B=weights_density, rho_w=liquid_density
+        )
+        components["buoyancy"] = _relative_error(buoyancy_factor)
+    if bench.pipe:
+        components["pipe"] = _pipe_error(part, bench.pipe, liquid, nominal(liquid_density), options)
     return components
 
 
-def _budget(examined: ExaminedPart, options: RigOptions) -> dict[str, Result]:
-    part, test = examined.part, examined.part.test
-    components = _liquid_components(part, options)
-    if examined.scale:
-        own, weights = _sum_of(examined, examined.scale.terms, "scale"), _weights_error(examined)
-        if own is not None and weights is not None:
-            components["scale"] = own + weights  # (16), (A-7)
-    if examined.diverter and (timing := _sum_of(examined, examined.diverter.terms, "diverter")) is not None:
-        components["diverter"] = timing  # (24)
-    if test.job.kind in ("in_service", "scale_check") and part.previous:
-        stored = part.previous.results.get("benches", {}).get(part.name, {})
-        for name in ("diverter", "pipe", "buoyancy", "density"):
-            if name not in components and f"u_{name}" in stored and not (name == "diverter" and examined.diverters):
-                components[name] = _term(part, name, stored[f"u_{name}"]["value"], name)
-                examined.carried.append(name)
-    order = (*MASS_COMPONENTS, "density")
-    results = {f"u_{name}": exact_result(uncertainty_of(components[name]), "%") for name in order if name in components}
-    extra = test.with_extra(100.0, "%") - 100
-    for quantity, names in (("mass", MASS_COMPONENTS), ("volume", order)):  # (27) to (30)
-        error, judged = (
-            total([extra, *(components[name] for name in names if name in components)]),
-            quantity == test.job.item.quantity,
-        )
-        if all(name in components for name in names):
-            parts = [uncertainty_of(each) for each in (*(components[name] for name in names), extra)]
-            test.steps.note(rig.combined_uncertainty, part.place(quantity), u=[each for each in parts if each])
-            results[quantity] = Result(error, "%", target=part.limit if judged else None)
-            results[f"U_{quantity}"] = exact_result(2 * uncertainty_of(error), "%", part.limit if judged else None)
-        elif judged and "scale" in components:
-            results["known_part"] = Result(error, "%", target=part.limit)
-    return results
+def _pipe_error(part: BenchPart, pipe: Pipe, liquid: LiquidProperties, density: float, options: RigOptions) -> Number:
+    """Return the error from the intermediate pipe's change of temperature, by equation (25)."""
+    with part.evaluation.stating("benches", part.bench_name, "pipe"):
+        liquid_expansion = nominal(liquid.expansion((pipe.t_start + pipe.t_end) / 2))
+    u = part.evaluation.steps.apply(
+        PIPE_EFFECT[options.pipe_effect],
+        part.step_label(),
+        rho_w=density,
+        V_p=pipe.volume / 1000,
+        beta_w=liquid_expansion,
+        beta_p=pipe.expansion,
+        T_a=pipe.t_start,
+        T_b=pipe.t_end,
+        m_min=part.lower_limit,
+    )
+    return _term_as_error(part, "pipe", u, "pipe")

@@ -1,8 +1,8 @@
-"""The job of a static-weighing rig."""
+"""This module defines the keys of a static-weighing rig's job."""
 
 import datetime
 import re
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -34,17 +34,24 @@ Percentage = Annotated[float, exact(Range("%", 0, 10))]
 Temperature = Annotated[float, exact(ranges.TEMPERATURE)]
 Length = Annotated[float, exact(ranges.LENGTH)]
 Pressure = Annotated[float, exact(Range("MPa", 0, 100))]
-Bore = Annotated[
-    Length, BeforeValidator(lambda x: re.sub(r"(?i)^DN\s*(\d+)$", r"\1 mm", x) if isinstance(x, str) else x)
-]
+
+
+def _nominal_size_in_mm(written: Any) -> Any:
+    """Turn a nominal pipe size such as `DN50` into `50 mm`, and leave anything else as it is."""
+    if isinstance(written, str):
+        return re.sub(r"(?i)^DN\s*(\d+)$", r"\1 mm", written)
+    return written
+
+
+Bore = Annotated[Length, BeforeValidator(_nominal_size_in_mm)]
 
 
 class Rig(Item):
     accuracy_class: RigClass = Field(alias="class")
     quantity: Annotated[str, choice(mass="质量", volume="体积")]
-    """Which accumulated flow the class is for."""
+    """Say which accumulated flow the class is for."""
     instantaneous_flow: Flag = True
-    """Whether it tests meters' instantaneous output; if not, 7.3.5.2 is not required."""
+    """Say whether the rig tests meters' instantaneous output. If not, 7.3.5.2 is not required."""
 
 
 class RigChecks(Checks):
@@ -52,9 +59,9 @@ class RigChecks(Checks):
     control_system: Check | None = None
     leak_tightness: Check | None = None
     comparison: Check | None = None
-    """A `comparison` table stands in for it."""
+    """A `comparison` table can stand in for this inspection."""
     interim_comparison: Check | None = None
-    """The report of the comparison that fell due in the last period (7.3.6.2, 7.3.6.3)."""
+    """Give the outcome of the comparison that fell due in the last period, from its report (7.3.6.2, 7.3.6.3)."""
 
 
 class Evaporation(Section):
@@ -63,7 +70,7 @@ class Evaporation(Section):
     duration: Time
 
     @model_validator(mode="after")
-    def _loses_mass(self) -> Self:
+    def _check_mass_is_lost(self) -> Self:
         if self.end > self.start:
             raise ValueError(say("end is above start, but evaporation loses mass"))
         return self
@@ -71,35 +78,35 @@ class Evaporation(Section):
 
 class Scale(Section):
     lower_limit: Mass
-    """m_min, the least that is weighed in use."""
+    """Give m_min, the least mass that is weighed in use."""
     upper_limit: Mass
     resolution: Annotated[float, exact(Range("kg", 1e-9, 1000))]
     weights: Text
-    """The entry of `equipment` that loads it."""
+    """Name the entry of `equipment` whose weights load the scale."""
     serial: Text | None = None
     fit_parameters: Annotated[int, whole(2, 10)] | None = None
-    """w of (10): 2, or 3 with a quadratic correction."""
+    """This is w of equation (10). It is 2, or 3 with a quadratic correction."""
     correction: Annotated[str, choice(linear="线性", quadratic="二次")] | None = None
-    """Fit the errors and evaluate on the residuals (7.4.2)."""
+    """Fit a curve to the errors, and evaluate the scale on the residuals (7.4.2)."""
     u_reproducibility: Percentage | None = None
-    """The estimate of 7.3.4.3 g, needed without `previous`."""
+    """Without `previous`, give an estimate of the scale's reproducibility (7.3.4.3 g)."""
     altered: Flag = False
-    """Repaired or changed in the last period, so the estimate applies."""
+    """Set this if the scale was repaired or changed in the last period. The estimate then applies."""
     evaporation: Evaporation | None = None
-    """Needed with `substitution` (A.6)."""
+    """The table `substitution` needs this test of evaporation (A.6)."""
     continuous_loading: Flag = False
-    """It weighs again without draining (7.3.4.3 b 3)."""
+    """Set this if the bench weighs again without draining (7.3.4.3 b 3)."""
     verification_interval: Annotated[float, exact(Range("kg", 1e-9, 1000))] | None = None
-    """e of 6.5.4; the resolution if absent."""
+    """This is e of 6.5.4. The default is the resolution."""
     capacity: Mass | None = None
-    """6.5.5."""
+    """The capacity must carry the container and the largest load together (6.5.5)."""
     container_mass: Mass | None = None
     preload: Mass | None = None
-    """7.3.4.3 a."""
+    """Give the load that was put on the scale before the test (7.3.4.3 a)."""
     preload_time: Time | None = None
 
     @model_validator(mode="after")
-    def _limits_in_order(self) -> Self:
+    def _check_limits_in_order(self) -> Self:
         if self.lower_limit >= self.upper_limit:
             raise ValueError(say("lower_limit must be below upper_limit"))
         return self
@@ -109,22 +116,22 @@ class Diverter(Section):
     type: Annotated[str, choice(diverter="换向器 换向器法", start_stop="启停 启停法")]
     serial: Text | None = None
     u_reproducibility: Percentage | None = None
-    """The estimate of 7.3.4.4 j, needed without `previous`."""
+    """Without `previous`, give an estimate of the diverter's reproducibility (7.3.4.4 j)."""
     altered: Flag = False
     correction: Annotated[str, choice(offset="常数")] | None = None
-    """Subtract one timing offset and evaluate on the residuals (7.4.3)."""
+    """Subtract one timing offset, and evaluate the diverter on the residuals (7.4.3)."""
     max_diameter: Bore | None = None
-    """Of the test pipes (7.3.4.4 b)."""
+    """Give the largest diameter of the test pipes (7.3.4.4 b)."""
     meter_repeatability: Percentage | None = None
-    """Of the meter used in the test (7.1.2.1)."""
+    """Give the repeatability of the meter used in the diverter's test (7.1.2.1)."""
     meter_types: list[Text] = []
-    """Start-stop: the types of meter that the rig tests (7.3.4.5 b)."""
+    """For the start-stop method, list the types of meter that the rig tests (7.3.4.5 b)."""
 
 
 class Pipe(Section):
     volume: Annotated[float, exact(ranges.VOLUME)]
     expansion: Annotated[float, exact(ranges.SOLID_EXPANSION)]
-    """Cubical."""
+    """Give the pipe's cubical expansion coefficient."""
     t_start: Temperature
     t_end: Temperature
 
@@ -132,16 +139,16 @@ class Pipe(Section):
 class Water(Section):
     temperature: Annotated[Quantity, quantity(Range("°C", 0, 100))] | None = None
     pressure: Annotated[Quantity, quantity(ranges.GAUGE_PRESSURE)] | None = None
-    """Gauge."""
+    """Give the gauge pressure."""
     density_factor: Annotated[Quantity, quantity(Range("", 0.95, 1.1))] | None = None
-    """C_ρ of (B.2)."""
+    """This is C_ρ of equation (B.2)."""
     density: Annotated[Quantity, quantity(ranges.LIQUID_DENSITY)] | None = None
-    """Measured, in place of the formula."""
+    """A measured density takes the place of the formula."""
     gauge_class: Annotated[float, exact(Range("", 0.001, 10))] | None = None
-    """Of the pressure gauge (6.8.2)."""
+    """Give the class of the pressure gauge (6.8.2)."""
 
     @model_validator(mode="after")
-    def _one_way(self) -> Self:
+    def _check_one_source_of_density(self) -> Self:
         if not self.density and not (self.temperature and self.pressure):
             raise ValueError(say("give temperature and pressure, or a measured density"))
         if self.density and self.density_factor:
@@ -151,27 +158,28 @@ class Water(Section):
 
 class Pipework(Section):
     meter_bore: Bore | None = None
-    """D of 6.4.1."""
+    """This is D of 6.4.1."""
     pipe_bore: Bore | None = None
     upstream_length: Length | None = None
-    """Of straight pipe."""
+    """Give the length of straight pipe before the meter."""
     downstream_length: Length | None = None
     nominal_pressure: Pressure | None = None
-    """6.4.5."""
+    """The ratings of the pipes and vessels are judged against this pressure (6.4.5)."""
     pipe_rating: Pressure | None = None
     vessel_rating: Pressure | None = None
 
 
 class PreviousErrors(Previous):
     scale: Annotated[Curve, curve(Range("%", -10, 10), "load")] | None = None
-    """Load → relative error."""
+    """Give the last period's relative error at each load."""
     diverter: Annotated[Curve, curve(Range("s", -10, 10), "flow")] | None = None
-    """Flow → Δt."""
+    """Give the last period's timing difference Δt at each flow."""
 
     @model_validator(mode="after")
-    def _by_point(self) -> Self:
+    def _check_given_by_point(self) -> Self:
         for name, unit in (("scale", "kg"), ("diverter", "m3/h")):
-            if (stated := getattr(self, name)) and not (stated.at and stated.points(unit)):
+            stated = getattr(self, name)
+            if stated and not (stated.at and stated.points(unit)):
                 raise ValueError(
                     say("{name} needs a value for each point, such as {{200 {unit}: …}}", name=name, unit=unit)
                 )
@@ -188,15 +196,15 @@ class FlowRange(Section):
 
 class Bench(Section):
     accuracy_class: RigClass | None = Field(None, alias="class")
-    """If it differs from the rig's (note 1 to table 1)."""
+    """Give the bench's class if it differs from the rig's (note 1 to table 1)."""
     flow_ranges: dict[Text, FlowRange] = {}
-    """Parts of its range that get a class of their own, each from the points that lie in it."""
+    """Each part of the range named here gets its own class, from the points that lie in it."""
     min_flow: Flow | None = None
     max_flow: Flow | None = None
     bores: Text | None = None
-    """The range of pipe sizes, as text for the certificate."""
+    """Give the range of pipe sizes, as text for the certificate."""
     max_diameter: Bore | None = None
-    """The same as `diverter.max_diameter`."""
+    """This key means the same as `diverter.max_diameter`."""
     scale: Scale
     diverter: Diverter | None = None
     pipe: Pipe | None = None
@@ -204,12 +212,12 @@ class Bench(Section):
     air_density: Annotated[Quantity, quantity(ranges.AIR_DENSITY)] | None = None
     pipework: Pipework = Field(default_factory=Pipework)
     stability_meter_repeatability: Percentage | None = None
-    """7.1.2.2."""
+    """Give the repeatability of the meter that logged the flow stability (7.1.2.2)."""
     tables: dict[Text, Text | None] = {}
     previous: PreviousErrors | None = None
 
     @model_validator(mode="after")
-    def _tables_fit(self) -> Self:
+    def _check_tables_fit(self) -> Self:
         if self.tables.get("scale") and self.tables.get("substitution"):
             raise ValueError(say("the table substitution stands in place of scale; give one of them"))
         if self.tables.get("diverter") and not self.diverter:
@@ -219,14 +227,15 @@ class Bench(Section):
 
 class RigConditions(Section):
     leak_test_time: Time | None = None
-    """7.3.3.1."""
+    """Say how long the leak test lasted (7.3.3.1)."""
     timer_resolution: Annotated[float, exact(Range("s", 1e-12, 10))] | None = None
-    """6.8.3."""
+    """Give the resolution of the rig's timer (6.8.3)."""
     kinematic_viscosity: Annotated[float, exact(Range("mm2/s", 0.01, 1e6))] | None = None
-    """6.2."""
+    """Give the liquid's kinematic viscosity (6.2)."""
 
 
-READINGS = {
+# Each of these options chooses between two readings of a lost equation, that is, two ways to reconstruct it.
+EQUATION_READINGS = {
     "substitution_error": ("step", "cumulative"),
     "scale_reproducibility": ("sqrt3", "2sqrt3"),
     "travel_time": ("full", "half"),
@@ -238,22 +247,22 @@ READINGS = {
 
 
 class RigOptions(Options):
-    """The first choice of each is the default; the second is the other plausible reading of a lost equation."""
+    """Each option has two choices. The first is the default, and the second is another reading of a lost equation."""
 
-    substitution_error: Annotated[str, choice(*READINGS["substitution_error"])] = "step"
-    """(A-2): each step's error over its own load, or the sum of the errors so far over the sum of the loads."""
-    scale_reproducibility: Annotated[str, choice(*READINGS["scale_reproducibility"])] = "sqrt3"
-    """(15): the divisor."""
-    travel_time: Annotated[str, choice(*READINGS["travel_time"])] = "full"
-    """(18): time_in − time_out, or half of it."""
-    diverter_error: Annotated[str, choice(*READINGS["diverter_error"])] = "rms"
-    """(21): like (10), or the largest over √3."""
-    diverter_reproducibility: Annotated[str, choice(*READINGS["diverter_reproducibility"])] = "sqrt3"
-    """(23): the divisor."""
-    pipe_effect: Annotated[str, choice(*READINGS["pipe_effect"])] = "sqrt3"
-    """(25): over √3, or not."""
-    flow_stability: Annotated[str, choice(*READINGS["flow_stability"])] = "2s"
-    """(31) and (33): over the mean."""
+    substitution_error: Annotated[str, choice(*EQUATION_READINGS["substitution_error"])] = "step"
+    """Equation (A-2) divides each step's error by its own load, or the errors so far by the loads so far."""
+    scale_reproducibility: Annotated[str, choice(*EQUATION_READINGS["scale_reproducibility"])] = "sqrt3"
+    """Equation (15) divides by √3, or by 2√3."""
+    travel_time: Annotated[str, choice(*EQUATION_READINGS["travel_time"])] = "full"
+    """Equation (18) takes time_in − time_out, or half of that."""
+    diverter_error: Annotated[str, choice(*EQUATION_READINGS["diverter_error"])] = "rms"
+    """Equation (21) has the form of (10), or divides the largest error by √3."""
+    diverter_reproducibility: Annotated[str, choice(*EQUATION_READINGS["diverter_reproducibility"])] = "sqrt3"
+    """Equation (23) divides by √3, or by 2√3."""
+    pipe_effect: Annotated[str, choice(*EQUATION_READINGS["pipe_effect"])] = "sqrt3"
+    """Equation (25) divides the pipe's effect by √3, or takes it whole."""
+    flow_stability: Annotated[str, choice(*EQUATION_READINGS["flow_stability"])] = "2s"
+    """Equations (31) and (33) divide two standard deviations by the mean, or only one."""
 
 
 class RigJob(Job):
@@ -265,7 +274,7 @@ class RigJob(Job):
     options: RigOptions = Field(default_factory=RigOptions)
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_benches(self) -> Self:
         weights = [name for name, entry in self.equipment.items() if entry.type == "weights"]
         for name, bench in self.benches.items():
             if bench.scale.weights not in weights:
@@ -282,36 +291,50 @@ class RigJob(Job):
                 raise ValueError(
                     say("benches.{name}.water: a liquid other than water needs a measured density", name=name)
                 )
-        if stray := [name for name in self.tables if name not in ("timer", "comparison")]:
+        return self
+
+    @model_validator(mode="after")
+    def _check_tables_of_whole_rig(self) -> Self:
+        stray = [name for name in self.tables if name not in ("timer", "comparison")]
+        if stray:
             raise ValueError(
                 say(
                     "tables: only timer and comparison belong to the whole rig; put {stray} under its bench",
                     stray=stray[0],
                 )
             )
-        if absolute := [name for name, each in self.extra.items() if not each.relative]:
+        return self
+
+    @model_validator(mode="after")
+    def _check_extra_is_relative(self) -> Self:
+        absolute = [name for name, uncertainty in self.extra.items() if not uncertainty.relative]
+        if absolute:
             raise ValueError(
                 say("extra.{absolute}: a rig's uncertainties are relative; give it in % or ppm", absolute=absolute[0])
             )
         return self
 
     def uses_without_reading(self, entry: Equipment) -> bool:
-        """The error of a bench's weights is a term of its scale's uncertainty."""
+        """Tell whether an entry's error is used without any reading. The weights' error enters the scale's term."""
         return entry.type == "weights"
 
     def test_days(self) -> list[datetime.date]:
-        """A rig's tables are not taken in one day, but within two weeks of it."""
+        """Return the days within two weeks of the job's date, since a rig's tables are not all taken in one day."""
         return [self.date + datetime.timedelta(days) for days in range(-14, 15)]
 
     def table_paths(self) -> dict[str, str]:
-        own = {
-            f"{name}/{kind}": path
-            for name, bench in self.benches.items()
-            for kind, path in bench.tables.items()
-            if path
-        }
-        return super().table_paths() | own
+        """Return the path of each table by its name. A bench's table is named like `A/scale`."""
+        bench_paths = {}
+        for name, bench in self.benches.items():
+            for kind, path in bench.tables.items():
+                if path:
+                    bench_paths[f"{name}/{kind}"] = path
+        return super().table_paths() | bench_paths
 
     def previous_records(self) -> dict[tuple[str, ...], str]:
-        sources = {name: bench.previous.source for name, bench in self.benches.items() if bench.previous}
-        return super().previous_records() | {("benches", name, "previous"): s for name, s in sources.items() if s}
+        """Return the last period's records that the rig and its benches name, by the keys that name them."""
+        bench_records: dict[tuple[str, ...], str] = {}
+        for name, bench in self.benches.items():
+            if bench.previous and bench.previous.source:
+                bench_records["benches", name, "previous"] = bench.previous.source
+        return super().previous_records() | bench_records

@@ -1,4 +1,4 @@
-"""The tables of a static-weighing rig."""
+"""This module defines the tables of a static-weighing rig, and their columns."""
 
 from dataclasses import replace
 
@@ -10,7 +10,8 @@ from provebook.regulations.common.standards import RUN
 
 from .schema import RigJob
 
-FLOWMETER_METHOD = (
+# A row of the diverter's table is of the flowmeter method if it has all of these columns.
+FLOWMETER_COLUMNS = (
     "mass_single",
     "time_single",
     "pulses_single",
@@ -19,8 +20,12 @@ FLOWMETER_METHOD = (
     "time_multi",
     "pulses_multi",
 )
-_INDICATION, _SHORT_TIME, _FLOW = Range("kg", -1e4, 1e6), Range("s", 0, 60), Range("m3/h", 1e-5, 1e6)
-_ERROR, _UNCERTAINTY = Range("%", -50, 50), Range("%", 1e-6, 10)
+_INDICATION = Range("kg", -1e4, 1e6)
+_SHORT_TIME = Range("s", 0, 60)
+_FLOW = Range("m3/h", 1e-5, 1e6)
+_ERROR = Range("%", -50, 50)
+_UNCERTAINTY = Range("%", 1e-6, 10)
+
 _LOAD = Column("load", ranges.MASS, "砝码质量 标准砝码质量 载荷 检定点", "m_s")
 _READING = Column("reading", _INDICATION, "衡器示值 衡器读数 示值", "R_m")
 _BEFORE = Column("before", _INDICATION, "加载前示值 加载前读数 水替代示值", "R_p R_w")
@@ -30,7 +35,7 @@ _DURATION = Column("duration", ranges.DURATION, "测量时长 测量时间 时�
 _FLOW_POINT = Column("flow", _FLOW, "流量 检定流量 流量点", "q", scope="group")
 _CLOCK = Column("time", Range("s", 0, 1e10), "时刻 采样时刻", required=False)
 
-_TABLES = {
+_UNTITLED_TABLES = {
     "scale": TableSpec(
         (RUN, _LOAD, Column("zero", _INDICATION, "零点示值 零点读数 零点 空载示值", "R_0"), _READING),
         unique=("run", "load"),
@@ -42,17 +47,17 @@ _TABLES = {
             Column("meter_type", None, "流量计类型", required=False, scope="group"),
             _FLOW_POINT,
             Column("min_time", Range("s", 0.5, 1e5), "最短测量时间", "t_min t_qmin"),
-            Column("mass_single", ranges.MASS, "单次衡器示值 单次质量", "B_1", False),
-            Column("time_single", ranges.DURATION, "单次测量时间", "t_1", False),
-            Column("pulses_single", ranges.COUNT, "单次脉冲数", "N_1", False),
-            Column("switches", Range("", 2, 1000), "换向次数", "m", False, whole=True),
-            Column("mass_multi", ranges.MASS, "累积衡器示值 累积质量", "B_2", False),
-            Column("time_multi", ranges.DURATION, "累积测量时间", "t_2", False),
-            Column("pulses_multi", ranges.COUNT, "累积脉冲数", "N_2", False),
-            Column("time_in", _SHORT_TIME, "换入时长 换入时间", "t_f", False),
-            Column("time_out", _SHORT_TIME, "换出时长 换出时间", "t_b", False),
+            Column("mass_single", ranges.MASS, "单次衡器示值 单次质量", "B_1", required=False),
+            Column("time_single", ranges.DURATION, "单次测量时间", "t_1", required=False),
+            Column("pulses_single", ranges.COUNT, "单次脉冲数", "N_1", required=False),
+            Column("switches", Range("", 2, 1000), "换向次数", "m", required=False, whole=True),
+            Column("mass_multi", ranges.MASS, "累积衡器示值 累积质量", "B_2", required=False),
+            Column("time_multi", ranges.DURATION, "累积测量时间", "t_2", required=False),
+            Column("pulses_multi", ranges.COUNT, "累积脉冲数", "N_2", required=False),
+            Column("time_in", _SHORT_TIME, "换入时长 换入时间", "t_f", required=False),
+            Column("time_out", _SHORT_TIME, "换出时长 换出时间", "t_b", required=False),
         ),
-        alternatives=((FLOWMETER_METHOD, ("time_in", "time_out")),),
+        alternatives=((FLOWMETER_COLUMNS, ("time_in", "time_out")),),
     ),
     "stability_within": TableSpec(
         (_POINT, Column("mass_flow", Range("kg/s", 1e-7, 1e5), "瞬时流量 质量流量", "q_a"), _CLOCK),
@@ -89,7 +94,8 @@ _TABLES = {
 }
 
 
-_TITLES = {  # the longest that fits tells which table a block is
+# These patterns match each table's title on a sheet that has several. The longest match decides.
+_TITLES = {
     "scale": "衡器|scale",
     "scale_steps": "(衡器)?连续加载|(scale, )?continuous loading",
     "substitution": "(衡器)?替代法|(scale, by )?substitution",
@@ -101,8 +107,15 @@ _TITLES = {  # the longest that fits tells which table a block is
     "tank_leak": "称重容器静置|weighing tank at rest",
     "comparison": "量值核查|comparison",
 }
-_TABLES = {name: replace(spec, titles=_TITLES[name]) for name, spec in _TABLES.items()}
+_TABLES = {name: replace(spec, titles=_TITLES[name]) for name, spec in _UNTITLED_TABLES.items()}
 
 
 def tables(job: RigJob) -> dict[str, TableSpec]:
+    """Return the kinds of table that a rig or a bench may have, which are the same for every job."""
     return _TABLES
+
+
+def split_table_name(name: str) -> tuple[str, str]:
+    """Return the bench and the kind of a table, such as `A/scale`. The bench is empty for a table of the whole rig."""
+    bench_name, _, kind = name.rpartition("/")
+    return bench_name, kind

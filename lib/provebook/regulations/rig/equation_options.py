@@ -1,4 +1,8 @@
-"""The equation that each option's reading stands for."""
+"""This module gives the equation for each choice of a rig's options.
+
+The draft's text has lost its equations. Where a lost equation can be reconstructed in two ways, each way is called a
+reading of it, and the job's `options` choose one. `schema.EQUATION_READINGS` lists them all.
+"""
 
 from provebook.equations import rig
 from provebook.regulations.common.steps import Equation
