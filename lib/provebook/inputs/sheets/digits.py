@@ -1,4 +1,4 @@
-"""The last digit to which a number was written, which is the resolution of a reading."""
+"""This module finds the last digit to which a number was written, which is the resolution of a reading."""
 
 import re
 from decimal import Decimal
@@ -9,6 +9,8 @@ from .number_formats import FormattedNumber, shown_text
 _DIGITS_OF_A_FORMULA = 10
 # Subtracting two large register readings leaves a relative noise of up to this.
 _NOISE = 1e-9
+# A last digit is kept within this many powers of ten on either side of 1.
+_LARGEST_EXPONENT = 30
 
 
 def last_digit_written(digits: str) -> float:
@@ -16,12 +18,12 @@ def last_digit_written(digits: str) -> float:
     written = Decimal(digits)
     exponent = int(written.as_tuple().exponent)
     if not _is_calculated(written):
-        return 10.0 ** max(min(exponent, 30), -30)
+        return 10.0 ** max(min(exponent, _LARGEST_EXPONENT), -_LARGEST_EXPONENT)
     value = float(written)
-    for decimals in range(min(-exponent, 30)):
+    for decimals in range(min(-exponent, _LARGEST_EXPONENT)):
         if abs(round(value, decimals) - value) <= _NOISE * abs(value):
             return 10.0**-decimals
-    return 10.0 ** max(min(exponent, 0), -30)
+    return 10.0 ** max(min(exponent, 0), -_LARGEST_EXPONENT)
 
 
 def last_digit_shown(number: float) -> float:
@@ -37,13 +39,16 @@ def last_digit_shown(number: float) -> float:
 
 
 def _decimals_shown(number: float) -> int:
-    """Count the digits after those of the whole part, whichever marks part the decimals and the thousands."""
+    """Count the decimals that a cell shows, whichever decimal mark and thousands separator it uses."""
     shown = re.search(r"\d[\d.,]*", shown_text(number))
     if not shown:
         return 0
     groups = re.split("[.,]", shown[0])
-    is_whole = len(groups) == 1 or int("".join(groups)) == round(abs(number)) > 0
-    return 0 if is_whole else len(groups[-1])
+    if len(groups) == 1:
+        return 0
+    without_marks = int("".join(groups))
+    marks_separate_thousands = without_marks == round(abs(number)) and without_marks > 0
+    return 0 if marks_separate_thousands else len(groups[-1])
 
 
 def _is_calculated(number: Decimal) -> bool:

@@ -1,4 +1,7 @@
-"""Cells that several readings share. A merged temperature holds for each row, but a merged count is one count."""
+"""This module finds merged cells whose one reading would count several times.
+
+A merged temperature rightly holds for each of its rows, but a merged count of pulses is still only one count.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,59 +10,69 @@ from typing import Any
 from provebook.basis.messages import say
 
 from .columns import Column, TableSpec
-from .grids import address
+from .grids import Grid, address, cell_or_empty
 from .layout import Layout
 from .metadata.sheet_metadata import Position
+from .row_problems import RowProblem
 
-# What a run is made to find out. No two runs share such a reading.
+# A column whose name starts with one of these holds what a run is made to find out. No two runs share such a reading.
 _OUTCOMES = ("pulses", "indicated", "master_", "mass", "reading", "swing_", "time_in", "time_out", "error", "end")
-# What may be set to the same value in each run, provided that something else is read anew.
+# A column whose name starts with one of these may have the same value in each run, if something else is read anew.
 _AMOUNTS = ("volume", "standard_level", "level", "time_rig", "time_standard")
 # One measurement without switching may serve several with switching, and a neck's scale may start at one mark.
 _REUSED = ("mass_single", "pulses_single", "level_low")
 _UNITS_OF_CONDITIONS = ("°C", "MPa")
 
-Origins = dict[str, Position]  # By column: the cell of the sheet that holds the reading.
+Origins = dict[str, Position]  # By column name, the cell of the sheet that holds a line's reading.
 
 
 def origins_by_line(layout: Layout) -> dict[int, Origins]:
-    """Return, by line, where its numbers and its tank are held. A merged range is held by its first cell."""
+    """Return, by line, the cells that hold its numbers and name its tank. A merged range counts as its first cell.
+
+    The result is empty if the sheet has no merged cells.
+    """
     grid = layout.grid
     if not grid.marks.merged:
         return {}
+    first_cells = _first_cells_of_merged(grid)
+    origins: dict[int, Origins] = {}
+    for row_index, header in layout.readings:
+        line_origins = {}
+        for column_index, (column, _) in header.columns.items():
+            if not column.plausible and column.name != "standard":
+                continue
+            if grid.has_place(row_index, column_index) and cell_or_empty(grid.rows[row_index], column_index) != "":
+                position = grid.place(row_index, column_index)
+                line_origins[column.name] = first_cells.get(position, position)
+        origins[row_index + 1] = line_origins
+    return origins
+
+
+def _first_cells_of_merged(grid: Grid) -> dict[Position, Position]:
+    """Return, for each cell of the sheet that is in a merged range, the first cell of that range."""
     height = len(grid.whole.rows)
     width = max(map(len, grid.whole.rows), default=0)
-    first_cells = {
-        (row, column): (top, left)
-        for (top, left), (bottom, right) in grid.marks.merged
-        for row in range(top, min(bottom + 1, height))
-        for column in range(left, min(right + 1, width))
-    }
-    origins: dict[int, Origins] = {}
-    for index, header in layout.readings:
-        places = {
-            column.name: grid.place(index, at)
-            for at, (column, _) in header.columns.items()
-            if column.plausible or column.name == "standard"
-            if grid.has_place(index, at) and grid.rows[index][at : at + 1] not in ([], [""])
-        }
-        origins[index + 1] = {name: first_cells.get(place, place) for name, place in places.items()}
-    return origins
+    first_cells = {}
+    for (top, left), (bottom, right) in grid.marks.merged:
+        for row_index in range(top, min(bottom + 1, height)):
+            for column_index in range(left, min(right + 1, width)):
+                first_cells[row_index, column_index] = (top, left)
+    return first_cells
 
 
 def shared_cells(origins: Mapping[int, Origins]) -> set[Position]:
     """Return the cells that serve more than one line."""
-    lines = defaultdict(set)
-    for line, own in origins.items():
-        for place in own.values():
-            lines[place].add(line)
-    return {place for place, served in lines.items() if len(served) > 1}
+    lines_by_cell = defaultdict(set)
+    for line, line_origins in origins.items():
+        for position in line_origins.values():
+            lines_by_cell[position].add(line)
+    return {position for position, lines in lines_by_cell.items() if len(lines) > 1}
 
 
 def counted_twice(
     rows: Mapping[int, Mapping[str, Any]], origins: Mapping[int, Origins], spec: TableSpec
-) -> Iterator[tuple[int, str, str]]:
-    """Yield the line, the column and the reason for each merged cell whose one reading would count as several.
+) -> Iterator[RowProblem]:
+    """Yield a problem for each merged cell whose one reading would count as several.
 
     Parameters
     ----------
@@ -70,68 +83,79 @@ def counted_twice(
     spec
         The table's columns.
     """
+    if not origins:
+        return
     first_lines: dict[Position, int] = {}
     tanks_of_one_pass = _tanks_of_one_pass(rows, origins) if "direction" in spec.by_name else set()
-    for line, row in rows.items() if origins else ():
-        own = {name: place for name, place in origins[line].items() if name in row}
-        yield from _across_columns(line, own, spec)
-        earlier = {name: first_lines.setdefault(place, line) for name, place in own.items()}
-        shared = {name: rows[other] for name, other in earlier.items() if other != line}
-        name = _repeated_reading(row, [spec.by_name[name] for name in own], shared)
-        # Without a reading of its own, a row is a whole fill, and a prover has no nominal volume to show up a second.
-        if (
-            "standard" in shared
-            and own["standard"] in tanks_of_one_pass
-            and not {"volume", "standard_level"} & set(row)
-        ):
-            name = "standard"
-        if name:
+    for line, row in rows.items():
+        positions = {name: position for name, position in origins[line].items() if name in row}
+        yield from _merged_across_columns(line, positions, spec)
+
+        shared_with = {}  # By column name, this has the earlier row that the same cell serves.
+        for name, position in positions.items():
+            first_line = first_lines.setdefault(position, line)
+            if first_line != line:
+                shared_with[name] = rows[first_line]
+        repeated = _repeated_reading(row, [spec.by_name[name] for name in positions], shared_with)
+        # A row with no volume or level is a whole fill, and a prover has no nominal volume to show up a second one.
+        is_whole_fill = "volume" not in row and "standard_level" not in row
+        if is_whole_fill and "standard" in shared_with and positions["standard"] in tanks_of_one_pass:
+            repeated = "standard"
+        if repeated:
+            position = positions[repeated]
             reason = say(
                 "cell {cell} is merged over several runs or fills, so its one reading would count more than once; "
                 "give each run or fill one row, with its own reading",
-                cell=address(own[name]),
+                cell=address(position),
             )
-            yield earlier[name], name, reason
+            yield RowProblem(first_lines[position], repeated, reason)
 
 
 def _tanks_of_one_pass(rows: Mapping[int, Mapping[str, Any]], origins: Mapping[int, Origins]) -> set[Position]:
     """Return the cells that name a tank for one pass alone. A name that is merged over several is only a heading."""
-    passes = defaultdict(set)
+    passes_by_cell = defaultdict(set)
     for line, row in rows.items():
-        if place := origins.get(line, {}).get("standard"):
-            passes[place].add((row.get("run"), row.get("direction")))
-    return {place for place, served in passes.items() if len(served) == 1}
+        if position := origins.get(line, {}).get("standard"):
+            passes_by_cell[position].add((row.get("run"), row.get("direction")))
+    return {position for position, passes in passes_by_cell.items() if len(passes) == 1}
 
 
-def _across_columns(line: int, own: Origins, spec: TableSpec) -> Iterator[tuple[int, str, str]]:
+def _merged_across_columns(line: int, positions: Origins, spec: TableSpec) -> Iterator[RowProblem]:
+    """Yield a problem where one cell serves two columns. Only a temperature or a pressure may do that."""
     seen = set()
-    for name, place in own.items():
-        if place in seen and spec.by_name[name].unit not in _UNITS_OF_CONDITIONS:
-            yield line, name, say("cell {cell} is merged across two different readings", cell=address(place))
-        seen.add(place)
+    for name, position in positions.items():
+        if position in seen and spec.by_name[name].unit not in _UNITS_OF_CONDITIONS:
+            reason = say("cell {cell} is merged across two different readings", cell=address(position))
+            yield RowProblem(line, name, reason)
+        seen.add(position)
 
 
 def _repeated_reading(
-    row: Mapping[str, Any], columns: Sequence[Column], shared: Mapping[str, Mapping[str, Any]]
+    row: Mapping[str, Any], columns: Sequence[Column], shared_with: Mapping[str, Mapping[str, Any]]
 ) -> str | None:
-    """Return the column whose merged cell makes this row a repetition. `shared` gives the earlier row by column."""
+    """Return the name of the column whose merged cell makes this row a repetition of an earlier one, or None.
 
-    def in_same_run(name: str) -> bool:
-        return name in shared and "run" in row and shared[name].get("run") == row["run"]
+    `shared_with` has, by column name, the earlier row that the same cell serves.
+    """
 
+    def is_shared_within_run(name: str) -> bool:
+        return name in shared_with and "run" in row and shared_with[name].get("run") == row["run"]
+
+    names_of_the_row = [column.name for column in columns if column.scope == "row"]
     # What belongs to a whole run is rightly merged over the run's rows, and does not tell them apart.
-    continues_run = any(map(in_same_run, shared))
-    own = [column.name for column in columns if column.scope == "row" or not continues_run]
-    own = [name for name in own if name not in _REUSED]
-    amounts = [name for name in own if name.startswith(_AMOUNTS)]
-    outcomes = [name for name in own if name.startswith(_OUTCOMES)]
+    continues_run = any(map(is_shared_within_run, shared_with))
+    names = names_of_the_row if continues_run else [column.name for column in columns]
+    names = [name for name in names if name not in _REUSED]
+    outcomes = [name for name in names if name.startswith(_OUTCOMES)]
+    amounts = [name for name in names if name.startswith(_AMOUNTS)]
     for name in outcomes:
-        if name in shared:
+        if name in shared_with:
             return name
     for name in amounts:
-        same_pass = in_same_run(name) and shared[name].get("direction") == row.get("direction")
-        if same_pass:  # The fills of a pass are added up.
+        # The fills of one pass are added up, so they must not share a cell.
+        if is_shared_within_run(name) and shared_with[name].get("direction") == row.get("direction"):
             return name
-    of_the_row = [column.name for column in columns if column.scope == "row"]
-    deciding = [*outcomes, *amounts] or of_the_row
-    return deciding[0] if deciding and all(name in shared for name in deciding) else None
+    deciding = [*outcomes, *amounts] or names_of_the_row
+    if deciding and all(name in shared_with for name in deciding):
+        return deciding[0]
+    return None

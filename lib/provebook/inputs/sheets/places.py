@@ -1,4 +1,4 @@
-"""Where something stands in the user's sheet, whatever its layout."""
+"""This module says where something stands in the user's sheet, however the table was rearranged for reading."""
 
 from dataclasses import replace
 
@@ -16,7 +16,7 @@ def place_of_sheet(grid: Grid) -> Place:
 
 
 def place_of_line(layout: Layout, line: int) -> Place:
-    """Return the place of one line of a table, which is a range of cells if the sheet has no row to a run."""
+    """Return the place of one line of a table: its row, or its range of cells if the sheet was rearranged."""
     sheet = place_of_sheet(layout.grid)
     if layout.grid.rearranged:
         return replace(sheet, cells=str(layout.label(line)))
@@ -24,13 +24,16 @@ def place_of_line(layout: Layout, line: int) -> Place:
 
 
 def place_of_cell(grid: Grid, position: Position) -> Place:
+    """Return the place of a cell, given its position in the sheet."""
     return replace(place_of_sheet(grid), row=position[0] + 1, cell=address(position))
 
 
-def place_of_reading(layout: Layout, line: int, column: str, at: int | None) -> Place:
-    """Return the place of one reading. `at` is its index within the line, or None if it has no cell."""
+def place_of_reading(layout: Layout, line: int, column_name: str, column_index: int | None) -> Place:
+    """Return the place of one reading. `column_index` is None if the reading has no cell."""
     grid = layout.grid
-    name = with_column_wordings(column, (known for known, _ in layout.best.columns.values()))
-    if at is None or not grid.has_place(line - 1, at):
-        return replace(place_of_line(layout, line), column=name)
-    return replace(place_of_cell(grid, grid.place(line - 1, at)), column=name, turned=grid.turned)
+    columns = (column for column, _ in layout.best.columns.values())
+    worded_name = with_column_wordings(column_name, columns)
+    if column_index is None or not grid.has_place(line - 1, column_index):
+        return replace(place_of_line(layout, line), column=worded_name)
+    position = grid.place(line - 1, column_index)
+    return replace(place_of_cell(grid, position), column=worded_name, turned=grid.turned)

@@ -1,9 +1,11 @@
-"""The headers that provebook's own records have printed, in any release, where a column's wordings do not cover them.
+"""This module lists the headers that provebook's own records have printed, in any release.
 
-They are matched whole, with their symbols: `Pressure` alone does not say whose it is.
+Only those that a column's wordings do not cover are listed. They are matched whole, with their symbols, because
+`Pressure` alone does not say which pressure is meant.
 """
 
-PRINTED: dict[str, tuple[str, ...]] = {
+# The key is the name of the column.
+PRINTED_HEADERS: dict[str, tuple[str, ...]] = {
     "actual_flow": ("实际流量 q", "Actual flow q"),
     "before": ("Before loading R_p", "Before loading"),
     "duration": ("时间 t", "Time t"),

@@ -1,4 +1,4 @@
-"""The runs of a template that were not used, and in which its formulas show 0."""
+"""This module recognises an unused slot: a template's row for a run that was not made, where its formulas show 0."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -9,6 +9,7 @@ from .metadata.sheet_metadata import UnreadableCell
 
 # A template has these filled in for every run, used or not.
 _SETTINGS = ("load", "step", "min_time", "switches", "time")
+# This matches a zero with or without a unit, such as "0", "0.00 °C", "0e-2 kg" or "0:00:00".
 _ZERO = re.compile(r"[+-]?0[0.,:]*(e[+-]?\d+)?( [^\d\s]\S*)?")
 
 
@@ -31,24 +32,28 @@ def is_unused_slot(cells: Mapping[str, Cell], shared: Collection[str], spec: Tab
     spec
         The table's columns.
     """
-    own = [cell for name, cell in cells.items() if name not in shared and _is_read_anew(spec.by_name[name], spec)]
-    if not all(is_zero(cell) or isinstance(cell, UnreadableCell) for cell in own):
+    readings = [cell for name, cell in cells.items() if name not in shared and _is_read_anew(spec.by_name[name], spec)]
+    # A formula that divides by the zeros shows an error beside them.
+    if not all(is_zero(cell) or isinstance(cell, UnreadableCell) for cell in readings):
         return False
-    if any(map(is_zero, own)):  # A formula that divides by the zeros shows an error beside them.
-        return not any(isinstance(cell, UnreadableCell) and cell.held is not None for cell in own) or _lacks_a_cell(
-            cells, spec
-        )
-    only_placeholders = bool(own) and all(isinstance(cell, UnreadableCell) and cell.held == 0 for cell in own)
-    return only_placeholders and _lacks_a_cell(cells, spec)
+    # An unreadable cell that holds something may be a formula that would give a reading if it were calculated.
+    unreadable = [cell for cell in readings if isinstance(cell, UnreadableCell)]
+    if any(map(is_zero, readings)):
+        return all(cell.held is None for cell in unreadable) or _lacks_a_cell(cells, spec)
+    has_only_placeholders = bool(unreadable) and all(cell.held == 0 for cell in unreadable)
+    return has_only_placeholders and _lacks_a_cell(cells, spec)
 
 
 def _lacks_a_cell(cells: Mapping[str, Cell], spec: TableSpec) -> bool:
     """Tell whether a needed reading is missing or zero, so that no calculation of formulas could make a run of it."""
+    # A gauge pressure of zero is a real reading.
     present = {name for name, cell in cells.items() if not is_zero(cell) or spec.by_name[name].unit == "MPa"}
-    return bool(spec.lacking(present | {column.name for column in spec.columns if column.scope != "row"}))
+    from_other_rows = {column.name for column in spec.columns if column.scope != "row"}
+    return bool(spec.lacking(present | from_other_rows))
 
 
 def _is_read_anew(column: Column, spec: TableSpec) -> bool:
+    """Tell whether a column has a new reading in each run, which a template cannot have filled in beforehand."""
     if column.plausible is None or column.scope in ("group", "row_or_run") or column.name in _SETTINGS:
         return False
     # A template for meters shows the tank's own volume in every run. Where fills are added up, none may be dropped.

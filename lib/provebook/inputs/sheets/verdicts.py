@@ -1,97 +1,204 @@
-"""The passes and fails that a sheet has beside its readings: 外观 ☑不合格, 结论：不合格."""
+"""This module finds the passes and fails that a sheet has beside its readings, such as 外观 ☑合格 or 结论：不合格."""
 
 import re
 from collections.abc import Iterator, Mapping
 
-from .grids import cell_at_offset, cell_text, filled_cells
-from .head_fields import HeadField, rows_outside
+from .grids import Grid, cell_at_offset, cell_or_empty, cell_text, filled_cells
+from .head_fields import HeadField, any_label, rows_outside_table
 from .layout import Layout
 from .metadata.sheet_metadata import Position
 from .rejections import reason_columns
 from .void_words import states_correction
 
-_TICKS, _BOXES = "☑☒■▣●◉✓✔√✅🗹", "□☐○◻▢口"
-_VERDICT = re.compile(r"(?i)不合格|不符合(?:要求)?|合格|符合(?:要求)?|\bfail(?:ed)?\b|\bpass(?:ed)?\b")
+_LONGEST_CELL = 1000  # Only this many characters of a cell are searched.
+_LONGEST_ROW = 3000
+_MOST_READINGS = 2000
+
+_TICKS = "☑☒■▣●◉✓✔√✅🗹"
+_EMPTY_BOXES = "□☐○◻▢口"
+# This matches a word for pass or fail, such as 合格, 不符合要求 or "failed".
+_VERDICT_WORDS = r"不合格|不符合(?:要求)?|合格|符合(?:要求)?|\bfail(?:ed)?\b|\bpass(?:ed)?\b"
+_VERDICT = re.compile(rf"(?i){_VERDICT_WORDS}")
+# This matches the boxes, ticks and punctuation around such a word, such as " ☑ " or "(x) / ". There may be none.
+_MARKS = re.compile(rf"[\s{_TICKS}{_EMPTY_BOXES}()\[\]/,;.。、_x×]*")
+# This matches one or two verdicts with their marks, such as "☑合格 □不合格".
+_CHOICES = re.compile(rf"(?i){_MARKS.pattern}(?:(?:{_VERDICT_WORDS}){_MARKS.pattern}){{1,2}}")
+# This matches any box, ticked or not, such as "□", "☑" or the bracket of "( )".
+_ANY_BOX = re.compile(rf"[{_TICKS}{_EMPTY_BOXES}(\[]")
+# This matches a ticked box, such as "☑" or "(x)".
+_TICKED_BOX = re.compile(rf"[{_TICKS}]|[(\[]x[)\]]")
+# This matches a box that is empty or crossed out, such as "□", "×" or "( )".
+_UNTICKED_BOX = re.compile(rf"[{_EMPTY_BOXES}×]|[(\[]\s*[)\]]")
+# This matches a tick or a cross that stands for a verdict. The number of the next item may follow, as in " √ 2.".
+_LONE_MARK = re.compile(r"\s*([√✓✔×✗✘])\s*(\d[.、])?\s*")
+# This matches a report of a leak, such as 有轻微渗漏 or "leaking".
 _LEAKS = re.compile(r"(?i)\s*((有|轻微|严重|微)*(渗漏|泄漏|[渗漏][油水液])(现象)?|leak(s|ed|ing))[.。]?(\s*$|[,;])")
-_NAMES_A_THING = re.compile(r"项|品|数|率|原因|内容|通知|处理|[判为即打划画填]")  # as in the label 不合格项
-_NAMES_A_RUN = re.compile(r"(?i)第\s*[\d一二三四五六七八九十]+\s*[行次]|\b(row|run) \d")
-_MARKS = re.compile(rf"[\s{_TICKS}{_BOXES}()\[\]/,;.。、_x×]*")
-_CHOICES = re.compile(rf"(?i){_MARKS.pattern}(?:(?:{_VERDICT.pattern.removeprefix('(?i)')}){_MARKS.pattern}){{1,2}}")
+# This matches what follows a verdict in an instruction or a question, such as 时 in 不合格时 (if it fails).
+_INSTRUCTION_GOES_ON = re.compile(r"[的时者则后]|\?")
+# This matches a clause that is to be met, such as 符合6.1.
+_CLAUSE_TO_MEET = re.compile(r"\s*符合\d")
+# This matches what follows a verdict in a label, such as 项 in 不合格项 (failed items).
+_LABEL_GOES_ON = re.compile(r"项|品|数|率|原因|内容|通知|处理|[判为即打划画填]")
+# This matches the subject that a verdict may follow directly, such as 外观 in 外观不合格 or "result" in "result fail".
 _SUBJECT = re.compile(r"(?i)(外观|密封性?|铭牌|标识|误差|重复性|检查|试验|结论|结果|result|verdict|conclusion)$")
+# This matches what may end the label of an inspection, such as "检查结果:" in "外观检查结果:".
+_END_OF_LABEL = r"(?:的?(?:检查|检验|试验))?(?:结果)?\s*:?"
+# This matches the name of a row or a run, such as 第3行 or "run 2".
+_ROW_OR_RUN = re.compile(r"(?i)第\s*[\d一二三四五六七八九十]+\s*[行次]|\b(row|run) \d")
+
+_RowTexts = list[tuple[int, str]]  # The text of each filled cell of a row, with its column index.
 
 
-def _chosen(text: str) -> str | None:
-    """pass or fail, if the text is one of them, or both with one ticked."""
-    words = list(_VERDICT.finditer(text))
-    if not words or not _MARKS.fullmatch(text[: words[0].start()]):
+def _row_texts(grid: Grid, row_index: int) -> _RowTexts:
+    return [(index, cell_text(cell)[:_LONGEST_CELL]) for index, cell in filled_cells(grid.rows[row_index])]
+
+
+def _text_at_offset(row_texts: _RowTexts, offset: int) -> tuple[int, str]:
+    """Return the column index and the text of the cell that holds this offset in the joined texts of a row."""
+    return row_texts[cell_at_offset((text for _, text in row_texts), offset)]
+
+
+def _is_fail(word: str) -> bool:
+    """Tell whether a word that `_VERDICT` matched means a fail."""
+    return word.casefold().startswith(("不", "f"))
+
+
+def _leading_verdicts(text: str) -> list[re.Match[str]]:
+    """Return the one or two verdicts that a text starts with. Only marks may stand before and between them."""
+    words: list[re.Match[str]] = []
+    end_of_previous = 0
+    for word in _VERDICT.finditer(text):
+        if len(words) == 2 or not _MARKS.fullmatch(text[end_of_previous : word.start()]):
+            break
+        words.append(word)
+        end_of_previous = word.end()
+    return words
+
+
+def _chosen_verdict(text: str) -> str | None:
+    """Return "pass" or "fail" if the text is one of them, or offers both with one ticked. Otherwise return None."""
+    words = _leading_verdicts(text)
+    if not words or _INSTRUCTION_GOES_ON.match(text[words[-1].end() :]) or _CLAUSE_TO_MEET.match(text):
         return None
-    if len(words) > 1 and not _MARKS.fullmatch(text[words[0].end() : words[1].start()]):
-        words = words[:1]
-    words = words[:2]
-    gaps = [text[: words[0].start()], *(_MARKS.findall(text, each.end())[0] for each in words)]
-    rest = text[words[-1].end() :]
-    if re.match(r"[的时者则后]|\?", rest) or re.match(r"\s*符合\d", text):  # an instruction, or the clause to be met
+    marks_before = text[: words[0].start()]
+    marks_after = [_MARKS.findall(text, word.end())[0] for word in words]
+    # If the first word has a box before it, so has the second. Otherwise the boxes come after their words.
+    boxes = [marks_before, *marks_after[:-1]] if _ANY_BOX.search(marks_before) else marks_after
+    if len(words) == 1 and not _UNTICKED_BOX.search(boxes[0]):
+        chosen = words
+    else:
+        chosen = [word for word, box in zip(words, boxes, strict=True) if _TICKED_BOX.search(box)]
+    if len(chosen) != 1:
         return None
-    own = gaps[:-1] if re.search(rf"[{_TICKS}{_BOXES}(\[]", gaps[0]) else gaps[1:]  # boxes come before, or else after
-    ticked = [word for word, gap in zip(words, own, strict=True) if re.search(rf"[{_TICKS}]|[(\[]x[)\]]", gap)]
-    if len(words) == 1 and not re.search(rf"[{_BOXES}×]|[(\[]\s*[)\]]", own[0]):
-        ticked = words
-    if len(ticked) != 1:
-        return None
-    return "fail" if ticked[0][0].casefold().startswith(("不", "f")) else "pass"
+    return "fail" if _is_fail(chosen[0][0]) else "pass"
 
 
 def inspections(layout: Layout, wordings: Mapping[str, str]) -> Iterator[HeadField]:
-    """Each has the value pass or fail. Boxes of which none or both are ticked state nothing."""
-    named = "|".join(f"(?P<{key}>{pattern})" for key, pattern in wordings.items())
-    labels = re.compile(rf"(?:{named})(?:的?(?:检查|检验|试验))?(?:结果)?\s*:?", re.IGNORECASE)
+    """Yield each inspection that a sheet's head or foot records, with the value "pass" or "fail".
+
+    `wordings` has a pattern of labels for each inspection's key. Boxes of which none or both are ticked state nothing.
+    """
+    labels = re.compile(any_label(wordings) + _END_OF_LABEL, re.IGNORECASE)
     grid = layout.grid.whole
-    for index in rows_outside(layout):
-        cells = [(at, cell_text(cell)[:1000]) for at, cell in filled_cells(grid.rows[index])]
-        text = " ".join(each for _, each in cells)
-        found = list(labels.finditer(text))
-        if not _VERDICT.search(text) and index + 1 < len(grid.rows):  # a row of labels, over their results
-            below = dict(enumerate(grid.rows[index + 1]))
-            for at, each in cells:
-                if (named_here := labels.fullmatch(each)) and (chosen := _chosen(cell_text(below.get(at, ""))[:1000])):
-                    yield HeadField(named_here.lastgroup or "", chosen, (index + 1, at), each, False)
-        for label, following in zip(found, [*found[1:], None], strict=False):
-            said = text[label.end() : following.start() if following else None]
-            verdict, word = _chosen(said), _VERDICT.search(said)
-            if not word and (mark := re.fullmatch(r"\s*([√✓✔×✗✘])\s*(\d[.、])?\s*", said)):
-                verdict, word = "pass" if mark[1] in _TICKS else "fail", mark
-            if not word and label.lastgroup == "leak_tightness" and (leak := _LEAKS.match(said)):
-                verdict, word = "fail", leak
-            if verdict and word and label.lastgroup:
-                last = label.end() + word.start() + len(word[0].rstrip()) - 1
-                at, _ = cells[cell_at_offset((each for _, each in cells), last)]
-                yield HeadField(label.lastgroup, verdict, (index, at), label[0], False)
+    for row_index in rows_outside_table(layout):
+        row_texts = _row_texts(grid, row_index)
+        has_verdict = _VERDICT.search(" ".join(text for _, text in row_texts))
+        if not has_verdict and row_index + 1 < len(grid.rows):
+            yield from _verdicts_below_labels(grid, row_index, row_texts, labels)
+        yield from _verdicts_after_labels(row_index, row_texts, labels)
 
 
-def _failure_in(text: str) -> int | None:
-    """Where a verdict of fail stands by itself, after a label or with its box ticked. In a sentence it is a rule."""
-    for choice in _CHOICES.finditer(text[:3000]) if _VERDICT.search(text) else ():
-        said, before, after = choice[0], text[: choice.start()], text[choice.end() :]
-        runs_on = re.search(r"\w$", before) if said[0].isalpha() else said[0] == " " and re.search("[a-z]$", before)
-        in_a_sentence = runs_on and not _SUBJECT.search(before)
-        names_a_thing = said[-1].isalpha() and _NAMES_A_THING.match(after)
-        if not (in_a_sentence or names_a_thing) and _chosen(said + after[:1]) == "fail":
-            return choice.start() + next(each.start() for each in _VERDICT.finditer(said) if each[0][0] in "不fF")
+def _verdicts_below_labels(
+    grid: Grid, row_index: int, row_texts: _RowTexts, labels: re.Pattern[str]
+) -> Iterator[HeadField]:
+    """Yield the inspections of a row of labels whose results stand in the row below."""
+    for column_index, text in row_texts:
+        label = labels.fullmatch(text)
+        if not label:
+            continue
+        below = cell_or_empty(grid.rows[row_index + 1], column_index)
+        if verdict := _chosen_verdict(cell_text(below)[:_LONGEST_CELL]):
+            yield HeadField(label.lastgroup or "", verdict, (row_index + 1, column_index), text, of_a_standard=False)
+
+
+def _verdicts_after_labels(row_index: int, row_texts: _RowTexts, labels: re.Pattern[str]) -> Iterator[HeadField]:
+    """Yield the inspections of a row in which each result follows its label, in the same cell or a later one."""
+    row_text = " ".join(text for _, text in row_texts)
+    matches = list(labels.finditer(row_text))
+    for number, label in enumerate(matches):
+        key = label.lastgroup
+        end = matches[number + 1].start() if number + 1 < len(matches) else len(row_text)
+        verdict, word = _verdict_and_word(row_text[label.end() : end], key)
+        if verdict and word and key:
+            last_character = label.end() + word.start() + len(word[0].rstrip()) - 1
+            column_index, _ = _text_at_offset(row_texts, last_character)
+            yield HeadField(key, verdict, (row_index, column_index), label[0], of_a_standard=False)
+
+
+def _verdict_and_word(text: str, key: str | None) -> tuple[str | None, re.Match[str] | None]:
+    """Return the verdict in the text after the label of an inspection, and the match that shows where it stands."""
+    if word := _VERDICT.search(text):
+        return _chosen_verdict(text), word
+    if mark := _LONE_MARK.fullmatch(text):
+        verdict = "pass" if mark[1] in _TICKS else "fail"
+        return verdict, mark
+    if key == "leak_tightness" and (leak := _LEAKS.match(text)):
+        return "fail", leak
+    return None, None
+
+
+def _offset_of_failure(text: str) -> int | None:
+    """Return the offset of a verdict of fail that stands by itself, after a label or with its box ticked, or None.
+
+    Within a sentence, such a word states a rule and is no verdict.
+    """
+    if not _VERDICT.search(text):
+        return None
+    for match in _CHOICES.finditer(text[:_LONGEST_ROW]):
+        choices = match[0]
+        before = text[: match.start()]
+        after = text[match.end() :]
+        is_in_label = choices[-1].isalpha() and _LABEL_GOES_ON.match(after)
+        if is_in_label or _continues_sentence(before, choices):
+            continue
+        if _chosen_verdict(choices + after[:1]) == "fail":
+            failure = next(word for word in _VERDICT.finditer(choices) if _is_fail(word[0]))
+            return match.start() + failure.start()
     return None
 
 
+def _continues_sentence(before: str, choices: str) -> bool:
+    """Tell whether a verdict follows other words directly, unless the last of them is only its subject."""
+    if choices[0].isalpha():  # Chinese has no spaces between its words.
+        follows_a_word = bool(re.search(r"\w$", before))
+    else:
+        follows_a_word = choices[0] == " " and bool(re.search("[a-z]$", before))
+    return follows_a_word and not _SUBJECT.search(before)
+
+
 def objections(layout: Layout) -> Iterator[tuple[Position, str]]:
-    """What speaks against a pass or a reading, under whatever label: in the head and foot, or beside the runs."""
-    grid = layout.grid.whole
-    for index in rows_outside(layout):
-        cells = [(at, cell_text(cell)[:1000]) for at, cell in filled_cells(grid.rows[index])]
-        if (failure := _failure_in("\t".join(text for _, text in cells))) is not None:
-            at, text = cells[cell_at_offset((each for _, each in cells), failure)]
-            yield (index, at), text
-        yield from (((index, at), text) for at, text in cells if states_correction(text) and _NAMES_A_RUN.search(text))
-    for index, header in layout.readings[:2000]:
-        for at, cell in filled_cells(layout.grid.rows[index]):
-            if at in header.columns or not isinstance(cell, str):
+    """Yield the position and the text of each cell that speaks against a pass or a reading, under whatever label."""
+    yield from _objections_outside_table(layout)
+    yield from _objections_beside_readings(layout)
+
+
+def _objections_outside_table(layout: Layout) -> Iterator[tuple[Position, str]]:
+    for row_index in rows_outside_table(layout):
+        row_texts = _row_texts(layout.grid.whole, row_index)
+        offset = _offset_of_failure("\t".join(text for _, text in row_texts))
+        if offset is not None:
+            column_index, text = _text_at_offset(row_texts, offset)
+            yield (row_index, column_index), text
+        for column_index, text in row_texts:
+            if states_correction(text) and _ROW_OR_RUN.search(text):
+                yield (row_index, column_index), text
+
+
+def _objections_beside_readings(layout: Layout) -> Iterator[tuple[Position, str]]:
+    for row_index, header in layout.readings[:_MOST_READINGS]:
+        for column_index, cell in filled_cells(layout.grid.rows[row_index]):
+            if column_index in header.columns or not isinstance(cell, str):
                 continue
-            if (_failure_in(cell[:1000]) is not None or states_correction(cell)) and at not in reason_columns(header):
-                yield layout.grid.place(index, at), cell
+            is_objection = _offset_of_failure(cell[:_LONGEST_CELL]) is not None or states_correction(cell)
+            if is_objection and column_index not in reason_columns(header):
+                yield layout.grid.place(row_index, column_index), cell

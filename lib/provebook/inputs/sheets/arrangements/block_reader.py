@@ -1,4 +1,4 @@
-"""What a regulation supplies for a table that its form prints as a block for each run, and not as rows."""
+"""This module defines what a regulation supplies to read a table that its form prints as a block for each run."""
 
 from collections.abc import Sequence
 from typing import Protocol
@@ -11,7 +11,7 @@ from .added_columns import AddedCell
 
 
 class BlockReader(Protocol):
-    """A module of the regulation's folder, which its `TableSpec` names as `block_reader`."""
+    """The functions of a module in a regulation's folder, which a `TableSpec` names as its `block_reader`."""
 
     def blocks_in(self, grid: Grid) -> list[range]:
         """Return the rows of each block that a sheet has."""

@@ -1,4 +1,4 @@
-"""Titles that give a block's flow, run, direction or load: 流量点：500 L/min, 第 2 次, 反向."""
+"""This module reads the titles that give a block's flow, run, direction or load: 流量点：500 L/min, 第 2 次, 反向."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -8,8 +8,8 @@ from typing import NamedTuple
 from provebook.basis.messages import say
 from provebook.inputs.sheets.cells import run_named
 from provebook.inputs.sheets.columns import Column, TableSpec
-from provebook.inputs.sheets.grids import Cell, Grid, cell_text, filled_cells
-from provebook.inputs.sheets.headers import column_under, header_key, is_unit
+from provebook.inputs.sheets.grids import Cell, Grid, cell_or_empty, cell_text, filled_cells
+from provebook.inputs.sheets.headers import LONGEST_HEADER, Header, column_under, header_key, header_keys, is_unit
 from provebook.inputs.sheets.layout import Layout, is_number
 from provebook.inputs.sheets.metadata.sheet_metadata import UnreadableCell
 from provebook.inputs.sheets.text import is_plain_number
@@ -17,165 +17,262 @@ from provebook.inputs.sheets.units import is_common_unit
 
 from .added_columns import AddedCell, with_added_columns
 
-_AMOUNT = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d+)*)\s*\(?(?=([^\W\d][^\s,;:()、]*))")
-_NO_POINT = re.compile(r"(?i)范围|循环|公称|额定|上限|下限|[~～至]|\d\s*-\s*\d|range|circulat|nominal|rated")
+# This captures a number and the word after it, which may be a unit, as in "500 L/min" or "30(m3/h)".
+_AMOUNT_AND_UNIT = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d+)*)\s*\(?(?=([^\W\d][^\s,;:()、]*))")
+# This matches a sign that a flow is no flow point, such as 流量范围, "nominal flow" or the range "50~500".
+_NOT_A_FLOW_POINT = re.compile(r"(?i)范围|循环|公称|额定|上限|下限|[~～至]|\d\s*-\s*\d|range|circulat|nominal|rated")
+# This matches the numbering around a label, as in "(1) 流量点", "二、流量点", "第一个流量点" or "流量点 2".
 _NUMBERING = re.compile(r"^(\(?[\d一二三四五六七八九十]{1,2}[).、]|第.{1,2}个?)\s*|\s*\d{1,2}$")
+# This splits a label such as "流量点(L/min):" into its name, any unit and any colon.
 _LABEL = re.compile(r"(?P<name>.+?)\s*(?:[/(\[]\s*\(?(?P<unit>[^()\[\]]+)[)\]]*)?\s*(?P<colon>[:=])?\s*")
-_LONGEST = 80  # a longer text is a note
+# These split a text into a label and a value, as in "流量点: 大" and "载荷 500 kg".
+_LABEL_COLON_VALUE = re.compile(r"(.+?[:=])\s*(.+)")
+_LABEL_NUMBER = re.compile(r"(\D+?)\s*(\d.*)")
+# This matches a direction of flow, such as 正向 or "reverse".
+_DIRECTION = re.compile(r"(?i)正向|反向|逆向|[正反]行程|forward|reverse")
+
+_LONGEST_TITLE = 80  # A text with more characters is a note.
 _MOST_ROWS = 5000
-_MOST_TITLES = 100  # in a row
+_CELLS_OF_A_TITLE = 3  # A title may have a cell each for its label, its value and its unit.
+_MOST_CELLS = 100 * _CELLS_OF_A_TITLE  # A row has at most a hundred titles.
+_ROWS_ABOVE_HEADER = 3  # Unless its row is known as a note, a title stands at most this many rows above the header.
+_MOST_ROWS_OF_TITLES = 8
 
 
 class Title(NamedTuple):
+    """A value that a title gives for one column, and the column indices of the title's cells."""
+
     column: Column
     value: str
-    at: int  # the position of the value's cell
-    first: int  # and of the title's first and last
-    last: int
+    value_index: int
+    first_index: int
+    last_index: int
 
 
 def titled_columns(spec: TableSpec) -> list[Column]:
-    return [each for each in spec.columns if each.scope == "group" or each.name in ("load", "min_time")]
+    """Return the columns whose value a title may give."""
+    return [column for column in spec.columns if column.scope == "group" or column.name in ("load", "min_time")]
 
 
-def _labelled(label: str, value: str, column: Column) -> str | None:
-    """The value of 流量点(L/min)：500. Without a unit or a colon, a number may only count the points."""
-    if not value or not (is_number(value) if column.plausible else column.name in ("point", "meter_type")):
+def _value_after_label(label: str, value: str, column: Column) -> str | None:
+    """Return the value that a label and a value give for a column, such as "500 L/min" for 流量点(L/min) and 500.
+
+    Return None if they give none.
+    """
+    if column.plausible and not is_number(value):
+        return None
+    if not column.plausible and (not value or column.name not in ("point", "meter_type")):
         return None
     parts = _LABEL.fullmatch(label)
-    names = {header_key(each) for each in (column.name, *column.wordings.split(), *column.symbols.split())}
-    if not parts or names.isdisjoint(map(header_key, (parts["name"], _NUMBERING.sub("", parts["name"])))):
+    if not parts or not _names_column(parts["name"], column):
         return None
     if not column.plausible or not is_plain_number(value.replace(",", ".")):
         return value
-    return (
-        f"{value} {parts['unit']}" if parts["unit"] else value if parts["colon"] and column.name == "set_flow" else None
-    )
+    if parts["unit"]:
+        return f"{value} {parts['unit']}"
+    # Without a unit or a colon, a number may only count the points.
+    return value if parts["colon"] and column.name == "set_flow" else None
 
 
-def _stated(text: str, column: Column) -> str | None:
+def _names_column(name: str, column: Column) -> bool:
+    """Tell whether the name in a label, with or without its numbering, is that of this column."""
+    keys = {header_key(column.name), *header_keys(column.wordings), *header_keys(column.symbols)}
+    return header_key(name) in keys or header_key(_NUMBERING.sub("", name)) in keys
+
+
+def _value_in_text(text: str, column: Column) -> str | None:
+    """Return the value that one cell's text gives for a column, or None."""
     if column.name == "run":
         return run_named(text)
     if column.name == "direction":
-        ways = {word.casefold() for word in re.findall(r"(?i)正向|反向|逆向|[正反]行程|forward|reverse", text)}
-        return ways.pop() if len(ways) == 1 else None
-    if column.name in ("set_flow", "flow") and not _NO_POINT.search(text):
-        flows = {f"{amount} {unit}" for amount, unit in _AMOUNT.findall(text) if is_common_unit(unit, column.unit)}
+        directions = {word.casefold() for word in _DIRECTION.findall(text)}
+        return directions.pop() if len(directions) == 1 else None
+    if column.name in ("set_flow", "flow") and not _NOT_A_FLOW_POINT.search(text):
+        amounts = _AMOUNT_AND_UNIT.findall(text)
+        flows = {f"{amount} {unit}" for amount, unit in amounts if is_common_unit(unit, column.unit)}
         if len(flows) == 1:
             return flows.pop()
-    parts = re.fullmatch(r"(.+?[:=])\s*(.+)", text) or re.fullmatch(r"(\D+?)\s*(\d.*)", text)
-    return _labelled(parts[1], parts[2], column) if parts else None
+    parts = _LABEL_COLON_VALUE.fullmatch(text) or _LABEL_NUMBER.fullmatch(text)
+    return _value_after_label(parts[1], parts[2], column) if parts else None
 
 
 def titles_in(cells: Sequence[Cell], spec: TableSpec) -> list[Title]:
-    """Each stands in one cell, or in a label's, a value's and perhaps a unit's."""
-    texts, titles = [(at, cell_text(cell)) for at, cell in filled_cells(cells)[: 3 * _MOST_TITLES]], list[Title]()
+    """Return the titles in a row. Each stands in one cell, or has cells for its label, value and perhaps unit."""
+    texts = [(column_index, cell_text(cell)) for column_index, cell in filled_cells(cells)[:_MOST_CELLS]]
     columns = titled_columns(spec)
-    for number, (at, text) in enumerate(texts):
-        if isinstance(cells[at], float) or len(text) > _LONGEST or (titles and at <= titles[-1].last):
+    titles: list[Title] = []
+    for number, (column_index, text) in enumerate(texts):
+        if isinstance(cells[column_index], float) or len(text) > _LONGEST_TITLE:
             continue
-        if number and _NO_POINT.search(texts[number - 1][1]) and is_number(text):
+        if titles and column_index <= titles[-1].last_index:  # The cell is a part of the last title.
             continue
-        following = texts[number + 1 : number + 3]
-        following = following if following[1:] and is_unit(following[1][1]) else following[:1]
-        after = " ".join(each for _, each in following)
+        text_before = texts[number - 1][1] if number > 0 else ""
+        if _NOT_A_FLOW_POINT.search(text_before) and is_number(text):
+            continue
+        # If this cell is a label, its value is in the next cell, and its unit may be in the one after that.
+        value_cells = texts[number + 1 : number + _CELLS_OF_A_TITLE]
+        if len(value_cells) == 2 and not is_unit(value_cells[1][1]):
+            value_cells.pop()
+        value_text = " ".join(part for _, part in value_cells)
         for column in columns:
-            if value := _stated(text, column):
-                titles.append(Title(column, value, at, at, at))
-            elif value := _labelled(text, after if column.plausible or text.endswith(":") else "", column):
-                titles.append(Title(column, value, following[0][0], at, following[-1][0]))
+            may_be_label = column.plausible or text.endswith(":")
+            if value := _value_in_text(text, column):
+                titles.append(Title(column, value, column_index, column_index, column_index))
+            elif may_be_label and (value := _value_after_label(text, value_text, column)):
+                value_index = value_cells[0][0]
+                last_index = value_cells[-1][0]
+                titles.append(Title(column, value, value_index, column_index, last_index))
     return titles
 
 
 def _is_title_row(cells: Sequence[Cell], spec: TableSpec) -> bool:
-    """Any other number in it must follow a label, as 温度 20 does, or the row may be one of readings."""
+    """Tell whether a row has titles, and is neither a header nor a row of readings.
+
+    Any number outside its titles must follow a label, as 20 does in 温度 20, or the row may be one of readings.
+    """
     filled = filled_cells(cells)
-    if not filled or len(filled) > 3 * _MOST_TITLES:
+    if not filled or len(filled) > _MOST_CELLS:
         return False
-    unlabelled = [
-        at
-        for number, (at, cell) in enumerate(filled)
-        if isinstance(cell, UnreadableCell) or (is_number(cell) and (not number or is_number(filled[number - 1][1])))
-    ]
-    if any(isinstance(cells[at], float | UnreadableCell) for at in unlabelled) or not (
-        titles := titles_in(cells, spec)
-    ):
+    unlabelled = set()  # These are the indices of the numbers that start the row or follow another number.
+    for number, (column_index, cell) in enumerate(filled):
+        if isinstance(cell, UnreadableCell):
+            return False
+        if is_number(cell) and (number == 0 or is_number(filled[number - 1][1])):
+            if isinstance(cell, float):  # A number with its unit, which is a text, may still be a title.
+                return False
+            unlabelled.add(column_index)
+    titles = titles_in(cells, spec)
+    if not titles:
         return False
-    own = {at for each in titles for at in range(each.first, each.last + 1)}
-    rest = [(number, at, cell) for number, (at, cell) in enumerate(filled) if at not in own]
-    if any(is_number(cell) and (at in unlabelled or filled[number - 1][0] in own) for number, at, cell in rest):
-        return False
-    return sum(1 for _, _, cell in rest if column_under([cell_text(cell)[:100]], spec)) < 2  # or it is a header
+
+    in_titles = {index for title in titles for index in range(title.first_index, title.last_index + 1)}
+    other_texts = []
+    for number, (column_index, cell) in enumerate(filled):
+        if column_index in in_titles:
+            continue
+        if is_number(cell) and (column_index in unlabelled or filled[number - 1][0] in in_titles):
+            return False
+        other_texts.append(cell_text(cell)[:LONGEST_HEADER])
+    column_names = [text for text in other_texts if column_under([text], spec)]
+    return len(column_names) < 2  # A row that names more columns is a header.
 
 
 def title_rows(grid: Grid, spec: TableSpec) -> list[int]:
-    return [index for index, cells in enumerate(grid.rows[:_MOST_ROWS]) if _is_title_row(cells, spec)]
+    """Return the indices of the rows of titles."""
+    return [row_index for row_index, cells in enumerate(grid.rows[:_MOST_ROWS]) if _is_title_row(cells, spec)]
 
 
 def has_optional_titles(layout: Layout, spec: TableSpec) -> bool:
-    """Whether a table that lacks no needed column has titles among its readings, which then belong to them."""
+    """Tell whether titles among the readings of a complete table give an optional column that it lacks."""
     lacking = {column.name for column in titled_columns(spec)} - layout.best.names
     if not lacking:
         return False
-    rows = [layout.grid.rows[index] for index in range(layout.readings[0][0], layout.readings[-1][0])[:_MOST_ROWS]]
-    titled = (cells for cells in rows if len(filled_cells(cells)) <= 3 and _is_title_row(cells, spec))
-    return any(each.column.name in lacking for cells in titled for each in titles_in(cells, spec))
-
-
-def _given(grid: Grid, index: int, titles: Iterable[Title]) -> dict[str, AddedCell]:
-    given: dict[str, AddedCell] = {}
-    for title in titles:
-        found = AddedCell(title.value, grid.place(index, title.at))
-        if given.setdefault(title.column.name, found).cell != title.value:
-            reason = say("the row has more than one title, and which of them is this block's is not clear")
-            given[title.column.name] = found._replace(cell=UnreadableCell(reason))
-    return given
+    first = layout.readings[0][0]
+    last = layout.readings[-1][0]
+    for cells in layout.grid.rows[first : min(last, first + _MOST_ROWS)]:
+        if len(filled_cells(cells)) > _CELLS_OF_A_TITLE or not _is_title_row(cells, spec):
+            continue
+        if any(title.column.name in lacking for title in titles_in(cells, spec)):
+            return True
+    return False
 
 
 def with_titles(layout: Layout, spec: TableSpec) -> Layout:
-    """A title holds for the readings under it, up to any other text. It may also stand beside the first of them."""
-    grid, lacking = layout.grid, [each for each in titled_columns(spec) if each.name not in layout.best.names]
-    found: dict[Column, list[AddedCell]] = {each: [] for each in lacking}
-    current, last = dict[str, AddedCell](), -1
-    for index, header in layout.readings if lacking else ():
-        between = [row for row in range(max(last + 1, header.row - 3), index) if row not in grid.covered]
-        between = [row for row in between if filled_cells(grid.rows[row])]
-        above = [row for row in range(last + 1, index) if row in grid.notes or row in between][-8:]
-        given: dict[str, AddedCell] = {}
-        for row in above:
-            cells = grid.rows[row]
-            if row == header.row:
-                cells = ["" if at in header.columns or at in header.echoes else c for at, c in enumerate(cells)]
-            if row == header.row or _is_title_row(cells, spec):
-                given |= _given(grid, row, titles_in(cells, spec))
-        unread = [
-            "" if at in header.columns or at in header.echoes else cell for at, cell in enumerate(grid.rows[index])
-        ]
-        given |= _given(grid, index, (each for each in titles_in(unread, spec) if each.first == each.last))
-        current, last = given if above and not given else current | given, index
+    """Return a layout with an added column for each lacking column that titles give.
+
+    A title holds for the readings under it, up to any other text. It may also stand beside the first of them.
+    """
+    grid = layout.grid
+    lacking = [column for column in titled_columns(spec) if column.name not in layout.best.names]
+    if not lacking:
+        return layout
+    added: dict[Column, list[AddedCell]] = {column: [] for column in lacking}
+    in_force: dict[str, AddedCell] = {}
+    previous_index = -1
+    for row_index, header in layout.readings:
+        text_rows = _text_rows_between(grid, header, previous_index, row_index)
+        new_values = _values_from_titles(grid, header, text_rows, row_index, spec)
+        if text_rows and not new_values:
+            in_force = {}
+        in_force |= new_values
+        previous_index = row_index
         for column in lacking:
-            untitled = UnreadableCell(say("no title says which {column} these readings belong to", column=column.name))
-            found[column].append(current.get(column.name, AddedCell(untitled, grid.place(index, min(header.columns)))))
-    return with_added_columns(
-        layout, {c: cells for c, cells in found.items() if any(isinstance(f.cell, str) for f in cells)}
-    )
+            if column.name in in_force:
+                added[column].append(in_force[column.name])
+            else:
+                reason = say("no title says which {column} these readings belong to", column=column.name)
+                first_cell = grid.place(row_index, min(header.columns))
+                added[column].append(AddedCell(UnreadableCell(reason), first_cell))
+
+    with_any_title: dict[Column | str, list[AddedCell]] = {}
+    for column, cells in added.items():
+        if any(isinstance(added_cell.cell, str) for added_cell in cells):
+            with_any_title[column] = cells
+    return with_added_columns(layout, with_any_title)
 
 
-def flows_as_read(layout: Layout, spec: TableSpec) -> Layout | None:
-    """With its column 流量 taken as `actual_flow`, if hardly two runs agree in it: titles may then give the points."""
-    at = next((at for at, (column, _) in layout.best.columns.items() if column.name == "set_flow"), None)
-    if at is None or "actual_flow" not in spec.by_name or "actual_flow" in layout.best.names:
+def _text_rows_between(grid: Grid, header: Header, previous_index: int, row_index: int) -> list[int]:
+    """Return the indices of the last few rows between two rows of readings that may hold titles."""
+    text_rows = []
+    for between in range(previous_index + 1, row_index):
+        is_near = between >= header.row - _ROWS_ABOVE_HEADER
+        if between in grid.notes or (is_near and between not in grid.covered and filled_cells(grid.rows[between])):
+            text_rows.append(between)
+    return text_rows[-_MOST_ROWS_OF_TITLES:]
+
+
+def _values_from_titles(
+    grid: Grid, header: Header, text_rows: Sequence[int], row_index: int, spec: TableSpec
+) -> dict[str, AddedCell]:
+    """Return, by column name, what the titles above a row of readings and beside it give. The nearer title wins."""
+    values: dict[str, AddedCell] = {}
+    for above in text_rows:
+        if above == header.row:
+            titles = titles_in(_unread_cells(grid.rows[above], header), spec)
+            values |= _by_column_name(grid, above, titles)
+        elif _is_title_row(grid.rows[above], spec):
+            values |= _by_column_name(grid, above, titles_in(grid.rows[above], spec))
+    beside = titles_in(_unread_cells(grid.rows[row_index], header), spec)
+    in_one_cell = [title for title in beside if title.first_index == title.last_index]
+    return values | _by_column_name(grid, row_index, in_one_cell)
+
+
+def _unread_cells(cells: Sequence[Cell], header: Header) -> list[Cell]:
+    """Return a row with the cells of the recognised columns emptied."""
+    return ["" if header.is_recognised(column_index) else cell for column_index, cell in enumerate(cells)]
+
+
+def _by_column_name(grid: Grid, row_index: int, titles: Iterable[Title]) -> dict[str, AddedCell]:
+    """Return the values of one row's titles by column name. Titles that disagree give an unreadable cell."""
+    values: dict[str, AddedCell] = {}
+    for title in titles:
+        name = title.column.name
+        position = grid.place(row_index, title.value_index)
+        if name not in values:
+            values[name] = AddedCell(title.value, position)
+        elif values[name].cell != title.value:
+            reason = say("the row has more than one title, and which of them is this block's is not clear")
+            values[name] = AddedCell(UnreadableCell(reason), position)
+    return values
+
+
+def with_flow_as_actual(layout: Layout, spec: TableSpec) -> Layout | None:
+    """Return a layout whose column 流量 is `actual_flow` and not `set_flow`, so that titles may give the flow points.
+
+    Return None unless hardly any two runs agree in that column.
+    """
+    flow_indices = [index for index, (column, _) in layout.best.columns.items() if column.name == "set_flow"]
+    if not flow_indices or "actual_flow" not in spec.by_name or "actual_flow" in layout.best.names:
         return None
-    flows = {cell for index, _ in layout.readings for cell in layout.grid.rows[index][at : at + 1]} - {""}
+    flows = {cell_or_empty(layout.grid.rows[row_index], flow_indices[0]) for row_index, _ in layout.readings} - {""}
     if len(flows) <= len(layout.readings) / 2 + 1:
         return None
-    actual = spec.by_name["actual_flow"]
-    headers = {
-        id(header): replace(
-            header,
-            columns={at: (actual if c.name == "set_flow" else c, unit) for at, (c, unit) in header.columns.items()},
-        )
-        for header in layout.headers
-    }
-    readings = [(index, headers[id(header)]) for index, header in layout.readings]
+    new_headers = {}  # The key is the identity of the old header.
+    for header in layout.headers:
+        columns = dict(header.columns)
+        for column_index, (column, unit) in header.columns.items():
+            if column.name == "set_flow":
+                columns[column_index] = (spec.by_name["actual_flow"], unit)
+        new_headers[id(header)] = replace(header, columns=columns)
+    readings = [(row_index, new_headers[id(header)]) for row_index, header in layout.readings]
     return replace(layout, best=readings[0][1], readings=readings)

@@ -1,6 +1,7 @@
-"""What calamine does not tell about a spreadsheet: its size before reading, its error cells and how it shows cells.
+"""This package reads what calamine does not tell about a spreadsheet: its size, its error cells and its formatting.
 
-An error cell, or a formula that was never calculated, comes from calamine as empty, which would be a silent misread.
+Calamine is the library that reads the values. It gives an error cell, or a formula that was never calculated, as
+empty, which would be a silent misread.
 """
 
 import io
@@ -11,25 +12,33 @@ from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
 
 from .ods import read_ods_metadata
-from .sheet_metadata import SheetMetadata, ZipParts, check_sheets, main_part
+from .sheet_metadata import SheetMetadata, ZipParts, check_sheets, workbook_part
 from .xls import read_xls_metadata
 from .xlsb import read_xlsb_metadata
 from .xlsx import read_xlsx_metadata
 
+_ZIP_SIGNATURE = b"PK"
 
-def read_metadata(name: str, content: bytes) -> dict[str, SheetMetadata]:
-    """By sheet name. Calamine loads every sheet of an xls or ods file on opening it, so their size is checked here."""
-    if not content.startswith(b"PK"):
+
+def read_metadata(file_name: str, content: bytes) -> dict[str, SheetMetadata]:
+    """Return the metadata of each sheet of a file, by the sheet's name.
+
+    Calamine loads every sheet of an xls or ods file on opening it, so the size of their sheets is checked here.
+    """
+    if not content.startswith(_ZIP_SIGNATURE):
         sheets = read_xls_metadata(content)
-    else:
-        with zipfile.ZipFile(io.BytesIO(content)) as packed:
-            if sum(member.file_size for member in packed.infolist()) > limits.UNPACKED_BYTES:
-                limit = limits.UNPACKED_BYTES / 1e6
-                raise BadInput(say("{name}: unpacks to more than the limit of {limit:g} MB", name=name, limit=limit))
-            archive = ZipParts(packed)
-            if "content.xml" not in archive:
-                book = main_part(archive)
-                return read_xlsb_metadata(archive, book) if book.endswith(".bin") else read_xlsx_metadata(archive, book)
-            sheets = read_ods_metadata(name, archive)
-    check_sheets(name, sheets.values())
-    return sheets
+        check_sheets(file_name, sheets.values())
+        return sheets
+    with zipfile.ZipFile(io.BytesIO(content)) as zip_file:
+        if sum(member.file_size for member in zip_file.infolist()) > limits.UNPACKED_BYTES:
+            limit = limits.UNPACKED_BYTES / 1e6
+            raise BadInput(say("{name}: unpacks to more than the limit of {limit:g} MB", name=file_name, limit=limit))
+        archive = ZipParts(zip_file)
+        if "content.xml" in archive:
+            sheets = read_ods_metadata(file_name, archive)
+            check_sheets(file_name, sheets.values())
+            return sheets
+        workbook = workbook_part(archive)
+        if workbook.endswith(".bin"):
+            return read_xlsb_metadata(archive, workbook)
+        return read_xlsx_metadata(archive, workbook)

@@ -1,4 +1,4 @@
-"""The survey of an ods file."""
+"""This module reads the metadata of an ods file."""
 
 import re
 
@@ -13,18 +13,27 @@ from .sheet_metadata import (
     SheetMetadata,
     ZipParts,
     check_extent,
-    elements,
     error_cell,
     known_unit,
     uncalculated_cell,
     walk_xml,
+    xml_elements,
 )
 
+_CELL_TAGS = ("table-cell", "covered-table-cell")
+# This matches a time that is shown in two parts, such as "1:28", "01:14.47" or "1:28 PM".
+_TWO_PART_TIME = re.compile(r"(\d+):(\d\d)([.,]\d+)?( ?[AP]M)?")
+# This matches the hours and minutes of a time as the file stores it, such as "PT01H28M00S".
+_STORED_TIME = re.compile(r"PT(\d+)H(\d+)M")
+# This matches the number in front of a unit, such as "1,250.5 " in "1,250.5 kPa".
+_LEADING_NUMBER = re.compile(r"^[-+\d\s.,]+")
 
-def read_ods_metadata(name: str, archive: ZipParts) -> dict[str, SheetMetadata]:
-    reader = _Ods(name)
-    for tag, attributes in elements(archive, "styles.xml"):
-        reader.style(tag, attributes)
+
+def read_ods_metadata(file_name: str, archive: ZipParts) -> dict[str, SheetMetadata]:
+    """Return the metadata of each sheet, by the sheet's name."""
+    reader = _OdsReader(file_name)
+    for tag, attributes in xml_elements(archive, "styles.xml"):
+        reader.note_style(tag, attributes)
     walk_xml(archive, "content.xml", reader.start, reader.end, reader.text)
     return reader.sheets
 
@@ -33,106 +42,160 @@ def _format_that_shows(shown: str, cell: Attributes) -> str:
     """Return a number format that gives the text which the file has for this cell, or "" if it needs none."""
     if cell.get("office:value-type") == "float" and shown not in ("", cell.get("office:value")):
         return '"' + shown.replace('"', "") + '"'
-    two_parts = re.fullmatch(r"(\d+):(\d\d)([.,]\d+)?( ?[AP]M)?", shown)
-    stored = re.match(r"PT(\d+)H(\d+)M", cell.get("office:time-value", ""))
-    if not (two_parts and stored):
+    shown_time = _TWO_PART_TIME.fullmatch(shown)
+    stored_time = _STORED_TIME.match(cell.get("office:time-value", ""))
+    if not (shown_time and stored_time):
         return ""
-    shows_hours = [int(two_parts[1]) % 12, int(two_parts[2])] == [int(stored[1]) % 12, int(stored[2])]
-    return "h:mm" if shows_hours and not two_parts[3] else "mm:ss"
+    first_part, second_part, fraction, _ = shown_time.groups()
+    hours, minutes = stored_time.groups()
+    shows_hours = (int(first_part) % 12, int(second_part)) == (int(hours) % 12, int(minutes))
+    return "h:mm" if shows_hours and not fraction else "mm:ss"
 
 
-class _Ods:
-    def __init__(self, name: str) -> None:
-        self.name = name
+class _OdsReader:
+    """The callbacks for `walk_xml` that collect the metadata of all sheets.
+
+    One element of an ods file may stand for many equal rows or cells, which it gives as a number of repeats.
+    """
+
+    def __init__(self, file_name: str) -> None:
+        self.file_name = file_name
         self.sheets: dict[str, SheetMetadata] = {}
-        self.found, self.row, self.column, self.height = SheetMetadata(), 0, 0, 0
         self.struck_styles: set[str] = set()
-        self.column_styles: list[str] = []
-        self.last_style = self.row_style = ""
-        self.places: list[Position] = []  # of the cell that is being read
-        self.cell: Attributes = {}
-        self.shown = self.comment = ""
-        self.in_comment = False
-        self.repeated = 0  # cells, in the whole file
+        self.last_style = ""
+        self.repeated_cells = 0  # This counts them in the whole file.
 
-    def style(self, tag: str, attributes: Attributes) -> None:
+        # These describe the sheet and the row that are being read.
+        self.metadata = SheetMetadata()
+        self.column_styles: list[str] = []
+        self.row_index = 0
+        self.row_repeats = 0
+        self.row_style = ""
+
+        # These describe the cell that is being read.
+        self.column_index = 0
+        self.cell: Attributes = {}
+        self.positions: list[Position] = []  # A repeated cell has several, and an empty cell has none.
+        self.shown = ""
+        self.comment = ""
+        self.in_comment = False
+
+    def note_style(self, tag: str, attributes: Attributes) -> None:
+        """Remember a style that strikes text through, or that inherits from one that does."""
         if tag == "style":
             self.last_style = attributes.get("style:name", "")
-        through = attributes.get("style:text-line-through-style", "none") != "none"
-        if through or attributes.get("style:parent-style-name") in self.struck_styles:
+        strikes = attributes.get("style:text-line-through-style", "none") != "none"
+        if strikes or attributes.get("style:parent-style-name") in self.struck_styles:
             self.struck_styles.add(self.last_style)
 
     def start(self, tag: str, attributes: Attributes) -> None:
-        hidden = attributes.get("table:visibility") in ("collapse", "filter")
-        width = int(attributes.get("table:number-columns-repeated", 1))
+        is_hidden = attributes.get("table:visibility") in ("collapse", "filter")
+        column_repeats = int(attributes.get("table:number-columns-repeated", 1))
         if tag in ("style", "text-properties"):
-            self.style(tag, attributes)
+            self.note_style(tag, attributes)
         elif tag == "table":
-            self.found = self.sheets[attributes.get("table:name", "")] = SheetMetadata()
-            self.row, self.height, self.column_styles = 0, 0, []
+            self._start_sheet(attributes)
         elif tag == "table-column":
-            first = len(self.column_styles)
-            count = min(width, limits.SHEET_COLUMNS - first)
-            self.column_styles += [attributes.get("table:default-cell-style-name", "")] * count
-            self.found.hidden_columns.update(range(first, first + count) if hidden else ())
+            self._start_column(attributes, column_repeats, is_hidden)
         elif tag == "table-row":
-            self.row, self.column = self.row + self.height, 0
-            self.height = int(attributes.get("table:number-rows-repeated", 1))
-            self.row_style = attributes.get("table:default-cell-style-name", "")
-            if hidden:
-                self.found.hidden.add(self.row)
-        elif tag in ("table-cell", "covered-table-cell"):
-            self.cell, self.places, self.shown, self.comment = attributes, [], "", ""
-            if "office:value-type" in attributes or "table:formula" in attributes:
-                self._cell(attributes, width)
+            self._start_row(attributes, is_hidden)
+        elif tag in _CELL_TAGS:
+            self._start_cell(attributes, column_repeats)
         elif tag == "annotation":
             self.in_comment = True
         elif tag == "p" and self.in_comment and not self.comment.endswith(" "):
-            self.comment = ""  # its author and date come first
+            self.comment = ""  # Drop the comment's author and date, which come before its first paragraph.
         elif tag == "span" and attributes.get("text:style-name") in self.struck_styles and not self.in_comment:
-            self.found.struck.update(self.places)
+            self.metadata.struck.update(self.positions)
 
     def text(self, text: str) -> None:
         if self.in_comment:
             self.comment += text
-        elif self.places:
+        elif self.positions:
             self.shown += text
 
     def end(self, tag: str) -> None:
         if tag == "p" and self.in_comment:
             self.comment += " "
-        self.in_comment = self.in_comment and tag != "annotation"
-        if tag not in ("table-cell", "covered-table-cell"):
-            return
-        if self.comment:
-            self.found.comments[self.row, self.column] = self.comment
-        # The file has each number as its format shows it.
-        unit = known_unit(re.sub(r"^[-+\d\s.,]+", "", self.shown).strip())
-        if unit and self.cell.get("office:value-type") == "float":
-            self.found.units.update(dict.fromkeys(self.places, unit))
-        if number_format := _format_that_shows(self.shown.strip(), self.cell):
-            self.found.formats.update(dict.fromkeys(self.places, number_format))
-        self.column, self.places = self.column + int(self.cell.get("table:number-columns-repeated", 1)), []
+        elif tag == "annotation":
+            self.in_comment = False
+        elif tag in _CELL_TAGS:
+            self._end_cell()
 
-    def _cell(self, attributes: Attributes, width: int) -> None:
-        self.found.reach(self.row + self.height - 1, self.column + width - 1, self.height * width)
-        check_extent(self.name, self.found.rows, self.found.columns, self.found.extent)
-        self.repeated += self.height * width - 1
-        if self.repeated > limits.REPEATED_CELLS:
-            raise BadInput(
-                say("{name}: over the limit of {limit} repeated cells", name=self.name, limit=limits.REPEATED_CELLS)
-            )
-        down, across = (int(attributes.get(f"table:number-{way}-spanned", 1)) for way in ("rows", "columns"))
-        if down > 1 or across > 1:
-            self.found.merged.append(((self.row, self.column), (self.row + down - 1, self.column + across - 1)))
-        kind = attributes.get("office:value-type")
-        places = self.places = [(self.row + i, self.column + j) for i in range(self.height) for j in range(width)]
-        by_column = "".join(self.column_styles[self.column : self.column + 1])
-        if attributes.get("table:style-name", self.row_style or by_column) in self.struck_styles:
-            self.found.struck.update(places)
+    def _start_sheet(self, attributes: Attributes) -> None:
+        self.metadata = SheetMetadata()
+        self.sheets[attributes.get("table:name", "")] = self.metadata
+        self.row_index = 0
+        self.row_repeats = 0
+        self.column_styles = []
+
+    def _start_column(self, attributes: Attributes, column_repeats: int, is_hidden: bool) -> None:
+        first = len(self.column_styles)
+        count = min(column_repeats, limits.SHEET_COLUMNS - first)
+        self.column_styles += [attributes.get("table:default-cell-style-name", "")] * count
+        if is_hidden:
+            self.metadata.hidden_columns.update(range(first, first + count))
+
+    def _start_row(self, attributes: Attributes, is_hidden: bool) -> None:
+        self.row_index += self.row_repeats
+        self.column_index = 0
+        self.row_repeats = int(attributes.get("table:number-rows-repeated", 1))
+        self.row_style = attributes.get("table:default-cell-style-name", "")
+        if is_hidden:
+            self.metadata.hidden.add(self.row_index)
+
+    def _start_cell(self, attributes: Attributes, column_repeats: int) -> None:
+        self.cell = attributes
+        self.positions = []
+        self.shown = ""
+        self.comment = ""
+        if "office:value-type" in attributes or "table:formula" in attributes:
+            self._count_filled_cell(column_repeats)
+            self._note_filled_cell(attributes, column_repeats)
+
+    def _count_filled_cell(self, column_repeats: int) -> None:
+        """Count a cell with its repeats, and refuse the file if they take it over a limit."""
+        metadata = self.metadata
+        count = self.row_repeats * column_repeats
+        metadata.note_filled(self.row_index + self.row_repeats - 1, self.column_index + column_repeats - 1, count)
+        check_extent(self.file_name, metadata.row_count, metadata.column_count, metadata.extent)
+        self.repeated_cells += count - 1
+        limit = limits.REPEATED_CELLS
+        if self.repeated_cells > limit:
+            raise BadInput(say("{name}: over the limit of {limit} repeated cells", name=self.file_name, limit=limit))
+
+    def _note_filled_cell(self, attributes: Attributes, column_repeats: int) -> None:
+        """Note whether a cell is merged, struck through, unreadable or a percentage."""
+        metadata = self.metadata
+        top, left = self.row_index, self.column_index
+        height = int(attributes.get("table:number-rows-spanned", 1))
+        width = int(attributes.get("table:number-columns-spanned", 1))
+        if height > 1 or width > 1:
+            metadata.merged.append(((top, left), (top + height - 1, left + width - 1)))
+
+        rows = range(top, top + self.row_repeats)
+        columns = range(left, left + column_repeats)
+        self.positions = [(row_index, column_index) for row_index in rows for column_index in columns]
+        column_style = "".join(self.column_styles[left : left + 1])  # This is empty beyond the declared columns.
+        if attributes.get("table:style-name", self.row_style or column_style) in self.struck_styles:
+            metadata.struck.update(self.positions)
+
+        value_type = attributes.get("office:value-type")
         if attributes.get("calcext:value-type") == "error":
-            self.found.faults.update(dict.fromkeys(places, error_cell()))
-        elif kind is None or (kind == "float" and "office:value" not in attributes):
-            self.found.faults.update(dict.fromkeys(places, uncalculated_cell()))
-        elif kind == "percentage":
-            self.found.units.update(dict.fromkeys(places, PERCENTAGE))
+            metadata.faults.update(dict.fromkeys(self.positions, error_cell()))
+        elif value_type is None or (value_type == "float" and "office:value" not in attributes):
+            metadata.faults.update(dict.fromkeys(self.positions, uncalculated_cell()))
+        elif value_type == "percentage":
+            metadata.units.update(dict.fromkeys(self.positions, PERCENTAGE))
+
+    def _end_cell(self) -> None:
+        if self.comment:
+            self.metadata.comments[self.row_index, self.column_index] = self.comment
+        # The file also has each number as its format shows it, so the formats themselves need not be read.
+        unit = known_unit(_LEADING_NUMBER.sub("", self.shown).strip())
+        if unit and self.cell.get("office:value-type") == "float":
+            self.metadata.units.update(dict.fromkeys(self.positions, unit))
+        if number_format := _format_that_shows(self.shown.strip(), self.cell):
+            self.metadata.formats.update(dict.fromkeys(self.positions, number_format))
+        self.column_index += int(self.cell.get("table:number-columns-repeated", 1))
+        self.positions = []

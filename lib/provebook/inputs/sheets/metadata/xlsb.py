@@ -1,112 +1,153 @@
-"""The survey of an xlsb file. Its parts are series of numbered records, as [MS-XLSB] describes them."""
+"""This module reads the metadata of an xlsb file, whose parts are series of numbered records as in [MS-XLSB]."""
 
 import posixpath
 import struct
 from collections.abc import Iterator
 
 from provebook.basis import limits
-from provebook.inputs.sheets.number_formats import BUILT_IN
+from provebook.inputs.sheets.number_formats import BUILT_IN_FORMATS
 
-from .sheet_metadata import Position, SheetMetadata, ZipParts, error_cell, related_parts
+from .sheet_metadata import Position, SheetMetadata, ZipParts, error_cell, related_parts, related_parts_of_type
 
-_ROW, _VALUES, _ERRORS, _COLUMNS, _MERGED = 0, range(2, 12), (3, 11), 60, 176
-_SHEET, _FONT, _FORMAT, _STYLE, _CELL_STYLES, _END_OF_CELL_STYLES = 156, 43, 44, 47, 617, 618
-_COMMENT, _COMMENT_TEXT = 635, 637
+# These are the numbers of the kinds of record.
+_ROW = 0
+_FILLED_CELLS = range(2, 12)
+_ERROR_CELLS = (3, 11)
+_FONT = 43
+_NUMBER_FORMAT = 44
+_STYLE = 47
+_COLUMNS = 60
+_SHEET = 156
+_MERGED_RANGE = 176
+_START_OF_CELL_STYLES = 617
+_END_OF_CELL_STYLES = 618
+_COMMENT = 635
+_COMMENT_TEXT = 637
+
+# These are bits among the flags of a record.
+_FONT_IS_STRUCK = 0x08
+_ROW_IS_HIDDEN = 0x10
+_COLUMN_IS_HIDDEN = 0x01
+
+
+def read_xlsb_metadata(archive: ZipParts, workbook: str) -> dict[str, SheetMetadata]:
+    """Return the metadata of each sheet, by the sheet's name. `workbook` names the part that lists the sheets."""
+    targets = {relationship.get("Id"): target for relationship, target in related_parts(archive, workbook)}
+    styles = _read_styles(archive, posixpath.join(posixpath.dirname(workbook), "styles.bin"))
+    sheets = {}
+    by_member: dict[str, SheetMetadata] = {}
+    for kind, data in _records(archive, workbook):
+        if kind != _SHEET:
+            continue
+        relationship_id, name_offset = _read_text(data, 8)
+        member = targets.get(relationship_id, "").casefold()
+        if member not in archive or "chartsheets/" in member:
+            continue
+        if member not in by_member:
+            by_member[member] = _read_sheet(archive, member, styles)
+        sheet_name, _ = _read_text(data, name_offset)
+        sheets[sheet_name] = by_member[member]
+    return sheets
 
 
 def _records(archive: ZipParts, member: str) -> Iterator[tuple[int, bytes]]:
+    """Yield the kind and the data of each record of a part. A missing part has no records."""
     if member not in archive:
         return
     with archive.open(member) as stream:
         data = stream.read()
-    at = 0
+    offset = 0
 
-    def number() -> int:
-        """Seven bits to a byte; the eighth says that another follows."""
-        nonlocal at
-        value = 0
+    def read_number() -> int:
+        """Read a number that has seven bits in each byte. The eighth bit says that another byte follows."""
+        nonlocal offset
+        number = 0
         for shift in range(0, 28, 7):
-            value, at = value | (data[at] & 0x7F) << shift, at + 1
-            if data[at - 1] < 0x80:
+            byte = data[offset]
+            offset += 1
+            number |= (byte & 0x7F) << shift
+            if byte < 0x80:
                 break
-        return value
+        return number
 
-    while at < len(data):
-        kind, size = number(), number()
-        yield kind, data[at : at + size]
-        at += size
-
-
-def _text(data: bytes, at: int) -> tuple[str, int]:
-    """With where it ends."""
-    end = at + 4 + 2 * max(struct.unpack_from("<i", data, at)[0], 0)
-    return data[at + 4 : end].decode("utf-16-le", "replace"), end
+    while offset < len(data):
+        kind = read_number()
+        size = read_number()
+        yield kind, data[offset : offset + size]
+        offset += size
 
 
-def _styles(archive: ZipParts, member: str) -> list[tuple[str, bool]]:
-    """Of each style of a cell: its number format, and whether it strikes through."""
-    formats, struck, styles, of_cells = dict(BUILT_IN), set[int](), [], False
-    fonts = 0
+def _read_text(data: bytes, offset: int) -> tuple[str, int]:
+    """Return the text at an offset, and the offset of its end. Its first four bytes give its length in characters."""
+    length = max(struct.unpack_from("<i", data, offset)[0], 0)
+    start = offset + 4
+    end = start + 2 * length
+    return data[start:end].decode("utf-16-le", "replace"), end
+
+
+def _read_styles(archive: ZipParts, member: str) -> list[tuple[str, bool]]:
+    """Return, for each cell style, its number format and whether it strikes text through."""
+    formats = dict(BUILT_IN_FORMATS)
+    struck_fonts = set()
+    font_count = 0
+    styles = []
+    in_cell_styles = False
     for kind, data in _records(archive, member):
-        of_cells = kind == _CELL_STYLES or (of_cells and kind != _END_OF_CELL_STYLES)
-        if kind == _FORMAT:
-            formats[struct.unpack_from("<H", data)[0]] = _text(data, 2)[0]
+        if kind == _START_OF_CELL_STYLES:
+            in_cell_styles = True
+        elif kind == _END_OF_CELL_STYLES:
+            in_cell_styles = False
+        elif kind == _NUMBER_FORMAT:
+            number_format, _ = _read_text(data, 2)
+            format_id = struct.unpack_from("<H", data)[0]
+            formats[format_id] = number_format
         elif kind == _FONT:
-            struck.update([fonts] if data[2] & 0x08 else [])
-            fonts += 1
-        elif kind == _STYLE and of_cells:
-            number_format, font = struct.unpack_from("<HH", data, 2)
-            styles.append((formats.get(number_format, ""), font in struck))
+            if data[2] & _FONT_IS_STRUCK:
+                struck_fonts.add(font_count)
+            font_count += 1
+        elif kind == _STYLE and in_cell_styles:
+            format_id, font_id = struct.unpack_from("<HH", data, 2)
+            styles.append((formats.get(format_id, ""), font_id in struck_fonts))
     return styles
 
 
-def _comments(archive: ZipParts, sheet: str) -> dict[Position, str]:
-    comments, place = {}, (0, 0)
-    for member in (
-        target for each, target in related_parts(archive, sheet) if each.get("Type", "").endswith("/comments")
-    ):
+def _read_comments(archive: ZipParts, sheet: str) -> dict[Position, str]:
+    comments = {}
+    position = (0, 0)
+    for member in related_parts_of_type(archive, sheet, "comments"):
         for kind, data in _records(archive, member):
             if kind == _COMMENT:
-                row, _, column = struct.unpack_from("<III", data, 4)
-                place = row, column
+                row_index, _, column_index = struct.unpack_from("<III", data, 4)
+                position = (row_index, column_index)
             elif kind == _COMMENT_TEXT:
-                comments[place] = _text(data, 1)[0]
+                comments[position] = _read_text(data, 1)[0]
     return comments
 
 
-def _sheet(archive: ZipParts, member: str, styles: list[tuple[str, bool]]) -> SheetMetadata:
-    found, row = SheetMetadata(comments=_comments(archive, member)), 0
+def _read_sheet(archive: ZipParts, member: str, styles: list[tuple[str, bool]]) -> SheetMetadata:
+    metadata = SheetMetadata(comments=_read_comments(archive, member))
+    row_index = 0
     for kind, data in _records(archive, member):
         if kind == _ROW:
-            row = struct.unpack_from("<I", data)[0]
-            found.hidden.update([row] if data[11] & 0x10 else [])
-        elif kind in _VALUES:
-            column, style = struct.unpack_from("<IH", data)
-            found.reach(row, column)
-            number_format, struck = styles[style] if style < len(styles) else ("", False)
-            found.struck.update([(row, column)] if struck else [])
-            if kind in _ERRORS:
-                found.faults[row, column] = error_cell()
+            row_index = struct.unpack_from("<I", data)[0]
+            if data[11] & _ROW_IS_HIDDEN:
+                metadata.hidden.add(row_index)
+        elif kind in _FILLED_CELLS:
+            column_index, style_id = struct.unpack_from("<IH", data)
+            position = (row_index, column_index)
+            metadata.note_filled(row_index, column_index)
+            number_format, is_struck = styles[style_id] if style_id < len(styles) else ("", False)
+            if is_struck:
+                metadata.struck.add(position)
+            if kind in _ERROR_CELLS:
+                metadata.faults[position] = error_cell()
             else:
-                found.note_format((row, column), number_format)
+                metadata.note_format(position, number_format)
         elif kind == _COLUMNS:
             first, last, width, _, flags = struct.unpack_from("<IIIIH", data)
-            if flags & 1 or not width:
-                found.hidden_columns.update(range(first, min(last + 1, limits.SHEET_COLUMNS)))
-        elif kind == _MERGED:
+            if flags & _COLUMN_IS_HIDDEN or not width:
+                metadata.hidden_columns.update(range(first, min(last + 1, limits.SHEET_COLUMNS)))
+        elif kind == _MERGED_RANGE:
             top, bottom, left, right = struct.unpack_from("<IIII", data)
-            found.merged.append(((top, left), (bottom, right)))
-    return found
-
-
-def read_xlsb_metadata(archive: ZipParts, workbook: str) -> dict[str, SheetMetadata]:
-    targets = {each.get("Id"): target for each, target in related_parts(archive, workbook)}
-    styles = _styles(archive, posixpath.join(posixpath.dirname(workbook), "styles.bin"))
-    sheets, by_member = {}, dict[str, SheetMetadata]()
-    for data in (data for kind, data in _records(archive, workbook) if kind == _SHEET):
-        relationship, end = _text(data, 8)
-        member = targets.get(relationship, "").casefold()
-        if member in archive and "chartsheets/" not in member:
-            by_member[member] = by_member.get(member) or _sheet(archive, member, styles)
-            sheets[_text(data, end)[0]] = by_member[member]
-    return sheets
+            metadata.merged.append(((top, left), (bottom, right)))
+    return metadata
