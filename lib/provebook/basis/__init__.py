@@ -1,1 +1,1 @@
-"""What every layer needs: bad input, size limits, and what each release changed."""
+"""This package has what every layer needs: errors, messages, places, words, size limits and the list of releases."""

@@ -1,4 +1,4 @@
-"""The catalogue of every word that provebook shows, in Chinese and English.
+"""This module loads the catalogue of every word that provebook shows, in Chinese and English.
 
 The general words are in the folder `words` beside this module. Each regulation adds its own from its `words.toml`.
 """

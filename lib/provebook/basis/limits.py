@@ -1,13 +1,16 @@
-"""How much input is accepted. Each limit lies far above real use, and is checked before the work it would cause."""
+"""This module sets how much input is accepted.
+
+Each limit lies far above real use, and is checked before the work that the input would cause.
+"""
 
 JOB_BYTES = 1_000_000
 JOB_NESTING = 20
-JOB_VALUES = 100_000  # with every alias expanded
+JOB_VALUES = 100_000  # Values are counted with every YAML alias expanded.
 FILE_BYTES = 50_000_000
 UNPACKED_BYTES = 250_000_000
 SHEET_ROWS = 500_000
 SHEET_COLUMNS = 1_024
-SHEET_CELLS = 10_000_000  # from A1 to the last cell, in all the sheets of a file that are read
-REPEATED_CELLS = 1_000_000  # that an ods file fills by repeating one
-REARRANGED_CELLS = 1_000_000  # in a sheet that is not laid out with a row to a reading
-CALCULATED_ROWS = 50_000  # in a table whose every row is calculated with uncertainty and printed
+SHEET_CELLS = 10_000_000  # Cells are counted from A1 to the last one, in all the sheets of a file that are read.
+REPEATED_CELLS = 1_000_000  # These are the cells that an ods file fills by repeating one cell.
+REARRANGED_CELLS = 1_000_000  # This applies to a sheet that is not laid out with one row for each reading.
+CALCULATED_ROWS = 50_000  # This applies to a table whose every row is calculated with uncertainty and printed.

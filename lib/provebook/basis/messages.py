@@ -1,5 +1,6 @@
-"""What a command or an error says. A message keeps its wording and its values, so it can be shown in either language.
+"""This module makes the messages of commands and errors.
 
+A message keeps its wording and its values, so it can be shown in either language.
 Nothing that is stored may depend on the user's language, so take stored text from `in_language(message, "en")`.
 """
 
@@ -13,14 +14,16 @@ from typing import Any, Self
 from .catalogue import catalogue
 
 _spoken: ContextVar[str] = ContextVar("spoken", default="")
-_WINDOWS_CHINESE = 0x04  # This is the primary language of a LANGID.
+_PRIMARY_LANGUAGE_BITS = 0x3FF  # These bits of a Windows language identifier (LANGID) give its primary language.
+_WINDOWS_CHINESE = 0x04
 
 
 def _system_language() -> str:
     if sys.platform == "win32":
         import ctypes
 
-        return "zh" if ctypes.windll.kernel32.GetUserDefaultUILanguage() & 0x3FF == _WINDOWS_CHINESE else "en"
+        primary_language = ctypes.windll.kernel32.GetUserDefaultUILanguage() & _PRIMARY_LANGUAGE_BITS
+        return "zh" if primary_language == _WINDOWS_CHINESE else "en"
     for variable in ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"):
         if os.environ.get(variable):
             return os.environ[variable]

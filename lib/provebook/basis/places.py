@@ -1,4 +1,4 @@
-"""Where something is written in a user's file."""
+"""This module names the place at which something is written in a user's file."""
 
 from dataclasses import dataclass, fields
 

@@ -1,8 +1,8 @@
-"""What each release changed in the calculation, so that an older record is audited under the rules that it applied.
+"""This module lists what each release changed, so that an older record is audited under the rules that it applied.
 
 A new rule under a clause needs only its name here. A corrected number and a changed verdict also ask `applies(name)`
-where the old way and the new one part. Readers, queries and remarks have no entry: an older record is recalculated
-from the readings that it stored, and what it asked and remarked is not derived again.
+where the old way and the new one differ. Readers, queries and remarks have no entry: an older record is recalculated
+from the readings that it stored, and its queries and remarks are not derived again.
 """
 
 import re
@@ -13,9 +13,21 @@ from typing import NamedTuple
 
 
 class Release(NamedTuple):
+    """What one release changed.
+
+    Parameters
+    ----------
+    rules
+        The names of its new rules and changed verdicts.
+    corrections
+        The name of each wrong number that it corrected, with what was wrong.
+    keys
+        Patterns of the paths that it added to `results.json`.
+    """
+
     rules: tuple[str, ...]
-    corrections: Mapping[str, str]  # of a wrong number: its name, and what was wrong
-    keys: tuple[str, ...]  # patterns of the paths that it added to results.json
+    corrections: Mapping[str, str]
+    keys: tuple[str, ...]
 
 
 FIRST = (0, 1, 0)
@@ -58,34 +70,52 @@ RELEASES = {
     ),
     (0, 5, 0): Release(rules=(), corrections={}, keys=("queries.*.place",)),
 }
+# These are the names of the changes that are switched off while an older record is recalculated.
 _left_out: ContextVar[frozenset[str]] = ContextVar("left_out", default=frozenset())
 
 
 def version_number(version: str) -> tuple[int, ...] | None:
-    """None for what was never a release's number."""
-    parts = tuple(map(int, version.split("."))) if re.fullmatch(r"\d{1,4}\.\d{1,4}\.\d{1,4}", version) else None
-    return parts if parts and parts >= FIRST else None
+    """Return a version such as `0.4.0` as three numbers, or None if it cannot be the number of a release."""
+    if not re.fullmatch(r"\d{1,4}\.\d{1,4}\.\d{1,4}", version):
+        return None
+    number = tuple(map(int, version.split(".")))
+    return number if number >= FIRST else None
 
 
 def releases_after(version: str) -> list[Release]:
-    """A version that was never released is held to today's rules."""
-    own = version_number(version)
-    return [release for number, release in RELEASES.items() if own and number > own]
+    """Return the releases that came after a version.
+
+    A version that cannot be a release's has none, so it is held to today's rules.
+    """
+    given_number = version_number(version)
+    if given_number is None:
+        return []
+    return [release for number, release in RELEASES.items() if number > given_number]
 
 
 def corrections_after(version: str) -> dict[str, str]:
-    return {name: what for release in releases_after(version) for name, what in release.corrections.items()}
+    """Return the name of each number that was corrected after a version, with what was wrong."""
+    corrections: dict[str, str] = {}
+    for release in releases_after(version):
+        corrections.update(release.corrections)
+    return corrections
 
 
 def applies(change: str) -> bool:
+    """Tell whether the rule or correction of this name is in force. Only `as_released` switches one off."""
     return change not in _left_out.get()
 
 
 @contextmanager
 def as_released(version: str, *corrections: str) -> Iterator[None]:
-    """Calculate and judge as that release did, but with these later corrections."""
-    later = {name for release in releases_after(version) for name in (*release.rules, *release.corrections)}
-    token = _left_out.set(frozenset(later - set(corrections)))
+    """Calculate and judge as an older release did, within the `with` block.
+
+    `corrections` names the later corrections that are to apply all the same.
+    """
+    later_changes: set[str] = set()
+    for release in releases_after(version):
+        later_changes.update(release.rules, release.corrections)
+    token = _left_out.set(frozenset(later_changes - set(corrections)))
     try:
         yield
     finally:

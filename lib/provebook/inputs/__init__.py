@@ -1,1 +1,1 @@
-"""Sheets, record forms, YAML jobs, set-ups and the register, read into a typed job with its tables and history."""
+"""This package reads sheets, record forms, YAML jobs, set-ups and the register into a typed job with its tables."""

@@ -1,4 +1,4 @@
-"""A notebook's parameters, as papermill hands them in."""
+"""This module checks the parameters that papermill hands to a notebook."""
 
 import ast
 import os
@@ -11,39 +11,59 @@ from provebook.basis.errors import BadInput, suggestion
 from provebook.basis.messages import say
 
 
-def _assigned(source: str) -> list[str]:
+def _assigned_names(source: str) -> list[str]:
+    """Return the names of the variables that a cell's code assigns."""
     try:
         nodes = ast.walk(ast.parse(source))
-    except SyntaxError:  # a cell with IPython's own syntax
+    except SyntaxError:  # The cell may use IPython's own syntax.
         return []
-    return [each.id for each in nodes if isinstance(each, ast.Name) and isinstance(each.ctx, ast.Store)]
+    return [node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)]
+
+
+def _executed_cells() -> list[str]:
+    """Return the code of the cells that have run so far. Outside IPython there are none."""
+    ipython: Any = sys.modules.get("IPython")
+    shell = ipython.get_ipython() if ipython else None
+    if not shell or not shell.history_manager:
+        return []
+    cells: list[str] = shell.history_manager.input_hist_raw
+    return cells
 
 
 def refuse_unknown_parameters() -> None:
-    """papermill only warns of a misspelt one, and the notebook would then run on its default job.
+    """Raise `BadInput` if papermill was given a parameter that the running notebook does not declare.
 
-    It adds a cell that starts with `# Parameters` after the one that declares them, which in ours sets `language`.
+    papermill only warns of a misspelt parameter, and the notebook would then run on its default job.
     """
-    ipython: Any = sys.modules.get("IPython")
-    shell = ipython.get_ipython() if ipython else None
-    cells: list[str] = shell.history_manager.input_hist_raw if shell and shell.history_manager else []
-    pairs = [pair for pair in pairwise(cells) if pair[1].startswith("# Parameters\n")]
-    for declared, given in (map(_assigned, pair) for pair in pairs[-1:]):
-        if "language" in declared and (unknown := [name for name in given if name not in declared]):
-            raise BadInput(
-                *(
-                    say("parameters: no '{name}' in this notebook{hint}", name=each, hint=suggestion(each, declared))
-                    for each in unknown
-                )
-            )
+    # papermill adds a cell that starts with `# Parameters`, straight after the cell that declares the parameters.
+    pairs = [(before, cell) for before, cell in pairwise(_executed_cells()) if cell.startswith("# Parameters\n")]
+    if not pairs:
+        return
+    declaring_cell, added_cell = pairs[-1]
+    declared = _assigned_names(declaring_cell)
+    if "language" not in declared:  # provebook's own notebooks declare `language`.
+        return
+    problems = []
+    for name in _assigned_names(added_cell):
+        if name not in declared:
+            hint = suggestion(name, declared)
+            problems.append(say("parameters: no '{name}' in this notebook{hint}", name=name, hint=hint))
+    if problems:
+        raise BadInput(*problems)
 
 
 def path_parameter(name: str, given: object) -> Path | None:
-    """papermill reads `-p output_dir 2026` as a number. With a fraction, its digits may be lost."""
+    """Return the value of a notebook's parameter as a path, or None if the value is empty.
+
+    papermill reads `-p output_dir 2026` as a number. A whole number is accepted. A number with a fraction is refused,
+    because some of its digits may have been lost.
+    """
     if isinstance(given, int) and not isinstance(given, bool):
         return Path(str(given))
-    if isinstance(given, str | os.PathLike) or not given:
-        return Path(given) if isinstance(given, str | os.PathLike) and given != "" else None
+    if isinstance(given, str | os.PathLike):
+        return Path(given) if given != "" else None
+    if not given:
+        return None
     raise BadInput(
         say(
             "{name}: found {found}, expected a path; under papermill, pass it with -r instead of -p",

@@ -1,1 +1,1 @@
-"""`results.json`: its types, and what every reader asks of it."""
+"""This package has the types of `results.json`, and the questions that every reader asks of that file."""

@@ -1,4 +1,4 @@
-"""What every reader of a stored record asks of its results."""
+"""This module answers the questions that every reader of a stored record asks of its results."""
 
 import hashlib
 import json
@@ -9,28 +9,32 @@ from .details import BenchDetails
 
 
 def document_number(results: Results) -> str | None:
-    """As the job gives it, or as an amendment has made it unique."""
-    earlier = results["supersedes"]
-    return (earlier.get("number") if earlier else None) or results["record"].get("certificate")
+    """Return the number of the certificate or notice: the one that an amendment made unique, or else the job's."""
+    supersedes = results["supersedes"]
+    if supersedes and supersedes.get("number"):
+        return supersedes["number"]
+    return results["record"].get("certificate")
 
 
 def replaced_document(results: Results) -> ReplacedDocument | None:
-    earlier = results["supersedes"]
-    return earlier.get("replaces") if earlier else None
+    """Return the issued document that these results replace, if there is one."""
+    supersedes = results["supersedes"]
+    return supersedes.get("replaces") if supersedes else None
 
 
 def is_hypothetical(results: Results) -> bool:
+    """Tell whether the results were calculated with overrides or as a what-if."""
     return bool(results["overrides"]) or results["what_if"] is not None
 
 
 def own_equations(results: Results) -> list[str]:
-    """The names of those that a what-if replaced."""
+    """Return the names of the equations that a what-if replaced with the user's own."""
     return results["what_if"].get("equations", []) if results["what_if"] else []
 
 
 def open_queries(results: Results) -> list[StoredQuery]:
-    """Release 0.1.0 had none."""
-    return [each for each in results.get("queries", []) if each["status"] == "open"]
+    """Return the queries that the job has not confirmed. A record of release 0.1.0 has no queries."""
+    return [query for query in results.get("queries", []) if query["status"] == "open"]
 
 
 def verdict_to_show(verdict: str, has_open_query: bool) -> str:
@@ -44,34 +48,44 @@ def shown_verdict(results: Results) -> str:
 
 
 def certified_on(results: Results) -> str:
-    """An amendment does not move the day from which the item was certified."""
-    earlier, issued = results["supersedes"], str(results["record"].get("issued") or results["date"])
-    return min(earlier.get("certified_on", issued), issued) if earlier else issued
+    """Return the day from which the item was certified, as YYYY-MM-DD. An amendment does not move that day."""
+    issued = str(results["record"].get("issued") or results["date"])
+    supersedes = results["supersedes"]
+    if not supersedes:
+        return issued
+    return min(supersedes.get("certified_on", issued), issued)
 
 
 def bench_details(results: Results, bench: str | None) -> BenchDetails | None:
+    """Return the details of one bench of a rig, or None if the results have no bench of that name."""
     return results["details"].get("benches", {}).get(bench or "")
 
 
 def results_by_path(results: Results) -> Iterator[tuple[str, StoredResult]]:
-    """Every result with its path, such as `points.0.error`."""
+    """Yield every result with its path, such as `points.0.error`."""
     groups = {"results": results["results"]}
-    groups |= {f"points.{index}": each for index, each in enumerate(results.get("points", []))}
-    groups |= {f"benches.{name}": each for name, each in results.get("benches", {}).items()}
-    return ((f"{path}.{name}", member) for path, group in groups.items() for name, member in group.items())
+    for index, point in enumerate(results.get("points", [])):
+        groups[f"points.{index}"] = point
+    for bench_name, bench in results.get("benches", {}).items():
+        groups[f"benches.{bench_name}"] = bench
+    for group_path, group in groups.items():
+        for name, result in group.items():
+            yield f"{group_path}.{name}", result
 
 
 def stated_results(results: Results) -> Iterator[tuple[str, StoredResult]]:
-    """Without a bench's relative errors, which are zero and only carry its budget."""
-    for path, member in results_by_path(results):
-        if not (path.startswith("benches.") and path.endswith((".mass", ".volume"))):
-            yield path, member
+    """Yield every result with its path, except a bench's relative errors, which are zero and only carry its budget."""
+    for path, result in results_by_path(results):
+        only_carries_budget = path.startswith("benches.") and path.endswith((".mass", ".volume"))
+        if not only_carries_budget:
+            yield path, result
 
 
 def serialised(results: Results) -> bytes:
+    """Return the bytes of `results.json`."""
     return json.dumps(results, ensure_ascii=False, allow_nan=False, indent=1).encode() + b"\n"
 
 
 def digest_of(results: Results) -> str:
-    """The SHA-256 of `results.json`, which lists the SHA-256 of every input."""
+    """Return the SHA-256 of `results.json`, which itself lists the SHA-256 of every input."""
     return hashlib.sha256(serialised(results)).hexdigest()

@@ -1,11 +1,12 @@
-"""The content of `results.json`, format 1. mypy checks each access against it, and the JSON Schema is made from it.
+"""This module types the content of `results.json`, format 1.
 
+mypy checks each access against these types, and the JSON Schema is made from them.
 A key that a later release added is not required, since older records lack it.
 """
 
 from typing import Any, Literal, NotRequired
 
-from typing_extensions import TypedDict  # pydantic needs this one on Python 3.11
+from typing_extensions import TypedDict  # On Python 3.11, pydantic needs this TypedDict and not typing's.
 
 from .details import Details
 
@@ -18,53 +19,65 @@ StoredRow = dict[str, Any]  # A row of a table, by column. The table's `units` n
 
 
 class StatedError(TypedDict):
+    """An uncertainty that the job states."""
+
     unit: str
     u: NotRequired[float]
     distribution: NotRequired[str]
     limit: NotRequired[float]
-    """The permissible error, or else 2u."""
+    """The limit is the permissible error if one is stated, and otherwise 2u."""
     is_mpe: NotRequired[bool]
 
 
 class StatedQuantity(StatedError):
+    """A value that the job states, with its uncertainty."""
+
     value: float
 
 
 class StatedPoint(StatedQuantity):
+    """One point of a list of corrections or factors that the job states."""
+
     at: NotRequired[list[Any]]
-    """The reading or flow, and its unit."""
+    """This gives the reading or flow at which the value applies, and its unit."""
 
 
 class BudgetRow(TypedDict):
+    """What one input contributes to the uncertainty of a result."""
+
     input: str
     sensitivity: float
     contribution: float
-    """Sensitivity times u, with its sign."""
+    """The contribution is the sensitivity times u, with its sign."""
     share: float
-    """In % of the variance."""
+    """The share is in % of the variance."""
 
 
 class InstrumentRow(TypedDict):
+    """What the inputs of one instrument contribute together to the uncertainty of a result."""
+
     instrument: str
     contribution: float
     share: float
 
 
 class Decision(TypedDict):
+    """How a result conforms to its limits when its uncertainty is taken into account."""
+
     probability: float
     test_uncertainty_ratio: float
     decision: str
-    """accept, undecided or reject."""
+    """The decision is accept, undecided or reject."""
 
 
 class StoredResult(TypedDict):
-    """One result. With `u` it has the other keys of a budget too."""
+    """One result. A result that has `u` also has the other keys of a budget."""
 
     value: float
     unit: str
     u: NotRequired[float]
     dof: NotRequired[float | None]
-    """null is infinite."""
+    """The degrees of freedom are null if they are infinite."""
     k: NotRequired[int]
     U: NotRequired[float]
     U95: NotRequired[float]
@@ -73,22 +86,26 @@ class StoredResult(TypedDict):
     lower_limit: NotRequired[float]
     limit: NotRequired[float]
     U_target: NotRequired[float]
-    """The U that its class calls for."""
+    """This is the U that the class calls for."""
     conformity: NotRequired[Decision]
 
 
 class StoredInput(TypedDict):
+    """One independent input of the budgets."""
+
     value: float
     u: float
     unit: str
     distribution: str
     dof: float | None
-    """null is infinite."""
+    """The degrees of freedom are null if they are infinite."""
     origin: str
     instrument: str
 
 
 class StoredStandard(TypedDict):
+    """One quantity that was taken from the record of a standard."""
+
     value: float
     u: float
     unit: str
@@ -97,35 +114,39 @@ class StoredStandard(TypedDict):
 
 
 class StoredTable(TypedDict):
+    """One table of readings, with what was calculated from each row."""
+
     units: dict[str, str]
     readings: list[str]
-    """The columns that were read; the others were calculated."""
+    """These columns were read. The others were calculated."""
     rows: list[StoredRow]
     lines: NotRequired[list[int]]
-    """Each row's number in its sheet. With `places`, they only tell the rows apart."""
+    """This gives each row's number in its sheet. If the table has `places`, the numbers only tell the rows apart."""
     places: NotRequired[list[str]]
-    """Each row's cells, where the sheet has no row to a reading."""
+    """This gives each row's cells, if the sheet is not laid out with one row for each reading."""
     last_digits: NotRequired[dict[str, list[float | None]]]
-    """By column and then by row: one unit of the last digit to which the readings were written."""
+    """This gives one unit of the last digit to which each reading was written, by column and then by row."""
 
 
 class StoredEquation(TypedDict):
     """Every use of one equation on one table. The lists have a member for each use."""
 
     name: str
-    """Under provebook.equations, such as jjg209.waterdraw."""
+    """This is the equation's name under provebook.equations, such as jjg209.waterdraw."""
     table: str
-    """Empty for an equation that is not about one row."""
+    """The table is empty for an equation that is not about one row."""
     labels: list[str]
-    """The run, flow point or bench."""
+    """Each label names a run, a flow point or a bench."""
     lines: list[int]
     constants: dict[str, float]
-    """The arguments that are the same in every use."""
+    """These arguments are the same in every use."""
     arguments: dict[str, list[Any]]
     values: list[float]
 
 
 class CertifiedQuantity(TypedDict):
+    """One quantity that a record certifies, with its derivative by each input."""
+
     value: float
     unit: str
     sensitivities: dict[str, float]
@@ -143,7 +164,7 @@ class FindingData(TypedDict):
     """A finding before it is worded."""
 
     clause: str
-    """Of the requirement; a dash if the finding rests on no regulation."""
+    """This is the clause of the requirement, or a dash if the finding rests on no regulation."""
     outcome: Outcome
     observed: float | None
     limit: float | None
@@ -153,12 +174,14 @@ class FindingData(TypedDict):
     lower_limit: NotRequired[float]
     subject: NotRequired[str]
     basis: NotRequired[str]
-    """inspection, attested, unattested or omitted."""
+    """The basis is inspection, attested, unattested or omitted."""
     values: NotRequired[dict[str, Any]]
     columns: NotRequired[list[str]]
 
 
 class StoredFinding(FindingData):
+    """A finding with its wording."""
+
     message: str
 
 
@@ -166,12 +189,12 @@ class QueryData(TypedDict):
     """A query before it is worded."""
 
     name: str
-    """By which the job confirms it."""
+    """The job confirms the query by this name."""
     rule: str
     where: str
-    """In English."""
+    """This names the query's place, in English."""
     place: NotRequired[dict[str, Any]]
-    """The parts of `where`: file, and any of sheet, row, line, cells, column, turned, cell and key."""
+    """These are the parts of `where`: file, and any of sheet, row, line, cells, column, turned, cell and key."""
     what: str
     found: str
     expected: str
@@ -180,22 +203,30 @@ class QueryData(TypedDict):
 
 
 class StoredQuery(QueryData):
+    """A query with its wording."""
+
     message: str
 
 
 class RejectedRow(TypedDict):
+    """A row that was left out of the result, with the reason."""
+
     row: int | str
-    """Its number in the sheet; or its cells, such as C2:C9, where the sheet has no row to a reading."""
+    """This is the row's number in the sheet. If the sheet has no row for each reading, it is a range such as C2:C9."""
     reason: str
     readings: dict[str, Any]
 
 
 class Rejected(TypedDict):
+    """The rows of one table that were left out of the result."""
+
     units: dict[str, str]
     rows: list[RejectedRow]
 
 
 class TableSource(TypedDict):
+    """Where one table was read from."""
+
     file: str
     sheet: str
     cells: list[str]
@@ -204,18 +235,24 @@ class TableSource(TypedDict):
 
 
 class Due(TypedDict):
+    """The day on which a further check of a rig falls due."""
+
     what: str
-    """scale_check or comparison."""
+    """What falls due is a scale_check or a comparison."""
     date: str
     part: str
 
 
 class EarlierRecord(TypedDict):
+    """The stored record of an earlier verification of the same item."""
+
     record: str
     digest: str
 
 
 class ReplacedDocument(TypedDict):
+    """An issued document that a later revision replaces."""
+
     number: str
     document: str
     date: str
@@ -223,23 +260,27 @@ class ReplacedDocument(TypedDict):
 
 
 class Supersedes(TypedDict):
+    """The earlier revision that this one supersedes, and what has changed since."""
+
     revision: str
     digest: str
     changes: list[str]
-    """Keys of the job, and files of readings."""
+    """These keys of the job and files of readings have changed."""
     said: NotRequired[list[str]]
-    """The changes as the documents word them."""
+    """These are the changes as the documents word them."""
     replaces: NotRequired[ReplacedDocument | None]
-    """The last document that was issued."""
+    """This is the last document that was issued."""
     number: NotRequired[str]
-    """Of this document; it takes the place of record.certificate."""
+    """This is the number of the new document. It takes the place of record.certificate."""
     explained: NotRequired[bool]
-    """Whether record.amendment is new."""
+    """This tells whether record.amendment is new."""
     certified_on: NotRequired[str]
-    """The day of the first certificate."""
+    """This is the day of the first certificate."""
 
 
 class Simulation(TypedDict):
+    """The Monte Carlo check of one result."""
+
     trials: int
     seed: int
     mean: float
@@ -254,6 +295,7 @@ class Simulation(TypedDict):
     density: list[float]
 
 
+# `class` is a keyword of Python, so this key cannot be declared in the body of a class.
 _Granted = TypedDict("_Granted", {"class": str | None})
 
 
@@ -276,18 +318,20 @@ class ChainLink(_Granted):
 
 
 class Register(TypedDict):
+    """The register file from which an equipment entry took keys."""
+
     file: str
     keys: list[str]
-    """The keys of the equipment entry that came from this file."""
+    """These keys of the equipment entry came from this file."""
 
 
 class AsRead(TypedDict):
     """The job as it was understood. With `tables`, it lets a later release recalculate without reading any sheet."""
 
     job: dict[str, Any]
-    """Every key, in the units of results, with those of the set-up, the register and the defaults filled in."""
+    """This has every key, in the units of results. The set-up, the register and the defaults are filled in."""
     registers: dict[str, Register]
-    """By equipment identifier."""
+    """The register files are listed by equipment identifier."""
 
 
 class JobDescription(TypedDict):
@@ -295,16 +339,16 @@ class JobDescription(TypedDict):
 
     format: Literal[1]
     version: str
-    """Of provebook."""
+    """This is the version of provebook."""
     regulation: str
     procedure: str
     kind: str
     date: str
     item: StatedKeys
     job: str
-    """The job file's name without its ending."""
+    """This is the name of the job file, without its ending."""
     id: str
-    """JOB@DATE, which starts the identifier of each of the job's own inputs."""
+    """This is JOB@DATE. It starts the identifier of each of the job's own inputs."""
     language: str
     draft: bool
     reconstructed: bool
@@ -320,48 +364,56 @@ class JobDescription(TypedDict):
     reference: str | None
     equipment: dict[str, StatedKeys]
     chain: dict[str, ChainLink]
-    """The standards loaded from records, by equipment identifier."""
+    """These standards were loaded from records. They are listed by equipment identifier."""
     previous: list[EarlierRecord]
     overrides: dict[str, Any]
     what_if: StatedKeys | None
     sources: NotRequired[dict[str, TableSource]]
-    """By table: the file, sheet and cells that were read, and the rows that were rejected."""
+    """This gives each table's file, sheet and cells that were read, and its rows that were rejected."""
     as_read: NotRequired[AsRead]
     files: dict[str, str]
-    """The SHA-256 of every input file, by its place under inputs/."""
+    """This gives the SHA-256 of every input file, by its place under inputs/."""
     supersedes: Supersedes | None
 
 
 class MeasuredResults(TypedDict):
+    """What the calculation gives, before it is judged."""
+
     results: dict[str, StoredResult]
     main: list[str]
-    """Paths of the main results, such as results.volume."""
+    """These are the paths of the main results, such as results.volume."""
     points: NotRequired[list[dict[str, StoredResult]]]
-    """A meter's flow points, in order of first appearance."""
+    """A meter's flow points are listed in order of first appearance."""
     benches: NotRequired[dict[str, dict[str, StoredResult]]]
-    """A rig's benches by name, and their flow ranges as BENCH:RANGE."""
+    """A rig's benches are listed by name, and their flow ranges as BENCH:RANGE."""
     tables: dict[str, StoredTable]
-    """Per-run values: the readings as read, beside what was calculated from them."""
+    """The tables have the readings of each run, beside what was calculated from them."""
     equations: NotRequired[list[StoredEquation]]
     inputs: dict[str, StoredInput]
-    """Independent inputs, down the chain. JOB@DATE/KEY is a job's own; FILE#CERTIFICATE/KEY is the register's."""
+    """These are the independent inputs of the whole traceability chain.
+
+    A job's own input is named JOB@DATE/KEY, and one from the register is named FILE#CERTIFICATE/KEY.
+    """
     standards: dict[str, StoredStandard]
-    """The quantities taken from other records, each as a whole."""
+    """These quantities were taken from other records. Each is given as a whole, not split into its inputs."""
     exact_readings: list[str]
     details: Details
     certified: Certified
 
 
 class Results(JobDescription, MeasuredResults, _Granted):
-    """Later versions may add keys. Values are unrounded; a result that cannot be had is absent."""
+    """The whole of `results.json`.
+
+    Later versions may add keys. Values are unrounded. A result that cannot be calculated is absent.
+    """
 
     verdict: Verdict
     document: DocumentKind
     valid_until: str | None
     findings: list[StoredFinding]
     queries: NotRequired[list[StoredQuery]]
-    """While one is open, document is none."""
+    """While a query is open, `document` is none."""
     due: list[Due]
-    """A rig's further due dates."""
+    """These are a rig's further due dates."""
     headline: dict[str, StoredResult]
     monte_carlo: NotRequired[dict[str, Simulation]]

@@ -1,14 +1,15 @@
-"""What one procedure keeps in `results.json` for its forms and for the next period."""
+"""This module types what a single procedure keeps in `results.json`, for its documents and the next verification."""
 
 from typing import NotRequired, Required
 
 from typing_extensions import TypedDict
 
+# `class` is a keyword of Python, so this key cannot be declared in the body of a class.
 _Graded = TypedDict("_Graded", {"class": str})
 
 
 class ScalePoint(TypedDict):
-    """The load in kg, and the others in %."""
+    """One load point of a rig's scale. `load` is in kg, and `error`, `s`, `residual` and `previous` are in %."""
 
     load: float
     error: float
@@ -19,7 +20,7 @@ class ScalePoint(TypedDict):
 
 
 class DiverterPoint(TypedDict):
-    """The flow in m3/h, and the others in s."""
+    """One flow point of a rig's diverter. `flow` is in m3/h, and `min_time`, `timing`, `s` and `previous` are in s."""
 
     flow: float
     min_time: float
@@ -31,15 +32,19 @@ class DiverterPoint(TypedDict):
 
 
 class StabilityPoint(TypedDict):
+    """One flow point of a rig's test of flow stability."""
+
     point: str
     count: int
     mean: float
     trace: list[list[float]]
-    """Sample numbers, each with its flow in kg/s."""
+    """Each pair is the number of a sample and its flow in kg/s."""
     stability: NotRequired[float]
 
 
 class BenchDetails(_Graded, total=False):
+    """What the tests of one bench of a rig found."""
+
     lower_limit: Required[float]
     upper_limit: Required[float]
     scale_serial: Required[str | None]
@@ -71,9 +76,11 @@ class OtherReading(TypedDict):
 
 
 class Details(TypedDict, total=False):
+    """The values that only some procedures have."""
+
     mpe: float
-    """A tank's, in %, for the class granted."""
+    """This is a tank's maximum permissible error for the class that was granted, in %."""
     previous_volume: float
-    """A prover's, in L."""
+    """This is a prover's volume at its previous verification, in L."""
     benches: dict[str, BenchDetails]
     other_readings: list[OtherReading]
