@@ -1,1 +1,1 @@
-"""Job files, the register and stored records, read into typed and validated inputs."""
+"""This package reads job files, the register and stored records into typed and validated inputs."""

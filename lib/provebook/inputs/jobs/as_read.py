@@ -1,4 +1,4 @@
-"""A job as it was understood, in the form in which a record stores it.
+"""This module converts a job, as it was understood, to and from the form in which a record stores it.
 
 Values are in the units of results, and defaults are written out, so no parser is needed to get the job back.
 """
@@ -18,7 +18,7 @@ from .upstream import Upstream
 
 AnySection = TypeVar("AnySection", bound=Section)
 
-# It lists the keys of a block that the user left out. Some rules treat a default otherwise than a stated value.
+# This key lists the keys of a block that the user left out. Some rules tell a default from a stated value.
 _DEFAULTS = "(defaults)"
 
 

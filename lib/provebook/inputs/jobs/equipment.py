@@ -1,4 +1,4 @@
-"""An entry of `equipment`: a standard or an instrument."""
+"""This module defines an entry of a job's `equipment`, which is a standard or an instrument."""
 
 import re
 from collections.abc import Mapping
@@ -13,18 +13,20 @@ from . import ranges
 from .fields import Date, Error, Section, Text, choice, class_name, curve, exact, quantity
 from .quantities import Curve, Quantity
 
-_PROVER = ("volume", "diameter", "wall_thickness", "modulus")
-NEEDED = {
+_PROVER_KEYS = ("volume", "diameter", "wall_thickness", "modulus")
+# Each type of equipment must have these keys.
+_REQUIRED_KEYS = {
     "tank": ("volume", "expansion"),
     "weights": ("density",),
     "scale": (),
-    "ball_prover": (*_PROVER, "expansion"),
-    "piston_prover": (*_PROVER, "linear_expansion", "rod_expansion"),
+    "ball_prover": (*_PROVER_KEYS, "expansion"),
+    "piston_prover": (*_PROVER_KEYS, "linear_expansion", "rod_expansion"),
     "master_meter": (),
     "rig": ("source", "bench"),
     "sensor": (),
 }
-_TYPES = {
+# A job may write a type with any of these words, which are separated by spaces.
+_CHINESE_TYPES = {
     "tank": "标准金属量器 量器",
     "weights": "砝码",
     "scale": "衡器 秤 天平",
@@ -34,7 +36,8 @@ _TYPES = {
     "rig": "流量装置",
     "sensor": "测量仪表 仪表",
 }
-_OPTIONAL = {
+# Each type of equipment may also have these keys.
+_OPTIONAL_KEYS = {
     "tank": ("mark", "neck_factor", "mpe", "reference_temperature"),
     "scale": ("weights_density",),
     "ball_prover": ("method", "reference_temperature"),
@@ -42,90 +45,103 @@ _OPTIONAL = {
     "master_meter": ("k_factor", "pulse_resolution"),
     "rig": ("weights_density",),
 }
-_BY_TYPE = {key for keys in (*NEEDED.values(), *_OPTIONAL.values()) for key in keys} - {"source"}
 
 
-def _as_list(written: Any) -> Any:
-    """Chinese commas part names too."""
-    listed = [written] if isinstance(written, str) else written
-    if isinstance(listed, list) and all(isinstance(each, str) for each in listed):
-        return [name.strip() for each in listed for name in re.split("[,，、]", each)]
-    return written
+def _keys_of_type(equipment_type: str) -> set[str]:
+    """Return the required and optional keys of one type of equipment. An unknown type has none."""
+    return {*_REQUIRED_KEYS.get(equipment_type, ()), *_OPTIONAL_KEYS.get(equipment_type, ())}
+
+
+# Only some types may have these keys. Any type may have a `source`, although only a rig requires one.
+_TYPE_SPECIFIC_KEYS = {key for equipment_type in _REQUIRED_KEYS for key in _keys_of_type(equipment_type)} - {"source"}
+
+
+def _split_names(written: Any) -> Any:
+    """Return a text, or a list of texts, as a list of names. English and Chinese commas both separate names."""
+    texts = [written] if isinstance(written, str) else written
+    if not isinstance(texts, list) or not all(isinstance(text, str) for text in texts):
+        return written
+    return [name.strip() for text in texts for name in re.split("[,，、]", text)]
 
 
 class Equipment(Section):
+    """A standard or an instrument that the test uses."""
+
     source: Text | None = Field(None, alias="from")
-    """A register file (`data/equipment/ID.yaml`) or a stored record (`outputs/NAME`) that gives the other keys."""
-    type: Annotated[str, choice(**_TYPES)]
+    """The other keys come from this register file (`data/equipment/ID.yaml`) or stored record (`outputs/NAME`)."""
+    type: Annotated[str, choice(**_CHINESE_TYPES)]
     name: Text | None = None
     model: Text | None = None
     serial: Text | None = None
     maker: Text | None = None
     range: Text | None = None
-    """Measuring range, as text for the documents."""
+    """The documents print this text as the measuring range."""
     certificate: Text | None = None
     issuer: Text | None = None
-    """The body that issued the certificate."""
+    """This body issued the certificate."""
     calibrated: Date | None = None
-    """The day of its calibration. After the day of the test, the test is invalid."""
+    """This is the day of calibration. If it is after the day of the test, the test is invalid."""
     valid_until: Date | None = None
-    """Without it, or before the day of the test, the test is invalid."""
+    """If this day is missing, or is before the day of the test, the test is invalid."""
     accuracy_class: Text | None = Field(None, alias="class")
-    reads: Annotated[list[Text], BeforeValidator(_as_list)] = []
-    """The columns it measures, in every table or in one (`before.t_inlet`)."""
+    reads: Annotated[list[Text], BeforeValidator(_split_names)] = []
+    """The instrument measures these columns, in every table or in one (`before.t_inlet`)."""
     correction: Annotated[Curve, curve(None, "reading")] | None = None
-    """Added to each reading; in % it scales the reading."""
+    """The correction is added to each reading. A correction in % scales the reading."""
     error: Error | None = None
-    """One variable for the whole job, shared by all those readings."""
+    """The error is one variable for the whole job, which all the instrument's readings share."""
     stability: Error | None = None
-    """The change since the certificate: in its volume or factor, or else in its readings."""
+    """This allows for a change since the certificate: in the volume or factor, or else in the readings."""
     volume: Annotated[Quantity, quantity(ranges.VOLUME)] | None = None
-    """Tank or prover, at `reference_temperature`."""
+    """A tank or a prover has this volume at `reference_temperature`."""
     reference_temperature: Annotated[float, exact(Range("°C", 0, 35))] | None = None
-    """Tank or prover: the one that its certificate states its volume at, such as 15 °C or 60 °F; 20 °C if absent."""
+    """A tank's or prover's volume is certified at this temperature, such as 15 °C or 60 °F. The default is 20 °C."""
     expansion: Annotated[Quantity, quantity(ranges.SOLID_EXPANSION)] | None = None
-    """Tank or ball prover: cubical."""
+    """This is the cubical expansion coefficient of a tank or a ball prover."""
     mark: Annotated[Quantity, quantity(ranges.LEVEL)] | None = None
-    """Tank: the level at which it holds `volume`."""
+    """A tank holds `volume` at this level."""
     neck_factor: Annotated[Quantity, quantity(ranges.NECK_FACTOR)] | None = None
     mpe: Annotated[float, exact(ranges.PERCENTAGE)] | None = None
-    """Class 3 tank: its maximum permissible error, if not 0.1 %."""
+    """This is the maximum permissible error of a class 3 tank. The default is 0.1 %."""
     density: Annotated[Quantity, quantity(ranges.WEIGHTS_DENSITY)] | None = None
-    """Weights."""
+    """This is the density of weights."""
     weights_density: Annotated[Quantity, quantity(ranges.WEIGHTS_DENSITY)] | None = None
-    """Scale: of the weights it was adjusted with; 8000 kg/m3 if absent."""
+    """A scale was adjusted with weights of this density. The default is 8000 kg/m3."""
     diameter: Annotated[Quantity, quantity(ranges.DIAMETER)] | None = None
     wall_thickness: Annotated[Quantity, quantity(ranges.WALL)] | None = None
     modulus: Annotated[Quantity, quantity(ranges.MODULUS)] | None = None
     linear_expansion: Annotated[Quantity, quantity(ranges.SOLID_EXPANSION)] | None = None
-    """Piston prover: of the tube."""
+    """This is the linear expansion coefficient of a piston prover's tube."""
     rod_expansion: Annotated[Quantity, quantity(ranges.SOLID_EXPANSION)] | None = None
-    """Piston prover: of the detector rod, linear."""
+    """This is the linear expansion coefficient of a piston prover's detector rod."""
     method: Annotated[str, choice("volumetric", "gravimetric", "master_meter")] | None = None
-    """Prover: how its volume was determined (JJG 209 B.1.1)."""
+    """A prover's volume was determined by this method (JJG 209 B.1.1)."""
     k_factor: Annotated[Curve, curve(ranges.K_FACTOR, "flow")] | None = None
-    """Master meter whose pulses are counted. One that shows litres has none, but an `error` and a `correction`."""
+    """A master meter has this if its pulses are counted. If it shows litres, give `error` and `correction` instead."""
     pulse_resolution: Annotated[float, exact(ranges.PULSE_RESOLUTION)] | None = None
-    """Master meter: the fraction of a pulse that interpolation resolves; one pulse if absent."""
+    """Interpolation resolves this fraction of a master meter's pulse. The default is one pulse."""
     bench: Text | None = None
-    """Rig: the bench that weighs."""
+    """This bench of a rig does the weighing."""
 
     @property
     def lacking(self) -> list[str]:
-        return [key for key in NEEDED[self.type] if getattr(self, key) is None]
+        """Return the keys that this type of equipment requires and that the entry does not have."""
+        return [key for key in _REQUIRED_KEYS[self.type] if getattr(self, key) is None]
 
     @property
     def from_record(self) -> bool:
+        """Tell whether the entry takes its keys from a stored record."""
         return self.source is not None and names_record(self.source)
 
     @model_validator(mode="after")
     def _keys_suit_type(self) -> Self:
-        stray = sorted(self.model_fields_set & _BY_TYPE - {*NEEDED[self.type], *_OPTIONAL.get(self.type, ())})
+        keys_of_other_types = _TYPE_SPECIFIC_KEYS - _keys_of_type(self.type)
+        stray = sorted(self.model_fields_set & keys_of_other_types)
         if stray:
             raise ValueError(say("a {type} has no {stray}", type=self.type, stray=", ".join(stray)))
         if self.type == "rig" and not (self.from_record and self.bench):
             raise ValueError(say("a rig needs `from: outputs/NAME` and `bench`"))
-        # A record of a failed test may lack them. That makes the job invalid, which is not bad input.
+        # A record of a failed test may lack required keys. That makes the job invalid, which is not bad input.
         if self.lacking and not self.from_record:
             raise ValueError(say("a {type} needs {lacking}", type=self.type, lacking=", ".join(self.lacking)))
         if self.type == "tank" and self.accuracy_class and class_name(self.accuracy_class) not in ("1", "2", "3"):
@@ -143,16 +159,20 @@ class Equipment(Section):
         if self.from_record and self.reference_temperature not in (None, 20):
             raise ValueError(say("a stored record gives the volume at 20 °C, so it takes no reference_temperature"))
         if self.k_factor:
-            self.k_factor.points("L/min")
+            self.k_factor.points("L/min")  # This refuses a point that is not at a flow, and two at the same flow.
         return self
 
 
 def suggested(key: str, entry: Mapping[str, Any]) -> bool:
-    """Whether a new job should offer this key for an entry like this one."""
-    kind = entry.get("type")
-    suits = key not in _BY_TYPE or key in (*NEEDED.get(kind or "", ()), *_OPTIONAL.get(kind or "", ()))
-    return key in entry or (kind is not None and suits and key not in ("from", "maker", "range"))
+    """Tell whether a new job should offer this key for an entry like the given one."""
+    if key in entry:
+        return True
+    equipment_type = entry.get("type")
+    if equipment_type is None or key in ("from", "maker", "range"):
+        return False
+    return key not in _TYPE_SPECIFIC_KEYS or key in _keys_of_type(equipment_type)
 
 
 def names_record(source: str) -> bool:
+    """Tell whether the value of a `from` names a stored record, and not a register file."""
     return not source.strip().casefold().endswith((".yaml", ".yml"))

@@ -1,6 +1,5 @@
-"""A job file and everything that it names, read into one verification."""
+"""This module reads a job file and everything that it names into one verification."""
 
-import copy
 import json
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
@@ -19,13 +18,12 @@ from provebook.inputs.sheets.tables import Table, read_table, table_in
 from provebook.inputs.sheets.text import folded
 from provebook.results.content import Results
 
-from .equipment import names_record
+from .equipment_sources import expand_equipment
 from .history import NEWS_FILE, HistoryFact, read_history
-from .keyfile import KeyFile, Keys
+from .keyfile import KeyFile
 from .overrides import apply_override, as_typed, keep_uncertainty, left_without_uncertainty
 from .quantities import Curve, Quantity
 from .record_form import FORM_ENDINGS, RecordForm, is_form, read_form
-from .register import date_in, read_register
 from .renamed_keys import overrides_with_new_names, with_new_names
 from .schema import Job, Laboratory
 from .set_up import with_set_up
@@ -49,20 +47,54 @@ class Schema(Protocol):
 
 @dataclass
 class Verification:
+    """A job with everything that it names.
+
+    Parameters
+    ----------
+    files
+        The workbook or the stored record that holds the job.
+    file
+        The job's keys as they were written, with their places.
+    job
+        The job's keys, typed and validated.
+    laboratory
+        The content of `lab.yaml`.
+    overrides
+        The changes that were given beside the job, as dotted key → value.
+    registers
+        The register file of each equipment entry and the keys that came from that file, by equipment identifier.
+    standards
+        The stored record of each standard, by equipment identifier.
+    previous
+        The record of each earlier verification, by the path of keys to the `previous` block that names it.
+    tables
+        The tables of readings, by name.
+    replaced
+        What an entry's source states for a key that was then given another value, by equipment identifier and key.
+    news
+        The job's history, which is what the archive knows of its standards and readings.
+    kept_uncertainties
+        The quantities to which an override gave only a new value, and which kept their stated uncertainty.
+    record
+        The results that the verification was restored from, if it was not read from its files.
+    refusal
+        The reason why today's reader refuses the files of that record.
+    """
+
     files: Files
     file: KeyFile
     job: Job
     laboratory: Laboratory
     overrides: dict[str, Any]
-    registers: dict[str, tuple[str, set[str]]]  # equipment → its register file, and the keys that came from there
-    standards: dict[str, Upstream]  # by equipment identifier
-    previous: dict[tuple[str, ...], Upstream] = field(default_factory=dict)  # by the keys that name it
+    registers: dict[str, tuple[str, set[str]]]
+    standards: dict[str, Upstream]
+    previous: dict[tuple[str, ...], Upstream] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
-    replaced: dict[tuple[str, str], Any] = field(default_factory=dict)  # (equipment, key) → what its source states
+    replaced: dict[tuple[str, str], Any] = field(default_factory=dict)
     news: list[HistoryFact] = field(default_factory=list)
-    kept_uncertainties: list[Quantity] = field(default_factory=list)  # An override gave these only a new value.
-    record: Results | None = None  # The results that it was restored from, if it was not read from its files.
-    refusal: str = ""  # Why today's reader refuses the files of that record.
+    kept_uncertainties: list[Quantity] = field(default_factory=list)
+    record: Results | None = None
+    refusal: str = ""
 
     @property
     def name(self) -> str:
@@ -70,27 +102,33 @@ class Verification:
 
     @property
     def id(self) -> str:
-        """The start of the identifiers of this job's own inputs."""
+        """Return JOB@DATE, which starts the identifier of each of this job's own inputs."""
         return f"{self.name}@{self.job.date}"
 
     def bad(self, reason: str, *keys: str) -> BadInput:
+        """Return an error about a key of the job, for the caller to raise."""
         return BadInput(self.file.problem(reason, *keys))
 
     def places_with(self, text: str) -> list[Place]:
-        """The keys and cells in which this text is written."""
-        files = (self.file, read_laboratory(self.files)[1])
-        keys = [file.where(*each) for file in files for each in file.keys_with(text)]
-        return keys + [cell for table in self.tables.values() for cell in table.cells_with(text)]
+        """Return the keys of the job and of `lab.yaml`, and the cells of the tables, in which a text is written."""
+        _, lab_file = read_laboratory(self.files)
+        places = []
+        for file in (self.file, lab_file):
+            places += [file.where(*keys) for keys in file.keys_with(text)]
+        for table in self.tables.values():
+            places += table.cells_with(text)
+        return places
 
 
 def read_own_keys(files: Files) -> KeyFile:
-    """Of a YAML job or a record form."""
+    """Return the keys that a YAML job or a record form states itself, without those of its set-up."""
     if files.job.casefold().endswith(FORM_ENDINGS):
         return with_new_names(read_form(files.job, files.read(files.job)))
     return with_new_names(read_yaml(files.job, files.read(files.job, limits.JOB_BYTES)))
 
 
 def read_job_file(files: Files) -> KeyFile:
+    """Return the keys of a job together with those of its set-up. They are not yet validated."""
     return with_set_up(files, read_own_keys(files))
 
 
@@ -109,7 +147,7 @@ def load(files: Files, schemas: Mapping[str, Schema], overrides: Mapping[str, An
     verification = _load_keys(files, read_own_keys(files), schemas, overrides)
     if overrides:
         _keep_stated_uncertainties(verification, schemas)
-    problems = list(_read_previous(verification, schemas))
+    problems = _read_previous_records(verification, schemas)
     try:
         verification.tables = read_tables(verification, schemas[verification.job.procedure])
     except BadInput as error:
@@ -128,9 +166,9 @@ def _keep_stated_uncertainties(verification: Verification, schemas: Mapping[str,
     if not bare:
         return
     files = verification.files
-    # These choose other standards, whose uncertainties are then the stated ones.
+    # These overrides choose other standards, whose uncertainties are then the stated ones.
     sources = {key: value for key, value in verification.overrides.items() if key == "set_up" or key.endswith(".from")}
-    with suppress(BadInput):  # The job may be one that only its overrides make whole.
+    with suppress(BadInput):  # The job may be one that only its overrides make valid.
         unchanged = _load_keys(files, read_own_keys(files), schemas, sources)
         stated = [quantity for _, quantity in quantities_in(unchanged.job)]
         verification.kept_uncertainties = [quantity for quantity in bare if keep_uncertainty(quantity, stated)]
@@ -139,7 +177,7 @@ def _keep_stated_uncertainties(verification: Verification, schemas: Mapping[str,
 def load_job(files: Files, file: KeyFile, schemas: Mapping[str, Schema]) -> Verification:
     """Read the job whose own keys are in `file`, with its standards and earlier records but without its tables."""
     verification = _load_keys(files, file, schemas, None)
-    if problems := list(_read_previous(verification, schemas)):
+    if problems := _read_previous_records(verification, schemas):
         raise BadInput(*problems)
     return verification
 
@@ -153,66 +191,79 @@ def take_stored_history(verification: Verification) -> None:
 def _load_keys(
     files: Files, file: KeyFile, schemas: Mapping[str, Schema], overrides: Mapping[str, Any] | None
 ) -> Verification:
+    """Return a verification with its validated keys and its standards, but without earlier records and tables."""
     if not isinstance(overrides or {}, Mapping):
         raise BadInput(
             say("overrides: found {found}, expected a mapping of dotted keys to values", found=quoted(overrides))
         )
     if isinstance(file, RecordForm) and file.is_blank:
         raise BadInput(located(file.name, say("this form is not filled in yet")))
-    as_given = as_typed(overrides or {})
-    changes = overrides_with_new_names(as_given)
+    typed_overrides = as_typed(overrides or {})
+    changes = overrides_with_new_names(typed_overrides)
     if "set_up" in changes:
         file.data["set_up"] = changes["set_up"]
     file = with_set_up(files, file)
-    for key in [key for key in changes if not key.startswith("equipment.") or key.endswith(".from")]:
-        apply_override(file.data, key, changes[key])
-    schema = _schema(file, schemas)
-    laboratory = _laboratory(files, file, schema, schemas)
-    verification = Verification(files, file, None, laboratory, json.loads(json.dumps(as_given)), {}, {})  # type: ignore[arg-type]
-    broken = _expand_equipment(verification)
-    for key in [key for key in changes if key.startswith("equipment.")]:  # now that a register's keys are there
-        apply_override(file.data, key, changes[key])
-        for identifier, (_, keys) in verification.registers.items():
-            keys.discard(key.removeprefix(f"equipment.{identifier}.").partition(".")[0])
-    verification.job = file.validated(schema.job, broken)
-    name_quantities(verification.job)
-    return verification
+    # An override of an equipment entry must wait until the entry's source is read, unless it chooses that source.
+    for key, value in changes.items():
+        if not key.startswith("equipment.") or key.endswith(".from"):
+            apply_override(file.data, key, value)
+    schema = _find_schema(file, schemas)
+    laboratory, lab_file = read_laboratory(files)
+    _check_option_names(laboratory, lab_file, schema, schemas)
+    _add_default_options(file, laboratory, lab_file, schema)
+    plain_overrides = json.loads(json.dumps(typed_overrides))  # This copy has plain text for each `GivenAsNumber`.
+    sources = expand_equipment(files, file)
+    for key, value in changes.items():
+        if key.startswith("equipment."):
+            apply_override(file.data, key, value)
+            # A key that an override sets no longer comes from the register.
+            for identifier, (_, register_keys) in sources.registers.items():
+                entry_key = key.removeprefix(f"equipment.{identifier}.").partition(".")[0]
+                register_keys.discard(entry_key)
+    job = file.validated(schema.job, frozenset(sources.unreadable))
+    name_quantities(job)
+    return Verification(
+        files, file, job, laboratory, plain_overrides, sources.registers, sources.standards, replaced=sources.replaced
+    )
 
 
 def name_quantities(job: Job) -> None:
-    """Tell each quantity of a job the key that states it, from which its name in a budget is made."""
-    for key, stated in quantities_in(job):
-        stated.key = key
+    """Give each quantity of a job the key that states it, from which its name in a budget is made."""
+    for key, quantity in quantities_in(job):
+        quantity.key = key
 
 
 def quantities_in(value: object, key: str = "") -> Iterator[tuple[str, Quantity]]:
+    """Yield each quantity within a value, with its dotted key. The points of a list are numbered from 1."""
     if isinstance(value, Quantity):
         yield key, value
+    elif isinstance(value, Curve) and value.at:
+        yield from quantities_in(dict(enumerate(value.values, 1)), key)
     elif isinstance(value, Curve):
-        yield from quantities_in(dict(enumerate(value.values, 1)) if value.at else value.values[0], key)
+        yield from quantities_in(value.values[0], key)
     elif isinstance(value, BaseModel | dict):
-        for name, member in value.items() if isinstance(value, dict) else value:
+        members = value.items() if isinstance(value, dict) else value
+        for name, member in members:
             yield from quantities_in(member, f"{key}.{name}" if key else name)
 
 
-def _schema(file: KeyFile, schemas: Mapping[str, Schema]) -> Schema:
-    written, version = file.data.get("procedure"), file.data.get("format")
-    if isinstance(version, str) and version.isdecimal() and float(version) > 1:
-        raise BadInput(
-            file.problem(
-                say("found {found}: this provebook reads format 1; update it", found=quoted(version)), "format"
-            )
-        )
-    if not isinstance(written, str) or folded(written) not in schemas:
-        if written:
-            found = say("found {found}", found=quoted(written))
-        elif stray := nearest_name("procedure", file.data):
-            found = say("is missing; is it misspelt as '{stray}'?", stray=stray)
+def _find_schema(file: KeyFile, schemas: Mapping[str, Schema]) -> Schema:
+    """Return the schema of the procedure that a job names, and put the name's standard spelling into the job."""
+    job_format = file.data.get("format")
+    if isinstance(job_format, str) and job_format.isdecimal() and float(job_format) > 1:
+        reason = say("found {found}: this provebook reads format 1; update it", found=quoted(job_format))
+        raise BadInput(file.problem(reason, "format"))
+    procedure = file.data.get("procedure")
+    if not isinstance(procedure, str) or folded(procedure) not in schemas:
+        if procedure:
+            reason = say("found {found}", found=quoted(procedure))
+        elif similar_key := nearest_name("procedure", file.data):
+            reason = say("is missing; is it misspelt as '{stray}'?", stray=similar_key)
         else:
-            found = say("is missing")
-        raise BadInput(*file.problems, file.problem(found + suggestion(str(written), schemas), "procedure"))
-    file.data["procedure"] = folded(written)
-    return schemas[folded(written)]
+            reason = say("is missing")
+        raise BadInput(*file.problems, file.problem(reason + suggestion(str(procedure), schemas), "procedure"))
+    file.data["procedure"] = folded(procedure)
+    return schemas[folded(procedure)]
 
 
 def _option_names(schema: Schema) -> list[str]:
@@ -221,121 +272,101 @@ def _option_names(schema: Schema) -> list[str]:
 
 
 def read_laboratory(files: Files) -> tuple[Laboratory, KeyFile]:
+    """Return `lab.yaml`, both validated and as it was written. A missing file counts as an empty one."""
     file = read_yaml(LAB_FILE, files.read(LAB_FILE, limits.JOB_BYTES)) if files.has(LAB_FILE) else KeyFile(LAB_FILE)
     return file.validated(Laboratory), file
 
 
 def workbook_language(workbook: Path, asked: str | None) -> str:
-    """Of its documents and forms: as asked, or the default of lab.yaml."""
-    stated = read_laboratory(Files(workbook, ""))[0].options.get("language", "")
-    return asked or ("en" if str(stated).casefold().startswith(("en", "英")) else "zh")
+    """Return the language of a workbook's documents and forms: the one asked for, or else the default in `lab.yaml`."""
+    laboratory, _ = read_laboratory(Files(workbook, ""))
+    if asked:
+        return asked
+    default = str(laboratory.options.get("language", ""))
+    return "en" if default.casefold().startswith(("en", "英")) else "zh"
 
 
-def _laboratory(files: Files, file: KeyFile, schema: Schema, schemas: Mapping[str, Schema]) -> Laboratory:
-    """Read lab.yaml, and put its default options into the job."""
-    (laboratory, lab_file), own = read_laboratory(files), _option_names(schema)
-    for name in laboratory.options.keys() - own:
-        known = sorted({option for each in schemas.values() for option in _option_names(each)})
+def _check_option_names(
+    laboratory: Laboratory, lab_file: KeyFile, schema: Schema, schemas: Mapping[str, Schema]
+) -> None:
+    """Raise `BadInput` if `lab.yaml` has an option that neither the job's procedure nor any other has."""
+    for name in laboratory.options.keys() - _option_names(schema):
+        known = sorted({option for other in schemas.values() for option in _option_names(other)})
         if name not in known:
             raise BadInput(lab_file.problem(say("unknown key{hint}", hint=suggestion(name, known)), "options", name))
+
+
+def _add_default_options(file: KeyFile, laboratory: Laboratory, lab_file: KeyFile, schema: Schema) -> None:
+    """Give a job the options of `lab.yaml` that its procedure has and that it does not state itself."""
     stated = file.data.get("options") or {}
-    if isinstance(stated, dict):
-        defaults = {name: value for name, value in laboratory.options.items() if name in own}
-        file.data["options"] = stated | {name: value for name, value in defaults.items() if stated.get(name) is None}
-        lines = {keys[-1:]: line for keys, line in lab_file.lines.items()}
-        file.included["options",] = KeyFile(LAB_FILE, lines=lines, text=lab_file.text)
-    return laboratory
+    if not isinstance(stated, dict):
+        return
+    option_names = _option_names(schema)
+    options = dict(stated)
+    for name, default in laboratory.options.items():
+        if name in option_names and stated.get(name) is None:
+            options[name] = default
+    file.data["options"] = options
+    # An option may stand at the top of lab.yaml or under `options`, so its line is listed by its last key alone.
+    lines = {keys[-1:]: line for keys, line in lab_file.lines.items()}
+    file.included[("options",)] = KeyFile(LAB_FILE, lines=lines, text=lab_file.text)
 
 
-def _expand_equipment(verification: Verification) -> frozenset[Keys]:
-    """Replace each `from` by what it names. Returns the entries for which that failed."""
-    file, broken = verification.file, set()
-    equipment = file.data.get("equipment")
-    for identifier, entry in equipment.items() if isinstance(equipment, dict) else ():
-        standing = file.set_up.data.get("equipment") if file.set_up else None
-        if isinstance(standing, dict) and isinstance(standing.get(identifier), dict) and isinstance(entry, dict):
-            _note_replaced(verification, identifier, standing[identifier], entry)
-        if isinstance(entry, dict) and isinstance(entry.get("from"), str):
-            try:
-                entry.update(_inherited(verification, identifier, entry))
-            except BadInput as error:
-                file.problems += [file.problem(each, "equipment", identifier, "from") for each in error.problems]
-                broken.add(("equipment", identifier))
-    return frozenset(broken)
-
-
-def _note_replaced(verification: Verification, identifier: str, source: dict[str, Any], beside: dict[str, Any]) -> None:
-    for key, value in source.items():
-        if value is not None and beside.get(key) not in (None, value):
-            verification.replaced[identifier, key] = value
-
-
-def _inherited(verification: Verification, identifier: str, entry: dict[str, Any]) -> dict[str, Any]:
-    """The keys that an entry gets from its register file or record, less those written beside `from`."""
-    source, loaded, register = entry["from"], {}, None
-    if not names_record(source):
-        register = read_register(verification.files, source, date_in(verification.file.data, "date"))
-        verification.file.problems += register.problems
-        verification.file.included["equipment", identifier] = register
-        loaded = copy.deepcopy(register.data)
-        verification.registers[identifier] = (register.name, {key for key in loaded if entry.get(key) is None})
-        source = loaded.pop("from", None)
-        if source is not None and not (isinstance(source, str) and names_record(source)):
-            raise BadInput(register.problem(say("a register file may only be `from` a stored record"), "from"))
-        _note_replaced(verification, identifier, loaded, entry)
-    if source:
-        upstream = verification.standards[identifier] = Upstream.read(verification.files, source)
-        if upstream.results["job"] == verification.name:
-            raise BadInput(say("a job cannot be its own standard"))
-        certified = upstream.entry(identifier, entry.get("bench", loaded.get("bench")))
-        _note_replaced(verification, identifier, certified, loaded | entry)
-        loaded = certified | loaded
-    own = {key: value for key, value in loaded.items() if entry.get(key) is None}
-    return own | ({"from": source} if source else {})
-
-
-def _read_previous(verification: Verification, schemas: Mapping[str, Schema]) -> Iterator[str]:
-    job, file = verification.job, verification.file
-    for key, reference in job.previous_records().items():
+def _read_previous_records(verification: Verification, schemas: Mapping[str, Schema]) -> list[str]:
+    """Read the records of the item's earlier verifications into `verification.previous`, and return any problems."""
+    problems = []
+    for keys, reference in verification.job.previous_records().items():
         try:
-            upstream = verification.previous[key] = Upstream.read(verification.files, reference)
+            upstream = Upstream.read(verification.files, reference)
+            verification.previous[keys] = upstream
+            _check_previous_record(verification, reference, upstream.results, schemas)
         except BadInput as error:
-            yield from (file.problem(each, *key, "from") for each in error.problems)
-            continue
-        results = upstream.results
-        same_family = (
-            results["procedure"] in schemas and schemas[results["procedure"]].item == schemas[job.procedure].item
+            problems += [verification.file.problem(problem, *keys, "from") for problem in error.problems]
+    return problems
+
+
+def _check_previous_record(
+    verification: Verification, reference: str, results: Results, schemas: Mapping[str, Schema]
+) -> None:
+    """Raise `BadInput` unless the results are those of an earlier verification of the same item."""
+    job = verification.job
+    procedure = results["procedure"]
+    is_same_kind_of_item = procedure in schemas and schemas[procedure].item == schemas[job.procedure].item
+    if not is_same_kind_of_item or folded(results["item"]["serial"]) != folded(job.item.serial):
+        reason = say(
+            "{record} is a {procedure} of {found}, not a verification of this item ({serial})",
+            record=reference,
+            procedure=procedure,
+            found=quoted(results["item"]["serial"]),
+            serial=quoted(job.item.serial),
         )
-        if not same_family or folded(results["item"]["serial"]) != folded(job.item.serial):
-            reason = say(
-                "{record} is a {procedure} of {found}, not a verification of this item ({serial})",
-                record=reference,
-                procedure=results["procedure"],
-                found=quoted(results["item"]["serial"]),
-                serial=quoted(job.item.serial),
-            )
-            yield file.problem(reason, *key, "from")
-        elif results["date"] > job.date.isoformat() or results["job"] == verification.name:
-            reason = say(
-                "{record} ({date}) is not an earlier verification; the next one is a new job",
-                record=reference,
-                date=results["date"],
-            )
-            yield file.problem(reason, *key, "from")
+        raise BadInput(reason)
+    if results["date"] > job.date.isoformat() or results["job"] == verification.name:
+        reason = say(
+            "{record} ({date}) is not an earlier verification; the next one is a new job",
+            record=reference,
+            date=results["date"],
+        )
+        raise BadInput(reason)
 
 
 def _form_at(verification: Verification, path: str, sheet: str) -> RecordForm | None:
-    """The job's own, or the one whose readings a saved what-if names."""
+    """Return the record form at a table's path, or None if the file is no form.
+
+    The form is either the job itself, or the one whose readings a saved what-if names.
+    """
     if isinstance(verification.file, RecordForm) and path == verification.file.name:
         return verification.file
     content = verification.files.read(path)
     is_job_file = path == verification.files.job or path.startswith("params/")
     may_be_form = is_job_file and not sheet  # This spares every other table a second reading.
-    return read_form(path, content) if may_be_form and is_form(content) else None
+    if may_be_form and is_form(content):
+        return read_form(path, content)
+    return None
 
 
 def read_tables(verification: Verification, schema: Schema, skipped: Collection[str] = ()) -> dict[str, Table]:
-    """Read the tables that a job names, and tell the problems of all of them together.
+    """Read the tables that a job names, and report the problems of all of them together.
 
     Parameters
     ----------
@@ -347,11 +378,11 @@ def read_tables(verification: Verification, schema: Schema, skipped: Collection[
         The names of tables that are not to be read.
     """
     paths = verification.job.table_paths()
-    problems = [
-        verification.file.problem(say("not a table of this job{hint}", hint=suggestion(name, paths)), "rejected", name)
-        for name in verification.job.rejected
-        if name not in paths
-    ]
+    problems = []
+    for name in verification.job.rejected:
+        if name not in paths:
+            reason = say("not a table of this job{hint}", hint=suggestion(name, paths))
+            problems.append(verification.file.problem(reason, "rejected", name))
     tables = {}
     for name, reference in paths.items():
         if name in skipped:
@@ -367,8 +398,8 @@ def read_tables(verification: Verification, schema: Schema, skipped: Collection[
 
 def _read_table(verification: Verification, schema: Schema, name: str, reference: str) -> Table:
     specs = schema.tables(verification.job)
-    part, _, kind = name.rpartition("/")
-    keys = ("benches", part, "tables", kind) if part else ("tables", kind)
+    bench, _, kind = name.rpartition("/")
+    keys = ("benches", bench, "tables", kind) if bench else ("tables", kind)
     if kind not in specs:
         raise verification.bad(say("not a table of this procedure{hint}", hint=suggestion(kind, specs)), *keys)
     path, sheet = file_and_sheet(reference)
@@ -380,5 +411,5 @@ def _read_table(verification: Verification, schema: Schema, name: str, reference
     rejected = verification.job.rejected.get(name)
     if form and name in form.tables:
         return table_in(form.tables[name], name, specs[kind], rejected)
-    others = [spec for spec in specs.values() if spec != specs[kind]]
-    return read_table(content, path, sheet, name, specs[kind], others, rejected)
+    other_specs = [spec for spec in specs.values() if spec != specs[kind]]
+    return read_table(content, path, sheet, name, specs[kind], other_specs, rejected)

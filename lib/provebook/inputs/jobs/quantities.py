@@ -1,4 +1,4 @@
-"""Quantities and uncertainties as a job states them."""
+"""This module reads quantities and uncertainties as a job states them."""
 
 import math
 import re
@@ -18,94 +18,126 @@ from .old_units import convert_stated
 
 UNCERTAINTY_KEYS = ("u", "U", "k", "mpe", "dof", "distribution")
 
-
-_IN_A_LINE = re.compile(
-    r"(?P<value>.*?)[\s,;(]*(?:(?:MPE[\s:=]*)?(?:±|\+/-)(?P<mpe>.+?)|(?P<kind>[Uu])\s*=(?P<amount>.+?)"
-    r"(?:[\s,;(]+k\s*=(?P<k>[\s\d.]+))?)\)*"
+# This matches a quantity in one line, such as `254.5 mm ± 0.5`, `MPE: ±0.1 °C` or `500 L (U = 0.03 %, k = 2)`.
+_SHORTHAND = re.compile(
+    r"(?P<value>.*?)[\s,;(]*"  # The value may be empty.
+    r"(?:(?:MPE[\s:=]*)?(?:±|\+/-)(?P<mpe>.+?)"  # Either a permissible error follows,
+    r"|(?P<kind>[Uu])\s*=(?P<amount>.+?)(?:[\s,;(]+k\s*=(?P<k>[\s\d.]+))?)"  # or a U or u, perhaps with k.
+    r"\)*"
 )
+_WORDS_FOR_INFINITY = ("inf", "infinite", "infinity", "∞")
 
 
-def _with_unit(text: str, unit: str) -> str:
+def _with_unit(text: str, default_unit: str) -> str:
+    """Return the text of an amount, with the default unit added if the text has no unit."""
     try:
-        return text if amount_and_unit(text)[1] else f"{text} {unit}".strip()
-    except ValueError:  # it is told of when it is read
+        _, unit = amount_and_unit(text)
+    except ValueError:  # A bad amount is reported later, when it is read.
         return text
+    return text if unit else f"{text} {default_unit}".strip()
 
 
 def expand_shorthand(written: object, unit: str = "") -> Any:
-    """`254.5 mm ± 0.5` or `500 L, U = 0.03 %, k = 2` as keys; ± is a permissible error. A bare value is in `unit`."""
+    """Turn a quantity that is written in one line with its uncertainty into a mapping of its keys.
+
+    Parameters
+    ----------
+    written
+        A text such as `254.5 mm ± 0.5` or `500 L, U = 0.03 %, k = 2`, where ± gives a permissible error.
+        A text without an uncertainty stays a text, and anything that is not text is returned as it is.
+    unit
+        The unit of a value that is written without one. An uncertainty without a unit takes that of the value.
+    """
     if not isinstance(written, str):
         return written
-    found = _IN_A_LINE.fullmatch(to_halfwidth(written))
-    if not found:
+    match = _SHORTHAND.fullmatch(to_halfwidth(written))
+    if not match:
         return _with_unit(written, unit) if unit else written
     keys = {}
-    if found["value"]:
-        keys["value"] = _with_unit(found["value"], unit)
-        unit = amount_and_unit(keys["value"])[1]
-    keys[found["kind"] or "mpe"] = _with_unit((found["amount"] or found["mpe"]).strip(), unit)
-    return keys | ({"k": found["k"].strip()} if found["k"] else {})
+    if match["value"]:
+        keys["value"] = _with_unit(match["value"], unit)
+        _, unit = amount_and_unit(keys["value"])
+    if match["kind"]:
+        keys[match["kind"]] = _with_unit(match["amount"].strip(), unit)
+    else:
+        keys["mpe"] = _with_unit(match["mpe"].strip(), unit)
+    if match["k"]:
+        keys["k"] = match["k"].strip()
+    return keys
 
 
-def _bare(written: object, key: str) -> float:
-    if key == "dof" and str(written).casefold().lstrip(".") in ("inf", "infinite", "infinity", "∞"):
+def _read_coverage_factor(written: object) -> float:
+    k, unit = amount_and_unit(written)
+    if not unit and 1 <= k <= 20:
+        return k
+    raise ValueError(say("k must be a bare number of at least 1 and at most 20"))
+
+
+def _read_degrees_of_freedom(written: object) -> float:
+    if str(written).casefold().lstrip(".") in _WORDS_FOR_INFINITY:  # YAML writes infinity as `.inf`.
         return math.inf
-    amount, rest = amount_and_unit(written)
-    if rest or not (1 <= amount <= 20 if key == "k" else amount >= 1):
-        raise ValueError(
-            say("k must be a bare number of at least 1 and at most 20")
-            if key == "k"
-            else say("dof must be a bare number of at least 1")
-        )
-    return amount
+    dof, unit = amount_and_unit(written)
+    if not unit and dof >= 1:
+        return dof
+    raise ValueError(say("dof must be a bare number of at least 1"))
 
 
-def _check_keys(written: Mapping[str, Any], *further: str) -> None:
-    known = (*further, *UNCERTAINTY_KEYS)
-    for key in (each for each in written if each not in known):
-        if key[:1].isdigit():
+def _check_keys(written: Mapping[str, Any], *further_keys: str) -> None:
+    """Raise `ValueError` for a key that is neither one of an uncertainty nor one of the further keys."""
+    known = (*further_keys, *UNCERTAINTY_KEYS)
+    for key in written:
+        if key in known:
+            continue
+        if key[:1].isdigit():  # YAML reads `{value: 1,5 mm}` as having a second key, `5 mm`.
             raise ValueError(say("a comma ends a value inside {{ }}; use a decimal point and no thousands separator"))
-        raise ValueError(
-            say("unknown key '{key}'", key=key)
-            + (say("; put a space after the colon") if ":" in key else suggestion(key, known))
-        )
+        hint = say("; put a space after the colon") if ":" in key else suggestion(key, known)
+        raise ValueError(say("unknown key '{key}'", key=key) + hint)
 
 
 @dataclass(frozen=True)
 class Uncertainty:
-    """An uncertainty without a value, still in the unit it was written in: what it applies to is known later."""
+    """An uncertainty without a value. It stays in its written unit, since what it applies to is known only later."""
 
     u: float
     unit: str
     distribution: str = "normal"
     dof: float = math.inf
-    limit_factor: float = 2.0  # the limit that accuracy demands are compared with, over u
+    limit_factor: float = 2.0  # This times u is the limit that demands on accuracy are compared with.
 
     @classmethod
     def read(cls, written: object) -> "Uncertainty":
+        """Return the uncertainty that a job states as keys or in one line, or raise `ValueError`."""
         written = expand_shorthand(written)
         if not isinstance(written, Mapping):
             raise ValueError(
                 say("expected an uncertainty such as {{mpe: 0.1 °C}}, {{u: 5 ppm}} or {{U: 0.03 %, k: 2}}")
             )
         _check_keys(written)
-        given = {key: amount_and_unit(written[key]) for key in ("u", "U", "mpe") if key in written}
-        if not given:
+        amounts = {}
+        units = []
+        for key in ("u", "U", "mpe"):
+            if key in written:
+                amount, unit = amount_and_unit(written[key])
+                amounts[key] = amount
+                units.append(unit)
+        if not amounts:
             raise ValueError(say("expected one of u, U with k, and mpe"))
-        amounts = {key: given[key][0] if key in given else None for key in ("u", "U", "mpe")}
-        k = _bare(written["k"], "k") if "k" in written else None
-        shape = str(written["distribution"]).casefold() if "distribution" in written else None
-        u, distribution = standard_uncertainty(k=k, distribution=shape, **amounts)
-        dof = _bare(written["dof"], "dof") if "dof" in written else math.inf
-        factor = HALF_WIDTH[distribution] if "mpe" in given else 2.0
-        return cls(u, next(iter(given.values()))[1], distribution, dof, factor)
+        k = _read_coverage_factor(written["k"]) if "k" in written else None
+        stated_distribution = str(written["distribution"]).casefold() if "distribution" in written else None
+        u, distribution = standard_uncertainty(
+            u=amounts.get("u"), U=amounts.get("U"), k=k, mpe=amounts.get("mpe"), distribution=stated_distribution
+        )
+        dof = _read_degrees_of_freedom(written["dof"]) if "dof" in written else math.inf
+        limit_factor = HALF_WIDTH[distribution] if "mpe" in amounts else 2.0
+        return cls(u, units[0], distribution, dof, limit_factor)
 
     @property
     def relative(self) -> bool:
+        """Tell whether the uncertainty is a share of the value, such as one in % or ppm."""
         return self.unit in RELATIVE
 
     def at(self, value: float, unit: str) -> float:
-        """The standard uncertainty of `value`, in `unit`."""
+        """Return the standard uncertainty of `value`. Both are in `unit`."""
         if not self.u and not self.unit:  # `u: 0` needs no unit.
             return 0.0
         if self.relative:
@@ -122,25 +154,28 @@ class Quantity:
     u: float = 0.0
     distribution: str = "normal"
     dof: float = math.inf
-    limit_factor: float = 2.0
-    linked: Linked | None = None
+    limit_factor: float = 2.0  # This times u is the limit that demands on accuracy are compared with.
+    linked: Linked | None = None  # A quantity from a stored record is linked to that record's inputs.
     key: str = ""
     relative: bool = False  # Its uncertainty was stated as a share of its value.
     assumed_exact: bool = False  # An override has given it `u: 0`, so its class does not stand in either.
 
     @classmethod
     def read(cls, written: object, plausible: Range | None) -> "Quantity":
-        """With no range, the quantity keeps the unit it was written in."""
+        """Return the quantity that a job states, in the unit of its plausible range, or raise `ValueError`.
+
+        If `plausible` is None, the quantity keeps the unit in which it was written.
+        """
         if isinstance(written, Quantity):
             return written
-        if isinstance(written, str) and not written.lstrip().startswith("±"):  # ±0.1 % alone is a limit's own value
+        # A text such as `±0.1 %` is itself the value of a limit, and not an uncertainty.
+        if isinstance(written, str) and not written.lstrip().startswith("±"):
             written = expand_shorthand(written)
         stated = dict(written) if isinstance(written, Mapping) else {"value": written}
         _check_keys(stated, "value")
         if "value" not in stated:
             raise ValueError(say("expected a quantity such as 304.8 mm or {{value: 304.8 mm, mpe: 0.5 mm}}"))
-        text = stated.pop("value")
-        value, unit = amount_and_unit(text)
+        value, unit = amount_and_unit(stated.pop("value"))
         if plausible:
             value = plausible.check(convert_stated(value, unit, plausible.unit))
             unit = plausible.unit
@@ -150,8 +185,8 @@ class Quantity:
         is_correction = plausible is None or (plausible.low < 0 and applies("percent_correction"))
         relative = uncertainty.relative
         if is_correction and unit in RELATIVE and relative:
+            # Certificates print a correction of 0.1 % ± 0.02 % to mean 0.08 % to 0.12 %, not a share of the 0.1 %.
             relative = False
-            # A correction of 0.1 % known to 0.02 % is meant in the same terms, as certificates print it.
             u = convert_stated(uncertainty.u, uncertainty.unit, unit)
         else:
             u = uncertainty.at(value, unit)
@@ -164,45 +199,68 @@ class Quantity:
 
 @dataclass
 class Curve:
-    """One quantity, or several to interpolate between. Each is at an (amount, unit) as written."""
+    """One quantity, or several to interpolate between.
+
+    Parameters
+    ----------
+    values
+        The quantities.
+    at
+        The reading or flow at which each quantity applies, as the amount and unit that were written.
+        It is empty for one quantity that applies everywhere.
+    """
 
     values: list[Quantity]
     at: list[tuple[float, str]]
 
     @classmethod
     def read(cls, written: object, plausible: Range | None) -> "Curve":
+        """Return the curve that a job states as one quantity, a mapping or a list, or raise `ValueError`."""
         if isinstance(written, Curve):
             return written
         if isinstance(written, Mapping) and "value" not in written:
             pairs = list(written.items())
         elif isinstance(written, list):
-            pairs = [_point(each) for each in written]
+            pairs = [_position_and_value(point) for point in written]
         else:
             return cls([Quantity.read(written, plausible)], [])
         if not pairs:
             raise ValueError(say("expected a value, or a list of points"))
-        return cls([Quantity.read(value, plausible) for _, value in pairs], [amount_and_unit(at) for at, _ in pairs])
+        values = [Quantity.read(value, plausible) for _, value in pairs]
+        positions = [amount_and_unit(position) for position, _ in pairs]
+        return cls(values, positions)
 
     def points(self, unit: str) -> list[tuple[float, Quantity]]:
-        """In rising order of the reading or flow, which is converted to `unit`."""
-        places = [convert_stated(amount, written, unit) for amount, written in self.at] or [0.0]
-        if len(set(places)) < len(places):
+        """Return each reading or flow in `unit` with its quantity, in rising order. A single quantity is put at 0."""
+        positions = [convert_stated(amount, written_unit, unit) for amount, written_unit in self.at] or [0.0]
+        if len(set(positions)) < len(positions):
             raise ValueError(say("two points of the list are at the same place"))
-        return sorted(zip(places, self.values, strict=True), key=lambda point: point[0])
+        return sorted(zip(positions, self.values, strict=True), key=lambda point: point[0])
 
 
-def _point(written: object) -> tuple[Any, Any]:
+def _first_key_in(keys: Mapping[str, Any], *candidates: str) -> str | None:
+    return next((key for key in candidates if key in keys), None)
+
+
+def _position_and_value(written: object) -> tuple[Any, Any]:
+    """Return the reading or flow of one point of a list, and the point's quantity, both still as they were written.
+
+    A point is written as `[20 °C, 0.02 °C]`, as `{20 °C: 0.02 °C}`, or as `{reading: 20 °C, correction: 0.02 °C}`.
+    The last form may also have the keys of an uncertainty.
+    """
     if isinstance(written, list) and len(written) == 2:
         return written[0], written[1]
     if isinstance(written, Mapping):
-        rest = dict(written)
-        if len(rest) == 1:
-            return rest.popitem()
-        if place := next((key for key in ("reading", "flow", "at") if key in rest), None):
-            at = rest.pop(place)
-            name = next((key for key in ("correction", "k_factor") if key in rest), "value")
-            value = rest.pop(name, None)
-            return at, {"value": value, **rest} if rest else value
+        keys = dict(written)
+        if len(keys) == 1:
+            return keys.popitem()
+        if position_key := _first_key_in(keys, "reading", "flow", "at"):
+            position = keys.pop(position_key)
+            value_key = _first_key_in(keys, "correction", "k_factor") or "value"
+            value = keys.pop(value_key, None)
+            if keys:
+                return position, {"value": value, **keys}
+            return position, value
     raise ValueError(
         say("expected points such as {{reading: 20 °C, correction: 0.02 °C}} or {{flow: 60 L/min, k_factor: …}}")
     )

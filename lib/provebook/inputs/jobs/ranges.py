@@ -1,4 +1,7 @@
-"""What is physically plausible for the quantities that several procedures share. A slip of unit lands outside."""
+"""This module gives the physically plausible range of each quantity that several procedures share.
+
+A value that was written in the wrong unit lands outside its range.
+"""
 
 from provebook.inputs.sheets.plausible import Range
 

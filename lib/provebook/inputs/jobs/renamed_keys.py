@@ -1,4 +1,7 @@
-"""The keys of a job that have a new name. Every reader still takes the old name, and `results.json` keeps it."""
+"""This module handles the keys of a job that have a new name.
+
+Every reader still takes the old name, and `results.json` keeps it.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -17,7 +20,7 @@ def stored_name(key: str) -> str:
 
 
 def with_new_names(file: KeyFile) -> KeyFile:
-    """Rename the old keys of a job or a set-up, and return it."""
+    """Rename the old keys of a job or a set-up, and return the same file."""
     if isinstance(file.data.get("setup"), str):
         raise BadInput(file.problem(say("holds the conditions of a test; to name a set-up, write `set_up:`"), "setup"))
     for new, old in OLD_NAMES.items():

@@ -1,4 +1,4 @@
-"""The verification that a record stored, built from its own job and readings and not from its sheets."""
+"""This module rebuilds the verification that a record stored, from the record's job and readings and not its sheets."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,7 +8,7 @@ from provebook.inputs.sheets.columns import TableSpec
 from provebook.inputs.sheets.grids import Grid
 from provebook.inputs.sheets.layout import Layout
 from provebook.inputs.sheets.tables import Row, Table
-from provebook.results.content import Results, StoredTable
+from provebook.results.content import Results, StoredTable, TableSource
 
 from .as_read import restored_keys
 from .equipment import names_record
@@ -51,22 +51,30 @@ def restore(files: StoredFiles, results: Results, schemas: Mapping[str, Schema])
 
 
 def _restored_job(files: StoredFiles, results: Results, schemas: Mapping[str, Schema]) -> Verification:
+    """Return the verification without its tables, from the `as_read` of a record's results."""
     keys = results["as_read"]["job"]
-    sources = {identifier: entry.get("from") for identifier, entry in keys["equipment"].items()}
-    standards = {
-        identifier: Upstream.read(files, source)
-        for identifier, source in sources.items()
-        if source and names_record(source)
-    }
+    standards = {}
+    for identifier, entry in keys["equipment"].items():
+        source = entry.get("from")
+        if source and names_record(source):
+            standards[identifier] = Upstream.read(files, source)
     job = restored_keys(schemas[keys["procedure"]].job, keys, standards)
     name_quantities(job)
-    registers = {
-        identifier: (register["file"], set(register["keys"]))
-        for identifier, register in results["as_read"]["registers"].items()
-    }
+    registers = {}
+    for identifier, register in results["as_read"]["registers"].items():
+        registers[identifier] = (register["file"], set(register["keys"]))
     laboratory = restored_keys(Laboratory, results["laboratory"], {})
     previous = {key: Upstream.read(files, reference) for key, reference in job.previous_records().items()}
-    return Verification(files, KeyFile(files.job), job, laboratory, {}, registers, standards, previous)
+    return Verification(
+        files,
+        KeyFile(files.job),
+        job,
+        laboratory,
+        overrides={},
+        registers=registers,
+        standards=standards,
+        previous=previous,
+    )
 
 
 def _keys_as_held(files: StoredFiles) -> KeyFile:
@@ -78,6 +86,7 @@ def _keys_as_held(files: StoredFiles) -> KeyFile:
 
 
 def _restored_tables(verification: Verification, results: Results, schema: Schema) -> dict[str, Table]:
+    """Return the job's tables. Only those of which the record keeps no rows are read from their files."""
     paths = verification.job.table_paths()
     specs = schema.tables(verification.job)
     try:
@@ -85,8 +94,8 @@ def _restored_tables(verification: Verification, results: Results, schema: Schem
     except BadInput as error:
         raise UnstoredTableRefused(*error.problems) from None
     for name in paths.keys() & results["tables"].keys():
-        spec = specs[name.rpartition("/")[2]]
-        tables[name] = _restored_table(name, paths[name], spec, results)
+        kind = name.rpartition("/")[2]  # A bench's table is named BENCH/KIND.
+        tables[name] = _restored_table(name, paths[name], specs[kind], results)
     return {name: tables[name] for name in paths}
 
 
@@ -96,19 +105,30 @@ def _restored_table(name: str, reference: str, spec: TableSpec, results: Results
     rejected = []
     if source := results.get("sources", {}).get(name):
         sheet = source["sheet"]
-        for rejection in source["rejected"]["rows"] if "rejected" in source else ():
-            line = rejection["row"] if isinstance(rejection["row"], int) else 0
-            rejected.append((_row(rejection["readings"], line), rejection["reason"]))
+        rejected = _rejected_rows(source)
     grid = Grid(f"{path}#{sheet}" if sheet else path, [], sheet)
-    return Table(name, grid.source, spec, _rows(stored), set(stored["readings"]), Layout(grid), rejected=rejected)
+    rows = _restored_rows(stored)
+    return Table(name, grid.source, spec, rows, set(stored["readings"]), Layout(grid), rejected=rejected)
 
 
-def _rows(stored: StoredTable) -> list[Row]:
+def _rejected_rows(source: TableSource) -> list[tuple[Row, str]]:
+    """Return each row that was left out of the result, with the reason."""
+    if "rejected" not in source:
+        return []
+    rejected = []
+    for rejection in source["rejected"]["rows"]:
+        line = rejection["row"] if isinstance(rejection["row"], int) else 0  # A range of cells has no row number.
+        rejected.append((_new_row(rejection["readings"], line), rejection["reason"]))
+    return rejected
+
+
+def _restored_rows(stored: StoredTable) -> list[Row]:
     """Return the readings in the order of the sheet, without what was calculated from them."""
-    lines = stored.get("lines") or range(1, len(stored["rows"]) + 1)  # Release 0.1.0 stored none.
+    lines = stored.get("lines") or range(1, len(stored["rows"]) + 1)  # Release 0.1.0 stored no row numbers.
     rows = []
     for index, (cells, line) in enumerate(zip(stored["rows"], lines, strict=True)):
-        row = _row({column: value for column, value in cells.items() if column in stored["readings"]}, line)
+        readings = {column: value for column, value in cells.items() if column in stored["readings"]}
+        row = _new_row(readings, line)
         for column, digits in stored.get("last_digits", {}).items():
             if digit := digits[index]:
                 row.last_digits[column] = digit
@@ -116,7 +136,7 @@ def _rows(stored: StoredTable) -> list[Row]:
     return sorted(rows, key=lambda row: row.line)
 
 
-def _row(readings: Mapping[str, Any], line: int) -> Row:
+def _new_row(readings: Mapping[str, Any], line: int) -> Row:
     row = Row(readings)
     row.line = line
     row.unread = {}

@@ -1,4 +1,4 @@
-"""The keys that every job has. Each regulation adds its own."""
+"""This module defines the keys that every job has, and those of `lab.yaml`. Each regulation adds its own keys."""
 
 import datetime
 import re
@@ -18,15 +18,18 @@ from .fields import Check, Date, Error, Flag, Language, Reader, Reason, Section,
 from .liquid import Liquid
 from .quantities import Quantity
 
+# Each kind of verification may also be written with these Chinese words, which are separated by spaces.
 KINDS = {"initial": "首次检定", "subsequent": "后续检定", "in_service": "使用中检查 使用中检验"}
-_ANY = Range("", -1e15, 1e15)
+_ANY_NUMBER = Range("", -1e15, 1e15)
 
 
 class Record(Section):
+    """The numbers, names and remarks that the documents carry."""
+
     number: Text | None = None
-    """Of the verification record."""
+    """This is the number of the verification record."""
     certificate: Text | None = None
-    """Number of the certificate or notice; no two jobs may share one."""
+    """This is the number of the certificate or notice. No two jobs may share one."""
     customer: Text | None = None
     place: Text | None = None
     operator: Text | None = None
@@ -35,14 +38,16 @@ class Record(Section):
     issued: Date | None = None
     remarks: Text | None = None
     amendment: Text | None = None
-    """Why the documents were amended or reissued. Each amendment needs its own."""
+    """This says why the documents were amended or reissued. Each amendment needs its own reason."""
     source: Text | None = None
-    """Where the readings come from, if not from this laboratory."""
+    """This says where the readings come from, if not from this laboratory."""
     specimen: Flag = False
-    """Marks every page as a specimen."""
+    """This marks every page as a specimen."""
 
 
 class Item(Section):
+    """The instrument that is verified."""
+
     serial: Text
     name: Text | None = None
     model: Text | None = None
@@ -50,38 +55,48 @@ class Item(Section):
 
 
 class Ambient(Section):
+    """The ambient conditions during the test."""
+
     temperature: Annotated[Quantity, quantity(Range("°C", -60, 70))] | None = None
     humidity: Annotated[Quantity, quantity(ranges.PERCENTAGE)] | None = None
     pressure: Annotated[Quantity, quantity(Range("kPa", 45, 120))] | None = None
-    """Absolute."""
+    """The pressure is absolute."""
 
 
 class Checks(Section):
+    """What the verifier inspects or attests."""
+
     conditions: Check | None = None
     """The verifier attests the mandatory conditions of the test for which the job has no data."""
 
 
 class Options(Section):
+    """The choices about how a job is calculated and documented."""
+
     language: Language = "zh"
     monte_carlo_trials: Annotated[int, whole(FEWEST_TRIALS, MOST_TRIALS)] | None = None
-    """Adds a Monte Carlo check of the main result to the record."""
+    """This adds a Monte Carlo check of the main result to the record."""
     interval_months: Annotated[int, whole(1, 36)] | None = None
-    """Shortens the regulation's interval."""
+    """This shortens the regulation's interval between verifications."""
 
 
 class AssumedInput(Section):
-    value: Annotated[float, exact(_ANY)] | None = None
-    """A bare number, in the unit that the budget shows."""
-    u: Annotated[float, exact(_ANY._replace(low=0))] | None = None
-    """The standard uncertainty, likewise."""
+    """What a what-if assumes for one input of the budget."""
+
+    value: Annotated[float, exact(_ANY_NUMBER)] | None = None
+    """The value is a bare number, in the unit that the budget shows."""
+    u: Annotated[float, exact(_ANY_NUMBER._replace(low=0))] | None = None
+    """The standard uncertainty is a bare number, in the unit that the budget shows."""
     distribution: Annotated[str, choice(*DISTRIBUTIONS)] | None = None
 
 
 class WhatIf(Section):
+    """A scenario in which inputs or the number of runs are assumed to be different."""
+
     runs: Annotated[int, whole(2, 1000)] | None = None
-    """The number of runs to assume, with the same scatter."""
+    """This number of runs is assumed, with the same scatter."""
     inputs: dict[Text, AssumedInput] = {}
-    """By the input's name in the budget."""
+    """Each input is listed under its name in the budget."""
 
 
 class MeasurementStandard(Section):
@@ -90,45 +105,49 @@ class MeasurementStandard(Section):
     name: Text
     range: Text | None = None
     uncertainty: Text | None = None
-    """Its U, class or permissible error, as text for the documents."""
+    """The documents print this text as the standard's U, class or permissible error."""
     certificate: Text | None = None
-    """The number of its certificate of assessment (计量标准考核证书)."""
+    """This is the number of the standard's certificate of assessment (计量标准考核证书)."""
     valid_until: Date | None = None
-    """Before the day of the test, the test is invalid."""
+    """If this day is before the day of the test, the test is invalid."""
 
 
 class Previous(Section):
+    """The item's last verification."""
+
     source: Text | None = Field(None, alias="from")
-    """The stored record of the last verification, `outputs/NAME`."""
+    """This names the stored record of the last verification, as `outputs/NAME`."""
 
 
 class Job(Section):
+    """One verification, as its job file states it."""
+
     format: Annotated[int, whole(1, 1)]
     procedure: Text
     kind: Annotated[str, choice(**KINDS)]
     date: Date
-    """The day of the test."""
+    """This is the day of the test."""
     record: Record = Field(default_factory=Record)
     item: Item
     ambient: Ambient = Field(default_factory=Ambient)
     checks: Checks = Field(default_factory=Checks)
     set_up: Text | None = None
-    """The name of a file in `setups/`, which gives the keys that the job leaves out."""
+    """This names a file in `setups/`, which gives the keys that the job leaves out."""
     measurement_standard: MeasurementStandard | None = None
     equipment: dict[Text, Equipment] = {}
     tables: dict[Text, Text | None] = {}
-    """Table name → CSV or spreadsheet path; `book.xlsx#Sheet` names a sheet."""
+    """Under each table's name, give the path of a CSV file or spreadsheet. `book.xlsx#Sheet` names a sheet."""
     liquid: Liquid = Field(default_factory=Liquid)
     previous: Previous | None = None
     extra: dict[Text, Error] = {}
-    """Name → a further uncertainty of the main result."""
+    """Each entry names and states a further uncertainty of the main result."""
     rejected: dict[Text, dict[Text, Reason]] = {}
-    """Table → `run 2` or `row 7` → why it is left out of the result."""
+    """Under a table's name, give `run 2` or `row 7` with the reason why it is left out of the result."""
     confirmed: dict[Text, Reason] = {}
-    """A query's name, as `provebook check` prints it → why the data are right all the same."""
+    """Under a query's name, as `provebook check` prints it, say why the data are right all the same."""
     options: Options = Field(default_factory=Options)
     what_if: WhatIf | None = None
-    """A scenario saved by the budget explorer. A job that has one never gets a certificate."""
+    """The budget explorer saves a scenario here. A job that has one never gets a certificate."""
 
     @model_validator(mode="after")
     def _issued_after_test(self) -> Self:
@@ -157,7 +176,7 @@ class Job(Section):
 
     @property
     def near_the_limit(self) -> float:
-        """The ratio of U to the permissible error from which a pass says little, and is queried."""
+        """Return the ratio of U to the permissible error from which a pass says little, and is queried."""
         return 0.75
 
     def test_days(self) -> list[datetime.date]:
@@ -166,7 +185,7 @@ class Job(Section):
 
     @property
     def head_states_item_factor(self) -> bool:
-        """Whether a factor in a sheet's head, with no word such as "original", can only be the item's own."""
+        """Tell whether a factor in a sheet's head, with no word such as "original", can only be the item's own."""
         return False
 
     def is_label_of_a_standard(self, label: str) -> bool:
@@ -174,54 +193,64 @@ class Job(Section):
         return False
 
     def table_paths(self) -> dict[str, str]:
-        """Table name → path. A table that belongs to a part of the item is named PART/TABLE."""
+        """Return each table's path by its name. A table that belongs to a part of the item is named PART/TABLE."""
         return {name: path for name, path in self.tables.items() if path}
 
     def previous_records(self) -> dict[tuple[str, ...], str]:
-        """The keys of each `previous` → the stored record that it names."""
-        return {("previous",): self.previous.source} if self.previous and self.previous.source else {}
+        """Return the stored record that each `previous` block names, by the path of keys to that block."""
+        if self.previous and self.previous.source:
+            return {("previous",): self.previous.source}
+        return {}
 
 
-def _number_pattern(written: object) -> str:
+def _read_number_pattern(written: object) -> str:
+    """Return a pattern for numbers, which must have one counter such as `{nnnn}` and no other field but `{year}`."""
     text = read_text(written)
-    if len(re.findall(r"\{n+\}", text)) != 1 or re.search("[{}]", re.sub(r"\{(n+|year)\}", "", text)):
+    counters = re.findall(r"\{n+\}", text)
+    fixed_text = re.sub(r"\{(n+|year)\}", "", text)
+    if len(counters) != 1 or "{" in fixed_text or "}" in fixed_text:
         raise ValueError(say("expected a pattern such as JD{{year}}-{{nnnn}}, with an n for each digit of the count"))
     return text
 
 
 class NumberPatterns(Section):
-    """`{year}` is this year, and `{nnnn}` counts in four digits."""
+    """The patterns of the numbers on new forms. `{year}` is this year, and `{nnnn}` counts in four digits."""
 
-    record: Annotated[str, Reader(_number_pattern, "pattern")] | None = None
-    """From which `new` takes a form's record number, such as `JL{year}-{nnnn}`."""
-    certificate: Annotated[str, Reader(_number_pattern, "pattern")] | None = None
-    """Likewise."""
+    record: Annotated[str, Reader(_read_number_pattern, "pattern")] | None = None
+    """`provebook new` makes a form's record number from this pattern, such as `JL{year}-{nnnn}`."""
+    certificate: Annotated[str, Reader(_read_number_pattern, "pattern")] | None = None
+    """`provebook new` makes a form's certificate number from this pattern."""
 
 
 class Laboratory(Section):
-    """`lab.yaml`."""
+    """The laboratory, as `lab.yaml` describes it."""
 
     format: Annotated[int, whole(1, 1)] = 1
     name: Text | None = None
     name_en: Text | None = None
-    """The name on English documents, if it differs."""
+    """English documents print this name, if it differs from `name`."""
     authorisation: Text | None = None
-    """The number of the laboratory's metrological authorisation."""
+    """This is the number of the laboratory's metrological authorisation."""
     address: Text | None = None
     phone: Text | None = None
     country: Text = "CN"
-    """ISO 3166 code, for the digital certificate."""
+    """The digital certificate carries this ISO 3166 code."""
     numbers: NumberPatterns = Field(default_factory=NumberPatterns)
     options: dict[Text, Any] = {}
-    """Defaults for the `options` of every job whose procedure has them."""
+    """These are the defaults for the `options` of every job whose procedure has them."""
 
     @model_validator(mode="before")
     @classmethod
-    def _other_spellings(cls, data: Any) -> Any:
+    def _accept_other_spellings(cls, data: Any) -> Any:
+        """Accept the spelling `authorization`, and options that are written outside the block `options`."""
         if not isinstance(data, dict):
             return data
         data = {"authorisation" if key == "authorization" else key: value for key, value in data.items()}
-        loose = {key: data.pop(key) for key in Options.key_names() if key in data}
-        if loose and isinstance(data.get("options") or {}, dict):
-            data["options"] = loose | (data.get("options") or {})
+        loose_options = {}
+        for key in Options.key_names():
+            if key in data:
+                loose_options[key] = data.pop(key)
+        options = data.get("options") or {}
+        if loose_options and isinstance(options, dict):
+            data["options"] = loose_options | options
         return data

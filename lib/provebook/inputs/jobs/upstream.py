@@ -1,4 +1,4 @@
-"""A stored record as a later job sees it: what it certified, and the elementary inputs behind that."""
+"""This module shows a stored record as a later job sees it: what it certified, and the inputs behind that."""
 
 import datetime
 import json
@@ -18,17 +18,24 @@ from .workbook import Files, sha256
 
 def _restored_input(identifier: str, stored: StoredInput) -> Input:
     dof = math.inf if stored["dof"] is None else stored["dof"]
-    distribution, origin, instrument = stored["distribution"], stored["origin"], stored["instrument"]
-    return Input(identifier, stored["value"], stored["u"], stored["unit"], distribution, dof, origin, instrument)
+    return Input(
+        identifier,
+        stored["value"],
+        stored["u"],
+        stored["unit"],
+        stored["distribution"],
+        dof,
+        stored["origin"],
+        stored["instrument"],
+    )
 
 
 def link_summary(results: Results) -> ChainLink:
-    """One link of a traceability chain, with the links above it and the standards that were verified elsewhere."""
-    outside = {
-        name: each
-        for name, each in results["equipment"].items()
-        if each["type"] != "sensor" and name not in results["chain"]
-    }
+    """Return a link of a traceability chain, with the links above it and the standards that were verified elsewhere."""
+    standards_outside = {}
+    for identifier, entry in results["equipment"].items():
+        if entry["type"] != "sensor" and identifier not in results["chain"]:
+            standards_outside[identifier] = entry
     return {
         "serial": results["item"]["serial"],
         "certificate": document_number(results),
@@ -41,69 +48,92 @@ def link_summary(results: Results) -> ChainLink:
         "valid_until": results["valid_until"],
         "headline": results["headline"],
         "chain": results["chain"],
-        "standards_outside": outside,
+        "standards_outside": standards_outside,
     }
 
 
 @dataclass(frozen=True)
 class Upstream:
-    record: str  # outputs/NAME/001
-    digest: str
+    """A stored record that a job names, as one of its standards or as the item's previous verification."""
+
+    record: str  # This is the record's folder, such as outputs/NAME/001.
+    digest: str  # This is the SHA-256 of its results.json.
     results: Results
 
     @classmethod
     def read(cls, files: Files, reference: str) -> "Upstream":
+        """Return the record that a `from` names, or raise `BadInput` if it cannot be used."""
         place, content = files.read_record(reference)
         try:
             upstream = cls(place.removesuffix("/results.json"), sha256(content), json.loads(content))
             if upstream.results["format"] != 1:
                 raise BadInput(say("{place}: was stored in a later format; update provebook", place=place))
-            upstream.summary()
+            upstream.summary()  # This fails if the results lack a key that a later job needs.
         except (ValueError, KeyError, TypeError, RecursionError):
             raise BadInput(say("{place}: not the results of a provebook record", place=place)) from None
         return upstream
 
     @property
     def certified(self) -> bool:
+        """Tell whether the record's document is a certificate."""
         return bool(self.results["document"] == "certificate")
 
     @property
     def void(self) -> bool:
-        """Whether it has no document, or only a notice that replaced a certificate."""
+        """Tell whether the record has no document, or only a notice that replaced a certificate."""
         replaced = replaced_document(self.results)
         lost_its_certificate = not self.certified and replaced is not None and replaced["document"] == "certificate"
         return self.results["document"] == "none" or lost_its_certificate
 
     @property
     def certified_on(self) -> datetime.date:
+        """Return the day from which the item was certified."""
         return datetime.date.fromisoformat(certified_on(self.results))
 
     def summary(self) -> ChainLink:
+        """Return the record as a link of a later job's traceability chain."""
         return {"record": self.record, "digest": self.digest, **link_summary(self.results)}
 
     def quantity(self, name: str, instrument: str) -> Quantity | None:
+        """Return a quantity that the record certified, linked to the record's inputs, or None if it has no such one.
+
+        `instrument` is the standard's identifier in the later job's `equipment`.
+        """
         stored = self.results["certified"]["quantities"].get(name)
         if stored is None:
             return None
         inputs = self.results["inputs"]
-        terms = tuple((_restored_input(key, inputs[key]), slope) for key, slope in stored["sensitivities"].items())
+        terms = []
+        for identifier, sensitivity in stored["sensitivities"].items():
+            terms.append((_restored_input(identifier, inputs[identifier]), sensitivity))
         origin = document_number(self.results) or self.results["job"]
-        link = Linked(f"{self.results['id']}/{name}", stored["value"], stored["unit"], terms, origin, instrument)
+        link = Linked(f"{self.results['id']}/{name}", stored["value"], stored["unit"], tuple(terms), origin, instrument)
         return Quantity(link.value, link.unit, link.u, linked=link)
 
     def own_input(self, key: str, instrument: str) -> Quantity | None:
-        """A quantity that the record's job stated, as the same variable."""
+        """Return a quantity that the record's job stated under a key, as the same variable, or None if it has none."""
         identifier = f"{self.results['id']}/{key}"
         if identifier not in self.results["inputs"]:
             return None
         stated = _restored_input(identifier, self.results["inputs"][identifier])
-        name, origin = f"{self.results['id']}/{key.rpartition('.')[2]}", document_number(self.results) or ""
+        last_key = key.rpartition(".")[2]
+        name = f"{self.results['id']}/{last_key}"
+        origin = document_number(self.results) or ""
         link = Linked(name, stated.value, stated.unit, ((stated, 1.0),), origin, instrument)
         return Quantity(link.value, link.unit, link.u, linked=link)
 
     def entry(self, identifier: str, bench: object) -> dict[str, Any]:
-        """The keys of an equipment entry."""
-        results, certified = self.results, self.results["certified"]
+        """Return the keys that the record gives to an entry of a later job's `equipment`.
+
+        Parameters
+        ----------
+        identifier
+            The entry's identifier.
+        bench
+            What the entry states as its `bench`. It matters only for a rig.
+        """
+        results = self.results
+        certified = results["certified"]
         if not certified["type"]:
             raise BadInput(
                 say(
@@ -131,6 +161,6 @@ class Upstream:
         quantities = {name: self.quantity(name, identifier) for name in certified["quantities"]}
         if certified["type"] == "master_meter":
             flows = [(point["flow"]["value"], "L/min") for point in results.get("points", [])]
-            factors = [each for each in quantities.values() if each]
+            factors = [factor for factor in quantities.values() if factor]
             return entry | {"k_factor": Curve(factors, flows) if factors else None}
         return {**entry, **quantities, **certified["keys"]}

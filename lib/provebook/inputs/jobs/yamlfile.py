@@ -1,4 +1,7 @@
-"""YAML read as the text that was typed: the schema, not YAML's guesses, decides that 0071 is a serial number."""
+"""This module reads YAML, and keeps every value as the text that was typed.
+
+So the schema decides that 0071 is a serial number, where YAML would guess that it is a number.
+"""
 
 import re
 from collections.abc import Iterator
@@ -13,15 +16,32 @@ from provebook.inputs.sheets.text import decodings
 
 from .keyfile import KeyFile, Keys, quoted_line
 
+_NULL_WORDS = ("", "~", "null")
+_TEXT_TAG = "tag:yaml.org,2002:str"
+# This matches the ` #3` of `name: tank #3`, which YAML drops as a comment. It does not match ` #3 is spare`.
+_NUMBER_TAKEN_AS_COMMENT = re.compile(r" #\d+(?![\d.]| \w)")
+# This matches a second key that was typed with a Chinese comma and colon, as in `value: 5 mm，mpe：0.1 mm`.
+_KEY_AFTER_CHINESE_COMMA = re.compile(r"，\s*[a-z_]+：")
+
+# U+00A0 is the no-break space, and U+3000 is the full-width space.
+_INDENTATION = re.compile(r"(?m)^[ \u00a0\u3000]+")
+_SPACES_ON_BLANK_LINE = re.compile(r"(?m)^[ \t]+(?=\r?$)")
+_ODD_SPACE_AFTER_KEY = re.compile(r"(?m)(^ *[\w-]+:)[\u00a0\u3000]")
+
 
 class _Builder:
+    """A builder of dicts, lists and texts from the parser's events. It notes lines and problems in the `KeyFile`."""
+
     def __init__(self, file: KeyFile, events: Iterator[Any]) -> None:
-        self.file, self.events, self.count = file, events, 0
+        self.file = file
+        self.events = events
+        self.value_count = 0
         self.anchors: dict[str, Any] = {}
 
-    def _admit(self, depth: int, line: int) -> None:
-        self.count += 1
-        if depth > limits.JOB_NESTING or self.count > limits.JOB_VALUES:
+    def _count_value(self, depth: int, line: int) -> None:
+        """Count one more value, and raise `BadInput` if the file has too many or nests them too deeply."""
+        self.value_count += 1
+        if depth > limits.JOB_NESTING or self.value_count > limits.JOB_VALUES:
             raise BadInput(
                 say(
                     "{name}, line {line}: over the limit of {job_nesting} levels of nesting or {job_values} "
@@ -34,14 +54,18 @@ class _Builder:
             )
 
     def _copy(self, value: Any, depth: int, line: int) -> Any:
-        self._admit(depth, line)
+        """Return a copy of the value that an alias names. Every part of the copy counts towards the limits."""
+        self._count_value(depth, line)
         if isinstance(value, dict):
-            return {key: self._copy(each, depth + 1, line) for key, each in value.items()}
-        return [self._copy(each, depth + 1, line) for each in value] if isinstance(value, list) else value
+            return {key: self._copy(member, depth + 1, line) for key, member in value.items()}
+        if isinstance(value, list):
+            return [self._copy(member, depth + 1, line) for member in value]
+        return value
 
-    def node(self, event: Any, keys: Keys) -> Any:
+    def read_value(self, event: Any, keys: Keys) -> Any:
+        """Return the value that starts with this event, and that stands under this path of keys."""
         line = event.start_mark.line + 1
-        self._admit(len(keys), line)
+        self._count_value(len(keys), line)
         value: Any
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
@@ -54,73 +78,103 @@ class _Builder:
                     )
                 )
             return self._copy(self.anchors[event.anchor], len(keys), line)
-        if event.tag not in (None, "tag:yaml.org,2002:str"):
+        if event.tag not in (None, _TEXT_TAG):
             self.file.problems.append(
                 say("{name}, line {line}: text that starts with ! needs quotes", name=self.file.name, line=line)
             )
         if isinstance(event, yaml.ScalarEvent):
-            value = None if not event.style and event.value in ("", "~", "null") else event.value
+            is_null = not event.style and event.value in _NULL_WORDS  # A text in quotes has a style.
+            value = None if is_null else event.value
             self._check_plain_text(event, keys)
         elif isinstance(event, yaml.SequenceStartEvent):
-            value = []
-            while not isinstance(member := next(self.events), yaml.SequenceEndEvent):
-                value.append(self.node(member, (*keys, len(value))))
+            value = self._read_list(keys)
         else:
-            value = self._mapping(keys)
+            value = self._read_mapping(keys)
         if event.anchor:
             self.anchors[event.anchor] = value
         return value
 
+    def _add_problem(self, reason: str, keys: Keys) -> None:
+        self.file.problems.append(self.file.problem(reason, *keys))
+
     def _check_plain_text(self, event: Any, keys: Keys) -> None:
-        """Two ways in which valid YAML is not what the typist meant."""
+        """Report two ways in which a text without quotes is valid YAML but is not what the typist meant."""
         if event.style or not event.value:
             return
-        rest = "".join(self.file.text[event.end_mark.line : event.end_mark.line + 1])[event.end_mark.column :]
-        if re.match(r" #\d+(?![\d.]| \w)", rest):
-            self.file.problems.append(
-                self.file.problem(say("' #' starts a comment; if it belongs to the text, use quotes"), *keys)
-            )
-        if re.search(r"，\s*[a-z_]+：", event.value):
-            self.file.problems.append(
-                self.file.problem(say("found {found}: part keys with ', ' and ': '", found=quoted(event.value)), *keys)
-            )
+        rest_of_line = self.file.line_text(event.end_mark.line + 1)[event.end_mark.column :]
+        if _NUMBER_TAKEN_AS_COMMENT.match(rest_of_line):
+            self._add_problem(say("' #' starts a comment; if it belongs to the text, use quotes"), keys)
+        if _KEY_AFTER_CHINESE_COMMA.search(event.value):
+            self._add_problem(say("found {found}: part keys with ', ' and ': '", found=quoted(event.value)), keys)
 
-    def _mapping(self, keys: Keys) -> dict[str, Any]:
+    def _read_list(self, keys: Keys) -> list[Any]:
+        members: list[Any] = []
+        for event in self.events:
+            if isinstance(event, yaml.SequenceEndEvent):
+                break
+            members.append(self.read_value(event, (*keys, len(members))))
+        return members
+
+    def _read_mapping(self, keys: Keys) -> dict[str, Any]:
         mapping: dict[str, Any] = {}
-        while not isinstance(event := next(self.events), yaml.MappingEndEvent):
+        for event in self.events:
+            if isinstance(event, yaml.MappingEndEvent):
+                break
             line = event.start_mark.line + 1
             if not isinstance(event, yaml.ScalarEvent):
                 raise BadInput(say("{name}, line {line}: a key must be plain text", name=self.file.name, line=line))
             path = (*keys, event.value)
             if event.value in mapping:
-                self.file.problems.append(
-                    self.file.problem(say("the key is repeated on line {line}", line=line), *path)
-                )
+                self._add_problem(say("the key is repeated on line {line}", line=line), path)
             self.file.lines[path] = line
-            mapping[event.value] = self.node(next(self.events), path)
-        merged = mapping.get("<<")
-        for inherited in merged if isinstance(merged, list) else [merged]:
-            if isinstance(inherited, dict):
-                mapping = {key: value for key, value in (inherited | mapping).items() if key != "<<"}
-        return mapping
+            mapping[event.value] = self.read_value(next(self.events), path)
+        return _with_inherited_keys(mapping)
+
+
+def _with_inherited_keys(mapping: dict[str, Any]) -> dict[str, Any]:
+    """Return a mapping with the keys that it inherits through YAML's merge key, `<<`. Its own keys win."""
+    merged = mapping.get("<<")
+    parents = merged if isinstance(merged, list) else [merged]
+    for parent in parents:
+        if isinstance(parent, dict):
+            mapping = parent | mapping
+            mapping.pop("<<", None)
+    return mapping
+
+
+def _with_plain_spaces(text: str) -> str:
+    """Return a text without the spaces that word processors and Chinese keyboards type, and that YAML does not know."""
+
+    def plain_indentation(match: re.Match[str]) -> str:
+        return match[0].replace("\u00a0", " ").replace("\u3000", "  ")
+
+    text = _INDENTATION.sub(plain_indentation, text)
+    text = _SPACES_ON_BLANK_LINE.sub("", text)
+    return _ODD_SPACE_AFTER_KEY.sub(r"\1 ", text)
 
 
 def read_yaml(name: str, content: bytes) -> KeyFile:
+    """Return the keys of a YAML file. `name` is what messages call the file.
+
+    A file that cannot be parsed raises `BadInput`. Lesser problems are listed in the result's `problems`.
+    """
     texts = decodings(content)
     if not texts:
         raise BadInput(say("{name}: not a text file in UTF-8, UTF-16, GB18030 or cp1252", name=name))
-    # Word processors and Chinese keyboards indent with spaces that YAML does not know.
-    text = re.sub(r"(?m)^[ \u00a0\u3000]+", lambda m: m[0].replace("\u00a0", " ").replace("\u3000", "  "), texts[0])
-    text = re.sub(r"(?m)(^ *[\w-]+:)[\u00a0\u3000]", r"\1 ", re.sub(r"(?m)^[ \t]+(?=\r?$)", "", text))
+    text = _with_plain_spaces(texts[0])
     file = KeyFile(name, text=text.splitlines())
+    documents = []
     try:
         events = iter(yaml.parse(text, Loader=getattr(yaml, "CBaseLoader", yaml.BaseLoader)))
         builder = _Builder(file, events)
-        starts = (event for event in events if isinstance(event, yaml.NodeEvent))
-        documents = [node for node in (builder.node(event, ()) for event in starts) if node is not None]
+        for event in events:  # The builder takes the events within a document, so only each one's first is met here.
+            if isinstance(event, yaml.NodeEvent):
+                document = builder.read_value(event, ())
+                if document is not None:
+                    documents.append(document)
     except yaml.YAMLError as error:
         raise BadInput(_syntax_error(name, text, error)) from None
-    if len(documents) > 1 or not all(isinstance(each, dict) for each in documents):
+    if len(documents) > 1 or not all(isinstance(document, dict) for document in documents):
         raise BadInput(
             say(
                 "{name}: expected one set of keys, each written as `key: value` with an ASCII colon and a space",
@@ -132,11 +186,15 @@ def read_yaml(name: str, content: bytes) -> KeyFile:
 
 
 def _syntax_error(name: str, text: str, error: yaml.YAMLError) -> str:
+    """Return the message for a YAML syntax error, with a hint for each likely cause in the lines near it."""
     mark = getattr(error, "problem_mark", None)
     if mark is None:
         return say("{name}: not a YAML text file ({cause})", name=name, cause=str(error).splitlines()[0])
-    start = getattr(error, "context_mark", None) or mark
-    near = "\n".join(text.splitlines()[max(min(start.line, mark.line - 1), 0) : mark.line + 1])
+    lines = text.splitlines()
+    context_mark = getattr(error, "context_mark", None) or mark
+    # The cause may lie anywhere from the start of the block that was being parsed, and at least one line earlier.
+    first_line = max(min(context_mark.line, mark.line - 1), 0)
+    nearby_text = "\n".join(lines[first_line : mark.line + 1])
     hints = {
         "\t": say("indent with spaces, not tabs"),
         "：": say("a key ends in ': ', not '：'"),
@@ -144,11 +202,14 @@ def _syntax_error(name: str, text: str, error: yaml.YAMLError) -> str:
         "\\": say("write a path without double quotes, or with /"),
     }
     # The parser's own words are English, and of little use to a verifier.
-    advice = say("check the indentation, colons and brackets")
-    cause = in_both_languages(str(getattr(error, "problem", "")), in_language(advice, "zh"))
-    suspects = [line for line in near.splitlines() if any(sign in line for sign in hints)]
-    offending = suspects[0] if suspects else "".join(text.splitlines()[mark.line : mark.line + 1])
-    hint = joined("", ["; " + advice for sign, advice in hints.items() if sign in near])
-    return say(
+    general_advice = say("check the indentation, colons and brackets")
+    cause = in_both_languages(str(getattr(error, "problem", "")), in_language(general_advice, "zh"))
+    hint = joined("", ["; " + advice for sign, advice in hints.items() if sign in nearby_text])
+    message = say(
         "{name}, line {line}: not valid YAML: {cause}{hint}", name=name, line=mark.line + 1, cause=cause, hint=hint
-    ) + quoted_line(offending)
+    )
+    for line in nearby_text.splitlines():
+        if any(sign in line for sign in hints):
+            return message + quoted_line(line)
+    marked_line = lines[mark.line] if mark.line < len(lines) else ""
+    return message + quoted_line(marked_line)
