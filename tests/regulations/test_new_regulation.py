@@ -1,4 +1,4 @@
-"""The recipe in docs/architecture.md, followed step by step for the made-up regulation in the folder `flask`."""
+"""The recipe in docs/architecture.md is followed step by step, for the made-up regulation in the folder `flask`."""
 
 import json
 import os
@@ -89,4 +89,5 @@ def test_a_new_regulation_goes_from_a_blank_form_to_a_certificate_an_audit_and_t
     provebook("review", "--as-of", "2026-02-01", "--language", "en")
     review = openpyxl.load_workbook(next(lab.glob("outputs/reviews/*/review.xlsx")))
     (due,) = [row for row in review["Due"].values if "Z-1" in row]
-    assert "F-7" in str(due) and "Due soon" in due
+    assert "F-7" in str(due)
+    assert "Due soon" in due

@@ -1,5 +1,6 @@
-"""Each kind of slip is queried, by its cell or key; honest jobs are not."""
+"""Each kind of slip is queried, by its cell or key, and honest jobs are not."""
 
+import re
 from collections import Counter
 
 import pytest
@@ -21,36 +22,60 @@ from helpers import (
 )
 from honest_jobs import honest_jobs
 from provebook import calculate
-from slips import slips_in
+from slips import OUTCOMES, slips_in
 
-TANK_METER, SCALE_METER, RIG_METER, LARGE_RIG = (
-    f"example-{each}" for each in ("meter-tank", "meter-scale", "meter-rig", "rig-substitution")
-)
+TANK_METER = "example-meter-tank"
+SCALE_METER = "example-meter-scale"
+RIG_METER = "example-meter-rig"
+LARGE_RIG = "example-rig-substitution"
+NO_MONTE_CARLO = {"options.monte_carlo_trials": None}
 
 
 def edit(example, column, change, only=None, table="runs"):
+    """Return an example's table, by its name, with a column changed in all rows or `only` in those of some indices.
+
+    The index 0 is row 2 of the sheet.
+    """
     return {table.replace("-", "_", 1): changed(rows_of(example, table), column, change, only)}
 
 
-def kept(example, indices, table="runs"):
+def pick_rows(example, indices, table="runs"):
+    """Return an example's table, by its name, made of the rows of these indices. An index may come twice."""
     rows = rows_of(example, table)
-    return {table.replace("-", "_", 1): [rows[each] for each in indices]}
+    return {table.replace("-", "_", 1): [rows[index] for index in indices]}
 
 
 def with_means(rows):
-    """A row of means, with no label, under the runs of each flow."""
+    """Return the rows with an unlabelled row of means under the three runs of each flow."""
     result = []
-    for group in (rows[at : at + 3] for at in range(0, len(rows), 3)):
-        result += [*group, {name: sum(float(row[name]) for row in group) / 3 for name in group[0]}]
+    for start in range(0, len(rows), 3):
+        runs = rows[start : start + 3]
+        means = {column: sum(float(run[column]) for run in runs) / 3 for column in runs[0]}
+        result += [*runs, means]
     return result
 
 
 def renumbered(rows):
-    return [row | {"run": n} for n, row in enumerate(rows, 1)]
+    return [row | {"run": run} for run, row in enumerate(rows, 1)]
 
 
+def with_last_flow_copied(rows):
+    """Return a meter's 15 runs, with the last three copied from the three above and given their own flow and time."""
+    copies = [row | {"set_flow [L/min]": 100, "duration [s]": 600} for row in rows[9:12]]
+    return rows[:12] + copies
+
+
+def in_both_directions(rows):
+    return [row | {"direction": direction} for row in rows for direction in ("forward", "reverse")]
+
+
+def places_queried(results, rule):
+    return [query["where"] for query in results["queries"] if query["rule"] == rule]
+
+
+# Each row has an example, the changes to its job, its changed tables, the rule that must query it, and the place.
 SLIPS = [
-    # One reading against its fellows
+    # One reading disagrees with the others.
     (METER, {}, edit(METER, "t_meter [°C]", 28.22, [4]), "cell_discordant", "cell H6"),
     (METER, {}, edit(METER, "p_inlet [MPa]", 3.86, [4]), "cell_discordant", "cell E6"),
     (WEIGHED_TANK, {}, edit(WEIGHED_TANK, "air_density [kg/m3]", 1.1, [1]), "cell_discordant", "cell C3"),
@@ -73,23 +98,28 @@ SLIPS = [
     (WEIGHED_TANK, {}, edit(WEIGHED_TANK, "swing_1c", 16.5, [0]), "swing_discordant", "row 2"),
     (METER, {}, edit(METER, "t_inlet [°C]", lambda t: t - 4), "pair_apart", "cell C2"),
     (METER, {}, edit(METER, "p_meter [MPa]", lambda p: 10 * p), "pair_apart", "cell I2"),
-    (PROVER, {}, kept(PROVER, [n for n in range(16) if n != 5]), "fill_count", "row 6"),
-    (TANK, {}, kept(TANK, [0, *range(15)]), "fill_count", "row 2"),
+    # A fill is missing.
+    (PROVER, {}, pick_rows(PROVER, [n for n in range(16) if n != 5]), "fill_count", "row 6"),
+    # A fill is written twice.
+    (TANK, {}, pick_rows(TANK, [0, *range(15)]), "fill_count", "row 2"),
+    # Every reverse pass has lost its second fill.
     (
         PROVER,
         {"previous": None, "kind": "initial"},
-        kept(PROVER, [n for n in range(16) if n % 4 != 3]),
+        pick_rows(PROVER, [n for n in range(16) if n % 4 != 3]),
         "directions_differ",
         "row 2",
     ),
-    # Copies
-    (WEIGHED_PROVER, {}, kept(WEIGHED_PROVER, [0, 1, 2, 3] * 2), "runs_again", "cell A6"),
-    (WEIGHED_PROVER, {}, kept(WEIGHED_PROVER, [0, 0, 1, 1, 2, 2]), "rows_copied", "row 3"),
+    # Readings are copied or left out.
+    (WEIGHED_PROVER, {}, pick_rows(WEIGHED_PROVER, [0, 1, 2, 3] * 2), "runs_again", "cell A6"),
+    (WEIGHED_PROVER, {}, pick_rows(WEIGHED_PROVER, [0, 0, 1, 1, 2, 2]), "rows_copied", "row 3"),
     (WEIGHED_PROVER, {}, {"runs": renumbered(rows_of(WEIGHED_PROVER)[:1] * 3)}, "rows_copied", "row 3"),
     (WEIGHED_TANK, {}, {"runs": renumbered(rows_of(WEIGHED_TANK)[:1] * 3)}, "rows_copied", "row 3"),
-    (METER, {}, kept(METER, [0, 1, 1, *range(3, 15)]), "rows_copied", "row 4"),
-    (RIG, {}, kept(RIG, [0] * 6 + list(range(6, 18)), "A-diverter"), "rows_copied", "row 3"),
-    (RIG, {}, kept(RIG, [*range(30), *range(30), *range(60, 120)], "A-stability_within"), "rows_copied", "row 32"),
+    (METER, {}, pick_rows(METER, [0, 1, 1, *range(3, 15)]), "rows_copied", "row 4"),
+    # The first flow's six runs are all the same run.
+    (RIG, {}, pick_rows(RIG, [0] * 6 + list(range(6, 18)), "A-diverter"), "rows_copied", "row 3"),
+    # The first half minute of the log is pasted again.
+    (RIG, {}, pick_rows(RIG, [*range(30), *range(30), *range(60, 120)], "A-stability_within"), "rows_copied", "row 32"),
     (RIG, {}, edit(RIG, "mass_flow [kg/s]", 27.8, range(20, 45), "A-stability_within"), "log_frozen", "row 22"),
     (METERED_PROVER, {}, {"after": rows_of(METERED_PROVER, "before")}, "table_copied", "own-after.csv"),
     (METER, {}, {"runs": with_means(rows_of(METER))}, "unlabelled_mean", "row 5"),
@@ -98,10 +128,7 @@ SLIPS = [
     (
         METER,
         {},
-        {
-            "runs": rows_of(METER)[:12]
-            + [row | {"set_flow [L/min]": 100, "duration [s]": 600} for row in rows_of(METER)[9:12]]
-        },
+        {"runs": with_last_flow_copied(rows_of(METER))},
         "rows_copied",
         "row 14",
     ),
@@ -112,8 +139,8 @@ SLIPS = [
         "column_copied",
         "row 2",
     ),
-    # Against the item and physics
-    (TANK, {}, edit(TANK, "volume_added [mL]", lambda v: v / 10, None, "neck"), "neck_unlikely", "cell A2"),
+    # A value contradicts the item or physics.
+    (TANK, {}, edit(TANK, "volume_added [mL]", lambda v: v / 10, table="neck"), "neck_unlikely", "cell A2"),
     (LARGE_RIG, {"benches.A.scale.evaporation.end": "4899.9 kg"}, {}, "term_unlikely", "scale.evaporation"),
     (WEIGHED_TANK, {}, edit(WEIGHED_TANK, "level [mm]", 1001, [0]), "level_off_scale", "cell D2"),
     (WEIGHED_TANK, {}, edit(WEIGHED_TANK, "weights [g]", 9790), "far_from_nominal", "item.nominal_volume"),
@@ -125,14 +152,20 @@ SLIPS = [
         "fill_as_nominal",
         "row 2",
     ),
+    # The bore and the wall are swapped.
     (PROVER, {"item.diameter": "9.3 mm", "item.wall_thickness": "254.5 mm"}, {}, "bore_against_wall", "item.diameter"),
     (METER, {"equipment.BP-1.diameter": "45.5 mm"}, {}, "bore_against_volume", "BP-1.diameter"),
+    # This is steel's linear expansion, and not its cubic one.
     (PROVER, {"item.expansion": "11.2e-6 /°C"}, {}, "constant_unlikely", "item.expansion"),
+    # The job still has the expansion of stainless steel.
     (TANK, {"item.material": "carbon_steel"}, {}, "constant_unlikely", "item.expansion"),
     (METER, {"equipment.BP-1.modulus": "20.6 GPa"}, {}, "constant_unlikely", "BP-1.modulus"),
     (TANK_METER, {"liquid.expansion": "2e-3 /°C"}, {}, "constant_unlikely", "liquid.expansion"),
+    # This is the density of diesel, but the liquid is water.
     (SCALE_METER, {}, {"runs": [row | {"density": 838} for row in rows_of(SCALE_METER)]}, "density_unlikely", "row 2"),
+    # The liquid is described as diesel, but has no name and so counts as water.
     (METER, {"liquid": {"description": "0号柴油"}}, {}, "liquid_against_description", "liquid.description"),
+    # The liquid is described as petrol, but has the density of diesel.
     (METER, {"liquid.description": "92 号汽油"}, {}, "liquid_against_description", "liquid.description"),
     (RIG, {}, edit(RIG, "flow [m3/h]", 60, range(6, 12), "A-diverter"), "flow_against_mass", "cell A8"),
     (RIG, {}, edit(RIG, "min_time [s]", 50, range(6), "A-diverter"), "time_against_scale", "cell B2"),
@@ -140,7 +173,7 @@ SLIPS = [
     (METERED_PROVER, {"equipment.MM-1.k_factor": "160.8 /L"}, {}, "factor_against_stated", "MM-1.k_factor"),
     (PROVER, {"previous.volume": "1440.41 L"}, {}, "large_move", "previous"),
     (RIG, {"benches.A.previous.diverter": {"100 m3/h": "0.8 s", "40 m3/h": "0.8 ms"}}, {}, "point_moved", "A.previous"),
-    # Standards
+    # A standard is stated wrongly.
     (
         TANK,
         {"equipment.T-200.volume": {"value": "200 L", "U": "0.1 %", "k": 2}},
@@ -149,6 +182,7 @@ SLIPS = [
         "T-200.class",
     ),
     (RIG, {"equipment.W-M1.error": {"mpe": "0.016 %"}}, {}, "class_against_uncertainty", "W-M1.class"),
+    # The tank has the name of its own standard, T-200.
     (TANK, {"item.serial": "t200"}, {}, "own_standard", "equipment.T-200"),
     (
         METER,
@@ -157,7 +191,7 @@ SLIPS = [
         "certificate_overridden",
         "TH-1.valid_until",
     ),
-    # Leaving data out
+    # Something is missing, or the result is too weak to rely on.
     (WEIGHED_TANK, {"equipment.BAL-1": None}, {}, "no_balance", "equipment"),
     (TANK, {"equipment.TH-1": None, "equipment.TH-2": None}, {}, "no_thermometer", "equipment"),
     (RIG, {"benches.A.water.temperature": "19.9 °C"}, {}, "no_thermometer", "A.water"),
@@ -165,22 +199,26 @@ SLIPS = [
     (K_METER, {"kind": "subsequent", "item.k_factor": None}, {}, "no_original_factor", "item.k_factor"),
     (TANK_METER, {"item.resolution": None}, {}, "no_resolution", "item.resolution"),
     (METER, {"item.pulse_resolution": "0.001"}, {}, "pulses_not_interpolated", "item.pulse_resolution"),
-    (METER, {}, kept(METER, range(3)), "one_flow", "cell A2"),
+    (METER, {}, pick_rows(METER, range(3)), "one_flow", "cell A2"),
     (LARGE_RIG, {"benches.A.scale.u_reproducibility": "0 %"}, {}, "estimate_zero", "u_reproducibility"),
     (METER, {"extra.other": {"U": "0.18 %", "k": 2}}, {}, "uncertainty_near_limit", "item.class"),
     (PROVER, {"record.operator": "检定员甲", "record.checker": "检定员 甲"}, {}, "own_checker", "record.checker"),
 ]
 
 
-@pytest.mark.parametrize(("example", "changes", "tables", "rule", "place"), SLIPS, ids=[each[3] for each in SLIPS])
+@pytest.mark.parametrize(
+    ("example", "changes", "tables", "rule", "place"), SLIPS, ids=[rule for *_, rule, _place in SLIPS]
+)
 def test_a_slip_is_queried_by_its_place_and_gets_no_document(workbook, example, changes, tables, rule, place):
-    results = workbook.calc(example, changes | {"options.monte_carlo_trials": None}, **tables)
+    results = workbook.calc(example, changes | NO_MONTE_CARLO, **tables)
     assert (results["document"], results["valid_until"], results["class"]) == ("none", None, None)
-    assert [each["where"] for each in results["queries"] if each["rule"] == rule and place in each["where"]]
-    assert len(results["queries"]) <= 2  # one slip does not raise a crowd
+    whole_place = re.escape(place) + r"(?!\d)"  # "row 2" must not match "row 22".
+    assert re.search(whole_place, "\n".join(places_queried(results, rule)))
+    assert len(results["queries"]) <= 2  # One slip must not raise many queries.
 
 
 PROVER_2026, METER_2026 = "lab-2026-prover", "lab-2026-meter-101"
+# These slips show only beside the laboratory's records. The rows are like those of SLIPS, without a place.
 LINKED = [
     (METER_2026, {"equipment.P-400.volume": "400.0 L"}, {}, "certificate_overridden"),
     (METER_2026, {"equipment.P-400.valid_until": "2035-01-01"}, {}, "certificate_overridden"),
@@ -198,23 +236,23 @@ LINKED = [
         edit("lab-2026-tank-a", "level [mm]", lambda h: h - 60),
         "large_move",
     ),
+    # The master prover was verified in both directions, and is run in one.
     (METERED_PROVER, {"equipment.MP-1": {"from": f"outputs/{PROVER}"}}, {}, "master_one_way"),
+    # The master prover was verified in one direction, and is run in both.
     (
         METERED_PROVER,
         {"equipment.MP-1": {"from": f"outputs/{PROVER_2026}"}},
-        {
-            "before": [
-                row | {"direction": way} for row in rows_of(METERED_PROVER, "before") for way in ("forward", "reverse")
-            ]
-        },
+        {"before": in_both_directions(rows_of(METERED_PROVER, "before"))},
         "master_both_ways",
     ),
+    # M-202 is the master meter's own serial.
     (
         "example-meter-master-meter",
         {"equipment.MM-2": {"from": f"outputs/{K_METER}"}, "item.serial": "M-202"},
         {},
         "own_standard",
     ),
+    # The master meter was verified with diesel, and is used with water.
     (
         "example-meter-master-meter",
         {"equipment.MM-2": {"from": f"outputs/{K_METER}"}, "liquid": None},
@@ -233,21 +271,24 @@ LINKED = [
 ]
 
 
-@pytest.mark.parametrize(("example", "changes", "tables", "rule"), LINKED, ids=[each[3] for each in LINKED])
+@pytest.mark.parametrize(("example", "changes", "tables", "rule"), LINKED, ids=[rule for *_, rule in LINKED])
 def test_a_job_is_queried_against_the_records_that_it_rests_on(among_records, example, changes, tables, rule):
     results = among_records.calc(example, changes, "new", **tables)
-    assert rule in open_rules(results) and results["document"] == "none"
+    assert rule in open_rules(results)
+    assert results["document"] == "none"
 
 
 def test_what_is_left_of_a_copied_sheet_is_named(among_records):
-    def where(runs):
+    def place_of_copy(runs):
         results = among_records.calc(METER_2026, {"item.serial": "M-999"}, "new", runs=runs)
-        return next(each["where"] for each in results["queries"] if each["rule"] == "readings_of_another_job")
+        return places_queried(results, "readings_of_another_job")[0]
 
-    old = rows_of(METER_2026)
-    warmer = [row | {"t_meter [°C]": round(float(row["t_meter [°C]"]) + 0.1, 2)} for row in old]
-    assert "row 2, column pulses" in where(warmer)
-    assert where(warmer[:12] + old[12:]).endswith("row 14")
+    stored = rows_of(METER_2026)
+    warmer = changed(stored, "t_meter [°C]", lambda t: round(t + 0.1, 2))
+    # If no whole row is left, the column that was not changed is named.
+    assert "row 2, column pulses" in place_of_copy(warmer)
+    # If whole rows are left, the first of them is named.
+    assert place_of_copy(warmer[:12] + stored[12:]).endswith("row 14")
 
 
 @pytest.mark.parametrize(
@@ -257,29 +298,43 @@ def test_what_is_left_of_a_copied_sheet_is_named(among_records):
         {"equipment.P-400.name": "球式体积管", "equipment.PG-1.class": "0.10级"},
         {"liquid.description": "车用柴油（VI）"},
     ],
+    ids=["a shorter validity than the record's", "a name, and the same class in other words", "diesel in other words"],
 )
 def test_what_only_looks_like_a_slip_is_not_queried(among_records, changes):
     assert among_records.calc(METER_2026, changes, "new")["queries"] == []
 
 
 def test_the_simulated_examples_have_no_query(lab):
-    """The published ones are sums, not verifications: they lack instruments, and one is of a glass flask."""
-    queried = [each.parent.name for each in lab.glob("outputs/*/001") if results_of(each)["queries"]]
-    assert [name for name in queried if not name.startswith("published-")] == []
+    """The published examples are only calculations: they lack instruments, and one is of a glass flask."""
+    simulated = [job.stem for job in lab.glob("params/*.yaml") if not job.stem.startswith("published-")]
+    assert METER in simulated
+    assert [name for name in simulated if results_of(lab / "outputs" / name / "001")["queries"]] == []
 
 
 def test_a_query_leaves_the_arithmetic_and_the_verdict_as_they_are(workbook):
-    clean, doubled = (workbook.calc(WEIGHED_PROVER, **kept(WEIGHED_PROVER, [0, 1, 2, 3] * n)) for n in (1, 2))
+    """Rows with the same run number are fills of one run, so a table that is pasted twice doubles the volume."""
+    clean = workbook.calc(WEIGHED_PROVER)
+    doubled = workbook.calc(WEIGHED_PROVER, runs=rows_of(WEIGHED_PROVER) * 2)
+    assert "runs_again" in open_rules(doubled)
     assert doubled["results"]["volume"]["value"] == pytest.approx(2 * clean["results"]["volume"]["value"])
     assert (doubled["verdict"], doubled["document"]) == ("pass", "none")
 
 
 def test_honest_jobs_are_seldom_queried_and_slips_seldom_get_a_document(tmp_path):
-    """A small sample of `benchmarks/queries.py`, with room for its scatter."""
-    jobs = list(honest_jobs(tmp_path, 72))
-    assert sum(bool(calculate(job, {"options.monte_carlo_trials": None})["queries"]) for job in jobs) <= 1
-    found = Counter(outcome for job in jobs[:12] for _, outcome in slips_in(job, 2, seed=1))
-    assert found.total() > 150 and found["wrong certificate"] <= 1 and found["wrong notice"] <= 4
+    """This is a small sample of `benchmarks/queries.py`, so the limits leave room for its scatter."""
+    jobs = list(honest_jobs(tmp_path, count=72))
+    assert len(jobs) == 72
+    queried = [job.stem for job in jobs if calculate(job, NO_MONTE_CARLO)["queries"]]
+    assert len(queried) <= 1
+
+    counts = Counter()
+    for job in jobs[:12]:
+        counts.update(outcome for _kind, outcome in slips_in(job, tries=2, seed=1))
+    assert counts.total() > 150
+    # A counter gives zero for any unknown name, so make sure that these are the benchmark's names.
+    assert {"wrong certificate", "wrong notice", *counts} <= set(OUTCOMES)
+    assert counts["wrong certificate"] <= 1
+    assert counts["wrong notice"] <= 4
 
 
 @pytest.mark.parametrize(
@@ -291,7 +346,9 @@ def test_honest_jobs_are_seldom_queried_and_slips_seldom_get_a_document(tmp_path
         ({"extra.other": {"U": "0.07 %", "k": 2}}, "uncertainty_large"),
     ],
 )
-def test_what_only_warns(workbook, changes, rule):
+def test_a_lesser_fault_draws_a_warning_and_still_gets_its_certificate(workbook, changes, rule):
     (workbook.root / "lab.yaml").write_text("name: Ours\n")
-    clean, results = (workbook.calc(METER, each | {"options.monte_carlo_trials": None}) for each in ({}, changes))
-    assert (rules_of(results, "warning") - rules_of(clean, "warning"), results["document"]) == ({rule}, "certificate")
+    clean = workbook.calc(METER, NO_MONTE_CARLO)
+    results = workbook.calc(METER, changes | NO_MONTE_CARLO)
+    assert rules_of(results, "warning") - rules_of(clean, "warning") == {rule}
+    assert results["document"] == "certificate"
