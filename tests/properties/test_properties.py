@@ -1,3 +1,8 @@
+"""The properties of water, air and petroleum agree with published figures and with the package `iapws`.
+
+Temperatures are in °C, and densities in kg/m3.
+"""
+
 import pytest
 from iapws import IAPWS95
 from pytest import approx
@@ -7,6 +12,7 @@ from provebook.uncertainty import Model, stated
 
 
 def iapws(t, p=0.101325):
+    """Return the state of water by IAPWS-95, at an absolute pressure p in MPa. Its `alfav` is the expansion."""
     return IAPWS95(T=273.15 + t, P=p)
 
 
@@ -29,25 +35,30 @@ def test_water_expansion_and_compressibility_follow_iapws_95(t):
 
 
 def test_tables_are_interpolated_as_printed():
+    """Each temperature is halfway between two cells: of JJG 209 appendices C and D, and of JJG 259 appendix A."""
     assert water.expansion(20.05) == approx((206.8 + 207.9) / 2 * 1e-6)
     assert water.compressibility(25) == approx((461 + 448) / 2 * 1e-6)
     assert water.density_table(20.005) == approx((998.2006 + 998.1986) / 2, abs=1e-9)
 
 
 def test_appendix_a_lies_6_ppm_below_tanaka_in_every_cell_and_has_its_slope():
-    for step in range(1700, 2310):
-        assert 4.5e-6 < 1 - water.density_table(step / 100) / water.density_tanaka(step / 100) < 7e-6
+    for hundredths in range(1700, 2310):  # The table runs from 17.00 °C to 23.09 °C.
+        t = hundredths / 100
+        assert 4.5e-6 < 1 - water.density_table(t) / water.density_tanaka(t) < 7e-6
+    # With u = 1 °C, the density's uncertainty equals its slope.
     slope = Model(lambda t: water.density_table(t), stated("t", 20.013, u=1)).budget().u
     assert slope == approx(iapws(20.013).alfav * 998.2, rel=0.002)
 
 
 def test_cipm_2007():
-    assert air.density_cipm(10, 730 * 0.133322387, 40) == approx(1.19569, abs=1e-5)
-    assert air.density_cipm(20, 101.325, 50) == approx(1.19931, abs=1e-5)
+    kpa_per_mmhg = 0.133322387
+    assert air.density_cipm(t=10, pressure=730 * kpa_per_mmhg, humidity=40) == approx(1.19569, abs=1e-5)
+    assert air.density_cipm(t=20, pressure=101.325, humidity=50) == approx(1.19931, abs=1e-5)
 
 
 def test_jjg_667_6_with_its_erratum_gives_the_true_density():
-    assert air.density_simplified(20, 101.325, 50) == approx(1.1993, abs=2e-4)  # 1.2029 as printed
+    """The equation as it is printed would give 1.2029."""
+    assert air.density_simplified(t=20, pressure=101.325, humidity=50) == approx(1.1993, abs=2e-4)
 
 
 @pytest.mark.parametrize(
@@ -69,12 +80,17 @@ def test_petroleum_table_59b(reading, t, density_20):
 
 
 def test_api_mpms_11_1_examples():
-    crude = petroleum.density_15_from("crude_oil", 823.7, 26.8)
-    assert crude == approx(832.434, abs=0.02)
-    assert petroleum.compressibility(crude, 26.8) == approx(8.2233e-4, rel=1e-3)
-    squeezed = petroleum.compressibility(868.426, 20)
-    assert squeezed == approx(7.0458e-4, rel=1e-3)
-    assert petroleum.density_15_from("product", 865.6 / (1 + 1.125 * squeezed), 20) == approx(868.426, abs=0.02)
+    # A crude oil has 823.7 kg/m3 at 26.8 °C.
+    crude_density_15 = petroleum.density_15_from("crude_oil", 823.7, 26.8)
+    assert crude_density_15 == approx(832.434, abs=0.02)
+    assert petroleum.compressibility(crude_density_15, 26.8) == approx(8.2233e-4, rel=1e-3)
+
+    # A refined product has 865.6 kg/m3 at 20 °C and 1.125 MPa.
+    product_density_15 = 868.426
+    compressibility = petroleum.compressibility(product_density_15, 20)
+    assert compressibility == approx(7.0458e-4, rel=1e-3)
+    without_pressure = 865.6 / (1 + 1.125 * compressibility)
+    assert petroleum.density_15_from("product", without_pressure, 20) == approx(product_density_15, abs=0.02)
 
 
 def test_the_uncertainty_of_a_solved_density_is_that_of_a_finite_difference():
@@ -87,22 +103,22 @@ def test_the_uncertainty_of_a_solved_density_is_that_of_a_finite_difference():
 
 
 @pytest.mark.parametrize(
-    ("function", "arguments"),
+    ("function", "arguments", "refused"),
     [
-        (water.density_tanaka, [40.1]),
-        (water.density, [95.1]),
-        (water.density_table, [16.99]),
-        (water.expansion, [-0.1]),
-        (water.compressibility, [50.1]),
-        (air.density_cipm, [20, 1013, 50]),
-        (air.density_simplified, [20, 101, 120]),
-        (petroleum.compressibility, [630, 20]),
-        (petroleum.compressibility, [800, 91]),
-        (petroleum.expansion, ["gasoline", 800, 20, 0]),
-        (petroleum.expansion, ["crude_oil", 850, 20, 11]),
-        (petroleum.density_15_from, ["crude_oil", 1250, 20]),
+        (water.density_tanaka, [40.1], "40.1 °C"),
+        (water.density, [95.1], "95.1 °C"),
+        (water.density_table, [16.99], "16.99 °C"),
+        (water.expansion, [-0.1], "-0.1 °C"),
+        (water.compressibility, [50.1], "50.1 °C"),
+        (air.density_cipm, [20, 1013, 50], "1013 kPa"),
+        (air.density_simplified, [20, 101, 120], "120 %"),
+        (petroleum.compressibility, [630, 20], "630 kg/m3"),
+        (petroleum.compressibility, [800, 91], "91 °C"),
+        (petroleum.expansion, ["gasoline", 800, 20, 0], "800 kg/m3"),
+        (petroleum.expansion, ["crude_oil", 850, 20, 11], "11 MPa"),
+        (petroleum.density_15_from, ["crude_oil", 1250, 20], r"125[\d.]+ kg/m3"),  # It names the density at 15 °C.
     ],
 )
-def test_ranges_are_enforced(function, arguments):
-    with pytest.raises(OutOfRange):
+def test_a_value_outside_a_formulas_range_is_refused_and_named(function, arguments, refused):
+    with pytest.raises(OutOfRange, match=f"not at {refused}"):
         function(*arguments)

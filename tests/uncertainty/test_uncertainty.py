@@ -1,6 +1,10 @@
-"""Published figures are from JCGM 100 and 101, via the documentation of GTC and suncal."""
+"""Budgets, Monte Carlo, conformity and rounding agree with published figures and with GTC.
+
+The published figures are from JCGM 100 and 101, by way of the documentation of GTC and suncal.
+"""
 
 import math
+import operator
 import random
 from statistics import NormalDist
 
@@ -31,7 +35,7 @@ def test_gum_h1_end_gauge():
     ).budget()
     assert (budget.value, budget.u, budget.dof) == approx((50000838, 31.66, 16.75), abs=0.005)
     table = budget.table()
-    assert list(table.index[:2]) == ["ls", "d_theta"]
+    assert list(table.index[:2]) == ["ls", "d_theta"]  # The largest contributions come first.
     assert table.loc["cycle", "u"] == approx(0.35, abs=0.005)
     assert table["share"].sum() == approx(100)
 
@@ -43,7 +47,10 @@ def test_gum_h2_simultaneous_resistance_and_reactance():
         "phi": [1.0456, 1.0438, 1.0468, 1.0428, 1.0433],
     }
     means = simultaneous_means(readings)
-    r, x, z = (Model(lambda v, i, phi, f=f: v / i * f(phi), *means).budget() for f in (gum.cos, gum.sin, lambda _: 1))
+    # These are the GUM's resistance R, reactance X and impedance Z.
+    r = Model(lambda v, i, phi: v / i * gum.cos(phi), *means).budget()
+    x = Model(lambda v, i, phi: v / i * gum.sin(phi), *means).budget()
+    z = Model(lambda v, i, phi: v / i, *means).budget()
     assert (r.value, x.value, z.value) == approx((127.732, 219.847, 254.260), abs=5e-4)
     assert (r.u, x.u, z.u) == approx((0.071, 0.2956, 0.236), abs=5e-4)
     assert (r.correlation(x), r.correlation(z), x.correlation(z)) == approx((-0.59, -0.49, 0.99), abs=5e-3)
@@ -55,28 +62,38 @@ def test_gum_h2_simultaneous_resistance_and_reactance():
 @pytest.mark.parametrize("seed", range(30))
 def test_random_models_agree_with_gtc(seed):
     draw = random.Random(seed)
-    given = {
-        f"x{n}": (draw.uniform(1, 3), draw.uniform(0.001, 0.1), draw.choice([2, 5, 30, math.inf])) for n in range(6)
-    }
-    steps = [
-        (draw.choice("+-*/"), draw.choice(["sqrt", "exp", "log", "cos"]), draw.choice(list(given))) for _ in range(9)
-    ]
+    estimates = {}
+    for index in range(6):
+        value = draw.uniform(1, 3)
+        u = draw.uniform(0.001, 0.1)
+        dof = draw.choice([2, 5, 30, math.inf])
+        estimates[f"x{index}"] = (value, u, dof)
+    steps = []
+    for _ in range(9):
+        combine = draw.choice([operator.add, operator.sub, operator.mul, operator.truediv])
+        function_name = draw.choice(["sqrt", "exp", "log", "cos"])
+        input_name = draw.choice(list(estimates))
+        steps.append((combine, function_name, input_name))
 
-    def equation(library, x):
-        result = x["x0"]
-        for operator, function, name in steps:
-            term = 2 + getattr(library, function)(x[name])
-            result = {"+": result + term, "-": result - term, "*": result * term, "/": result / term}[operator]
+    def equation(library, numbers):
+        result = numbers["x0"]
+        for combine, function_name, input_name in steps:
+            function = getattr(library, function_name)
+            result = combine(result, 2 + function(numbers[input_name]))
         return result
 
-    inputs = [stated(name, value, u=u, dof=dof) for name, (value, u, dof) in given.items()]
-    ours = Model(lambda **x: equation(gum, x), *inputs).budget()
-    theirs = {name: GTC.ureal(*each) for name, each in given.items()}
-    result = equation(GTC, theirs)
-    assert (ours.value, ours.u, ours.dof) == approx((result.x, result.u, result.df), rel=1e-9)
-    assert approx(GTC.reporting.k_factor(result.df) * result.u, rel=1e-4) == ours.U95
-    for name, row in ours.table().iterrows():
-        assert row["sensitivity"] == approx(GTC.reporting.sensitivity(result, theirs[name]), rel=1e-9)
+    inputs = [stated(name, value, u=u, dof=dof) for name, (value, u, dof) in estimates.items()]
+    budget = Model(lambda **numbers: equation(gum, numbers), *inputs).budget()
+    gtc_inputs = {name: GTC.ureal(value, u, dof) for name, (value, u, dof) in estimates.items()}
+    gtc_result = equation(GTC, gtc_inputs)
+
+    assert (budget.value, budget.u, budget.dof) == approx((gtc_result.x, gtc_result.u, gtc_result.df), rel=1e-9)
+    assert approx(GTC.reporting.k_factor(gtc_result.df) * gtc_result.u, rel=1e-4) == budget.U95
+    sensitivities = budget.table()["sensitivity"]
+    for name, gtc_input in gtc_inputs.items():
+        # An input that the model does not use may be left out of the table.
+        assert sensitivities.get(name, 0) == approx(GTC.reporting.sensitivity(gtc_result, gtc_input), rel=1e-9)
+    assert set(sensitivities.index) <= set(gtc_inputs)
 
 
 def test_correlated_inputs_follow_gum_5_2_in_the_budget_and_in_monte_carlo():
@@ -85,21 +102,25 @@ def test_correlated_inputs_follow_gum_5_2_in_the_budget_and_in_monte_carlo():
     assert model.monte_carlo(200_000).u == approx(math.sqrt(13), rel=0.01)
 
 
+# Here a agrees closely with both b and c, so b and c cannot be opposed.
+IMPOSSIBLE_CORRELATIONS = [[1, 0.9, 0.9], [0.9, 1, -0.9], [0.9, -0.9, 1]]
+
+
 @pytest.mark.parametrize(
-    "make",
+    ("make", "cause"),
     [
-        lambda: stated("x", 1, u=1, mpe=1),
-        lambda: stated("x", 1, U=1),
-        lambda: stated("x", 1, u=-1),
-        lambda: stated("x", 1, mpe=1, distribution="square"),
-        lambda: mean_of("x", [1.0]),
-        lambda: correlated([stated(n, 0, u=1) for n in "abc"], [[1, 0.9, 0.9], [0.9, 1, -0.9], [0.9, -0.9, 1]]),
-        lambda: Model(lambda x: x, stated("x", 1), stated("x", 2)),
-        lambda: Model(lambda x: gum.sqrt(x), stated("x", 1, u=1)).monte_carlo(1000),
+        (lambda: stated("x", 1, u=1, mpe=1), "give only one of u, U and mpe"),
+        (lambda: stated("x", 1, U=1), "U and k go together"),
+        (lambda: stated("x", 1, u=-1), "finite and not negative"),
+        (lambda: stated("x", 1, mpe=1, distribution="square"), "the distribution must be one of"),
+        (lambda: mean_of("x", [1.0]), "at least two readings"),
+        (lambda: correlated([stated(name, 0, u=1) for name in "abc"], IMPOSSIBLE_CORRELATIONS), "impossible together"),
+        (lambda: Model(lambda x: x, stated("x", 1), stated("x", 2)), "two inputs have the same name"),
+        (lambda: Model(lambda x: gum.sqrt(x), stated("x", 1, u=1)).monte_carlo(1000), "no finite value"),
     ],
 )
-def test_impossible_models_are_refused(make):
-    with pytest.raises(ValueError):
+def test_impossible_models_are_refused(make, cause):
+    with pytest.raises(ValueError, match=cause):
         make()
 
 
@@ -108,7 +129,7 @@ def test_impossible_models_are_refused(make):
     [
         (0.125, 2, "0.12"),
         (0.135, 2, "0.14"),
-        (2.675, 2, "2.68"),
+        (2.675, 2, "2.68"),  # In binary this is just under 2.675, so Python's `round` gives 2.67.
         (-1.05, 1, "-1.0"),
         (1250, -2, "1200"),
         (0.1 + 0.025, 2, "0.12"),
@@ -124,49 +145,62 @@ def test_a_result_ends_at_the_second_digit_of_its_uncertainty():
 
 
 @pytest.mark.parametrize(
-    ("shape", "last_u", "end", "validated"),
-    [("normal", 1, 3.92, True), ("rectangular", 1, 3.88, None), ("rectangular", 10, 17.0, False)],
+    ("distribution", "last_u", "interval_end", "tolerance", "first_order_end", "validated"),
+    [
+        pytest.param("normal", 1, 3.92, 0.02, 3.92, True, id="9.2.2"),
+        # The two ends differ by almost the 0.05 that clause 8 allows, so the trials' scatter may decide either way.
+        pytest.param("rectangular", 1, 3.88, 0.02, 3.92, None, id="9.2.3"),
+        pytest.param("rectangular", 10, 17.0, 0.06, 19.9, False, id="9.2.4"),
+    ],
 )
-def test_jcgm_101_9_2_additive_model(shape, last_u, end, validated):
-    inputs = [stated(name, 0, u=u, distribution=shape) for name, u in zip("abcd", (1, 1, 1, last_u), strict=True)]
-    found = Model(lambda a, b, c, d: a + b + c + d, *inputs).monte_carlo(1_000_000)
-    assert found.symmetric == approx((-end, end), abs=0.02 if last_u == 1 else 0.06)
-    assert validated in (None, found.validated)
-    if last_u == 10:
-        assert found.first_order[1] == approx(19.9, abs=0.05)
+def test_jcgm_101_9_2_additive_model(distribution, last_u, interval_end, tolerance, first_order_end, validated):
+    uncertainties = {"a": 1, "b": 1, "c": 1, "d": last_u}
+    inputs = [stated(name, 0, u=u, distribution=distribution) for name, u in uncertainties.items()]
+    result = Model(lambda a, b, c, d: a + b + c + d, *inputs).monte_carlo(1_000_000)
+    assert result.symmetric == approx((-interval_end, interval_end), abs=tolerance)
+    assert result.first_order[1] == approx(first_order_end, abs=0.05)
+    if validated is not None:
+        assert result.validated == validated
 
 
-MASS = Model(
-    lambda m, dm, air, w, r: (m + dm) * (1 + (air - 1.2) * (1 / w - 1 / r)) - 100_000,
-    stated("m", 100_000, u=0.050),
-    stated("dm", 1.234, u=0.020),
-    stated("air", 1.2, mpe=0.1),
-    stated("w", 8000, mpe=1000),
-    stated("r", 8000, mpe=50),
+# This is the model of JCGM 101 9.3. It gives a weight's deviation from 100 g, in mg.
+MASS_CALIBRATION = Model(
+    lambda reference, difference, rho_air, rho_weight, rho_reference: (
+        (reference + difference) * (1 + (rho_air - 1.2) * (1 / rho_weight - 1 / rho_reference)) - 100_000
+    ),
+    stated("reference", 100_000, u=0.050),
+    stated("difference", 1.234, u=0.020),
+    stated("rho_air", 1.2, mpe=0.1),
+    stated("rho_weight", 8000, mpe=1000),
+    stated("rho_reference", 8000, mpe=50),
 )
 
 
-@pytest.mark.parametrize("trials", [1_000_000, None])
-def test_jcgm_101_9_3_mass_calibration_is_what_first_order_gets_wrong(trials):
-    with pytest.warns(UserWarning, match=r"about 0\.07\d; use Monte Carlo"):  # Its table 6 has 0.0750 at second order.
-        budget = MASS.budget()
+@pytest.mark.parametrize(("trials", "converged"), [(1_000_000, None), (None, True)], ids=["fixed", "adaptive"])
+def test_jcgm_101_9_3_mass_calibration_is_what_first_order_gets_wrong(trials, converged):
+    # Table 6 of JCGM 101 has u = 0.0750 at second order.
+    with pytest.warns(UserWarning, match=r"about 0\.07\d; use Monte Carlo"):
+        budget = MASS_CALIBRATION.budget()
     assert (budget.value, budget.u) == approx((1.2340, 0.0539), abs=5e-5)
-    found = MASS.monte_carlo(trials)
-    assert found.u == approx(0.0755, abs=3e-4)
-    assert found.shortest == approx((1.083, 1.383), abs=4e-3)
-    assert not found.validated
-    assert found.converged is (None if trials else True)
+    result = MASS_CALIBRATION.monte_carlo(trials)
+    assert result.u == approx(0.0755, abs=3e-4)
+    assert result.shortest == approx((1.083, 1.383), abs=4e-3)
+    assert not result.validated
+    assert result.converged is converged
 
 
 def test_trials_depend_on_the_seed_and_not_on_the_threads():
-    one, two, other = (monte_carlo(MASS, trials=60_000, seed=s, threads=n) for s, n in ((1, 1), (1, 3), (2, 1)))
-    assert one == two != other
+    one_thread = monte_carlo(MASS_CALIBRATION, trials=60_000, seed=1, threads=1)
+    three_threads = monte_carlo(MASS_CALIBRATION, trials=60_000, seed=1, threads=3)
+    other_seed = monte_carlo(MASS_CALIBRATION, trials=60_000, seed=2, threads=1)
+    assert three_threads == one_thread
+    assert other_seed.mean != one_thread.mean  # Whole results would differ anyway, since each holds its seed.
 
 
 @pytest.mark.parametrize(
     ("quantity", "end"),
     [
-        (mean_of("x", [-math.sqrt(3), 0, math.sqrt(3)]), 4.303),  # Student's t at two degrees of freedom
+        (mean_of("x", [-math.sqrt(3), 0, math.sqrt(3)]), 4.303),  # This is Student's t for two degrees of freedom.
         (stated("x", 0, mpe=1, distribution="triangular"), 1 - math.sqrt(0.05)),
         (stated("x", 0, mpe=1, distribution="arcsine"), math.sin(0.475 * math.pi)),
     ],
@@ -176,22 +210,34 @@ def test_each_distribution_has_its_own_quantiles(quantity, end):
 
 
 def test_the_shortest_interval_of_a_skewed_result_starts_at_zero():
-    found = Model(lambda x: x**2, stated("x", 0, u=1)).monte_carlo(500_000)
-    assert found.shortest == approx((0, 3.841), abs=0.045)  # chi-squared with one degree of freedom
+    chi_squared_95 = 3.841  # This is for one degree of freedom.
+    result = Model(lambda x: x**2, stated("x", 0, u=1)).monte_carlo(500_000)
+    assert result.shortest == approx((0, chi_squared_95), abs=0.045)
 
 
 @pytest.mark.parametrize(
     ("value", "decision"), [(0.1, "accept"), (0.19, "undecided"), (-0.23, "undecided"), (0.25, "reject")]
 )
 def test_jcgm_106_conformity(value, decision):
-    found, normal = conformity(value, 0.02, -0.2, 0.2), NormalDist(value, 0.02)
-    assert found == (approx(normal.cdf(0.2) - normal.cdf(-0.2)), approx(5), decision)
+    normal = NormalDist(value, 0.02)
+    probability = normal.cdf(0.2) - normal.cdf(-0.2)
+    capability = 0.2 / (2 * 0.02)  # This is half the tolerance over U.
+    assert conformity(value, u=0.02, lower=-0.2, upper=0.2) == (approx(probability), approx(capability), decision)
 
 
 def test_the_intervals_are_those_of_all_the_trials_in_order():
-    drawn = []
-    found = monte_carlo(lambda propagation: drawn.append(MASS(propagation)) or drawn[-1], trials=20_000, threads=1)
-    ordered = sorted(drawn[-1][1:])
-    assert found.symmetric == (ordered[499], ordered[19_499])  # 7.7.1: q = 19 000 and r = 500, counted from 1
-    assert found.shortest[1] - found.shortest[0] == min(ordered[r + 19_000] - ordered[r] for r in range(1000))
-    assert sum(found.density) * (found.edges[1] - found.edges[0]) == approx(1, abs=0.002)
+    outputs = []
+
+    def recording_model(propagation):
+        outputs.append(MASS_CALIBRATION(propagation))
+        return outputs[-1]
+
+    result = monte_carlo(recording_model, trials=20_000, threads=1)
+    ordered = sorted(outputs[-1][1:])  # Element 0 holds the estimate, and is not a trial.
+    # JCGM 101 7.7.1 takes q = 19 000 and r = 500, and counts from 1.
+    assert result.symmetric == (ordered[499], ordered[19_499])
+    widths = [ordered[r + 19_000] - ordered[r] for r in range(1000)]
+    assert result.shortest[1] - result.shortest[0] == min(widths)
+    # The histogram holds nearly all of the trials too.
+    bin_width = result.edges[1] - result.edges[0]
+    assert sum(result.density) * bin_width == approx(1, abs=0.002)
