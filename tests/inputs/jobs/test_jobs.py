@@ -1,4 +1,4 @@
-"""Job files, units and the schemas."""
+"""A job file is read as people type it, or refused with the place and the reason. The schemas describe it."""
 
 import json
 
@@ -15,12 +15,13 @@ from provebook.inputs.sheets import units
 
 
 @pytest.fixture
-def typed(workbook):
-    """The example's own text, with replacements."""
+def calc_retyped(workbook):
+    """Return a function that calculates the example prover after each (old, new) replacement in its job's text."""
 
-    def calc(*pairs, encoding="utf-8", newline="\n"):
-        path, text = workbook.write(PROVER), (ROOT / "params" / f"{PROVER}.yaml").read_text("utf-8")
-        for old, new in pairs:
+    def calc(*replacements, encoding="utf-8", newline="\n"):
+        path = workbook.write(PROVER)
+        text = (ROOT / "params" / f"{PROVER}.yaml").read_text("utf-8")
+        for old, new in replacements:
             assert old in text
             text = text.replace(old, new, 1)
         path.write_bytes(text.replace("\n", newline).encode(encoding, "ignore"))
@@ -29,17 +30,24 @@ def typed(workbook):
     return calc
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "gb18030", "cp1252"])
-def test_as_notepad_saves_it(typed, encoding):
-    customer = "Müller" if encoding == "cp1252" else "示例单位"
-    results = typed(("示例单位", customer), encoding=encoding, newline="\r\n")
-    assert (results["results"], results["record"]["customer"]) == (typed()["results"], customer)
+@pytest.mark.parametrize(
+    ("encoding", "customer"),
+    [("utf-8-sig", "示例单位"), ("utf-16", "示例单位"), ("gb18030", "示例单位"), ("cp1252", "Müller")],
+)
+def test_a_job_is_read_in_any_encoding_that_notepad_saves(calc_retyped, encoding, customer):
+    results = calc_retyped(("示例单位", customer), encoding=encoding, newline="\r\n")
+    assert results["record"]["customer"] == customer
+    assert results["results"] == calc_retyped()["results"]
 
 
 @pytest.mark.parametrize(
-    "pair",
+    ("old", "new"),
     [
-        *(("2026-05-18", each) for each in ("2026/5/18", "2026年5月18日", "2026.05.18", "18/05/2026", "20260518")),
+        ("2026-05-18", "2026/5/18"),
+        ("2026-05-18", "2026年5月18日"),
+        ("2026-05-18", "2026.05.18"),
+        ("2026-05-18", "18/05/2026"),
+        ("2026-05-18", "20260518"),
         ("20.3 °C", "20.3℃"),
         ("20.3 °C", "２０．３ ℃"),
         ("101.2 kPa", "1012 hPa"),
@@ -49,25 +57,34 @@ def test_as_notepad_saves_it(typed, encoding):
         ("class: 2", "class: 二等"),
         ("[t_inlet, t_outlet]", "[进口温度、T_OUTLET]"),
         ("data/example-prover-volumetric/runs.csv", ".\\data\\example-prover-volumetric\\runs.csv"),
-        ("  serial:", "\u3000serial:"),
+        ("  serial:", "\u3000serial:"),  # A Chinese keyboard indents with a full-width space.
     ],
 )
-def test_other_spellings_give_the_same(typed, pair):
-    ours, clean = typed(pair), typed()
-    assert [ours[key] for key in ("verdict", "date", "ambient")] == [
-        clean[key] for key in ("verdict", "date", "ambient")
-    ]
+def test_another_spelling_gives_the_same_results(calc_retyped, old, new):
+    respelt = calc_retyped((old, new))
+    original = calc_retyped()
+    for key in ("verdict", "date", "ambient"):
+        assert respelt[key] == original[key]
     for key in ("value", "U"):
-        assert ours["results"]["volume"][key] == approx(clean["results"]["volume"][key], rel=1e-12)
+        assert respelt["results"]["volume"][key] == approx(original["results"]["volume"][key], rel=1e-12)
 
 
 @pytest.mark.parametrize("serial", ["0071", "1e3", "1.10", "no", "2026-01-01", "12:30"])
-def test_text_stays_as_typed(typed, serial):
-    assert typed(("P-1400", serial))["item"]["serial"] == serial
+def test_text_that_yaml_would_convert_stays_as_typed(calc_retyped, serial):
+    assert calc_retyped(("P-1400", serial))["item"]["serial"] == serial
+
+
+def nested_aliases():
+    """Return ten short lines of YAML that expand to 9⁹ values, since each list holds the one before nine times."""
+    lines = ["a0: &a0 [1]\n"]
+    for level in range(1, 10):
+        aliases = f"*a{level - 1}, " * 9
+        lines.append(f"a{level}: &a{level} [{aliases}]\n")
+    return "".join(lines)
 
 
 @pytest.mark.parametrize(
-    ("pair", "said"),
+    ("replacement", "message"),
     [
         (
             ("wall_thickness", "wall_thicknes"),
@@ -94,27 +111,24 @@ def test_text_stays_as_typed(typed, serial):
         (("runs.csv", "run.csv"), "no such file; did you mean 'runs.csv'"),
         (("format: 1", "format: 1\nx: " + "[" * 30 + "]" * 30), "levels of nesting"),
         (("format: 1", "format: 1\nx: " + "[" * 50_000), "nesting"),
-        (
-            (
-                "format: 1",
-                "format: 1\na0: &a0 [1]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(9)),
-            ),
-            "aliases expanded",
-        ),
+        (("format: 1", "format: 1\n" + nested_aliases()), "aliases expanded"),
         (("format: 1", "format: 1\n#" + "x" * 1_000_000), "size limit"),
     ],
-    ids=lambda each: each if isinstance(each, str) else "",
+    ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_bad_input_says_where_and_why(typed, pair, said):
-    with pytest.raises(BadInput, match=said):
-        typed(pair)
+def test_bad_input_says_where_and_why(calc_retyped, replacement, message):
+    with pytest.raises(BadInput, match=message):
+        calc_retyped(replacement)
 
 
 def test_the_command_tells_all_problems_at_once_with_status_2(workbook):
     path = workbook.write(PROVER, {"item.diamter": "1 mm", "date": "soon", "ambient.pressure": "101.2 MPa"})
     done = command(workbook.root, "calc", path)
-    assert (done.returncode, done.stdout, len(done.stderr.splitlines())) == (2, "", 3)
-    assert all(line.startswith(f"params/{PROVER}.yaml, line ") for line in done.stderr.splitlines())
+    assert (done.returncode, done.stdout) == (2, "")
+    problems = ["date: found 'soon'", "item.diamter: unknown key", "ambient.pressure: found '101.2 MPa'"]
+    for line, problem in zip(done.stderr.splitlines(), problems, strict=True):
+        assert line.startswith(f"params/{PROVER}.yaml, line ")
+        assert problem in line
 
 
 def test_a_registers_problem_is_told_in_its_own_file(workbook):
@@ -129,8 +143,13 @@ def test_lab_yaml_gives_defaults_that_a_job_outranks(workbook):
         "name: Lab\noptions: {language: en, interval_months: 6, allow_downgrade: true}\n"
     )
     results = workbook.calc(PROVER, {"options.interval_months": 9})
-    assert (results["language"], results["valid_until"], results["laboratory"]["name"]) == ("en", "2027-02-17", "Lab")
+    assert results["laboratory"]["name"] == "Lab"
+    assert results["language"] == "en"
+    assert results["valid_until"] == "2027-02-17"  # This is the job's nine months from 2026-05-18, and not six.
     assert workbook.calc(TANK)["options"]["allow_downgrade"] is True
+
+
+def test_a_misspelt_key_in_lab_yaml_is_refused(workbook):
     (workbook.root / "lab.yaml").write_text("options: {langauge: en}\n")
     with pytest.raises(BadInput, match=r"lab.yaml.*did you mean 'language'"):
         workbook.calc(PROVER)
@@ -141,28 +160,31 @@ def test_lab_yaml_gives_defaults_that_a_job_outranks(workbook):
 )
 def test_the_everyday_units_agree_with_pint(unit):
     registry = pint.UnitRegistry()
-    for spellings in units.FAMILIES[unit]:
-        first = spellings.split()[0]
-        theirs = (
-            registry.Quantity(1, units._for_pint(first).replace("bbl", "oil_barrel"))
-            .to(units._for_pint(unit))
-            .magnitude
-        )
-        assert [units.convert(1, each, unit) for each in spellings.split()] == approx([theirs] * len(spellings.split()))
+    assert units.FAMILIES[unit]
+    for group in units.FAMILIES[unit]:
+        spellings = group.split()  # A group such as "mm 毫米" lists the spellings of one unit.
+        name_in_pint = units._for_pint(spellings[0]).replace("bbl", "oil_barrel")
+        expected = registry.Quantity(1, name_in_pint).to(units._for_pint(unit)).magnitude
+        for spelling in spellings:
+            assert units.convert(1, spelling, unit) == approx(expected), spelling
 
 
 def test_the_examples_meet_the_job_schema_and_a_misspelt_key_does_not():
     validator = jsonschema.Draft202012Validator(job_schema())
-    for path in (ROOT / "params").glob("*.yaml"):
-        job = json.loads(json.dumps(yaml.safe_load(path.read_text("utf-8")), default=str))
+    paths = list((ROOT / "params").glob("*.yaml"))
+    assert len(paths) > 30
+    for path in paths:
+        job = yaml.safe_load(path.read_text("utf-8"))
+        job = json.loads(json.dumps(job, default=str))  # Dates become text, as they are to an editor.
         validator.validate(job)
         job["item"]["seriall"] = "1"
         assert not validator.is_valid(job)
 
 
-def test_every_stored_result_meets_the_results_schema(lab):
+def test_every_stored_result_meets_the_results_schema_and_an_unknown_verdict_does_not(lab):
     validator = jsonschema.Draft202012Validator(results_schema())
-    for record in (lab / "outputs").glob("*/001"):
-        results = results_of(record)
+    stored = [results_of(record) for record in (lab / "outputs").glob("*/001")]
+    assert len(stored) > 30
+    for results in stored:
         validator.validate(results)
-    assert not validator.is_valid(results | {"verdict": "good"})
+    assert not validator.is_valid(stored[0] | {"verdict": "good"})

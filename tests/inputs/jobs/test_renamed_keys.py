@@ -10,6 +10,7 @@ from provebook.authoring.schemas import job_schema
 from provebook.inputs.jobs.loading import read_job_file
 from provebook.inputs.jobs.workbook import files_for
 
+# These changes take `test_conditions` out of a job, and put `setup` in its place.
 OLD_KEY = {"test_conditions": None, "setup.drip_time": "3 min"}
 
 
@@ -38,8 +39,11 @@ def test_a_set_up_and_a_form_with_the_old_key_are_read(workbook):
     set_up.parent.mkdir()
     set_up.write_bytes((ROOT / "setups" / f"{METER}.yaml").read_bytes() + b"setup: {tap_diameter: 8 mm}\n")
     form = blank(workbook).fill(date="2026-03-01", test_conditions__circulation_time=15)
-    for row in form.book["provebook"].iter_rows(min_row=4):
-        row[4].value = row[4].value and row[4].value.replace("test_conditions/", "setup/")
+    # Column E of the hidden sheet has the key of each label.
+    key_cells = [cell for cell in form.book["provebook"]["E"] if str(cell.value).startswith("test_conditions/")]
+    assert key_cells
+    for cell in key_cells:
+        cell.value = cell.value.replace("test_conditions/", "setup/")
     conditions = read_job_file(files_for(form.save())).data["test_conditions"]
     assert conditions == {"tap_diameter": "8 mm", "circulation_time": "15 min"}
 
@@ -48,7 +52,7 @@ def test_renaming_the_key_amends_nothing_and_a_change_under_it_is_stored_by_the_
     job = workbook.write(TANK, OLD_KEY)
     workbook.run()
     replace(job, "setup:", "test_conditions:")
-    workbook.run()
+    assert workbook.run().returncode == 0
     assert records_in(workbook.root) == [f"{TANK}/001"]
     replace(job, "3 min", "4 min")
     workbook.run()

@@ -4,17 +4,19 @@ import io
 
 import openpyxl
 import pytest
-from test_tables import as_xlsx, grid
+from sheet_files import as_xlsx, bytes_of, grid
 
 from helpers import TANK, rows_of
 
-METER, PULSED = "example-meter-tank", "example-meter-error"  # M-203, class 0.5, water; M-201, class 0.2, diesel
+METER = "example-meter-tank"  # This is M-203, of class 0.5, tested with water.
+PULSED = "example-meter-error"  # This is M-201, of class 0.2, tested with diesel.
 
 
 def queried(workbook, head, example=METER, changes=None, foot=()):
+    """Put rows above and below an example's runs, and return the rule, the subject and the cell of each query."""
     changes = {"record.certificate": "JD-2026-0027"} | (changes or {})
     results = workbook.calc(example, changes, runs=as_xlsx([*head, *grid(rows_of(example)), *foot]))
-    return {(each["rule"], each["what"], each["where"].split()[-1][:-1]) for each in results["queries"]}
+    return [(query["rule"], query["what"], query["place"]["cell"]) for query in results["queries"]]
 
 
 @pytest.mark.parametrize(
@@ -30,37 +32,62 @@ def queried(workbook, head, example=METER, changes=None, foot=()):
         (METER, ["送检单位：北郊油库"], "customer", "A1"),
         (METER, ["证书编号：", "JD-2026-0026"], "certificate", "B1"),
         (METER, ["检定类别", "后续检定"], "kind", "B1"),
-        (METER, ["检定介质：0号柴油"], "medium", "A1"),
-        (PULSED, ["介质名称", "92#汽油"], "medium", "B1"),
         (PULSED, ["原仪表系数 K₀：", 25.5], "original_k_factor", "B1"),
         (PULSED, ["K0 (1/L)", 25.5], "original_k_factor", "B1"),
         (PULSED, ["15℃密度：854.0 kg/m3"], "density_15", "A1"),
         (TANK, ["标称容量", 500, "L"], "nominal_volume", "B1"),
         (TANK, ["准确度等级：二等"], "class", "A1"),
-        (METER, ["外观", "不合格"], "appearance", "B1"),
-        (METER, ["一、外观检查：不合格（表盘破裂）"], "appearance", "A1"),
-        (METER, ["1、铭牌和标识：☑合格 □不合格 2、外观：□合格 ■不合格 3、密封性：☑合格 □不合格"], "appearance", "A1"),
-        (METER, ["密封性", "合格（ ）", "不合格（√）"], "leak_tightness", "B1"),
-        (METER, ["密封性：有渗漏"], "leak_tightness", "A1"),
         (PULSED, ["流量计系数：50.2 次/L"], "k_factor", "A1"),
-        (METER, ["密封性检验", "✘"], "leak_tightness", "B1"),
     ],
 )
 def test_a_head_that_disagrees_is_queried(workbook, example, line, what, cell):
-    assert [each[1:] for each in queried(workbook, [line], example)] == [(what, cell)]
+    assert queried(workbook, [line], example) == [("head_disagrees", what, cell)]
 
 
-def test_so_is_a_foot_a_row_of_labels_and_a_pass_that_the_job_fails(workbook):
-    assert queried(workbook, [], foot=[["检定员：", "", "检定日期：2026-04-18"]]) == {("head_disagrees", "date", "C17")}
-    labels = [["送检单位", "器具名称", "型号", "出厂编号"], ["示例单位", "流量计", "LC-50", "M-230"]]
-    assert queried(workbook, labels) == {("head_disagrees", "serial", "D2")}
-    failed = queried(workbook, [["外观：☑合格 □不合格"]], changes={"checks.appearance": "fail"})
-    assert failed == {("inspection_passed", "appearance", "A1")}
+@pytest.mark.parametrize(
+    ("example", "line", "cell"),
+    [
+        (METER, ["检定介质：0号柴油"], "A1"),
+        (PULSED, ["介质名称", "92#汽油"], "B1"),
+    ],
+)
+def test_a_head_that_names_another_liquid_is_queried(workbook, example, line, cell):
+    assert queried(workbook, [line], example) == [("liquid_disagrees", "medium", cell)]
 
 
-def test_so_is_a_result_under_its_label(workbook):
+@pytest.mark.parametrize(
+    ("line", "what", "cell"),
+    [
+        (["外观", "不合格"], "appearance", "B1"),
+        (["一、外观检查：不合格（表盘破裂）"], "appearance", "A1"),
+        (["1、铭牌和标识：☑合格 □不合格 2、外观：□合格 ■不合格 3、密封性：☑合格 □不合格"], "appearance", "A1"),
+        (["密封性", "合格（ ）", "不合格（√）"], "leak_tightness", "B1"),
+        (["密封性：有渗漏"], "leak_tightness", "A1"),
+        (["密封性检验", "✘"], "leak_tightness", "B1"),
+    ],
+)
+def test_a_head_that_fails_an_inspection_which_the_job_passes_is_queried(workbook, line, what, cell):
+    assert queried(workbook, [line]) == [("inspection_failed", what, cell)]
+
+
+def test_a_head_that_passes_an_inspection_which_the_job_fails_is_queried(workbook):
+    queries = queried(workbook, [["外观：☑合格 □不合格"]], changes={"checks.appearance": "fail"})
+    assert queries == [("inspection_passed", "appearance", "A1")]
+
+
+def test_a_foot_that_disagrees_is_queried(workbook):
+    foot = [["检定员：", "", "检定日期：2026-04-18"]]
+    assert queried(workbook, [], foot=foot) == [("head_disagrees", "date", "C17")]
+
+
+def test_a_serial_number_under_its_label_is_queried(workbook):
+    head = [["送检单位", "器具名称", "型号", "出厂编号"], ["示例单位", "流量计", "LC-50", "M-230"]]
+    assert queried(workbook, head) == [("head_disagrees", "serial", "D2")]
+
+
+def test_a_failed_inspection_under_its_label_is_queried(workbook):
     head = [["出厂编号", "外观检查", "密封性"], ["M-203", "不合格", "合格"]]
-    assert queried(workbook, head) == {("inspection_failed", "appearance", "B2")}
+    assert queried(workbook, head) == [("inspection_failed", "appearance", "B2")]
 
 
 @pytest.mark.parametrize(
@@ -76,13 +103,13 @@ def test_so_is_a_result_under_its_label(workbook):
     ],
 )
 def test_a_word_against_a_pass_is_queried_under_any_label(workbook, line, cell):
-    assert queried(workbook, [line]) == {("sheet_says_otherwise", "", cell)}
-    assert queried(workbook, [line], changes={"checks.appearance": "fail"}) == set()
+    assert queried(workbook, [line]) == [("sheet_says_otherwise", "", cell)]
+    assert queried(workbook, [line], changes={"checks.appearance": "fail"}) == []
 
 
-def test_so_is_one_beside_the_runs_and_only_once(workbook):
+def test_a_word_against_a_pass_beside_every_run_is_queried_once(workbook):
     results = workbook.calc(METER, runs=[row | {"密封性": "不合格"} for row in rows_of(METER)])
-    assert [each["rule"] for each in results["queries"]] == ["sheet_says_otherwise"]
+    assert [query["rule"] for query in results["queries"]] == ["sheet_says_otherwise"]
 
 
 def test_a_cover_sheet_is_a_head(workbook):
@@ -90,13 +117,14 @@ def test_a_cover_sheet_is_a_head(workbook):
     cover = book.create_sheet("封面", 0)
     for line in (["出厂编号", "M-230"], ["外观", "不合格"]):
         cover.append(line)
-    book.create_sheet("去年").append(["出厂编号", "M-007"])
-    book.save(stream := io.BytesIO())
-    found = workbook.calc(METER, runs=stream.getvalue())["queries"]
-    assert [(each["what"], "封面" in each["where"]) for each in found] == [("serial", True), ("appearance", True)]
+    book.create_sheet("去年").append(["出厂编号", "M-007"])  # Last year's sheet is no cover, and is left alone.
+    queries = workbook.calc(METER, runs=bytes_of(book))["queries"]
+    assert [query["what"] for query in queries] == ["serial", "appearance"]
+    for query in queries:
+        assert "封面" in query["where"]
 
 
-HONEST = {
+HONEST_HEADS = {
     "with printed choices": [
         ["检定结论：□合格 □不合格", "结论：合格/不合格", "结论：☑合格 □不合格"],
         ["项目", "合格", "不合格"],
@@ -130,6 +158,6 @@ HONEST = {
 }
 
 
-@pytest.mark.parametrize("head", HONEST)
+@pytest.mark.parametrize("head", HONEST_HEADS)
 def test_an_honest_head_is_not_queried(workbook, head):
-    assert queried(workbook, HONEST[head]) == set()
+    assert queried(workbook, HONEST_HEADS[head]) == []

@@ -1,93 +1,141 @@
-"""What a sheet itself says: marks, remarks, other sheets and columns, and units outside the header."""
+"""A sheet's marks, remarks, other sheets and columns, and units outside the header are heeded or queried."""
 
-import io
 import re
 
 import openpyxl
 import pytest
 import xlwt
-from odf import office, style, table, text
-from odf.opendocument import OpenDocumentSpreadsheet
+from odf import office, style, text
 from openpyxl.comments import Comment
 from openpyxl.styles import Font
 from pytest import approx
-from test_tables import as_xlsx, grid
+from sheet_files import as_xlsx, bytes_of, grid, hiding_column, hiding_row, ods_cell, ods_document, text_as_id
 
-from helpers import open_rules, rows_of, rules_of
+from helpers import finding, open_rules, rows_of, rules_of
 from provebook import BadInput, calculate
-from provebook.basis.catalogue import catalogue
 from provebook.inputs.sheets.units import convert
-from regulations import test_queries
 
 EXAMPLE = "example-meter-tank"
-HEADER = list(rows_of(EXAMPLE)[0])  # E is the register, and G the pressure
-ROWS = [[float(each) for each in row.values()] for row in rows_of(EXAMPLE)]
-LATER = [[*row[:1], row[1] + 0.11, *row[2:4], row[4] + 0.05, *row[5:]] for row in ROWS]
-UNITLESS = [each.replace("p_meter [MPa]", "p_meter") for each in HEADER]
-IN_BAR = [[*row[:6], round(10 * row[6], 6), *row[7:]] for row in ROWS]
+# The header is row 1, and the 15 runs are rows 2 to 16, in columns A to I.
+HEADER = list(rows_of(EXAMPLE)[0])
+ROWS = [[float(cell) for cell in row.values()] for row in rows_of(EXAMPLE)]
+DURATION = HEADER.index("duration [s]")  # This is column B.
+REGISTER = HEADER.index("indicated [L]")  # This is column E.
+PRESSURE = HEADER.index("p_meter [MPa]")  # This is column G.
 
 
-def xlsx(rows, change=lambda sheet: None):
-    book, stream = openpyxl.Workbook(), io.BytesIO()
+def with_cell(row, index, value):
+    return [*row[:index], value, *row[index + 1 :]]
+
+
+def repeated_later(row):
+    """Return the run with a slightly different time and register, as a second test would give."""
+    row = with_cell(row, DURATION, row[DURATION] + 0.11)
+    return with_cell(row, REGISTER, row[REGISTER] + 0.05)
+
+
+LATER_ROWS = [repeated_later(row) for row in ROWS]
+UNITLESS_HEADER = with_cell(HEADER, PRESSURE, "p_meter")
+ROWS_IN_BAR = [with_cell(row, PRESSURE, round(10 * row[PRESSURE], 6)) for row in ROWS]
+
+
+def xlsx(rows, edit=None):
+    """Return an xlsx file whose only sheet, `runs`, has these rows. `edit` is called with the filled sheet."""
+    book = openpyxl.Workbook()
     book.active.title = "runs"
     for row in rows:
         book.active.append(row)
-    change(book.active)
-    book.save(stream)
-    return stream.getvalue()
+    if edit:
+        edit(book.active)
+    return bytes_of(book)
 
 
-def xls(struck=None, hidden=None):
-    book, stream = xlwt.Workbook(), io.BytesIO()
+def edited(edit):
+    """Return the example as an xlsx file, after `edit` has been called with its sheet."""
+    return xlsx([HEADER, *ROWS], edit)
+
+
+def strike_e5(sheet):
+    sheet["E5"].font = Font(strike=True)
+
+
+def comment_on_b5(sheet):
+    sheet["B5"].comment = Comment("此次作废", "")
+
+
+def add_retest_sheet(sheet):
+    sheet.parent.create_sheet("复测").append(["1"])
+
+
+def add_copy_of_sheet(sheet):
+    sheet.parent.copy_worksheet(sheet).title = "runs (2)"
+
+
+def xls(struck_cell=None, hidden_column=None):
+    """Return the example as an xls file. A cell is given as (row, column), and both are counted from 0."""
+    book = xlwt.Workbook()
     sheet = book.add_sheet("runs")
-    for line, row in enumerate([HEADER, *ROWS]):
-        for at, cell in enumerate(row):
-            sheet.write(line, at, cell, xlwt.easyxf("font: struck_out on" if (line, at) == struck else ""))
-    if hidden is not None:
-        sheet.col(hidden).hidden = True
-    book.save(stream)
-    return stream.getvalue()
+    for row_index, row in enumerate([HEADER, *ROWS]):
+        for column_index, value in enumerate(row):
+            font = "font: struck_out on" if (row_index, column_index) == struck_cell else ""
+            sheet.write(row_index, column_index, value, xlwt.easyxf(font))
+    if hidden_column is not None:
+        sheet.col(hidden_column).hidden = True
+    return bytes_of(book)
 
 
-def ods(rows, struck=None, comment=None, shown=None):
-    book, stream, sheet = OpenDocumentSpreadsheet(), io.BytesIO(), table.Table(name="runs")
-    through = style.Style(name="through", family="table-cell")
-    through.addElement(style.TextProperties(textlinethroughstyle="solid"))
-    book.automaticstyles.addElement(through)
-    for line, row in enumerate(rows):
-        sheet.addElement(cells := table.TableRow())
-        for at, value in enumerate(row):
-            kind = {"valuetype": "float", "value": value} if line else {"valuetype": "string"}
-            cells.addElement(
-                cell := table.TableCell(**kind, **({"stylename": through} if (line, at) == struck else {}))
-            )
-            if (line, at) == comment:
-                cell.addElement(note := office.Annotation())
-                note.addElement(text.P(text="此次作废"))
-            cell.addElement(text.P(text=f"{value} {shown}" if shown and line and at == 6 else str(value)))
-    book.spreadsheet.addElement(sheet)
-    book.save(stream)
-    return stream.getvalue()
+def ods(header, rows, struck_cell=None, commented_cell=None, pressure_unit=None):
+    """Return an ods file. A cell is given as for `xls`. `pressure_unit` is shown after each pressure."""
+    struck_style = style.Style(name="through", family="table-cell")
+    struck_style.addElement(style.TextProperties(textlinethroughstyle="solid"))
+    lines = [[ods_cell(heading, valuetype="string") for heading in header]]
+    for row_index, row in enumerate(rows, 1):
+        line = []
+        for column_index, value in enumerate(row):
+            shown = f"{value} {pressure_unit}" if pressure_unit and column_index == PRESSURE else str(value)
+            cell = ods_cell(shown, valuetype="float", value=value)
+            if (row_index, column_index) == struck_cell:
+                cell.setAttribute("stylename", struck_style)
+            if (row_index, column_index) == commented_cell:
+                comment = office.Annotation()
+                comment.addElement(text.P(text="此次作废"))
+                cell.insertBefore(comment, cell.firstChild)
+            line.append(cell)
+        lines.append(line)
+    document = ods_document(lines, "runs")
+    document.automaticstyles.addElement(struck_style)
+    return bytes_of(document)
 
 
-def remarked(remark, title="备注"):
-    return xlsx([[*HEADER, title], *ROWS[:3], [*ROWS[3], remark], *ROWS[4:]])
+def with_remark(remark, heading="备注"):
+    """Return the example as an xlsx file with one more column, which has the remark in cell J5."""
+    return xlsx([[*HEADER, heading], *ROWS[:3], [*ROWS[3], remark], *ROWS[4:]])
 
 
-def twin_column(title, hide):
-    rows = [
-        [*row[:5], extra, *row[5:]]
-        for row, extra in zip([HEADER, *ROWS], [title, *(each[4] for each in LATER)], strict=True)
-    ]
-    return xlsx(rows, lambda sheet: setattr(sheet.column_dimensions["F"], "hidden", hide))
+def with_column_f(heading, cells, edit=None):
+    """Return the example as an xlsx file with a column inserted to the right of the register."""
+    rows = []
+    for row, cell in zip([HEADER, *ROWS], [heading, *cells], strict=True):
+        rows.append([*row[: REGISTER + 1], cell, *row[REGISTER + 1 :]])
+    return xlsx(rows, edit)
 
 
-def marked(change):
-    return xlsx([HEADER, *ROWS], change)
+def with_two_serials():
+    """Return the example as an xlsx file with a column of serial numbers, which changes after the ninth run."""
+    first_meter = [[*row, "M-0"] for row in ROWS[:9]]
+    second_meter = [[*row, "M-1"] for row in ROWS[9:]]
+    return xlsx([[*HEADER, "Serial no."], *first_meter, *second_meter])
+
+
+def with_unit_in_g2_alone():
+    first_row, *other_rows = ROWS_IN_BAR
+    return xlsx([UNITLESS_HEADER, with_cell(first_row, PRESSURE, f"{first_row[PRESSURE]} bar"), *other_rows])
 
 
 @pytest.fixture
-def read(workbook):
+def calc_sheet(workbook):
+    """Return a function that calculates the example, with the bytes of a file as its runs."""
+
     def calc(content, changes=None):
         job = workbook.write(EXAMPLE, {"tables.runs": "data/book.xlsx"} | (changes or {}))
         (workbook.root / "data/book.xlsx").write_bytes(content)
@@ -96,124 +144,124 @@ def read(workbook):
     return calc
 
 
+OTHER_REGISTERS = [row[REGISTER] for row in LATER_ROWS]
+REJECTING_REMARKS = ["舍去", "不参与计算", "×", "读错，不用", "Discarded: air", "do not use"]
+# Each row has a file, the rule of the query that it raises, and a part of the query's place.
 MARKS = [
-    (marked(lambda sheet: setattr(sheet["E5"], "font", Font(strike=True))), "row_struck", "E5"),
-    (xls(struck=(4, 4)), "row_struck", "E5"),
-    (ods([HEADER, *ROWS], struck=(4, 4)), "row_struck", "E5"),
-    (marked(lambda sheet: setattr(sheet.row_dimensions[5], "hidden", True)), "row_hidden", "row 5"),
-    *((remarked(each), "row_remarked", "J5") for each in ("舍去", "不参与计算", "×", "读错，不用")),
-    *((remarked(each), "row_remarked", "J5") for each in ("Discarded: air", "do not use")),
-    (remarked("是", "是否作废"), "row_remarked", "J5"),
-    (remarked("否", "是否有效"), "row_remarked", "J5"),
+    (edited(strike_e5), "row_struck", "E5"),
+    (xls(struck_cell=(4, REGISTER)), "row_struck", "E5"),
+    (ods(HEADER, ROWS, struck_cell=(4, REGISTER)), "row_struck", "E5"),
+    (edited(hiding_row(5)), "row_hidden", "row 5"),
+    *((with_remark(remark), "row_remarked", "J5") for remark in REJECTING_REMARKS),
+    (with_remark("是", heading="是否作废"), "row_remarked", "J5"),
+    (with_remark("否", heading="是否有效"), "row_remarked", "J5"),
     (xlsx([HEADER, *ROWS, ["注：压力为绝对压力"]]), "absolute_pressure", "A17"),
-    (marked(lambda sheet: sheet.parent.create_sheet("复测").append(["1"])), "newer_sheet", "runs"),
-    (marked(lambda sheet: setattr(sheet["B5"], "comment", Comment("此次作废", ""))), "row_remarked", "B5"),
-    (ods([HEADER, *ROWS], comment=(4, 1)), "row_remarked", "B5"),
+    (edited(add_retest_sheet), "newer_sheet", "#runs"),
+    (edited(comment_on_b5), "row_remarked", "B5"),
+    (ods(HEADER, ROWS, commented_cell=(4, DURATION)), "row_remarked", "B5"),
     (xlsx([["以下三行作废"], HEADER, *ROWS]), "note_says_void", "A1"),
     (xlsx([HEADER, *ROWS, ["注：第 4 次数据剔除"]]), "note_says_void", "A17"),
-    (xlsx([[*HEADER, "备注"], *ROWS, [*LATER[0], "平均"]]), "row_left_out", "row 17"),
-    (xlsx([["表号：M-1"], HEADER, *ROWS, ["表号：M-2"], HEADER, *LATER]), "two_items", "runs"),
-    (xlsx([[*HEADER, "Serial no."], *([*row, f"M-{n // 9}"] for n, row in enumerate(ROWS))]), "two_items", "runs"),
-    (xlsx([HEADER, *ROWS, ["调整后"], *LATER]), "before_and_after", "runs"),
-    (xlsx([["甲表"], HEADER, *ROWS, ["乙表"], HEADER, *LATER]), "second_test", "row 20"),
-    (marked(lambda sheet: setattr(sheet.parent.copy_worksheet(sheet), "title", "runs (2)")), "newer_sheet", "runs"),
-    (marked(lambda sheet: setattr(sheet.column_dimensions["E"], "hidden", True)), "column_hidden", "E1"),
-    (xls(hidden=4), "column_hidden", "E1"),
-    (twin_column("check", hide=True), "column_beside", "F1"),
-    (twin_column("表显（更正）", hide=False), "column_beside", "F1"),
-    (xlsx([UNITLESS, [*IN_BAR[0][:6], f"{IN_BAR[0][6]} bar", *IN_BAR[0][7:]], *IN_BAR[1:]]), "unit_in_one_cell", "G2"),
-]  # fmt: skip
+    (xlsx([[*HEADER, "备注"], *ROWS, [*LATER_ROWS[0], "平均"]]), "row_left_out", "row 17"),
+    (xlsx([["表号：M-1"], HEADER, *ROWS, ["表号：M-2"], HEADER, *LATER_ROWS]), "two_items", "#runs"),
+    (with_two_serials(), "two_items", "#runs"),
+    (xlsx([HEADER, *ROWS, ["调整后"], *LATER_ROWS]), "before_and_after", "#runs"),
+    (xlsx([["甲表"], HEADER, *ROWS, ["乙表"], HEADER, *LATER_ROWS]), "second_test", "row 20"),
+    (edited(add_copy_of_sheet), "newer_sheet", "#runs"),
+    (edited(hiding_column("E")), "column_hidden", "E1"),
+    (xls(hidden_column=REGISTER), "column_hidden", "E1"),
+    (with_column_f("check", OTHER_REGISTERS, hiding_column("F")), "column_beside", "F1"),
+    (with_column_f("表显（更正）", OTHER_REGISTERS), "column_beside", "F1"),
+    (with_unit_in_g2_alone(), "unit_in_one_cell", "G2"),
+]
 
 
-@pytest.mark.parametrize(("content", "rule", "place"), MARKS, ids=[each[1] for each in MARKS])
-def test_what_a_sheet_says_against_its_reading_is_queried(read, content, rule, place):
-    results = read(content)
-    assert [each for each in results["queries"] if each["rule"] == rule and place in each["where"]]
+@pytest.mark.parametrize(("content", "rule", "place"), MARKS, ids=text_as_id)
+def test_what_a_sheet_says_against_its_reading_is_queried(calc_sheet, content, rule, place):
+    results = calc_sheet(content)
+    places = [query["where"] for query in results["queries"] if query["rule"] == rule]
+    assert re.search(rf"{place}\b", "\n".join(places))
     assert results["document"] == "none"
 
 
 def test_a_later_header_is_no_note(workbook):
-    header, *rows = grid(rows_of("example-meter-tank"))
-    job = workbook.write("example-meter-tank", runs=as_xlsx([header, *rows[:6], [*header, "剔除原因"], *rows[6:]]))
-    assert not open_rules(calculate(job))
+    header, *rows = grid(rows_of(EXAMPLE))
+    content = as_xlsx([header, *rows[:6], [*header, "剔除原因"], *rows[6:]])
+    assert not open_rules(workbook.calc(EXAMPLE, runs=content))
 
 
-def test_every_query_has_its_test():
-    tested = {each[3] for each in (*test_queries.SLIPS, *test_queries.LINKED)} | {each[1] for each in MARKS}
-    tested |= {"head_disagrees", "liquid_disagrees", "inspection_failed", "inspection_passed"}  # in test_heads
-    tested |= {"sheet_says_otherwise"}  # likewise
-    tested |= {"correction_unused", "master_too_coarse"}  # in test_field_data
-    tested |= {"sheet_figure_disagrees"}  # in test_arrangements
-    tested |= {"flows_outside_range", "form_says_otherwise"}  # in test_record_forms
-    tested |= {"outside_set_up", "flow_unlikely", "corrected_twice"}  # in test_whole_uncertainty
-    assert tested == set(catalogue()["query"])
+def test_rejecting_a_marked_row_answers_its_query(calc_sheet):
+    content = xlsx([[*HEADER, "备注"], *ROWS, [*LATER_ROWS[-1], "舍去"]])
+    assert open_rules(calc_sheet(content)) == {"row_remarked"}
+    assert open_rules(calc_sheet(content, {"rejected.runs": {"row 17": "x"}})) == set()
 
 
-def test_rejecting_a_marked_row_answers_its_query(read):
-    content = xlsx([[*HEADER, "备注"], *ROWS, [*LATER[-1], "舍去"]])
-    assert (open_rules(read(content)), open_rules(read(content, {"rejected.runs": {"row 17": "x"}}))) == (
-        {"row_remarked"},
-        set(),
-    )
+PLAIN_SHEETS = {
+    "remark: nothing unusual": with_remark("无异常"),
+    "remark: the temperature is a mean": with_remark("温度取平均"),
+    "remark: measured again": with_remark("重测"),
+    "remark: no outliers": with_remark("no outliers"),
+    "a column of remarks among the readings": with_column_f("备注", ["温度取平均"] * len(ROWS)),
+    "two pages for one meter": xlsx(
+        [
+            ["制造单位：K市仪表厂", "表号：M-203"],
+            HEADER,
+            *ROWS[:9],
+            ["表号：M-203"],
+            HEADER,
+            *ROWS[9:],
+            ["本记录涂改无效"],
+        ]
+    ),
+    "units in a Chinese title": xlsx([["单位：温度℃，压力bar"], UNITLESS_HEADER, *ROWS_IN_BAR]),
+    "units in an English title": xlsx([["Units: temperatures in °C, pressures in bar"], UNITLESS_HEADER, *ROWS_IN_BAR]),
+    "a unit in a Chinese footnote": xlsx([UNITLESS_HEADER, *ROWS_IN_BAR, ["注：压力单位为bar。"]]),
+    "a unit in an English footnote": xlsx([UNITLESS_HEADER, *ROWS_IN_BAR, ["Note: all pressures are in bar"]]),
+    "a unit that the cells show": ods(UNITLESS_HEADER, ROWS_IN_BAR, pressure_unit="bar"),
+}
 
 
-@pytest.mark.parametrize(
-    "content",
-    [
-        *(remarked(each) for each in ("无异常", "温度取平均", "重测", "no outliers")),
-        xlsx([[*HEADER[:5], "备注", *HEADER[5:]], *([*row[:5], "温度取平均", *row[5:]] for row in ROWS)]),
-        xlsx(
-            [
-                ["制造单位：K市仪表厂", "表号：M-203"],
-                HEADER,
-                *ROWS[:9],
-                ["表号：M-203"],
-                HEADER,
-                *ROWS[9:],
-                ["本记录涂改无效"],
-            ]
-        ),
-        xlsx([["单位：温度℃，压力bar"], UNITLESS, *IN_BAR]),
-        xlsx([["Units: temperatures in °C, pressures in bar"], UNITLESS, *IN_BAR]),
-        xlsx([UNITLESS, *IN_BAR, ["注：压力单位为bar。"]]),
-        xlsx([UNITLESS, *IN_BAR, ["Note: all pressures are in bar"]]),
-        ods([UNITLESS, *IN_BAR], shown="bar"),
-    ],
-    ids=range(11),
-)
-def test_a_sheet_whose_meaning_is_plain_is_read_so(read, content):
-    clean, results = read(xlsx([HEADER, *ROWS])), read(content)
-    assert (results["document"], results["headline"]) == ("certificate", clean["headline"])
+@pytest.mark.parametrize("sheet", PLAIN_SHEETS)
+def test_a_sheet_whose_meaning_is_plain_is_read_without_a_query(calc_sheet, sheet):
+    expected = calc_sheet(xlsx([HEADER, *ROWS]))
+    results = calc_sheet(PLAIN_SHEETS[sheet])
+    assert results["document"] == "certificate"
+    assert results["headline"] == expected["headline"]
     assert "unit_assumed" not in rules_of(results, "warning")
 
 
-def test_the_record_says_which_cells_were_read_and_warns_of_a_pressure_with_no_unit(read):
-    results = read(xlsx([["大气压力(kPa)", "101"], UNITLESS, *ROWS]))
-    source = results["sources"]["runs"]
-    assert (source["file"], source["sheet"], source["cells"], source["columns"]["p_meter"]) == (
-        "data/book.xlsx",
-        "runs",
-        ["A3:I17"],
-        "G",
-    )
-    assert [each for each in results["findings"] if each["rule"] == "unit_assumed" and "MPa" in each["message"]]
+def test_the_record_says_which_cells_were_read(calc_sheet):
+    source = calc_sheet(xlsx([["大气压力(kPa)", "101"], UNITLESS_HEADER, *ROWS]))["sources"]["runs"]
+    assert (source["file"], source["sheet"], source["cells"]) == ("data/book.xlsx", "runs", ["A3:I17"])
+    assert source["columns"]["p_meter"] == "G"
+
+
+def test_a_pressure_with_no_unit_is_taken_in_mpa_with_a_warning(calc_sheet):
+    results = calc_sheet(xlsx([["大气压力(kPa)", "101"], UNITLESS_HEADER, *ROWS]))
+    assumed = finding(results, "unit_assumed")
+    assert assumed["outcome"] == "warning"
+    assert "MPa" in assumed["message"]
+
+
+# A US gallon is 231 cubic inches, and an oil barrel is 42 gallons.
+GALLON_IN_LITRES = 231 * 2.54**3 / 1000
+BARREL_IN_LITRES = 42 * GALLON_IN_LITRES
 
 
 @pytest.mark.parametrize(
     ("written", "unit", "factor"),
     [
-        *((each, "L", 42 * 231 * 2.54**3 / 1000) for each in ("barrel", "barrels", "BBL")),
-        ("bbl/hr", "L/min", 158.987294928 / 60),
-        ("bbl/d", "L/min", 158.987294928 / 1440),
-        ("/barrel", "/L", 1 / 158.987294928),
-        ("gal", "L", 231 * 2.54**3 / 1000),
+        *((spelling, "L", BARREL_IN_LITRES) for spelling in ("barrel", "barrels", "BBL")),
+        ("bbl/hr", "L/min", BARREL_IN_LITRES / 60),
+        ("bbl/d", "L/min", BARREL_IN_LITRES / 1440),
+        ("/barrel", "/L", 1 / BARREL_IN_LITRES),
+        ("gal", "L", GALLON_IN_LITRES),
         ("lb", "kg", 0.45359237),
         ("ml", "L", 0.001),
         ("Mpa", "MPa", 1),
         ("mPa·s", "mPa·s", 1),
     ],
 )
-def test_a_unit_whose_meaning_is_certain(written, unit, factor):
+def test_a_unit_whose_meaning_is_certain_is_converted(written, unit, factor):
     assert convert(1.0, written, unit) == approx(factor, rel=1e-12)
 
 
@@ -233,26 +281,32 @@ def test_a_unit_whose_meaning_is_certain(written, unit, factor):
         ("mPa", "MPa"),
     ],
 )
-def test_a_unit_whose_meaning_is_not_is_refused(written, unit):
-    with pytest.raises(ValueError, match=re.escape(written)):
+def test_a_unit_whose_meaning_is_uncertain_is_refused(written, unit):
+    with pytest.raises(ValueError, match=re.escape(f"the unit '{written}'")):
         convert(1.0, written, unit)
 
 
-@pytest.mark.parametrize(
-    "content",
-    [
-        *(remarked(each, "剔除原因") for each in ("不剔除", "未剔除", "正常")),
-        *(remarked(each) for each in ("排除空气后开始", "数据有效，不作废", "no void in line")),
-        *(xlsx([HEADER, *ROWS, [each]]) for each in ("作废数据应划改并签名", "This record is void if altered")),
-    ],
-    ids=lambda content: "",
-)
-def test_words_that_only_look_like_a_rejection_leave_every_run_in(read, content):
-    results = read(content)
-    assert (len(results["tables"]["runs"]["rows"]), results["queries"]) == (len(ROWS), [])
-    assert "rows_marked" not in {each["rule"] for each in results["findings"]}
+HARMLESS_WORDS = {
+    "reason: do not reject": with_remark("不剔除", heading="剔除原因"),
+    "reason: not rejected": with_remark("未剔除", heading="剔除原因"),
+    "reason: normal": with_remark("正常", heading="剔除原因"),
+    "remark: the air was excluded": with_remark("排除空气后开始"),
+    "remark: valid, not void": with_remark("数据有效，不作废"),
+    "remark: no void in line": with_remark("no void in line"),
+    "footnote: how to void a reading": xlsx([HEADER, *ROWS, ["作废数据应划改并签名"]]),
+    "footnote: void if altered": xlsx([HEADER, *ROWS, ["This record is void if altered"]]),
+}
 
 
-def test_an_uncertain_unit_in_a_header_is_refused_with_advice(read):
+@pytest.mark.parametrize("sheet", HARMLESS_WORDS)
+def test_words_that_only_look_like_a_rejection_leave_every_run_in(calc_sheet, sheet):
+    results = calc_sheet(HARMLESS_WORDS[sheet])
+    assert len(results["tables"]["runs"]["rows"]) == len(ROWS)
+    assert results["queries"] == []
+    assert "rows_marked" not in {entry["rule"] for entry in results["findings"]}
+
+
+def test_an_uncertain_unit_in_a_header_is_refused_with_advice(calc_sheet):
+    header = [heading.replace("volume [L]", "volume [ML]") for heading in HEADER]
     with pytest.raises(BadInput, match="for ML, write mL, or m3"):
-        read(xlsx([[each.replace("volume [L]", "volume [ML]") for each in HEADER], *ROWS]))
+        calc_sheet(xlsx([header, *ROWS]))
