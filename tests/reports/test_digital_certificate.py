@@ -1,4 +1,4 @@
-"""The digital certificate, against PTB's schema and schematron, and read back as other software would read it."""
+"""The digital certificate meets PTB's schema and schematron, and other software can read its results back."""
 
 import io
 from importlib.util import find_spec
@@ -8,177 +8,252 @@ import pytest
 from lxml import etree
 from pypdf import PdfReader
 
-from helpers import K_METER, METER, PROCEDURES, PROVER, RIG, TANK, results_of
+from helpers import K_METER, METER, PROCEDURES, PROVER, RIG, TANK, WEIGHED_PROVER, results_of
 from provebook.analysis.phrases import phrases_of
 from provebook.archive.records.document_content import stamped_digests
 from provebook.archive.records.old_documents import missing_statements
 from provebook.reports.dcc import digital_certificate
 
 NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
-DIGEST, EARLIER = "a" * 64, "b" * 64
+DIGEST = "a" * 64
+EARLIER_DIGEST = "b" * 64
+# Each key is a part of the address of a schema that the DCC schema imports. Its value is dcclib's copy.
+LOCAL_SCHEMAS = {"si_format": "dsi/v2.2.1.xsd", "xmldsig": "xmldsig-core-schema.xsd", "qudt": "qudt/v2.2.1.xsd"}
 
 
 @pytest.fixture(scope="module")
 def schema():
-    """The schemas that dcclib carries, with their imports found there and not on the network."""
+    """Return the DCC schema that dcclib carries. Its imports are found there too, and not on the network."""
     folder = Path(find_spec("dcclib").origin).parent / "validation" / "schema"
 
-    class Local(etree.Resolver):
+    class LocalResolver(etree.Resolver):
         def resolve(self, url, public, context):
-            names = {"SI_Format": "dsi/v2.2.1.xsd", "xmldsig": "xmldsig-core-schema.xsd", "qudt": "qudt/v2.2.1.xsd"}
-            found = next((name for key, name in names.items() if key.lower() in url.lower() and "://" in url), None)
-            return self.resolve_filename(str(folder / found), context) if found else None
+            for address_part, file_name in LOCAL_SCHEMAS.items():
+                if "://" in url and address_part in url.lower():
+                    return self.resolve_filename(str(folder / file_name), context)
+            return None
 
     parser = etree.XMLParser(no_network=True)
-    parser.resolvers.add(Local())
+    parser.resolvers.add(LocalResolver())
     return etree.XMLSchema(etree.parse(str(folder / "dcc" / "v3.3.0.xsd"), parser))
 
 
 @pytest.fixture(scope="module")
 def faults(schema):
-    """What the schema and PTB's schematron find, warnings too. dcclib 0.3.0 carries it, and downloads nothing."""
+    """Return a function that holds a certificate to the schema, and lists the schematron's errors and warnings.
+
+    dcclib 0.3.0 carries PTB's schematron, and downloads nothing.
+    """
     pytest.importorskip("saxonche")
     from dcclib.validation import SchematronValidator
 
     schematron = SchematronValidator.for_dcc()
 
-    def found(content):
+    def list_faults(content):
         schema.assertValid(etree.fromstring(content))
         outcome = schematron.validate_str(content.decode())
-        reports = [each for listed in vars(outcome).values() if isinstance(listed, list) for each in listed]
-        return [each.text for each in reports if each.role != "information"]
+        reports = []
+        for attribute in vars(outcome).values():
+            if isinstance(attribute, list):
+                reports += attribute
+        return [report.text for report in reports if report.role != "information"]
 
-    return found
+    return list_faults
 
 
-def example(lab, job):
+def stored_results(lab, job):
     return results_of(lab / "outputs" / job / "001")
 
 
-def written(results):
+def stored_certificate(lab, job):
+    return etree.parse(lab / "outputs" / job / "001/dcc.xml")
+
+
+def write_certificate(results):
     return digital_certificate(phrases_of(results), DIGEST)
 
 
-def read(lab, job):
-    return example(lab, job), etree.parse(lab / "outputs" / job / "001/dcc.xml")
-
-
 def texts(element, path):
+    """Return the text of each element that an XPath finds."""
     return element.xpath(f"{path}/text()", namespaces=NAMESPACES)
 
 
-def typed(element, ref_type):
-    (found,) = element.xpath(f".//*[@refType='{ref_type}']")
-    return found
+def by_ref_type(element, ref_type):
+    """Return the one descendant that has this refType."""
+    (descendant,) = element.xpath(f".//*[@refType='{ref_type}']")
+    return descendant
 
 
 def numbers(quantity, tag="value"):
-    return [float(each) for each in texts(quantity, f"si:*//si:*[starts-with(local-name(), '{tag}')]")[0].split()]
+    """Return the numbers in a quantity's first element whose name starts with `tag`, such as `valueXMLList`."""
+    text = texts(quantity, f"si:*//si:*[starts-with(local-name(), '{tag}')]")[0]
+    return [float(number) for number in text.split()]
 
 
-def condition(quantity, ref_type):
-    found = typed(quantity, ref_type).find(".//{*}real")
-    return float(found[0].text), found[1].text
+def value_and_unit(element, ref_type):
+    real = by_ref_type(element, ref_type).find(".//{*}real")
+    return float(real[0].text), real[1].text
 
 
 def test_every_examples_certificate_passes_the_schema_and_the_schematron(lab, faults):
-    found = {each.parts[-3]: faults(each.read_bytes()) for each in lab.glob("outputs/*/001/dcc.xml")}
-    assert len(found) >= 29 and {job: said for job, said in found.items() if said} == {}
-    assert "release" in faults((lab / "outputs" / TANK / "001/dcc.xml").read_bytes().replace(b">v0.", b">0."))[0]
+    paths = list(lab.glob("outputs/*/001/dcc.xml"))
+    assert len(paths) >= 29  # So many of the examples earn a certificate.
+    for path in paths:
+        assert faults(path.read_bytes()) == [], path
 
 
-def test_so_does_one_of_a_job_that_states_little_or_odd_text(lab, faults):
-    results = example(lab, METER) | {"ambient": {}, "record": {"specimen": False, "customer": " ", "checker": "<b>&"}}
-    assert faults(written(results | {"measurement_standard": {"name": "某装置"}, "language": "en"})) == []
+def test_the_schematron_finds_a_fault_that_is_put_in(lab, faults):
+    content = (lab / "outputs" / TANK / "001/dcc.xml").read_bytes()
+    release_without_its_v = content.replace(b">v0.", b">0.")
+    assert "release" in faults(release_without_its_v)[0]
+
+
+def test_the_certificate_of_a_job_with_little_or_odd_text_passes_the_schematron(lab, faults):
+    results = stored_results(lab, METER) | {
+        "ambient": {},
+        "record": {"specimen": False, "customer": " ", "checker": "<b>&"},
+        "measurement_standard": {"name": "某装置"},
+        "language": "en",
+    }
+    assert faults(write_certificate(results)) == []
 
 
 @pytest.mark.parametrize("procedure", PROCEDURES)
-def test_it_is_attached_and_gives_the_verdict_and_the_validity(lab, procedure):
-    job = f"example-{procedure.replace('_', '-')}"
-    (results, tree), folder = read(lab, job), lab / "outputs" / job / "001"
+def test_the_digital_certificate_is_attached_to_the_pdf(lab, procedure):
+    folder = lab / "outputs" / f"example-{procedure.replace('_', '-')}" / "001"
     pdf = (folder / "certificate.pdf").read_bytes()
     assert PdfReader(io.BytesIO(pdf)).attachments["dcc.xml"] == [(folder / "dcc.xml").read_bytes()]
-    assert b"<pdfaid:part>3</pdfaid:part>" in pdf
+    assert b"<pdfaid:part>3</pdfaid:part>" in pdf  # PDF/A-3 is the part that allows such an attachment.
+
+
+@pytest.mark.parametrize("procedure", PROCEDURES)
+def test_a_certificate_gives_the_verdict_the_validity_and_the_ambient_temperature(lab, procedure):
+    job = f"example-{procedure.replace('_', '-')}"
+    results = stored_results(lab, job)
+    tree = stored_certificate(lab, job)
     assert texts(tree, "//dcc:statement[@refType='basic_conformity']/dcc:conformity") == ["pass"]
-    assert texts(typed(tree, "basic_recalibration"), "dcc:date") == [results["valid_until"]]
-    assert condition(tree, "basic_temperature") == (results["ambient"]["temperature"]["value"], r"\degreecelsius")
+    assert texts(by_ref_type(tree, "basic_recalibration"), "dcc:date") == [results["valid_until"]]
+    temperature = results["ambient"]["temperature"]["value"]
+    assert value_and_unit(tree, "basic_temperature") == (temperature, r"\degreecelsius")
 
 
 @pytest.mark.parametrize("job", [TANK, PROVER, "lab-2026-prover"])
-def test_a_volume_has_its_reference_conditions(lab, job):
-    results, tree = read(lab, job)
-    volume, stored = typed(tree, "basic_measuredValue"), results["results"]["volume"]
-    assert (numbers(volume), numbers(volume, "valueExpandedMU")) == ([stored["value"]], [stored["U"]])
-    assert condition(volume, "provebook_reference_temperature") == (20, r"\degreecelsius")
-    if job == TANK:
-        assert condition(volume, "provebook_mark") == (results["results"]["mark"]["value"], r"\milli\metre")
-        assert numbers(typed(tree, "basic_nominalValue")) == [1000] and texts(tree, "//dcc:classID") == ["3"]
-    else:
-        assert condition(volume, "provebook_reference_pressure") == (101.325, r"\kilo\pascal")
-    assert bool(tree.xpath("//*[contains(@refType, 'provebook_round_trip')]")) == (job == PROVER)
+def test_a_volume_has_its_uncertainty_and_its_reference_temperature(lab, job):
+    expected = stored_results(lab, job)["results"]["volume"]
+    volume = by_ref_type(stored_certificate(lab, job), "basic_measuredValue")
+    assert numbers(volume) == [expected["value"]]
+    assert numbers(volume, "valueExpandedMU") == [expected["U"]]
+    assert value_and_unit(volume, "provebook_reference_temperature") == (20, r"\degreecelsius")
+
+
+def test_a_tank_has_its_mark_its_nominal_volume_and_its_class(lab):
+    mark = stored_results(lab, TANK)["results"]["mark"]["value"]
+    tree = stored_certificate(lab, TANK)
+    assert value_and_unit(by_ref_type(tree, "basic_measuredValue"), "provebook_mark") == (mark, r"\milli\metre")
+    assert numbers(by_ref_type(tree, "basic_nominalValue")) == [1000]
+    assert texts(tree, "//dcc:classID") == ["3"]
+
+
+@pytest.mark.parametrize("job", [PROVER, "lab-2026-prover"])
+def test_a_provers_volume_has_its_reference_pressure(lab, job):
+    volume = by_ref_type(stored_certificate(lab, job), "basic_measuredValue")
+    assert value_and_unit(volume, "provebook_reference_pressure") == (101.325, r"\kilo\pascal")
+
+
+@pytest.mark.parametrize(("job", "is_round_trip"), [(TANK, False), (PROVER, True), ("lab-2026-prover", False)])
+def test_only_a_bidirectional_provers_volume_is_a_round_trip(lab, job, is_round_trip):
+    marked = stored_certificate(lab, job).xpath("//*[contains(@refType, 'provebook_round_trip')]")
+    assert bool(marked) == is_round_trip
 
 
 @pytest.mark.parametrize("job", [METER, K_METER])
 def test_a_meters_points_are_one_table(lab, job):
-    results, tree = read(lab, job)
-    table, errors = typed(tree, "provebook_points"), typed(tree, "basic_measurementError")
-    assert numbers(typed(table, "basic_nominalValue")) == [500, 400, 300, 200, 100]
-    assert numbers(typed(table, "basic_referenceValue")) == [point["flow"]["value"] for point in results["points"]]
-    assert numbers(errors) == [point["error"]["value"] for point in results["points"]]
-    assert numbers(errors, "valueExpandedMU") == [point["error"]["U"] for point in results["points"]]
-    assert texts(typed(errors, "basic_conformity"), "dcc:conformityXMLList") == [" ".join(["pass"] * 5)]
-    assert [numbers(typed(errors, f"basic_acceptanceLimit{end}")) for end in ("Lower", "Upper")] == [
-        [-0.2] * 5,
-        [0.2] * 5,
-    ]
-    assert [numbers(typed(tree, f"basic_validityRange{end}")) for end in ("Min", "Max")] == [[100], [500]]
+    points = stored_results(lab, job)["points"]
+    tree = stored_certificate(lab, job)
+    table = by_ref_type(tree, "provebook_points")
+    assert numbers(by_ref_type(table, "basic_nominalValue")) == [500, 400, 300, 200, 100]
+    assert numbers(by_ref_type(table, "basic_referenceValue")) == [point["flow"]["value"] for point in points]
+    errors = by_ref_type(tree, "basic_measurementError")
+    assert numbers(errors) == [point["error"]["value"] for point in points]
+    assert numbers(errors, "valueExpandedMU") == [point["error"]["U"] for point in points]
+    assert texts(by_ref_type(errors, "basic_conformity"), "dcc:conformityXMLList") == ["pass pass pass pass pass"]
+    # Both meters are of class 0.2, and have a range of 100 L/min to 500 L/min.
+    assert numbers(by_ref_type(errors, "basic_acceptanceLimitLower")) == [-0.2] * 5
+    assert numbers(by_ref_type(errors, "basic_acceptanceLimitUpper")) == [0.2] * 5
+    assert numbers(by_ref_type(tree, "basic_validityRangeMin")) == [100]
+    assert numbers(by_ref_type(tree, "basic_validityRangeMax")) == [500]
 
 
 def test_a_rigs_results_are_by_bench(lab):
-    results, tree = read(lab, RIG)
-    benches = tree.xpath("//*[@refType='provebook_bench']")
-    found = {texts(each, "dcc:name/*")[0]: numbers(typed(each, "provebook_U_volume")) for each in benches}
-    assert found == {name: [results["benches"][name]["U_volume"]["value"]] for name in "AB"}
+    benches = stored_results(lab, RIG)["benches"]
+    written = {}
+    for bench in stored_certificate(lab, RIG).xpath("//*[@refType='provebook_bench']"):
+        name = texts(bench, "dcc:name/*")[0]
+        written[name] = numbers(by_ref_type(bench, "provebook_U_volume"))
+    assert written == {name: [benches[name]["U_volume"]["value"]] for name in ("A", "B")}
 
 
-def test_it_says_where_its_results_hold(lab):
-    prover = example(lab, "example-prover-gravimetric")
-    for side in ("upstream", "downstream"):
-        prover["item"]["side"] = side
-        assert typed(etree.fromstring(written(prover)), f"provebook_volume provebook_{side}").tag.endswith("}result")
-    remarks = typed(read(lab, "example-meter-error")[1], "provebook_remarks")
+def test_a_rig_has_the_largest_flow_and_the_shortest_time_of_each_bench(lab):
+    tree = stored_certificate(lab, RIG)
+    assert texts(tree, "//*[@refType='provebook_max_flow']/si:real/si:value") == ["100.0", "20.0"]
+    assert texts(tree, "//*[@refType='provebook_min_time']/si:real/si:value") == ["30.0", "30.0"]
+
+
+@pytest.mark.parametrize("side", ["upstream", "downstream"])
+def test_a_provers_volume_names_the_side_for_which_it_holds(lab, side):
+    results = stored_results(lab, WEIGHED_PROVER)
+    results["item"]["side"] = side
+    tree = etree.fromstring(write_certificate(results))
+    assert by_ref_type(tree, f"provebook_volume provebook_{side}").tag.endswith("}result")
+
+
+def test_a_certificate_has_the_jobs_remarks(lab):
+    remarks = by_ref_type(stored_certificate(lab, METER), "provebook_remarks")
     assert texts(remarks, "dcc:declaration/dcc:content") == ["模拟数据 Simulated data"]
-    expansion = typed(read(lab, "example-tank-comparison")[1], "provebook_expansion")
+
+
+def test_a_tank_has_its_coefficient_of_expansion(lab):
+    expansion = by_ref_type(stored_certificate(lab, TANK), "provebook_expansion")
     assert float(texts(expansion, "si:real/si:value")[0]) == pytest.approx(50e-6)
-    rig = read(lab, "example-rig-static-weighing")[1]
-    limits = [texts(rig, f"//*[@refType='provebook_{key}']/si:real/si:value") for key in ("max_flow", "min_time")]
-    assert limits == [["100.0", "20.0"], ["30.0", "30.0"]]
 
 
 def test_a_result_outside_its_limit_is_not_said_to_conform(lab):
-    results = example(lab, PROVER)
-    results["results"]["reproducibility"]["value"] = 0.05  # it must be better than this; 7.5 may still certify
-    tree = etree.fromstring(written(results))
-    outcome = "//dcc:quantity[@refType='provebook_{}']//dcc:conformity"
-    assert [texts(tree, outcome.format(key)) for key in ("repeatability", "reproducibility")] == [["pass"], ["fail"]]
+    results = stored_results(lab, PROVER)
+    # The reproducibility must be below 0.05 %. Clause 7.5 of JJG 209 may still allow a certificate.
+    results["results"]["reproducibility"]["value"] = 0.05
+    tree = etree.fromstring(write_certificate(results))
+    assert texts(tree, "//dcc:quantity[@refType='provebook_repeatability']//dcc:conformity") == ["pass"]
+    assert texts(tree, "//dcc:quantity[@refType='provebook_reproducibility']//dcc:conformity") == ["fail"]
 
 
-@pytest.mark.parametrize("number", ["C-7", ""])
-def test_an_amendment_has_its_own_identifier_and_names_the_report_before_it(lab, faults, number):
-    results = example(lab, PROVER)
-    replaced = {"number": number, "document": "certificate", "date": results["date"], "digest": EARLIER}
-    results["supersedes"] = {"revision": "001", "digest": EARLIER, "changes": [], "replaces": replaced}
-    results["supersedes"] |= {"number": "C-7-A1"} if number else {}
+@pytest.mark.parametrize(
+    ("number", "identifier", "earlier_identifier"),
+    [("C-7", "C-7-A1", "C-7"), ("", DIGEST, EARLIER_DIGEST)],
+    ids=["by number", "by digest if there is no number"],
+)
+def test_an_amendment_has_its_own_identifier_and_names_the_report_before_it(
+    lab, faults, number, identifier, earlier_identifier
+):
+    results = stored_results(lab, PROVER)
     results["record"]["certificate"] = number
-    tree = etree.fromstring(content := written(results))
-    assert texts(tree, "//dcc:uniqueIdentifier") == ["C-7-A1" if number else DIGEST]
-    assert texts(tree, "//dcc:replacedUniqueIdentifier") == texts(tree, "//dcc:referralID") == [number or EARLIER]
-    assert texts(tree, "//dcc:previousReport/dcc:value") == [EARLIER]
-    assert faults(content) == [] and stamped_digests("dcc.xml", content) == {DIGEST}
+    replaced = {"number": number, "document": "certificate", "date": results["date"], "digest": EARLIER_DIGEST}
+    results["supersedes"] = {"revision": "001", "digest": EARLIER_DIGEST, "changes": [], "replaces": replaced}
+    if number:
+        results["supersedes"]["number"] = identifier
+    content = write_certificate(results)
+    tree = etree.fromstring(content)
+    assert texts(tree, "//dcc:uniqueIdentifier") == [identifier]
+    assert texts(tree, "//dcc:replacedUniqueIdentifier") == [earlier_identifier]
+    assert texts(tree, "//dcc:referralID") == [earlier_identifier]
+    assert texts(tree, "//dcc:previousReport/dcc:value") == [EARLIER_DIGEST]
+    assert faults(content) == []
+    assert stamped_digests("dcc.xml", content) == {DIGEST}
 
 
 def test_a_later_release_will_find_a_changed_point(lab):
-    results = example(lab, METER)
-    content, error = written(results), repr(results["points"][2]["repeatability"]["value"])
+    results = stored_results(lab, METER)
+    content = write_certificate(results)
     assert missing_statements("dcc.xml", content, results) == []
-    assert error in missing_statements("dcc.xml", content.replace(error.encode(), b"0.001"), results)
+    repeatability = repr(results["points"][2]["repeatability"]["value"])
+    altered = content.replace(repeatability.encode(), b"0.001")
+    assert repeatability in missing_statements("dcc.xml", altered, results)

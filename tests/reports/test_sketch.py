@@ -1,4 +1,6 @@
-"""Charts written straight as SVG: each mark must stand where its axis says."""
+"""In a chart that is written straight as SVG, each mark stands where its axis says."""
+
+import re
 
 import pytest
 from lxml import etree
@@ -7,11 +9,19 @@ from provebook.reports.charts import bars
 from provebook.reports.svg_chart import SvgChart, axis_span, ticks
 
 
-def drawn(svg):
-    """The drawing, and where each text stands."""
-    root = etree.fromstring(svg)
-    places = {each.text: each.get("transform")[10:].partition(")")[0].split() for each in root.iter("{*}text")}
-    return root, {text: tuple(map(float, place)) for text, place in places.items()}
+def text_positions(drawing):
+    """Return the x and the y of each text, as two dictionaries. y grows downwards."""
+    x_of, y_of = {}, {}
+    for element in drawing.iter("{*}text"):
+        x, y = re.match(r"translate\((\S+) (\S+)\)", element.get("transform")).groups()
+        x_of[element.text] = float(x)
+        y_of[element.text] = float(y)
+    return x_of, y_of
+
+
+def left_and_right(bar):
+    left = float(bar.get("x"))
+    return left, left + float(bar.get("width"))
 
 
 @pytest.mark.parametrize(
@@ -26,30 +36,33 @@ def drawn(svg):
 def test_ticks_are_round_and_say_their_values(span, expected):
     marks = ticks(span, 6)
     assert " ".join(marks.values()) == expected
-    assert list(marks) == pytest.approx([float(each) for each in expected.replace("−", "-").split()])
+    assert list(marks) == pytest.approx([float(label) for label in expected.replace("−", "-").split()])
 
 
 def test_equal_values_still_have_a_span():
-    assert [axis_span([each, each]) for each in (0, 200)] == [(-0.05, 0.05), (190, 210)]
+    # The margin is 5 % of the value, or of 1 if the value is zero.
+    assert axis_span([200, 200]) == (190, 210)
+    assert axis_span([0, 0]) == (-0.05, 0.05)
 
 
 def test_a_bar_ends_at_its_value_on_either_side_of_zero():
-    root, places = drawn(bars({"a": 80, "<b>": -20}, ["80 %", "−20 %"], "share", ""))
-    ends = [
-        (float(each.get("x")), float(each.get("x")) + float(each.get("width"))) for each in root.iterfind("{*}rect[@x]")
-    ]
-    assert ends[0] == pytest.approx((places["0"][0], places["80"][0]), abs=0.02)
-    assert ends[1] == pytest.approx((places["−20"][0], places["0"][0]), abs=0.02)
-    assert places["a"][1] < places["<b>"][1]
+    drawing = etree.fromstring(bars({"a": 80, "<b>": -20}, ["80 %", "−20 %"], "share", ""))
+    x_of, y_of = text_positions(drawing)
+    positive_bar, negative_bar = drawing.iterfind("{*}rect[@x]")
+    # Positions are written to two decimals.
+    assert left_and_right(positive_bar) == pytest.approx((x_of["0"], x_of["80"]), abs=0.02)
+    assert left_and_right(negative_bar) == pytest.approx((x_of["−20"], x_of["0"]), abs=0.02)
+    assert y_of["a"] < y_of["<b>"]
 
 
 def test_a_point_stands_at_its_year_and_larger_values_are_higher():
-    sketch = SvgChart((2023, 2027), (-0.3, 0.3), "", 2.5)
-    sketch.error_bar(2025, 0.2, 0.05, "#000")
-    sketch.x_axis("", {2025: "2025"})
-    sketch.y_axis("", ticks((-0.3, 0.3), 6))
-    root, places = drawn(sketch.svg())
-    point = root.find("{*}circle")
-    assert float(point.get("cx")) == places["2025"][0]
-    assert float(point.get("cy")) == pytest.approx(places["0.2"][1], abs=4)  # a label's baseline is below its tick
-    assert places["0.2"][1] < places["−0.2"][1]
+    chart = SvgChart((2023, 2027), (-0.3, 0.3), "", 2.5)
+    chart.error_bar(2025, 0.2, 0.05, "#000")
+    chart.x_axis("", {2025: "2025"})
+    chart.y_axis("", ticks((-0.3, 0.3), 6))
+    drawing = etree.fromstring(chart.svg())
+    x_of, y_of = text_positions(drawing)
+    point = drawing.find("{*}circle")
+    assert float(point.get("cx")) == x_of["2025"]
+    assert float(point.get("cy")) == pytest.approx(y_of["0.2"], abs=4)  # A label's baseline is below its tick.
+    assert y_of["0.2"] < y_of["−0.2"]

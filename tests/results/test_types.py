@@ -1,4 +1,4 @@
-"""The types of results.json against the stored examples."""
+"""The types of results.json describe everything that the examples store."""
 
 from pydantic import ConfigDict, TypeAdapter
 
@@ -8,4 +8,6 @@ from provebook.results.content import Results
 
 def test_no_stored_example_has_a_key_or_a_value_that_the_types_lack(lab):
     stored = [results_of(record) for record in lab.glob("outputs/*/001")]
-    assert len(TypeAdapter(list[Results], config=ConfigDict(extra="forbid", strict=True)).validate_python(stored)) > 30
+    assert len(stored) > 30
+    strict_types = TypeAdapter(list[Results], config=ConfigDict(extra="forbid", strict=True))
+    strict_types.validate_python(stored)
