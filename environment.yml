@@ -18,6 +18,7 @@ dependencies:
   - pint>=0.24.4
   - pydantic>=2.9
   - pypdf>=5.0
+  - python-docx>=1.2
   - pyyaml>=6.0
   - rich>=13.7
   - scipy>=1.13

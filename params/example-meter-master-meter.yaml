@@ -29,6 +29,7 @@ checks:
 equipment:
   MM-2:
     type: master_meter
+    stability: {mpe: 20 ppm}
     k_factor:
       - {flow: 100 L/min, k_factor: {value: 120 /L, U: 0.08 %, k: 2}}
       - {flow: 300 L/min, k_factor: {value: 120 /L, U: 0.08 %, k: 2}}

@@ -33,6 +33,7 @@ equipment:
     wall_thickness: {value: 9.3 mm, mpe: 0.3 mm}
     modulus: {value: 206 GPa, mpe: 5 %}
     expansion: {value: 35e-6 /°C, mpe: 5 %}
+    stability: {mpe: 20 ppm}
     certificate: SIM-MP-1
     valid_until: 2028-12-31
   MM-1:

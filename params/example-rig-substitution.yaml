@@ -30,6 +30,7 @@ equipment:
     class: M1
     density: 8000 kg/m3
     error: {mpe: 50 ppm}
+    stability: {mpe: 5 ppm}
     certificate: SIM-W-M1
     valid_until: 2028-12-31
   TM-1:

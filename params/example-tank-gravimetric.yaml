@@ -32,12 +32,14 @@ equipment:
     class: F2
     density: 7850 kg/m3
     error: {mpe: 16 ppm}
+    stability: {mpe: 2 ppm}
     certificate: SIM-W-F2
     valid_until: 2028-12-31
     reads: [weights]
   BAL-1:
     type: scale
     error: {mpe: 0.015 g}
+    stability: {mpe: 1 ppm}
     certificate: SIM-BAL-1
     valid_until: 2028-12-31
     reads: [weights]
@@ -75,3 +77,5 @@ tables:
   runs: data/example-tank-gravimetric/runs.csv
 extra:
   残留水量: {mpe: 20 ppm}
+example:
+  shows: 用 F2 等级砝码时，U 超过一等量器允差的三分之一 · with F2 weights, U exceeds a third of class 1's MPE

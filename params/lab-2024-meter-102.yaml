@@ -1,5 +1,4 @@
 # 模拟数据，并非真实检定。Simulated data, not a real verification.
-# Wear lets more and more slip past it, and in 2026 it fails.
 format: 1
 procedure: meter_error
 kind: initial

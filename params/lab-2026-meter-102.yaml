@@ -1,5 +1,4 @@
 # 模拟数据，并非真实检定。Simulated data, not a real verification.
-# Wear lets more and more slip past it, and in 2026 it fails.
 format: 1
 procedure: meter_error
 kind: subsequent
@@ -47,3 +46,5 @@ reference: P-400
 liquid: {name: fuel_oil, description: 0 号柴油, density_15: {value: 845.0 kg/m3, mpe: 0.3 kg/m3}}
 tables:
   runs: data/lab-2026-meter-102/runs.csv
+example:
+  shows: 磨损使漏流逐年增大，终于不合格 · wear lets more and more slip past the meter, until it fails

@@ -1,5 +1,4 @@
 # 模拟数据，并非真实检定。Simulated data, not a real verification.
-# The certificate of the thermometer TH-3 had run out, so the test is invalid.
 format: 1
 procedure: meter_error
 kind: initial
@@ -47,3 +46,5 @@ reference: P-400
 liquid: {name: fuel_oil, description: 0 号柴油, density_15: {value: 845.0 kg/m3, mpe: 0.3 kg/m3}}
 tables:
   runs: data/lab-2026-meter-103/runs.csv
+example:
+  shows: 温度计 TH-3 的证书已过期 · the certificate of the thermometer TH-3 had run out

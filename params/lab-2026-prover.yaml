@@ -1,5 +1,4 @@
 # 模拟数据，并非真实检定。Simulated data, not a real verification.
-# Its volume grows by 0.03 % a year.
 format: 1
 procedure: prover_volumetric
 kind: subsequent

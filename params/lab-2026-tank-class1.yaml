@@ -53,3 +53,5 @@ tables:
   runs: data/lab-2026-tank-class1/runs.csv
 extra:
   残留水量: {mpe: 20 ppm}
+example:
+  shows: 用 F2 等级砝码时，U 超过一等量器允差的三分之一 · with F2 weights, U exceeds a third of class 1's MPE

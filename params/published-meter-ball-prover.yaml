@@ -31,3 +31,6 @@ tables:
   runs: data/published-meter-ball-prover/runs.csv
 options:
   language: en
+example:
+  published:
+    results.error: -4.062

@@ -29,3 +29,7 @@ tables:
   runs: data/published-meter-ea402/runs.csv
 options:
   language: en
+example:
+  published:
+    results.error: 0.1
+    results.error.u: 0.091

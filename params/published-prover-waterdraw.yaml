@@ -23,3 +23,6 @@ equipment:
     expansion: 51.8e-6 /°C
 tables:
   runs: data/published-prover-waterdraw/runs.csv
+example:
+  published:
+    results.volume: 120.24913

@@ -27,3 +27,7 @@ tables:
 options:
   language: en
   water_density: tanaka
+example:
+  published:
+    results.volume: 0.100014
+    results.volume.u: 0.00000089

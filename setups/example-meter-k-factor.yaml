@@ -18,6 +18,7 @@ equipment:
     modulus: {value: 196 GPa, mpe: 5 %}
     linear_expansion: {value: 10.8e-6 /°C, mpe: 5 %}
     rod_expansion: {value: 1.44e-6 /°C, mpe: 5 %}
+    stability: {mpe: 20 ppm}
     certificate: SIM-PP-1
     valid_until: 2028-12-31
   TH-1:

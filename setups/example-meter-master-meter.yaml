@@ -12,6 +12,7 @@ record: {specimen: true}  # 正式使用时删去此行 Delete this line in your
 equipment:
   MM-2:
     type: master_meter
+    stability: {mpe: 20 ppm}
     k_factor:
       - {flow: 100 L/min, k_factor: {value: 120 /L, U: 0.08 %, k: 2}}
       - {flow: 300 L/min, k_factor: {value: 120 /L, U: 0.08 %, k: 2}}

@@ -14,6 +14,7 @@ equipment:
     type: scale
     reads: [mass]
     error: {U: 0.01 %, k: 2}
+    stability: {mpe: 20 ppm}
     certificate: SIM-SC-1
     valid_until: 2028-12-31
   TH-1:
@@ -39,5 +40,6 @@ equipment:
     valid_until: 2028-12-31
     reads: [p_meter]
 reference: SC-1
+liquid: {name: water, density_20: {value: 998.21 kg/m3, mpe: 0.05 kg/m3}}
 form:
   columns: [pulses, t_change, p_change]

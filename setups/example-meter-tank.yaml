@@ -15,6 +15,7 @@ equipment:
     class: 2
     volume: {value: 500 L, mpe: 0.025 %}
     expansion: {value: 50e-6 /°C, mpe: 5 %}
+    stability: {mpe: 20 ppm}
     certificate: SIM-T-500
     valid_until: 2028-12-31
   TH-1:

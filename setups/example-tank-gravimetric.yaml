@@ -15,12 +15,14 @@ equipment:
     class: F2
     density: 7850 kg/m3
     error: {mpe: 16 ppm}
+    stability: {mpe: 2 ppm}
     certificate: SIM-W-F2
     valid_until: 2028-12-31
     reads: [weights]
   BAL-1:
     type: scale
     error: {mpe: 0.015 g}
+    stability: {mpe: 1 ppm}
     certificate: SIM-BAL-1
     valid_until: 2028-12-31
     reads: [weights]

@@ -19,11 +19,13 @@ PROVER_CHECKS = "appearance leak_tightness"
 RIG_CHECKS = "appearance control_system leak_tightness comparison"
 METER_CHECKS = "nameplate appearance leak_tightness"
 EXPANSION = "expansion: {value: 50e-6 /°C, mpe: 5 %}"
+STABILITY = "stability: {mpe: 20 ppm}"
+WATER = "liquid: {name: water, density_20: {value: 998.21 kg/m3, mpe: 0.05 kg/m3}}\n"
 DIESEL = "liquid: {name: fuel_oil, description: 0 号柴油, density_15: {value: 845.0 kg/m3, mpe: 0.3 kg/m3}}\n"
 # This holds the keys of each instrument in the laboratory's register.
 REGISTER = {
-    "W-F2": "type: weights\nclass: F2\ndensity: 7850 kg/m3\nerror: {mpe: 16 ppm}",
-    "BAL-1": "type: scale\nerror: {mpe: 0.2 g}",
+    "W-F2": "type: weights\nclass: F2\ndensity: 7850 kg/m3\nerror: {mpe: 16 ppm}\nstability: {mpe: 2 ppm}",
+    "BAL-1": "type: scale\nerror: {mpe: 0.2 g}\nstability: {mpe: 1 ppm}",
     "HYD-1": "type: sensor\nname: 容量专用密度计\nerror: {mpe: 0.00002 g/cm3}",
     "AIR-1": "type: sensor\nname: 空气密度测量仪\nerror: {U: 0.0002 kg/m3, k: 2}",
     "GL-1": "type: sensor\nname: 标准玻璃量器\nclass: 二等\nerror: {mpe: 0.1 %}",
@@ -111,13 +113,14 @@ def equipment_entry(name: str, keys: str) -> str:
 
 
 def tank_entry(name: str, size: int) -> str:
-    return equipment_entry(name, f"type: tank\nclass: 2\nvolume: {{value: {size} L, mpe: 0.025 %}}\n{EXPANSION}")
+    volume = f"volume: {{value: {size} L, mpe: 0.025 %}}"
+    return equipment_entry(name, f"type: tank\nclass: 2\n{volume}\n{EXPANSION}\n{STABILITY}")
 
 
 def prover_entry(name: str, prover: Prover) -> str:
     kind = "piston_prover" if prover.piston else "ball_prover"
     volume = f"volume: {{value: {prover.volume} L, U: 0.03 %, k: 2}}"
-    return equipment_entry(name, f"type: {kind}\n{volume}\n{prover.job_keys()}")
+    return equipment_entry(name, f"type: {kind}\n{volume}\n{prover.job_keys()}\n{STABILITY}")
 
 
 def linked_entry(name: str, record: str, stability: str) -> str:
@@ -160,7 +163,7 @@ def write_job(
     other_keys
         The YAML that follows the equipment.
     story
-        A comment for the top of the file, which says what the example shows.
+        The fault that the example is there to show, as `Chinese · English`.
     """
     job_number = next(_job_numbers)
     number = f"{date[:4]}-{job_number:03d}"
@@ -168,15 +171,16 @@ def write_job(
     record += "customer: 示例单位\nplace: 示例实验室\nspecimen: true\nremarks: 模拟数据 Simulated data"
 
     text = SIMULATED
-    if story:
-        text += f"# {story}\n"
     text += f"format: 1\nprocedure: {procedure}\nkind: {kind}\ndate: {date}\n"
     text += block("record", record)
     text += block("item", item)
     text += block("ambient", "temperature: 20.3 °C\nhumidity: 48 %\npressure: 101.2 kPa")
     text += block("checks", "".join(f"{check}: pass\n" for check in (*checks.split(), "conditions")))
     text += block("equipment", equipment)
-    write_text(f"params/{name}.yaml", text + other_keys)
+    text += other_keys
+    if story:
+        text += block("example", f"shows: {story}")
+    write_text(f"params/{name}.yaml", text)
     if name in SET_UPS:
         _write_set_up(name, job_number, procedure, equipment, other_keys)
 

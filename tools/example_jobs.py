@@ -9,6 +9,7 @@ from example_files import (
     PROVER_CHECKS,
     RIG_CHECKS,
     TANK_CHECKS,
+    WATER,
     WORKBOOK,
     block,
     equipment_entry,
@@ -83,8 +84,9 @@ def write_weighed_tank(name: str, date: str, serial: str, volume: float, kind: s
     neck_factor = 0.02 * size
     neck = bench.neck(neck_factor, length=200)
     runs = bench.tank_weighings(volume, neck_factor, mark=100, pointer=pointer)
+    story = "用 F2 等级砝码时，U 超过一等量器允差的三分之一 · with F2 weights, U exceeds a third of class 1's MPE"
     other_keys = write_tables(name, neck=neck, runs=runs) + block("extra", "残留水量: {mpe: 20 ppm}")
-    write_job(name, "tank_gravimetric", date, item, TANK_CHECKS, equipment, other_keys, kind)
+    write_job(name, "tank_gravimetric", date, item, TANK_CHECKS, equipment, other_keys, kind, story)
 
 
 def write_compared_tank(
@@ -145,6 +147,8 @@ def write_waterdraw(
     temperatures = "t_inlet, t_outlet, t_rod" if prover.piston else "t_inlet, t_outlet"
     equipment = standards + instrument_entries(name, {"TH-1": "t_standard", "TH-2": temperatures, "PG-1": "pressure"})
     other_keys = write_tables(name, runs=Bench(name).waterdraw(prover, tanks, both_ways, runs=4))
+    if not tanks:
+        other_keys = WATER + other_keys
     if previous:
         other_keys += block("previous", previous)
     procedure = "prover_volumetric" if tanks else "prover_gravimetric"
@@ -168,12 +172,14 @@ def write_prover_by_master_meter(name: str, date: str, serial: str, prover: Prov
     write_job(name, "prover_master_meter", date, item, PROVER_CHECKS, equipment, other_keys)
 
 
-def _liquid_keys(reference: str) -> str:
-    """Return the liquid of a meter's job. A tank and a scale take water, which needs no keys."""
+def _liquid_keys(reference: str, on_a_rig: bool) -> str:
+    """Return the liquid of a meter's job. A tank and a rig take water, which needs no keys there."""
     if reference == "master_meter":
         reading = diesel_density(24.0) / thermal_factor(24.0, -23e-6)
         hydrometer = f"{{value: {reading:.1f} kg/m3, mpe: 0.5 kg/m3}}"
         return f"liquid: {{name: product, hydrometer: {hydrometer}, temperature: 24.0 °C}}\n"
+    if reference == "scale" and not on_a_rig:
+        return WATER
     return DIESEL if reference in _PROVER_COLUMNS else ""
 
 
@@ -225,7 +231,7 @@ def write_meter(
     oil = not open_vessel
     runs = Bench(name, t=22).meter_runs(reference, size, errors, oil, register, least_flow, density_factor)
     standard_name = standard.partition(":")[0]
-    other_keys = f"reference: {standard_name}\n" + _liquid_keys(reference) + write_tables(name, runs=runs)
+    other_keys = f"reference: {standard_name}\n" + _liquid_keys(reference, on_a_rig) + write_tables(name, runs=runs)
     if options:
         other_keys += block("options", options)
     write_job(name, procedure, date, item, METER_CHECKS, equipment, other_keys, kind, story)
@@ -299,7 +305,8 @@ def write_rig(name: str, date: str, serial: str, accuracy_class: str, benches: s
         meter_columns = "pulses_single, pulses_multi, mass_flow"
     timer = with_certificate("TM-1", "type: sensor\nname: 计时器\nerror: {mpe: 0.001 %}")
     meter = with_certificate("FM-1", "type: sensor\nname: 检定用流量计")
-    equipment = equipment_entry("W-M1", "type: weights\nclass: M1\ndensity: 8000 kg/m3\nerror: {mpe: 50 ppm}")
+    weights = "type: weights\nclass: M1\ndensity: 8000 kg/m3\nerror: {mpe: 50 ppm}\nstability: {mpe: 5 ppm}"
+    equipment = equipment_entry("W-M1", weights)
     equipment += block("TM-1", f"{timer}\nreads: [{timer_columns}]")
     equipment += block("FM-1", f"{meter}\nreads: [{meter_columns}]")
     item = f"serial: {serial}\nclass: {accuracy_class}\nquantity: volume"

@@ -8,9 +8,11 @@ procedure and reference. The `published-*` jobs are not simulated, and are not w
 Jobs are numbered in the order in which they are written, so a new one belongs at the end.
 """
 
+from example_duties import write_duties
 from example_files import (
     REGISTER,
     SIMULATED,
+    STABILITY,
     block,
     equipment_entry,
     linked_entry,
@@ -38,7 +40,7 @@ LABORATORY_DAYS = {
     2026: ("02-23", "03-09", "04-06", "07-13"),
 }
 STANDALONE_DATE = "2026-05-18"
-SCALE = equipment_entry("SC-1", "type: scale\nreads: [mass]\nerror: {U: 0.01 %, k: 2}")
+SCALE = equipment_entry("SC-1", "type: scale\nreads: [mass]\nerror: {U: 0.01 %, k: 2}\n" + STABILITY)
 MASTER_PROVER = Prover(1000.31)
 
 
@@ -71,12 +73,16 @@ def write_laboratory_year(year: int) -> None:
         tanks={"S2-200A": 200, "S2-200B": 200},
         standards=class_2_tanks,
         previous=f"from: outputs/lab-{year - 1}-prover" if age else "",
-        story="Its volume grows by 0.03 % a year.",
     )
     prover = linked_entry("P-400", f"{lab}-prover", "0.015 %")
 
     against_prover = {"standard": prover, "reference": "ball_prover", "size": volume}
-    write_meter(f"{lab}-meter-101", meter_date, "M-101", **against_prover, errors=(-0.175, 0.03), kind=kind)
+    drift = "体积管每年增大 0.03 %，超过所给的稳定性 · the prover grows by 0.03 % a year, beyond its stated stability"
+    story = drift if age else ""
+    wear = "磨损使漏流逐年增大，终于不合格 · wear lets more and more slip past the meter, until it fails"
+    write_meter(
+        f"{lab}-meter-101", meter_date, "M-101", **against_prover, errors=(-0.175, 0.03), kind=kind, story=story
+    )
     write_meter(
         f"{lab}-meter-102",
         meter_date,
@@ -84,7 +90,7 @@ def write_laboratory_year(year: int) -> None:
         **against_prover,
         errors=(-0.06 - 0.095 * age, 0.06 - 0.03 * age),
         kind=kind,
-        story="Wear lets more and more slip past it, and in 2026 it fails.",
+        story=wear if year == 2026 else story,
     )
     if year == 2026:
         write_meter(
@@ -94,7 +100,7 @@ def write_laboratory_year(year: int) -> None:
             **against_prover,
             errors=(-0.05, 0.05),
             thermometer="TH-3",
-            story="The certificate of the thermometer TH-3 had run out, so the test is invalid.",
+            story="温度计 TH-3 的证书已过期 · the certificate of the thermometer TH-3 had run out",
         )
 
 
@@ -161,7 +167,7 @@ def write_standalone_meters() -> None:
         size=450,
         errors=(-0.06, 0.05),
     )
-    master_meter = "type: master_meter\nk_factor:"
+    master_meter = f"type: master_meter\n{STABILITY}\nk_factor:"
     for flow in (100, 300, 500):
         master_meter += f"\n  - {{flow: {flow} L/min, k_factor: {{value: 120 /L, U: 0.08 %, k: 2}}}}"
     write_meter(
@@ -205,6 +211,7 @@ def main() -> None:
     write_standalone_meters()
     write_standalone_rigs()
     write_meter_form("example-form", set_up="example-meter-error")
+    write_duties()
 
 
 if __name__ == "__main__":

@@ -15,11 +15,26 @@ if TYPE_CHECKING:
     from .basis.errors import BadInput
     from .notebook.analysis import Analysis
     from .notebook.calculation import calculate
+    from .notebook.records import StoredAnalysis, VerificationResults
+    from .notebook.worksheet import Worksheet
 
-__all__ = ["Analysis", "BadInput", "Review", "__version__", "calculate", "list_records"]
+__all__ = [
+    "Analysis",
+    "BadInput",
+    "Review",
+    "StoredAnalysis",
+    "VerificationResults",
+    "Worksheet",
+    "__version__",
+    "calculate",
+    "list_records",
+]
 _DEFINING_MODULES = {
     "Analysis": "notebook.analysis",
     "calculate": "notebook.calculation",
+    "StoredAnalysis": "notebook.records",
+    "VerificationResults": "notebook.records",
+    "Worksheet": "notebook.worksheet",
     "BadInput": "basis.errors",
     "Review": "archive.review.periodic",
     "list_records": "archive.ledger.listing",

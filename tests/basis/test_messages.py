@@ -16,7 +16,17 @@ from provebook.basis.places import Place
 
 SYNTAX_TREES = {path: ast.parse(path.read_text("utf-8")) for path in sorted((ROOT / "lib").rglob("*.py"))}
 # These classes, functions and methods take text that a user will see.
-SHOWN_TO_USERS = ["BadInput", "OutOfRange", "NotebookFailed", "Failure", "bad", "problem", "echo", "option", "command"]
+SHOWN_TO_USERS = [
+    "BadInput",
+    "OutOfRange",
+    "NotebookFailed",
+    "Failure",
+    "bad_input",
+    "problem",
+    "echo",
+    "option",
+    "command",
+]
 # A text with two words in a row, such as "no such file", is taken for English. A key or a unit has only one.
 TWO_WORDS = re.compile(r"[a-z]{2} [a-z]{2}")
 

@@ -5,7 +5,7 @@ import re
 import pytest
 from lxml import etree
 
-from provebook.reports.charts import bars
+from provebook.reports.charts import bar_chart
 from provebook.reports.svg_chart import SvgChart, axis_span, ticks
 
 
@@ -46,7 +46,7 @@ def test_equal_values_still_have_a_span():
 
 
 def test_a_bar_ends_at_its_value_on_either_side_of_zero():
-    drawing = etree.fromstring(bars({"a": 80, "<b>": -20}, ["80 %", "−20 %"], "share", ""))
+    drawing = etree.fromstring(bar_chart({"a": 80, "<b>": -20}, ["80 %", "−20 %"], "share", ""))
     x_of, y_of = text_positions(drawing)
     positive_bar, negative_bar = drawing.iterfind("{*}rect[@x]")
     # Positions are written to two decimals.

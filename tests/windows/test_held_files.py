@@ -7,7 +7,7 @@ import pytest
 
 from helpers import TANK, contents
 from provebook.archive.ledger.consistency import misfiled_records
-from provebook.archive.ledger.event_log import LOG, PENDING, Ledger, stored_entry
+from provebook.archive.ledger.event_log import LEDGER_FILE, PENDING, Ledger, stored_entry
 from provebook.archive.records.checksums import check_sums
 from provebook.archive.records.store import Store
 from provebook.archive.records.withdrawing import withdraw_document
@@ -51,7 +51,9 @@ def is_stored_whole(lab, root):
     return same and list(ledger.entries) == [RECORD] and not ledger.unwritten and not list(misfiled_records(ledger))
 
 
-@pytest.mark.parametrize(("method", "name"), [("rename", None), ("open", LOG), ("open", PENDING), ("unlink", PENDING)])
+@pytest.mark.parametrize(
+    ("method", "name"), [("rename", None), ("open", LEDGER_FILE), ("open", PENDING), ("unlink", PENDING)]
+)
 def test_a_file_that_is_held_for_a_moment_is_waited_for(lab, workbook, hold, pauses, method, name):
     store = Store(workbook.root)
     with store.workspace() as workspace, store.locked() as ledger:

@@ -148,6 +148,8 @@ def describe_job(verification: Verification, regulation: Regulation, language: s
         files={place: sha256(files.contents[place]) for place in sorted(files.contents)},
         supersedes=files.supersedes,
     )
+    if job.example:
+        description["example"] = _as_json(job.example)
     if job.measurement_standard:
         description["measurement_standard"] = _as_json(job.measurement_standard)
     return description
@@ -186,7 +188,7 @@ def stored_decision(conformity: Conformity) -> Decision:
     )
 
 
-def budget_member(budget: Budget) -> StoredResult:
+def stored_budget(budget: Budget) -> StoredResult:
     """Return a result with its budget, as `results.json` stores it."""
     return StoredResult(
         value=budget.value,
@@ -216,7 +218,7 @@ def _stored_results(results: dict[str, Result]) -> dict[str, StoredResult]:
     stored_results = {}
     for name, result in results.items():
         if result.has_budget:
-            stored = budget_member(Budget(result.number, result.unit))
+            stored = stored_budget(Budget(result.number, result.unit))
         else:
             stored = StoredResult(value=result.number, unit=result.unit)
         stored_results[name] = set_limits(stored, result.lower, result.upper, result.target)

@@ -92,7 +92,7 @@ class Calculation:
         try:
             return evaluation, self.procedure.measure(evaluation)
         except (ZeroDivisionError, OverflowError):
-            raise self.verification.bad(
+            raise self.verification.bad_input(
                 say("the equations have no value for these inputs; check what_if and corrections")
             ) from None
 
@@ -113,7 +113,7 @@ class Calculation:
         for name in scenario_of(self.verification).changes:
             if name not in input_names:
                 reason = say("no input '{name}'{hint}", name=name, hint=suggestion(name, input_names))
-                raise self.verification.bad(reason, "what_if", "inputs")
+                raise self.verification.bad_input(reason, "what_if", "inputs")
         self.results.update(cast(Results, assembly.stored_measurement(evaluation, measurement)))
         self._measured = evaluation, measurement
         return self._measured
@@ -179,7 +179,7 @@ class Calculation:
         try:
             return monte_carlo(self.measurand(path), self.scenario, block=block, **settings)
         except ValueError as error:
-            raise self.verification.bad(str(error), "options", "monte_carlo_trials") from None
+            raise self.verification.bad_input(str(error), "options", "monte_carlo_trials") from None
 
 
 def restore_verification(record: Path, results: Results) -> Verification:

@@ -42,7 +42,16 @@ _OIL_KEYS = ("liquid.hydrometer", "liquid.temperature", "liquid.density_20", "li
 # A job loads without these, but is then refused, queried or warned of.
 _EXPECTED_KEYS = ("record.customer", "ambient.temperature", "ambient.humidity", "ambient.pressure")
 # These keys get no box, except in the section `liquid`, where `source` has another meaning.
-_KEYS_WITHOUT_BOX = ("format", "procedure", "reference", "measurement_standard", "what_if", "specimen", "source")
+_KEYS_WITHOUT_BOX = (
+    "format",
+    "procedure",
+    "reference",
+    "measurement_standard",
+    "what_if",
+    "example",
+    "specimen",
+    "source",
+)
 _USUAL_ROWS = 20
 _ROWS_FOR_WHOLE_RUNS = 5  # A table in which one row is a whole run has this many rows.
 
@@ -191,7 +200,7 @@ class _Layout:
         words = self.words
         standard = self.job.measurement_standard
         name = standard.name if standard else ""
-        equipment = words.aside(words.listed(self.job.equipment))
+        equipment = words.in_brackets(words.listed(self.job.equipment))
         return words.labelled(words.name("measurement_standard"), f"{name}{equipment}")
 
     def title(self) -> str:
@@ -201,7 +210,7 @@ class _Layout:
         method = [words.name(f"method_{reference.type}")] if reference else []
         method.append(words.name(self.job.procedure))
         title = words.text("record", item=words.name(self.regulation.item))
-        return title + words.aside(words.text("comma").join(method))
+        return title + words.in_brackets(words.text("comma").join(method))
 
     def bench_parts(self, model: type[Section], name: str) -> Iterator[FormPart]:
         """Yield the parts of one bench's sheet: its own keys, each of its blocks of keys, and its tables."""

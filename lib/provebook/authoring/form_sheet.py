@@ -13,7 +13,7 @@ from xlsxwriter.utility import xl_range_abs
 
 from provebook.basis.messages import say, user_language
 from provebook.inputs.jobs.keyfile import Keys
-from provebook.inputs.jobs.record_form import KEY_PARTING, LEGEND_SHEET, LegendRow
+from provebook.inputs.jobs.record_form import KEY_SEPARATOR, LEGEND_SHEET, LegendRow
 from provebook.inputs.sheets.columns import Column
 from provebook.inputs.sheets.rejections import REASON_COLUMN
 from provebook.reports.blocks import text_width
@@ -281,7 +281,7 @@ def _legend_rows(parts: Sequence[FormPart], procedure: str) -> list[LegendRow]:
         rows.append(LegendRow(sheet, part.title, "", part.kind, part.table))
         rows += [LegendRow(sheet, part.title, text, "fixed", "") for text in part.lines]
         for box in part.boxes:
-            key = KEY_PARTING.join(map(str, box.keys))
+            key = KEY_SEPARATOR.join(map(str, box.keys))
             rows.append(LegendRow(sheet, part.title, box.label, box.kind, key, box.unit, str(_label_columns(box))))
     return rows
 

@@ -14,7 +14,7 @@ from provebook.basis.errors import BadInput, quoted, suggestion
 from provebook.basis.messages import say, speaking
 from provebook.inputs.jobs.keyfile import KeyFile, Keys
 from provebook.inputs.jobs.loading import load, read_job_file, read_laboratory, read_own_keys
-from provebook.inputs.jobs.record_form import KEY_PARTING
+from provebook.inputs.jobs.record_form import KEY_SEPARATOR
 from provebook.inputs.jobs.schema import Job
 from provebook.inputs.jobs.set_up import (
     DENSITIES,
@@ -123,7 +123,7 @@ class Forms:
         """Return the parts of a form. If the job's `keys` give the item's benches or type, the form suits those."""
         benches = list(keys.get("benches") or self.layout.benches)
         for bench in benches:
-            if KEY_PARTING in bench:
+            if KEY_SEPARATOR in bench:
                 raise BadInput(say("a record form cannot have the bench {name}; name it without /", name=quoted(bench)))
         layout = self.layout.model_copy(update={"benches": benches})
         layout.columns = [*layout.columns, *self.regulation.form.columns_for(keys.get("item", {}))]

@@ -38,7 +38,7 @@ _SHAPING_EQUIPMENT_KEYS = ("type", "from")
 _STANDING_SECTIONS = ("set_up", "measurement_standard", "equipment", "liquid", "extra")
 # A new job does not offer these keys.
 _LEFT_OUT_OF_RECORD = ("specimen", "source")
-_LEFT_OUT_ELSEWHERE = ("what_if", "rejected", "confirmed")
+_LEFT_OUT_ELSEWHERE = ("what_if", "example", "rejected", "confirmed")
 _BLANK_ROWS = 60
 _JOB_HEADER = (
     f"# yaml-language-server: $schema=../{SCHEMA_FILE}",
@@ -130,7 +130,7 @@ def _is_offered(model: type[Section], key: str, example: Mapping[str, Any]) -> b
     left_out = _LEFT_OUT_OF_RECORD if model.__name__ == "Record" else _LEFT_OUT_ELSEWHERE
     if key in left_out:
         return False
-    return model is not equipment.Equipment or equipment.suggested(key, example)
+    return model is not equipment.Equipment or equipment.is_offered_key(key, example)
 
 
 def _shapes_the_job(model: type[Section], key: str) -> bool:

@@ -3,14 +3,16 @@
 A full audit also runs their notebooks again, and audits the upstream records on which they rest.
 """
 
+import json
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from provebook.archive.records.audit import Audit, audit_record, compare_rebuilt, read_documents_in_full
-from provebook.archive.records.checksums import records_under
+from provebook.archive.records.checksums import read_record_file, records_under
+from provebook.archive.records.notebook_records import stored_inputs, stored_notebook
 from provebook.archive.records.notebooks import Notebook, find_notebook
 from provebook.basis.messages import say, speaking
 from provebook.inputs.jobs.loading import load
@@ -22,6 +24,7 @@ from .calls import Call, Failure
 from .notebooks import notebook_call
 from .pools import Settings, core_count, open_pool, run_calls
 from .record_building import RecordOrder, build_record
+from .released import is_shipped_worksheet
 
 Subject = TypeVar("Subject")
 
@@ -32,7 +35,7 @@ _WORTH_A_PDF_WORKER = 3
 
 
 def audit_records(
-    records: Iterable[Path], settings: Settings | None = None, workers: int | None = None
+    records: Iterable[Path], settings: Settings, full: bool = False, trust_notebooks: bool = False
 ) -> Iterator[Audit]:
     """Yield the audit of each record as soon as it is ready.
 
@@ -41,15 +44,62 @@ def audit_records(
     records
         The folders of the records.
     settings
-        How to run notebooks. If it is given, the audit is a full one.
-    workers
-        The largest number of workers for an audit that is not full. The default is one for each core.
+        How to run notebooks, and on how many workers.
+    full
+        Whether to build each verification's record again, and to follow upstream records.
+    trust_notebooks
+        Whether to run a laboratory's own notebooks, which can do anything on this computer.
     """
-    if settings is None:
-        yield from _examine_in_parallel(audit_record, list(records), workers, _WORTH_A_WORKER)
-    else:
-        audits = sorted(audit_records(records, None, settings.workers), key=lambda audit: audit.record)
-        yield from _audit_in_full(_with_upstream_audits(audits), settings)
+    audits: Iterable[Audit] = _examine_in_parallel(audit_record, list(records), settings.workers, _WORTH_A_WORKER)
+    if full:
+        in_order = sorted(audits, key=lambda audit: audit.record)
+        audits = _audit_in_full(_with_upstream_audits(in_order), settings)
+    to_run_again = []
+    for audit in audits:
+        if audit.is_unverified and not audit.problems:
+            to_run_again.append(audit)
+        else:
+            yield audit
+    if to_run_again:
+        yield from _run_notebook_jobs_again(to_run_again, settings, trust_notebooks)
+
+
+def _run_notebook_jobs_again(audits: list[Audit], settings: Settings, trust_notebooks: bool) -> Iterator[Audit]:
+    """Run each record's notebook on its own inputs, if its code is a release's or the auditor trusts it."""
+    from .notebook_building import run_again
+
+    calls = {}
+    for index, audit in enumerate(audits):
+        results = json.loads(read_record_file(audit.record, "results.json"))
+        notebook = stored_notebook(stored_inputs(audit.record), results)
+        if trust_notebooks or is_shipped_worksheet(notebook):
+            arguments = (replace(audit, record=audit.record.absolute()), settings)
+            calls[index] = notebook_call(run_again, arguments, notebook, settings)
+            continue
+        audit.notes.append(
+            say(
+                "its notebook is a laboratory's own, and was not run. Verified: the checksums, and that the reports "
+                "show the stored results. Not verified: that the results and the notebook's outputs follow from the "
+                "inputs. If you trust the code under inputs/, pass --trust-notebooks"
+            )
+        )
+        yield audit
+    if calls:
+        with open_pool(settings) as pool:
+            yield from _answered(audits, run_calls(pool, calls.items()), len(calls))
+
+
+def _answered(audits: list[Audit], answers: Iterator[tuple[int, Any]], count: int) -> Iterator[Audit]:
+    """Yield the audits that the workers return. Each answer comes with the index of its audit."""
+    for _ in range(count):
+        with speaking("en"):  # A failure's message goes into the JSON, which is always English.
+            index, answer = next(answers)
+        audit = audits[index]
+        if isinstance(answer, Failure):
+            audit.add("not_rebuilt", answer.message)
+            yield audit
+        else:
+            yield replace(answer, record=audit.record)
 
 
 def _examine_in_parallel(
@@ -118,7 +168,7 @@ def _audit_in_full(audits: list[Audit], settings: Settings) -> Iterator[Audit]:
     of_this_release = []
     of_other_releases = []
     for audit in audits:
-        if len(audit.problems) != audit.corrected:
+        if len(audit.problems) != audit.corrected or audit.is_unverified:
             yield audit
         elif audit.version == __version__:
             of_this_release.append(audit)
@@ -150,16 +200,7 @@ def _rebuild_records(audits: list[Audit], settings: Settings) -> Iterator[Audit]
             arguments = (with_absolute_path, notebook, settings, workspace)
             return notebook_call(_rebuild_record, arguments, notebook, settings)
 
-        answers = run_calls(pool, enumerate(map(rebuild_call, audits)))
-        for _ in audits:
-            with speaking("en"):  # A failure's message goes into the JSON, which is always English.
-                index, answer = next(answers)
-            audit = audits[index]
-            if isinstance(answer, Failure):
-                audit.add("not_rebuilt", answer.message)
-                yield audit
-            else:
-                yield replace(answer, record=audit.record)
+        yield from _answered(audits, run_calls(pool, enumerate(map(rebuild_call, audits))), len(audits))
 
 
 def _rebuild_record(audit: Audit, notebook: Notebook, settings: Settings, workspace: str | None) -> Audit:

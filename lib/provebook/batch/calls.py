@@ -25,6 +25,8 @@ _STDOUT = 1
 class NotebookFailed(Exception):
     """A notebook failed for a reason other than bad input."""
 
+    raised = ""  # This is the name of the exception that a cell raised, if one did.
+
 
 class Failure(NamedTuple):
     """The answer to a call that raised an error, ran out of time, or lost its worker."""

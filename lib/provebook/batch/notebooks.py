@@ -21,6 +21,7 @@ from .released import is_released
 _KERNEL_GRACE_SECONDS = 15
 # Kernels that start at the same time can choose the same port, so a failed start is tried again.
 _KERNEL_ATTEMPTS = 3
+_WIDGET_STATE = "application/vnd.jupyter.widget-state+json"
 
 
 def worker_preparation(settings: Settings) -> Callable[[], None]:
@@ -66,11 +67,36 @@ def _papermill_options(folder: Path, settings: Settings) -> dict[str, Any]:
     }
 
 
-def execute_notebook(notebook: Notebook, parameters: dict[str, Any], folder: Path, settings: Settings) -> Notebook:
+def _cell_error(name: str, text: str, cell: int | None) -> Exception:
+    """Return the error to raise for an exception in a cell, or in an Output widget if `cell` is None."""
+    if name == "BadInput":
+        return BadInput(text)
+    raised = f"{name}: {text}"
+    if cell is None:
+        failure = NotebookFailed(say("the notebook failed within an Output widget: {error}", error=raised))
+    else:
+        failure = NotebookFailed(say("the notebook failed in cell {cell}: {error}", cell=cell, error=raised))
+    failure.raised = name
+    return failure
+
+
+def _error_in_a_widget(executed: Notebook) -> dict[str, Any] | None:
+    """Return the first error that an Output widget caught. A kernel reports such a cell as a success."""
+    widgets = executed["metadata"].get("widgets", {}).get(_WIDGET_STATE, {}).get("state", {})
+    for widget in widgets.values():
+        for output in widget["state"].get("outputs", ()):
+            if output["output_type"] == "error":
+                return dict(output)
+    return None
+
+
+def execute_notebook(
+    notebook: Notebook, parameters: dict[str, Any], folder: Path, settings: Settings, hidden_cells: int = 0
+) -> Notebook:
     """Run a notebook in this folder, and return it with its outputs.
 
     papermill reads braces in a path as a template. So it is given the notebook as an object, and the folder as a
-    resource.
+    resource. The first `hidden_cells` are not the user's, and are not counted in a message.
     """
     import nbformat
     import papermill
@@ -83,11 +109,7 @@ def execute_notebook(notebook: Notebook, parameters: dict[str, Any], folder: Pat
             executed = papermill.execute_notebook(node, None, parameters, **options)
             break
         except papermill.PapermillExecutionError as error:
-            if error.ename == "BadInput":
-                raise BadInput(error.evalue) from None
-            cell_error = f"{error.ename}: {error.evalue}"
-            message = say("the notebook failed in cell {cell}: {error}", cell=error.exec_count, error=cell_error)
-            raise NotebookFailed(message) from None
+            raise _cell_error(error.ename, error.evalue, (error.exec_count or 0) - hidden_cells) from None
         except TimeoutError:
             message = say("the notebook passed its time limit of {seconds:g} s", seconds=settings.timeout)
             raise NotebookFailed(message) from None
@@ -95,4 +117,6 @@ def execute_notebook(notebook: Notebook, parameters: dict[str, Any], folder: Pat
             kernel_did_not_start = "kernel_info" in str(error)
             if attempt == _KERNEL_ATTEMPTS or not kernel_did_not_start:
                 raise NotebookFailed(str(error)) from None
+    if swallowed := _error_in_a_widget(executed):
+        raise _cell_error(swallowed["ename"], swallowed["evalue"], None)
     return normalised_notebook(executed, executed=True)

@@ -11,10 +11,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from provebook.archive.ledger.event_log import stored_entry
+from provebook.archive.ledger.lookups import job_and_revision
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
 from provebook.inputs.jobs.equipment import names_record
 from provebook.inputs.jobs.loading import read_job_file
+from provebook.inputs.jobs.notebook_job import notebook_job_file
 from provebook.inputs.jobs.register import date_in, read_register
 from provebook.inputs.jobs.workbook import Files, files_for, is_revision, normalised_path, revisions, workbook_of
 from provebook.inputs.sheets.text import bare_serial
@@ -27,6 +29,7 @@ class Plan(NamedTuple):
     later_tests: dict[Path, set[Path]]  # The jobs that test its standards again, and may end their certificates.
     waits_for: dict[Path, set[Path]]  # The jobs of both kinds, without those that would make a cycle.
     refused: dict[Path, str]  # The reason why it cannot run, if there is one.
+    notebook_jobs: set[Path]
 
 
 class _Outline(NamedTuple):
@@ -86,6 +89,31 @@ def _folder_key(folder: Path) -> str:
     return str(folder).casefold()
 
 
+def _names_in(parameters: Any) -> set[str]:
+    """Return every text among a job's parameters as the name of a job, in lower case. Some may name records."""
+    if isinstance(parameters, str):
+        return {job_and_revision(parameters)[0].casefold()}
+    if isinstance(parameters, dict):
+        parameters = list(parameters.values())
+    if isinstance(parameters, list):
+        return {name for member in parameters for name in _names_in(member)}
+    return set()
+
+
+def _add_notebook_jobs(plan: Plan, jobs: list[Path]) -> None:
+    """Make each notebook job wait for every verification, since it may read any, and for the jobs that it names."""
+    parameters = {}
+    for job in jobs:
+        if file := notebook_job_file(job):
+            parameters[job] = file.data.get("parameters")
+    plan.notebook_jobs.update(parameters)
+    for job in parameters:
+        names = _names_in(parameters[job])
+        named = [other for other in jobs if other != job and other.stem.casefold() in names]
+        plan.needs[job] = set(named)
+        plan.waits_for[job] = plan.needs[job] | (set(jobs) - plan.notebook_jobs)
+
+
 def make_plan(jobs: list[Path]) -> Plan:
     outlines = {job: _job_outline(job) for job in jobs}
     record_outline = cache(_record_outline)
@@ -95,7 +123,13 @@ def make_plan(jobs: list[Path]) -> Plan:
         jobs_by_folder[_folder_key(_record_folder(job))].append(job)
         jobs_by_serial[outlines[job].serial].append(job)
 
-    plan = Plan(needs={job: set() for job in jobs}, later_tests={job: set() for job in jobs}, waits_for={}, refused={})
+    plan = Plan(
+        needs={job: set() for job in jobs},
+        later_tests={job: set() for job in jobs},
+        waits_for={},
+        refused={},
+        notebook_jobs=set(),
+    )
     _refuse_shared_folders(plan, jobs_by_folder)
     for job, outline in outlines.items():
         for folder in outline.upstream_folders:
@@ -113,6 +147,7 @@ def make_plan(jobs: list[Path]) -> Plan:
                 if other != job and other not in makers and standard.date <= outlines[other].date <= outline.date:
                     plan.later_tests[job].add(other)
         plan.waits_for[job] = plan.needs[job] | plan.later_tests[job]
+    _add_notebook_jobs(plan, jobs)
     _break_cycles(plan)
     return plan
 

@@ -15,11 +15,11 @@ from provebook.archive.ledger.job_history import gather_history
 from provebook.archive.records.checksums import read_record_file
 from provebook.archive.records.comparison import differences
 from provebook.archive.records.issuing import NewRevision, Reissue, Unchanged, decide_issue
-from provebook.archive.records.notebooks import find_notebook
+from provebook.archive.records.notebooks import procedure_notebook
 from provebook.archive.records.store import Store, issued_number, refuse_used_number
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
-from provebook.inputs.jobs.workbook import MANIFEST, files_for, sha256, workbook_of
+from provebook.inputs.jobs.workbook import MANIFEST, Files, files_for, sha256, workbook_of
 from provebook.inputs.sheets.text import folded
 from provebook.results.content import Results
 
@@ -42,7 +42,7 @@ class JobOutcome(NamedTuple):
 
 class _RunningJob(NamedTuple):
     store: Store
-    revision: NewRevision
+    revision: NewRevision | None  # It is None for a notebook job.
     record_statuses: list[tuple[str, str]]  # The job's records with their statuses, when the job was started.
 
 
@@ -86,9 +86,9 @@ def _difference_from_calc(results: Results, expected: Results) -> str:
     """
     has_monte_carlo = "monte_carlo" in results
     needs_monte_carlo = bool(expected["options"].get("monte_carlo_trials") and expected["main"])
-    if has_monte_carlo != needs_monte_carlo:
+    if needs_monte_carlo and not has_monte_carlo:
         return say("the notebook left out the Monte Carlo check; call analysis.simulate()")
-    from_notebook = {key: value for key, value in results.items() if key != "monte_carlo"}
+    from_notebook = {key: value for key, value in results.items() if key != "monte_carlo" or not needs_monte_carlo}
     from_calc = json.loads(json.dumps(expected, allow_nan=False))
     if from_notebook == from_calc:
         return ""
@@ -97,6 +97,11 @@ def _difference_from_calc(results: Results, expected: Results) -> str:
         return ""
     path, in_notebook, in_calc = all_differences[0]
     return say("the notebook's {path} is {theirs}, but calc gives {ours}", path=path, theirs=in_notebook, ours=in_calc)
+
+
+def _has_same_history(revision: NewRevision | None, ledger: Ledger) -> bool:
+    """Tell whether the ledger still says of a verification's item and standards what it said at the start."""
+    return revision is None or gather_history(revision.verification, ledger) == revision.verification.history
 
 
 class _Batch:
@@ -182,6 +187,13 @@ class _Batch:
         with store.locked() as ledger:
             ledger.scan_job_folder(files.name)
             ledger.write()
+        is_notebook_job = job in self.plan.notebook_jobs
+        if any(entry.is_of_a_notebook != is_notebook_job for entry in ledger.of_job(files.name)):
+            raise BadInput(
+                say("{job}: a verification and a notebook job cannot share the records of one name; rename it", job=job)
+            )
+        if is_notebook_job:
+            return self._start_notebook_job(job, files, store, ledger, reissue)
 
         decision = decide_issue(files, ledger, reissue)
         if isinstance(decision, Unchanged):
@@ -193,13 +205,32 @@ class _Batch:
             self.waiting_for_number.setdefault(holder, []).append(job)
             return None
 
-        notebook = find_notebook(decision.results["procedure"], files.root)
-        if files.root not in self.workspaces:
-            self.workspaces[files.root] = self.workspace_stack.enter_context(store.workspace())
+        notebook = procedure_notebook(decision.results["procedure"], files.root)
         self.running[job] = _RunningJob(store, decision, _record_statuses(ledger, files.name))
         order = RecordOrder(notebook, files.snapshot(), files.job, self.settings)
-        workspace = self.workspaces[files.root].absolute()
+        workspace = self._workspace(store)
         self.pool.submit(job, notebook_call(build_record, (order, workspace), notebook, self.settings))
+        return None
+
+    def _workspace(self, store: Store) -> Path:
+        if store.folder not in self.workspaces:
+            self.workspaces[store.folder] = self.workspace_stack.enter_context(store.workspace())
+        return self.workspaces[store.folder].absolute()
+
+    def _start_notebook_job(
+        self, job: Path, files: Files, store: Store, ledger: Ledger, reissue: Reissue
+    ) -> JobOutcome | None:
+        """Return a notebook job's outcome if it would read and do the same as last time. Otherwise start it."""
+        from .notebook_building import build_notebook_record
+        from .notebook_jobs import notebook_order, unchanged_results
+
+        order = notebook_order(files, ledger, self.settings)
+        entries = ledger.of_job(files.name)
+        if entries and not reissue and (results := unchanged_results(order, ledger, entries[-1])):
+            return JobOutcome(job, "unchanged", store.folder / entries[-1].record, results)
+        self.running[job] = _RunningJob(store, None, _record_statuses(ledger, files.name))
+        arguments = (order, self._workspace(store))
+        self.pool.submit(job, notebook_call(build_notebook_record, arguments, order.execution.notebook, self.settings))
         return None
 
     def _holder_of_number(self, store: Store, results: Results) -> Path | None:
@@ -208,7 +239,9 @@ class _Batch:
         if not number:
             return None
         for job, running in self.running.items():
-            if running.store is store and folded(issued_number(running.revision.results)) == number:
+            if running.store is not store or running.revision is None:
+                continue
+            if folded(issued_number(running.revision.results)) == number:
                 return job
         return None
 
@@ -218,15 +251,14 @@ class _Batch:
         if isinstance(built, Failure):
             state = "bad input" if built.bad_input else "failed"
             return JobOutcome(job, state, message=f"{job}: {built.message}")
-        verification = revision.verification
         try:
             content = read_record_file(built, "results.json")
             results = json.loads(content)
-            if difference := _difference_from_calc(results, revision.results):
+            if revision and (difference := _difference_from_calc(results, revision.results)):
                 return JobOutcome(job, "failed", message=f"{job}: {difference}")
             with store.locked() as ledger:
-                same_records = _record_statuses(ledger, verification.name) == statuses_at_start
-                if same_records and gather_history(verification, ledger) == verification.news:
+                same_records = _record_statuses(ledger, results["job"]) == statuses_at_start
+                if same_records and _has_same_history(revision, ledger):
                     refuse_used_number(ledger, results)
                     record = store.commit(ledger, built, entry_of(results, sha256(content)))
                     return JobOutcome(job, "stored", record, results)

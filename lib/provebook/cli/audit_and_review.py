@@ -52,11 +52,11 @@ def _digest_option(name: str, written: str | None) -> str:
 
 def _audit_ledgers(targets: tuple[Path, ...], audits_by_path: dict[Path, "Audit"]) -> list["Ledger"]:
     """Audit the ledgers to which the targets belong, and return them. Their problems are added to the audits."""
-    from provebook.archive.records.ledger_audit import audit_ledger, ledger_of
+    from provebook.archive.records.ledger_audit import audit_ledger, ledger_folder_of
 
     targets_by_ledger = defaultdict(list)
     for target in targets:
-        targets_by_ledger[ledger_of(target)].append(target)
+        targets_by_ledger[ledger_folder_of(target)].append(target)
     ledgers = []
     for folder, its_targets in targets_by_ledger.items():
         if folder:
@@ -66,13 +66,13 @@ def _audit_ledgers(targets: tuple[Path, ...], audits_by_path: dict[Path, "Audit"
 
 def _check_head(given_head: str, ledgers: list["Ledger"], audits_by_path: dict[Path, "Audit"], in_json: bool) -> None:
     """Say that a ledger once had the head from `--head`. If none did, add that problem to the audits."""
-    from provebook.archive.ledger.event_log import LOG
+    from provebook.archive.ledger.event_log import LEDGER_FILE
     from provebook.archive.records.audit import Audit
 
     if any(head.startswith(given_head) for ledger in ledgers for head in ledger.chain.heads):
         click.echo(say("The ledger continues from the head given."), err=in_json)
         return
-    log = ledgers[0].folder / LOG if ledgers else Path(LOG)
+    log = ledgers[0].folder / LEDGER_FILE if ledgers else Path(LEDGER_FILE)
     log_audit = audits_by_path.setdefault(log, Audit(Path(short_path(log))))
     log_audit.add("ledger_altered", say("it never had the head {on_paper}", on_paper=given_head))
 
@@ -124,6 +124,9 @@ def _write_audit_report(report: Path, audits: list["Audit"], full: bool, languag
 @click.option(
     "--full", is_flag=True, help=say("Also run the notebook, rebuild the documents and follow upstream records.")
 )
+@click.option(
+    "--trust-notebooks", is_flag=True, help=say("Also run the laboratory's own notebooks, which can do anything.")
+)
 @click.option("--digest", help=say("The digest on a paper certificate, or its first 16 digits or more."))
 @click.option("--head", metavar="DIGEST", help=say("The ledger's head digest as a review printed it, likewise."))
 @click.option(
@@ -135,6 +138,7 @@ def _write_audit_report(report: Path, audits: list["Audit"], full: bool, languag
 def audit(
     targets: tuple[Path, ...],
     full: bool,
+    trust_notebooks: bool,
     digest: str | None,
     head: str | None,
     report: Path,
@@ -154,8 +158,7 @@ def audit(
 
     audits_by_path = {}
     if records:
-        full_audit_settings = Settings(**settings) if full else None
-        steps = audit_records(records, full_audit_settings, settings["workers"])
+        steps = audit_records(records, Settings(**settings), full, trust_notebooks)
         for record_audit in with_progress(steps, len(records), say("Auditing")):
             audits_by_path[record_audit.record.resolve()] = record_audit
     ledgers = _audit_ledgers(targets, audits_by_path)
@@ -170,13 +173,15 @@ def audit(
         _check_digest(given_digest, audits, set(records))
 
     _print_audits(audits, full, in_json)
-    reproduced = sum(not audit.problems for audit in audits)
+    reproduced = sum(audit.status == "reproduced" for audit in audits)
     report_message = _write_audit_report(report, audits, full, language or "zh")
     summary = say(
         "{good} of {count} records reproduce; {written}", good=reproduced, count=len(audits), written=report_message
     )
     click.echo(summary, err=in_json)
-    sys.exit(EXIT_FAILED if reproduced < len(audits) or empty_targets else 0)
+    if intact := sum(audit.status == "intact" for audit in audits):
+        click.echo(say("intact, but not run again and so not verified: {count}", count=intact), err=in_json)
+    sys.exit(EXIT_FAILED if reproduced + intact < len(audits) or empty_targets else 0)
 
 
 @click.command(help=say("Review outputs/: what is due, what failed, what drifts."))
@@ -233,7 +238,7 @@ def _impact_line(affected: "AffectedRecord", name_width: int) -> str:
         dependence = say("through {through}", through=", ".join(affected.through))
     if affected.standard_falls:
         dependence += say("; its standard no longer passes")
-    if affected.tank_out:
+    if affected.tank_out_of_tolerance:
         dependence += say("; its certified volume is off by more than its permissible error")
 
     record = f"{stored_test.date}  {stored_test.name:<{name_width}}  {stored_test.entry.number or '—'}"

@@ -3,15 +3,15 @@
 import sys
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from provebook.archive.records.status_text import number_of, padded, remarks, state_word
+from provebook.archive.records.status_text import line_verdict, number_of, padded, remarks, state_word
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
-from provebook.results.accessors import shown_verdict
 
 from . import EXIT_BAD_INPUT, EXIT_FAILED
 from .common import PATH, batch_options, language_option, short_path, update_index, with_progress
@@ -56,8 +56,18 @@ def _check_lines(job: Path, language: str | None) -> Iterator[str]:
     """Yield the lines of a job's summary, and then those that say what `run` would do with the job."""
     from provebook.analysis.phrases import phrases_of
     from provebook.archive.records.preview import preview
+    from provebook.inputs.jobs.notebook_job import notebook_job_file
+    from provebook.inputs.jobs.workbook import files_for
     from provebook.reports.summary import summary
 
+    if notebook_job_file(job):
+        from provebook.batch.notebook_jobs import checked_job
+
+        notebook_job, _, _ = checked_job(files_for(job))
+        yield say(
+            "{job}: a job for the notebook {notebook}; `run` calculates it", job=job, notebook=notebook_job.notebook
+        )
+        return
     job_preview = preview(job, language)
     yield from summary(phrases_of(job_preview.results), job_preview.of_form)
     if job_preview.stored:
@@ -87,11 +97,22 @@ def check(targets: tuple[Path, ...], language: str | None) -> None:
     sys.exit(EXIT_BAD_INPUT if problems else 0)
 
 
+def _warn_of_unnamed_laboratory(workbook: Path) -> None:
+    """Say it once for a run, since a specimen's own findings do not."""
+    from provebook.inputs.jobs.loading import read_laboratory
+    from provebook.inputs.jobs.workbook import Files
+
+    with suppress(BadInput):  # Each job has said what is wrong with the file.
+        laboratory, _ = read_laboratory(Files(workbook, ""))
+        if not (laboratory.name or laboratory.name_en):
+            click.echo(say("warning: lab.yaml does not name the laboratory; fill it in before real work"), err=True)
+
+
 def _print_outcome(outcome: "JobOutcome", name_width: int) -> None:
     if not outcome.record or not outcome.results:
         click.echo(outcome.message, err=True)
         return
-    verdict = "withdrawn" if outcome.withdrawn else shown_verdict(outcome.results)
+    verdict = "withdrawn" if outcome.withdrawn else line_verdict(outcome.results)
     verdict_column = padded(state_word(verdict), _VERDICT_WIDTH)
     name_column = padded(outcome.job.stem, name_width)
     line = f"{verdict_column} {name_column}  {short_path(outcome.record / 'report.html')}"
@@ -129,6 +150,7 @@ def run(targets: tuple[Path, ...], reissue: bool, **settings: Any) -> None:
     click.echo(", ".join(totals))
     for store in stores.values():
         update_index(store)
+        _warn_of_unnamed_laboratory(store.folder.parent)
     if state_counts["bad input"]:
         sys.exit(EXIT_BAD_INPUT)
     sys.exit(EXIT_FAILED if state_counts["failed"] else 0)

@@ -16,7 +16,7 @@ from provebook.archive.ledger.entries import Entry
 from provebook.archive.ledger.event_log import Ledger
 from provebook.archive.ledger.listing import select_entries
 from provebook.archive.records.preview import Preview, preview
-from provebook.archive.records.status_text import number_of, remarks, state_word
+from provebook.archive.records.status_text import line_verdict, number_of, remarks, state_word
 from provebook.archive.records.store import Store, load_ledger
 from provebook.authoring.forms import known_set_ups, new_forms
 from provebook.basis.errors import BadInput, quoted, suggestion
@@ -305,7 +305,7 @@ class FrontPage:
     def _outcome_html(self, outcome: "JobOutcome") -> str:
         if not outcome.record or not outcome.results:
             return _paragraph(outcome.message, "alert")
-        verdict = shown_verdict(outcome.results)
+        verdict = line_verdict(outcome.results)
         heading = f'{escape(outcome.job.stem)} <b class="{verdict}">{state_word(verdict)}</b>'
         remark_text = escape("  ".join(remarks(outcome.results, outcome.state, outcome.since)))
         return f"<p>{heading}  {self._document_links(outcome.record)}{remark_text}</p>"

@@ -3,7 +3,7 @@
 import math
 from typing import Literal
 
-from provebook.analysis.assembly import budget_member, set_limits, stored_decision, stored_simulation
+from provebook.analysis.assembly import set_limits, stored_budget, stored_decision, stored_simulation
 from provebook.reports import charts, tables
 from provebook.reports.blocks import Cell, Paragraph, label, number, table
 from provebook.reports.html import Shown
@@ -24,7 +24,7 @@ _NEVER_ROUND_UP = 1 - 5e-4
 
 def _stored_result(study: Study) -> StoredResult:
     """Return the study's result as `results.json` would hold it, which is the form that the reports take."""
-    return set_limits(budget_member(study.budget), study.evaluated.lower, study.evaluated.upper)
+    return set_limits(stored_budget(study.budget), study.evaluated.lower, study.evaluated.upper)
 
 
 def input_label(words: Language, study: Study, name: str) -> str:

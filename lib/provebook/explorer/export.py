@@ -3,7 +3,7 @@
 import datetime
 from pathlib import Path
 
-from provebook.analysis.assembly import budget_member, stored_input
+from provebook.analysis.assembly import stored_budget, stored_input
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
 from provebook.reports import tables
@@ -49,7 +49,7 @@ def write_budget(
     if path.suffix.lower() != ".xlsx":
         raise BadInput(say("{path}: expected a name that ends in .xlsx", path=path))
     budget = evaluated.budget
-    result = budget_member(budget)
+    result = stored_budget(budget)
     uncertainties = (budget.u, budget.U, printed_u95(result))
     figures = [value_text(result), *map(significant, uncertainties), dof_text(result["dof"])]
     header = [words.name("result"), words.name("unit"), words.name("value"), "u", "U (k = 2)", "U95", words.name("dof")]

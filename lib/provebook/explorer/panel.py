@@ -307,7 +307,7 @@ class Panel:
             self.factor.value = min(_U_FACTORS, key=lambda factor: abs(factor * baseline_u - quantity.u))
         else:
             self.factor.value = 1
-        self.u.description = self.stated_as.label + self.words.aside(unit_text(quantity.unit))
+        self.u.description = self.stated_as.label + self.words.in_brackets(unit_text(quantity.unit))
 
     def _change_input(self, **change: Any) -> None:
         self._show_study(self.study.what_if(self.input.value, **change))

@@ -12,7 +12,7 @@ from provebook.analysis.phrases import phrases_of
 from provebook.authoring.templates import checked_name
 from provebook.basis.errors import BadInput, suggestion
 from provebook.basis.messages import say
-from provebook.inputs.jobs.history import NEWS_FILE
+from provebook.inputs.jobs.history import HISTORY_FILE
 from provebook.inputs.jobs.loading import Verification, load, read_job_file
 from provebook.inputs.jobs.overrides import apply_override
 from provebook.inputs.jobs.workbook import LAB_FILE, MANIFEST, Files, packaged_workbook, workbook_of
@@ -285,7 +285,7 @@ class JobResult:
         new_files.contents[new_files.job] = content
         load(new_files, PROCEDURES)
         for place, old_content in old_files.contents.items():
-            may_differ = place in (old_files.job, LAB_FILE, NEWS_FILE)
+            may_differ = place in (old_files.job, LAB_FILE, HISTORY_FILE)
             if not may_differ and new_files.contents.get(place) != old_content:
                 raise BadInput(
                     say(

@@ -77,7 +77,7 @@ class Analysis:
         path = locate_job(path_parameter("job", job) or "")
         verification = open_job_or_record(path, overrides)
         if procedure not in (None, verification.job.procedure):
-            raise verification.bad(
+            raise verification.bad_input(
                 say(
                     "found '{found}', but this notebook is for {procedure}; use {found}.ipynb",
                     found=verification.job.procedure,
@@ -405,7 +405,7 @@ class Analysis:
             if not callable(equation) or not callable(function):
                 raise BadInput(say("equations: expected {{equation: function}}, such as {{jjg209.waterdraw: mine}}"))
         verification = load(baseline.verification.files, PROCEDURES, all_overrides)
-        verification.news = baseline.verification.news  # The what-if has the same history as its baseline.
+        verification.history = baseline.verification.history  # The what-if has the same history as its baseline.
         calculation = Calculation(verification, self.results["language"], Scenario(equations=replacements)).judge()
         _refuse_unused_replacements(calculation, replacements)
         return _WhatIf(calculation)

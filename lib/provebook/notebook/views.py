@@ -1,7 +1,7 @@
 """This module has the tables and figures that the procedures' notebooks show."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from provebook.analysis.phrases import phrases_of
 from provebook.inputs.jobs.upstream import link_summary
@@ -11,8 +11,12 @@ from provebook.reports.blocks import Block, Heading, Paragraph, fields
 from provebook.reports.documents import conclusion_fields, further_duties, reasons
 from provebook.reports.html import Shown, Svg
 from provebook.reports.plots import Plot
+from provebook.reports.published import published_table
 from provebook.results.accessors import results_by_path
 from provebook.results.content import Results
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Views:
@@ -162,9 +166,11 @@ class Views:
         Shown
             The table of results, and the table of flow points if the item has any.
         """
-        return Shown(*tables.results_table(self._words), *tables.points_table(self._words))
+        return Shown(
+            *tables.results_table(self._words), *tables.points_table(self._words), *published_table(self._words)
+        )
 
-    def budget(self, path: str | None = None) -> Shown:
+    def budget(self, path: str | None = None, by_input: bool = True) -> Shown:
         """Show the uncertainty budget of the main results, or of one result.
 
         Parameters
@@ -172,6 +178,8 @@ class Views:
         path : str, optional
             The result's whole path, such as `"results.volume"` or `"points.0.error"`. By default, all the main results
             are shown.
+        by_input : bool
+            Whether to show the table of inputs. A notebook that has built that table itself leaves it out.
 
         Returns
         -------
@@ -199,7 +207,7 @@ class Views:
                 shares = [(words.instrument(row["instrument"]), row["share"]) for row in result["by_instrument"]]
             else:
                 shares = [(words.input_name(row["input"]), row["share"]) for row in result["budget"]]
-            heading, *body = tables.budget_table(words, result_path, by_instrument=has_chain)
+            heading, *body = tables.budget_table(words, result_path, has_chain, by_input)
             shown.append(heading)
             if not common_charts:
                 shown += charts.share_chart(words, shares, "")
@@ -209,6 +217,25 @@ class Views:
         if not shown:
             shown.append(Paragraph(words.text("nothing_calculated")))
         return Shown(*shown, *tables.exact_inputs(words))
+
+    def frame(self, frame: "pd.DataFrame", unit: str = "") -> Shown:
+        """Show a DataFrame with readable labels, units and sensible digits, in the job's language.
+
+        Parameters
+        ----------
+        frame : pandas.DataFrame
+            One from `Analysis.table`, `Analysis.beside` or `Budget.table`, or one that is calculated from these.
+        unit : str, optional
+            The unit of a budget's result, which is that of its column `contribution`.
+
+        Returns
+        -------
+        Shown
+            The table.
+        """
+        from .own_tables import labelled_block
+
+        return Shown(labelled_block(self._words, frame, unit))
 
     def monte_carlo(self) -> Shown:
         """Show the Monte Carlo check of each main result.

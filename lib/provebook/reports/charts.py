@@ -70,7 +70,7 @@ def error_curve(words: Phrases) -> list[Plot]:
     return [plot(draw, axis_label(words.name("flow"), "L/min"), axis_label(words.name("error"), "%"), height=3.6)]
 
 
-def bars(
+def bar_chart(
     values: Mapping[str, float], texts: Sequence[str], x_label: str, title: str, limit: tuple[float, str] | None = None
 ) -> Svg:
     """Draw a horizontal bar for each named value, from the top down.
@@ -104,7 +104,7 @@ def share_chart(words: Language, shares: Sequence[tuple[str, float]], title: str
     # Two names may be the same, so invisible spaces keep them apart as keys.
     shown = {name + _ZERO_WIDTH_SPACE * index: share for index, (name, share) in enumerate(ranked)}
     texts = [f"{round_half_even(share, 1)} %" for share in shown.values()]
-    return [bars(shown, texts, words.text("share_axis"), title)]
+    return [bar_chart(shown, texts, words.text("share_axis"), title)]
 
 
 def _first_order_density(x: np.ndarray, result: StoredResult) -> np.ndarray:

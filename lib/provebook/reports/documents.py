@@ -47,7 +47,7 @@ def further_duties(words: Phrases) -> list[Block]:
     """Return a paragraph for each further check that falls due, with its date."""
     blocks: list[Block] = []
     for duty in words.results["due"]:
-        what = words.name(duty["what"]) + words.aside(duty["part"])
+        what = words.name(duty["what"]) + words.in_brackets(duty["part"])
         blocks.append(Paragraph(words.text("due", what=what, date=duty["date"])))
     return blocks
 
@@ -99,7 +99,7 @@ def verification_record(words: Phrases) -> Document:
         *printed_findings.rules_applied(words, compactly=True),
         *_remarks(words, for_the_customer=False),
     ]
-    title = words.text("record", item=words.name(words.family)) + words.aside(words.method())
+    title = words.text("record", item=words.name(words.family)) + words.in_brackets(words.method())
     number = words.labelled(words.name("record_number"), words.results["record"].get("number", "—"))
     signers = signatures(words, "operator", "checker")
     return Document(title, number, blocks, signers, landscape=pages.LANDSCAPE, dense=True)

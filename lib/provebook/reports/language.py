@@ -65,7 +65,7 @@ class Language:
         """Word a value that a job chose from a fixed list."""
         return self.entry("choice", value) or self.known(value)
 
-    def own_word(self, written: str) -> str:
+    def user_word(self, written: str) -> str:
         """Return a name that the user chose. A Chinese document translates it if it is a common English word."""
         if self.code != "zh":
             return written
@@ -83,7 +83,7 @@ class Language:
         under: tuple[str, ...] = ()
         for key in path.split("."):
             if under and under[-1] in _NAMED_BY_THE_USER:
-                parts.append(self.own_word(key))
+                parts.append(self.user_word(key))
             else:
                 parts.append(self.key(key, under))
             under += (key,)
@@ -99,7 +99,7 @@ class Language:
         if place.column:
             parts.append(self.column(place.column))
         cell = self.text("cell", cell=place.cell) if place.cell else ""
-        return self.text("comma").join(parts) + self.aside(cell)
+        return self.text("comma").join(parts) + self.in_brackets(cell)
 
     def place(self, query: QueryData) -> str:
         """Name a query's place for the verifier who is to open that file. An older record has it only in English."""
@@ -107,7 +107,7 @@ class Language:
             return query["where"]
         place = Place(**query["place"])
         sheet = self.text("sheet", sheet=place.sheet) if place.sheet else ""
-        location = self.within(place.file + self.aside(sheet), place)
+        location = self.within(place.file + self.in_brackets(sheet), place)
         return self.labelled(location, self.keys(place.key)) if place.key else location
 
     def column(self, name: str) -> str:
@@ -120,7 +120,7 @@ class Language:
         """Join texts with the language's comma for lists."""
         return self.text("list").join(texts)
 
-    def aside(self, text: str) -> str:
+    def in_brackets(self, text: str) -> str:
         """Return a text in the language's brackets, or an empty string if the text is empty."""
         return self.text("aside", text=text) if text else ""
 
@@ -170,7 +170,7 @@ class Language:
         """Name a group of a budget. The built-in groups are in brackets, and the user has named any other."""
         if _BUILT_IN_GROUP.fullmatch(name):
             return self.known(name[1:-1])
-        return self.own_word(name)
+        return self.user_word(name)
 
     def input(self, identifier: str, instrument: str, job_id: str = "") -> str:
         """Name an input of a budget.
@@ -192,7 +192,7 @@ class Language:
         section, _, rest = key.partition(".")
         has_named_instrument = bool(instrument) and not instrument.startswith("(")
         if section == "extra":
-            parts = [self.own_word(rest)]
+            parts = [self.user_word(rest)]
         elif section == "equipment":
             keys = rest.removeprefix(instrument).strip(".").split(".")
             parts = [instrument, *map(self.known, keys)]
@@ -229,11 +229,11 @@ class Language:
         is_whole_sentence = rule.endswith((".", "。"))
         if is_whole_sentence:
             return self.labelled(subject, rule) if subject else rule
-        return self.labelled(rule + self.aside(subject), self._judgement(finding))
+        return self.labelled(rule + self.in_brackets(subject), self._judgement(finding))
 
     def requirement(self, finding: FindingData) -> str:
         """Word what a finding's rule demands, without a judgement."""
-        text = self._rule_text(finding) + self.aside(self._subject_text(finding))
+        text = self._rule_text(finding) + self.in_brackets(self._subject_text(finding))
         if finding["limit"] is None:
             return text
         _, limits = self._observed_and_limits(finding)
@@ -275,8 +275,8 @@ class Language:
         if allowance := finding.get("values", {}).get("allowance"):
             demand = self.text("with_allowance", demand=demand, allowance=allowance)
         if basis:
-            return self.text(basis) + self.aside(demand)
-        return observed + self.aside(demand)
+            return self.text(basis) + self.in_brackets(demand)
+        return observed + self.in_brackets(demand)
 
     def _observed_and_limits(self, finding: FindingData) -> tuple[str, str]:
         """Word the value that was observed, and the limits that it is held to."""

@@ -23,7 +23,7 @@ def _subject_text(words: Phrases, subject: str) -> str:
     results = words.results
     if subject in results["tables"] or subject in results.get("sources", {}):
         return words.table(subject)
-    return words.text("comma").join(map(words.own_word, subject.split(", ")))
+    return words.text("comma").join(map(words.user_word, subject.split(", ")))
 
 
 def _document_text(words: Phrases, number: str) -> str:

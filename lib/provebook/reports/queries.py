@@ -67,7 +67,7 @@ def cells_cited(words: Phrases) -> list[Block]:
     for name, source in words.results.get("sources", {}).items():
         citation = words.text("cells_of", table=words.table(name), cells=_cell_ranges(source))
         if source["sheet"]:
-            citation += words.aside(words.text("sheet", sheet=source["sheet"]))
+            citation += words.in_brackets(words.text("sheet", sheet=source["sheet"]))
         citations.append(citation)
     return [Paragraph(words.text("semicolon").join(citations), "small")] if citations else []
 

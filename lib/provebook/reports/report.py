@@ -71,7 +71,7 @@ def analysis_report(notebook: Mapping[str, Any], words: Phrases) -> str:
     """Return the whole HTML page of an analysis, with the verdict first and then the notebook."""
     results = words.results
     digest = digest_of(results)
-    title = words.text("analysis", item=words.name(words.family)) + words.aside(results["item"]["serial"])
+    title = words.text("analysis", item=words.name(words.family)) + words.in_brackets(results["item"]["serial"])
     # The first field is the conclusion itself, which the banner shows.
     summary = _outcome_blocks(words, conclusion_fields(words)[1:])
     summary += [Paragraph(f"{words.name('warning')}  {warning}", "small") for warning in words.findings("warning")]

@@ -54,7 +54,7 @@ def summary(words: Phrases, of_form: bool = False) -> Iterator[str]:
             yield f"  [{words.name(outcome)}] {finding}"
     for query in results["queries"]:
         yield f"  [{words.name('query_' + query['status'])}] {words.place(query)}"
-        yield f"      {query['message']}{words.aside(query['confirmation'] or '')}"
+        yield f"      {query['message']}{words.in_brackets(query['confirmation'] or '')}"
     yield from _how_to_confirm(words, of_form)
 
 

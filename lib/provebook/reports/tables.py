@@ -87,7 +87,7 @@ def column_texts(words: Phrases, stored: StoredTable, column: str) -> list[str]:
     values = [row.get(column) for row in stored["rows"]]
     numbers = [value for value in values if isinstance(value, int | float)]
     if not numbers:
-        to_words = {"direction": words.name, "point": words.own_word}.get(column, str)
+        to_words = {"direction": words.name, "point": words.user_word}.get(column, str)
         return [to_words(value) if value else "" for value in values]
     places = _decimals_of_column(stored, column, numbers)
     limits = _limits_of_column(words, column)
@@ -179,7 +179,7 @@ def _reference_temperatures(words: Phrases) -> list[Block]:
             continue
         temperature = with_unit(plain(celsius, 4), "°C")
         if math.isclose(celsius, _60_FAHRENHEIT, abs_tol=0.005):
-            temperature = "60 °F" + words.aside(temperature)
+            temperature = "60 °F" + words.in_brackets(temperature)
         notes.append(Paragraph(words.text("reference_temperature_of", standard=name, temperature=temperature), "small"))
     return notes
 
@@ -322,19 +322,18 @@ def combined_uncertainty(words: Language, result: StoredResult) -> Paragraph:
     return Paragraph(words.text("combined", u=standard, dof=dof_text(result["dof"]), U=expanded))
 
 
-def budget_table(words: Phrases, path: str, by_instrument: bool = False) -> list[Block]:
-    """Return the budget of the result at `path`. With `by_instrument`, a table by instrument comes first."""
+def budget_table(words: Phrases, path: str, by_instrument: bool = False, by_input: bool = True) -> list[Block]:
+    """Return the budget of the result at `path`, with a table by instrument, a table by input, or both."""
     result = dict(results_by_path(words.results))[path]
     blocks: list[Block] = [Heading(words.text("budget_of", result=words.result_name(path)))]
     if result["budget"]:
         names = {row["input"]: words.input_name(row["input"]) for row in result["budget"]}
         if by_instrument:
-            blocks += [
-                Paragraph(words.text("by_instrument"), "small"),
-                instrument_rows(words, result),
-                Paragraph(words.text("by_input"), "small"),
-            ]
-        blocks.append(input_rows(words, result, words.results["inputs"], names))
+            blocks += [Paragraph(words.text("by_instrument"), "small"), instrument_rows(words, result)]
+        if by_instrument and by_input:
+            blocks.append(Paragraph(words.text("by_input"), "small"))
+        if by_input:
+            blocks.append(input_rows(words, result, words.results["inputs"], names))
     return [*blocks, combined_uncertainty(words, result)]
 
 

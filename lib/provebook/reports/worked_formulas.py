@@ -24,7 +24,7 @@ _CIRCLED_NUMBERS = "①②③④⑤⑥⑦⑧⑨"
 _SYMBOL = re.compile(r"[^\W\d]\w*")
 
 
-def _source_text(words: Phrases, formula: Formula) -> str:
+def source_text(words: Phrases, formula: Formula) -> str:
     """Return a formula's source, with each word translated that the catalogue has."""
     return " ".join(words.entry("source", word) or word for word in formula.source.split(" "))
 
@@ -37,7 +37,7 @@ def formulas(words: Phrases) -> list[Markdown]:
         formula = formula_of(equation_named(name))
         is_replaced = name in own_equations(words.results)
         typeset = words.text("own_function") if is_replaced else rf"$\displaystyle {formula.tex()}$"
-        rows.append(f"| {_source_text(words, formula)} | {typeset} | {_unit_of(formula)} |")
+        rows.append(f"| {source_text(words, formula)} | {typeset} | {_unit_of(formula)} |")
     header = [f"| {words.name('source_clause')} | {words.name('formula')} | {words.name('unit')} |", "|:--|:--|:-:|"]
     return [Markdown("\n".join(header + rows))] if rows else []
 
@@ -66,7 +66,7 @@ def worked(words: Phrases, equation: Callable[..., Any], arguments: Mapping[str,
         without_air = equation(**values | {"rho_a": 0.0})
         size = _ppm_text(1e6 * (result / without_air - 1))
         rows.append(rf"| {words.name('air_buoyancy')} | $\rho_a = {plain(values['rho_a'], 5)}$ | {size} |")
-    parts = [f"**{_source_text(words, formula)}**", f"$$\n{formula.tex()}\n$$"]
+    parts = [f"**{source_text(words, formula)}**", f"$$\n{formula.tex()}\n$$"]
     if rows:
         header = [f"| {words.name('correction_term')} | {words.name('substituted')} | ppm |", "|:--|:--|--:|"]
         parts.append("\n".join(header + rows))
@@ -87,7 +87,7 @@ def _correction_point_text(words: Phrases, point: StatedPoint) -> str:
     text = with_unit(compact_number(point["value"], 8), point["unit"])
     if "at" in point:
         reading, unit = point["at"]
-        text += words.aside(with_unit(compact_number(reading, 8), unit))
+        text += words.in_brackets(with_unit(compact_number(reading, 8), unit))
     return text
 
 
@@ -99,7 +99,7 @@ def _instrument_corrections(words: Phrases) -> list[Block]:
         if points:
             text = words.text("correction_added", instrument=name, correction=words.listed(points))
             columns = words.listed(map(words.column, entry.get("reads", ())))
-            blocks.append(Paragraph(text + words.aside(columns), "small"))
+            blocks.append(Paragraph(text + words.in_brackets(columns), "small"))
     return blocks
 
 
@@ -159,7 +159,7 @@ def _corrections_of_equation(words: Phrases, use: StoredEquation, across: int) -
     """Return one equation's numbered corrections, its constants, and the table of its rows."""
     formula = formula_of(equation_named(use["name"]))
     is_for_paper = bool(across)
-    title = words.table(use["table"]) + words.aside(_source_text(words, formula))
+    title = words.table(use["table"]) + words.in_brackets(source_text(words, formula))
     legend = words.labelled(title, _numbered_corrections(formula, [*use["constants"], *use["arguments"]]))
     blocks: list[Block] = []
     if is_for_paper:

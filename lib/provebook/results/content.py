@@ -359,6 +359,7 @@ class JobDescription(TypedDict):
     setup: StatedKeys
     options: StatedKeys
     extra: dict[str, StatedError]
+    example: NotRequired[StatedKeys]
     measurement_standard: NotRequired[StatedKeys]
     laboratory: dict[str, str]
     reference: str | None

@@ -15,13 +15,16 @@ Examples
 """
 
 from .budget import Budget
+from .comparison import en_number, pooled_sd
 from .conformity import Conformity, conformity
 from .correlation import correlated, line_fit, simultaneous_means
+from .fitting import polynomial_fit
 from .inputs import Input, mean_of, stated
 from .model import Model
 from .montecarlo import MonteCarlo
 from .number import atan2, cos, exp, log, sin, sqrt
 from .rounding import round_half_even, round_result
+from .stored_results import from_record
 
 __all__ = [
     "Budget",
@@ -33,10 +36,14 @@ __all__ = [
     "conformity",
     "correlated",
     "cos",
+    "en_number",
     "exp",
+    "from_record",
     "line_fit",
     "log",
     "mean_of",
+    "polynomial_fit",
+    "pooled_sd",
     "round_half_even",
     "round_result",
     "simultaneous_means",

@@ -120,7 +120,7 @@ def test_a_biased_class_1_tank_reaches_the_meters(lab):
 def test_a_class_2_tank_is_flagged_once_its_certified_volume_is_off_by_more_than_table_1_permits(lab, bias, out):
     affected = dependants(Archive(Ledger(lab / "outputs", thorough=True)), "S1-200", datetime.date(2026, 1, 1))
     recalculate_with(affected, bias)
-    assert {each.test.item["serial"] for each in affected if each.tank_out} == out
+    assert {each.test.item["serial"] for each in affected if each.tank_out_of_tolerance} == out
 
 
 def test_a_tanks_record_hands_on_the_permissible_error_of_its_class(lab):

@@ -8,7 +8,7 @@ from provebook.basis.messages import say
 from provebook.inputs.jobs.workbook import read_limited, sha256
 
 from .entries import Entry, Withdrawal, event_from
-from .event_log import LOG, UNREADABLE, WITHDRAWAL, WITHDRAWAL_NOTICE, Ledger, stored_entry
+from .event_log import LEDGER_FILE, UNREADABLE, WITHDRAWAL, WITHDRAWAL_NOTICE, Ledger, stored_entry
 
 
 class Inconsistency(NamedTuple):
@@ -46,7 +46,7 @@ def misfiled_records(ledger: Ledger) -> Iterator[Inconsistency]:
     """Yield a break in the chain, and the records that the folders' names show to be copied, renamed or missing."""
     if line := ledger.chain.broken_at:
         detail = say("line {line} does not follow from the lines before it", line=line)
-        yield Inconsistency(LOG, "ledger_altered", detail)
+        yield Inconsistency(LEDGER_FILE, "ledger_altered", detail)
     moved_to = {}
     for folder, entry in ledger.strays.items():
         if entry:
@@ -79,7 +79,7 @@ def disagreements_with_line(ledger: Ledger, record: str) -> Iterator[Inconsisten
         folders.append(withdrawal.folder)
         if problem := withdrawal_problem(ledger, withdrawal):
             yield Inconsistency(record, "withdrawal_differs", problem)
-    if not (ledger.folder / LOG).exists() or ledger.chain.broken_at:
+    if not (ledger.folder / LEDGER_FILE).exists() or ledger.chain.broken_at:
         return
     for folder in folders:
         if folder in ledger.unwritten and folder != ledger.pending():

@@ -5,7 +5,7 @@ A later release may add a field to `Entry` or `Withdrawal`. Give the field a def
 
 import json
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 from provebook.basis.releases import applies, as_released
 from provebook.inputs.jobs.fingerprints import column_fingerprint, fingerprints
@@ -14,6 +14,7 @@ from provebook.inputs.sheets.text import bare_serial, folded
 from provebook.regulations import item_of, regulation_of_standard
 from provebook.results.accessors import document_number, is_hypothetical, open_queries, verdict_to_show
 from provebook.results.content import Results
+from provebook.results.worksheet import NOTEBOOK_PROCEDURE, NotebookResults, is_of_a_notebook
 
 WITHDRAWALS = "withdrawals"
 SHORT_DIGEST_LENGTH = 16  # The ledger looks a record up by this many hexadecimal digits of its digest.
@@ -119,6 +120,10 @@ class Entry(NamedTuple):
     def family(self) -> str:
         """The kind of item that was tested, such as a tank or a meter."""
         return item_of(self.procedure)
+
+    @property
+    def is_of_a_notebook(self) -> bool:
+        return self.procedure == NOTEBOOK_PROCEDURE
 
     @property
     def shown_verdict(self) -> str:
@@ -241,8 +246,39 @@ def _fingerprints_of_readings(results: Results) -> Iterator[str]:
             yield fingerprint
 
 
+def _notebook_entry(results: NotebookResults, digest: str) -> Entry:
+    """Return the entry of a notebook job's record. Its kind is the notebook, and its serial number is the subject."""
+    return Entry(
+        record=f"{results['job']}/{results['revision']:03d}",
+        digest=digest,
+        procedure=results["procedure"],
+        kind=results["notebook"],
+        date=results["date"],
+        serial=results["subject"],
+        maker="",
+        side="",
+        customer="",
+        certificate="",
+        number="",
+        verdict=results["verdict"],
+        document="none",
+        valid_until="",
+        specimen=results["specimen"],
+        what_if=False,
+        queried=False,
+        amends=False,
+        certifies="",
+        benches=[],
+        standards=[],
+        previous=[],
+        readings=[],
+    )
+
+
 def entry_of(results: Results, digest: str) -> Entry:
     """Return a record's entry for the ledger. Its name comes from the results, wherever the folder lies now."""
+    if is_of_a_notebook(results):
+        return _notebook_entry(cast(NotebookResults, results), digest)
     item = results["item"]
     record = results["record"]
     supersedes = results["supersedes"]

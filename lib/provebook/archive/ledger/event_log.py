@@ -19,7 +19,7 @@ from provebook.inputs.sheets.text import bare_serial, folded
 from .entries import SHORT_DIGEST_LENGTH, WITHDRAWALS, Entry, Withdrawal, entry_of, event_from
 from .hash_chain import HashChain
 
-LOG = "ledger.jsonl"
+LEDGER_FILE = "ledger.jsonl"
 PENDING = ".pending"  # This marker file names the folder that is being moved into place.
 WITHDRAWAL = "withdrawal.json"
 WITHDRAWAL_NOTICE = "withdrawal.pdf"
@@ -79,7 +79,7 @@ class Ledger:
 
     def __init__(self, folder: Path, thorough: bool = False) -> None:
         self.folder = folder
-        self.chain = HashChain(folder / LOG)
+        self.chain = HashChain(folder / LEDGER_FILE)
         self.entries: dict[str, Entry] = {}
         self.successors: dict[str, Entry] = {}
         self.withdrawals: dict[str, Withdrawal] = {}
@@ -152,8 +152,11 @@ class Ledger:
 
     def of_item(self, entry: Entry) -> list[Entry]:
         """Return every entry of the item that this entry is about."""
-        same_serial = self._entries_with_key(f"serial {bare_serial(entry.serial)}")
-        return [other for other in same_serial if other.is_same_item(entry)]
+        return [other for other in self.with_serial(entry.serial) if other.is_same_item(entry)]
+
+    def with_serial(self, serial: str) -> list[Entry]:
+        """Return every entry with this serial number, whatever its case and punctuation."""
+        return self._entries_with_key(f"serial {bare_serial(serial)}")
 
     def numbered(self, number: str) -> list[Entry]:
         """Return the certificates and notices that bear this number, and their amendments."""

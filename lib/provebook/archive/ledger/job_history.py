@@ -10,7 +10,7 @@ from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
 from provebook.inputs.jobs.accuracy_classes import claimed_stability
 from provebook.inputs.jobs.equipment import names_record
-from provebook.inputs.jobs.history import NEWS_FILE, HistoryFact, history_bytes
+from provebook.inputs.jobs.history import HISTORY_FILE, HistoryFact, history_bytes
 from provebook.inputs.jobs.loading import Verification, load, read_own_keys
 from provebook.inputs.jobs.record_form import RecordForm
 from provebook.inputs.jobs.register import date_in, read_register, same_calibration
@@ -125,7 +125,7 @@ def keep_calibrations(files: Files, ledger: Ledger, by_date: bool = False, by_na
 
 def _ledger_holding(verification: Verification, upstream: Upstream, local_ledger: Ledger) -> Ledger:
     """Return the ledger that holds an upstream record. A record in another workbook is in that workbook's ledger."""
-    record_folder = verification.files.found_at.get(upstream.record)
+    record_folder = verification.files.record_folders.get(upstream.record)
     if record_folder:
         outputs = record_folder.resolve().parent.parent
         if outputs.name == "outputs" and outputs != local_ledger.folder.resolve():
@@ -203,9 +203,9 @@ def gather_history(verification: Verification, ledger: Ledger) -> list[HistoryFa
 
 def with_history(verification: Verification, ledger: Ledger) -> Verification:
     """Give a verification its history and return it. The history also joins the files that its record will keep."""
-    verification.news = gather_history(verification, ledger)
-    if verification.news:
-        verification.files.keep(NEWS_FILE, NEWS_FILE, history_bytes(verification.news))
+    verification.history = gather_history(verification, ledger)
+    if verification.history:
+        verification.files.keep(HISTORY_FILE, HISTORY_FILE, history_bytes(verification.history))
     return verification
 
 

@@ -23,6 +23,7 @@ from provebook.reports.dcc import digital_certificate
 from provebook.reports.documents import document_names
 from provebook.reports.report import analysis_report
 from provebook.results.content import Results
+from provebook.results.worksheet import NotebookResults, is_of_a_notebook
 from provebook.version import __version__
 
 from . import current_rules
@@ -30,6 +31,7 @@ from .checksums import check_sums, files_in, is_clutter, read_record_file
 from .comparison import differences
 from .document_content import comparable_content, pdf_text, stamped_digests
 from .environment import ENVIRONMENT, installed_versions, read_environment
+from .notebook_records import problems_of
 from .old_documents import missing_statements
 
 NOTEBOOK = "analysis.ipynb"
@@ -65,6 +67,8 @@ class Audit:
         The note that says how far the documents of another release were checked.
     standing
         The record's status, if its ledger is at hand: `current`, `superseded` or `withdrawn`.
+    is_unverified
+        Whether it is the record of a notebook job whose notebook has not been run again.
     """
 
     record: Path
@@ -81,11 +85,14 @@ class Audit:
     corrected: int = 0
     verified: str = ""
     standing: str = ""
+    is_unverified: bool = False
 
     @property
     def status(self) -> str:
-        """The kind of the first problem, or `reproduced` if there is none."""
-        return self.problems[0].kind if self.problems else "reproduced"
+        """The kind of the first problem. With none it is `reproduced`, or `intact` if the results are unverified."""
+        if self.problems:
+            return self.problems[0].kind
+        return "intact" if self.is_unverified else "reproduced"
 
     def add(self, kind: str, detail: str, stored: Any = None, recalculated: Any = None) -> None:
         """Add a problem."""
@@ -105,6 +112,19 @@ def audit_record(record: Path) -> Audit:
     return audit
 
 
+def _examine_notebook_record(audit: Audit, stored: NotebookResults) -> None:
+    """Check what can be checked of a notebook job's record without running its notebook."""
+    audit.is_unverified = True
+    for kind, detail in problems_of(audit.record, stored, audit.digest):
+        if Problem(kind, detail) not in audit.problems:
+            audit.add(kind, detail)
+    if not audit.problems and (version := read_environment(audit.record).get("provebook")) != audit.version:
+        audit.add("results_differ", say("version, against {file}", file=ENVIRONMENT), audit.version, version)
+    for name in stored["records"]:
+        if digest := stored["files"].get(f"outputs/{name}/results.json"):
+            audit.upstream[f"outputs/{name}"] = digest
+
+
 def _examine(audit: Audit) -> None:
     """Check the record's checksums, results and documents, and add what is wrong to the audit."""
     record = audit.record
@@ -119,6 +139,9 @@ def _examine(audit: Audit) -> None:
     if stored["format"] != 1:
         detail = say("results.json: is of format {format}; update provebook", format=stored["format"])
         audit.add("unreadable", detail)
+        return
+    if is_of_a_notebook(stored):
+        _examine_notebook_record(audit, stored)
         return
     environment = read_environment(record) if (record / ENVIRONMENT).exists() else {}
     audit.same_environment = all(environment.get(name) == version for name, version in installed_versions().items())

@@ -89,7 +89,7 @@ def _summary_table(words: Language, audits: Sequence[Audit]) -> Block:
                 Cell(audit.version, "centre"),
                 Cell(standing, "centre"),
                 Cell(audit.digest),
-                Cell(words.name(audit.status), "fail" if audit.problems else "pass"),
+                Cell(words.name(audit.status), {"reproduced": "pass", "intact": "warning"}.get(audit.status, "fail")),
             ]
         )
     keys = ("record", "certificate", "conclusion", "version", "status", "digest", "outcome")
@@ -125,11 +125,13 @@ def audit_page(audits: Sequence[Audit], full: bool, language: str, day: datetime
     blocks.append(Paragraph(words.text("audit_limits"), "small"))
     blocks.append(fields([(words.name("issued"), day.isoformat()), (words.name("checker"), "")], 2))
 
-    reproduced = sum(not audit.problems for audit in audits)
+    reproduced = sum(audit.status == "reproduced" for audit in audits)
     scope = words.text(
         "audit_scope", good=reproduced, count=len(audits), version=__version__, tolerance=f"{RELATIVE_TOLERANCE:g}"
     )
-    style = "pass" if reproduced == len(audits) else "fail"
+    style = "pass" if reproduced == len(audits) else "invalid"
+    if any(audit.problems for audit in audits):
+        style = "fail"
     banner = f'<div class="verdict {style}">{escape(scope)}</div>'
     title = words.text("audit")
     return page(title, language, f"<h1>{title}</h1>\n{banner}\n{to_html(blocks)}")

@@ -179,7 +179,7 @@ def _statements_of_members(
             yield (key, name), _Statement(member, member, words.key(key))
         else:
             text = _as_written(words, member if typed is None else typed)
-            label = " · ".join((*labels, words.own_word(name)))
+            label = " · ".join((*labels, words.user_word(name)))
             yield (*keys, name), _Statement(member, text, label)
 
 
@@ -200,8 +200,10 @@ def _is_decisive(keys: Keys, old: Verification, new: Verification) -> bool:
     if keys == ("record", "amendment"):
         # Deleting a reason that has served its purpose is not a new amendment.
         return new.job.record.amendment is not None
+    if keys[0] == "example":
+        return False
     if keys[0] == "confirmed":
-        # Nor is deleting a confirmation that has lapsed. Deleting any other confirmation shows in the outcome.
+        # Deleting a confirmation that has lapsed amends nothing. Deleting any other confirmation shows in the outcome.
         return keys[1] in new.job.confirmed
     if keys[0] != "equipment" or len(keys) < 3:
         return True

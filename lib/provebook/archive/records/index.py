@@ -57,22 +57,22 @@ def _status_text(words: Language, ledger: Ledger, entry: Entry) -> str:
         detail = f"{withdrawal.since or withdrawal.on} {withdrawal.reason}"
     elif successor := ledger.successors.get(entry.record):
         detail = successor.record
-    return words.name(f"status_{ledger.status(entry.record)}") + words.aside(detail)
+    return words.name(f"status_{ledger.status(entry.record)}") + words.in_brackets(detail)
 
 
 def _cell_texts(words: Language, ledger: Ledger, entry: Entry) -> list[str]:
     """Return an entry's text for each column of `_HEADER`."""
     conclusion = words.name(entry.shown_verdict)
     if entry.what_if:
-        conclusion += words.aside(words.name("what_if"))
+        conclusion += words.in_brackets(words.name("what_if"))
     elif entry.specimen:
-        conclusion += words.aside(words.text("specimen"))
+        conclusion += words.in_brackets(words.text("specimen"))
     return [
         entry.date,
         entry.number,
         entry.customer,
         entry.serial,
-        words.name(entry.family),
+        words.name(entry.family) + words.in_brackets(entry.kind if entry.is_of_a_notebook else ""),
         conclusion,
         entry.valid_until,
         _status_text(words, ledger, entry),
@@ -81,15 +81,16 @@ def _cell_texts(words: Language, ledger: Ledger, entry: Entry) -> list[str]:
 
 
 @cache
-def _links_template(language: str, document: str) -> str:
+def _links_template(language: str, document: str, is_of_a_notebook: bool) -> str:
     """Return the HTML links to a record's files, with `{0}` in place of the record's folder."""
     words = Language(language)
     labels = {}
     if document in ("certificate", "notice"):
         labels[f"{document}.pdf"] = words.text(document)
     labels["report.html"] = words.name("report_page")
-    labels["record.pdf"] = words.name("record")
-    labels["record.xlsx"] = "xlsx"
+    if not is_of_a_notebook:
+        labels["record.pdf"] = words.name("record")
+        labels["record.xlsx"] = "xlsx"
     if document == "certificate":
         labels["dcc.xml"] = "xml"
     return " ".join(f'<a href="{{0}}/{file}">{label}</a>' for file, label in labels.items())
@@ -97,7 +98,7 @@ def _links_template(language: str, document: str) -> str:
 
 def _html_row(words: Language, ledger: Ledger, entry: Entry) -> bytes:
     """Return an entry's row as one line of HTML. The row's id starts with the date, so that rows sort by their date."""
-    links = _links_template(words.code, entry.document).format(quote(entry.record))
+    links = _links_template(words.code, entry.document, entry.is_of_a_notebook).format(quote(entry.record))
     if entry.record in ledger.withdrawals:
         notice = quote(f"{ledger.withdrawals[entry.record].folder}/{WITHDRAWAL_NOTICE}")
         links = f'<a href="{notice}">{words.text("withdrawal")}</a> {links}'

@@ -131,7 +131,7 @@ def _refuse_another_verification(current: Verification, issued: Entry, issued_re
             record=issued.record,
             issued=issued.serial,
         )
-        raise current.bad(f"{reason}; {advice}", "item", "serial")
+        raise current.bad_input(f"{reason}; {advice}", "item", "serial")
     changed = []
     if job.date.isoformat() != issued.date:
         changed.append(say("date"))
@@ -140,7 +140,7 @@ def _refuse_another_verification(current: Verification, issued: Entry, issued_re
     if issued.certificate not in ("", job.record.certificate):
         changed.append(say("certificate number"))
     if len(changed) > 1:
-        raise current.bad(
+        raise current.bad_input(
             say(
                 "the {named} are not those of outputs/{record}, as in a new test; {advice}",
                 named=say(" and ").join(changed),
@@ -162,7 +162,7 @@ def _refuse_future_dates(current: Verification, results: Results) -> None:
             reason = say(
                 "found {day}, which is after today, {today}; nothing is issued ahead of its day", day=day, today=today
             )
-            raise current.bad(reason, *keys)
+            raise current.bad_input(reason, *keys)
 
 
 def _unused_number(ledger: Ledger, typed_number: str) -> str:

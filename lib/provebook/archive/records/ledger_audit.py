@@ -4,17 +4,17 @@ from pathlib import Path
 
 from provebook.archive.ledger.consistency import disagreements_with_line, misfiled_records
 from provebook.archive.ledger.entries import Withdrawal
-from provebook.archive.ledger.event_log import LOG, Ledger
+from provebook.archive.ledger.event_log import LEDGER_FILE, Ledger
 from provebook.basis.messages import say
 
 from .audit import Audit
 
 
-def ledger_of(target: Path) -> Path | None:
+def ledger_folder_of(target: Path) -> Path | None:
     """Return the folder of records that a target of the audit is, holds or lies in, or None if there is none."""
     path = target.resolve()
     for folder in (path / "outputs", path, path.parent, path.parent.parent):
-        if (folder / LOG).is_file() or (folder.name == "outputs" and folder.is_dir()):
+        if (folder / LEDGER_FILE).is_file() or (folder.name == "outputs" and folder.is_dir()):
             return folder
     return None
 
@@ -55,7 +55,7 @@ def audit_ledger(folder: Path, targets: list[Path], audits: dict[Path, Audit]) -
     typed_targets = {target.resolve(): target for target in targets}
     inconsistencies = []
     for inconsistency in misfiled_records(ledger):
-        if inconsistency.record == LOG or _path_as_typed(folder / inconsistency.record, typed_targets):
+        if inconsistency.record == LEDGER_FILE or _path_as_typed(folder / inconsistency.record, typed_targets):
             inconsistencies.append(inconsistency)
     for path, audit in audits.items():
         if path.is_relative_to(folder):

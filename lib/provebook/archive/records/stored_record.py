@@ -14,7 +14,7 @@ from provebook.archive.ledger.job_history import gather_history
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say, user_language
 from provebook.basis.releases import as_released
-from provebook.inputs.jobs.history import NEWS_FILE, HistoryFact
+from provebook.inputs.jobs.history import HISTORY_FILE, HistoryFact
 from provebook.inputs.jobs.loading import Verification, load, load_job, read_own_keys
 from provebook.inputs.jobs.workbook import LAB_FILE, Files, StoredFiles, sha256
 from provebook.regulations import PROCEDURES
@@ -90,7 +90,7 @@ def _load_with_stored_copies(files: Files, stored: StoredRecord, references: lis
 
 def load_for_comparison(files: Files, stored: StoredRecord) -> Verification:
     """Load the current job with the record's release, lab.yaml and history, since a change in those issues nothing."""
-    current = _load_with_stored_copies(files, stored, [LAB_FILE, NEWS_FILE])
+    current = _load_with_stored_copies(files, stored, [LAB_FILE, HISTORY_FILE])
     # An upstream record that has lost its certificate has no amended values, so an issued job keeps its own copy of
     # that record. The loss is a fact of the history, which the review lists.
     upstreams = [*current.standards.values(), *current.previous.values()]
@@ -100,7 +100,7 @@ def load_for_comparison(files: Files, stored: StoredRecord) -> Verification:
         if place in void_places and stored.copy_of(reference):
             void_references.append(reference)
     if void_references and stored.entry.issued:
-        return _load_with_stored_copies(files, stored, [LAB_FILE, NEWS_FILE, *void_references])
+        return _load_with_stored_copies(files, stored, [LAB_FILE, HISTORY_FILE, *void_references])
     return current
 
 
@@ -150,7 +150,7 @@ def has_same_files(files: Files, stored: StoredRecord) -> bool:
     trial_files = Files(files.root, files.job)
     trial_files.kept = dict(files.kept)
     for reference, place in stored.files.places.items():
-        if reference in (LAB_FILE, NEWS_FILE) or place.endswith("/results.json"):
+        if reference in (LAB_FILE, HISTORY_FILE) or place.endswith("/results.json"):
             continue
         if not trial_files.has(reference) or trial_files.read(reference) != stored.files.read(reference):
             return False
@@ -216,6 +216,6 @@ def _holds_back_document(history: list[HistoryFact], day: datetime.date) -> bool
 
 def is_no_longer_held_back(current: Verification, stored: StoredRecord, ledger: Ledger) -> bool:
     """Tell whether the stored history kept the job from its document, and today's history does not."""
-    if stored.entry.issued or not _holds_back_document(current.news, current.job.date):
+    if stored.entry.issued or not _holds_back_document(current.history, current.job.date):
         return False
     return not _holds_back_document(gather_history(current, ledger), current.job.date)

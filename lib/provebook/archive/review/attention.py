@@ -84,4 +84,4 @@ def records_on_superseded_standard(words: Language, ledger: Ledger, entries: Seq
         for standard in standards_of(ledger, entry):
             if standard.record in ledger.successors:
                 remark = words.text("same_values") if is_reinstated(ledger, standard) else ""
-                yield entry, f"{standard.record} → {ledger.latest(standard).record}{words.aside(remark)}"
+                yield entry, f"{standard.record} → {ledger.latest(standard).record}{words.in_brackets(remark)}"

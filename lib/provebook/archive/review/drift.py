@@ -131,8 +131,11 @@ class DriftHistory:
 
     @cached_property
     def leaves_limit(self) -> datetime.date | None:
-        """The day on which the fitted line crosses the limit that it is heading for, or None if that is not known."""
-        if len(self.tests) < _FEWEST_PERIODS_TO_EXTRAPOLATE or not self.drift or not self.drift.per_year:
+        """The day on which the fitted line crosses the limit that it is heading for, or None if that is not known.
+
+        A line whose slope is within its uncertainty is heading nowhere, and so gives no day.
+        """
+        if len(self.tests) < _FEWEST_PERIODS_TO_EXTRAPOLATE or not self.drift or not self.drifting:
             return None
         limit = self.upper if self.drift.per_year > 0 else self.lower
         if limit is None:

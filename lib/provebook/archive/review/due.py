@@ -11,6 +11,7 @@ from provebook.inputs.jobs.fields import read_date
 from provebook.inputs.jobs.register import read_register
 from provebook.inputs.jobs.workbook import Files
 
+from .analyses import AnalysisRecord
 from .stored_tests import RecordProblem, StoredTest
 
 _STATES_BY_URGENCY = ("withdrawn", "failed_last", "overdue", "undated", "due_soon", "in_force")
@@ -26,7 +27,7 @@ class Duty(NamedTuple):
     what
         The key, in the catalogue of words, of what must be done.
     source
-        The test, or the register file, that sets the day.
+        The test, the analysis or the register file that sets the day.
     ended
         Why the item has no certificate in force: `withdrawn` or `failed_last`. It is empty otherwise.
     """
@@ -35,7 +36,7 @@ class Duty(NamedTuple):
     kind: str
     what: str
     date: datetime.date | None
-    source: StoredTest | str
+    source: StoredTest | AnalysisRecord | str
     ended: str = ""
 
     def state(self, as_of: datetime.date, horizon_days: int) -> str:

@@ -31,9 +31,10 @@ def due_frame(duties: Iterable[Duty], as_of: datetime.date, horizon_days: int) -
 
 def failed_frame(unpassed_tests: Iterable[UnpassedTest]) -> pd.DataFrame:
     rows = []
-    for test, reasons, followed_by in unpassed_tests:
-        row = [test.date, test.item["serial"], test.verdict, bool(test.queries), "\n".join(reasons), followed_by]
-        rows.append(row + _record_values(test.entry))
+    for entry, reasons, followed_by in unpassed_tests:
+        date = datetime.date.fromisoformat(entry.date)
+        row = [date, entry.serial, entry.verdict, entry.queried, "\n".join(reasons), followed_by]
+        rows.append(row + _record_values(entry))
     columns = ["date", "serial", "verdict", "queried", "reasons", "followed_by", *_RECORD_COLUMNS]
     return pd.DataFrame(rows, columns=columns)
 

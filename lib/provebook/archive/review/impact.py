@@ -53,7 +53,7 @@ class AffectedRecord:
         Why the record cannot be recalculated.
     standard_falls
         Whether one of the test's standards would not have been certified.
-    tank_out
+    tank_out_of_tolerance
         Whether a tank's certified volume is off by more than its permissible error. JJG 259 judges a tank by the
         spread of its runs, so the verdict does not show this.
     """
@@ -65,7 +65,7 @@ class AffectedRecord:
     values: list[tuple[str, str, str]] = field(default_factory=list)
     problem: str = ""
     standard_falls: bool = False
-    tank_out: bool = False
+    tank_out_of_tolerance: bool = False
 
     @property
     def uses(self) -> str:
@@ -263,7 +263,7 @@ def recalculate_with(affected: list[AffectedRecord], corrected: str) -> None:
         record.standard_falls = _has_fallen_standard(record.test, affected_by_name)
         record.verdict = "invalid" if record.standard_falls and new["verdict"] == "pass" else new["verdict"]
         record.values = list(_main_results(stored, new))
-        record.tank_out = _is_tank_out(record.test, stored, new)
+        record.tank_out_of_tolerance = _is_tank_out(record.test, stored, new)
 
 
 def _record_cells(words: Language, record: AffectedRecord) -> list[Cell]:
@@ -271,10 +271,10 @@ def _record_cells(words: Language, record: AffectedRecord) -> list[Cell]:
     test = record.test
     document = test.entry.number or "—"
     if test.withdrawal:
-        document += words.aside(words.name("status_withdrawn"))
+        document += words.in_brackets(words.name("status_withdrawn"))
     routes = []
     if record.direct:
-        routes.append(words.name("direct") + words.aside(record.uses))
+        routes.append(words.name("direct") + words.in_brackets(record.uses))
     routes += record.through
     return [
         Cell(test.name, link=f"../../{test.name}/report.html"),
@@ -294,11 +294,11 @@ def _recalculation_cells(words: Language, record: AffectedRecord) -> list[Cell]:
         style = record.verdict
     else:
         outcome = in_language(record.problem, words.code) or words.name("unchanged")
-        style = "warning" if record.problem or record.tank_out else "centre"
+        style = "warning" if record.problem or record.tank_out_of_tolerance else "centre"
     if record.standard_falls:
-        outcome += words.aside(words.name("standard_falls"))
-    if record.tank_out:
-        outcome += words.aside(words.name("tank_out"))
+        outcome += words.in_brackets(words.name("standard_falls"))
+    if record.tank_out_of_tolerance:
+        outcome += words.in_brackets(words.name("tank_out"))
     stored_values = "\n".join(stored for _, stored, _ in record.values)
     new_values = "\n".join(new for _, _, new in record.values)
     return [number(stored_values), number(new_values), Cell(outcome, style)]
@@ -316,7 +316,7 @@ def impact_page(
         blocks.append(Paragraph(words.text("impact_corrected", value=corrected, count=changed_count)))
         columns += ["stored", "recalculated", "new_verdict"]
     for name, kind, detail in archive.damaged:
-        blocks.append(Paragraph(words.labelled(name, f"{words.name(kind)}{words.aside(detail)}"), "alert"))
+        blocks.append(Paragraph(words.labelled(name, f"{words.name(kind)}{words.in_brackets(detail)}"), "alert"))
     rows = []
     for record in affected:
         row = _record_cells(words, record)

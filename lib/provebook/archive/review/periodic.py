@@ -18,6 +18,7 @@ from provebook.reports.html import Shown, Svg
 from provebook.reports.language import Language
 from provebook.reports.xlsx import plain_workbook
 
+from .analyses import latest_of_each_duty, met_since
 from .attention import documents_not_replaced, records_on_superseded_standard, records_with_unusable_standard
 from .charts import control_chart, traceability_diagrams
 from .drift import DriftHistory, drift_histories
@@ -137,7 +138,15 @@ class Review:
         self._all_tests = [test for test in archive.tests if test.date <= self._as_of]
         self._tests_by_item = _choose_items(self._all_tests, procedure, serial, customer)
 
+        self._analyses = []
+        for analysis in archive.analyses:
+            is_chosen = procedure in ("", analysis.entry.procedure, analysis.entry.kind) and not customer
+            if is_chosen and analysis.date <= self._as_of and _contains(analysis.entry.serial, serial):
+                self._analyses.append(analysis)
+
         self._duties: list[Duty] = []
+        for analysis in latest_of_each_duty(self._analyses):
+            self._duties.append(Duty(analysis.entry.serial, analysis.title, "periodic_duty", analysis.due, analysis))
         for item_tests in self._tests_by_item.values():
             self._duties += duties(item_tests, self._as_of)
         self._duties += [duty for duty in register_duties if _contains(duty.serial, serial)]
@@ -158,7 +167,10 @@ class Review:
                     continue
                 reasons = [self._words.query(query) for query in test.queries]
                 reasons += [f"{finding['clause']} {self._words.finding(finding)}" for finding in test.breaches]
-                yield UnpassedTest(test, reasons, _next_certified_record(item_tests, test.date))
+                yield UnpassedTest(test.entry, reasons, _next_certified_record(item_tests, test.date))
+        for analysis in self._analyses:
+            if analysis.not_met:
+                yield UnpassedTest(analysis.entry, analysis.not_met, met_since(analysis, self._analyses))
 
     def _records_needing_attention(self) -> Iterator[RecordProblem]:
         """Yield the damaged records, and then the records that later events have put in doubt."""

@@ -22,6 +22,8 @@ from provebook.results.accessors import open_queries
 from provebook.results.content import ChainLink, Due, EarlierRecord, Results, StatedKeys, StoredFinding, StoredQuery
 from provebook.uncertainty.shared_errors import error_name
 
+from .analyses import AnalysisRecord, analysis_record
+
 ItemKey = tuple[str, str, str, str]  # The parts are the item's family, serial, side and maker.
 RecordProblem = tuple[str, str, str]  # The parts are the record or file, the kind of problem, and a detail.
 _MOST_DAMAGED_FILES = 5  # No more files than this are listed for one record.
@@ -120,9 +122,9 @@ class StoredTest:
 
 
 class UnpassedTest(NamedTuple):
-    """A test that failed, is invalid or has an open query."""
+    """A test that failed, is invalid or has an open query, or an analysis that did not meet a criterion."""
 
-    test: StoredTest
+    entry: Entry
     reasons: list[str]
     followed_by: str  # This is the record that has certified the item since, if there is one.
 
@@ -220,6 +222,8 @@ class Archive:
     ----------
     tests
         The sound records that are neither superseded nor what-ifs, oldest first.
+    analyses
+        The same for the records of notebook jobs.
     damaged
         What is wrong with the records that are damaged, missing or out of place.
     """
@@ -227,6 +231,7 @@ class Archive:
     def __init__(self, ledger: Ledger) -> None:
         self.ledger = ledger
         self.tests: list[StoredTest] = []
+        self.analyses: list[AnalysisRecord] = []
         self.damaged: list[RecordProblem] = list(misfiled_records(ledger))
         for stray in ledger.strays:
             self._add_damage(stray, check_sums(ledger.folder / stray))
@@ -234,6 +239,7 @@ class Archive:
             if (ledger.folder / entry.record).is_dir():
                 self._read_record(entry)
         self.tests.sort(key=lambda test: (test.date, test.name))
+        self.analyses.sort(key=lambda analysis: (analysis.date, analysis.entry.record))
 
     def _add_damage(self, record: str, problems: list[tuple[str, str]]) -> None:
         for kind, file_name in problems[:_MOST_DAMAGED_FILES]:
@@ -249,7 +255,11 @@ class Archive:
             content = read_record_file(folder, "results.json")
             if sha256(content) != entry.digest:
                 self.damaged.append((entry.record, "record_replaced", "results.json"))
-            elif entry.record not in self.ledger.successors and not entry.what_if:
+            elif entry.record in self.ledger.successors or entry.what_if:
+                return
+            elif entry.is_of_a_notebook:
+                self.analyses.append(analysis_record(entry, json.loads(content)))
+            else:
                 self.tests.append(_stored_test(self.ledger, entry, json.loads(content)))
         except UNREADABLE as error:
             self.damaged.append((entry.record, "unreadable", f"{type(error).__name__}: {error}"))

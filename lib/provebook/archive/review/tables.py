@@ -132,15 +132,15 @@ class ReviewTables:
     def failed(self, unpassed_tests: Iterable[UnpassedTest]) -> TableBlock:
         """Return the table of tests that did not pass, newest first."""
         rows = []
-        for test, reasons, followed_by in unpassed_tests:
-            record, document_number, customer = self._record_cells(test.entry)
-            verdict = test.entry.shown_verdict
+        for entry, reasons, followed_by in unpassed_tests:
+            record, document_number, customer = self._record_cells(entry)
+            verdict = entry.shown_verdict
             if len(reasons) > _MOST_REASONS:
                 reasons = [*reasons[:_MOST_REASONS], "…"]
             rows.append(
                 [
-                    Cell(str(test.date), "centre"),
-                    Cell(test.item["serial"]),
+                    Cell(entry.date, "centre"),
+                    Cell(entry.serial),
                     record,
                     Cell(self._words.name(verdict), "warning" if verdict == "queried" else verdict),
                     Cell("\n".join(reasons)),

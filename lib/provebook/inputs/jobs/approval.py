@@ -36,7 +36,7 @@ _NEGATIVE_EXPONENT = re.compile(r"10\^?\(?[-⁻]|[eE]-")
 Span = tuple[float, float]
 
 
-class ApprovedSpan(NamedTuple):
+class ApprovedUncertainty(NamedTuple):
     """An expanded uncertainty for k = 2."""
 
     amount: float
@@ -77,7 +77,7 @@ def approved_spans(text: str, unit: str) -> list[Span]:
     return spans
 
 
-def approved_uncertainty(text: str) -> ApprovedSpan | None:
+def approved_uncertainty(text: str) -> ApprovedUncertainty | None:
     """Return the U in a text such as `U = 0.05 % (k = 2)`, or None for a class, a permissible error or a range."""
     text = to_halfwidth(text)
     match = _EXPANDED.fullmatch(text)
@@ -95,7 +95,7 @@ def approved_uncertainty(text: str) -> ApprovedSpan | None:
         k = float(stated_k[1]) or 2
         amount *= 2 / k
     if unit in RELATIVE:
-        return ApprovedSpan(100 * amount * RELATIVE[unit], "%")
+        return ApprovedUncertainty(100 * amount * RELATIVE[unit], "%")
     if not unit:  # 5×10⁻⁴ is relative, but a bare 0.05 may be a class.
-        return ApprovedSpan(100 * amount, "%") if _NEGATIVE_EXPONENT.search(written) else None
-    return ApprovedSpan(amount, unit) if is_common_unit(unit, "L") else None
+        return ApprovedUncertainty(100 * amount, "%") if _NEGATIVE_EXPONENT.search(written) else None
+    return ApprovedUncertainty(amount, unit) if is_common_unit(unit, "L") else None

@@ -163,7 +163,7 @@ class Equipment(Section):
         return self
 
 
-def suggested(key: str, entry: Mapping[str, Any]) -> bool:
+def is_offered_key(key: str, entry: Mapping[str, Any]) -> bool:
     """Tell whether a new job should offer this key for an entry like the given one."""
     if key in entry:
         return True

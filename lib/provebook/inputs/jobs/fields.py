@@ -131,7 +131,7 @@ def curve(plausible: Range | None, by: str) -> Reader:
     return Reader(read, f"quantity, or a list by {by}", schema, unit)
 
 
-def whole(low: int, high: int) -> Reader:
+def whole_number(low: int, high: int) -> Reader:
     """Return the reader of a whole number from `low` to `high`, both included."""
 
     def read(written: object) -> int:

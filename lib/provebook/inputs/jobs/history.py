@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
 
-NEWS_FILE = "provebook-standing.json"
+HISTORY_FILE = "provebook-standing.json"
 PREVIOUS = "(previous)"  # This is the subject of a fact about the record of the item's last verification.
 
 
@@ -55,7 +55,9 @@ def read_history(content: bytes | None) -> list[HistoryFact]:
     try:
         return [HistoryFact(**stored) for stored in json.loads(content or b"[]")]
     except (ValueError, TypeError, RecursionError):
-        raise BadInput(say("inputs/{news_file}: not the news of a record's standards", news_file=NEWS_FILE)) from None
+        raise BadInput(
+            say("inputs/{news_file}: not the news of a record's standards", news_file=HISTORY_FILE)
+        ) from None
 
 
 def history_bytes(facts: list[HistoryFact]) -> bytes:

@@ -19,8 +19,9 @@ from provebook.inputs.sheets.text import folded
 from provebook.results.content import Results
 
 from .equipment_sources import expand_equipment
-from .history import NEWS_FILE, HistoryFact, read_history
+from .history import HISTORY_FILE, HistoryFact, read_history
 from .keyfile import KeyFile
+from .notebook_job import names_a_notebook
 from .overrides import apply_override, as_typed, keep_uncertainty, left_without_uncertainty
 from .quantities import Curve, Quantity
 from .record_form import FORM_ENDINGS, RecordForm, is_form, read_form
@@ -71,7 +72,7 @@ class Verification:
         The tables of readings, by name.
     replaced
         What an entry's source states for a key that was then given another value, by equipment identifier and key.
-    news
+    history
         The job's history, which is what the archive knows of its standards and readings.
     kept_uncertainties
         The quantities to which an override gave only a new value, and which kept their stated uncertainty.
@@ -91,7 +92,7 @@ class Verification:
     previous: dict[tuple[str, ...], Upstream] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
     replaced: dict[tuple[str, str], Any] = field(default_factory=dict)
-    news: list[HistoryFact] = field(default_factory=list)
+    history: list[HistoryFact] = field(default_factory=list)
     kept_uncertainties: list[Quantity] = field(default_factory=list)
     record: Results | None = None
     refusal: str = ""
@@ -105,7 +106,7 @@ class Verification:
         """Return JOB@DATE, which starts the identifier of each of this job's own inputs."""
         return f"{self.name}@{self.job.date}"
 
-    def bad(self, reason: str, *keys: str) -> BadInput:
+    def bad_input(self, reason: str, *keys: str) -> BadInput:
         """Return an error about a key of the job, for the caller to raise."""
         return BadInput(self.file.problem(reason, *keys))
 
@@ -154,7 +155,7 @@ def load(files: Files, schemas: Mapping[str, Schema], overrides: Mapping[str, An
         problems += error.problems
     if problems:
         raise BadInput(*problems)
-    if isinstance(files, StoredFiles) or NEWS_FILE in files.kept:
+    if isinstance(files, StoredFiles) or HISTORY_FILE in files.kept:
         take_stored_history(verification)
     return verification
 
@@ -184,8 +185,8 @@ def load_job(files: Files, file: KeyFile, schemas: Mapping[str, Schema]) -> Veri
 
 def take_stored_history(verification: Verification) -> None:
     """Give a verification what the archive knew of its standards when its record was stored."""
-    if verification.files.has(NEWS_FILE):
-        verification.news = read_history(verification.files.read(NEWS_FILE))
+    if verification.files.has(HISTORY_FILE):
+        verification.history = read_history(verification.files.read(HISTORY_FILE))
 
 
 def _load_keys(
@@ -255,6 +256,10 @@ def _find_schema(file: KeyFile, schemas: Mapping[str, Schema]) -> Schema:
         raise BadInput(file.problem(reason, "format"))
     procedure = file.data.get("procedure")
     if not isinstance(procedure, str) or folded(procedure) not in schemas:
+        if names_a_notebook(file):
+            raise BadInput(
+                file.problem(say("this is a notebook job, which only `provebook run` calculates"), "notebook")
+            )
         if procedure:
             reason = say("found {found}", found=quoted(procedure))
         elif similar_key := nearest_name("procedure", file.data):
@@ -401,7 +406,7 @@ def _read_table(verification: Verification, schema: Schema, name: str, reference
     bench, _, kind = name.rpartition("/")
     keys = ("benches", bench, "tables", kind) if bench else ("tables", kind)
     if kind not in specs:
-        raise verification.bad(say("not a table of this procedure{hint}", hint=suggestion(kind, specs)), *keys)
+        raise verification.bad_input(say("not a table of this procedure{hint}", hint=suggestion(kind, specs)), *keys)
     path, sheet = file_and_sheet(reference)
     try:
         content = verification.files.read(path)

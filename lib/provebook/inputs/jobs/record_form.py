@@ -31,7 +31,7 @@ from .quantities import expand_shorthand
 
 LEGEND_SHEET = "provebook"
 FORM_ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods", ".et")
-KEY_PARTING = "/"  # The legend separates the keys of a path with this, because a bench's name may have a dot.
+KEY_SEPARATOR = "/"  # The legend separates the keys of a path with this, because a bench's name may have a dot.
 
 _PART_KINDS = {"fields", "table", "confirmations"}
 _NOT_APPLICABLE = "-—/"  # These marks are how a paper form says that a box does not apply.
@@ -317,7 +317,7 @@ class _FormReader:
 
     def _read_box(self, cell: FormCell, label: LegendRow, values: list[Cell]) -> None:
         """Set a label's key from the values that stand beside the label, or note why they cannot be used."""
-        keys = tuple(label.key.split(KEY_PARTING))
+        keys = tuple(label.key.split(KEY_SEPARATOR))
         text = held_text(values[0]) if values else ""
         if label.kind == "fixed":
             if values:
@@ -343,7 +343,7 @@ class _FormReader:
 
     def _box_value(self, cell: FormCell, label: LegendRow, text: str) -> Any:
         """Return what a box's text gives its key, or None if the box is empty."""
-        last_key = label.key.rpartition(KEY_PARTING)[2]
+        last_key = label.key.rpartition(KEY_SEPARATOR)[2]
         if last_key == "from" and _BARE_RECORD_NAME.fullmatch(text):
             return f"outputs/{self._text_as_typed(cell, text)}"
         if not text.strip(_NOT_APPLICABLE):

@@ -14,7 +14,21 @@ from provebook.uncertainty.montecarlo import FEWEST_TRIALS, MOST_TRIALS
 
 from . import ranges
 from .equipment import Equipment
-from .fields import Check, Date, Error, Flag, Language, Reader, Reason, Section, Text, choice, exact, quantity, whole
+from .fields import (
+    Check,
+    Date,
+    Error,
+    Flag,
+    Language,
+    Reader,
+    Reason,
+    Section,
+    Text,
+    choice,
+    exact,
+    quantity,
+    whole_number,
+)
 from .liquid import Liquid
 from .quantities import Quantity
 
@@ -74,9 +88,9 @@ class Options(Section):
     """The choices about how a job is calculated and documented."""
 
     language: Language = "zh"
-    monte_carlo_trials: Annotated[int, whole(FEWEST_TRIALS, MOST_TRIALS)] | None = None
+    monte_carlo_trials: Annotated[int, whole_number(FEWEST_TRIALS, MOST_TRIALS)] | None = None
     """This adds a Monte Carlo check of the main result to the record."""
-    interval_months: Annotated[int, whole(1, 36)] | None = None
+    interval_months: Annotated[int, whole_number(1, 36)] | None = None
     """This shortens the regulation's interval between verifications."""
 
 
@@ -93,7 +107,7 @@ class AssumedInput(Section):
 class WhatIf(Section):
     """A scenario in which inputs or the number of runs are assumed to be different."""
 
-    runs: Annotated[int, whole(2, 1000)] | None = None
+    runs: Annotated[int, whole_number(2, 1000)] | None = None
     """This number of runs is assumed, with the same scatter."""
     inputs: dict[Text, AssumedInput] = {}
     """Each input is listed under its name in the budget."""
@@ -119,10 +133,19 @@ class Previous(Section):
     """This names the stored record of the last verification, as `outputs/NAME`."""
 
 
+class Example(Section):
+    """What an example says of itself. It changes no result."""
+
+    shows: Text | None = None
+    """This names the fault that the example is there to show, as `Chinese · English`. `run` prints it."""
+    published: dict[Text, Annotated[float, exact(_ANY_NUMBER)]] = {}
+    """These are its source's figures by path, in the results' units. A path that ends in `.u` is an uncertainty."""
+
+
 class Job(Section):
     """One verification, as its job file states it."""
 
-    format: Annotated[int, whole(1, 1)]
+    format: Annotated[int, whole_number(1, 1)]
     procedure: Text
     kind: Annotated[str, choice(**KINDS)]
     date: Date
@@ -148,6 +171,7 @@ class Job(Section):
     options: Options = Field(default_factory=Options)
     what_if: WhatIf | None = None
     """The budget explorer saves a scenario here. A job that has one never gets a certificate."""
+    example: Example | None = None
 
     @model_validator(mode="after")
     def _issued_after_test(self) -> Self:
@@ -225,7 +249,7 @@ class NumberPatterns(Section):
 class Laboratory(Section):
     """The laboratory, as `lab.yaml` describes it."""
 
-    format: Annotated[int, whole(1, 1)] = 1
+    format: Annotated[int, whole_number(1, 1)] = 1
     name: Text | None = None
     name_en: Text | None = None
     """English documents print this name, if it differs from `name`."""

@@ -2,32 +2,18 @@
 
 import datetime
 import json
-import math
 from dataclasses import dataclass
 from typing import Any
 
 from provebook.basis.errors import BadInput, suggestion
 from provebook.basis.messages import say
 from provebook.results.accessors import bench_details, certified_on, document_number, replaced_document
-from provebook.results.content import ChainLink, Results, StoredInput
-from provebook.uncertainty.inputs import Input, Linked
+from provebook.results.content import ChainLink, Results
+from provebook.uncertainty.inputs import Linked
+from provebook.uncertainty.stored_results import restored_input
 
 from .quantities import Curve, Quantity
 from .workbook import Files, sha256
-
-
-def _restored_input(identifier: str, stored: StoredInput) -> Input:
-    dof = math.inf if stored["dof"] is None else stored["dof"]
-    return Input(
-        identifier,
-        stored["value"],
-        stored["u"],
-        stored["unit"],
-        stored["distribution"],
-        dof,
-        stored["origin"],
-        stored["instrument"],
-    )
 
 
 def link_summary(results: Results) -> ChainLink:
@@ -105,17 +91,17 @@ class Upstream:
         inputs = self.results["inputs"]
         terms = []
         for identifier, sensitivity in stored["sensitivities"].items():
-            terms.append((_restored_input(identifier, inputs[identifier]), sensitivity))
+            terms.append((restored_input(identifier, inputs[identifier]), sensitivity))
         origin = document_number(self.results) or self.results["job"]
         link = Linked(f"{self.results['id']}/{name}", stored["value"], stored["unit"], tuple(terms), origin, instrument)
         return Quantity(link.value, link.unit, link.u, linked=link)
 
-    def own_input(self, key: str, instrument: str) -> Quantity | None:
+    def stated_input(self, key: str, instrument: str) -> Quantity | None:
         """Return a quantity that the record's job stated under a key, as the same variable, or None if it has none."""
         identifier = f"{self.results['id']}/{key}"
         if identifier not in self.results["inputs"]:
             return None
-        stated = _restored_input(identifier, self.results["inputs"][identifier])
+        stated = restored_input(identifier, self.results["inputs"][identifier])
         last_key = key.rpartition(".")[2]
         name = f"{self.results['id']}/{last_key}"
         origin = document_number(self.results) or ""

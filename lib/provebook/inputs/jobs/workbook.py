@@ -168,7 +168,7 @@ class Files:
         self.places: dict[str, str] = {}
         self.contents: dict[str, bytes] = {}
         self.kept: dict[str, tuple[str, bytes] | None] = {}
-        self.found_at: dict[str, Path] = {}
+        self.record_folders: dict[str, Path] = {}
         self.supersedes: Supersedes | None = None
 
     @property
@@ -236,7 +236,7 @@ class Files:
                 )
         self.keep(reference, f"{path}/results.json", content)
         record_place = self.places[reference].removesuffix("/results.json")
-        self.found_at[record_place] = self.root / path
+        self.record_folders[record_place] = self.root / path
 
     def keep(self, reference: str, place: str, content: bytes) -> None:
         """Keep a file's bytes for the record, at the given place as far as every system allows.

@@ -57,7 +57,7 @@ def is_ditto(cell: Cell, turned: bool = False) -> bool:
     return cell in DITTO_LEFTWARDS or (cell in _DITTO_MARKS and cell not in _DITTO_UPWARDS)
 
 
-def run_named(text: str, alone: bool = False) -> str | None:
+def run_number_in(text: str, alone: bool = False) -> str | None:
     """Return the number of the one run that a text names, such as "2" for 第二次 or "run 2". Otherwise return None.
 
     With `alone`, the text must hold nothing else.
@@ -183,7 +183,7 @@ def _text_value(cell: str | float, column: Column) -> Any:
     if column.scope == "group" and (number := _WHOLE_NUMBER.fullmatch(text)):
         text = str(int(number["whole"]))  # So 1, 01 and 1.0 name the same run.
     elif column.name == "run":
-        text = run_named(text, alone=True) or text
+        text = run_number_in(text, alone=True) or text
     return column.choices.read(text) if column.choices else text
 
 

@@ -99,6 +99,8 @@ class TableSpec:
         For each reading that may be given as a difference, the names of its column, the start and the end.
     titles
         A regular expression for the title of this table, where one sheet has several tables.
+    zeros_are_readings
+        Whether a row of zeros is a reading, as an error of 0.000 % is. Otherwise it is a template's unused run.
     block_reader
         The reader of a table that a regulation's form prints as a block for each run. See `arrangements.block_reader`.
     """
@@ -110,6 +112,7 @@ class TableSpec:
     most_rows: int = limits.CALCULATED_ROWS
     differences: tuple[tuple[str, str, str], ...] = ()
     titles: str = ""
+    zeros_are_readings: bool = False
     block_reader: Any = field(default=None, compare=False)
     by_name: dict[str, Column] = field(init=False, compare=False, repr=False)
 

@@ -32,6 +32,8 @@ def is_unused_slot(cells: Mapping[str, Cell], shared: Collection[str], spec: Tab
     spec
         The table's columns.
     """
+    if spec.zeros_are_readings:
+        return False
     readings = [cell for name, cell in cells.items() if name not in shared and _is_read_anew(spec.by_name[name], spec)]
     # A formula that divides by the zeros shows an error beside them.
     if not all(is_zero(cell) or isinstance(cell, UnreadableCell) for cell in readings):

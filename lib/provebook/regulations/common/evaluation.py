@@ -129,20 +129,20 @@ class Evaluation(Generic[AnyJob]):
             error_unit = self._error_units.setdefault(identifier, column.unit)
             if entry.error and not entry.error.relative:
                 # The two conversions are made only to refuse a unit that does not fit the column.
-                with self.stating("equipment", identifier, "error", about=column.name):
+                with self.blaming_keys("equipment", identifier, "error", about=column.name):
                     entry.error.at(0.0, column.unit)
                     convert(1.0, error_unit, column.unit, difference=True)
         if entry.reads and not is_attached:
             self.unread.append((identifier, name))
 
     @contextmanager
-    def stating(self, *keys: str, about: str = "") -> Iterator[None]:
+    def blaming_keys(self, *keys: str, about: str = "") -> Iterator[None]:
         """Blame these keys of the job for a unit that does not fit or a value out of range."""
         try:
             yield
         except ValueError as error:
             reason = say("{error} (for {about})", error=error, about=about) if about else str(error)
-            raise self.verification.bad(reason, *keys) from None
+            raise self.verification.bad_input(reason, *keys) from None
 
     @contextmanager
     def at(self, table: Table, row: Row) -> Iterator[None]:
@@ -239,9 +239,9 @@ class Evaluation(Generic[AnyJob]):
             u = stated.at(0.0, unit)
         return Input(self.own(key), 0.0, u, unit, stated.distribution, stated.dof, origin, instrument)
 
-    def deviated(self, number: Number, unit: str, key: str, stated: Uncertainty | None, instrument: str) -> Number:
+    def with_error(self, number: Number, unit: str, key: str, stated: Uncertainty | None, instrument: str) -> Number:
         """Return `number` with an error of value zero. A relative error scales it, and an absolute one is added."""
-        with self.stating(*key.split(".")):
+        with self.blaming_keys(*key.split(".")):
             deviation = self._deviation(key, stated, unit, instrument)
         error = self.propagation.number(deviation)
         if stated and stated.relative:
@@ -251,7 +251,7 @@ class Evaluation(Generic[AnyJob]):
     def with_extra(self, number: Number, unit: str) -> Number:
         """Return `number` with the further uncertainties that the job lists under `extra`."""
         for name, stated in self.job.extra.items():
-            number = self.deviated(number, unit, f"extra.{name}", stated, name)
+            number = self.with_error(number, unit, f"extra.{name}", stated, name)
         return settled(number)
 
     def with_scatter(
@@ -302,7 +302,7 @@ class Evaluation(Generic[AnyJob]):
 
     def _correction(self, identifier: str, correction: Curve, row: Row, column: str, unit: str) -> Number:
         """Return what an instrument's `correction` adds to one reading, in the unit of the reading."""
-        with self.stating("equipment", identifier, "correction", about=column):
+        with self.blaming_keys("equipment", identifier, "correction", about=column):
             # A master meter's certificate lists its corrections by flow.
             by_flow = column == "master_volume" and any(
                 is_common_unit(position_unit, "L/min") for _, position_unit in correction.at
@@ -348,7 +348,7 @@ class Evaluation(Generic[AnyJob]):
             entry = self.job.equipment[identifier]
             class_error = class_limit(entry)
             if class_error and entry.type == "weights" and column in ("mass", "weights"):
-                number = self.deviated(number, unit, f"equipment.{identifier}.class", class_error, identifier)
+                number = self.with_error(number, unit, f"equipment.{identifier}.class", class_error, identifier)
                 is_uncertain = True
             if entry.error or entry.type == "sensor":
                 deviation = self._instrument_error(identifier)
@@ -363,7 +363,7 @@ class Evaluation(Generic[AnyJob]):
                 is_uncertain = True
             # Any other standard's stability belongs to its volume or factor.
             if entry.stability and entry.type in ("scale", "rig", "weights", "sensor"):
-                number = self.deviated(number, unit, f"equipment.{identifier}.stability", entry.stability, identifier)
+                number = self.with_error(number, unit, f"equipment.{identifier}.stability", entry.stability, identifier)
         if not is_uncertain:
             self.exact_columns[column] = None
         return number
@@ -377,7 +377,7 @@ class Evaluation(Generic[AnyJob]):
         """Return C_ρ, which tells how much denser the water in a verified rig is than pure water."""
         upstream = self.verification.standards[identifier]
         bench_name = (self.job.equipment[identifier].bench or "").partition(":")[0]
-        return upstream.own_input(f"benches.{bench_name}.water.density_factor", identifier)
+        return upstream.stated_input(f"benches.{bench_name}.water.density_factor", identifier)
 
     def mean_reading(self, table: Table, row: Row, *columns: str) -> Number:
         """Return the mean of the row's readings in these columns. A column that the row lacks is left out."""

@@ -52,7 +52,7 @@ class LiquidProperties:
         self._known_density, self._known_temperature = _known_density(evaluation)
         self.density_15: Number = None
         if self.is_oil and self._known_density is not None:
-            with evaluation.stating("liquid"):
+            with evaluation.blaming_keys("liquid"):
                 if liquid.density_15:
                     self.density_15 = evaluation.quantity(liquid.density_15)
                 else:

@@ -77,7 +77,7 @@ def judge_equipment(evaluation: Evaluation[Any], findings: Findings, clause: str
     for name, entry in job.equipment.items():
         _judge_certificate(findings, clause, name, entry, verification.standards.get(name), job.date)
         note_stability(verification, name, findings)
-    judge_standing(verification.news, job.date, findings, clause)
+    judge_standing(verification.history, job.date, findings, clause)
 
 
 def _judge_certificate(
@@ -105,7 +105,7 @@ def judge_tables_present(evaluation: Evaluation[Any], findings: Findings, clause
             findings.add(clause, "table_missing", "invalid", name)
 
 
-def instruments_reading(evaluation: Evaluation[Any], columns: Sequence[str]) -> dict[str, dict[str, list[Row]]]:
+def rows_by_instrument(evaluation: Evaluation[Any], columns: Sequence[str]) -> dict[str, dict[str, list[Row]]]:
     """Return the rows that were read, by instrument and then by column.
 
     A column that no instrument reads comes under the empty name.
@@ -141,7 +141,7 @@ def judge_accuracy(
         A function of a row and a column. It returns the factor that turns an error in the column's unit into
         `unit`. It is needed only where that is more than a change of units.
     """
-    rows_read = instruments_reading(evaluation, columns)
+    rows_read = rows_by_instrument(evaluation, columns)
     equipment = evaluation.job.equipment
     # Weights are judged by their class. If only weights read the columns, the columns have no instrument.
     judged = {name: rows for name, rows in rows_read.items() if not name or equipment[name].type != "weights"}

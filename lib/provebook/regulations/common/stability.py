@@ -26,7 +26,7 @@ def note_stability(verification: Verification, name: str, findings: Findings) ->
     has_stability_by_class = entry.type == "tank" and entry.from_record
     if not entry.stability and not has_stability_by_class:
         findings.add(GENERAL, "no_stability", "warning", name)
-    for fact in verification.news:
+    for fact in verification.history:
         if fact.subject != name or fact.what != "moved":
             continue
         claimed = claimed_stability(entry)

@@ -93,11 +93,11 @@ def tank_accuracy(evaluation: Evaluation[Any], entry: Equipment) -> float | None
     return 100 * limit / entry.volume.value if limit else None
 
 
-def in_service(evaluation: Evaluation[Any], identifier: str, certified: Number, unit: str) -> Number:
+def with_class_and_stability(evaluation: Evaluation[Any], identifier: str, certified: Number, unit: str) -> Number:
     """Return a standard's certified volume or factor, with the uncertainty of its class and of its change since."""
     entry: Equipment = evaluation.job.equipment[identifier]
     if class_error := class_limit(entry):
-        certified = evaluation.deviated(certified, unit, f"equipment.{identifier}.class", class_error, identifier)
+        certified = evaluation.with_error(certified, unit, f"equipment.{identifier}.class", class_error, identifier)
     stability = entry.stability
     if stability is None and entry.from_record and entry.type == "tank":
         mpe = tank_class_mpe(entry)
@@ -105,7 +105,7 @@ def in_service(evaluation: Evaluation[Any], identifier: str, certified: Number, 
             stability = rectangular(mpe)
     if stability is None:
         return certified
-    return settled(evaluation.deviated(certified, unit, f"equipment.{identifier}.stability", stability, identifier))
+    return settled(evaluation.with_error(certified, unit, f"equipment.{identifier}.stability", stability, identifier))
 
 
 def factor_to_20(entry: Equipment, number: Callable[[Any], Number]) -> Number:
@@ -144,7 +144,7 @@ class Tanks:
         self.default = default or only_tank
         self.volumes: dict[str, Number] = {}
         if not self.entries:
-            raise evaluation.verification.bad(say("this procedure needs an entry of type tank"), "equipment")
+            raise evaluation.verification.bad_input(say("this procedure needs an entry of type tank"), "equipment")
 
     def _tank_of_row(self, table: Table, row: Row) -> str:
         written = row.get("standard", self.default)
@@ -167,13 +167,13 @@ class Tanks:
         entry = self.entries[name]
         assert entry.volume
         if name not in self.volumes:
-            self.volumes[name] = in_service(evaluation, name, evaluation.quantity(entry.volume), "L")
+            self.volumes[name] = with_class_and_stability(evaluation, name, evaluation.quantity(entry.volume), "L")
         volume = self.volumes[name]
         if "volume" in row:
             volume = evaluation.reading(table, row, "volume") * volume / entry.volume.value
         elif "standard_level" in row:
             if not (entry.mark and entry.neck_factor):
-                raise evaluation.verification.bad(
+                raise evaluation.verification.bad_input(
                     say("a standard_level reading needs mark and neck_factor"), "equipment", name
                 )
             above_mark = evaluation.reading(table, row, "standard_level") - evaluation.quantity(entry.mark)
@@ -235,10 +235,10 @@ def ambient_air(evaluation: Evaluation[Any], formula: Callable[[Number, Number, 
     """Return the density of the air in kg/m3, by a formula of the ambient temperature, pressure and humidity."""
     ambient = evaluation.job.ambient
     if not (ambient.temperature and ambient.pressure and ambient.humidity):
-        raise evaluation.verification.bad(
+        raise evaluation.verification.bad_input(
             say("with no air_density column, give temperature, humidity and pressure"), "ambient"
         )
-    with evaluation.stating("ambient"):
+    with evaluation.blaming_keys("ambient"):
         temperature = evaluation.quantity(ambient.temperature)
         pressure = evaluation.quantity(ambient.pressure)
         humidity = evaluation.quantity(ambient.humidity)

@@ -15,7 +15,7 @@ def _prover_type(words: Phrases) -> str:
     """Return the prover's type, followed by a piston prover's side."""
     item = words.results["item"]
     side = words.name(item["side"]) if "side" in item else ""
-    return words.name(item["type"]) + words.aside(side)
+    return words.name(item["type"]) + words.in_brackets(side)
 
 
 def _main_results(words: Phrases) -> list[Field]:

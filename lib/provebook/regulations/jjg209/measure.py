@@ -317,9 +317,9 @@ class _VolumeCalculation:
             reason = say(
                 "this procedure needs one master prover (ball_prover or piston_prover), not {count}", count=len(masters)
             )
-            raise evaluation.verification.bad(reason, "equipment")
+            raise evaluation.verification.bad_input(reason, "equipment")
         name, master = masters.popitem()
-        master_volume = standards.in_service(evaluation, name, evaluation.quantity(master.volume), "L")
+        master_volume = standards.with_class_and_stability(evaluation, name, evaluation.quantity(master.volume), "L")
         self.measurement.references[name] = master_volume
         volume_at_20 = master_volume * standards.factor_to_20(master, evaluation.quantity)
         body = ProverBody(evaluation, master)
@@ -351,7 +351,9 @@ class _VolumeCalculation:
             return job.previous.volume
         previous_side = previous_record.results["item"].get("side")
         if job.item.side and previous_side not in (None, job.item.side):
-            raise self.evaluation.verification.bad(say("that record is of the piston's other side"), "previous", "from")
+            raise self.evaluation.verification.bad_input(
+                say("that record is of the piston's other side"), "previous", "from"
+            )
         return job.previous.volume or previous_record.quantity("volume", "(previous)")
 
     def _compare_with_previous(self, volume: Number) -> None:
@@ -365,7 +367,7 @@ class _VolumeCalculation:
                 value=stated.value,
                 volume=nominal(volume),
             )
-            raise self.evaluation.verification.bad(reason, "previous", "volume")
+            raise self.evaluation.verification.bad_input(reason, "previous", "volume")
         results = self.measurement.results
         previous_volume = self.evaluation.quantity(stated)
         if self.job.kind == "subsequent":

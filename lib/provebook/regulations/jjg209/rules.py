@@ -180,7 +180,7 @@ def _judge_gauge_classes(evaluation: Evaluation[ProverJob], findings: Findings) 
 
     A class is a percentage of the full scale, so it can show a breach but cannot show compliance.
     """
-    gauge_names = [name for name in rules.instruments_reading(evaluation, _PRESSURES) if name]
+    gauge_names = [name for name in rules.rows_by_instrument(evaluation, _PRESSURES) if name]
     for name in gauge_names:
         gauge = evaluation.job.equipment[name]
         if gauge.error:

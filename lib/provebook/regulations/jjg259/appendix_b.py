@@ -12,7 +12,7 @@ from itertools import pairwise
 
 from provebook.basis.messages import say
 from provebook.inputs.sheets.arrangements.added_columns import AddedCell, with_added_columns
-from provebook.inputs.sheets.cells import run_named
+from provebook.inputs.sheets.cells import run_number_in
 from provebook.inputs.sheets.columns import Column, TableSpec
 from provebook.inputs.sheets.grids import Cell, Grid, cell_at_offset, cell_text, filled_cells
 from provebook.inputs.sheets.headers import Header, header_key, is_unit
@@ -93,7 +93,7 @@ def layout_of(grid: Grid, blocks: Sequence[range], spec: TableSpec) -> Layout:
         if is_filled_in:
             layout.readings.append((len(table_grid.rows), layout.best))
             title_column, title = filled_cells(grid.rows[block.start])[0]
-            run_name = run_named(cell_text(title)) or str(position)
+            run_name = run_number_in(cell_text(title)) or str(position)
             table_grid.append([(run_name, (block.start, title_column))])
             runs.append(readings)
     return with_added_columns(layout, as_columns(runs, spec))
@@ -155,7 +155,7 @@ def _start_of_block(grid: Grid, header_row: int) -> int:
     """Return the row above the header if that is a title which names the run, and otherwise the header's row."""
     if header_row > 0:
         above = grid.rows[header_row - 1]
-        if len(filled_cells(above)) == 1 and run_named(_row_text(above)):
+        if len(filled_cells(above)) == 1 and run_number_in(_row_text(above)):
             return header_row - 1
     return header_row
 

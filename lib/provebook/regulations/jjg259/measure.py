@@ -169,7 +169,7 @@ def _name_of_weights(evaluation: Evaluation[TankJob], table: Table) -> str:
     densities = {entry.density.value for entry in used_weights.values() if entry.density}
     if len(densities) != 1:
         reason = say("equation (5) needs one density of weights: an entry of type weights that reads mass or weights")
-        raise evaluation.verification.bad(reason, "equipment")
+        raise evaluation.verification.bad_input(reason, "equipment")
     return next(iter(used_weights))
 
 

@@ -244,7 +244,7 @@ def _judge_instruments(evaluation: Evaluation[TankJob], findings: Findings) -> N
     job = evaluation.job
     thermometer_limit = 0.01 if job.item.accuracy_class == "1" else 0.1
     rules.judge_accuracy(evaluation, findings, clause, "thermometer", _WATER_TEMPERATURES, thermometer_limit, "°C")
-    for name in rules.instruments_reading(evaluation, ("volume_added",)):
+    for name in rules.rows_by_instrument(evaluation, ("volume_added",)):
         glassware_class = class_name(job.equipment[name].accuracy_class or "") if name else ""
         is_good_enough = None
         if glassware_class.isdigit():

@@ -223,7 +223,7 @@ def _measure_by_error(
     apply = evaluation.steps.apply
     original_factor = evaluation.quantity(evaluation.job.item.k_factor)
     if "pulses" in table.columns and original_factor is None:
-        raise evaluation.verification.bad(
+        raise evaluation.verification.bad_input(
             say("is needed to turn pulses into a volume; without it, use meter_k_factor"), "item", "k_factor"
         )
     for runs, point in zip(runs_by_point, measurement.points, strict=True):

@@ -94,7 +94,7 @@ def _judge_instruments(evaluation: MeterEvaluation, measurement: MeterMeasuremen
     job = evaluation.job
     clause = "7.1.3.2"
     rules.judge_accuracy(evaluation, findings, clause, "thermometer", (*_TEMPERATURES, "t_rod"), 0.2, "°C")
-    for name, columns in rules.instruments_reading(evaluation, _PRESSURES).items():
+    for name, columns in rules.rows_by_instrument(evaluation, _PRESSURES).items():
         gauge_class = _gauge_class(evaluation, name)
         findings.compare(clause, "gauge_class", gauge_class, "<=", 0.2, subject=name, columns=list(columns))
     rules.judge_accuracy(evaluation, findings, clause, "densimeter", ("density",), 0.5, "kg/m3")

@@ -101,7 +101,7 @@ class Reference:
                 "a k_factor is for counted pulses, and the table has master_volume; "
                 "give a master meter that shows litres an error and a correction instead"
             )
-        raise self.evaluation.verification.bad(reason, "equipment", self.name)
+        raise self.evaluation.verification.bad_input(reason, "equipment", self.name)
 
     def delivery(self, row: Row) -> Delivery:
         """Return what the reference delivered in the run of this row."""
@@ -117,7 +117,7 @@ class Reference:
         return self.evaluation.mean_reading(self.table, row, *columns)
 
     def _in_service(self, certified: Number, unit: str) -> Number:
-        return standards.in_service(self.evaluation, self.name, certified, unit)
+        return standards.with_class_and_stability(self.evaluation, self.name, certified, unit)
 
     def _from_prover(self, row: Row) -> Delivery:
         t = self._reading(row, "t_inlet", "t_outlet", "t_prover")

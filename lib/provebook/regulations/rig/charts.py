@@ -5,7 +5,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from provebook.reports.charts import bars
+from provebook.reports.charts import bar_chart
 from provebook.reports.html import Svg
 from provebook.reports.phrases import Phrases
 from provebook.reports.plots import AMBER, BLUE, GREY, RED, Plot, axis_label, plot, shortened
@@ -112,7 +112,7 @@ def bench_budgets(words: Phrases) -> list[Svg]:
         class_limit = judged_error["U_target"]
         limit_line = (class_limit, f"{words.text('class_limit')} {class_limit:g} %")
         title = f"{words.name('bench')} {name}"
-        charts.append(bars(uncertainties, texts, words.text("component_axis"), title, limit_line))
+        charts.append(bar_chart(uncertainties, texts, words.text("component_axis"), title, limit_line))
     return charts
 
 

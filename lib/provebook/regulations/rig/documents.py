@@ -83,7 +83,7 @@ def _summary_column(words: Phrases, name: str, bench: BenchDetails) -> dict[str,
     diverter_method = None
     if "diverter" in bench:
         flow_range = words.span(plain(bench["min_flow"]), plain(bench["max_flow"]), "m3/h")
-        diverter_method = words.name(bench["diverter_method"]) + words.aside(words.name(bench["diverter_type"]))
+        diverter_method = words.name(bench["diverter_method"]) + words.in_brackets(words.name(bench["diverter_type"]))
     expanded_key = f"U_{words.results['item']['quantity']}"
     return {
         "scale_serial": bench["scale_serial"],
@@ -128,7 +128,7 @@ def _summary_tables(words: Phrases) -> list[Block]:
 def _point_cell(words: Phrases, point: Mapping[str, Any], column: _PointColumn) -> Cell:
     value = point.get(column.key, "")
     if not isinstance(value, int | float):
-        return Cell(words.own_word(value), "centre")
+        return Cell(words.user_word(value), "centre")
     if column.decimals is None:
         return number(plain(value * column.factor, 7))
     return number(round_half_even(value * column.factor, column.decimals))
@@ -175,7 +175,7 @@ def _with_reproducibility_row(
 def _device_heading(words: Phrases, bench_name: str, title: str, serial_label: str, serial: str | None) -> Heading:
     """Return the heading of a scale's or a diverter's table, with the serial number if there is one."""
     labelled_serial = words.labelled(serial_label, serial) if serial else ""
-    return Heading(f"{bench_name} · {title}{words.aside(labelled_serial)}")
+    return Heading(f"{bench_name} · {title}{words.in_brackets(labelled_serial)}")
 
 
 def _scale_blocks(words: Phrases, name: str, bench: BenchDetails, for_record: bool) -> list[Block]:

@@ -234,11 +234,11 @@ def _weights_error(examined: ExaminedPart) -> Number:
         return None
     if not error.relative:
         reason = say("the weights serve at every load, so give their error in % or ppm")
-        raise evaluation.verification.bad(reason, "equipment", name, "error")
-    percent_of_nominal = evaluation.deviated(100.0, "%", f"equipment.{name}.error", error, name)
+        raise evaluation.verification.bad_input(reason, "equipment", name, "error")
+    percent_of_nominal = evaluation.with_error(100.0, "%", f"equipment.{name}.error", error, name)
     if weights.stability:
         key = f"equipment.{name}.stability"
-        percent_of_nominal = evaluation.deviated(percent_of_nominal, "%", key, weights.stability, name)
+        percent_of_nominal = evaluation.with_error(percent_of_nominal, "%", key, weights.stability, name)
     return percent_of_nominal - 100
 
 
@@ -251,7 +251,7 @@ def _line_density(evaluation: Evaluation[RigJob], part: BenchPart, stated: Water
     formula_error = evaluation.propagation.number(
         Input(evaluation.own("density_formula"), 0.0, u_formula, "%", "rectangular", instrument="(density)")
     )
-    with evaluation.stating("benches", part.bench_name, "water", "temperature"):
+    with evaluation.blaming_keys("benches", part.bench_name, "water", "temperature"):
         pure_density = water.density_wide_range(temperature) * (1 + formula_error / 100)
         compressibility = water.compressibility_wide_range(temperature)
     if evaluation.job.liquid.compressibility:
@@ -293,7 +293,7 @@ def _liquid_components(part: BenchPart, options: RigOptions) -> dict[str, Number
         liquid_density = _density_for_buoyancy(part, bench.water, line_density)
     else:
         # The density at 20 °C is near enough for the buoyancy and the pipe of a rig that gives only mass.
-        with evaluation.stating("liquid"):
+        with evaluation.blaming_keys("liquid"):
             liquid_density = nominal(liquid.density(20.0))
     if bench.air_density:
         weights_density = evaluation.quantity(evaluation.job.equipment[bench.scale.weights].density)
@@ -309,7 +309,7 @@ def _liquid_components(part: BenchPart, options: RigOptions) -> dict[str, Number
 
 def _pipe_error(part: BenchPart, pipe: Pipe, liquid: LiquidProperties, density: float, options: RigOptions) -> Number:
     """Return the error from the intermediate pipe's change of temperature, by equation (25)."""
-    with part.evaluation.stating("benches", part.bench_name, "pipe"):
+    with part.evaluation.blaming_keys("benches", part.bench_name, "pipe"):
         liquid_expansion = nominal(liquid.expansion((pipe.t_start + pipe.t_end) / 2))
     u = part.evaluation.steps.apply(
         PIPE_EFFECT[options.pipe_effect],

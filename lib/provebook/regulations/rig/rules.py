@@ -135,10 +135,10 @@ def _warn_of_unlisted_instruments(evaluation: Evaluation[RigJob], findings: Find
     table_kinds = [kind for _, kind in map(split_table_name, evaluation.tables)]
     needs_timer = any(kind in _TIMED_TABLES for kind in table_kinds)
     # Columns that no listed instrument reads come under an empty name.
-    timers = [name for name in rules.instruments_reading(evaluation, _TIMER_COLUMNS) if name]
+    timers = [name for name in rules.rows_by_instrument(evaluation, _TIMER_COLUMNS) if name]
     if needs_timer and not timers:
         findings.add("7.3.2.3", "no_timer", "warning")
-    meter_readers = rules.instruments_reading(evaluation, _TEST_METER_COLUMNS)
+    meter_readers = rules.rows_by_instrument(evaluation, _TEST_METER_COLUMNS)
     meters = [name for name in meter_readers if name] + list(evaluation.equipment_of("master_meter"))
     if meter_readers and not meters:
         findings.add("7.1.2", "no_test_meter", "warning")

@@ -20,7 +20,7 @@ from provebook.inputs.jobs.fields import (
     exact,
     one_of_classes,
     quantity,
-    whole,
+    whole_number,
 )
 from provebook.inputs.jobs.quantities import Curve, Quantity
 from provebook.inputs.jobs.schema import KINDS, Checks, Item, Job, Options, Previous
@@ -84,7 +84,7 @@ class Scale(Section):
     weights: Text
     """Name the entry of `equipment` whose weights load the scale."""
     serial: Text | None = None
-    fit_parameters: Annotated[int, whole(2, 10)] | None = None
+    fit_parameters: Annotated[int, whole_number(2, 10)] | None = None
     """This is w of equation (10). It is 2, or 3 with a quadratic correction."""
     correction: Annotated[str, choice(linear="线性", quadratic="二次")] | None = None
     """Fit a curve to the errors, and evaluate the scale on the residuals (7.4.2)."""

@@ -132,7 +132,7 @@ def _add_item_results(words: Phrases, parent: ET.Element) -> None:
             name = words.text("round_trip_volume")
             ref_types += " provebook_round_trip"
         if key == "volume" and side:
-            name += words.aside(words.name(side))
+            name += words.in_brackets(words.name(side))
             ref_types += f" provebook_{side}"
         element = add_named(words, parent, "result", name, ref_types)
         _add_quantity(words, add(element, "data"), key, result, "basic_measuredValue" if key == measurand else "", name)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from provebook.basis import limits
-from provebook.inputs.sheets.cells import run_named
+from provebook.inputs.sheets.cells import run_number_in
 from provebook.inputs.sheets.columns import TableSpec
 from provebook.inputs.sheets.grids import Cell, Grid, PlacedCell, cell_text, filled_cells
 from provebook.inputs.sheets.headers import Header
@@ -58,7 +58,7 @@ def _run_labels(cells: Sequence[Cell]) -> list[tuple[int, int]]:
     labels = []
     has_other_numbers = False
     for column_index, text in texts[:_MOST_LABELS]:
-        run = text if text.isdecimal() else run_named(text, alone=True)
+        run = text if text.isdecimal() else run_number_in(text, alone=True)
         if run and int(run) > 0:
             labels.append((column_index, int(run)))
         elif is_number(cells[column_index]):

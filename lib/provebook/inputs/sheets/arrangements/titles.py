@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from provebook.basis.messages import say
-from provebook.inputs.sheets.cells import run_named
+from provebook.inputs.sheets.cells import run_number_in
 from provebook.inputs.sheets.columns import Column, TableSpec
 from provebook.inputs.sheets.grids import Cell, Grid, cell_or_empty, cell_text, filled_cells
 from provebook.inputs.sheets.headers import LONGEST_HEADER, Header, column_under, header_key, header_keys, is_unit
@@ -83,7 +83,7 @@ def _names_column(name: str, column: Column) -> bool:
 def _value_in_text(text: str, column: Column) -> str | None:
     """Return the value that one cell's text gives for a column, or None."""
     if column.name == "run":
-        return run_named(text)
+        return run_number_in(text)
     if column.name == "direction":
         directions = {word.casefold() for word in _DIRECTION.findall(text)}
         return directions.pop() if len(directions) == 1 else None

@@ -174,6 +174,8 @@ class _OdsReader:
             metadata.merged.append(((top, left), (top + height - 1, left + width - 1)))
 
         rows = range(top, top + self.row_repeats)
+        if top in metadata.hidden:  # An empty row may repeat a million times, so only filled ones are all noted.
+            metadata.hidden.update(rows)
         columns = range(left, left + column_repeats)
         self.positions = [(row_index, column_index) for row_index in rows for column_index in columns]
         column_style = "".join(self.column_styles[left : left + 1])  # This is empty beyond the declared columns.

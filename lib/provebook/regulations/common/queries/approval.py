@@ -28,7 +28,7 @@ def _sizes(evaluation: Evaluation[Any], measurement: Measurement) -> Iterator[tu
     Each is a list, because a bidirectional prover's size can be stated for a round trip or for one way.
     """
     for table in evaluation.tables.values():
-        for column in table.columns & {"set_flow", "flow"}:
+        for column in sorted(table.columns & {"set_flow", "flow"}):
             for flow in sorted({row[column] for row in table.rows}, reverse=True):
                 yield [flow], table.spec.by_name[column].unit
     item = evaluation.job.item

@@ -80,7 +80,7 @@ def query_readings(evaluation: Evaluation[Any], queries: Queries, findings: Find
     copies.query_copied_tables(queries, tables)
     if has_failed_inspection(findings):
         return  # The item fails whatever its readings are.
-    for fact in evaluation.verification.news:
+    for fact in evaluation.verification.history:
         if fact.what == "same_readings" and fact.subject in evaluation.tables:
             _query_readings_of_another_job(queries, evaluation.tables[fact.subject], fact)
 
@@ -88,7 +88,7 @@ def query_readings(evaluation: Evaluation[Any], queries: Queries, findings: Find
 def _query_missing_instruments(evaluation: Evaluation[Any], queries: Queries) -> None:
     """Query a job that has temperatures, pressures or masses, but lists no instrument that reads them."""
     for kind, columns in _INSTRUMENT_COLUMNS.items():
-        readers = rules.instruments_reading(evaluation, columns)
+        readers = rules.rows_by_instrument(evaluation, columns)
         has_instrument = any(name and evaluation.job.equipment[name].type != "weights" for name in readers)
         if readers and not has_instrument:
             columns_read = next(iter(readers.values()))
@@ -113,7 +113,7 @@ def _query_unused_corrections(evaluation: Evaluation[Any], queries: Queries) -> 
             names_such_a_column = any(column in columns for column in entry.reads or ())
             if not (is_common_unit(unit, _INSTRUMENT_UNITS[kind]) or names_such_a_column):
                 continue
-            columns_without_instrument = rules.instruments_reading(evaluation, columns).get("")
+            columns_without_instrument = rules.rows_by_instrument(evaluation, columns).get("")
             if columns_without_instrument:
                 queries.on_key("correction_unused", ("equipment", name, "reads"), ", ".join(columns_without_instrument))
 
@@ -190,8 +190,9 @@ def _note_missing_particulars(evaluation: Evaluation[Any], findings: Findings) -
     particulars = {
         "record_number": job.record.number,
         "customer": job.record.customer,
-        "laboratory": laboratory.name or laboratory.name_en,
     }
+    if not job.record.specimen:  # The examples run before a laboratory has filled in lab.yaml.
+        particulars["laboratory"] = laboratory.name or laboratory.name_en
     verdict = verdict_of(findings)
     gets_certificate = verdict == "pass" and job.kind in ("initial", "subsequent")
     if gets_certificate or verdict == "fail":  # A notice has a number too.
@@ -206,7 +207,7 @@ def _note_missing_particulars(evaluation: Evaluation[Any], findings: Findings) -
 
 def _note_columns_without_instrument(evaluation: Evaluation[Any], findings: Findings) -> None:
     for columns in _INSTRUMENT_COLUMNS.values():
-        readers = rules.instruments_reading(evaluation, columns)
+        readers = rules.rows_by_instrument(evaluation, columns)
         # If no column of this kind has an instrument, the job gets a query instead.
         if len(readers) > 1 and "" in readers:
             findings.add(GENERAL, "column_without_instrument", "warning", terms=list(readers[""]))
