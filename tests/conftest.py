@@ -1,3 +1,5 @@
+"""These fixtures give a test an empty workbook, or the example laboratory with its records."""
+
 import os
 import shutil
 
@@ -16,10 +18,19 @@ settings.load_profile("seeded")
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
+    """Turn a skip into a failure where PROVEBOOK_NO_SKIPS is set."""
     report = yield
     if report.skipped and os.environ.get("PROVEBOOK_NO_SKIPS"):
-        report.outcome, report.longrepr = "failed", f"no test may be skipped here: {report.longrepr}"
+        report.outcome = "failed"
+        report.longrepr = f"no test may be skipped here: {report.longrepr}"
     return report
+
+
+def _dotted_key_of_table(keyword):
+    if keyword[0].isupper():
+        bench, _, table = keyword.partition("_")
+        return f"benches.{bench}.tables.{table}"
+    return f"tables.{keyword}"
 
 
 class Workbook:
@@ -30,16 +41,23 @@ class Workbook:
         (root / "params").mkdir(parents=True, exist_ok=True)
 
     def write(self, example, changes=None, name=None, **tables):
-        """A table is given as rows or as a file's bytes. `A_scale` is the table `scale` of the bench A."""
-        data, name = job_data(example), name or example
+        """Write an example job into params/, under `name` if that is given, and return the job's path.
+
+        `changes` maps dotted keys to new values, and the value None removes a key. Each further keyword replaces a
+        table with a list of rows or with a file's bytes. The keyword `A_scale` means the table `scale` of the bench A.
+        """
+        data = job_data(example)
+        name = name or example
         for folder in (example, "equipment"):
             shutil.copytree(ROOT / "data" / folder, self.root / "data" / folder, dirs_exist_ok=True)
         for key, content in tables.items():
             path = self.root / "data" / name / f"own-{key}.csv"
             path.parent.mkdir(exist_ok=True)
-            path.write_bytes(content) if isinstance(content, bytes) else write_rows(path, content)
-            place = f"benches.{key[0]}.tables.{key[2:]}" if key[0].isupper() else f"tables.{key}"
-            set_key(data, place, path.relative_to(self.root).as_posix())
+            if isinstance(content, bytes):
+                path.write_bytes(content)
+            else:
+                write_rows(path, content)
+            set_key(data, _dotted_key_of_table(key), path.relative_to(self.root).as_posix())
         set_key(data, "record.certificate", f"C-{name}")
         for key, value in (changes or {}).items():
             set_key(data, key, value)
@@ -48,23 +66,28 @@ class Workbook:
         return path
 
     def calc(self, example, changes=None, name=None, **tables):
+        """Write the job as `write` does, and return its results."""
         return calculate(self.write(example, changes, name, **tables))
 
     def write_confirmed(self, example, changes=None, name=None, **tables):
-        """For readings that are made up or used again: with every query confirmed."""
-        confirmed = {each["name"]: "meant" for each in self.calc(example, changes, name, **tables)["queries"]}
+        """Write the job with every query confirmed, which suits readings that are made up or used again."""
+        queries = self.calc(example, changes, name, **tables)["queries"]
+        confirmed = {query["name"]: "meant" for query in queries}
         return self.write(example, (changes or {}) | {"confirmed": confirmed}, name, **tables)
 
     def calc_confirmed(self, example, changes=None, name=None, **tables):
+        """Write the job with every query confirmed, and return its results."""
         return calculate(self.write_confirmed(example, changes, name, **tables))
 
     def run(self, *arguments, **settings):
+        """Call `provebook run`, by default on all of params/."""
         return command(self.root, "run", *(arguments or ["params"]), **settings)
 
     def record(self, name, revision="001"):
         return self.root / "outputs" / name / revision
 
     def borrow(self, lab, *names):
+        """Copy the records of the named jobs from the example laboratory."""
         for name in names:
             shutil.copytree(lab / "outputs" / name, self.root / "outputs" / name)
 
@@ -76,24 +99,27 @@ def workbook(tmp_path):
 
 @pytest.fixture
 def among_records(workbook, lab):
-    """An empty workbook beside the example laboratory's records, without their documents."""
-    shutil.copytree(
-        lab / "outputs", workbook.root / "outputs", ignore=shutil.ignore_patterns("record.*", "*.ipynb", "*.html")
-    )
+    """Return a workbook that has no jobs, but has the example laboratory's records without their reports."""
+    reports = shutil.ignore_patterns("record.*", "*.ipynb", "*.html")
+    shutil.copytree(lab / "outputs", workbook.root / "outputs", ignore=reports)
     return workbook
 
 
 @pytest.fixture
 def copy(lab, tmp_path):
-    """The example laboratory, to be changed."""
+    """Return the folder of a copy of the example laboratory, which the test may change."""
     return shutil.copytree(lab, tmp_path / "copy")
 
 
 @pytest.fixture(scope="session")
 def lab(tmp_path_factory):
-    """A workbook in which every example has been run, once for all the test processes. Tests only read it."""
+    """Return the folder of the example laboratory, a workbook in which every example has been run.
+
+    The folder is built once for all the test processes, so a test must only read it.
+    """
     base = tmp_path_factory.getbasetemp()
-    root = (base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base) / "实验室 lab"
+    shared = base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base
+    root = shared / "实验室 lab"
     with FileLock(f"{root}.lock"):
         if not (root / "ready").exists():
             assert command(base, "init", root).returncode == 0
