@@ -1,5 +1,6 @@
-"""A virus scanner holds a new file. Linux never refuses for that, so the refusals are put in."""
+"""These tests store records while a virus scanner holds a new file. Linux never refuses, so that is simulated."""
 
+import errno
 import shutil
 from pathlib import Path
 
@@ -18,6 +19,7 @@ RECORD = f"{TANK}/001"
 
 @pytest.fixture(autouse=True)
 def pauses(monkeypatch):
+    """Return the list of pauses between attempts, which are noted and not waited for."""
     taken = []
     monkeypatch.setattr(held_files, "sleep", taken.append)
     return taken
@@ -25,13 +27,19 @@ def pauses(monkeypatch):
 
 @pytest.fixture
 def hold(monkeypatch):
+    """Return a function that makes `owner.method` refuse so many `times`, for the file `name` or else for any file."""
+
     def refuse(owner, method, times=1000, name=None):
-        real, refusals = getattr(owner, method), iter(range(times))
+        real_method = getattr(owner, method)
+        refusals_left = times
 
         def held(path, *arguments, **options):
-            if name in (None, Path(path).name) and next(refusals, None) is not None:
-                raise PermissionError(13, "The file is being used by another process", str(path))
-            return real(path, *arguments, **options)
+            nonlocal refusals_left
+            is_held = name is None or Path(path).name == name
+            if is_held and refusals_left:
+                refusals_left -= 1
+                raise PermissionError(errno.EACCES, "The file is being used by another process", str(path))
+            return real_method(path, *arguments, **options)
 
         monkeypatch.setattr(owner, method, held)
 
@@ -45,10 +53,12 @@ def store_record(lab, root):
         return store.commit(ledger, built, stored_entry(built))
 
 
-def is_stored_whole(lab, root):
+def assert_stored_whole(lab, root):
     ledger = Ledger(root / "outputs", thorough=True)
-    same = contents(root / "outputs" / RECORD) == contents(lab / "outputs" / RECORD)
-    return same and list(ledger.entries) == [RECORD] and not ledger.unwritten and not list(misfiled_records(ledger))
+    assert contents(root / "outputs" / RECORD) == contents(lab / "outputs" / RECORD)
+    assert list(ledger.entries) == [RECORD]
+    assert not ledger.unwritten
+    assert list(misfiled_records(ledger)) == []
 
 
 @pytest.mark.parametrize(("method", "name"), [("rename", None), ("open", LOG), ("open", PENDING), ("unlink", PENDING)])
@@ -56,19 +66,20 @@ def test_a_file_that_is_held_for_a_moment_is_waited_for(lab, workbook, hold, pau
     store = Store(workbook.root)
     with store.workspace() as workspace, store.locked() as ledger:
         built = shutil.copytree(lab / "outputs" / RECORD, workspace / "built")
-        hold(Path, method, 3, name)
+        hold(Path, method, times=3, name=name)
         store.commit(ledger, built, stored_entry(built))
-    assert len(pauses) == 3 and is_stored_whole(lab, workbook.root) and not (store.folder / PENDING).exists()
+    assert len(pauses) == 3
+    assert_stored_whole(lab, workbook.root)
+    assert not (store.folder / PENDING).exists()
 
 
 def test_a_record_and_a_withdrawal_that_can_never_be_moved_are_stored_all_the_same(lab, workbook, hold):
     hold(Path, "rename")
     store_record(lab, workbook.root)
-    assert is_stored_whole(lab, workbook.root)
+    assert_stored_whole(lab, workbook.root)
     *_, notice = withdraw_document(workbook.root, TANK, "a wrong weight", None)
-    assert notice.read_bytes().startswith(b"%PDF") and Ledger(workbook.root / "outputs", True).is_withdrawn_for_error(
-        RECORD
-    )
+    assert notice.read_bytes().startswith(b"%PDF")
+    assert Ledger(workbook.root / "outputs", thorough=True).is_withdrawn_for_error(RECORD)
 
 
 def test_a_record_that_cannot_even_be_read_leaves_no_half_behind(lab, workbook, hold):
@@ -79,21 +90,23 @@ def test_a_record_that_cannot_even_be_read_leaves_no_half_behind(lab, workbook, 
         hold(shutil, "copyfile", name="results.json")
         with pytest.raises(PermissionError, match=r"results\.json"):
             store.commit(ledger, built, stored_entry(built))
-    assert not workbook.record(TANK).exists() and not Ledger(store.folder, thorough=True).entries
+    assert not workbook.record(TANK).exists()
+    assert not Ledger(store.folder, thorough=True).entries
 
 
 def test_a_copy_that_a_kill_cut_short_is_cleared_by_the_next_run(lab, workbook):
     shutil.copytree(lab / "outputs" / RECORD, workbook.record(TANK), ignore=shutil.ignore_patterns("SHA256SUMS"))
     (workbook.root / "outputs" / PENDING).write_text(RECORD)
     store_record(lab, workbook.root)
-    assert is_stored_whole(lab, workbook.root)
+    assert_stored_whole(lab, workbook.root)
 
 
-@pytest.mark.parametrize("marker", [RECORD, TANK, "../params"])
+@pytest.mark.parametrize("marker", [RECORD, TANK, "../params"], ids=["a record", "a job's folder", "outside outputs"])
 def test_a_marker_that_is_left_over_never_clears_what_was_stored(lab, workbook, marker):
     record = store_record(lab, workbook.root)
     (record / "SHA256SUMS").unlink()
     (workbook.root / "outputs" / PENDING).write_text(marker)
     with Store(workbook.root).locked(thorough=True):
-        assert check_sums(record) == [("file_missing", "SHA256SUMS")] and (record / "results.json").exists()
+        assert check_sums(record) == [("file_missing", "SHA256SUMS")]
+        assert (record / "results.json").exists()
     assert (workbook.root / "params").exists()

@@ -1,4 +1,4 @@
-"""Names, case and line endings, which Windows treats in its own way."""
+"""These tests check names, case and line endings, which Windows treats in its own way."""
 
 import json
 import shutil
@@ -16,22 +16,24 @@ from provebook.authoring.templates import make_workbook, new_job
 from provebook.inputs.jobs.workbook import MANIFEST, Files, StoredFiles, files_for
 
 
-def decided(job, root):
+def decide(job, root):
+    """Return what `provebook run` would decide for a job, without --reissue."""
     return decide_issue(files_for(job), Ledger(root / "outputs"), "")
 
 
-def linked(path, target):
-    """Another spelling of the same folder, as Windows has without being asked."""
+def add_spelling(path, target):
+    """Give a folder a second spelling by a link, unless the file system ignores case as that of Windows does."""
     if not path.exists():
         path.symlink_to(target)
 
 
 def test_a_folder_that_is_named_in_two_cases_is_one_folder_in_the_record(workbook):
     job = workbook.write(TANK, {"tables.runs": f"Data/{TANK}/runs.csv"})
-    linked(workbook.root / "Data", "data")
-    names = list(calculate(job)["files"])
-    assert sum(each.casefold().startswith("data/") for each in names) > 1
-    assert len({each[:5] for each in names if each.casefold().startswith("data/")}) == 1
+    add_spelling(workbook.root / "Data", "data")
+    top_folders = [name.partition("/")[0] for name in calculate(job)["files"]]
+    spellings = [folder for folder in top_folders if folder.casefold() == "data"]
+    assert len(spellings) > 1
+    assert len(set(spellings)) == 1
 
 
 @pytest.mark.parametrize("second", ["data/b.csv", "Data/b.csv"], ids=["stored on Windows", "stored on Linux"])
@@ -40,22 +42,20 @@ def test_an_older_record_that_named_a_folder_in_two_cases_opens(tmp_path, second
     for name, content in stored.items():
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_bytes(content)
-    places = {each: each for each in ("data/a.csv", "Data/b.csv")}
+    places = {name: name for name in ("data/a.csv", "Data/b.csv")}
     (tmp_path / MANIFEST).write_text(json.dumps({"job": "x.yaml", "files": places, "supersedes": None}))
     files = StoredFiles(tmp_path)
-    assert [files.read(each) for each in places] == [b"1", b"2"]
+    assert [files.read(name) for name in places] == [b"1", b"2"]
     assert files.snapshot().keys() == contents(tmp_path).keys()
 
 
 def test_two_files_that_windows_would_take_for_one_are_both_kept(tmp_path):
-    files, given = (
-        Files(tmp_path, "x.yaml"),
-        {"data/a.csv": b"1", "Data/A.csv": b"2", "data/a?.csv": b"3", "data/a_.csv": b"4"},
-    )
+    files = Files(tmp_path, "x.yaml")
+    given = {"data/a.csv": b"1", "Data/A.csv": b"2", "data/a?.csv": b"3", "data/a_.csv": b"4"}
     for name, content in given.items():
         files.keep(name, name, content)
     assert {name: files.read(name) for name in given} == given
-    assert len({each.casefold() for each in files.contents}) == 4
+    assert len({place.casefold() for place in files.contents}) == len(given)
 
 
 @pytest.mark.parametrize(
@@ -74,11 +74,14 @@ def test_a_table_is_stored_under_a_name_that_windows_allows(tmp_path, name, plac
 
 
 def test_a_job_is_the_same_job_in_whatever_case_its_path_is_typed(copy):
-    linked(copy / "Params", "params")
-    again = decided(copy / "Params" / f"{TANK}.yaml", copy)
-    assert isinstance(again, Unchanged) and again.since == []
-    typed_as_stored = Files(copy, f"Params/{TANK}.yaml")  # where a path does not tell the case on the disk
-    assert isinstance(decide_issue(typed_as_stored, Ledger(copy / "outputs"), ""), Unchanged)
+    add_spelling(copy / "Params", "params")
+    again = decide(copy / "Params" / f"{TANK}.yaml", copy)
+    assert isinstance(again, Unchanged)
+    assert again.since == []
+
+    # On some systems a path does not tell the case on the disk, so the job keeps the case in which it was typed.
+    as_typed = Files(copy, f"Params/{TANK}.yaml")
+    assert isinstance(decide_issue(as_typed, Ledger(copy / "outputs"), ""), Unchanged)
 
 
 @pytest.mark.parametrize("name", ["CON", "nul", "Com1", "LPT9.2026", "aux .old"])
@@ -92,8 +95,8 @@ def test_no_new_job_gets_the_name_of_a_device(workbook, name):
 def test_a_job_that_was_named_on_linux_gets_no_record_that_windows_could_not_open(workbook, name):
     job = workbook.write(TANK, name=name)
     with pytest.raises(BadInput, match=f"Windows allows no file or folder called '{name}'"):
-        decided(job, workbook.root)
-    assert isinstance(decided(job.rename(job.with_name("CONTROL.yaml")), workbook.root), NewRevision)
+        decide(job, workbook.root)
+    assert isinstance(decide(job.rename(job.with_name("CONTROL.yaml")), workbook.root), NewRevision)
 
 
 def test_a_drives_own_folders_are_not_searched_for_records(lab, tmp_path):
@@ -103,6 +106,7 @@ def test_a_drives_own_folders_are_not_searched_for_records(lab, tmp_path):
 
 
 def cloned_as_on_windows(root):
+    """Commit a folder to git, and return a clone of it that was made with the line endings of Windows."""
     git = ["git", "-c", "user.name=test", "-c", "user.email=test", "-c", "core.autocrlf=true", "-C", root]
     clone = root.with_name(f"{root.name}-clone")
     for arguments in (
@@ -120,18 +124,22 @@ def test_a_new_workbook_survives_a_clone_that_changes_line_endings(lab, tmp_path
     make_workbook(root)
     shutil.copytree(lab / "outputs" / TANK, root / "outputs" / TANK)
     clone = cloned_as_on_windows(root)
-    assert all(contents(clone / each) == contents(root / each) for each in ("outputs", "params", "data", "notebooks"))
+    for folder in ("outputs", "params", "data", "notebooks"):
+        assert contents(root / folder), folder
+        assert contents(clone / folder) == contents(root / folder), folder
 
 
-def test_so_do_the_records_of_an_older_workbook_once_it_stores_one(lab, workbook):
+def test_an_older_workbooks_records_survive_a_clone_once_it_stores_one(lab, workbook):
     (workbook.root / ".gitattributes").write_bytes(b"* text=auto eol=crlf\n")
-    (workbook.root / "notes.txt").write_bytes(b"theirs\n")
+    (workbook.root / "notes.txt").write_bytes(b"a note\n")
     store = Store(workbook.root)
     with store.workspace() as workspace, store.locked() as ledger:
         built = shutil.copytree(lab / "outputs" / TANK / "001", workspace / "built")
         store.commit(ledger, built, stored_entry(built))
     clone = cloned_as_on_windows(workbook.root)
     assert check_sums(clone / "outputs" / TANK / "001") == []
-    assert (clone / "notes.txt").read_bytes() == b"theirs\r\n"
+
+    # The laboratory's own rule still holds for its other files, and is never written over.
+    assert (clone / "notes.txt").read_bytes() == b"a note\r\n"
     make_workbook(workbook.root)
     assert (workbook.root / ".gitattributes").read_bytes() == b"* text=auto eol=crlf\n"

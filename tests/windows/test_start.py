@@ -1,5 +1,6 @@
-"""start.py, the launcher and the folder of wheels."""
+"""These tests check start.py, the launcher and the folder of wheels."""
 
+import errno
 import importlib.metadata
 import os
 import re
@@ -20,11 +21,14 @@ from provebook.basis.messages import user_language
 
 @pytest.fixture
 def checkout(tmp_path, monkeypatch):
+    """Point start.py at an empty checkout in a folder with a Chinese name, and return that folder."""
     root = tmp_path / "流量检定"
     (root / "lib").mkdir(parents=True)
-    places = {"ROOT": root, "VENV": root / ".venv", "WHEELS": root / "wheels"}
-    for name, place in (places | {"PYTHON": root / start.PYTHON.relative_to(start.ROOT)}).items():
-        monkeypatch.setattr(start, name, place)
+    python = root / start.PYTHON.relative_to(start.ROOT)
+    monkeypatch.setattr(start, "ROOT", root)
+    monkeypatch.setattr(start, "VENV", root / ".venv")
+    monkeypatch.setattr(start, "WHEELS", root / "wheels")
+    monkeypatch.setattr(start, "PYTHON", python)
     return root
 
 
@@ -50,7 +54,7 @@ def test_a_python_with_no_wheels_is_told_before_anything_is_made(checkout, monke
     assert not start.VENV.exists()
 
 
-def test_an_old_linux_is_told_too(monkeypatch):
+def test_a_linux_whose_glibc_is_too_old_for_the_wheels_is_told(monkeypatch):
     monkeypatch.setattr(start, "this_system", lambda: "linux-x86_64")
     monkeypatch.setattr(start.sys, "platform", "linux")
     monkeypatch.setattr(start.platform, "libc_ver", lambda: ("glibc", "2.17"))
@@ -60,7 +64,7 @@ def test_an_old_linux_is_told_too(monkeypatch):
 @pytest.mark.parametrize(("platform", "system"), [("win32", "win-amd64"), ("darwin", "macos-arm64")])
 def test_a_python_that_may_not_open_its_own_file_will_do(monkeypatch, platform, system):
     def refuse():
-        raise OSError(22, "Invalid argument")
+        raise OSError(errno.EINVAL, "Invalid argument")
 
     monkeypatch.setattr(start, "this_version", lambda: "3.12")
     monkeypatch.setattr(start, "this_system", lambda: system)
@@ -70,9 +74,12 @@ def test_a_python_that_may_not_open_its_own_file_will_do(monkeypatch, platform, 
 
 
 @pytest.mark.parametrize(
-    ("length", "switched_on", "refused"), [(97, False, False), (98, False, True), (98, True, False)]
+    ("length", "switched_on", "refused"),
+    [(97, False, False), (98, False, True), (98, True, False)],
+    ids=["just short enough", "too long", "long paths switched on"],
 )
 def test_a_path_too_long_for_windows_is_refused(monkeypatch, length, switched_on, refused):
+    """Windows allows 259 characters. The deepest library takes 155 and /.venv/ takes 7, which leaves 97."""
     monkeypatch.setattr(start, "WINDOWS", True)
     monkeypatch.setattr(start, "ROOT", PureWindowsPath("C:\\".ljust(length, "量")))
     monkeypatch.setattr(start, "long_paths_allowed", lambda: switched_on)
@@ -84,22 +91,42 @@ def test_a_path_too_long_for_windows_is_refused(monkeypatch, length, switched_on
         assert start.refuse_long_path() is None
 
 
+def paths_below_venv(distribution):
+    """Yield the path that each file of an installed library would have below .venv on Windows."""
+    for line in (distribution.read_text("RECORD") or "").splitlines():
+        path = line.split(",")[0]
+        if path.startswith(".."):
+            yield path.lstrip("./")
+        else:
+            yield f"Lib/site-packages/{path}"
+
+
 def test_no_locked_library_lies_deeper_than_is_allowed_for():
     locked = set(re.findall(r"(?m)^([\w-]+)==", download_wheels.requirements_for("3.11.9")))
-    installed = [each for each in importlib.metadata.distributions() if each.name.lower().replace("_", "-") in locked]
-    names = [line.split(",")[0] for each in installed for line in (each.read_text("RECORD") or "").splitlines()]
-    below_venv = [name.lstrip("./") if name.startswith("..") else f"Lib/site-packages/{name}" for name in names]
-    assert 100 < max(map(len, below_venv)) <= start.DEEPEST_FILE
+    paths = []
+    for distribution in importlib.metadata.distributions():
+        if distribution.name.lower().replace("_", "-") in locked:
+            paths += paths_below_venv(distribution)
+    # The lower bound shows that the deep libraries were found at all.
+    assert 100 < max(map(len, paths)) <= start.DEEPEST_FILE
 
 
 @pytest.mark.parametrize(
-    "settings",
-    [{"LANG": "zh_CN.UTF-8"}, {"LANG": "zh_CN", "PROVEBOOK_LANGUAGE": "en"}, {"PROVEBOOK_LANGUAGE": "中文"}, {}],
+    ("settings", "language"),
+    [
+        ({"LANG": "zh_CN.UTF-8"}, "zh"),
+        ({"LANG": "zh_CN", "PROVEBOOK_LANGUAGE": "en"}, "en"),
+        ({"PROVEBOOK_LANGUAGE": "中文"}, "zh"),
+        ({}, "en"),
+    ],
+    ids=["a Chinese system", "English on a Chinese system", "named in Chinese", "nothing set"],
 )
-def test_it_speaks_the_language_that_provebook_will(monkeypatch, settings):
+def test_start_speaks_the_language_that_provebook_will(monkeypatch, settings, language):
     for name in ("PROVEBOOK_LANGUAGE", "LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"):
         monkeypatch.setenv(name, settings.get(name, ""))
     assert start.either("en", "zh") == user_language()
+    if sys.platform != "win32":  # Windows takes its language from the user's profile, and not from LANG.
+        assert user_language() == language
 
 
 def test_an_environment_that_came_from_another_computer_is_made_again(checkout):
@@ -124,6 +151,8 @@ def test_libraries_come_from_the_folder_of_wheels_and_must_match_the_lock(checko
     monkeypatch.setattr(start, "PYTHON", Path(sys.executable))
     step = ("libraries", ["requirements.lock"], "--require-hashes", "-r", "requirements.lock", "--target", "site")
     assert "--no-index" in start.library_source()[0]
+
+    # The lock first has a wrong hash for the wheel, and then the right one.
     (checkout / "requirements.lock").write_text(f"offline==1 --hash=sha256:{'0' * 64}")
     with pytest.raises(SystemExit, match="made for this release"):
         start.set_up_step(*step)
@@ -141,14 +170,23 @@ def test_wheels_for_another_python_are_named(checkout, capsys):
 @pytest.mark.parametrize("version", start.VERSIONS)
 def test_the_wheels_for_windows_are_chosen_as_windows_would(version):
     names = re.findall(r"(?m)^([\w-]+)==\S+ --hash", download_wheels.requirements_for(f"{version}.1"))
-    assert {"pywinpty", "colorama", "numpy", "hatchling"} <= set(names) and len(names) == len(set(names))
+    assert {"pywinpty", "colorama", "numpy", "hatchling"} <= set(names)
+    assert len(names) == len(set(names))
     assert {"pexpect", "appnope"}.isdisjoint(names)
 
 
-def test_the_launcher_is_written_for_code_page_936_and_tries_every_python():
+def test_the_launcher_is_written_for_code_page_936():
     content = (ROOT / "open-provebook.bat").read_bytes()
-    text = content.decode("gb2312")  # unlike the rest of code page 936, it has no byte that cmd takes for a sign
-    assert content.startswith(b"@echo off") and content.count(b"\n") == content.count(b"\r\n")
-    assert content.partition(b"chcp 936")[0].isascii() and "未找到可用的 Python" in text
+    assert content.startswith(b"@echo off")
+    assert content.count(b"\n") == content.count(b"\r\n")
+    before_the_switch, switch, _ = content.partition(b"chcp 936")
+    assert switch
+    assert before_the_switch.isascii()
+    # Unlike the rest of code page 936, GB 2312 has no byte that cmd takes for a special character.
+    assert "未找到可用的 Python" in content.decode("gb2312")
+
+
+def test_the_launcher_tries_every_python_and_names_their_range_in_both_languages():
+    text = (ROOT / "open-provebook.bat").read_bytes().decode("gb2312")
     assert sorted(re.findall(r'"py -(3\.\d+)"', text)) == list(start.VERSIONS)
     assert text.count(f"Python {start.VERSIONS[0]}-{start.VERSIONS[-1]}") == 2
