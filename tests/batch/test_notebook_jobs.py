@@ -21,6 +21,7 @@ from helpers import (
     reviewed,
     write_rows,
 )
+from provebook.inputs.jobs.workbook import sha256
 
 OWN_CODE = """
 import pandas as pd
@@ -100,8 +101,6 @@ def test_an_own_notebook_is_not_run_by_an_audit_unless_it_is_trusted(own, tmp_pa
 
 def forge_input(record, name, old, new):
     """Change one of a record's inputs, and mend every digest that would show it."""
-    from provebook.inputs.jobs.workbook import sha256
-
     before = sha256((record / "inputs" / name).read_bytes())
     old_digest = sha256((record / "results.json").read_bytes())
     replace(record / "inputs" / name, old, new)

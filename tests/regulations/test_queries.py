@@ -19,6 +19,7 @@ from helpers import (
     results_of,
     rows_of,
     rules_of,
+    verification_records,
 )
 from honest_jobs import honest_jobs
 from provebook import calculate
@@ -306,7 +307,7 @@ def test_what_only_looks_like_a_slip_is_not_queried(among_records, changes):
 
 def test_the_simulated_examples_have_no_query(lab):
     """The published examples are only calculations: they lack instruments, and one is of a glass flask."""
-    simulated = [job.stem for job in lab.glob("params/*.yaml") if not job.stem.startswith("published-")]
+    simulated = [record.parent.name for record in verification_records(lab) if "published-" not in record.parent.name]
     assert METER in simulated
     assert [name for name in simulated if results_of(lab / "outputs" / name / "001")["queries"]] == []
 

@@ -7,7 +7,19 @@ from itertools import chain
 import openpyxl
 import pytest
 
-from helpers import K_METER, METER, PROVER, RIG, TANK, WEIGHED_TANK, changed, pages, results_of, rows_of
+from helpers import (
+    K_METER,
+    METER,
+    PROVER,
+    RIG,
+    TANK,
+    WEIGHED_TANK,
+    changed,
+    pages,
+    results_of,
+    rows_of,
+    verification_records,
+)
 from provebook.analysis.phrases import phrases_of
 from provebook.archive.records.old_documents import missing_statements
 from provebook.basis.catalogue import catalogue
@@ -84,7 +96,7 @@ def english_in(results):
 
 
 def test_no_chinese_document_has_a_job_name_a_key_or_an_english_word(lab):
-    records = list((lab / "outputs").glob("*/001"))
+    records = verification_records(lab)
     assert len(records) >= 35  # There are so many example jobs.
     for record in records:
         assert english_in(results_of(record)) == set(), record

@@ -11,10 +11,12 @@ from typing_extensions import TypedDict
 
 from provebook.inputs.jobs.as_read import plain_type
 from provebook.inputs.jobs.fields import section_of
+from provebook.inputs.jobs.notebook_job import NotebookJob
 from provebook.inputs.jobs.quantities import Curve, Quantity, Uncertainty
 from provebook.inputs.jobs.renamed_keys import OLD_NAMES, stored_name
 from provebook.regulations import PROCEDURES, REGULATIONS
 from provebook.results.content import Results, StatedError, StatedPoint, StatedQuantity
+from provebook.results.worksheet import NotebookResults
 
 _DIALECT = "https://json-schema.org/draft/2020-12/schema"
 # `results.json` repeats these sections of a job.
@@ -35,7 +37,7 @@ _STORED_TYPES = {Quantity: StatedQuantity, Uncertainty: StatedError, Curve: list
 def job_schema() -> dict[str, Any]:
     """Return the schema of a job file, for editors. It is generated from the models of all the procedures."""
     models = dict.fromkeys(regulation.job for regulation in PROCEDURES.values())
-    references, shared = models_json_schema([(model, "validation") for model in models])
+    references, shared = models_json_schema([(model, "validation") for model in (*models, NotebookJob)])
     # An entry of equipment either states its required keys, or takes them `from` another file.
     equipment = shared["$defs"]["Equipment"]
     required_keys = equipment.pop("required")
@@ -56,8 +58,8 @@ def job_schema() -> dict[str, Any]:
         "title": "provebook job, format 1",
         "type": "object",
         "properties": {"procedure": {"enum": list(PROCEDURES)}},
-        "required": ["procedure"],
-        "allOf": by_procedure,
+        "oneOf": [{"required": ["procedure"]}, {"required": ["notebook"]}],
+        "allOf": [*by_procedure, {"if": {"required": ["notebook"]}, "then": references[NotebookJob, "validation"]}],
         **shared,
     }
 
@@ -90,7 +92,7 @@ def results_schema() -> dict[str, Any]:
     """Return the schema of `results.json`. The sections that repeat the job come from the jobs' own schemas."""
     sections = {stored_name(key): _section_type(key) for key in _SECTIONS}
     # A TypedDict takes pydantic's settings only from something that holds it.
-    holder: Any = types.GenericAlias(tuple, (Results, *sections.values()))
+    holder: Any = types.GenericAlias(tuple, (Results, NotebookResults, *sections.values()))
     definitions = TypeAdapter(holder, config=ConfigDict(use_attribute_docstrings=True)).json_schema()["$defs"]
     results = definitions.pop("Results")
     for key, section in sections.items():

@@ -16,11 +16,6 @@ def front_page() -> Any:
     ipywidgets.VBox
         The page, in the user's language. Jupyter shows it if it is the last value of a cell. If an action on the
         page fails, the error is shown on the page and is not raised.
-
-    Examples
-    --------
-    >>> from provebook.desk import front_page
-    >>> front_page()  # doctest: +SKIP
     """
     from pathlib import Path
 

@@ -8,7 +8,7 @@ import pytest
 import yaml
 from pytest import approx
 
-from helpers import PROVER, ROOT, TANK, command, results_of
+from helpers import PROVER, ROOT, TANK, command, results_of, verification_records
 from provebook import BadInput, calculate
 from provebook.authoring.schemas import job_schema, results_schema
 from provebook.inputs.sheets import units
@@ -177,13 +177,13 @@ def test_the_examples_meet_the_job_schema_and_a_misspelt_key_does_not():
         job = yaml.safe_load(path.read_text("utf-8"))
         job = json.loads(json.dumps(job, default=str))  # Dates become text, as they are to an editor.
         validator.validate(job)
-        job["item"]["seriall"] = "1"
+        job.get("item", job)["seriall"] = "1"
         assert not validator.is_valid(job)
 
 
 def test_every_stored_result_meets_the_results_schema_and_an_unknown_verdict_does_not(lab):
     validator = jsonschema.Draft202012Validator(results_schema())
-    stored = [results_of(record) for record in (lab / "outputs").glob("*/001")]
+    stored = [results_of(record) for record in verification_records(lab)]
     assert len(stored) > 30
     for results in stored:
         validator.validate(results)

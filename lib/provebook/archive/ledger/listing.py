@@ -98,8 +98,9 @@ def list_records(
 
     Examples
     --------
-    >>> records = list_records("my-lab", year=2026, status="current")  # doctest: +SKIP
-    >>> records[["number", "serial", "verdict", "valid_until"]]  # doctest: +SKIP
+    >>> records = list_records(".", year=1999, status="current")
+    >>> len(records[["number", "serial", "verdict", "valid_until"]])
+    0
     """
     import pandas as pd
 

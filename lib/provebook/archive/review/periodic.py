@@ -106,9 +106,9 @@ class Review:
 
     Examples
     --------
-    >>> review = Review("my-lab", as_of="2026-12-20", language="en")  # doctest: +SKIP
-    >>> review.due()  # doctest: +SKIP
-    >>> review.table("drift")[["serial", "per_year", "U", "unit"]]  # doctest: +SKIP
+    >>> review = Review(".", as_of="2026-12-20", language="en")
+    >>> list(review.table("attention").columns)
+    ['record', 'state', 'detail']
     """
 
     def __init__(
