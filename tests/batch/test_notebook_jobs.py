@@ -1,6 +1,7 @@
 """A notebook job is stored, entered in the ledger, audited and reviewed like any other."""
 
 import json
+import re
 import shutil
 
 import nbformat
@@ -21,6 +22,7 @@ from helpers import (
     reviewed,
     write_rows,
 )
+from provebook import Review
 from provebook.inputs.jobs.workbook import sha256
 
 OWN_CODE = """
@@ -143,6 +145,8 @@ def test_a_withdrawal_reaches_the_stability_that_rested_on_the_record(copy):
     job = "params/lab-2026-stability.yaml"
     assert "(unchanged)" in command(copy, "run", job).stdout
     assert command(copy, "withdraw", "lab-2024-tank-a", "--reason", "misread").returncode == 0
+    attention = Review(copy, "2026-12-20").table("attention").to_numpy().tolist()
+    assert ["lab-2026-stability/001", "source_withdrawn", "lab-2024-tank-a/001"] in attention
     command(copy, "run", job)
     assert results_of(copy / "outputs/lab-2026-stability/002")["records"] == [
         "lab-2025-tank-a/001",
@@ -207,6 +211,10 @@ def test_the_review_lists_an_unmet_criterion_and_the_duty_that_is_due(workbook, 
     ((_, _, failed, _, reason, followed_by, *_),) = review["Failed and invalid"]
     assert (failed, followed_by) == ("r-2024/001", "r-2025/001")
     assert "3.03 % (≤ 1 %)" in reason
+
+
+def test_the_list_has_a_notebook_job_that_has_no_criterion(lab):
+    assert re.search(r"done +current.* example-error-curve/001", command(lab, "list").stdout)
 
 
 def test_check_reads_a_notebook_job_and_calc_refuses_it(lab):

@@ -12,7 +12,7 @@ import papermill
 import pytest
 from pytest import approx
 
-from helpers import ROOT, results_of, write_rows
+from helpers import ROOT, replace, results_of, write_rows
 from provebook import BadInput
 from provebook.batch.released import WORKSHEETS
 
@@ -146,7 +146,10 @@ def test_the_curve_is_not_read_beyond_the_tested_flows(lab):
 
 @pytest.mark.parametrize("example", SET_UPS)
 def test_the_uncertainty_report_gives_every_examples_stored_u(lab, example):
-    stored = results_of(lab / "outputs" / example / "001")["headline"]
+    results = results_of(lab / "outputs" / example / "001")
+    quantity = "k_factor" if results["procedure"] == "meter_k_factor" else "error"
+    points = {f"points.{index}.{quantity}": point[quantity] for index, point in enumerate(results.get("points", []))}
+    stored = points or results["headline"]
     reported = run_cells(lab, "uncertainty_report", record=example)["results"]
     assert {path: reported[path]["U"] for path in stored} == approx({path: stored[path]["U"] for path in stored})
 
@@ -188,7 +191,6 @@ def test_the_technical_report_refuses_the_record_of_another_notebook(lab):
 
 def test_a_reading_that_is_marked_void_becomes_a_caution(workbook):
     rows = [{"value": value, "备注": "作废" if value == 5 else ""} for value in range(12)]
-    shutil.copytree(ROOT / "data/example-duties", workbook.root / "data/example-duties")
     (caution,) = run_cells(workbook.root, "repeatability", readings=own_table(workbook, rows))["cautions"]
     assert "7" in caution and "own.csv" in caution
 
@@ -203,3 +205,45 @@ def test_a_standard_uncertainty_is_not_taken_for_an_expanded_one(workbook):
     table = own_table(workbook, [{"laboratory": name, "value": 0.1, "u [%]": 0.01} for name in "AB"])
     with pytest.raises(BadInput, match=r"cell C1\): found u \[%\], expected U"):
         run_cells(workbook.root, "comparison", table=table)
+
+
+@pytest.mark.parametrize(
+    ("notebook", "parameters", "message"),
+    [
+        ("comparison", {"standard": "mine"}, "table: is missing"),
+        ("repeatability", {"standard": "mine"}, "readings: is missing"),
+        ("stability", {"limit": "1 %"}, "give `standard` or `table`"),
+        ("uncertainty_report", {"k": 0}, "k: must be from 1"),
+        ("set_up_plan", {"set_up": "example-meter-master-meter", "points": [9000]}, "9000 is beyond the 100 to 500"),
+        ("stability", {"table": "data/example-duties/check-meter.csv", "unit": "K"}, "cannot be converted to K"),
+    ],
+)
+def test_parameters_that_could_give_an_undeserved_pass_are_refused(lab, notebook, parameters, message):
+    with pytest.raises(BadInput, match=message):
+        run_cells(lab, notebook, **parameters)
+
+
+def test_the_examples_data_make_a_specimen(lab):
+    assert run_cells(lab, "comparison")["specimen"]
+
+
+def test_a_column_or_a_row_that_is_left_out_becomes_a_caution(workbook):
+    values_by_date = {"2024-05-01": 1, "2025-05-01": 2, "2026-05-01": ""}
+    table = own_table(workbook, [{"date": day, "value": value, "factor": 3} for day, value in values_by_date.items()])
+    row, column = run_cells(workbook.root, "stability", table=table, unit="L", limit="5 L")["cautions"]
+    assert "the rows 4 have numbers" in row
+    assert "were not used: factor" in column
+
+
+def test_a_swing_within_a_year_is_not_averaged_away(workbook):
+    values_by_date = {"2024-12-30": 100, "2025-03-01": 100.09, "2025-09-01": 99.91}
+    table = own_table(workbook, [{"date": day, "value": value} for day, value in values_by_date.items()])
+    recorded = run_cells(workbook.root, "stability", table=table, unit="L", limit="0.025 %")
+    assert not_met(recorded) == ["Change between adjacent groups"]
+
+
+def test_a_rigs_plan_takes_an_absolute_error_of_the_weights_at_each_load(workbook):
+    shutil.copytree(ROOT / "setups", workbook.root / "setups")
+    replace(workbook.root / "setups/example-rig-static-weighing.yaml", "mpe: 50 ppm", "mpe: 500 g")
+    planned = run_cells(workbook.root, "set_up_plan", set_up="example-rig-static-weighing", points=[50])
+    assert values(planned)["U at 50"] == approx(2 * 1 / math.sqrt(3), rel=1e-3)  # 500 g are 1 % of 50 kg.

@@ -111,10 +111,10 @@ def test_a_meter_on_a_bench_has_that_rigs_density_factor_with_its_uncertainty(la
     assert contribution(results["results"]["error"], "density_factor") == approx(0.002, rel=0.01)
 
 
-def test_a_prover_has_a_density_factor_on_a_bench_and_a_warning_on_a_plain_scale(lab, among_records):
+def test_a_prover_has_a_density_factor_on_a_bench_and_a_warning_on_a_plain_scale(among_records):
     bench = {"equipment.SC-1": {"from": f"outputs/{RIG}", "bench": "B"}}
     on_a_bench = among_records.calc(WEIGHED_PROVER, bench, "new")
-    on_a_scale = results_of(lab / "outputs" / WEIGHED_PROVER / "001")
+    on_a_scale = among_records.calc(WEIGHED_PROVER, name="plain")
     ratio = on_a_scale["results"]["volume"]["value"] / on_a_bench["results"]["volume"]["value"]
     assert ratio == approx(RIG_DENSITY_FACTOR, abs=1e-6)
     assert "density_exact" not in rules_of(on_a_bench, "warning")

@@ -353,3 +353,11 @@ def test_a_lesser_fault_draws_a_warning_and_still_gets_its_certificate(workbook,
     results = workbook.calc(METER, changes | NO_MONTE_CARLO)
     assert rules_of(results, "warning") - rules_of(clean, "warning") == {rule}
     assert results["document"] == "certificate"
+
+
+def test_a_real_job_warns_that_its_laboratory_has_no_name_and_a_specimen_does_not(workbook):
+    real = workbook.calc(METER, {"record.specimen": None} | NO_MONTE_CARLO)
+    assert [finding["values"]["terms"] for finding in real["findings"] if finding["rule"] == "paperwork_missing"] == [
+        ["laboratory"]
+    ]
+    assert "paperwork_missing" not in rules_of(workbook.calc(METER, NO_MONTE_CARLO), "warning")

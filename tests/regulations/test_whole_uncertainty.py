@@ -192,9 +192,11 @@ def test_a_u_below_the_set_ups_draws_a_warning(workbook, example, approved, warn
     assert results["document"] == "certificate"
 
 
-def test_a_typed_standard_without_a_stability_is_warned_of_by_check_and_on_the_record_alone(lab):
-    assert "未给出稳定性（stability）" in command(lab, "check", f"params/{METER}.yaml").stdout  # No stability is given.
-    record = lab / "outputs" / METER / "001"
+def test_a_typed_standard_without_a_stability_is_warned_of_by_check_and_on_the_record_alone(workbook):
+    job = workbook.write(METER, {"options.monte_carlo_trials": None})
+    assert "未给出稳定性（stability）" in command(workbook.root, "check", job).stdout  # No stability is given.
+    workbook.run()
+    record = workbook.record(METER)
     assert "未给出稳定性" in pdf_text(record / "record.pdf")
     assert "稳定性" not in pdf_text(record / "certificate.pdf")
 

@@ -33,7 +33,7 @@ def _listing_table(rows: list[dict[str, Any]]) -> str:
         say("record"),
         say("customer"),
     ]
-    words = {state: state_word(state) for state in ("pass", "fail", "invalid", "queried", "what-if", *STATUSES)}
+    words = {state: state_word(state) for state in ("pass", "fail", "invalid", "queried", "what-if", "done", *STATUSES)}
     lines = [header]
     for row in rows:
         verdict = "what-if" if row["what_if"] else verdict_to_show(row["verdict"], row["queried"])

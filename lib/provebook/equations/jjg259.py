@@ -15,6 +15,8 @@ BETA_D = 0.000025  # This is the expansion coefficient of the hydrometer's glass
 def rest_point(l_1: Number, l_2: Number, l_3: Number) -> Number:
     """JJG 259 (1), 7.2.4.6 a: L in 1.
 
+    The unit 1 stands for a division of the pointer's scale.
+
     Return the rest point of a balance's swinging pointer, from three successive turning points.
 
     Parameters

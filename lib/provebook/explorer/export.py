@@ -44,7 +44,7 @@ def write_budget(
     path: Path, words: Language, subject: JobResult | OwnModel, scenario: Scenario, evaluated: Evaluated
 ) -> Path:
     """Write a new spreadsheet with the budget by input, the budget by instrument and the result. Return its path."""
-    from provebook.reports.xlsx import plain_workbook
+    from provebook.reports.xlsx import plain_spreadsheet
 
     if path.suffix.lower() != ".xlsx":
         raise BadInput(say("{path}: expected a name that ends in .xlsx", path=path))
@@ -65,7 +65,7 @@ def write_budget(
     ]
     try:
         with path.open("xb") as stream:
-            stream.write(plain_workbook(datetime.date.today(), sheets))
+            stream.write(plain_spreadsheet(datetime.date.today(), sheets))
     except FileExistsError:
         raise BadInput(say("{path}: exists already; choose another name", path=path)) from None
     return path

@@ -112,10 +112,15 @@ def _looks_like_a_number(value: Any) -> bool:
     return not str(value).strip("0123456789.-−×⁻⁰¹²³⁴⁵⁶⁷⁸⁹∞")
 
 
+def _header(label: str) -> Cell:
+    """Return a column's header. A symbol such as u_c or E_n gets a real subscript."""
+    return Cell(symbol=label) if re.fullmatch(r"[^\W\d_]_[a-z]{1,3}", label) else Cell(label)
+
+
 def frame_block(frame: pd.DataFrame, widths: Sequence[float] = ()) -> TableBlock:
     """Return a DataFrame as a table with its columns' labels, and without its index."""
     columns = [_cells(frame.iloc[:, position].tolist()) for position in range(frame.shape[1])]
-    return table([str(label) for label in frame.columns], zip(*columns, strict=True), widths)
+    return table([_header(str(label)) for label in frame.columns], zip(*columns, strict=True), widths)
 
 
 def _worded_column(words: Phrases, name: str, column: "pd.Series[Any]") -> list[Cell]:

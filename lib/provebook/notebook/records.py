@@ -28,6 +28,8 @@ from provebook.uncertainty.stored_results import from_record
 
 # This matches a name in Python's source that is no function's, such as `beta_w`.
 _SYMBOL = re.compile(r"\b[A-Za-z]\w*\b(?!\()")
+# This matches what a sum runs over, as in `((q_j for q_j in q))`. It is always all the readings.
+_SERIES = re.compile(r"\(\((.+?) for \S+ in \w+\)\)")
 _OPERATORS = {" ** ": "^", " * ": "·", " / ": "/", " - ": " − ", "sqrt(": "√(", "sum(": "Σ(", "largest(": "max("}
 
 
@@ -165,7 +167,8 @@ class VerificationResults:
             expression = _SYMBOL.sub(lambda match: symbol_text(match[0]), ast.unparse(formula.expression))
             for python, printed in _OPERATORS.items():
                 expression = expression.replace(python, printed)
-            expression = re.sub(r" for \S+ in \S+(?=\)\))", "", expression)  # A sum runs over all the readings.
+            expression = _SERIES.sub(r"(\1)", expression)
+            expression = re.sub(r"len\(\w+\)", "n", expression)
             source = source_text(self._words, formula)
             blocks.append(Paragraph(f"{symbol_text(formula.symbol)} = {expression}    [{source}]", "formula"))
         return blocks

@@ -93,6 +93,10 @@ class Sources:
             self.recording.lookups[question] = answer
         return answer
 
+    def status(self, record: str) -> str:
+        """Return `current`, `superseded`, `withdrawn`, or `void` for a record that was withdrawn for error."""
+        return self._answer(f"record {record}")[0]["status"]
+
     def stored(self, question: str) -> list[tuple[str, str, Results]]:
         """Return the name, the status and the results of each record that a question to the ledger finds."""
         records = []

@@ -3,6 +3,7 @@
 import datetime
 import math
 import os
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,7 +14,7 @@ from IPython.display import display
 from provebook.basis.errors import BadInput, quoted
 from provebook.basis.messages import in_language, say
 from provebook.inputs.jobs.loading import workbook_language
-from provebook.inputs.jobs.workbook import lies_in_record
+from provebook.inputs.jobs.workbook import lies_in_record, normalised_path
 from provebook.inputs.parameters import path_parameter, refuse_unknown_parameters
 from provebook.inputs.sheets.marks import sheet_doubts
 from provebook.inputs.sheets.plausible import amount_and_unit
@@ -39,6 +40,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _JOB_ENDINGS = (".yaml", ".yml", ".xlsx", ".xlsm", ".xls", ".ods", ".et")
+# This matches the header of a column that a notebook need not miss, such as 序号 or Remarks.
+_NO_READING = re.compile(r"(?i)序号|次数|备注|说明|.*[员人]|no\.?|#|run|remarks?|notes?|comments?|operator")
+_EXAMPLE_DATA = "data/example-"
 _display: Any = display
 
 
@@ -133,6 +137,7 @@ class Worksheet:
         """
         table = read_own_table(self._sources.files(), path, columns, optional)
         self._note_doubts_about_table(table)
+        self._is_specimen |= normalised_path(path).startswith(_EXAMPLE_DATA)
         return own_table_frame(table, columns)
 
     def _note_doubts_about_table(self, table: Table) -> None:
@@ -143,11 +148,17 @@ class Worksheet:
             self._cautions.append(words.labelled(words.place(query), words.query(query)))
         left_out = [str(table.label(row)) for row, _ in table.rejected]
         left_out += [str(label) for label, _ in table.listed.get("rows_doubtful", ())]
+        for label, text in table.listed.get("rows_skipped", ()):
+            if text[:1].isdigit():  # It starts with a date or a number, and so is no title and no mean.
+                left_out.append(str(label))
         if left_out:
             self._cautions.append(words.text("rows_left_out", file=table.source, rows=", ".join(left_out)))
-        for header, meant in table.unused.items():
-            if meant:
-                self._cautions.append(words.text("column_left_out", file=table.source, header=header, meant=meant))
+        # An optional column under another header, such as that of k, would otherwise give way to its default.
+        if unused := [header for header in table.unused if not _NO_READING.fullmatch(header.strip())]:
+            known = ", ".join(table.spec.by_name)
+            self._cautions.append(
+                words.text("columns_left_out", file=table.source, headers=", ".join(unused), known=known)
+            )
 
     def record(self, name: str) -> VerificationResults:
         """Return the results of a stored verification, or calculate those of a job file.
@@ -213,13 +224,20 @@ class Worksheet:
         Raises
         ------
         BadInput
-            If there is no such record of a notebook.
+            If there is no such record of a notebook, or it rests on a record that was withdrawn for error.
         """
         ((record, status, results),) = self._sources.stored(f"record {name}")
         stored = StoredAnalysis(record, results, self.language)
         if not is_of_a_notebook(results) or notebook not in stored.results["notebook"]:
             raise BadInput(say("{name}: is no record of the notebook {notebook}", name=name, notebook=notebook))
         self._note_record(record, status, results)
+        for source in stored.results["records"]:
+            source_status = self._sources.status(source)
+            if source_status == "void":
+                raise BadInput(
+                    say("{name}: rests on {record}, which was withdrawn for error", name=name, record=source)
+                )
+            self._note_record(source, source_status, results)
         self._cautions += [self._words.labelled(record, caution) for caution in stored.results["cautions"]]
         return stored
 
@@ -256,7 +274,7 @@ class Worksheet:
         unit : str
             The unit of the answer.
         of : float, optional
-            Give it for a limit or an uncertainty: the value, in `unit`, of which % or ppm is a share.
+            Give it for a limit or an uncertainty: the value, in `unit`, that % or ppm refers to.
 
         Raises
         ------

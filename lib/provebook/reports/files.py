@@ -13,7 +13,7 @@ from .dcc import digital_certificate
 from .documents import certificate_or_notice, document_names, verification_record
 from .pdf import write_pdf
 from .phrases import Phrases
-from .xlsx import record_workbook
+from .xlsx import record_spreadsheet
 
 
 def build_documents(words: Phrases) -> dict[str, bytes]:
@@ -21,7 +21,7 @@ def build_documents(words: Phrases) -> dict[str, bytes]:
     results = words.results
     digest = digest_of(results)
     record = verification_record(words)
-    files = {"record.pdf": write_pdf(words, record, digest), "record.xlsx": record_workbook(words, record, digest)}
+    files = {"record.pdf": write_pdf(words, record, digest), "record.xlsx": record_spreadsheet(words, record, digest)}
     if results["document"] == "certificate":
         files["dcc.xml"] = digital_certificate(words, digest)
     if results["document"] in ("certificate", "notice"):

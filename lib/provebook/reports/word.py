@@ -18,6 +18,7 @@ from .blocks import Block, Cell, Heading, Paragraph, TableBlock, subscripted, wi
 
 _PAGE_MM = (210, 297)
 _MARGIN_MM = 20
+_CELL_MARGIN_TWIPS = "50"  # Word's own margins would break a number such as 1.23×10⁻⁵ over two lines.
 _LATIN_FONT = "Times New Roman"
 _CHINESE_FONT = "宋体"
 _CHINESE_HEADING_FONT = "黑体"
@@ -67,6 +68,10 @@ def _fill_cell(target: Any, cell: Cell, size: float) -> None:
 def _add_table(document: Any, block: TableBlock) -> None:
     table = document.add_table(len(block.rows), block.columns, style="Table Grid")
     table.autofit = False
+    margins = _element("w:tblCellMar")
+    margins.extend(_element(f"w:{side}", w=_CELL_MARGIN_TWIPS, type="dxa") for side in ("left", "right"))
+    properties = table._tbl.tblPr  # noqa: SLF001
+    properties.insert_element_before(margins, "w:tblLook")
     shares = block.widths or widths_by_content(block)
     widths = [Mm((_PAGE_MM[0] - 2 * _MARGIN_MM) * share / fsum(shares)) for share in shares]
     for column, width in zip(table.columns, widths, strict=True):

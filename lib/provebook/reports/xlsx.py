@@ -151,7 +151,7 @@ def _record_blocks(words: Phrases, document: Document, digest: str) -> list[Bloc
     return [*blocks, Paragraph(""), Paragraph(signatures), Paragraph(f"{words.text('digest')} {digest}")]
 
 
-def record_workbook(words: Phrases, document: Document, digest: str) -> bytes:
+def record_spreadsheet(words: Phrases, document: Document, digest: str) -> bytes:
     """Return a verification record as an xlsx file with one sheet."""
     created = datetime.date.fromisoformat(words.results["date"])
     book = Book(created, {"title": document.title, "keywords": f"provebook-digest:{digest}"})
@@ -178,7 +178,7 @@ def record_workbook(words: Phrases, document: Document, digest: str) -> bytes:
     return book.close()
 
 
-def plain_workbook(created: datetime.date, sheets: Iterable[tuple[str, TableBlock]]) -> bytes:
+def plain_spreadsheet(created: datetime.date, sheets: Iterable[tuple[str, TableBlock]]) -> bytes:
     """Return an xlsx file with one table on each sheet, ready to be sorted and filtered."""
     book = Book(created)
     for name, grid in sheets:

@@ -237,3 +237,11 @@ def test_what_release_0_4_0_stored_opens_whole(tmp_path):
     status, audits = audited(tmp_path)
     assert (status, len(audits)) == (0, 4)
     assert job_counts(command(tmp_path, "run", "params")) == {"unchanged": 4}
+
+
+def test_the_notebook_jobs_that_release_0_6_0_stored_open_whole(tmp_path):
+    """The workbook has a job for a shipped notebook, and one for a laboratory's own with its module."""
+    unpack("release-0.6.0.tar.xz", tmp_path)
+    status, audits = audited(tmp_path, "outputs", "--trust-notebooks")
+    assert (status, [audit["status"] for audit in audits.values()]) == (0, ["reproduced", "reproduced"])
+    assert job_counts(command(tmp_path, "run", "params")) == {"unchanged": 2}

@@ -7,8 +7,19 @@ import re
 import pytest
 from pytest import approx
 
-from helpers import PROVER, RIG, changed, command, contents, records_in, results_of, reviewed, rows_of
-from provebook import BadInput
+from helpers import (
+    NOTEBOOK_EXAMPLES,
+    PROVER,
+    RIG,
+    changed,
+    command,
+    contents,
+    records_in,
+    results_of,
+    reviewed,
+    rows_of,
+)
+from provebook import BadInput, Review
 from provebook.archive.ledger.event_log import Ledger
 from provebook.archive.review.drift import drift_histories
 from provebook.archive.review.impact import dependants, recalculate_with
@@ -58,6 +69,13 @@ def test_what_is_due_has_failed_and_drifts(lab, tmp_path):
     assert time_left.days / 365.25 == approx(REPRODUCIBILITY_LIMIT / PROVER_DRIFT, abs=0.1)
 
 
+def test_only_a_significant_drift_gives_a_day_for_leaving_the_limit(lab):
+    drift = Review(lab, "2026-12-20").table("drift")
+    steady = drift[drift["state"] == "steady"]
+    assert (steady["periods"] >= 3).sum() >= 3
+    assert steady["leaves_limit"].isna().all()
+
+
 def test_a_review_as_of_an_earlier_day_for_one_item_knows_only_that_items_earlier_tests(lab, tmp_path):
     sheets = reviewed(lab, tmp_path, "2025/4/1", horizon_days=30, serial="p-400")
     assert [(row.due_date, row.days_left, row.state) for row in sheets["Due"]] == [("2025-04-14", 13, "Due soon")]
@@ -102,7 +120,7 @@ def test_the_rows_of_review_and_impact_link_to_their_records_and_name_customer_a
 
 
 def test_the_command_names_a_damaged_record_counts_a_revision_once_and_changes_no_record(copy):
-    undamaged_count = len(records_in(copy)) - 1
+    undamaged_count = len(records_in(copy)) - NOTEBOOK_EXAMPLES - 1
     (copy / "outputs/lab-2024-meter-101/001/results.json").write_text("{")
     # Another language gives each of these jobs a second revision.
     for job in ("lab-2026-tank-class1", "lab-2026-meter-102"):

@@ -16,7 +16,7 @@ from provebook.inputs.sheets.headers import column_under
 from provebook.inputs.sheets.tables import read_table
 from provebook.inputs.sheets.text import to_halfwidth
 from provebook.reports.documents import verification_record
-from provebook.reports.xlsx import record_workbook
+from provebook.reports.xlsx import record_spreadsheet
 
 METER = "example-meter-tank"
 EXAMPLES = [f"example-{procedure.replace('_', '-')}" for procedure in PROCEDURES]
@@ -27,7 +27,7 @@ ANY_DIGEST = "0" * 64
 
 def record_xlsx(results):
     words = phrases_of(results)
-    return record_workbook(words, verification_record(words), ANY_DIGEST)
+    return record_spreadsheet(words, verification_record(words), ANY_DIGEST)
 
 
 def calc_from_record(workbook, example, record):

@@ -118,7 +118,7 @@ def test_jjg_667_form_e1_is_read_with_its_group_headings_merged_cells_and_calcul
     results = workbook.calc(METER, NO_MONTE_CARLO, runs=as_xlsx(cells, edit=merge))
     assert figures(results) == figures(workbook.calc(METER, NO_MONTE_CARLO))
     assert "误差 E_ij" in finding(results, "columns_unused")["message"]
-    assert rules_of(results, "warning") == {"paperwork_missing", "no_stability"}  # The plain example has these too.
+    assert rules_of(results, "warning") == {"no_stability"}  # The plain job has this too.
 
 
 def test_jjg_259_appendix_c_has_both_tables_on_one_sheet(workbook):

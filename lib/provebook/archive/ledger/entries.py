@@ -46,7 +46,7 @@ def standard_use(
 def lookup_fingerprints(table_fingerprints: list[str]) -> list[str]:
     """Return the fingerprints that a table is looked up by: those of the whole table, its first row and its last.
 
-    The two rows are enough, because an old sheet that is half typed over keeps one of its ends.
+    The two rows are enough, because a partly overwritten sheet usually keeps its first or its last row.
     """
     whole_and_first_row = table_fingerprints[:2]
     further_rows = table_fingerprints[2:]

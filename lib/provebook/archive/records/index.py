@@ -18,7 +18,7 @@ from provebook.basis.messages import say
 from provebook.reports.blocks import Cell, table
 from provebook.reports.html import page
 from provebook.reports.language import Language
-from provebook.reports.xlsx import plain_workbook
+from provebook.reports.xlsx import plain_spreadsheet
 from provebook.version import __version__
 
 from .checksums import check_sums
@@ -171,7 +171,7 @@ def ledger_spreadsheet(ledger: Ledger, entries: Sequence[Entry], language: str) 
         texts = [*_cell_texts(words, ledger, entry), entry.digest]
         rows.append([Cell(text) for text in texts])
     grid = table([words.name(key) for key in (*_HEADER, "digest")], rows)
-    return plain_workbook(datetime.date.today(), [(words.text("ledger"), grid)])
+    return plain_spreadsheet(datetime.date.today(), [(words.text("ledger"), grid)])
 
 
 def printable_documents(ledger: Ledger, entries: Sequence[Entry], superseded_too: bool) -> list[Path]:

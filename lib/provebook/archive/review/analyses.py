@@ -1,10 +1,11 @@
 """This module has what the review knows of notebook jobs: the criteria that were not met, and the yearly duties."""
 
 import datetime
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from provebook.archive.ledger.entries import Entry
+from provebook.archive.ledger.event_log import Ledger
 from provebook.inputs.sheets.text import bare_serial
 from provebook.reports.worksheet_report import criterion_texts
 from provebook.results.worksheet import NotebookResults
@@ -17,6 +18,7 @@ class AnalysisRecord(NamedTuple):
     title: str
     due: datetime.date | None
     not_met: list[str]
+    sources: list[str]  # These are the records that it read.
 
     @property
     def date(self) -> datetime.date:
@@ -35,12 +37,22 @@ def analysis_record(entry: Entry, results: NotebookResults) -> AnalysisRecord:
             observed, demand = criterion_texts(criterion)
             not_met.append(f"{results['title']} · {criterion['label']}: {observed} ({demand})")
     due = datetime.date.fromisoformat(results["due"]) if results["due"] else None
-    return AnalysisRecord(entry, results["title"], due, not_met)
+    return AnalysisRecord(entry, results["title"], due, not_met, results["records"])
 
 
 def latest_of_each_duty(records: Iterable[AnalysisRecord]) -> list[AnalysisRecord]:
     """Return the last record of each periodic duty. The records must be in the order of their dates."""
     return list({record.duty: record for record in records if record.due}.values())
+
+
+def outdated_sources(ledger: Ledger, records: Iterable[AnalysisRecord]) -> Iterator[tuple[str, str, str]]:
+    """Yield each analysis that read a record which has since been withdrawn for error or superseded."""
+    for record in records:
+        for source in record.sources:
+            if ledger.is_withdrawn_for_error(source):
+                yield record.entry.record, "source_withdrawn", source
+            elif source in ledger.successors:
+                yield record.entry.record, "stale", f"{source} → {ledger.successors[source].record}"
 
 
 def met_since(record: AnalysisRecord, records: Sequence[AnalysisRecord]) -> str:

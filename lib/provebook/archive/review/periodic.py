@@ -16,9 +16,9 @@ from provebook.inputs.sheets.text import folded
 from provebook.reports.blocks import Block, Paragraph, TableBlock
 from provebook.reports.html import Shown, Svg
 from provebook.reports.language import Language
-from provebook.reports.xlsx import plain_workbook
+from provebook.reports.xlsx import plain_spreadsheet
 
-from .analyses import latest_of_each_duty, met_since
+from .analyses import latest_of_each_duty, met_since, outdated_sources
 from .attention import documents_not_replaced, records_on_superseded_standard, records_with_unusable_standard
 from .charts import control_chart, traceability_diagrams
 from .drift import DriftHistory, drift_histories
@@ -184,6 +184,7 @@ class Review:
             yield entry.record, "unreplaced", detail
         for entry, detail in records_on_superseded_standard(self._words, self._ledger, entries):
             yield entry.record, "stale", detail
+        yield from outdated_sources(self._ledger, self._analyses)
 
     def _attention_table(self) -> TableBlock:
         return self._tables.attention(self._records_needing_attention(), self._ledger.entries)
@@ -336,4 +337,4 @@ class Review:
         }
         path.mkdir(parents=True, exist_ok=True)
         sheets = [(self._words.name(f"sheet_{name}"), grid) for name, grid in grids.items()]
-        (path / "review.xlsx").write_bytes(plain_workbook(self._as_of, sheets))
+        (path / "review.xlsx").write_bytes(plain_spreadsheet(self._as_of, sheets))

@@ -65,7 +65,7 @@ class Table:
     covers: list[Layout] = field(default_factory=list)
 
     def _column_index(self, row: Row, column_name: str) -> int | None:
-        """Return the column index of a reading. For a difference, it may be that of the reading at the end.
+        """Return the column index of a reading. If the reading is end minus start, it is the end's column.
 
         Return None if the row's own cell is empty, or if the table was restored from a record and so has no cells.
         """

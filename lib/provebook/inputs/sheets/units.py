@@ -149,7 +149,9 @@ def _family(unit: str) -> dict[str, Any]:
         return _TEMPERATURES | _FIELD_UNITS["°C"]
     base_unit = unit
     if unit not in FAMILIES:
-        base_unit = next(name for name, family in FAMILIES.items() if _look_up(family, unit))
+        base_unit = next((name for name, family in FAMILIES.items() if _look_up(family, unit)), None)
+    if base_unit is None:  # Only a notebook can ask for such a unit.
+        raise ValueError(say("cannot be converted to {unit}; choose a more common unit", unit=unit))
     return FAMILIES[base_unit] | _FIELD_UNITS.get(base_unit, {})
 
 

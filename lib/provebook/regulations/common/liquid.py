@@ -126,7 +126,7 @@ class LiquidProperties:
             return start_density / end_density
         return water.density(start) / water.density(end)
 
-    def swelling(self, start: tuple[Number, Number], end: tuple[Number, Number]) -> float:
+    def volume_growth_factor(self, start: tuple[Number, Number], end: tuple[Number, Number]) -> float:
         """Return the factor by which a volume grows from one (t, p) to another, without any linearisation."""
         t_start, p_start = map(nominal, start)
         t_end, p_end = map(nominal, end)

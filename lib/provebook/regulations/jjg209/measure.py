@@ -234,7 +234,7 @@ class _VolumeCalculation:
 
     def _open_vessel_factor(self, t_standard: Number, prover: ProverState) -> float:
         """Return the exact factor for the liquid and the prover, which the bracket of (1) to (4) approximates."""
-        liquid_growth = self.liquid.swelling((t_standard, 0.0), (prover.temperature, prover.pressure))
+        liquid_growth = self.liquid.volume_growth_factor((t_standard, 0.0), (prover.temperature, prover.pressure))
         return liquid_growth / prover.steel_growth()
 
     def _by_tank(self, table: Table, row: Row, prover: ProverState) -> RowAmount:
@@ -300,7 +300,7 @@ class _VolumeCalculation:
         # On the master prover the K-factor is the unknown. With k = 1 the equation gives the corrected pulses.
         k = self.k_factor if table.name == "runs" else 1.0
         amount = self.evaluation.steps.apply(equation, label_of_row(table, row), N=pulses, k=k, **symbols)
-        liquid_growth = self.liquid.swelling((t_meter, p_meter), (prover.temperature, prover.pressure))
+        liquid_growth = self.liquid.volume_growth_factor((t_meter, p_meter), (prover.temperature, prover.pressure))
         physical = nominal(pulses) * liquid_growth / prover.steel_growth()
         return RowAmount(amount, physical, {})
 

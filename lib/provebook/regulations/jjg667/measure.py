@@ -118,7 +118,7 @@ def _measure_run(evaluation: MeterEvaluation, table: Table, row: Row, reference:
         # β, κ and ρ are taken at the reference's temperature and pressure, where the record forms put them.
         expansion = liquid.expansion(delivery.t, delivery.p)
         compressibility = liquid.compressibility(delivery.t)
-        swelling = liquid.swelling((delivery.t, delivery.p), (t_meter, p_meter))
+        growth_factor = liquid.volume_growth_factor((delivery.t, delivery.p), (t_meter, p_meter))
         density = liquid.working_density(delivery.t, delivery.p)
     place = label_of_row(table, row)
     meter_symbols = {"beta": expansion, "t_m": t_meter, "kappa": compressibility, "p_m": p_meter}
@@ -131,7 +131,8 @@ def _measure_run(evaluation: MeterEvaluation, table: Table, row: Row, reference:
         flow = evaluation.corrected(table, row, "actual_flow")
     calculated = {"compressibility": compressibility, "working_density": density, "liquid_expansion": expansion}
     shown = calculated_row(row, **(calculated | delivery.shown), reference_volume=volume, run_flow=flow)
-    physical_volume = (delivery.physical or delivery.volume(nominal)) * swelling
+    # This is the volume without the regulation's approximations, for comparison.
+    physical_volume = (delivery.physical or delivery.volume(nominal)) * growth_factor
     physical_ratio = physical_volume / nominal(volume)
     base_temperature = evaluation.job.item.compensated_to
     if base_temperature is not None:

@@ -70,7 +70,7 @@ def _value_after_label(label: str, value: str, column: Column) -> str | None:
         return value
     if parts["unit"]:
         return f"{value} {parts['unit']}"
-    # Without a unit or a colon, a number may only count the points.
+    # Without a unit or a colon, a number might be the point's number, and not its flow.
     return value if parts["colon"] and column.name == "set_flow" else None
 
 
