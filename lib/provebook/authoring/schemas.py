@@ -5,7 +5,7 @@ import types
 import typing
 from typing import Any
 
-from pydantic import ConfigDict, TypeAdapter
+from pydantic import BaseModel, ConfigDict, TypeAdapter
 from pydantic.json_schema import models_json_schema
 from typing_extensions import TypedDict
 
@@ -37,7 +37,8 @@ _STORED_TYPES = {Quantity: StatedQuantity, Uncertainty: StatedError, Curve: list
 def job_schema() -> dict[str, Any]:
     """Return the schema of a job file, for editors. It is generated from the models of all the procedures."""
     models = dict.fromkeys(regulation.job for regulation in PROCEDURES.values())
-    references, shared = models_json_schema([(model, "validation") for model in (*models, NotebookJob)])
+    all_models: list[type[BaseModel]] = [*models, NotebookJob]
+    references, shared = models_json_schema([(model, "validation") for model in all_models])
     # An entry of equipment either states its required keys, or takes them `from` another file.
     equipment = shared["$defs"]["Equipment"]
     required_keys = equipment.pop("required")

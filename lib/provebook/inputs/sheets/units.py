@@ -147,7 +147,7 @@ def _family(unit: str) -> dict[str, Any]:
     """Return all the listed units that have the same dimension as this one."""
     if unit == "°C":
         return _TEMPERATURES | _FIELD_UNITS["°C"]
-    base_unit = unit
+    base_unit: str | None = unit
     if unit not in FAMILIES:
         base_unit = next((name for name, family in FAMILIES.items() if _look_up(family, unit)), None)
     if base_unit is None:  # Only a notebook can ask for such a unit.
