@@ -17,8 +17,9 @@ from interface_page import interface_page
 from list_interface import REFERENCE_PAGE
 from provebook.authoring.schemas import job_schema, results_schema
 from provebook.inputs.jobs.fields import Section, form_of, section_of
+from provebook.inputs.jobs.laboratory import Laboratory
 from provebook.inputs.jobs.loading import load
-from provebook.inputs.jobs.schema import Job, Laboratory
+from provebook.inputs.jobs.schema import Job
 from provebook.inputs.jobs.set_up import FormLayout
 from provebook.inputs.jobs.workbook import files_for
 from provebook.inputs.sheets.columns import Column, TableSpec

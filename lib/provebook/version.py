@@ -1,3 +1,3 @@
 """This module holds the version of provebook."""
 
-__version__ = "0.6.0"
+__version__ = "0.7.0"

@@ -8,9 +8,9 @@ from typing import Any
 from pydantic import BaseModel
 
 from provebook.inputs.jobs.as_read import stored_keys
+from provebook.inputs.jobs.laboratory import Laboratory
 from provebook.inputs.jobs.loading import Verification
 from provebook.inputs.jobs.quantities import Curve, Quantity, Uncertainty
-from provebook.inputs.jobs.schema import Laboratory
 from provebook.inputs.jobs.workbook import sha256
 from provebook.inputs.sheets.tables import Row, Table
 from provebook.regulations.common.evaluation import Evaluation

@@ -21,12 +21,13 @@ from provebook.results.content import Results
 from .equipment_sources import expand_equipment
 from .history import HISTORY_FILE, HistoryFact, read_history
 from .keyfile import KeyFile
+from .laboratory import Laboratory
 from .notebook_job import names_a_notebook
 from .overrides import apply_override, as_typed, keep_uncertainty, left_without_uncertainty
 from .quantities import Curve, Quantity
 from .record_form import FORM_ENDINGS, RecordForm, is_form, read_form
 from .renamed_keys import overrides_with_new_names, with_new_names
-from .schema import Job, Laboratory
+from .schema import Job
 from .set_up import with_set_up
 from .upstream import Upstream
 from .workbook import LAB_FILE, Files, StoredFiles, file_and_sheet

@@ -13,9 +13,9 @@ from provebook.results.content import Results, StoredTable, TableSource
 from .as_read import restored_keys
 from .equipment import names_record
 from .keyfile import KeyFile
+from .laboratory import Laboratory
 from .loading import Schema, Verification, load_job, name_quantities, read_own_keys, read_tables, take_stored_history
 from .record_form import RecordForm
-from .schema import Laboratory
 from .upstream import Upstream
 from .workbook import StoredFiles, file_and_sheet
 
