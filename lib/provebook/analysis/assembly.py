@@ -3,7 +3,7 @@
 import datetime
 import math
 from collections import defaultdict
-from typing import Any
+from typing import Any, cast
 
 from pydantic import BaseModel
 
@@ -17,12 +17,14 @@ from provebook.regulations.common.evaluation import Evaluation
 from provebook.regulations.common.procedure import CalculatedTable, Measurement, Result
 from provebook.regulations.common.regulation import Regulation
 from provebook.regulations.common.steps import Equation, Step
+from provebook.results.accessors import results_by_path
 from provebook.results.content import (
     AsRead,
     CertifiedQuantity,
     Decision,
     JobDescription,
     MeasuredResults,
+    Results,
     Simulation,
     StoredEquation,
     StoredInput,
@@ -295,6 +297,14 @@ def _certified_quantity(result: Result) -> CertifiedQuantity:
     return CertifiedQuantity(value=nominal(result.number), unit=result.unit, sensitivities=sensitivities)
 
 
+def _remove_limits(stored: MeasuredResults) -> None:
+    """Take the limits of a class off every result. A calibration uses them only as the scale for its queries."""
+    for _, result in results_by_path(cast(Results, stored)):
+        result.pop("lower_limit", None)
+        result.pop("limit", None)
+        result.pop("U_target", None)
+
+
 def stored_measurement(evaluation: Evaluation[Any], measurement: Measurement) -> MeasuredResults:
     """Return the part of `results.json` that holds the calculated values, their budgets and their equations."""
     stored = MeasuredResults(
@@ -321,6 +331,8 @@ def stored_measurement(evaluation: Evaluation[Any], measurement: Measurement) ->
         stored["points"] = [_stored_results(point) for point in measurement.points]
     if measurement.benches:
         stored["benches"] = {name: _stored_results(bench) for name, bench in measurement.benches.items()}
+    if evaluation.job.is_calibration:
+        _remove_limits(stored)
     return stored
 
 

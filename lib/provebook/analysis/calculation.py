@@ -6,16 +6,18 @@ from typing import Any, cast
 
 from provebook.basis.errors import BadInput, suggestion
 from provebook.basis.messages import say
+from provebook.inputs.jobs.adjustment import as_found
 from provebook.inputs.jobs.loading import Verification
 from provebook.inputs.jobs.restoring import restore
 from provebook.inputs.jobs.workbook import StoredFiles
 from provebook.regulations import PROCEDURES
-from provebook.regulations.common import rules
+from provebook.regulations.common import calibration, capability, rules
 from provebook.regulations.common.evaluation import Evaluation, scenario_of
 from provebook.regulations.common.findings import GENERAL, Finding, Findings
 from provebook.regulations.common.procedure import Grant, Measurement
-from provebook.regulations.common.queries import every_job
+from provebook.regulations.common.queries import copies, every_job
 from provebook.regulations.common.queries.query import Queries
+from provebook.regulations.common.queries.sheet_heads import query_heads
 from provebook.results.accessors import is_hypothetical, serialised
 from provebook.results.content import Results
 from provebook.uncertainty.montecarlo import BLOCK, MonteCarlo, monte_carlo
@@ -23,7 +25,9 @@ from provebook.uncertainty.number import Number
 from provebook.uncertainty.propagation import FirstOrder, Measurand, Propagation, Scenario
 
 from . import assembly
+from .as_found import judge_as_found, store_as_found
 from .conclusion import conclude
+from .statement import conformity_statement
 
 _UNDECIDED = dict.fromkeys(("verdict", "document", "class", "valid_until"))
 
@@ -55,6 +59,9 @@ class Calculation:
         self.procedure = self.regulation.procedure
         self.scenario = scenario_of(verification, scenario)
         self._measured: tuple[Evaluation[Any], Measurement] | None = None
+        self._lacking_of_cmc: dict[str, float] | None = None
+        found = as_found(verification)
+        self._as_found = Calculation(found, language, scenario) if found else None
         description = assembly.describe_job(
             verification, self.regulation, language or verification.job.options.language
         )
@@ -90,11 +97,22 @@ class Calculation:
         if not self._is_calculable():
             evaluation.tables = {}
         try:
-            return evaluation, self.procedure.measure(evaluation)
+            measurement = self.procedure.measure(evaluation)
         except (ZeroDivisionError, OverflowError):
             raise self.verification.bad_input(
                 say("the equations have no value for these inputs; check what_if and corrections")
             ) from None
+        if evaluation.job.cmc:
+            capability.raise_to_capability(evaluation, measurement, self._shortfalls(evaluation, measurement))
+        return evaluation, measurement
+
+    def _shortfalls(self, evaluation: Evaluation[Any], measurement: Measurement) -> dict[str, float]:
+        """Return what each result lacks of the best capability. Monte Carlo takes that from the first-order budget."""
+        if isinstance(evaluation.propagation, FirstOrder):
+            self._lacking_of_cmc = capability.shortfalls(evaluation, measurement)
+        elif self._lacking_of_cmc is None:
+            self.measure()
+        return self._lacking_of_cmc or {}
 
     def apply_rules(self, evaluation: Evaluation[Any], measurement: Measurement) -> tuple[Findings, Grant]:
         """Return the findings of the regulation's rules, sorted by clause, and what the item gets if it passes."""
@@ -104,6 +122,8 @@ class Calculation:
         if not self._is_calculable():
             # The tables were only set aside, so they must not be reported as missing.
             findings[:] = [finding for finding in findings if finding.subject not in self.verification.tables]
+        if evaluation.job.is_calibration:
+            calibration.judge_calibration(measurement, findings)
         findings.sort(key=Finding.order)
         return findings, grant
 
@@ -115,6 +135,10 @@ class Calculation:
                 reason = say("no input '{name}'{hint}", name=name, hint=suggestion(name, input_names))
                 raise self.verification.bad_input(reason, "what_if", "inputs")
         self.results.update(cast(Results, assembly.stored_measurement(evaluation, measurement)))
+        if statement := conformity_statement(self.verification, self.results):
+            self.results["statement"] = statement
+        if self._as_found:
+            store_as_found(self.results, self._as_found.measure().results, list(self.verification.tables))
         self._measured = evaluation, measurement
         return self._measured
 
@@ -132,7 +156,10 @@ class Calculation:
         findings, grant = self.apply_rules(evaluation, measurement)
         rules.note_uncertainty(measurement, findings)
         rules.note_reading(evaluation, findings)
+        capability.note_capability(evaluation, measurement, findings)
         queries = Queries(self.verification)
+        if self._as_found:
+            self._judge_as_found(self._as_found, findings, queries)
         if self.verification.refusal:
             findings.add(GENERAL, "files_refused", "invalid", problem=self.verification.refusal)
         if not self.verification.record:  # A restored record keeps the queries that it stored.
@@ -150,6 +177,22 @@ class Calculation:
             # This key is moved to the end, so that the digest does not depend on the order of the calls.
             self.results["monte_carlo"] = self.results.pop("monte_carlo")
         return self
+
+    def _judge_as_found(self, found: "Calculation", findings: Findings, queries: Queries) -> None:
+        """Add the findings and the queries on the readings from before the adjustment."""
+        evaluation, measurement = found.measured
+        found_findings, _ = found.apply_rules(evaluation, measurement)
+        rules.note_reading(evaluation, found_findings)
+        judge_as_found(self.results, findings, found_findings)
+        if self.verification.record:
+            return
+        # The two tables share a name, so each needs its own list of the rows that were queried.
+        found_queries = Queries(found.verification)
+        every_job.query_readings(evaluation, found_queries, found_findings)
+        self.procedure.query(evaluation, measurement, found_queries)
+        query_heads(evaluation, found_queries, passes=False)
+        queries.extend(found_queries)
+        copies.query_copied_tables(queries, list(self.verification.tables.values()))
 
     def simulate(self) -> "Calculation":
         """Add a Monte Carlo check of each headline result if the job asks for trials, and return this calculation."""

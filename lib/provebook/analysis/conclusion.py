@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from provebook.inputs.jobs.schema import Job
 from provebook.regulations.common.evaluation import Evaluation
 from provebook.regulations.common.findings import GENERAL, Findings, verdict_of
 from provebook.regulations.common.procedure import Grant, Measurement
@@ -16,7 +17,15 @@ from provebook.uncertainty import conformity
 from .assembly import set_limits, stored_decision
 
 
+def verdict_of_job(job: Job, findings: Findings) -> Verdict:
+    """Return the verdict of the findings. A sound calibration does not pass, but is `calibrated`."""
+    verdict = verdict_of(findings)
+    return "calibrated" if job.is_calibration and verdict == "pass" else verdict
+
+
 def _document_kind(verdict: Verdict, job_kind: str) -> DocumentKind:
+    if verdict == "calibrated":
+        return "calibration"
     if verdict == "pass":
         return "certificate" if job_kind in ("initial", "subsequent") else "report"
     return "notice" if verdict == "fail" else "none"
@@ -67,8 +76,8 @@ def conclude(
     grant: Grant,
 ) -> None:
     """Complete `results` with the queries, the verdict, the document, its validity, the findings and the headline."""
-    words = Language(results["language"])
-    verdict = verdict_of(findings)
+    words = Language(results["language"], evaluation.job.is_calibration)
+    verdict = verdict_of_job(evaluation.job, findings)
     if record := evaluation.verification.record:
         results["queries"] = record.get("queries", [])  # What a release asked about its sheets is a fact of its record.
     else:
@@ -83,5 +92,6 @@ def conclude(
     results["findings"] = [
         StoredFinding(**finding.stored(), message=words.finding(finding.stored())) for finding in findings
     ]
-    _add_conformity(results, measurement)
+    if not evaluation.job.is_calibration:
+        _add_conformity(results, measurement)
     _add_headline(results, measurement)

@@ -29,6 +29,7 @@ from provebook.inputs.jobs.workbook import Files, files_for, packaged_workbook
 from provebook.inputs.sheets.text import bare_serial, folded
 from provebook.regulations import PROCEDURES, item_of
 from provebook.reports.language import Language
+from provebook.results.accessors import NUMBERED_DOCUMENTS
 
 from .form_layout import Box, FormPart, form_parts
 from .form_sheet import Readings, form_file
@@ -208,7 +209,7 @@ def _issued_for_serial(ledger: Ledger, serial: str, family: str) -> list[Entry]:
     """Return the certificates and notices of the one item of this kind that has this serial number."""
     entries = []
     for entry in ledger.entries.values():
-        is_issued = entry.document in ("certificate", "notice")
+        is_issued = entry.document in NUMBERED_DOCUMENTS
         if is_issued and bare_serial(entry.serial) == bare_serial(serial) and entry.family == family:
             entries.append(entry)
     if not all(entry.is_same_item(other) for entry in entries for other in entries):

@@ -70,7 +70,11 @@ RELEASES = {
     ),
     (0, 5, 0): Release(rules=(), corrections={}, keys=("queries.*.place",)),
     (0, 6, 0): Release(rules=(), corrections={}, keys=()),
-    (0, 7, 0): Release(rules=(), corrections={}, keys=()),
+    (0, 7, 0): Release(
+        rules=("suggested_factor", "suggested_multiplier", "could_pass_adjusted", "cannot_pass_adjusted"),
+        corrections={},
+        keys=(),
+    ),
 }
 # These are the names of the changes that are switched off while an older record is recalculated.
 _left_out: ContextVar[frozenset[str]] = ContextVar("left_out", default=frozenset())

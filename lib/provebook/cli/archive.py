@@ -33,7 +33,8 @@ def _listing_table(rows: list[dict[str, Any]]) -> str:
         say("record"),
         say("customer"),
     ]
-    words = {state: state_word(state) for state in ("pass", "fail", "invalid", "queried", "what-if", "done", *STATUSES)}
+    states = ("pass", "fail", "calibrated", "invalid", "queried", "what-if", "done", *STATUSES)
+    words = {state: state_word(state) for state in states}
     lines = [header]
     for row in rows:
         verdict = "what-if" if row["what_if"] else verdict_to_show(row["verdict"], row["queried"])

@@ -41,6 +41,35 @@ def timer_error(t_m: Number, t_s: Number) -> Number:
     return 100 * (t_m - t_s) / t_s
 
 
+def accumulated_mass(m_c: Number, C_b: Number) -> Number:
+    """Rig (2), 7.3.4.1: Q_m in kg.
+
+    Return the true mass of the liquid on a scale. The other terms of (2) are zero, and carry only uncertainty.
+
+    Parameters
+    ----------
+    m_c : float
+        The mass that the scale indicates, in kg.
+    C_b : float
+        The buoyancy factor, from `buoyancy_factor`.
+
+    Returns
+    -------
+    Q_m : float
+        The true mass, in kg.
+
+    References
+    ----------
+    The draft regulation for static-weighing flow rigs. The equation is reconstructed, as docs/rigs.md explains.
+
+    Examples
+    --------
+    >>> round(accumulated_mass(500, 1.001051), 4)
+    500.5255
+    """
+    return m_c * C_b
+
+
 def buoyancy_factor(rho_a: Number, rho_B: Number, rho_w: Number) -> Number:
     """Rig (2), 7.3.4.1: C_b in 1.
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from provebook.analysis.calculation import Calculation
+from provebook.analysis.conclusion import verdict_of_job
 from provebook.analysis.phrases import phrases_of
 from provebook.authoring.templates import checked_name
 from provebook.basis.errors import BadInput, suggestion
@@ -18,10 +19,10 @@ from provebook.inputs.jobs.overrides import apply_override
 from provebook.inputs.jobs.workbook import LAB_FILE, MANIFEST, Files, packaged_workbook, workbook_of
 from provebook.regulations import PROCEDURES
 from provebook.regulations.common.evaluation import full_name, scenario_of
-from provebook.regulations.common.findings import Finding, verdict_of
+from provebook.regulations.common.findings import Finding
 from provebook.reports.language import Language
 from provebook.reports.phrases import with_clause
-from provebook.results.accessors import results_by_path
+from provebook.results.accessors import SOUND_VERDICTS, results_by_path
 from provebook.results.content import StoredFinding
 from provebook.uncertainty import Budget, Input, Model, MonteCarlo
 from provebook.uncertainty.inputs import Change
@@ -196,11 +197,13 @@ class JobResult:
         calculation = Calculation(self.verification, None, scenario)
         evaluation, measurement = calculation.evaluate(FirstOrder(calculation.scenario))
         findings, _ = calculation.apply_rules(evaluation, measurement)
-        verdict = verdict_of(findings)
+        verdict = verdict_of_job(self.verification.job, findings)
         breaches = []
-        if verdict != "pass":
+        if verdict not in SOUND_VERDICTS:
             breaches = [finding for finding in findings if finding.outcome == verdict]
         result = measurement.by_path()[self.path]
+        if self.verification.job.is_calibration:
+            result = result._replace(lower=None, upper=None, target=None)
         return Evaluated(
             budget=Budget(result.number, result.unit),
             inputs=_changeable_inputs(evaluation.propagation),

@@ -8,7 +8,8 @@ from provebook.inputs.jobs.upstream import link_summary
 from provebook.regulations import item_of
 from provebook.reports import charts, parts, printed_findings, queries, tables, traceability, worked_formulas
 from provebook.reports.blocks import Block, Heading, Paragraph, fields
-from provebook.reports.documents import conclusion_fields, further_duties, reasons
+from provebook.reports.calibration import conformity_statement
+from provebook.reports.documents import conclusion_fields, further_duties, readings_as_found, reasons
 from provebook.reports.html import Shown, Svg
 from provebook.reports.plots import Plot
 from provebook.reports.published import published_table
@@ -71,7 +72,7 @@ class Views:
         """
         words = self._words
         readings = words.kind.documents.readings(words) or [Paragraph(words.text("nothing_calculated"))]
-        return Shown(*readings, *queries.rejected_runs(words), *queries.cells_read(words))
+        return Shown(*readings, *readings_as_found(words), *queries.rejected_runs(words), *queries.cells_read(words))
 
     def formulas(self) -> Shown:
         """Show the equations that this job used, typeset from the functions themselves.
@@ -166,9 +167,9 @@ class Views:
         Shown
             The table of results, and the table of flow points if the item has any.
         """
-        return Shown(
-            *tables.results_table(self._words), *tables.points_table(self._words), *published_table(self._words)
-        )
+        words = self._words
+        blocks = [*tables.results_table(words), *tables.points_table(words)]
+        return Shown(*blocks, *conformity_statement(words), *published_table(words))
 
     def budget(self, path: str | None = None, by_input: bool = True) -> Shown:
         """Show the uncertainty budget of the main results, or of one result.

@@ -51,12 +51,19 @@ def error_curve(words: Phrases) -> list[Plot]:
     if not points:
         return []
     rows = words.results["tables"]["runs"]["rows"]
-    limit = points[0]["error"]["limit"]
+    statement = words.results.get("statement")
+    limit = statement["limit"] if statement else points[0]["error"].get("limit")
+    found = words.as_found()
 
     def draw(axes: Axes) -> None:
-        axes.axhspan(-limit, limit, color=GREEN, label=f"{words.text('band_permitted')} ±{limit:g} %")
-        for level, colour in ((0, GREY), (-limit, RED), (limit, RED)):
-            axes.axhline(level, color=colour, linewidth=0.8)
+        if limit:  # A calibration has a limit only if its customer gave one.
+            axes.axhspan(-limit, limit, color=GREEN, label=f"{words.text('band_permitted')} ±{limit:g} %")
+            axes.axhline(-limit, color=RED, linewidth=0.8)
+            axes.axhline(limit, color=RED, linewidth=0.8)
+        axes.axhline(0, color=GREY, linewidth=0.8)
+        if found:
+            pairs = sorted((point["flow"]["value"], point["error"]["value"]) for point in found.results["points"])
+            axes.plot(*zip(*pairs, strict=True), "s--", color=AMBER, linewidth=1, label=words.name("as_found"))
         run_flows = [row["run_flow"] for row in rows]
         run_errors = [row["run_error"] for row in rows]
         axes.plot(run_flows, run_errors, ".", color=GREY, label=words.text("single_runs"))
@@ -67,7 +74,8 @@ def error_curve(words: Phrases) -> list[Plot]:
         axes.errorbar(flows, errors, uncertainties, fmt="o-", color=BLUE, linewidth=1.2, capsize=4, label=label)
         axes.margins(y=0.1)
 
-    return [plot(draw, axis_label(words.name("flow"), "L/min"), axis_label(words.name("error"), "%"), height=3.6)]
+    flow_label = axis_label(words.name("flow"), points[0]["flow"]["unit"])
+    return [plot(draw, flow_label, axis_label(words.name("error"), "%"), height=3.6)]
 
 
 def bar_chart(

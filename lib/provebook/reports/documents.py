@@ -1,13 +1,12 @@
 """This module decides which documents a record has, and what is in each of them."""
 
-from provebook.results.accessors import document_number, open_queries
+from provebook.results.accessors import CERTIFICATES, NUMBERED_DOCUMENTS, document_file, document_number, open_queries
 from provebook.results.content import Results
 
-from . import printed_findings, queries, tables, worked_formulas
+from . import calibration, parts, printed_findings, queries, tables, worked_formulas
 from .blocks import Block, Document, Field, Heading, Paragraph, fields
 from .phrases import Phrases
 
-_ISSUED_FILES = {"certificate": ["certificate.pdf", "dcc.xml"], "notice": ["notice.pdf"]}
 # This many runs fit side by side on a page.
 _RUNS_ACROSS_LANDSCAPE = 18
 _RUNS_ACROSS_PORTRAIT = 9
@@ -15,7 +14,12 @@ _RUNS_ACROSS_PORTRAIT = 9
 
 def document_names(results: Results) -> list[str]:
     """Return the file names of the documents that these results get."""
-    return ["record.pdf", "record.xlsx", *_ISSUED_FILES.get(results["document"], [])]
+    names = ["record.pdf", "record.xlsx"]
+    if results["document"] in NUMBERED_DOCUMENTS:
+        names.append(document_file(results["document"]))
+    if results["document"] in CERTIFICATES:
+        names.append("dcc.xml")
+    return names
 
 
 def reasons(words: Phrases) -> list[Block]:
@@ -73,12 +77,30 @@ def signatures(words: Phrases, *roles: str) -> list[tuple[str, str]]:
 
 def conclusion_fields(words: Phrases) -> list[Field]:
     results = words.results
-    return [
+    conclusion: list[Field] = [
         (words.name("conclusion"), words.conclusion()),
         (words.name("document"), words.text(results["document"])),
         (words.name("issued"), results["record"].get("issued")),
-        (words.name("valid_until"), results["valid_until"]),
     ]
+    if not words.is_calibration:
+        conclusion.append((words.name("valid_until"), results["valid_until"]))
+    return conclusion
+
+
+def readings_as_found(words: Phrases) -> list[Block]:
+    """Return the readings and the main results from before an adjustment, if there was one."""
+    found = words.as_found()
+    if not found:
+        return []
+    blocks = found.kind.documents.readings(found)
+    if not blocks or not isinstance(blocks[0], Heading):
+        blocks.insert(0, parts.heading(found, "readings"))
+    outcomes: list[Field] = list(found.headline())
+    if k_factor := found.results["item"].get("k_factor"):
+        outcomes.insert(0, (found.name("factor_set"), found.stated(k_factor)))
+    if outcomes:
+        blocks += [parts.heading(found, "findings_of_test"), fields(outcomes, 2)]
+    return blocks
 
 
 def verification_record(words: Phrases) -> Document:
@@ -87,6 +109,8 @@ def verification_record(words: Phrases) -> Document:
     runs_across = _RUNS_ACROSS_LANDSCAPE if pages.LANDSCAPE else _RUNS_ACROSS_PORTRAIT
     blocks = [
         *pages.record(words),
+        *readings_as_found(words),
+        *calibration.conformity_statement(words),
         fields(conclusion_fields(words), 2),
         *_breaches(words),
         *queries.query_blocks(words),
@@ -95,7 +119,7 @@ def verification_record(words: Phrases) -> Document:
         *worked_formulas.corrections_applied(words, across=runs_across),
         *tables.budget_by_standard(words),
         *tables.exact_inputs(words, upstream=False),
-        Heading(words.text("rules_applied")),
+        Heading(words.text("rules_applied", regulation=words.results["regulation"])),
         *printed_findings.rules_applied(words, compactly=True),
         *_remarks(words, for_the_customer=False),
     ]
@@ -109,13 +133,14 @@ def _cover_fields(words: Phrases) -> list[tuple[str, str]]:
     results = words.results
     record = results["record"]
     values = [
-        ("customer", record.get("customer")),
+        *parts.customer(words),
         ("item_name", words.item_name()),
         *((key, results["item"].get(key)) for key in ("model", "serial", "maker")),
         ("regulation", words.regulation()),
-        ("conclusion", words.conclusion()),
-        ("date", results["date"]),
     ]
+    if not words.is_calibration:
+        values.append(("conclusion", words.conclusion()))
+    values += parts.dates(words)
     if record.get("issued"):
         values.append(("issued", record["issued"]))
     if results["valid_until"]:
@@ -124,7 +149,7 @@ def _cover_fields(words: Phrases) -> list[tuple[str, str]]:
 
 
 def certificate_or_notice(words: Phrases) -> Document:
-    """Return the document that the customer gets: a certificate for a pass, or a notice for a fail."""
+    """Return the document that the customer gets: a certificate, or a notice for a fail."""
     results = words.results
     record = results["record"]
     circumstances = [
@@ -137,9 +162,14 @@ def certificate_or_notice(words: Phrases) -> Document:
         fields([(words.name(key), value) for key, value in circumstances], 2),
         *words.kind.documents.inner_page(words),
         *reasons(words),
-        *_remarks(words, for_the_customer=True),
-        Paragraph(words.text("end"), "small"),
     ]
-    number = words.labelled(words.name(results["document"]), document_number(results) or "—")
+    if words.is_calibration:
+        blocks += [*calibration.conformity_statement(words), *calibration.deviations(words)]
+    blocks += _remarks(words, for_the_customer=True)
+    if words.is_calibration:
+        blocks += [Paragraph(text, "small") for text in calibration.declarations(words)]
+    blocks.append(Paragraph(words.text("end"), "small"))
+    number_key = "notice" if results["document"] == "notice" else "certificate"
+    number = words.labelled(words.name(number_key), document_number(results) or "—")
     signers = signatures(words, "approver", "checker", "operator")
     return Document(words.text(results["document"]), number, blocks, signers, _cover_fields(words))

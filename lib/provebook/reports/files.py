@@ -6,7 +6,7 @@ from pathlib import Path
 from provebook.basis.held_files import retry_while_locked
 from provebook.basis.messages import say
 from provebook.inputs.jobs.workbook import lies_in_record
-from provebook.results.accessors import digest_of, serialised
+from provebook.results.accessors import CERTIFICATES, NUMBERED_DOCUMENTS, digest_of, document_file, serialised
 
 from . import parts
 from .dcc import digital_certificate
@@ -22,12 +22,12 @@ def build_documents(words: Phrases) -> dict[str, bytes]:
     digest = digest_of(results)
     record = verification_record(words)
     files = {"record.pdf": write_pdf(words, record, digest), "record.xlsx": record_spreadsheet(words, record, digest)}
-    if results["document"] == "certificate":
+    if results["document"] in CERTIFICATES:
         files["dcc.xml"] = digital_certificate(words, digest)
-    if results["document"] in ("certificate", "notice"):
+    if results["document"] in NUMBERED_DOCUMENTS:
         document = certificate_or_notice(words)
         pdf = write_pdf(words, document, digest, on_cover=parts.standards(words), dcc=files.get("dcc.xml"))
-        files[f"{results['document']}.pdf"] = pdf
+        files[document_file(results["document"])] = pdf
     return files
 
 

@@ -13,6 +13,13 @@ from provebook.uncertainty.rounding import places_for, round_half_even, signific
 from .numbers import against_limits, compact_number, decimals_in, with_unit
 
 RELATIONS = {"<=": "≤", ">=": "≥", "<": "<", ">": ">"}
+_CALIBRATION_WORDS = {
+    "检定": "校准",
+    "Verification": "Calibration",
+    "verification": "calibration",
+    "Verified": "Calibrated",
+    "the verifier": "the operator",
+}
 # In these sections of a job, the user chooses the keys.
 _NAMED_BY_THE_USER = ("equipment", "benches", "flow_ranges", "extra")
 # If a query's rule starts like this, what it found and expected are lists of keys, which must be put into words.
@@ -32,14 +39,31 @@ def capitalised(text: str) -> str:
 
 
 class Language:
-    """The catalogue's words in one language. `code` is `zh` or `en`."""
+    """The catalogue's words in one language.
 
-    def __init__(self, code: str) -> None:
+    Parameters
+    ----------
+    code
+        `zh` or `en`.
+    is_calibration
+        Whether the words are for a calibration. They then say 校准 where the catalogue says 检定.
+    """
+
+    def __init__(self, code: str, is_calibration: bool = False) -> None:
         self.code = code
+        self.is_calibration = is_calibration
         self._index = LANGUAGES.index(code)
 
     def _wording(self, section: str, key: str) -> str:
-        return str(catalogue_entry(section, key)[self._index])
+        wording = str(catalogue_entry(section, key)[self._index])
+        full_key = f"{section}.{key}"
+        if not self.is_calibration or has_trait(full_key, "of_verification_only"):
+            return wording
+        if own_wordings := catalogue()["calibration"].get(full_key):
+            return str(own_wordings[self._index])
+        for verification_word, calibration_word in _CALIBRATION_WORDS.items():
+            wording = wording.replace(verification_word, calibration_word)
+        return wording
 
     def text(self, key: str, /, **values: object) -> str:
         """Return a wording from the catalogue's section `[text]`, with these values filled in."""
@@ -226,6 +250,8 @@ class Language:
         """Word a finding with its judgement. If `wording` is given, it takes the place of the rule's usual wording."""
         rule = self._rule_text(finding, wording)
         subject = self._subject_text(finding)
+        if finding.get("as_found"):
+            subject = self.text("comma").join(filter(None, (self.name("as_found"), subject)))
         is_whole_sentence = rule.endswith((".", "。"))
         if is_whole_sentence:
             return self.labelled(subject, rule) if subject else rule

@@ -49,7 +49,7 @@ def places_of(result: StoredResult) -> int:
         return min(places_for(value), 6) if value else 3
     if unit in ("mm", "kg/m3"):
         return 2
-    return places_for(value, 4 if unit == "L/min" else 7)
+    return places_for(value, 4 if unit in ("L/min", "kg/min") else 7)
 
 
 def value_text(result: StoredResult) -> str:

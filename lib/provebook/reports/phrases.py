@@ -2,7 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 
-from provebook.results.accessors import is_hypothetical, own_equations, replaced_document, shown_verdict
+from provebook.results.accessors import (
+    is_hypothetical,
+    own_equations,
+    replaced_document,
+    results_as_found,
+    shown_verdict,
+)
 from provebook.results.content import Results, StatedQuantity, StoredFinding, StoredResult
 from provebook.uncertainty.rounding import plain, round_half_even, significant
 
@@ -32,13 +38,31 @@ class Phrases(Language):
         The regulation by which the item was verified.
     family
         The kind of item, such as `tank`.
+    is_as_found
+        Whether `results` has the values from before an adjustment in place of the job's own.
     """
 
-    def __init__(self, results: Results, kind: ReportedRegulation) -> None:
-        super().__init__(results["language"])
+    def __init__(self, results: Results, kind: ReportedRegulation, is_as_found: bool = False) -> None:
+        super().__init__(results["language"], results["kind"] == "calibration")
+        self.is_as_found = is_as_found
         self.results = results
         self.kind = kind
         self.family = kind.item
+
+    @property
+    def is_adjusted(self) -> bool:
+        return self.is_as_found or "as_found" in self.results
+
+    def as_found(self) -> "Phrases | None":
+        """Return the words for the results from before the adjustment, or None if there was none."""
+        results = results_as_found(self.results)
+        return Phrases(results, self.kind, is_as_found=True) if results else None
+
+    def stage(self) -> str:
+        """Return "as found" or "as left" in brackets, or an empty string if the item was not adjusted."""
+        if not self.is_adjusted:
+            return ""
+        return self.in_brackets(self.name("as_found" if self.is_as_found else "as_left"))
 
     def head(self, key: str, unit: str = "") -> Cell:
         """Return the label of a column or a field, with its symbol and unit."""
@@ -56,7 +80,9 @@ class Phrases(Language):
         return self.text("comma").join(parts)
 
     def regulation(self) -> str:
-        """Return the regulation's number and title."""
+        """Return the regulation's number and title, or the method that a calibration names."""
+        if self.is_calibration:
+            return str(self.results["record"]["basis"])
         number = self.results["regulation"]
         title = self.name(self.family)
         return f"{number}《{title}》" if self.code == "zh" else f"{number}, {title}"
@@ -158,7 +184,7 @@ class Phrases(Language):
         point_or_bench, _, name = rest.rpartition(".")
         if group == "points":
             point = self.results["points"][int(point_or_bench)]
-            return f"{plain(point['set_flow']['value'])} L/min · {self.name(name)}"
+            return f"{plain(point['set_flow']['value'])} {point['set_flow']['unit']} · {self.name(name)}"
         if group == "benches":
             key = f"bench_{name}" if name in ("mass", "volume") else name
             return f"{point_or_bench} · {self.name(key)}"
@@ -174,8 +200,9 @@ class Phrases(Language):
         results = self.results
         conditions = {
             "specimen_note": results["record"]["specimen"],
-            "draft": results["draft"],
-            "reconstructed": results["reconstructed"],
+            # A calibration rests on the laboratory's own method, and claims no legal force.
+            "draft": results["draft"] and not self.is_calibration,
+            "reconstructed": results["reconstructed"] and not self.is_calibration,
             "hypothetical": is_hypothetical(results),
         }
         texts = [self.text(key) for key, applies in conditions.items() if applies]

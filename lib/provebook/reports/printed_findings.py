@@ -73,6 +73,18 @@ def findings_text(words: Phrases, outcome: str) -> list[str]:
     return [_text_with_clause(words, finding) for finding in findings if finding["outcome"] == outcome]
 
 
+def _is_deviation(words: Phrases, finding: StoredFinding) -> bool:
+    """Tell whether a finding is a calibration's departure from a clause of the regulation."""
+    has_clause = finding["clause"] != "—"
+    is_for_customer = not has_trait(finding["rule"], "for_the_laboratory")
+    return words.is_calibration and finding["outcome"] == "warning" and has_clause and is_for_customer
+
+
+def deviations(words: Phrases) -> list[str]:
+    """Return a calibration's deviations. They have no clause numbers, since the certificate cites no regulation."""
+    return [finding_text(words, finding) for finding in words.results["findings"] if _is_deviation(words, finding)]
+
+
 def remarks_for_customer(words: Phrases) -> list[str]:
     """Return the findings that a certificate or notice remarks on.
 
@@ -84,8 +96,10 @@ def remarks_for_customer(words: Phrases) -> list[str]:
         rule = finding["rule"]
         concerns_item = has_trait(rule, "of_the_item") and finding["outcome"] != "pass"
         warns_customer = finding["outcome"] == "warning" and not has_trait(rule, "for_the_laboratory")
+        if _is_deviation(words, finding):
+            continue
         if concerns_item or (prints_warnings and warns_customer):
-            remarks.append(_text_with_clause(words, finding))
+            remarks.append(finding_text(words, finding) if words.is_calibration else _text_with_clause(words, finding))
     return remarks
 
 

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
-from provebook.results.accessors import document_number, is_hypothetical, open_queries
+from provebook.basis.catalogue import has_trait
+from provebook.results.accessors import NUMBERED_DOCUMENTS, document_number, is_hypothetical, open_queries
 
+from .calibration import statement_lines
 from .phrases import Phrases, with_clause
 from .printed_findings import query_code
 
@@ -38,7 +40,7 @@ def summary(words: Phrases, of_form: bool = False) -> Iterator[str]:
     """
     results = words.results
     document = words.text(results["document"])
-    if results["document"] in ("certificate", "notice"):
+    if results["document"] in NUMBERED_DOCUMENTS:
         document = f"{document} {document_number(results) or ''}".strip()
     yield f"{results['job']}  {results['item']['serial']}  {results['date']}  {words.conclusion()}"
     details = [
@@ -49,9 +51,18 @@ def summary(words: Phrases, of_form: bool = False) -> Iterator[str]:
     for name, text in details:
         if text:
             yield f"  {words.labelled(name, text).translate(_WITHOUT_SUBSCRIPTS)}"
+    if found := words.as_found():
+        for name, text in found.headline():
+            yield f"  {words.labelled(name + found.stage(), text or '').translate(_WITHOUT_SUBSCRIPTS)}"
+    if "statement" in results:
+        decision, _ = statement_lines(words, results["statement"])
+        yield f"  {decision}"
     for outcome in ("fail", "invalid", "warning"):
         for finding in words.findings(outcome):
             yield f"  [{words.name(outcome)}] {finding}"
+    for note in results["findings"]:
+        if has_trait(note["rule"], "advice"):
+            yield f"  [{words.name('note')}] {note['message']}"
     for query in results["queries"]:
         yield f"  [{words.name('query_' + query['status'])}] {words.place(query)}"
         yield f"      {query['message']}{words.in_brackets(query['confirmation'] or '')}"

@@ -28,6 +28,7 @@ _PRECISION_BY_UNIT = {
     "kg/m3": -7,
     "kg/s": -6,
     "L/min": -4,
+    "kg/min": -4,
     "mL/mm": -5,
     "/MPa": -4,
     "/°C": -4,
@@ -260,13 +261,17 @@ def points_table(words: Phrases) -> list[Block]:
         for point in points:
             if name in point:
                 units[name] = point[name]["unit"]
+    # A calibration states the U of every result.
+    uncertain_names = ["k_factor", "error"] if words.is_calibration and "k_factor" in units else ["error"]
     rows = []
     for point in points:
         values = [value_text(point[name]) if name in point else "" for name in units]
-        rows.append([*map(number, values), Cell(words.uncertainty(point["error"]))])
+        uncertainties = [Cell(words.uncertainty(point[name])) for name in uncertain_names]
+        rows.append([*map(number, values), *uncertainties])
     heads = [words.head(name, unit) for name, unit in units.items()]
-    widths = (1.0,) * len(units) + (3.6,)
-    return [table([*heads, words.name("error_uncertainty")], rows, widths)]
+    uncertainty_heads = [words.name(f"{name}_uncertainty") for name in uncertain_names]
+    widths = (1.0,) * len(units) + (3.6 / len(uncertain_names) ** 0.5,) * len(uncertain_names)
+    return [table([*heads, *uncertainty_heads], rows, widths)]
 
 
 def input_rows(
@@ -383,7 +388,7 @@ def _errors_by_flow(words: Phrases) -> list[tuple[Cell, StoredResult]]:
     columns = []
     for point in words.results.get("points", []):
         flow = compact_number(point["set_flow"]["value"], 8)
-        head = words.head("error", "%")._replace(text=f"{flow} L/min")
+        head = words.head("error", "%")._replace(text=f"{flow} {point['set_flow']['unit']}")
         columns.append((head, point["error"]))
     return columns
 

@@ -24,6 +24,7 @@ _MOST_SEPARATE_ITEMS = 4
 # These are the colours of a box and of its border, by the box's state.
 _COLOURS = {
     "pass": ("#e9f5ee", "#17663a"),
+    "calibrated": ("#eef3fa", "#1f4e79"),
     "fail": ("#fbecec", "#a51d1d"),
     "invalid": ("#fdf4e1", "#8a5a00"),
     "": ("#f3f5f8", GREY),

@@ -3,9 +3,45 @@
 import hashlib
 import json
 from collections.abc import Iterator
+from typing import cast
 
 from .content import ReplacedDocument, Results, StoredQuery, StoredResult
 from .details import BenchDetails
+
+# A standard with one of these documents may serve in a later job.
+CERTIFICATES = ("certificate", "calibration")
+# These documents go to the customer, and each has a number.
+NUMBERED_DOCUMENTS = (*CERTIFICATES, "notice")
+# These verdicts leave nothing to put right.
+SOUND_VERDICTS = ("pass", "calibrated")
+
+
+def document_file(document: str) -> str:
+    """Return the file name of one of the `NUMBERED_DOCUMENTS`."""
+    return "certificate.pdf" if document in CERTIFICATES else "notice.pdf"
+
+
+def table_after_adjustment(name: str) -> str | None:
+    """Return the table that repeats this one after an adjustment, or None if this is no table from before one.
+
+    >>> table_after_adjustment("as_found"), table_after_adjustment("A/scale_as_found"), table_after_adjustment("runs")
+    ('runs', 'A/scale', None)
+    """
+    if name == "as_found":
+        return "runs"
+    return name.removesuffix("_as_found") if name.endswith("_as_found") else None
+
+
+def results_as_found(results: Results) -> Results | None:
+    """Return the results with the values and readings from before the adjustment, or None if there was none."""
+    if "as_found" not in results:
+        return None
+    tables = {}
+    for name, table in results["tables"].items():
+        if as_left := table_after_adjustment(name):
+            tables[as_left] = table
+    kept = {key: value for key, value in results.items() if key not in ("as_found", "statement")}
+    return cast(Results, {**kept, **results["as_found"], "tables": tables})
 
 
 def document_number(results: Results) -> str | None:

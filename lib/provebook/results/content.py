@@ -10,10 +10,10 @@ from typing_extensions import TypedDict  # On Python 3.11, pydantic needs this T
 
 from .details import Details
 
-Verdict = Literal["pass", "fail", "invalid"]
+Verdict = Literal["pass", "fail", "invalid", "calibrated"]
 Outcome = Literal["pass", "fail", "invalid", "warning", "note"]
 Relation = Literal["<=", "<", ">=", ">"]
-DocumentKind = Literal["certificate", "notice", "report", "none"]
+DocumentKind = Literal["certificate", "calibration", "notice", "report", "none"]
 StatedKeys = dict[str, Any]  # A section of the job, with the keys of its schema and in the units of the reference page.
 StoredRow = dict[str, Any]  # A row of a table, by column. The table's `units` names its columns.
 
@@ -177,6 +177,8 @@ class FindingData(TypedDict):
     """The basis is inspection, attested, unattested or omitted."""
     values: NotRequired[dict[str, Any]]
     columns: NotRequired[list[str]]
+    as_found: NotRequired[bool]
+    """This marks a finding about the readings from before an adjustment."""
 
 
 class StoredFinding(FindingData):
@@ -402,6 +404,45 @@ class MeasuredResults(TypedDict):
     certified: Certified
 
 
+class JudgedError(TypedDict):
+    """One error that a statement of conformity judges. The error and its U are in %."""
+
+    path: str
+    error: float
+    U: float
+    decision: str
+    """The decision is accept, undecided or reject."""
+
+
+class ConformityStatement(TypedDict):
+    """The statement of conformity that a calibration's job asked for."""
+
+    limit: float
+    """The limit is in %, either side of zero."""
+    rule: str
+    specification: NotRequired[str]
+    nominal: NotRequired[float]
+    """A volume's error is taken against this value, in L."""
+    errors: list[JudgedError]
+    decision: str
+    """This is the worst of the errors' decisions."""
+
+
+class AsFound(TypedDict):
+    """The results from before an adjustment. Each key means the same as in the results after it."""
+
+    item: StatedKeys
+    results: dict[str, StoredResult]
+    main: list[str]
+    points: NotRequired[list[dict[str, StoredResult]]]
+    benches: NotRequired[dict[str, dict[str, StoredResult]]]
+    inputs: dict[str, StoredInput]
+    details: Details
+    statement: NotRequired[ConformityStatement]
+    out_of_tolerance: bool
+    """This tells whether the item missed its class, or the limit of the statement of conformity."""
+
+
 class Results(JobDescription, MeasuredResults, _Granted):
     """The whole of `results.json`.
 
@@ -417,4 +458,6 @@ class Results(JobDescription, MeasuredResults, _Granted):
     due: list[Due]
     """These are a rig's further due dates."""
     headline: dict[str, StoredResult]
+    statement: NotRequired[ConformityStatement]
+    as_found: NotRequired[AsFound]
     monte_carlo: NotRequired[dict[str, Simulation]]

@@ -12,7 +12,13 @@ from provebook.inputs.jobs.fingerprints import column_fingerprint, fingerprints
 from provebook.inputs.jobs.workbook import sha256
 from provebook.inputs.sheets.text import bare_serial, folded
 from provebook.regulations import item_of, regulation_of_standard
-from provebook.results.accessors import document_number, is_hypothetical, open_queries, verdict_to_show
+from provebook.results.accessors import (
+    NUMBERED_DOCUMENTS,
+    document_number,
+    is_hypothetical,
+    open_queries,
+    verdict_to_show,
+)
 from provebook.results.content import Results
 from provebook.results.worksheet import NOTEBOOK_PROCEDURE, NotebookResults, is_of_a_notebook
 
@@ -288,7 +294,7 @@ def entry_of(results: Results, digest: str) -> Entry:
         revision = int(supersedes["revision"]) + 1
         amends = "replaces" in supersedes or "amendment" in record
     number = ""
-    if results["document"] in ("certificate", "notice"):
+    if results["document"] in NUMBERED_DOCUMENTS:
         number = document_number(results) or ""
     return Entry(
         record=f"{results['job']}/{revision:03d}",

@@ -16,6 +16,7 @@ from provebook.inputs.jobs.workbook import Files, read_limited
 from provebook.inputs.jobs.yamlfile import read_yaml
 from provebook.regulations import regulation_of_standard
 from provebook.regulations.common.review import Followed
+from provebook.results.accessors import CERTIFICATES
 
 from .entries import Entry
 from .event_log import UNREADABLE, Ledger
@@ -35,11 +36,11 @@ def periods_in_records(ledger: Ledger, standard: Entry, day: str) -> list[Period
     for entry in sorted(ledger.of_item(standard), key=lambda entry: entry.date):
         if entry.record in ledger.successors or ledger.is_withdrawn_for_error(entry.record):
             continue
-        if entry.document != "certificate" or entry.date > day or entry.specimen != standard.specimen:
+        if entry.document not in CERTIFICATES or entry.date > day or entry.specimen != standard.specimen:
             continue
         with suppress(*UNREADABLE):  # The audit and the review report a damaged record.
             results = json.loads(read_limited(ledger.folder / entry.record / "results.json", "results.json"))
-            if results["item"].get("altered"):
+            if results["item"].get("altered") or "as_found" in results:
                 periods = []
             certified = results["certified"]["quantities"]
             values = {name: certified[name]["value"] for name in certified}

@@ -6,6 +6,7 @@ from provebook.inputs.jobs.fingerprints import column_fingerprint, fingerprints
 from provebook.inputs.jobs.history import PREVIOUS, HistoryFact
 from provebook.inputs.sheets.tables import Table
 from provebook.inputs.sheets.text import bare_serial, folded
+from provebook.results.accessors import CERTIFICATES, SOUND_VERDICTS
 
 from .entries import Entry, StandardUse, lookup_fingerprints
 from .event_log import Ledger
@@ -115,7 +116,7 @@ def _last_scale_check(standard: Entry, later_tests: list[Entry], bench: str) -> 
     """Return the last test that checked a bench's scale. Every kind of test of a rig includes its benches' scales."""
     bench_name = bench.partition(":")[0]
     for entry in reversed(later_tests):
-        if entry.verdict == "pass" and entry.issued and bench_name in entry.benches:
+        if entry.verdict in SOUND_VERDICTS and entry.issued and bench_name in entry.benches:
             return entry
     return standard
 
@@ -136,7 +137,7 @@ def facts_about_standard(ledger: Ledger, subject: str, standard: Entry, bench: s
     """
     yield from _facts_about_document(ledger, subject, standard, day)
     later_tests = [entry for entry in _later_tests(ledger, standard, day) if _still_counts(ledger, entry)]
-    renewals = [entry for entry in later_tests if entry.document == "certificate"]
+    renewals = [entry for entry in later_tests if entry.document in CERTIFICATES]
     failures = [entry for entry in later_tests if entry.verdict == "fail"]
     for renewal in renewals:
         # Whatever ended a newer certificate has ended this one too.

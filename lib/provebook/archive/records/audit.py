@@ -22,6 +22,7 @@ from provebook.regulations import PROCEDURES
 from provebook.reports.dcc import digital_certificate
 from provebook.reports.documents import document_names
 from provebook.reports.report import analysis_report
+from provebook.results.accessors import CERTIFICATES
 from provebook.results.content import Results
 from provebook.results.worksheet import NotebookResults, is_of_a_notebook
 from provebook.version import __version__
@@ -326,7 +327,7 @@ def read_documents_in_full(audit: Audit) -> None:
     stored = json.loads(read_record_file(audit.record, "results.json"))
     unread_documents = [name for name in document_names(stored) if name.endswith((".pdf", ".xlsx"))]
     _check_statements(audit, stored, unread_documents)
-    if stored["document"] == "certificate":
+    if stored["document"] in CERTIFICATES:
         expected_attachments = {"dcc.xml": [read_record_file(audit.record, "dcc.xml")]}
 
         def has_expected_attachments(name: str, content: bytes) -> bool:

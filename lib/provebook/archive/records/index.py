@@ -19,6 +19,7 @@ from provebook.reports.blocks import Cell, table
 from provebook.reports.html import page
 from provebook.reports.language import Language
 from provebook.reports.xlsx import plain_spreadsheet
+from provebook.results.accessors import CERTIFICATES, NUMBERED_DOCUMENTS, document_file
 from provebook.version import __version__
 
 from .checksums import check_sums
@@ -85,13 +86,13 @@ def _links_template(language: str, document: str, is_of_a_notebook: bool) -> str
     """Return the HTML links to a record's files, with `{0}` in place of the record's folder."""
     words = Language(language)
     labels = {}
-    if document in ("certificate", "notice"):
-        labels[f"{document}.pdf"] = words.text(document)
+    if document in NUMBERED_DOCUMENTS:
+        labels[document_file(document)] = words.text(document)
     labels["report.html"] = words.name("report_page")
     if not is_of_a_notebook:
         labels["record.pdf"] = words.name("record")
         labels["record.xlsx"] = "xlsx"
-    if document == "certificate":
+    if document in CERTIFICATES:
         labels["dcc.xml"] = "xml"
     return " ".join(f'<a href="{{0}}/{file}">{label}</a>' for file, label in labels.items())
 
@@ -181,7 +182,7 @@ def printable_documents(ledger: Ledger, entries: Sequence[Entry], superseded_too
     """
     paths = []
     for entry in entries:
-        if entry.document not in ("certificate", "notice"):
+        if entry.document not in NUMBERED_DOCUMENTS:
             continue
         status = ledger.status(entry.record)
         if status == "withdrawn":
@@ -191,7 +192,7 @@ def printable_documents(ledger: Ledger, entries: Sequence[Entry], superseded_too
         elif status == "current" or superseded_too:
             folder = ledger.folder / entry.record
             damaged_file = next((name for _, name in check_sums(folder)), "")
-            paths.append(folder / f"{entry.document}.pdf")
+            paths.append(folder / document_file(entry.document))
         else:
             continue
         if damaged_file:

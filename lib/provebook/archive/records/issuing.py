@@ -18,7 +18,7 @@ from provebook.inputs.jobs.workbook import Files
 from provebook.inputs.sheets.text import folded
 from provebook.regulations import PROCEDURES
 from provebook.reports.language import Language
-from provebook.results.accessors import certified_on
+from provebook.results.accessors import CERTIFICATES, NUMBERED_DOCUMENTS, certified_on
 from provebook.results.content import ReplacedDocument, Results, Supersedes
 from provebook.version import __version__
 
@@ -202,9 +202,9 @@ def _describe_revision(current: Verification, ledger: Ledger, issued: Entry | No
         revision["replaces"] = ReplacedDocument(
             number=issued.number, document=issued.document, date=issued.date, digest=issued.digest
         )
-        if earlier and issued.document == "certificate" and issued.date == results["date"]:
+        if earlier and issued.document in CERTIFICATES and issued.date == results["date"]:
             revision["certified_on"] = certified_on(earlier.results)
-    if results["document"] in ("certificate", "notice") and current.job.record.certificate:
+    if results["document"] in NUMBERED_DOCUMENTS and current.job.record.certificate:
         revision["number"] = _unused_number(ledger, current.job.record.certificate)
     return revision
 

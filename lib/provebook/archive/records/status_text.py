@@ -17,6 +17,7 @@ def state_word(state: str) -> str:
     words = {
         "pass": say("pass"),
         "fail": say("fail"),
+        "calibrated": say("calibrated"),
         "invalid": say("invalid"),
         "queried": say("queried"),
         "done": say("done"),

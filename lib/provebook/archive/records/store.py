@@ -20,7 +20,7 @@ from provebook.basis.errors import BadInput
 from provebook.basis.held_files import retry_while_locked
 from provebook.basis.messages import say
 from provebook.inputs.jobs.workbook import SUMS, keep_line_endings
-from provebook.results.accessors import document_number
+from provebook.results.accessors import NUMBERED_DOCUMENTS, document_number
 from provebook.results.content import Results
 
 from .checksums import files_in
@@ -139,7 +139,7 @@ def load_ledger(workbook: Path) -> Ledger:
 
 def issued_number(results: Results) -> str:
     """Return the number of the certificate or notice, or an empty text if the results give neither."""
-    if results["document"] not in ("certificate", "notice"):
+    if results["document"] not in NUMBERED_DOCUMENTS:
         return ""
     return document_number(results) or ""
 

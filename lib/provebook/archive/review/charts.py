@@ -37,7 +37,8 @@ def control_chart(words: Language, history: DriftHistory) -> Svg:
     start_value = history.fitted(first_day)
     end_value = history.fitted(end_day)
     limits = [limit for limit in (history.lower, history.upper) if limit is not None]
-    bars = [(result.value, expanded) for result, expanded in zip(history.observed, history.expanded, strict=True)]
+    values = [result.value for result in history.without_adjustments]
+    bars = list(zip(values, history.expanded, strict=True))
 
     shown_values = [*limits, start_value, end_value]
     for value, expanded in bars:
@@ -48,6 +49,8 @@ def control_chart(words: Language, history: DriftHistory) -> Svg:
     y_span = axis_span(shown_values)
 
     title = words.text("history_of", item=history.tests[-1].item["serial"], result=result_label(words, history))
+    if any(history.found[1:]):
+        title += words.in_brackets(words.text("without_adjustments"))
     chart = SvgChart(x_span, y_span, title, height=2.5)
     for limit in limits:
         chart.line((x_span[0], limit), (x_span[1], limit), RED, words.text("limits_line"))

@@ -4,7 +4,7 @@ import datetime
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from statistics import fmean
@@ -17,8 +17,8 @@ _FURTHEST_YEARS = 30  # The fitted line is not followed further than this from t
 _FEWEST_PERIODS_TO_EXTRAPOLATE = 3
 
 
-def _u_of_weighted_sum(terms: Sequence[tuple[float, FollowedResult]]) -> float:
-    """Return the standard uncertainty of a sum of results, each of which is given with its weight.
+def _weighted_sum(terms: Sequence[tuple[float, FollowedResult]]) -> FollowedResult:
+    """Return a sum of results, each of which is given with its weight.
 
     An input that two periods share has its contributions added before they are squared. So they cancel in a difference.
     """
@@ -26,7 +26,13 @@ def _u_of_weighted_sum(terms: Sequence[tuple[float, FollowedResult]]) -> float:
     for weight, result in terms:
         for name, contribution in result.parts.items():
             contributions[name] += weight * contribution
-    return math.hypot(*contributions.values())
+    value = math.fsum(weight * result.value for weight, result in terms)
+    _, first = terms[0]
+    return first._replace(value=value, parts=contributions)
+
+
+def _u_of_weighted_sum(terms: Sequence[tuple[float, FollowedResult]]) -> float:
+    return math.hypot(*_weighted_sum(terms).parts.values())
 
 
 class Drift(NamedTuple):
@@ -48,6 +54,8 @@ class DriftHistory:
         Each period's test and that test's result, oldest first.
     lower, upper
         The limits of the result, where it has any.
+    found
+        Each period's result before the item was adjusted, or None for a period without an adjustment.
     """
 
     quantity: str
@@ -55,6 +63,20 @@ class DriftHistory:
     observed: list[FollowedResult]
     lower: float | None
     upper: float | None
+    found: list[FollowedResult | None] = field(default_factory=list)
+
+    @cached_property
+    def without_adjustments(self) -> list[FollowedResult]:
+        """Each period's result as it would have been with today's adjustment.
+
+        The change from one period to the next is then the one from its as-left result to the next as-found result.
+        """
+        restated = list(self.observed)
+        for index, found in enumerate(self.found):
+            if found:
+                adjustment = [(1.0, self.observed[index]), (-1.0, found)]
+                restated[:index] = [_weighted_sum([(1.0, earlier), *adjustment]) for earlier in restated[:index]]
+        return restated
 
     @property
     def expanded(self) -> list[float]:
@@ -65,7 +87,7 @@ class DriftHistory:
     def normalised_errors(self) -> list[float | None]:
         """Each period's E_n against the period before. It is None for the first period, and where there is no U."""
         errors: list[float | None] = [None]
-        for old, new in pairwise(self.observed):
+        for old, new in pairwise(self.without_adjustments):
             change = new.value - old.value
             expanded = 2 * _u_of_weighted_sum([(1, new), (-1, old)])
             errors.append(change / expanded if expanded else None)
@@ -89,10 +111,10 @@ class DriftHistory:
         mean_years = fmean(self._years)
         centred_years = [years - mean_years for years in self._years]
         sum_of_squares = math.fsum(years**2 for years in centred_years)
-        mean_value = fmean(result.value for result in self.observed)
+        mean_value = fmean(result.value for result in self.without_adjustments)
         if not sum_of_squares:
             return None
-        points = list(zip(centred_years, self.observed, strict=True))
+        points = list(zip(centred_years, self.without_adjustments, strict=True))
         # The slope is a weighted sum of the results, so its uncertainty is propagated with the same weights.
         terms = [(years / sum_of_squares, result) for years, result in points]
         slope = math.fsum(weight * (result.value - mean_value) for weight, result in terms)
@@ -127,7 +149,7 @@ class DriftHistory:
         """Return the value of the fitted line on a day."""
         centred_years = (day - self.tests[0].date).days / DAYS_PER_YEAR - fmean(self._years)
         slope = self.drift.per_year if self.drift else 0.0
-        return fmean(result.value for result in self.observed) + slope * centred_years
+        return fmean(result.value for result in self.without_adjustments) + slope * centred_years
 
     @cached_property
     def leaves_limit(self) -> datetime.date | None:
@@ -151,13 +173,13 @@ def _since_last_alteration(tests: list[StoredTest]) -> list[StoredTest]:
     """Return the tests from the last one that found the item altered, or all the tests if none did."""
     start = 0
     for index, test in enumerate(tests):
-        if test.item.get("altered"):
+        if test.item.get("altered") and not test.found:
             start = index
     return tests[start:]
 
 
-def _values_by_name(test: StoredTest) -> dict[str, float]:
-    return {name: result.value for name, result in test.observed.items()}
+def _values_by_name(results: dict[str, FollowedResult]) -> dict[str, float]:
+    return {name: result.value for name, result in results.items()}
 
 
 def volume_history(tests: list[StoredTest]) -> list[DriftHistory]:
@@ -168,15 +190,20 @@ def volume_history(tests: list[StoredTest]) -> list[DriftHistory]:
     measured = _since_last_alteration(measured)
     certified = [test for test in measured if test.valid_until]
     current = certified[-1] if certified else measured[-1]
-    current_values = _values_by_name(current)
-    observed = []
-    for test in measured:
-        volume = current.followed.volume_as_now(_values_by_name(test), current_values)
-        observed.append(test.observed["volume"]._replace(value=volume))
+    current_values = _values_by_name(current.observed)
+
+    def volume_as_now(results: dict[str, FollowedResult]) -> FollowedResult:
+        volume = current.followed.volume_as_now(_values_by_name(results), current_values)
+        return results["volume"]._replace(value=volume)
+
+    observed = [volume_as_now(test.observed) for test in measured]
+    found = [volume_as_now(test.found) if "volume" in test.found else None for test in measured]
     relative_limit = (current.mpe or current.followed.volume_limit) / 100
+    if not relative_limit:  # A tank that was only calibrated has no permissible error.
+        return [DriftHistory("volume", measured, observed, None, None, found)]
     lower = current_values["volume"] * (1 - relative_limit)
     upper = current_values["volume"] * (1 + relative_limit)
-    return [DriftHistory("volume", measured, observed, lower, upper)]
+    return [DriftHistory("volume", measured, observed, lower, upper, found)]
 
 
 def result_histories(tests: list[StoredTest]) -> list[DriftHistory]:
@@ -185,7 +212,8 @@ def result_histories(tests: list[StoredTest]) -> list[DriftHistory]:
     for name, last_result in tests[-1].observed.items():
         tests_with_result = [test for test in tests if name in test.observed]
         observed = [test.observed[name] for test in tests_with_result]
-        histories.append(DriftHistory(name, tests_with_result, observed, last_result.lower, last_result.upper))
+        found = [test.found.get(name) for test in tests_with_result]
+        histories.append(DriftHistory(name, tests_with_result, observed, last_result.lower, last_result.upper, found))
     return histories
 
 

@@ -23,7 +23,7 @@ from provebook.reports.blocks import Block, Cell, Paragraph, number, table
 from provebook.reports.html import page, to_html
 from provebook.reports.language import Language
 from provebook.reports.numbers import value_text, with_unit
-from provebook.results.accessors import results_by_path
+from provebook.results.accessors import SOUND_VERDICTS, results_by_path
 from provebook.results.content import Results
 from provebook.uncertainty.inputs import Change
 from provebook.uncertainty.propagation import FirstOrder, Scenario
@@ -218,7 +218,7 @@ def _has_fallen_standard(test: StoredTest, affected_by_name: dict[str, AffectedR
     """Tell whether the recalculation took the pass away from one of a test's standards."""
     for name in test.standards.values():
         standard = affected_by_name.get(name)
-        if standard and standard.changed and standard.verdict != "pass":
+        if standard and standard.changed and standard.verdict not in SOUND_VERDICTS:
             return True
     return False
 
@@ -261,7 +261,8 @@ def recalculate_with(affected: list[AffectedRecord], corrected: str) -> None:
         for name, quantity in new["certified"]["quantities"].items():
             shifts[f"{stored['id']}/{name}"] = quantity["value"] - stored["certified"]["quantities"][name]["value"]
         record.standard_falls = _has_fallen_standard(record.test, affected_by_name)
-        record.verdict = "invalid" if record.standard_falls and new["verdict"] == "pass" else new["verdict"]
+        is_sound = new["verdict"] in SOUND_VERDICTS
+        record.verdict = "invalid" if record.standard_falls and is_sound else new["verdict"]
         record.values = list(_main_results(stored, new))
         record.tank_out_of_tolerance = _is_tank_out(record.test, stored, new)
 

@@ -17,6 +17,7 @@ from provebook.reports.blocks import Block, Paragraph, TableBlock
 from provebook.reports.html import Shown, Svg
 from provebook.reports.language import Language
 from provebook.reports.xlsx import plain_spreadsheet
+from provebook.results.accessors import SOUND_VERDICTS
 
 from .analyses import latest_of_each_duty, met_since, outdated_sources
 from .attention import documents_not_replaced, records_on_superseded_standard, records_with_unusable_standard
@@ -162,7 +163,7 @@ class Review:
         """Yield each test that failed, is invalid or has an open query, unless it was withdrawn for error."""
         for item_tests in self._tests_by_item.values():
             for test in item_tests:
-                passed = test.verdict == "pass" and not test.entry.queried
+                passed = test.verdict in SOUND_VERDICTS and not test.entry.queried
                 if passed or test.is_withdrawn_for_error:
                     continue
                 reasons = [self._words.query(query) for query in test.queries]
@@ -178,6 +179,11 @@ class Review:
         entries = []
         for item_tests in self._tests_by_item.values():
             entries += [test.entry for test in item_tests if not test.withdrawal]
+        for item_tests in self._tests_by_item.values():
+            for test in item_tests:
+                if test.found_out_of_tolerance and test.entry.issued and not test.is_withdrawn_for_error:
+                    detail = self._words.text("was_found_out", serial=test.item["serial"], date=test.date)
+                    yield test.name, "found_out_of_tolerance", detail
         for entry, detail in records_with_unusable_standard(self._words, self._ledger, entries):
             yield entry.record, "overtaken", detail
         for entry, detail in documents_not_replaced(self._ledger, entries):

@@ -18,7 +18,7 @@ from provebook.inputs.jobs.workbook import sha256
 from provebook.inputs.sheets.text import bare_serial, folded
 from provebook.regulations import PROCEDURES
 from provebook.regulations.common.review import Followed
-from provebook.results.accessors import open_queries
+from provebook.results.accessors import open_queries, results_as_found
 from provebook.results.content import ChainLink, Due, EarlierRecord, Results, StatedKeys, StoredFinding, StoredQuery
 from provebook.uncertainty.shared_errors import error_name
 
@@ -62,6 +62,10 @@ class StoredTest:
         The item's maximum permissible error, in %.
     observed
         The results that the review follows, by name.
+    found
+        The same results before the item was adjusted. It is empty if there was no adjustment.
+    found_out_of_tolerance
+        Whether the item was out of tolerance before its adjustment.
     equipment
         Every name that each piece of equipment goes by, by its identifier.
     certificates
@@ -87,6 +91,8 @@ class StoredTest:
     done: frozenset[str]
     mpe: float | None
     observed: dict[str, FollowedResult]
+    found: dict[str, FollowedResult]
+    found_out_of_tolerance: bool
     equipment: dict[str, set[str]]
     certificates: dict[str, str]
     inherited: set[str]
@@ -129,14 +135,18 @@ class UnpassedTest(NamedTuple):
     followed_by: str  # This is the record that has certified the item since, if there is one.
 
 
-def _followed_results(results: Results) -> dict[str, FollowedResult]:
+def _followed_results(results: Results, own_suffix: str = "") -> dict[str, FollowedResult]:
+    """Return the results that the review follows. `own_suffix` tells their scatter from that of other runs."""
     followed = {}
     for name, result in PROCEDURES[results["procedure"]].review.results(results):
         parts = {}
         for row in result.get("budget", ()):
             origin = results["inputs"][row["input"]]["origin"]
+            error = error_name(row["input"], origin)
+            if row["input"].startswith(results["id"]) and row["input"].endswith(".scatter"):
+                error += own_suffix
             # Thousands of records repeat the same names, so interning them saves memory.
-            parts[sys.intern(error_name(row["input"], origin))] = row["contribution"]
+            parts[sys.intern(error)] = row["contribution"]
         followed[name] = FollowedResult(
             result["value"], result["unit"], parts, lower=result.get("lower_limit"), upper=result.get("limit")
         )
@@ -185,6 +195,7 @@ def _current_record(ledger: Ledger, link: ChainLink | EarlierRecord) -> str:
 
 def _stored_test(ledger: Ledger, entry: Entry, results: Results) -> StoredTest:
     inherited = _inherited_names(results)
+    as_found = results_as_found(results)
     passed_checks = [name for name, outcome in results["checks"].items() if outcome == "pass"]
     table_kinds = [name.rpartition("/")[2] for name in results["tables"]]
     breaches = []
@@ -207,6 +218,8 @@ def _stored_test(ledger: Ledger, entry: Entry, results: Results) -> StoredTest:
         done=frozenset(map(sys.intern, passed_checks + table_kinds)),
         mpe=results["details"].get("mpe"),
         observed=_followed_results(results),
+        found=_followed_results(as_found, " as found") if as_found else {},
+        found_out_of_tolerance="as_found" in results and results["as_found"]["out_of_tolerance"],
         equipment=names_by_identifier,
         certificates=certificates,
         inherited=inherited,

@@ -1,12 +1,14 @@
 """This module defines the keys that every job has. Each regulation adds its own keys."""
 
 import datetime
-from typing import Annotated, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
 from provebook.basis.messages import say
 from provebook.inputs.sheets.plausible import Range
+from provebook.inputs.sheets.text import folded
+from provebook.results.accessors import table_after_adjustment
 from provebook.uncertainty.inputs import DISTRIBUTIONS
 from provebook.uncertainty.montecarlo import FEWEST_TRIALS, MOST_TRIALS
 
@@ -18,20 +20,31 @@ from .fields import (
     Error,
     Flag,
     Language,
+    Reader,
     Reason,
     Section,
     Text,
     choice,
+    curve,
     exact,
+    one_of_classes,
     quantity,
+    reader_of,
+    section_of,
     whole_number,
 )
 from .liquid import Liquid
-from .quantities import Quantity
+from .quantities import Curve, Quantity
 
 # Each kind of verification may also be written with these Chinese words, which are separated by spaces.
-KINDS = {"initial": "首次检定", "subsequent": "后续检定", "in_service": "使用中检查 使用中检验"}
+KINDS = {
+    "initial": "首次检定",
+    "subsequent": "后续检定",
+    "in_service": "使用中检查 使用中检验",
+    "calibration": "校准",
+}
 _ANY_NUMBER = Range("", -1e15, 1e15)
+_NO_CLASS = object()  # This stands in for the class of a calibrated item. No file can state it.
 
 
 class Record(Section):
@@ -42,6 +55,11 @@ class Record(Section):
     certificate: Text | None = None
     """This is the number of the certificate or notice. No two jobs may share one."""
     customer: Text | None = None
+    customer_address: Text | None = None
+    received: Date | None = None
+    """This is the day on which the laboratory received the item."""
+    basis: Text | None = None
+    """This names the method of a calibration, such as the laboratory's own specification."""
     place: Text | None = None
     operator: Text | None = None
     checker: Text | None = None
@@ -63,6 +81,29 @@ class Item(Section):
     name: Text | None = None
     model: Text | None = None
     maker: Text | None = None
+
+
+class ItemWithClass(Item):
+    """An instrument that is verified to an accuracy class, and that needs none to be calibrated."""
+
+    # A calibration of an item with no class is held to the conditions of this class, and queried on its scale.
+    ASSUMED_CLASS: ClassVar[str]
+    stated_class: str = Field(alias="class")
+
+    @property
+    def accuracy_class(self) -> str:
+        """Return the class that the job states, or else the one that a calibration assumes."""
+        return self.stated_class or self.ASSUMED_CLASS
+
+
+def class_of_item(*names: str) -> Reader:
+    """Return the reader of an item's class, which gives an empty text for a calibrated item that has none."""
+    reader = one_of_classes(*names)
+
+    def read(written: object) -> str:
+        return "" if written is _NO_CLASS else reader.read(written)
+
+    return Reader(read, reader.form, choices=reader.choices)
 
 
 class Ambient(Section):
@@ -130,6 +171,19 @@ class Previous(Section):
     """This names the stored record of the last verification, as `outputs/NAME`."""
 
 
+class Conformity(Section):
+    """The statement of conformity that a calibration's customer asks for."""
+
+    limit: Annotated[float, exact(Range("%", 1e-5, 50))]
+    """The error must lie within ± this limit."""
+    rule: Annotated[str, choice(jjf1094="JJF1094", guarded="保护带", simple="简单接受")] = "jjf1094"
+    """This is the decision rule."""
+    specification: Text | None = None
+    """This names the document that sets the limit."""
+    nominal: Annotated[float, exact(ranges.VOLUME)] | None = None
+    """A volume's error is taken against this value. The default is the item's nominal volume."""
+
+
 class Example(Section):
     """What an example says of itself. It changes no result."""
 
@@ -159,6 +213,9 @@ class Job(Section):
     """Under each table's name, give the path of a CSV file or spreadsheet. `book.xlsx#Sheet` names a sheet."""
     liquid: Liquid = Field(default_factory=Liquid)
     previous: Previous | None = None
+    conformity: Conformity | None = None
+    cmc: Annotated[Curve, curve(Range("%", 1e-5, 50), "flow or volume")] | None = None
+    """This is the set-up's best capability, as a relative U with k = 2. No result is given a smaller U."""
     extra: dict[Text, Error] = {}
     """Each entry names and states a further uncertainty of the main result."""
     rejected: dict[Text, dict[Text, Reason]] = {}
@@ -180,6 +237,66 @@ class Job(Section):
                     date=self.date,
                 )
             )
+        if self.record.received and self.record.received > self.date:
+            reason = say(
+                "record.received ({received}) is after the day of the test ({date})",
+                received=self.record.received,
+                date=self.date,
+            )
+            raise ValueError(reason)
+        return self
+
+    @model_validator(mode="before")
+    @classmethod
+    def _calibration_needs_no_class(cls, data: Any) -> Any:
+        """Let a calibrated item have no class, or one that the regulation does not know, such as a turbine meter's."""
+        item_model = section_of(cls.model_fields["item"].annotation)
+        if not (isinstance(data, dict) and item_model and issubclass(item_model, ItemWithClass)):
+            return data
+        item = data.get("item")
+        is_calibration = folded(str(data.get("kind"))) in ("calibration", KINDS["calibration"])
+        class_reader = reader_of(item_model.model_fields["stated_class"])
+        if not (is_calibration and isinstance(item, dict) and class_reader):
+            return data
+        try:
+            class_reader.read(item.get("class"))
+        except ValueError:
+            return data | {"item": item | {"class": _NO_CLASS}}
+        return data
+
+    @model_validator(mode="after")
+    def _check_keys_of_calibration(self) -> Self:
+        if self.is_calibration and not (self.record.basis or "").strip():
+            raise ValueError(say("record.basis: is missing; a calibration must name its method"))
+        if self.conformity and not self.is_calibration:
+            raise ValueError(say("conformity: is only for a calibration; a verification has the regulation's verdict"))
+        return self
+
+    @model_validator(mode="after")
+    def _check_tables_before_adjustment(self) -> Self:
+        paths = self.table_paths()
+        for name in paths:
+            as_left = table_after_adjustment(name)
+            if as_left and as_left not in paths:
+                reason = say(
+                    "the table {name} needs the table {as_left}, with the readings after the adjustment",
+                    name=name,
+                    as_left=as_left,
+                )
+                raise ValueError(reason)
+        return self
+
+    @property
+    def is_calibration(self) -> bool:
+        return self.kind == "calibration"
+
+    @property
+    def is_adjusted(self) -> bool:
+        """Tell whether the job has readings from before an adjustment."""
+        return any(map(table_after_adjustment, self.table_paths()))
+
+    def before_adjustment(self) -> Self:
+        """Return the job as it would describe the item before its adjustment. Its tables are chosen elsewhere."""
         return self
 
     def implied_reads(self, identifier: str) -> list[str]:

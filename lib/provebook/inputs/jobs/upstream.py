@@ -7,7 +7,7 @@ from typing import Any
 
 from provebook.basis.errors import BadInput, suggestion
 from provebook.basis.messages import say
-from provebook.results.accessors import bench_details, certified_on, document_number, replaced_document
+from provebook.results.accessors import CERTIFICATES, bench_details, certified_on, document_number, replaced_document
 from provebook.results.content import ChainLink, Results
 from provebook.uncertainty.inputs import Linked
 from provebook.uncertainty.stored_results import restored_input
@@ -61,14 +61,14 @@ class Upstream:
 
     @property
     def certified(self) -> bool:
-        """Tell whether the record's document is a certificate."""
-        return bool(self.results["document"] == "certificate")
+        """Tell whether the record's document is a certificate, of a verification or of a calibration."""
+        return self.results["document"] in CERTIFICATES
 
     @property
     def void(self) -> bool:
         """Tell whether the record has no document, or only a notice that replaced a certificate."""
         replaced = replaced_document(self.results)
-        lost_its_certificate = not self.certified and replaced is not None and replaced["document"] == "certificate"
+        lost_its_certificate = not self.certified and replaced is not None and replaced["document"] in CERTIFICATES
         return self.results["document"] == "none" or lost_its_certificate
 
     @property
@@ -143,7 +143,7 @@ class Upstream:
                     )
                 )
             details = bench_details(results, str(bench))
-            return entry | {"class": details["class"] if details else None}
+            return entry | {"class": details["class"] if details and results["class"] else None}
         quantities = {name: self.quantity(name, identifier) for name in certified["quantities"]}
         if certified["type"] == "master_meter":
             flows = [(point["flow"]["value"], "L/min") for point in results.get("points", [])]

@@ -52,6 +52,7 @@ FAMILIES: dict[str, dict[str, Fraction | int]] = {
     "kg/s": {"kg/s kg·s-1": 1, "kg/min": Fraction(1, 60), "kg/h": Fraction(1, 3600), "t/h": Fraction(5, 18)},
     "mL/mm": {"mL/mm mL·mm-1": 1, "L/mm": 1000},
     "/L": {"/L pulses/L pulse/L p/L imp/L 脉冲/升": 1, "/m3 pulses/m3": Fraction(1, 1000), "/bbl": 1 / _BARREL},
+    "/kg": {"/kg pulses/kg pulse/kg p/kg imp/kg 脉冲/kg 脉冲/千克": 1, "/t pulses/t": Fraction(1, 1000), "/g": 1000},
     "/°C": {"/°C /K /degC /C": 1, "ppm/°C ppm/K": Fraction(1, 10**6), "/°F /degF": Fraction(9, 5)},
     "/MPa": {"/MPa": 1, "/kPa": 1000, "/Pa": 10**6, "/GPa": Fraction(1, 1000), "/bar": 10},
     "mPa·s": {"mPa·s mPas cP": 1, "Pa·s Pas": 1000},

@@ -11,6 +11,7 @@ from provebook.basis.errors import BadInput
 from provebook.basis.messages import located, say
 from provebook.basis.releases import applies
 from provebook.inputs.jobs.accuracy_classes import class_limit
+from provebook.inputs.jobs.adjustment import tables_as_left
 from provebook.inputs.jobs.equipment import Equipment
 from provebook.inputs.jobs.loading import Verification
 from provebook.inputs.jobs.old_units import convert_stated
@@ -99,7 +100,7 @@ class Evaluation(Generic[AnyJob]):
     def __init__(self, verification: Verification, propagation: Propagation) -> None:
         self.verification = verification
         self.propagation = propagation
-        self.tables = verification.tables
+        self.tables = tables_as_left(verification)
         job: Any = verification.job
         self.job: AnyJob = job
         self.steps = Steps(propagation)

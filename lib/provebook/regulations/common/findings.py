@@ -26,6 +26,8 @@ class Finding:
         `INSPECTION` for an inspection. For a rule with no data it is `attested`, `unattested` or `omitted`.
     values
         The values that the finding's message needs.
+    as_found
+        Whether the finding is about the readings from before an adjustment.
     """
 
     clause: str
@@ -40,6 +42,7 @@ class Finding:
     lower_limit: float | None = None
     basis: str = ""
     values: dict[str, Any] = field(default_factory=dict)
+    as_found: bool = False
 
     def stored(self) -> FindingData:
         """Return the finding as `results.json` stores it, but without its message."""
@@ -63,6 +66,8 @@ class Finding:
             entry["values"] = self.values
         if self.columns:
             entry["columns"] = list(self.columns)
+        if self.as_found:
+            entry["as_found"] = True
         return entry
 
     def order(self) -> tuple[tuple[bool, int, str], ...]:

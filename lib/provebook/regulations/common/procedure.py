@@ -78,6 +78,10 @@ class Measurement:
     certified: dict[str, Result] = field(default_factory=dict)
     certified_keys: dict[str, str] = field(default_factory=dict)
 
+    def groups(self) -> list[dict[str, Result]]:
+        """Return the results of the whole item, of each flow point and of each bench, which the caller may change."""
+        return [self.results, *self.points, *self.benches.values()]
+
     def by_path(self) -> dict[str, Result]:
         """Return every result by its path in `results.json`, such as `points.0.error`."""
         groups = {"results": self.results}

@@ -85,4 +85,4 @@ def named_results(*names: str) -> Callable[[Results], Iterable[tuple[str, Stored
 def errors_by_flow(results: Results) -> Iterator[tuple[str, StoredResult]]:
     """Yield a meter's error at each set flow."""
     for point in results.get("points", []):
-        yield f"{point['set_flow']['value']:g} L/min", point["error"]
+        yield f"{point['set_flow']['value']:g} {point['set_flow']['unit']}", point["error"]

@@ -319,6 +319,9 @@ def note_uncertainty(measurement: Measurement, findings: Findings) -> None:
         expanded = 2 * uncertainty_of(result.number)
         if abs(value - physical) > max(expanded / 3, _ROUNDING_NOISE * max(abs(value), 1)):
             index = path.split(".")[1]  # A flow point's path is like `points.2.error`.
-            subject = f"{measurement.points[int(index)]['set_flow'].number:g} L/min" if index.isdigit() else ""
+            subject = ""
+            if index.isdigit():
+                set_flow = measurement.points[int(index)]["set_flow"]
+                subject = f"{set_flow.number:g} {set_flow.unit}"
             values = {"value": value, "physical": physical, "U": expanded, "unit": result.unit}
             findings.add(GENERAL, "approximation", "warning", subject, **values)

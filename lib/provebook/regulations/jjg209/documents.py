@@ -8,6 +8,7 @@ from provebook.reports.blocks import Block, Cell, Field, Heading, Paragraph, Tab
 from provebook.reports.phrases import Phrases
 
 LANDSCAPE = False
+_INSPECTIONS = ("appearance", "leak_tightness")
 _FURTHER_RESULTS = ("k_factor", "k_factor_change", "density_15")  # The record prints these, and the inner page not.
 
 
@@ -19,13 +20,12 @@ def _prover_type(words: Phrases) -> str:
 
 
 def _main_results(words: Phrases) -> list[Field]:
-    """Return the inspections and results that both the record and the inner page print."""
+    """Return the results that both the record and the inner page print."""
     volume_label = words.text("round_trip_volume" if words.is_round_trip() else "standard_volume")
-    return [
-        *parts.inspections(words, "appearance", "leak_tightness"),
-        (volume_label, words.result("volume")),
-        *parts.results(words, "repeatability", "reproducibility"),
-    ]
+    results: list[Field] = [(volume_label, words.result("volume")), *parts.results(words, "repeatability")]
+    if not words.is_calibration:
+        results += parts.results(words, "reproducibility")
+    return results
 
 
 def readings(words: Phrases) -> list[Block]:
@@ -62,13 +62,13 @@ def record(words: Phrases) -> list[Block]:
         further_results.append((words.head("previous_volume"), words.stated(previous_volume, "L")))
     reading_blocks = readings(words)
     if len(reading_blocks) == 1:  # Several tables would have their own headings.
-        reading_blocks.insert(0, Heading(words.text("readings")))
+        reading_blocks.insert(0, parts.heading(words, "readings"))
     return [
         parts.identification(words, *item_fields),
         *parts.standards(words),
         *reading_blocks,
-        Heading(words.text("findings_of_test")),
-        fields([*_main_results(words), *further_results]),
+        parts.heading(words, "findings_of_test"),
+        fields([*parts.inspections(words, *_INSPECTIONS), *_main_results(words), *further_results]),
     ]
 
 
@@ -90,8 +90,11 @@ def inner_page(words: Phrases) -> list[Block]:
         (words.name("method"), words.method()),
         (words.name("type"), _prover_type(words)),
     ]
-    results = [*_main_results(words), (words.name("seal"), item.get("seal"))]
-    rows = _titled_rows(words.text("conditions"), conditions) + _titled_rows(words.text("findings_of_test"), results)
+    results = [*parts.inspections(words, *_INSPECTIONS), *_main_results(words), (words.name("seal"), item.get("seal"))]
+    rows = _titled_rows(words.text("conditions"), conditions)
+    if found := words.as_found():
+        rows += _titled_rows(parts.heading(found, "findings_of_test").text, _main_results(found))
+    rows += _titled_rows(parts.heading(words, "findings_of_test").text, results)
     blocks: list[Block] = [TableBlock(rows, 0, (1.2, 3.2, 3.6))]
     if words.results["document"] == "certificate":
         blocks.append(Paragraph(words.text("bring_certificate")))

@@ -344,7 +344,7 @@ class _VolumeCalculation:
     def _stated_previous_volume(self) -> Quantity | None:
         """Return the last period's volume, from the job or else from the last record. None means not to compare."""
         job = self.job
-        if job.kind == "initial" or job.item.altered or not job.previous:
+        if job.kind == "initial" or job.is_altered or not job.previous:
             return None
         previous_record = self.evaluation.verification.previous.get(("previous",))
         if not previous_record:

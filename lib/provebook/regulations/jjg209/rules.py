@@ -295,7 +295,7 @@ def _judge_reproducibility(
         findings.compare("5.2", "volume_change", change, "<", REPRODUCIBILITY_LIMIT, "%", "warning")
     if job.kind != "subsequent":
         return False
-    if job.item.altered:
+    if job.is_altered:
         findings.add("7.3.7.2", "altered", "note")
         return False
     reproducibility = measurement.results.get("reproducibility")

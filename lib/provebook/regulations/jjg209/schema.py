@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from provebook.basis.messages import say
 from provebook.inputs.jobs import ranges
+from provebook.inputs.jobs.adjustment import with_as_found
 from provebook.inputs.jobs.equipment import Equipment
 from provebook.inputs.jobs.fields import Check, Date, Flag, Section, Text, choice, exact, quantity
 from provebook.inputs.jobs.quantities import Quantity
@@ -111,6 +112,16 @@ class ProverJob(Job):
             raise ValueError(say("the calculation needs {lacking}", lacking=", ".join(lacking)))
         return self
 
+    @property
+    def is_altered(self) -> bool:
+        """Tell whether work since the last verification may have changed the volume, as an adjustment does."""
+        return self.item.altered or self.is_adjusted
+
+    def before_adjustment(self) -> Self:
+        """Return the job of the prover as it was found, whose volume can still be compared with the last period's."""
+        tables = {name: path for name, path in self.tables.items() if name != "as_found"}
+        return self.model_copy(update={"tables": tables})
+
     def is_transfer_standard(self, entry: Equipment) -> bool:
         """Tell whether this entry is the master meter, whose K-factor the test itself finds."""
         return self.procedure == "prover_master_meter" and entry.type == "master_meter"
@@ -167,6 +178,10 @@ def _prover_table(
 
 def tables(job: ProverJob) -> dict[str, TableSpec]:
     """Return the tables that this job may have, by name."""
+    return with_as_found(job, _tables_of_method(job))
+
+
+def _tables_of_method(job: ProverJob) -> dict[str, TableSpec]:
     is_piston = job.item.type == "piston"
     is_bidirectional = job.item.type == "bidirectional"
     if job.procedure == "prover_volumetric":

@@ -22,11 +22,11 @@ _BALANCE_COLUMNS = ("weights", "trim", "sensitivity_weight", "rest_1", "rest_2",
 _REGULATION_DRIP_TIME = 120.0  # This is in s, from 7.2.4.6.
 
 
-def _inspections_table(words: Phrases) -> TableBlock:
+def _inspections(words: Phrases) -> list[Block]:
     names = list(_INSPECTIONS)
     if "mechanical_strength" in words.results["checks"]:
         names.append("mechanical_strength")
-    return fields(parts.inspections(words, *names), 2)
+    return parts.inspections_section(words, *names, across=2)
 
 
 def _with_mean_row(words: Phrases, grid: TableBlock, mean: StoredResult | None) -> TableBlock:
@@ -97,11 +97,11 @@ def _comparison_readings(words: Phrases) -> list[Block]:
     results = words.results["results"]
     if "mark" in results:
         grid = _with_mean_row(words, grid, results["mark"])
-    return [Heading(words.text("readings")), grid]
+    return [parts.heading(words, "readings"), grid]
 
 
 def _weighing_readings(words: Phrases) -> list[Block]:
-    blocks: list[Block] = [Heading(words.text("readings"))]
+    blocks: list[Block] = [parts.heading(words, "readings")]
     for position, run in enumerate(words.results["tables"]["runs"]["rows"], 1):
         if "rest_1" in run:
             heading = Heading(words.text("weighing", n=run.get("run", position)))
@@ -131,12 +131,11 @@ def _main_results(words: Phrases) -> list[Field]:
     mark = words.results["results"].get("mark")
     mark_text = value_text(mark) if mark else "—"
     volume_label = Cell(words.text("volume_at_mark", mark=mark_text), symbol="V_20")
-    mpe = words.results["details"].get("mpe")
-    return [
-        (volume_label, words.result("volume")),
-        *parts.results(words, "neck_factor"),
-        (words.name("mpe"), f"±{plain(mpe)} %" if mpe else None),
-    ]
+    results: list[Field] = [(volume_label, words.result("volume")), *parts.results(words, "neck_factor")]
+    if not words.is_calibration:
+        mpe = words.results["details"].get("mpe")
+        results.append((words.name("mpe"), f"±{plain(mpe)} %" if mpe else None))
+    return results
 
 
 def record(words: Phrases) -> list[Block]:
@@ -144,7 +143,7 @@ def record(words: Phrases) -> list[Block]:
     item = words.results["item"]
     item_fields: list[Field] = [
         _nominal_volume_field(words),
-        (words.name("class"), words.grade(item["class"])),
+        *parts.asked_class(words),
         (words.head("expansion"), words.stated(item.get("expansion"))),
         (words.name("wall_thickness"), words.stated(item.get("wall_thickness"), "mm")),
     ]
@@ -152,16 +151,19 @@ def record(words: Phrases) -> list[Block]:
     blocks: list[Block] = [
         parts.identification(words, *item_fields),
         *parts.standards(words),
-        Heading(words.text("inspections")),
-        _inspections_table(words),
+        *_inspections(words),
         *readings(words),
-        Heading(words.text("findings_of_test")),
+        parts.heading(words, "findings_of_test"),
         fields([*_main_results(words), *parts.results(words, *spread_names)]),
     ]
     if words.results["document"] == "certificate":
         granted_class = words.grade(words.results["class"] or "")
         blocks.append(Paragraph(words.text("approved_as", grade=granted_class)))
     return blocks
+
+
+def _measured(words: Phrases) -> list[Block]:
+    return [fields([_nominal_volume_field(words), *_main_results(words)])]
 
 
 def inner_page(words: Phrases) -> list[Block]:
@@ -177,8 +179,7 @@ def inner_page(words: Phrases) -> list[Block]:
         (words.name("drip_time"), words.stated(drip_minutes, "min")),
     ]
     return [
-        Heading(words.text("inspections")),
-        _inspections_table(words),
-        Heading(words.text("findings_of_test")),
-        fields([_nominal_volume_field(words), *_main_results(words), *fields_for_use]),
+        *_inspections(words),
+        *parts.before_and_after(words, _measured),
+        fields(fields_for_use),
     ]

@@ -34,6 +34,7 @@ _REQUIRED_INSPECTIONS = {
     "in_service": ("appearance", "leak_tightness", "venting_draining"),
     "initial": ("appearance", "leak_tightness", "venting_draining", "material_wall"),
     "subsequent": ("appearance", "leak_tightness", "venting_draining", "material_wall"),
+    "calibration": (),
     "type_evaluation": tuple(_INSPECTION_CLAUSES),
 }
 # Table 1 lists these nominal volumes, in L.
@@ -66,7 +67,9 @@ def judge(evaluation: Evaluation[TankJob], measurement: TankMeasurement, finding
     _judge_inspection_methods(job, findings)
     if job.kind != "in_service":
         rules.judge_tables_present(evaluation, findings, "7.2.4.6", "runs")
-    if job.kind != "in_service" or has_runs:
+    if job.is_calibration and job.item.neck_factor and "neck" not in evaluation.tables:
+        findings.add("7.2.4.7", "neck_not_measured", "warning")
+    elif job.kind != "in_service" or has_runs:
         rules.judge_tables_present(evaluation, findings, "7.2.4.7", "neck")
     if has_runs:
         _judge_conditions(evaluation, findings)
@@ -74,7 +77,8 @@ def judge(evaluation: Evaluation[TankJob], measurement: TankMeasurement, finding
         _judge_instruments(evaluation, findings)
     _judge_neck_measurement(evaluation, findings)
     _judge_results(job, measurement, findings, granted_class)
-    _store_limits_of_class(job, measurement, granted_class)
+    if not job.is_calibration:
+        _store_limits_of_class(job, measurement, granted_class)
     return Grant(_interval_months(job, granted_class), granted_class)
 
 

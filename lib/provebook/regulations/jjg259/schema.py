@@ -8,10 +8,11 @@ from pydantic import Field, model_validator
 
 from provebook.basis.messages import say
 from provebook.inputs.jobs import accuracy_classes, ranges
-from provebook.inputs.jobs.fields import Check, Flag, Section, choice, exact, one_of_classes, quantity
+from provebook.inputs.jobs.adjustment import with_as_found
+from provebook.inputs.jobs.fields import Check, Flag, Section, choice, exact, quantity
 from provebook.inputs.jobs.liquid import Liquid
 from provebook.inputs.jobs.quantities import Quantity
-from provebook.inputs.jobs.schema import KINDS, Checks, Item, Job, Options
+from provebook.inputs.jobs.schema import KINDS, Checks, ItemWithClass, Job, Options, class_of_item
 from provebook.inputs.sheets.columns import Column, TableSpec
 from provebook.inputs.sheets.plausible import Range
 from provebook.regulations.common import standards
@@ -25,8 +26,9 @@ Length = Annotated[float, exact(ranges.LENGTH)]
 Time = Annotated[float, exact(ranges.DURATION)]
 
 
-class Tank(Item):
-    accuracy_class: Annotated[str, one_of_classes("1", "2", "3")] = Field(alias="class")
+class Tank(ItemWithClass):
+    ASSUMED_CLASS = "3"
+    stated_class: Annotated[str, class_of_item("1", "2", "3")] = Field(alias="class")
     nominal_volume: Annotated[float, exact(ranges.VOLUME)]
     expansion: Annotated[Quantity, quantity(ranges.SOLID_EXPANSION)] | None = None
     """Give the cubical expansion coefficient, or give `material`."""
@@ -241,4 +243,5 @@ _COMPARISON = TableSpec(
 
 def tables(job: TankJob) -> dict[str, TableSpec]:
     """Return the tables that this job may have, by name."""
-    return {"neck": _NECK, "runs": _GRAVIMETRIC if job.procedure == "tank_gravimetric" else _COMPARISON}
+    runs = _GRAVIMETRIC if job.procedure == "tank_gravimetric" else _COMPARISON
+    return with_as_found(job, {"neck": _NECK, "runs": runs})

@@ -53,17 +53,31 @@ def readings(words: Phrases) -> list[Block]:
 
 def _flow_range(words: Phrases) -> Field:
     """Return the range of flow that was tested, which may be less than the meter's range."""
-    flows = [point["set_flow"]["value"] for point in words.results.get("points", [])]
-    span = words.span(plain(min(flows)), plain(max(flows)), "L/min") if flows else None
+    points = words.results.get("points", [])
+    flows = [point["set_flow"]["value"] for point in points]
+    span = words.span(plain(min(flows)), plain(max(flows)), points[0]["set_flow"]["unit"]) if flows else None
     return words.name("flow_range"), span
 
 
 def _original_factor(words: Phrases) -> Field:
-    return words.head("original_k_factor"), words.stated(words.results["item"].get("k_factor"), "/L")
+    # After an adjustment, the factor that the errors are taken against is no longer the original one.
+    head = words.head("original_k_factor")
+    if words.is_adjusted:
+        head = head._replace(text=words.name("factor_set"))
+    return head, words.stated(words.results["item"].get("k_factor"))
 
 
-def _accuracy_class(words: Phrases) -> Field:
-    return words.name("class"), words.grade(words.results["item"]["class"])
+def _use(words: Phrases) -> list[Field]:
+    """Return whether the meter is used for trade and was tested on line, which decide the interval and the points."""
+    item = words.results["item"]
+    keys = ["online"] if words.is_calibration else ["trade_use", "online"]
+    return [(words.key(key), words.name("yes" if item[key] else "no")) for key in keys]
+
+
+def _measured(words: Phrases) -> list[Block]:
+    """Return the results of one set of runs, as the inner page prints them."""
+    outcomes = [_flow_range(words), _original_factor(words), *_result_fields(words)]
+    return [fields(outcomes), *tables.points_table(words)]
 
 
 def _result_fields(words: Phrases) -> list[Field]:
@@ -92,7 +106,8 @@ def record(words: Phrases) -> list[Block]:
         (words.name("bore"), results["item"].get("bore")),
         _flow_range(words),
         _original_factor(words),
-        _accuracy_class(words),
+        *parts.asked_class(words),
+        *_use(words),
     ]
     blocks: list[Block] = [
         parts.identification(words, *meter_fields, across=4),
@@ -104,10 +119,10 @@ def record(words: Phrases) -> list[Block]:
     if dimensions:
         blocks.append(fields(dimensions, 4))
     blocks += [Heading(words.text("liquid_info")), fields(_liquid_fields(words), 4)]
-    blocks += [Heading(words.text("inspections")), fields(parts.inspections(words, *_INSPECTIONS), 3)]
+    blocks += parts.inspections_section(words, *_INSPECTIONS, across=3)
     if results["tables"]:
-        blocks += [Heading(words.text("error_and_repeatability")), *readings(words)]
-    blocks += [Heading(words.text("findings_of_test")), fields(_result_fields(words), 2)]
+        blocks += [parts.heading(words, "error_and_repeatability"), *readings(words)]
+    blocks += [parts.heading(words, "findings_of_test"), fields(_result_fields(words), 2)]
     return blocks
 
 
@@ -122,20 +137,14 @@ def inner_page(words: Phrases) -> list[Block]:
         (words.name("medium_temperature"), words.readings_span(("t_meter",), "°C")),
         (words.name("medium_pressure"), words.readings_span(("p_meter",), "MPa")),
         (words.name("viscosity"), words.stated(liquid.get("viscosity"))),
+        *_use(words),
     ]
     if results["document"] == "notice":
         # Among the results, the class would read as one that is granted.
-        conditions.insert(0, _accuracy_class(words))
-    outcomes = [
-        *parts.inspections(words, *_INSPECTIONS),
-        _flow_range(words),
-        _original_factor(words),
-        *_result_fields(words),
-    ]
+        conditions = [*parts.asked_class(words), *conditions]
     return [
         Heading(words.text("conditions")),
-        fields(conditions),
-        Heading(words.text("findings_of_test")),
-        fields(outcomes),
-        *tables.points_table(words),
+        fields(conditions, 2),
+        *parts.inspections_section(words, *_INSPECTIONS, across=3),
+        *parts.before_and_after(words, _measured),
     ]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from provebook.basis.messages import say
 from provebook.basis.releases import applies
-from provebook.equations import jjg667
+from provebook.equations import jjg667, rig
 from provebook.inputs.sheets.tables import Row, Table
 from provebook.inputs.sheets.text import last_digit
 from provebook.regulations.common.evaluation import Evaluation
@@ -40,6 +40,8 @@ _CALCULATED_UNITS = {
     "compressibility": "/MPa",
     "liquid_expansion": "/°C",
 }
+_MASS_UNITS = {"reference_volume": "kg", "meter_volume": "kg", "run_flow": "kg/min"}
+_MASS_UNITS |= {"run_k_factor": "/kg", "point_k_factor": "/kg"}
 # Beyond these errors, in %, the meter and the reference differ by a factor of ten, so a unit must be wrong.
 _LOWEST_PLAUSIBLE_ERROR = -90
 _HIGHEST_PLAUSIBLE_ERROR = 900
@@ -50,7 +52,8 @@ class MeterRun(NamedTuple):
 
     row: Row
     delivery: Delivery
-    volume: Number  # This is Q_s. For a compensated meter, it is that volume at the meter's base temperature.
+    # This is Q_s. For a compensated meter it is at the base temperature, and for one that shows mass it is in kg.
+    volume: Number
     physical_ratio: float  # This is the physically exact Q_s divided by the regulation's.
     shown: Row  # This has the row's readings, and the calculated columns of the table of runs.
 
@@ -72,30 +75,33 @@ class MeterMeasurement(Measurement):
 
     @property
     def set_flows(self) -> list[float]:
-        """Return the set flow of each point in L/min, in the order of the test."""
+        """Return the set flow of each point, in the order of the test."""
         return [point["set_flow"].number for point in self.points]
 
 
 def measure(evaluation: MeterEvaluation) -> MeterMeasurement:
     """Return a meter's results at each flow point, and its worst results over all points."""
     by_factor = evaluation.job.procedure == "meter_k_factor"
-    # Equation (7) takes a master meter's volume at its own temperature, which a compensated one does not give.
-    can_be_master = by_factor and evaluation.job.item.compensated_to is None
+    item = evaluation.job.item
+    # Equation (7) takes a master meter's volume at its own temperature, which not every meter gives.
+    can_be_master = by_factor and item.compensated_to is None and not item.shows_mass
     measurement = MeterMeasurement(serves_as="master_meter" if can_be_master else None)
     table = evaluation.tables.get("runs")
     if table is None:
         return measurement
     liquid = LiquidProperties(evaluation)
     reference = Reference(evaluation, table, liquid)
+    measure_run = _measure_run_by_mass if item.shows_mass else _measure_run
     runs_by_point = []
     for rows in table.groups("set_flow"):
-        runs_by_point.append([_measure_run(evaluation, table, row, reference) for row in rows])
+        runs_by_point.append([measure_run(evaluation, table, row, reference) for row in rows])
     measurement.references = reference.standards
     for runs in runs_by_point:
         measurement.runs += runs
-        flow = evaluation.steps.apply(jjg667.mean_flow, _point_label(runs), q=[run.shown["run_flow"] for run in runs])
-        set_flow = runs[0].row["set_flow"]
-        measurement.points.append({"set_flow": exact_result(set_flow, "L/min"), "flow": exact_result(flow, "L/min")})
+        run_flows = [run.shown["run_flow"] for run in runs]
+        flow = evaluation.steps.apply(jjg667.mean_flow, _point_label(evaluation, runs), q=run_flows)
+        flows = {"set_flow": runs[0].row["set_flow"], "flow": flow}
+        measurement.points.append({name: exact_result(value, item.units.flow) for name, value in flows.items()})
     if by_factor:
         _measure_by_factor(evaluation, table, runs_by_point, measurement)
     else:
@@ -103,8 +109,33 @@ def measure(evaluation: MeterEvaluation) -> MeterMeasurement:
     _complete_points(evaluation, runs_by_point, measurement)
     measurement.results = _worst_results(measurement.points) | measurement.results | liquid.results()
     measurement.main = ["results.k_factor" if by_factor else "results.error"]
-    measurement.sheets["runs"] = CalculatedTable([run.shown for run in measurement.runs], _CALCULATED_UNITS)
+    units = _CALCULATED_UNITS | _MASS_UNITS if item.shows_mass else _CALCULATED_UNITS
+    measurement.sheets["runs"] = CalculatedTable([run.shown for run in measurement.runs], units)
     return measurement
+
+
+def _run_flow(evaluation: MeterEvaluation, table: Table, row: Row, amount: Number) -> Number:
+    """Return a run's flow per minute, from the amount that passed and the duration, or else as it was read."""
+    if "duration" not in row:
+        return evaluation.corrected(table, row, "actual_flow")
+    seconds = nominal(evaluation.corrected(table, row, "duration"))
+    return evaluation.steps.apply(jjg667.flow, label_of_row(table, row), Q_s=nominal(amount), t=seconds)
+
+
+def _measure_run_by_mass(evaluation: MeterEvaluation, table: Table, row: Row, reference: Reference) -> MeterRun:
+    """Return one run of a meter that shows mass. The liquid's density enters only through the air's buoyancy."""
+    apply = evaluation.steps.apply
+    place = label_of_row(table, row)
+    with evaluation.at(table, row):
+        delivery = reference.delivery(row)
+    weighing = delivery.symbols
+    densities = {"rho_a": weighing["rho_a"], "rho_B": reference.weights_density, "rho_w": weighing["rho"]}
+    buoyancy_factor = apply(rig.buoyancy_factor, place, **densities)
+    mass = apply(rig.accumulated_mass, place, m_c=weighing["m"], C_b=buoyancy_factor)
+    mass = evaluation.with_extra(mass, "kg")
+    flow = _run_flow(evaluation, table, row, mass)
+    shown = calculated_row(row, **delivery.shown, reference_volume=mass, run_flow=flow)
+    return MeterRun(row, delivery, mass, 1.0, shown)
 
 
 def _measure_run(evaluation: MeterEvaluation, table: Table, row: Row, reference: Reference) -> MeterRun:
@@ -124,11 +155,7 @@ def _measure_run(evaluation: MeterEvaluation, table: Table, row: Row, reference:
     meter_symbols = {"beta": expansion, "t_m": t_meter, "kappa": compressibility, "p_m": p_meter}
     volume = apply(delivery.equation, place, **delivery.symbols, **meter_symbols)
     volume = evaluation.with_extra(volume, "L")
-    if "duration" in row:
-        seconds = nominal(evaluation.corrected(table, row, "duration"))
-        flow = apply(jjg667.flow, place, Q_s=nominal(volume), t=seconds)
-    else:
-        flow = evaluation.corrected(table, row, "actual_flow")
+    flow = _run_flow(evaluation, table, row, volume)
     calculated = {"compressibility": compressibility, "working_density": density, "liquid_expansion": expansion}
     shown = calculated_row(row, **(calculated | delivery.shown), reference_volume=volume, run_flow=flow)
     # This is the volume without the regulation's approximations, for comparison.
@@ -182,12 +209,12 @@ def relative_step(evaluation: MeterEvaluation, runs: list[MeterRun]) -> float:
     return fmean(steps)
 
 
-def _point_name(runs: list[MeterRun]) -> str:
-    return f"{runs[0].row['set_flow']:.12g} L/min"
+def _point_name(evaluation: MeterEvaluation, runs: list[MeterRun]) -> str:
+    return f"{runs[0].row['set_flow']:.12g} {evaluation.job.item.units.flow}"
 
 
-def _point_label(runs: list[MeterRun]) -> StepLabel:
-    return StepLabel(_point_name(runs))
+def _point_label(evaluation: MeterEvaluation, runs: list[MeterRun]) -> StepLabel:
+    return StepLabel(_point_name(evaluation, runs))
 
 
 def _record_run_error(table: Table, run: MeterRun, error: Number) -> None:
@@ -228,12 +255,13 @@ def _measure_by_error(
             say("is needed to turn pulses into a volume; without it, use meter_k_factor"), "item", "k_factor"
         )
     for runs, point in zip(runs_by_point, measurement.points, strict=True):
-        place = _point_label(runs)
+        place = _point_label(evaluation, runs)
         errors = [_run_error(evaluation, table, run, original_factor) for run in runs]
         values = [nominal(error) for error in errors]
         step = (100 + fmean(values)) * relative_step(evaluation, runs)
         mean_error = settled(apply(jjg667.mean_error, place, E=errors))
-        point["error"] = Result(evaluation.with_scatter(_point_name(runs), mean_error, errors, "%", step), "%")
+        with_scatter = evaluation.with_scatter(place.label, mean_error, errors, "%", step)
+        point["error"] = Result(with_scatter, "%")
         if len(runs) > 1:
             d_n = jjg667.range_coefficient(len(runs))
             repeatability = apply(jjg667.repeatability, place, E_max=max(values), E_min=min(values), d_n=d_n)
@@ -243,16 +271,17 @@ def _measure_by_error(
 def _factor_at_point(evaluation: MeterEvaluation, table: Table, runs: list[MeterRun]) -> dict[str, Result]:
     """Return the K-factor at one flow point, and its repeatability if the point has several runs."""
     apply = evaluation.steps.apply
+    unit = evaluation.job.item.units.factor
     factors = []
     for run in runs:
         pulses = evaluation.reading(table, run.row, "pulses")
         factors.append(apply(jjg667.run_factor, label_of_row(table, run.row), N=pulses, Q_s=run.volume))
     values = [nominal(factor) for factor in factors]
-    place = _point_label(runs)
+    place = _point_label(evaluation, runs)
     mean_factor = settled(apply(jjg667.mean_factor, place, K=factors))
     step = fmean(values) * relative_step(evaluation, runs)
-    point_factor = evaluation.with_scatter(_point_name(runs), mean_factor, factors, "/L", step)
-    results = {"k_factor": Result(point_factor, "/L")}
+    point_factor = evaluation.with_scatter(_point_name(evaluation, runs), mean_factor, factors, unit, step)
+    results = {"k_factor": Result(point_factor, unit)}
     for run, value in zip(runs, values, strict=True):
         run.shown.update(run_k_factor=value, point_k_factor=nominal(point_factor))
     if len(runs) > 1:
@@ -275,15 +304,17 @@ def _measure_by_factor(
     extremes = {"K_max": factors[-1], "K_min": factors[0]}
     meter_factor = apply(jjg667.meter_factor, StepLabel(""), **extremes)
     linearity = apply(jjg667.linearity, StepLabel(""), **extremes)
-    measurement.results["k_factor"] = Result(meter_factor, "/L")
+    measurement.results["k_factor"] = Result(meter_factor, item.units.factor)
     measurement.results["linearity"] = Result(linearity, "%", upper=item.mpe)
 
     # A meter with no original factor has its errors taken against the factor that was just found.
     original_factor = evaluation.quantity(item.k_factor) if item.k_factor else nominal(meter_factor)
     for runs, point in zip(runs_by_point, measurement.points, strict=True):
-        point_error = apply(jjg667.factor_error, _point_label(runs), K=point["k_factor"].number, K_0=original_factor)
+        point_error = apply(
+            jjg667.factor_error, _point_label(evaluation, runs), K=point["k_factor"].number, K_0=original_factor
+        )
         point["error"] = Result(point_error, "%")
-        measurement.certified[f"k_factor.{_point_name(runs)}"] = point["k_factor"]
+        measurement.certified[f"k_factor.{_point_name(evaluation, runs)}"] = point["k_factor"]
         for run in runs:
             place = label_of_row(table, run.row)
             run_error = apply(jjg667.factor_error, place, K=run.shown["run_k_factor"], K_0=nominal(original_factor))

@@ -10,7 +10,9 @@ from provebook.regulations.common import rules
 from provebook.regulations.common.findings import GENERAL, Findings
 from provebook.regulations.common.procedure import Grant
 from provebook.results.content import Outcome
+from provebook.results.limits import holds
 from provebook.uncertainty.number import nominal
+from provebook.uncertainty.rounding import plain, round_half_even, significant
 
 from .measure import MeterEvaluation, MeterMeasurement
 
@@ -42,6 +44,7 @@ def judge(evaluation: MeterEvaluation, measurement: MeterMeasurement, findings: 
         _judge_runs_at_points(evaluation, measurement, findings)
         _judge_viscosity(evaluation, findings)
         _judge_results(evaluation, measurement, findings)
+        _suggest_adjustment(evaluation, measurement, findings)
     months = 6 if item.mpe <= 0.2 or item.trade_use else 12
     return Grant(months, item.accuracy_class)
 
@@ -76,7 +79,8 @@ def _judge_liquid(evaluation: MeterEvaluation, measurement: MeterMeasurement, fi
 
     findings.compare("7.3.2.2", "circulation_time", conditions.circulation_time, ">=", 600, "s")
     largest_flow = job.item.max_flow or max(row["set_flow"] for row in rows)
-    findings.compare("7.3.2.2", "circulation_flow", conditions.circulation_flow, ">=", 0.7 * largest_flow, "L/min")
+    if not job.item.shows_mass:  # The flow of the circulation is one of volume.
+        findings.compare("7.3.2.2", "circulation_flow", conditions.circulation_flow, ">=", 0.7 * largest_flow, "L/min")
 
 
 def _gauge_class(evaluation: MeterEvaluation, name: str) -> float | None:
@@ -90,7 +94,7 @@ def _gauge_class(evaluation: MeterEvaluation, name: str) -> float | None:
 
 
 def _judge_instruments(evaluation: MeterEvaluation, measurement: MeterMeasurement, findings: Findings) -> None:
-    """Judge the accuracy of the thermometers, gauges, densimeter and viscometer, and their effect on the result."""
+    """Judge the accuracy of the thermometers, gauges, densimeter and viscometer, and the pressure tapping."""
     job = evaluation.job
     clause = "7.1.3.2"
     rules.judge_accuracy(evaluation, findings, clause, "thermometer", (*_TEMPERATURES, "t_rod"), 0.2, "°C")
@@ -105,6 +109,13 @@ def _judge_instruments(evaluation: MeterEvaluation, measurement: MeterMeasuremen
         relative_error = 100 * error / viscosity.value if error else None
         findings.compare(clause, "viscometer", relative_error, "<=", 5, "%")
 
+    if not job.is_calibration:
+        _judge_instrument_effects(evaluation, measurement, findings)
+    findings.within("7.1.3.7", "tap_diameter", job.test_conditions.tap_diameter, (6, 10), "mm")
+
+
+def _judge_instrument_effects(evaluation: MeterEvaluation, measurement: MeterMeasurement, findings: Findings) -> None:
+    """Require that no thermometer or gauge moves the result by over a fifth of the permissible error."""
     shown_by_line = {run.row.line: run.shown for run in measurement.runs}
 
     def effect(row: Row, column: str) -> float:
@@ -112,10 +123,9 @@ def _judge_instruments(evaluation: MeterEvaluation, measurement: MeterMeasuremen
         coefficient = "liquid_expansion" if column in _TEMPERATURES else "compressibility"
         return 100 * abs(float(shown_by_line[row.line][coefficient]))
 
-    limit = job.item.mpe / 5
+    limit = evaluation.job.item.mpe / 5
     rules.judge_accuracy(evaluation, findings, "7.1.3.6", "thermometer_effect", _TEMPERATURES, limit, "%", effect)
     rules.judge_accuracy(evaluation, findings, "7.1.3.7", "gauge_effect", _PRESSURES, limit, "%", effect)
-    findings.within("7.1.3.7", "tap_diameter", job.test_conditions.tap_diameter, (6, 10), "mm")
 
 
 def _judge_reference_uncertainty(
@@ -195,6 +205,7 @@ def _judge_points(evaluation: MeterEvaluation, measurement: MeterMeasurement, fi
 def _judge_runs_at_points(evaluation: MeterEvaluation, measurement: MeterMeasurement, findings: Findings) -> None:
     """Judge how near the runs came to their set flows, how many runs each point has, and the order of the points."""
     flows = measurement.set_flows
+    unit = evaluation.job.item.units.flow
     deviations: dict[float, list[float]] = {flow: [] for flow in flows}
     for run in measurement.runs:
         set_flow = run.row["set_flow"]
@@ -203,12 +214,12 @@ def _judge_runs_at_points(evaluation: MeterEvaluation, measurement: MeterMeasure
     worst_flow = max(flows, key=lambda flow: max(deviations[flow]))
     deviation = max(deviations[worst_flow])
     findings.compare(
-        "7.3.4.3", "flow_deviation", deviation, "<=", _FLOW_TOLERANCE, "%", subject=f"{worst_flow:g} L/min"
+        "7.3.4.3", "flow_deviation", deviation, "<=", _FLOW_TOLERANCE, "%", subject=f"{worst_flow:g} {unit}"
     )
 
     flow_with_fewest_runs = min(flows, key=lambda flow: len(deviations[flow]))
     run_count = evaluation.runs(len(deviations[flow_with_fewest_runs]))
-    findings.compare("7.3.4.4", "run_count", run_count, ">=", 3, subject=f"{flow_with_fewest_runs:g} L/min")
+    findings.compare("7.3.4.4", "run_count", run_count, ">=", 3, subject=f"{flow_with_fewest_runs:g} {unit}")
     findings.require("7.3.4.5", "falling_flow", flows == sorted(flows, reverse=True), "warning")
 
 
@@ -252,7 +263,7 @@ def _judge_results(evaluation: MeterEvaluation, measurement: MeterMeasurement, f
     mpe = evaluation.job.item.mpe
     for point in measurement.points:
         error = nominal(point["error"].number)
-        subject = f"{point['set_flow'].number:g} L/min"
+        subject = f"{point['set_flow'].number:g} {point['set_flow'].unit}"
         findings.within("5.1", "indication_error", error, (-mpe, mpe), "%", "fail", subject)
     if linearity := measurement.results.get("linearity"):
         findings.compare("5.1", "linearity", nominal(linearity.number), "<=", mpe, "%", "fail")
@@ -260,3 +271,25 @@ def _judge_results(evaluation: MeterEvaluation, measurement: MeterMeasurement, f
             findings.add("7.5.4", "no_original_factor", "note")
     if repeatability := measurement.results.get("repeatability"):
         findings.compare("5.2", "repeatability", repeatability.number, "<=", mpe / 3, "%", "fail")
+
+
+def _suggest_adjustment(evaluation: MeterEvaluation, measurement: MeterMeasurement, findings: Findings) -> None:
+    """Note the factor that would centre the errors of a meter that fails on them alone, and whether that would do."""
+    item = evaluation.job.item
+    breached_rules = {finding.rule for finding in findings if finding.outcome in ("fail", "invalid")}
+    if breached_rules - {"linearity"} != {"indication_error"}:
+        return
+    # The correction for viscosity is added to an error, so a new factor does not scale it.
+    correction = rules.stated_value(item.viscosity_correction) or 0.0
+    indications = [100 + nominal(point["error"].number) - correction for point in measurement.points]
+    ratio = (max(indications) + min(indications)) / 2 / (100 - correction)
+    remaining_error = (max(indications) - min(indications)) / 2 / ratio
+    if item.k_factor:
+        rule = "suggested_factor"
+        factor = f"{plain(item.k_factor.value * ratio, 6)} {item.units.factor}"
+    else:
+        rule = "suggested_multiplier"
+        factor = round_half_even(1 / ratio, 5)
+    findings.add(GENERAL, rule, "note", factor=factor, error=significant(remaining_error, 3))
+    could_pass = holds(remaining_error, "<=", item.mpe)
+    findings.add(GENERAL, "could_pass_adjusted" if could_pass else "cannot_pass_adjusted", "note", mpe=f"{item.mpe:g}")

@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeVar
 
 from provebook.basis.messages import say
 from provebook.equations import jjg667
-from provebook.equations.rig import buoyancy_factor
+from provebook.equations.rig import accumulated_mass, buoyancy_factor
 from provebook.inputs.sheets.tables import Row, Table
 from provebook.properties import air
 from provebook.regulations.common import standards
@@ -88,6 +88,12 @@ class Reference:
         elif self.kind == "master_meter":
             self._check_master_columns()
 
+    @property
+    def weights_density(self) -> float:
+        """Return the density of the weights with which the reference's scale was adjusted, in kg/m³."""
+        stated = self.entry.weights_density
+        return stated.value if stated else standards.CONVENTIONAL_WEIGHTS
+
     def _check_master_columns(self) -> None:
         """Refuse a table of pulses for a master meter that shows litres, and the reverse."""
         shows_litres = self.evaluation.job.master_shows_litres
@@ -151,9 +157,8 @@ class Reference:
             shown["air_density"] = air_density
         symbols = {"m": mass, "rho": density, "rho_a": air_density, "t_s": t}
 
-        stated_weights = self.entry.weights_density
-        weights_density = stated_weights.value if stated_weights else standards.CONVENTIONAL_WEIGHTS
-        true_mass = nominal(mass) * buoyancy_factor(nominal(air_density), weights_density, nominal(density))
+        buoyancy = buoyancy_factor(nominal(air_density), self.weights_density, nominal(density))
+        true_mass = accumulated_mass(nominal(mass), buoyancy)
         return Delivery(jjg667.scale, symbols, shown, physical=1000 * true_mass / nominal(density))
 
     def _ambient_air(self) -> Number:

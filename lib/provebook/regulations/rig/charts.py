@@ -109,8 +109,9 @@ def bench_budgets(words: Phrases) -> list[Svg]:
         combined_key = f"U_{quantity}" if quantity in results else "known_part"
         uncertainties[words.name(combined_key)] = judged_error["U"]
         texts = [significant(uncertainty) for uncertainty in uncertainties.values()]
-        class_limit = judged_error["U_target"]
-        limit_line = (class_limit, f"{words.text('class_limit')} {class_limit:g} %")
+        limit_line = None
+        if class_limit := judged_error.get("U_target"):  # A calibration has no class.
+            limit_line = (class_limit, f"{words.text('class_limit')} {class_limit:g} %")
         title = f"{words.name('bench')} {name}"
         charts.append(bar_chart(uncertainties, texts, words.text("component_axis"), title, limit_line))
     return charts

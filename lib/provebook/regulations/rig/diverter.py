@@ -59,6 +59,13 @@ class DiverterTest:
     offset: float = 0.0
     # The last period's Δt in s, by flow, for the points that have one.
     previous_timings: dict[float, float] = field(default_factory=dict)
+    # The test that was made before the diverter was adjusted.
+    as_found: "DiverterTest | None" = None
+
+    @property
+    def compared(self) -> "DiverterTest":
+        """Return the test that is compared with the last period, which is the one before any adjustment (7.4.3)."""
+        return self.as_found or self
 
     @property
     def u(self) -> float:
@@ -157,14 +164,18 @@ def _evaluate_terms(part: BenchPart, diverter_test: DiverterTest, options: RigOp
     terms["diverter_repeatability"] = u_repeatability(part, topic, deviations)
 
     previous_points = _previous_points(part, diverter_test.meter_type, options)
-    if not diverter.altered:
+    if found_part := part.as_found("diverter"):
+        found_tests = {found.meter_type: found for found in examine_diverter(found_part, options)}
+        diverter_test.as_found = found_tests.get(diverter_test.meter_type)
+    elif not diverter.altered:
         for point in points:
             previous_timing = previous_value_at(point.flow, previous_points)
             if previous_timing is not None:
                 diverter_test.previous_timings[point.flow] = previous_timing
-    changes = [change for _, change in diverter_test.changes()]
+    compared = diverter_test.compared
+    changes = [change for _, change in compared.changes()]
     terms["diverter_reproducibility"] = u_reproducibility(
-        part, topic, changes, len(points), diverter.u_reproducibility, options.diverter_reproducibility
+        part, topic, changes, len(compared.points), diverter.u_reproducibility, options.diverter_reproducibility
     )
 
 

@@ -15,6 +15,7 @@ from provebook.uncertainty.rounding import plain, round_half_even, significant
 
 LANDSCAPE = False
 _BENCHES_PER_TABLE = 4
+_ONLY_IF_TESTED = ("rig_appearance", "control_system", "leak_tightness", "comparison", "class")
 _POWERS_OF_LOAD = ("", "·m", "·m²")
 
 
@@ -85,7 +86,7 @@ def _summary_column(words: Phrases, name: str, bench: BenchDetails) -> dict[str,
         flow_range = words.span(plain(bench["min_flow"]), plain(bench["max_flow"]), "m3/h")
         diverter_method = words.name(bench["diverter_method"]) + words.in_brackets(words.name(bench["diverter_type"]))
     expanded_key = f"U_{words.results['item']['quantity']}"
-    return {
+    column = {
         "scale_serial": bench["scale_serial"],
         "bench_flows": flow_range,
         "bores": bench["bores"],
@@ -107,6 +108,9 @@ def _summary_column(words: Phrases, name: str, bench: BenchDetails) -> dict[str,
         "comparison": _comparison_outcome(words),
         "class": words.grade(bench["class"]) if words.results["class"] else None,
     }
+    if words.is_calibration:  # A calibration has no class, and may leave out the inspections.
+        return {key: text for key, text in column.items() if key not in _ONLY_IF_TESTED or text}
+    return column
 
 
 def _summary_tables(words: Phrases) -> list[Block]:
@@ -180,15 +184,17 @@ def _device_heading(words: Phrases, bench_name: str, title: str, serial_label: s
 
 def _scale_blocks(words: Phrases, name: str, bench: BenchDetails, for_record: bool) -> list[Block]:
     """Return table C.2 of the scale's errors, with its correction. The record also has scatter and reproducibility."""
-    if not bench.get("scale"):
+    stage = _stage(words, name, "scale", "substitution")
+    if not bench.get("scale") or stage is None:
         return []
     points = [_with_scale_reproducibility(point) for point in bench["scale"]]
     if for_record:
         grid = _points_table(words, points, _SCALE_RECORD_COLUMNS)
-        grid = _with_reproducibility_row(words, grid, points, "scale_reproducibility")
+        if words.is_as_found or not stage:  # Reproducibility comes from the test before an adjustment.
+            grid = _with_reproducibility_row(words, grid, points, "scale_reproducibility")
     else:
         grid = _points_table(words, points, _SCALE_COLUMNS)
-    title = words.text("scale_errors")
+    title = words.text("scale_errors") + stage
     blocks: list[Block] = [_device_heading(words, name, title, words.name("scale_serial"), bench["scale_serial"]), grid]
     if coefficients := bench["scale_correction"]:
         terms = []
@@ -200,15 +206,17 @@ def _scale_blocks(words: Phrases, name: str, bench: BenchDetails, for_record: bo
 
 def _diverter_blocks(words: Phrases, name: str, bench: BenchDetails, for_record: bool) -> list[Block]:
     """Return table C.3 of the diverter's timings, with its offset. The record also has scatter and reproducibility."""
-    if not bench.get("diverter"):
+    stage = _stage(words, name, "diverter")
+    if not bench.get("diverter") or stage is None:
         return []
     points = [_with_diverter_reproducibility(point) for point in bench["diverter"]]
     if for_record:
         grid = _points_table(words, points, _DIVERTER_RECORD_COLUMNS)
-        grid = _with_reproducibility_row(words, grid, points, "diverter_reproducibility")
+        if words.is_as_found or not stage:
+            grid = _with_reproducibility_row(words, grid, points, "diverter_reproducibility")
     else:
         grid = _points_table(words, points, _DIVERTER_COLUMNS)
-    title = words.text("diverter_timings")
+    title = words.text("diverter_timings") + stage
     heading = _device_heading(words, name, title, words.name("diverter_serial"), bench["diverter_serial"])
     blocks: list[Block] = [heading, grid]
     if bench["diverter_offset"] is not None:
@@ -224,7 +232,7 @@ def readings(words: Phrases) -> list[Block]:
         blocks += _scale_blocks(words, name, bench, for_record=True)
         blocks += _diverter_blocks(words, name, bench, for_record=True)
         for kind in ("stability_within", "stability_between"):
-            if bench[kind]:
+            if bench[kind] and not words.is_as_found:
                 blocks.append(Heading(f"{name} · {words.name(kind)}"))
                 blocks.append(_points_table(words, bench[kind], _STABILITY_COLUMNS))
     return blocks
@@ -260,17 +268,36 @@ def record(words: Phrases) -> list[Block]:
     raw_readings: list[Block] = []
     for name in words.results["tables"]:
         raw_readings += [Heading(words.table(name)), tables.readings_table(words, name)]
-    asked_class = (words.name("class"), words.grade(words.results["item"]["class"]))
     return [
-        parts.identification(words, asked_class, (words.name("medium"), words.liquid())),
+        parts.identification(words, *parts.asked_class(words), (words.name("medium"), words.liquid())),
         *parts.standards(words),
-        Heading(words.text("findings_of_test")),
+        parts.heading(words, "findings_of_test"),
         *_summary_tables(words),
         *readings(words),
         *raw_readings,
-        Heading(words.text("other_readings")),
+        *([] if words.is_calibration else [Heading(words.text("other_readings"))]),
         *other_readings(words),
     ]
+
+
+def _point_tables(words: Phrases) -> list[Block]:
+    """Return tables C.2 and C.3 of each bench."""
+    blocks: list[Block] = []
+    for name, bench in _benches(words).items():
+        blocks += _scale_blocks(words, name, bench, for_record=False)
+        blocks += _diverter_blocks(words, name, bench, for_record=False)
+    return blocks
+
+
+def _stage(words: Phrases, bench_name: str, *kinds: str) -> str | None:
+    """Return the words "before" or "after the adjustment" for a device that has tables of one of these kinds.
+
+    They are empty if the device was not adjusted. They are None if it has no test from before an adjustment to show.
+    """
+    names = [f"{bench_name}/{kind}" for kind in kinds]
+    if words.is_as_found:
+        return words.stage() if any(name in words.results["tables"] for name in names) else None
+    return words.stage() if any(f"{name}_as_found" in words.results["tables"] for name in names) else ""
 
 
 def inner_page(words: Phrases) -> list[Block]:
@@ -279,10 +306,9 @@ def inner_page(words: Phrases) -> list[Block]:
     if not benches:
         # A rig that failed an inspection may have no bench, so it has no table C.1 to show the inspections.
         return [fields(parts.inspections(words, "appearance", "control_system", "leak_tightness", "comparison"))]
-    point_tables: list[Block] = []
-    for name, bench in benches.items():
-        point_tables += _scale_blocks(words, name, bench, for_record=False)
-        point_tables += _diverter_blocks(words, name, bench, for_record=False)
+    point_tables = _point_tables(words)
     if point_tables:
         point_tables.append(Paragraph(words.text("next_period"), "small"))
+    if found := words.as_found():
+        point_tables = [*_point_tables(found), *point_tables]
     return [*_summary_tables(words), *point_tables]

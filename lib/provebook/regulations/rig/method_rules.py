@@ -32,7 +32,7 @@ def _judge_estimate(
     `compared_count` is the number of points that have a value from the last period.
     """
     is_estimate_used = device.u_reproducibility is not None and not is_majority(compared_count, point_count)
-    is_estimate_allowed = part.evaluation.job.kind == "initial" or device.altered
+    is_estimate_allowed = part.evaluation.job.kind in ("initial", "calibration") or device.altered
     if is_estimate_used and not is_estimate_allowed:
         findings.add(clause, "estimate_not_allowed", "invalid", part.name)
 
@@ -42,8 +42,8 @@ def judge_scale(part: BenchPart, scale_test: ScaleTest, findings: Findings) -> N
     clause = "7.3.4.3"
     scale = part.bench.scale
     name = part.name
-    point_count = len(scale_test.points)
-    compared_count = len(scale_test.previous_errors)
+    point_count = len(scale_test.compared.points)
+    compared_count = len(scale_test.compared.previous_errors)
     _judge_weights(part, findings)
     findings.compare(clause, "preload", scale.preload, ">=", 0.7 * part.upper_limit, "kg", subject=name)
     findings.compare(clause, "preload_time", scale.preload_time, ">=", 600, "s", "warning", name)
@@ -172,10 +172,11 @@ def _judge_diverter_points(
             needed_runs = 3
         run_count = part.evaluation.runs(len(point.rows))
         findings.compare(clause, "run_count", run_count, ">=", needed_runs, subject=f"{subject}, {point.flow:g} m³/h")
-    compared_count = len(diverter_test.previous_timings)
-    _judge_estimate(part, clause, diverter, compared_count, len(points), findings)
+    compared_count = len(diverter_test.compared.previous_timings)
+    point_count = len(diverter_test.compared.points)
+    _judge_estimate(part, clause, diverter, compared_count, point_count, findings)
     if compared_count:
-        findings.require(clause, "same_points", compared_count == len(points), "warning", subject)
+        findings.require(clause, "same_points", compared_count == point_count, "warning", subject)
 
 
 def _covers_flow_range(part: BenchPart, diverter_test: DiverterTest) -> bool | None:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean, median
 
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import located, say
 from provebook.equations import rig
+from provebook.inputs.jobs.adjustment import as_found
 from provebook.inputs.jobs.upstream import Upstream
 from provebook.inputs.sheets.tables import Row, Table
 from provebook.regulations.common.evaluation import Evaluation
@@ -15,6 +16,7 @@ from provebook.regulations.common.steps import StepLabel, label_of_row
 from provebook.results.accessors import bench_details
 from provebook.results.details import BenchDetails
 from provebook.uncertainty.number import nominal
+from provebook.uncertainty.propagation import FirstOrder
 
 from .schema import Bench, FlowRange, RigJob
 
@@ -73,6 +75,15 @@ class BenchPart:
         """Return the last period's record that the bench names, or else the one that the whole rig names."""
         records = self.evaluation.verification.previous
         return records.get(("benches", self.bench_name, "previous")) or records.get(("previous",))
+
+    def as_found(self, *kinds: str) -> "BenchPart | None":
+        """Return this part with its readings from before an adjustment, if a table of one of these kinds has them."""
+        verification = self.evaluation.verification
+        if not any(f"{self.bench_name}/{kind}_as_found" in verification.tables for kind in kinds):
+            return None
+        found = as_found(verification)
+        assert found
+        return replace(self, evaluation=Evaluation(found, FirstOrder(self.evaluation.propagation.scenario)))
 
     def previous_details(self) -> BenchDetails | None:
         """Return what the last period's record holds of this bench."""

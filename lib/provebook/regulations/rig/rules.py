@@ -37,6 +37,7 @@ _INSPECTION_CLAUSES = {
 # Table 3 requires these inspections in each kind of test.
 _REQUIRED_INSPECTIONS = {
     "scale_check": (),
+    "calibration": (),
     "in_service": ("appearance", "control_system"),
     "initial": ("appearance", "control_system", "leak_tightness", "comparison"),
     "subsequent": ("appearance", "control_system", "leak_tightness", "comparison"),
@@ -70,7 +71,8 @@ def judge(evaluation: Evaluation[RigJob], measurement: RigMeasurement, findings:
 
     fixed_findings = list(findings)
     findings += _performance_findings(evaluation, measurement)
-    _try_other_readings(evaluation, measurement, findings, fixed_findings)
+    if not job.is_calibration:  # A calibration has no verdict that another reading could change.
+        _try_other_readings(evaluation, measurement, findings, fixed_findings)
     bench_classes = [examined.part.accuracy_class for examined in measurement.whole_benches]
     poorest_class = max(bench_classes, key=float, default=job.item.accuracy_class)
     return Grant(_INTERVAL_MONTHS, poorest_class, _further_duties(job, measurement))
@@ -154,15 +156,16 @@ def _judge_completeness(examined: ExaminedPart, findings: Findings) -> None:
     bench = part.bench
     job = part.evaluation.job
     is_verification = job.kind in ("initial", "subsequent")
+    needs_whole_budget = is_verification or job.is_calibration
     is_start_stop = bench.diverter and bench.diverter.type == "start_stop"
     needs_flow_log = is_verification and job.item.instantaneous_flow and not is_start_stop
     # Each line has the clause, the bench's key, whether the data are required, and the data.
     requirements = (
         ("7.3.4.3", "tables.scale", True, examined.scale_test),
         ("7.3.4.4", "tables.diverter", job.kind != "scale_check", examined.diverter_tests),
-        ("7.3.4.6", "pipe", is_verification, bench.pipe),
-        ("7.3.4.7", "water", is_verification and job.item.quantity == "volume", bench.water),
-        ("7.3.4.8", "air_density", is_verification, bench.air_density),
+        ("7.3.4.6", "pipe", needs_whole_budget, bench.pipe),
+        ("7.3.4.7", "water", needs_whole_budget and job.item.quantity == "volume", bench.water),
+        ("7.3.4.8", "air_density", needs_whole_budget, bench.air_density),
         ("7.3.5.2", "tables.stability_within", needs_flow_log, part.table("stability_within")),
         ("7.3.5.3", "tables.stability_between", is_verification, part.table("stability_between")),
     )
@@ -241,10 +244,10 @@ def _option_matters(option: str, examined: ExaminedPart) -> bool:
     rows_at_largest_flow = [row for diverter_test in diverter_tests for row in diverter_test.points[0].rows]
     data_by_option = {
         "substitution_error": examined.part.table("substitution"),
-        "scale_reproducibility": examined.scale_test and examined.scale_test.previous_errors,
+        "scale_reproducibility": examined.scale_test and examined.scale_test.compared.previous_errors,
         "travel_time": any("time_in" in row for row in rows_at_largest_flow),
         "diverter_error": diverter_tests,
-        "diverter_reproducibility": any(diverter_test.previous_timings for diverter_test in diverter_tests),
+        "diverter_reproducibility": any(diverter_test.compared.previous_timings for diverter_test in diverter_tests),
         "pipe_effect": examined.part.bench.pipe,
         "flow_stability": any(examined.flows.values()),
     }
@@ -291,8 +294,8 @@ def _further_duties(job: RigJob, measurement: RigMeasurement) -> tuple[tuple[str
     if job.kind == "initial":
         return (*duties, ("comparison", _COMPARISON_MONTHS, ""))
     for examined in measurement.whole_benches:
-        is_scale_compared = examined.scale_test and examined.scale_test.previous_errors
-        is_diverter_compared = all(diverter_test.previous_timings for diverter_test in examined.diverter_tests)
+        is_scale_compared = examined.scale_test and examined.scale_test.compared.previous_errors
+        is_diverter_compared = all(diverter_test.compared.previous_timings for diverter_test in examined.diverter_tests)
         if not (is_scale_compared and is_diverter_compared):
             duties.append(("comparison", _COMPARISON_MONTHS, examined.part.name))
     return tuple(duties)

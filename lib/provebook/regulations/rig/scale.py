@@ -63,6 +63,13 @@ class ScaleTest:
     residuals: list[float] = field(default_factory=list)
     # The last period's error in %, by total load, for the points that have one.
     previous_errors: dict[float, float] = field(default_factory=dict)
+    # The test that was made before the scale was adjusted.
+    as_found: "ScaleTest | None" = None
+
+    @property
+    def compared(self) -> "ScaleTest":
+        """Return the test that is compared with the last period, which is the one before any adjustment (7.4.2)."""
+        return self.as_found or self
 
     def changes(self) -> list[tuple[float, float]]:
         """Return the total load of each point that the last period had too, with its change of error in %."""
@@ -269,14 +276,17 @@ def _evaluate_reproducibility(part: BenchPart, scale_test: ScaleTest, options: R
     """
     scale = part.bench.scale
     previous_points = _previous_points(part)
-    if not scale.altered:
+    if found_part := part.as_found("scale", "substitution"):
+        scale_test.as_found = examine_scale(found_part, options)
+    elif not scale.altered:
         for point in scale_test.points:
             previous_error = previous_value_at(point.total_load, previous_points)
             if previous_error is not None:
                 scale_test.previous_errors[point.total_load] = previous_error
-    changes = [change for _, change in scale_test.changes()]
+    compared = scale_test.compared
+    changes = [change for _, change in compared.changes()]
     scale_test.terms["scale_reproducibility"] = u_reproducibility(
-        part, "scale", changes, len(scale_test.points), scale.u_reproducibility, options.scale_reproducibility
+        part, "scale", changes, len(compared.points), scale.u_reproducibility, options.scale_reproducibility
     )
 
 

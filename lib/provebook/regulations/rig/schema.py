@@ -23,10 +23,11 @@ from provebook.inputs.jobs.fields import (
     whole_number,
 )
 from provebook.inputs.jobs.quantities import Curve, Quantity
-from provebook.inputs.jobs.schema import KINDS, Checks, Item, Job, Options, Previous
+from provebook.inputs.jobs.schema import KINDS, Checks, ItemWithClass, Job, Options, Previous, class_of_item
 from provebook.inputs.sheets.plausible import Range
 
-RigClass = Annotated[str, one_of_classes("0.05", "0.1", "0.15")]
+_CLASSES = ("0.05", "0.1", "0.15")
+RigClass = Annotated[str, one_of_classes(*_CLASSES)]
 Mass = Annotated[float, exact(ranges.MASS)]
 Time = Annotated[float, exact(ranges.DURATION)]
 Flow = Annotated[float, exact(Range("m3/h", 1e-5, 1e6))]
@@ -46,8 +47,9 @@ def _nominal_size_in_mm(written: Any) -> Any:
 Bore = Annotated[Length, BeforeValidator(_nominal_size_in_mm)]
 
 
-class Rig(Item):
-    accuracy_class: RigClass = Field(alias="class")
+class Rig(ItemWithClass):
+    ASSUMED_CLASS = "0.15"
+    stated_class: Annotated[str, class_of_item(*_CLASSES)] = Field(alias="class")
     quantity: Annotated[str, choice(mass="质量", volume="体积")]
     """Say which accumulated flow the class is for."""
     instantaneous_flow: Flag = True

@@ -110,6 +110,15 @@ _TITLES = {
 _TABLES = {name: replace(spec, titles=_TITLES[name]) for name, spec in _UNTITLED_TABLES.items()}
 
 
+def _as_found(name: str) -> TableSpec:
+    """Return the table of a test that was made before an adjustment (7.4.2, 7.4.3). Only its title differs."""
+    title = _TITLES[name]
+    return replace(_TABLES[name], titles=rf"({title})\W*(调整前|as found)|调整前\W*({title})")
+
+
+_TABLES |= {f"{name}_as_found": _as_found(name) for name in ("scale", "substitution", "diverter")}
+
+
 def tables(job: RigJob) -> dict[str, TableSpec]:
     """Return the kinds of table that a rig or a bench may have, which are the same for every job."""
     return _TABLES

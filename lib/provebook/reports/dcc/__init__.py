@@ -19,6 +19,8 @@ def digital_certificate(words: Phrases, digest: str) -> bytes:
     """Return the content of `dcc.xml`. `digest` is the SHA-256 of `results.json`."""
     root = ET.Element("dcc:digitalCalibrationCertificate", _NAMESPACES)
     add_administrative_data(words, add(root, "administrativeData"), digest)
-    add_measurement_result(words, add(root, "measurementResults/measurementResult"))
+    measurements = add(root, "measurementResults")
+    for stage in filter(None, (words.as_found(), words)):
+        add_measurement_result(stage, add(measurements, "measurementResult"))
     ET.indent(root)
     return bytes(ET.tostring(root, encoding="utf-8", xml_declaration=True)) + b"\n"

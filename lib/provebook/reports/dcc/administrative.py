@@ -2,8 +2,9 @@
 
 from xml.etree import ElementTree as ET
 
+from provebook.reports import calibration
 from provebook.reports.phrases import Phrases
-from provebook.reports.printed_findings import remarks_for_customer
+from provebook.reports.printed_findings import deviations, remarks_for_customer
 from provebook.results.accessors import document_number, replaced_document
 from provebook.results.content import ReplacedDocument, Results
 
@@ -39,6 +40,8 @@ def _add_core_data(words: Phrases, core: ET.Element, digest: str) -> None:
     add(core, "uniqueIdentifier", number.strip() or digest)
     issuer = "calibrationLaboratory"
     add_identification(words, core, (issuer, "digest", digest), (issuer, "record_number", record.get("number")))
+    if "received" in record:
+        add(core, "receiptDate", record["received"])
     for tag in ("beginPerformanceDate", "endPerformanceDate"):
         add(core, tag, results["date"])
     add(core, "performanceLocation", _performance_location(results))
@@ -71,7 +74,7 @@ def _add_item_quantities(words: Phrases, item_element: ET.Element) -> None:
         quantities.append(("nominal_volume", "basic_nominalValue", exact_result(item["nominal_volume"], "L")))
     if "k_factor" in item:
         # The certified errors are those of the meter with this factor.
-        k_factor = exact_result(item["k_factor"]["value"], "/L")
+        k_factor = exact_result(item["k_factor"]["value"], item["k_factor"]["unit"])
         quantities.append(("original_k_factor", "provebook_original_k_factor", k_factor))
     if "nominal_volume" in item and "expansion" in item:
         # The customer needs this to use the volume at another temperature.
@@ -88,16 +91,30 @@ def _add_contact(words: Phrases, parent: ET.Element, path: str, name: str, addre
     add_text(words, contact, "location/further", address)
 
 
-def _add_flow_range(words: Phrases, statements: ET.Element, flows: list[float]) -> None:
+def _add_flow_range(words: Phrases, statements: ET.Element, flows: list[float], unit: str) -> None:
     statement = add(statements, "statement", ref_type="basic_validityRange")
     add_text(words, statement, "declaration", words.name("flow_range"))
     data = add(statement, "data")
     for key, end, flow in (("min_flow", "Min", min(flows)), ("max_flow", "Max", max(flows))):
         quantity = add_named(words, data, "quantity", words.key(key), f"basic_validityRange{end}")
-        add_real(quantity, exact_result(flow, "L/min"))
+        add_real(quantity, exact_result(flow, unit))
 
 
-def _add_statements(words: Phrases, statements: ET.Element) -> None:
+def _add_calibration_statements(words: Phrases, statements: ET.Element) -> None:
+    results = words.results
+    if "statement" in results:
+        conformity = add(statements, "statement", ref_type="basic_conformity")
+        add_text(words, conformity, "declaration", " ".join(calibration.statement_lines(words, results["statement"])))
+        # The schema has no word for a result that is undecided, so the declaration alone says that.
+        if outcome := {"accept": "pass", "reject": "fail"}.get(results["statement"]["decision"]):
+            add(conformity, "conformity", outcome)
+    for text in deviations(words):
+        add_text(words, add(statements, "statement", ref_type="provebook_deviation"), "declaration", text)
+    for text in calibration.declarations(words):
+        add_text(words, statements, "statement/declaration", text)
+
+
+def _add_verdict(words: Phrases, statements: ET.Element) -> None:
     results = words.results
     verdict = add(statements, "statement", ref_type="basic_conformity")
     add(verdict, "norm", results["regulation"])
@@ -106,9 +123,17 @@ def _add_statements(words: Phrases, statements: ET.Element) -> None:
     validity = add(statements, "statement", ref_type="basic_recalibration")
     add_text(words, validity, "declaration", words.name("valid_until"))
     add(validity, "date", results["valid_until"])
-    flows = [point["set_flow"]["value"] for point in results.get("points", [])]
-    if flows:
-        _add_flow_range(words, statements, flows)
+
+
+def _add_statements(words: Phrases, statements: ET.Element) -> None:
+    results = words.results
+    if words.is_calibration:
+        _add_calibration_statements(words, statements)
+    else:
+        _add_verdict(words, statements)
+    if points := results.get("points"):
+        flows = [point["set_flow"]["value"] for point in points]
+        _add_flow_range(words, statements, flows, points[0]["set_flow"]["unit"])
     if "remarks" in results["record"]:
         remarks = add(statements, "statement", ref_type="provebook_remarks")
         add_text(words, remarks, "declaration", results["record"]["remarks"])
@@ -131,5 +156,5 @@ def add_administrative_data(words: Phrases, parent: ET.Element, digest: str) -> 
         add(person, "role", words.name(role))
         if role == "approver":
             add(person, "mainSigner", "true")
-    _add_contact(words, parent, "customer", record.get("customer", ""))
+    _add_contact(words, parent, "customer", record.get("customer", ""), record.get("customer_address"))
     _add_statements(words, add(parent, "statements"))

@@ -13,6 +13,8 @@ _D_SI_UNITS = {
     "mL/mm": r"\milli\litre\milli\metre\tothe{-1}",
     "/L": r"\litre\tothe{-1}",
     "L/min": r"\litre\minute\tothe{-1}",
+    "/kg": r"\kilogram\tothe{-1}",
+    "kg/min": r"\kilogram\minute\tothe{-1}",
     "kg/m3": r"\kilogram\metre\tothe{-3}",
     "%": r"\percent",
     "°C": r"\degreecelsius",

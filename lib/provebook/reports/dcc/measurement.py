@@ -22,7 +22,8 @@ _REFERENCE_KILOPASCALS = 101.325
 
 def _add_methods(words: Phrases, methods: ET.Element) -> None:
     regulation = add_named(words, methods, "usedMethod", words.regulation())
-    add(regulation, "norm", words.results["regulation"])
+    if not words.is_calibration:
+        add(regulation, "norm", words.results["regulation"])
     uncertainty = add_named(words, methods, "usedMethod", words.name("expanded_u"), "basic_uncertainty")
     add(uncertainty, "norm", "GUM")
 
@@ -163,12 +164,17 @@ def _add_bench_results(words: Phrases, parent: ET.Element) -> None:
 
 def add_measurement_result(words: Phrases, parent: ET.Element) -> None:
     """Fill the element `measurementResult`."""
-    add_text(words, parent, "name", words.method())
+    add_text(words, parent, "name", words.method() + words.stage())
+    if words.is_adjusted:
+        parent.set("refType", "basic_beforeAdjustment" if words.is_as_found else "basic_afterAdjustment")
     _add_methods(words, add(parent, "usedMethods"))
     add_software(words, parent, "usedSoftware")
     _add_equipment(words, parent)
     _add_test_conditions(words, add(parent, "influenceConditions"))
     results = add(parent, "results")
+    if words.is_adjusted and (k_factor := words.results["item"].get("k_factor")):
+        element = add_named(words, results, "result", words.name("factor_set"), "provebook_factor_set")
+        _add_quantity(words, add(element, "data"), "factor_set", exact_result(k_factor["value"], k_factor["unit"]))
     _add_item_results(words, results)
     if points := words.results.get("points"):
         _add_point_results(words, results, points)

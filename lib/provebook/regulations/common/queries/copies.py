@@ -21,7 +21,7 @@ _CHANCE_IN_A_LOG = 1e-6  # This takes the place of `_CHANCE` in a log of the flo
 
 # By unit, readings wander this far between runs, even on a very steady bench.
 _WANDER = {"°C": 0.1, "MPa": 0.004, "mm": 0.5, "kg/m3": 0.02, "g/cm3": 2e-5}
-_RELATIVE_WANDER = {"s": 5e-3, "L/min": 5e-3, "": 1e-4, "L": 1e-4, "kg": 1e-4, "g": 1e-4}
+_RELATIVE_WANDER = {"s": 5e-3, "L/min": 5e-3, "kg/min": 5e-3, "": 1e-4, "L": 1e-4, "kg": 1e-4, "g": 1e-4}
 _LOW_LEVEL_WANDER = 2.0  # mm
 _SWING_WANDER = 0.5
 

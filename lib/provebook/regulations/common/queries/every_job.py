@@ -194,9 +194,14 @@ def _note_missing_particulars(evaluation: Evaluation[Any], findings: Findings) -
     if not job.record.specimen:  # The examples run before a laboratory has filled in lab.yaml.
         particulars["laboratory"] = laboratory.name or laboratory.name_en
     verdict = verdict_of(findings)
-    gets_certificate = verdict == "pass" and job.kind in ("initial", "subsequent")
+    gets_certificate = verdict == "pass" and job.kind in ("initial", "subsequent", "calibration")
     if gets_certificate or verdict == "fail":  # A notice has a number too.
         particulars["certificate"] = job.record.certificate
+        if not job.record.specimen:  # Nobody signs an example.
+            particulars |= {role: getattr(job.record, role) for role in ("operator", "checker", "approver")}
+    if job.is_calibration and not job.record.specimen:  # ISO/IEC 17025 asks for both addresses.
+        particulars["customer_address"] = job.record.customer_address
+        particulars["laboratory_address"] = laboratory.address
     missing = [key for key, text in particulars.items() if not (text or "").strip()]
     if missing:
         findings.add(GENERAL, "paperwork_missing", "warning", terms=missing)

@@ -256,7 +256,7 @@ def _expectations(job: Any, table: Table) -> Iterator[_Expectation]:
     kind_text = KINDS.get(job.kind, job.kind).split()[0]
     yield _Expectation("kind", kind_text, _same_kind(job.kind))
     yield _Expectation("medium", liquid.description or liquid.name, _same_liquid(liquid.name, liquid.description or ""))
-    if getattr(item, "accuracy_class", None) and not is_bench_sheet:
+    if getattr(item, "stated_class", None) and not is_bench_sheet:
         yield _Expectation("class", item.accuracy_class, _same_class(item.accuracy_class))
     if bore := NOMINAL_BORE.fullmatch(getattr(item, "bore", None) or ""):
         yield _Expectation("bore", item.bore, _same_bore(bore[1]))

@@ -1,0 +1,46 @@
+"""This module separates the readings as found (调整前), before an adjustment, from those as left (调整后)."""
+
+from dataclasses import replace
+
+from provebook.inputs.sheets.columns import TableSpec
+from provebook.inputs.sheets.tables import Table
+from provebook.results.accessors import table_after_adjustment
+
+from .loading import Verification
+from .schema import Job
+
+_TITLE_BEFORE = r"调整前|\bas[ -]found\b"
+_TITLE_AFTER = r"调整后|\bas[ -]left\b"
+
+
+def with_as_found(job: Job, specs: dict[str, TableSpec]) -> dict[str, TableSpec]:
+    """Return a procedure's tables together with `as_found`, which has the columns of `runs`."""
+    runs = specs["runs"]
+    if not job.is_adjusted:
+        return specs | {"as_found": runs}
+    # Only their titles can tell the two tables apart where one sheet has both.
+    titles_after = "|".join(filter(None, (runs.titles, _TITLE_AFTER)))
+    return specs | {"runs": replace(runs, titles=titles_after), "as_found": replace(runs, titles=_TITLE_BEFORE)}
+
+
+def tables_as_left(verification: Verification) -> dict[str, Table]:
+    """Return the tables that give the job's own results, which are all but those from before an adjustment."""
+    return {name: table for name, table in verification.tables.items() if not table_after_adjustment(name)}
+
+
+def as_found(verification: Verification) -> Verification | None:
+    """Return the verification of the item as it was found, or None if the item was not adjusted.
+
+    Each table from before the adjustment takes the place and the name of the one after it. So the equations, rules
+    and queries of every procedure apply to it unchanged.
+    """
+    replacements = {}
+    for name, table in verification.tables.items():
+        if as_left := table_after_adjustment(name):
+            replacements[as_left] = replace(table, name=as_left)
+    if not replacements:
+        return None
+    # The readings before an adjustment may rightly be those of an earlier job, which the item failed.
+    history = [fact for fact in verification.history if fact.what != "same_readings"]
+    tables = tables_as_left(verification) | replacements
+    return replace(verification, job=verification.job.before_adjustment(), tables=tables, history=history)

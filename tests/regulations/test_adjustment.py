@@ -1,0 +1,158 @@
+"""One job holds the runs from before an adjustment and those from after it."""
+
+import math
+import random
+import re
+from statistics import fmean
+
+import pytest
+from pytest import approx
+
+from helpers import METER, PROVER, RIG, TANK, changed, finding, open_rules, pages, rows_of, rules_of
+from provebook import BadInput
+from provebook.analysis.phrases import phrases_of
+from provebook.reports.files import build_documents
+from provebook.reports.summary import summary
+
+QUICK = {"options": None}
+ADJUSTED = QUICK | {"as_found.k_factor": "49.7 /L"}
+
+
+def retaken(rows, *columns):
+    """Return the rows with the last digit of these columns read anew, so that they are no copy."""
+    generator = random.Random(1)
+    new_rows = []
+    for row in rows:
+        new_row = dict(row)
+        for column in columns:
+            places = len(row[column].partition(".")[2])
+            step = generator.choice((-2, -1, 1, 2)) * 10**-places
+            new_row[column] = f"{float(row[column]) + step:.{places}f}"
+        new_rows.append(new_row)
+    return new_rows
+
+
+def meter_as_found():
+    return retaken(rows_of(METER), "pulses", "duration [s]")
+
+
+def text_of(results, name):
+    return "".join(pages(build_documents(phrases_of(results))[name]))
+
+
+def test_the_verdict_is_that_of_the_runs_after_the_adjustment(workbook):
+    plain = workbook.calc(METER, QUICK)
+    results = workbook.calc(METER, ADJUSTED, as_found=meter_as_found())
+    assert (results["verdict"], results["document"]) == ("pass", "certificate")
+    assert results["points"] == plain["points"]
+    # The same pulses, divided by 49.7 in place of 50, show 0.604 % more.
+    for found, left in zip(results["as_found"]["points"], results["points"], strict=True):
+        assert found["error"]["value"] == approx(left["error"]["value"] + 0.604, abs=0.005)
+    assert results["as_found"]["out_of_tolerance"]
+    for name in ("certificate.pdf", "record.pdf"):
+        assert re.search("调整前.*49.7", text_of(results, name))
+        assert "调整后" in text_of(results, name)
+
+
+def test_good_runs_before_the_adjustment_do_not_save_bad_ones_after_it(workbook):
+    swapped = QUICK | {"as_found.k_factor": "50 /L", "item.k_factor": "49.7 /L"}
+    results = workbook.calc(METER, swapped, as_found=meter_as_found())
+    assert results["document"] == "notice"
+    assert not results["as_found"]["out_of_tolerance"]
+
+
+def test_the_factor_and_the_runs_from_before_the_adjustment_come_together(workbook):
+    with pytest.raises(BadInput, match=r"as_found\.k_factor: is missing"):
+        workbook.calc(METER, as_found=meter_as_found())
+    with pytest.raises(BadInput, match="needs the runs before the adjustment"):
+        workbook.calc(METER, ADJUSTED)
+    with pytest.raises(BadInput, match="needs the table runs"):
+        workbook.calc(METER, ADJUSTED | {"tables.runs": None}, as_found=meter_as_found())
+
+
+def test_a_slip_before_the_adjustment_is_queried_in_its_own_table(workbook):
+    results = workbook.calc(METER, ADJUSTED, as_found=changed(meter_as_found(), "pulses", "50953", only=[0]))
+    (query,) = results["queries"]
+    assert "as_found" in query["where"]
+    assert results["document"] == "none"
+
+
+def test_the_same_runs_twice_are_queried(workbook):
+    assert "table_copied" in open_rules(workbook.calc(METER, ADJUSTED, as_found=rows_of(METER)))
+
+
+def test_a_shorter_test_before_the_adjustment_is_only_remarked_on(workbook):
+    rows = meter_as_found()
+    results = workbook.calc(METER, ADJUSTED, as_found=rows[0:2] + rows[6:8] + rows[12:14])
+    assert results["document"] == "certificate"
+    assert re.search("调整前，500L/min）：2", text_of(results, "certificate.pdf"))
+
+
+def test_an_unsteady_temperature_before_the_adjustment_stops_the_certificate(workbook):
+    results = workbook.calc(METER, ADJUSTED, as_found=changed(meter_as_found(), "t_change [°C]", "0.9"))
+    assert results["verdict"] == "invalid"
+
+
+def test_a_meter_that_fails_on_its_error_alone_is_told_the_factor_that_centres_it(workbook):
+    failed = workbook.calc(METER, QUICK | {"item.k_factor": "49.7 /L"})
+    factor = finding(failed, "suggested_factor")["values"]["factor"]
+    assert "could_pass_adjusted" in rules_of(failed, "note")
+    assert factor in "\n".join(summary(phrases_of(failed)))
+    errors = [point["error"]["value"] for point in workbook.calc(METER, QUICK | {"item.k_factor": factor})["points"]]
+    assert max(errors) == approx(-min(errors), abs=3e-4)
+
+
+def test_no_factor_saves_a_meter_whose_errors_span_more_than_its_class(workbook):
+    drooping = changed(rows_of(METER), "pulses", lambda pulses: round(pulses * 0.996), only=[12, 13, 14])
+    assert "cannot_pass_adjusted" in rules_of(workbook.calc(METER, QUICK, runs=drooping), "note")
+
+
+def test_no_factor_is_suggested_to_a_meter_that_also_leaks(workbook):
+    results = workbook.calc(METER, QUICK | {"item.k_factor": "49.7 /L", "checks.leak_tightness": "fail"})
+    assert "suggested_factor" not in rules_of(results, "note")
+
+
+def test_a_tanks_mark_is_given_before_and_after_its_scale_was_moved(workbook):
+    rows = retaken(rows_of(TANK), "t_standard [°C]")
+    for tube in "123":
+        rows = changed(rows, f"level_{tube} [mm]", lambda level: round(level + 12, 1))
+    results = workbook.calc(TANK, QUICK, as_found=rows)
+    assert results["document"] == "certificate"
+    assert results["as_found"]["results"]["mark"]["value"] == approx(results["results"]["mark"]["value"] + 12, abs=0.2)
+    assert re.search("调整前.*调整后", text_of(results, "certificate.pdf"))
+
+
+def test_a_provers_change_since_the_last_period_is_that_before_its_adjustment(workbook):
+    changes = QUICK | {"kind": "subsequent", "previous.volume": "1399.5 L"}
+    results = workbook.calc(PROVER, changes, as_found=retaken(rows_of(PROVER), "volume [L]"))
+    assert results["as_found"]["results"]["reproducibility"]["value"] == approx(100 * 1.01 / 1399.5, abs=0.003)
+    assert results["as_found"]["out_of_tolerance"]
+    # An altered prover is not tested for reproducibility, and is certified for one year (7.3.7.2).
+    assert (results["document"], results["valid_until"]) == ("certificate", "2027-05-17")
+
+
+def rig_term(results, name):
+    return next(quantity["u"] for key, quantity in results["inputs"].items() if key.endswith(f"/A.{name}"))
+
+
+def test_a_scales_reproducibility_alone_comes_from_the_test_before_its_adjustment(workbook):
+    plain = workbook.calc(RIG, QUICK)
+    found = changed(rows_of(RIG, "A-scale"), "reading [kg]", lambda reading: f"{reading * 1.0002:.2f}")
+    results = workbook.calc(RIG, QUICK, A_scale_as_found=found)
+    assert results["document"] == "certificate"
+    for term in ("scale_error", "scale_repeatability", "diverter_reproducibility"):
+        assert rig_term(results, term) == rig_term(plain, term)
+    # Equation (15) divides the largest change by √3. It is that at 200 kg, where the error was 0.0011 %.
+    lightest = [float(row["reading [kg]"]) - float(row["zero [kg]"]) for row in found if row["load [kg]"] == "200"]
+    change = 100 * (fmean(lightest) / 200 - 1) - 0.0011
+    assert rig_term(results, "scale_reproducibility") == approx(change / math.sqrt(3))
+    assert re.search("调整前.*调整后", text_of(results, "certificate.pdf"))
+
+
+def test_a_diverters_reproducibility_alone_comes_from_the_test_before_its_adjustment(workbook):
+    plain = workbook.calc(RIG, QUICK)
+    # Ten switchings against one put nine more timing differences into the mass, which is here 0.2 % higher.
+    found = changed(rows_of(RIG, "A-diverter"), "mass_multi [kg]", lambda mass: f"{mass * 1.002:.3f}")
+    results = workbook.calc(RIG, QUICK, A_diverter_as_found=found)
+    assert rig_term(results, "diverter_error") == rig_term(plain, "diverter_error")
+    assert rig_term(results, "diverter_reproducibility") == approx(0.2 / 9 * 33 / 30 / math.sqrt(3), rel=0.15)
