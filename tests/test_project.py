@@ -111,7 +111,7 @@ def test_a_new_job_and_its_blank_sheet_run_when_filled_in(workbook, procedure):
     fill_in_tables(sheet, example)
     results = calculate(job)
     assert results["verdict"] == "pass"
-    assert results["headline"] == calculate(ROOT / "params" / f"{example}.yaml")["headline"]
+    assert results["headline"] == workbook.calc(example)["headline"]
     assert results["record"]["specimen"] is False
 
     # The job that was filled in is never written over.

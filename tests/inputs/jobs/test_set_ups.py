@@ -32,7 +32,8 @@ def set_up(workbook):
 
 
 def test_a_yaml_job_on_a_set_up_gives_the_results_of_one_that_spells_it_out(workbook, set_up):
-    assert workbook.calc(METER, ON_THE_SET_UP)["headline"] == workbook.calc(METER, {"options": None})["headline"]
+    spelt_out = calculate(ROOT / "params" / f"{METER}.yaml")
+    assert workbook.calc(METER, ON_THE_SET_UP)["headline"] == spelt_out["headline"]
 
 
 def test_todays_density_takes_the_usual_ones_place_and_the_set_ups_uncertainty(workbook, set_up):

@@ -67,7 +67,7 @@ def assert_same_results(again, first):
 @pytest.mark.parametrize("language", ["zh", "en"])
 @pytest.mark.parametrize("example", EXAMPLES)
 def test_a_record_of_this_release_is_read(workbook, example, language):
-    first = calculate(ROOT / "params" / f"{example}.yaml", language=language)
+    first = calculate(workbook.write(example), language=language)
     again = calc_from_record(workbook, example, record_xlsx(first))
     assert_same_results(again, first)
 
