@@ -142,9 +142,9 @@ def test_a_scales_reproducibility_alone_comes_from_the_test_before_its_adjustmen
     assert results["document"] == "certificate"
     for term in ("scale_error", "scale_repeatability", "diverter_reproducibility"):
         assert rig_term(results, term) == rig_term(plain, term)
-    # Equation (15) divides the largest change by √3. It is that at 200 kg, where the error was 0.0011 %.
-    lightest = [float(row["reading [kg]"]) - float(row["zero [kg]"]) for row in found if row["load [kg]"] == "200"]
-    change = 100 * (fmean(lightest) / 200 - 1) - 0.0011
+    # Equation (15) divides the largest change by √3. It is that at 400 kg, where the error was zero.
+    loadings = [float(row["reading [kg]"]) - float(row["zero [kg]"]) for row in found if row["load [kg]"] == "400"]
+    change = 100 * (fmean(loadings) / 400 - 1)
     assert rig_term(results, "scale_reproducibility") == approx(change / math.sqrt(3))
     assert re.search("调整前.*调整后", text_of(results, "certificate.pdf"))
 

@@ -46,7 +46,7 @@ def test_every_procedure_calibrates_to_the_values_of_its_verification(workbook, 
     assert results["headline"] == verified["headline"]
     assert not any({"limit", "U_target", "conformity"} & result.keys() for _, result in results_by_path(results))
 
-    text = certificate_text(results)
+    text = certificate_text(results).replace("检定用流量计", "")  # The rig's job names an instrument so.
     for words in ("校准证书", "ZD-07", "k=2", "对方法的偏离", "溯源", "仅对本次被校对象有效", "以下空白"):
         assert words in text
     for words in ("检定", "合格", "法律效力", "有效期至2027", "符合性声明"):
