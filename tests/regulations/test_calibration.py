@@ -84,8 +84,8 @@ def test_the_customers_own_points_and_fewer_runs_are_printed_as_deviations(workb
     assert results["document"] == "calibration"
     assert {"point_count", "run_count"} <= rules_of(results, "warning")
     deviations = certificate_text(results).partition("对方法的偏离")[2]
-    assert "3（方法要求≥5）" in deviations
-    assert "2（方法要求≥3）" in deviations
+    assert "3（规程要求≥5）" in deviations
+    assert "2（规程要求≥3）" in deviations
 
 
 @pytest.mark.parametrize(

@@ -153,11 +153,12 @@ def certificate_or_notice(words: Phrases) -> Document:
     results = words.results
     record = results["record"]
     circumstances = [
-        ("kind", words.name(results["kind"])),
         ("place", record.get("place")),
         *words.ambient(),
         ("record_number", record.get("number")),
     ]
+    if not words.is_calibration:
+        circumstances.insert(0, ("kind", words.name(results["kind"])))
     blocks = [
         fields([(words.name(key), value) for key, value in circumstances], 2),
         *words.kind.documents.inner_page(words),
@@ -167,6 +168,7 @@ def certificate_or_notice(words: Phrases) -> Document:
         blocks += [*calibration.conformity_statement(words), *calibration.deviations(words)]
     blocks += _remarks(words, for_the_customer=True)
     if words.is_calibration:
+        blocks.append(Heading(words.text("declarations")))
         blocks += [Paragraph(text, "small") for text in calibration.declarations(words)]
     blocks.append(Paragraph(words.text("end"), "small"))
     number_key = "notice" if results["document"] == "notice" else "certificate"

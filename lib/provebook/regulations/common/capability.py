@@ -17,6 +17,8 @@ from .evaluation import Evaluation
 from .findings import GENERAL, Findings
 from .procedure import Measurement, Result, exact_result
 
+# A meter's overall error is not among these, because it is that of one of its points.
+_RESULTS_OF_THE_ITEM = ("volume", "neck_factor", "k_factor", "linearity")
 _POINT_TOLERANCE = 0.05  # A flow or a volume within this fraction of a point of the table counts as that point.
 _ROUNDING_NOISE = 1e-9
 
@@ -38,12 +40,12 @@ def _stated_results(measurement: Measurement) -> Iterator[_StatedResult]:
         for quantity, result in bench.items():
             if result.has_budget:
                 yield _StatedResult(f"benches.{name}.{quantity}", result, None)
-    by_path = measurement.by_path()
-    for path in measurement.main:
-        result = by_path[path]
-        # A meter's error is that of one of its points, and every bench has been listed.
-        if path.startswith("results.") and path != "results.error":
-            yield _StatedResult(path, result, None if measurement.points else result)
+    volume = measurement.results.get("volume")
+    for name in _RESULTS_OF_THE_ITEM:
+        result = measurement.results.get(name)
+        # A prover's K-factor is that of the master meter, which no certificate states.
+        if result and not (name == "k_factor" and volume):
+            yield _StatedResult(f"results.{name}", result, volume)
 
 
 def _capability_at(evaluation: Evaluation[Any], position: Result | None) -> tuple[float, bool]:

@@ -168,8 +168,9 @@ def _measured(words: Phrases) -> list[Block]:
 
 def inner_page(words: Phrases) -> list[Block]:
     """Return the inner page of the certificate or the notice."""
-    # If a test with readings states no drip time, the verifier has attested the regulation's.
-    attested_drip_time = _REGULATION_DRIP_TIME if words.results["tables"] else None
+    # If a test with readings states no drip time, the verifier may have attested the regulation's.
+    is_attested = words.results["tables"] and words.results["checks"].get("conditions") == "pass"
+    attested_drip_time = _REGULATION_DRIP_TIME if is_attested else None
     drip_seconds = words.results["setup"].get("drip_time", attested_drip_time)
     drip_minutes = None if drip_seconds is None else drip_seconds / 60
     volume_formula = Cell(symbol="V_t = V_20 [1 + β (t − 20)]", unit=words.text("liquid_temperature_is"))
