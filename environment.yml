@@ -15,6 +15,7 @@ dependencies:
   - numpy>=2.0
   - pandas>=2.2
   - papermill>=2.6
+  - pillow>=10.1
   - pint>=0.24.4
   - pydantic>=2.9
   - pypdf>=5.0

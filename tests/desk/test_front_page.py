@@ -6,7 +6,7 @@ from collections import namedtuple
 import pytest
 
 from filling import example_form
-from helpers import open_rules, records_in, replace, results_of
+from helpers import METER, open_rules, records_in, replace, results_of, rows_of
 from provebook.desk.page import FrontPage
 
 WaitingForm = namedtuple("WaitingForm", "ticked text")
@@ -27,7 +27,7 @@ def upload(page, name, content):
 
 
 def waiting_forms(page):
-    return [WaitingForm(row.children[0].value, row.children[1].value) for row in page.forms.children]
+    return [WaitingForm(row.children[0].value, row.children[1].children[0].value) for row in page.forms.children]
 
 
 def make_real(workbook):
@@ -62,6 +62,44 @@ def test_only_what_was_checked_is_issued_and_an_amendment_only_on_purpose(workbo
     # Nothing has been issued to the new customer.
     page.search.value = "乙"
     assert "certificate.pdf" not in page.found.value
+
+
+def tick(page, value):
+    (row,) = page.forms.children
+    row.children[0].value = value
+
+
+def test_a_form_that_the_user_unticked_stays_unticked_even_after_bad_input_and_a_correction(workbook):
+    form = example_form(workbook)
+    page = FrontPage(workbook.root)
+    tick(page, False)
+    for date in ("2026-05-19", "no date", "2026-05-20"):
+        form.fill(date=date).save()
+        press(page, "Check again")
+        assert not waiting_forms(page)[0].ticked
+    tick(page, True)
+    form.fill(date="2026-05-21").save()
+    press(page, "Check again")
+    assert waiting_forms(page)[0].ticked
+
+
+def test_a_tick_that_the_user_had_to_set_holds_until_the_form_changes(workbook):
+    form = example_form(workbook).fill(checks__conditions=None)
+    form.save()
+    page = FrontPage(workbook.root)
+    tick(page, True)
+    press(page, "Check again")
+    assert waiting_forms(page)[0].ticked
+    form.fill(record__place="乙").save()
+    press(page, "Check again")
+    assert not waiting_forms(page)[0].ticked
+
+
+def test_each_flow_point_is_shown_before_anything_is_issued(workbook):
+    example_form(workbook)
+    (waiting,) = waiting_forms(FrontPage(workbook.root))
+    flows = {row["set_flow [L/min]"] for row in rows_of(METER)}
+    assert waiting.text.count("<tr>") == 1 + len(flows)
 
 
 def test_an_invalid_test_is_not_ticked(workbook):

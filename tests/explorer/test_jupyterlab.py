@@ -12,7 +12,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from filling import Form
-from helpers import METER, PROVEBOOK, PROVER, pdf_text, wait_for
+from helpers import METER, PROVEBOOK, PROVER, pdf_text, records_in, wait_for
 from provebook import calculate
 from provebook.inputs.jobs.loading import load
 from provebook.inputs.jobs.workbook import files_for
@@ -62,7 +62,7 @@ def page():
         browser.close()
 
 
-def test_from_a_blank_form_through_a_slip_and_its_query_to_a_certificate(address, page, workbook, tmp_path):
+def test_from_a_blank_form_through_a_slip_its_query_and_a_draft_to_a_certificate(address, page, workbook, tmp_path):
     (workbook.root / "lab.yaml").write_text(
         "name: 示例计量所\nnumbers: {record: 'R{nn}', certificate: 'C{nn}'}", "utf-8"
     )
@@ -97,22 +97,39 @@ def test_from_a_blank_form_through_a_slip_and_its_query_to_a_certificate(address
     expect(front.get_by_text(f"单元格 {temperature_cell.coordinate}")).to_be_visible()
     front.get_by_role("button", name="出具勾选的记录表").click()
     expect(front.get_by_text("没有勾选任何记录表")).to_be_visible()
-    page.screenshot(path=tmp_path / "front-page.png")
 
-    # The corrected form passes and is issued.
+    def follow(link, file):
+        """Click a link, which opens a new tab, and return the status and the type of the file that it gets."""
+        with page.context.expect_event("response", lambda response: response.url.endswith(file)) as opened:
+            link.click()
+        return opened.value.status, opened.value.headers["content-type"].partition(";")[0]
+
+    # The corrected form passes. The checker reads its drafts, and nothing is stored yet.
     hand_in(right)
     expect(front.get_by_text("0.2 级合格")).to_be_visible()
+    front.get_by_role("button", name="生成草稿").click()
+    assert follow(front.get_by_role("link", name="检定证书"), "DRAFT-certificate.pdf") == (200, "application/pdf")
+    assert follow(front.get_by_role("link", name="录入数据核对单"), "DRAFT-read-back.pdf") == (200, "application/pdf")
+    assert "草稿" in pdf_text(workbook.root / "drafts/一号表/DRAFT-certificate.pdf")
+    assert records_in(workbook.root) == []
+    page.screenshot(path=tmp_path / "front-page.png")
+
+    # The form is issued.
     front.get_by_role("button", name="出具勾选的记录表").click()
     expect(front.get_by_text("没有待办的记录表")).to_be_visible()
 
     # The verifier looks the certificate up and opens it.
     front.get_by_placeholder("搜索送检单位").fill("m-201")
-    with page.context.expect_event("response", lambda response: response.url.endswith("certificate.pdf")) as opened:
-        front.locator("tr", has_text="C01").get_by_role("link", name="检定证书").click()
-    assert (opened.value.status, opened.value.headers["content-type"]) == (200, "application/pdf")
+    certificate_link = front.locator("tr", has_text="C01").get_by_role("link", name="检定证书")
+    assert follow(certificate_link, "/certificate.pdf") == (200, "application/pdf")
     certificate = pdf_text(workbook.record("一号表") / "certificate.pdf")
     for text in ("C01", "M-201", "示例计量所", "球式体积管油流量标准装置"):
         assert text in certificate
+    assert "草稿" not in certificate
+
+    # The review's link to the record opens.
+    front.get_by_role("button", name="周期评审报告").click()
+    assert follow(front.get_by_role("link", name="一号表/001").first, "report.html") == (200, "text/html")
     page.screenshot(path=tmp_path / "issued.png")
 
 

@@ -5,7 +5,7 @@ import click
 from provebook.basis.messages import say
 from provebook.version import __version__
 
-from . import archive, audit_and_review, calculation, workbook
+from . import archive, audit_and_review, calculation, draft, workbook
 
 
 @click.group(
@@ -17,6 +17,6 @@ def provebook() -> None:
     pass
 
 
-for _module in (calculation, archive, audit_and_review, workbook):
+for _module in (calculation, draft, archive, audit_and_review, workbook):
     for _command in _module.COMMANDS:
         provebook.add_command(_command)

@@ -2,12 +2,14 @@
 
 import datetime
 import os
+import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
-from urllib.parse import quote
+from urllib.parse import quote, urljoin
 
 import ipywidgets as widgets
 
@@ -26,8 +28,9 @@ from provebook.inputs.jobs.loading import workbook_language
 from provebook.inputs.jobs.set_up import read_set_up, set_up_path
 from provebook.inputs.jobs.workbook import Files, packaged_workbook
 from provebook.inputs.sheets.text import folded
-from provebook.reports.html import style_sheet
+from provebook.reports.html import style_sheet, to_html
 from provebook.reports.language import Language
+from provebook.reports.tables import points_table
 from provebook.results.accessors import open_queries, shown_verdict
 
 from . import inbox
@@ -39,19 +42,25 @@ _MOST_LISTED = 30
 _QUERY_CODE_LENGTH = 6  # A query's code is the end of its name.
 # These keys name the columns of the ledger's table in the catalogue of words.
 _LEDGER_COLUMNS = ("date", "document_number", "serial", "customer", "conclusion", "status", "valid_until", "files")
+# This matches the content of a page's body, and the start of a link such as `<a href="../../NAME/001/report.html"`.
+_PAGE_BODY = re.compile(r"(?s)<body[^>]*>(.*)</body>")
+_LINK_START = re.compile(r'<a href="([^"#][^"]*)"')
 _STYLE = """<style>
 .desk { max-width: 1100px; margin: 0 auto; }
 .desk h2 { font-size: 1.25em; margin: 1.1em 0 .2em; border-bottom: 2px solid #24568f; }
 .desk a { color: #24568f; text-decoration: underline; margin-right: .7em; }
 .desk .widget-html-content { line-height: 1.55; font-size: 14px; }
-.desk .pass { color: #17663a; } .desk .fail, .desk .invalid { color: #a51d1d; } .desk .queried { color: #8a5a00; }
+.desk .pass, .desk .calibrated { color: #17663a; }
+.desk .fail, .desk .invalid { color: #a51d1d; } .desk .queried { color: #8a5a00; }
 .desk code { font-size: 1.1em; font-weight: 600; user-select: all; }
+.desk .review { max-height: 80vh; overflow-y: auto; padding: 0 1em; border: 1px solid #c9d0d9; }
 </style>"""
 
 
 class _CheckedForm(NamedTuple):
     checkbox: Any
     content: bytes  # The form's file as it was when it was checked.
+    shown: str  # The HTML of what the check found.
 
 
 def _paragraph(text: str, style: str = "text") -> str:
@@ -69,11 +78,12 @@ def _lines_of(box: Any) -> list[str]:
 
 
 def _preview_paragraphs(form_preview: Preview) -> Iterator[str]:
-    """Yield the HTML of a form's main results, findings, open queries and cautions."""
+    """Yield the HTML of a form's main results, flow points, findings, open queries and cautions."""
     words = phrases_of(form_preview.results)
     for name, text in words.headline():
         if text:
             yield _paragraph(words.labelled(name, text))
+    yield to_html(points_table(words))
     for outcome, style in (("fail", "alert"), ("invalid", "alert"), ("warning", "small")):
         for finding in words.findings(outcome):
             yield _paragraph(f"[{words.name(outcome)}] {finding}", style)
@@ -104,6 +114,17 @@ def _preview_html(link: str, form_preview: Preview) -> str:
     identity = escape(f"{results['item']['serial']}  {results['record'].get('customer', '')}  {results['date']}")
     details = "".join(_preview_paragraphs(form_preview))
     return f'<p>{link}<b class="{shown_verdict(results)}">{conclusion}</b>  {identity}</p>{details}'
+
+
+def _embedded(page: str, address: str) -> str:
+    """Return the body of the page at this address, with links that work from the front page.
+
+    Jupyter serves a page in a sandbox, and refuses every request that comes from there. So in a tab of its own, none
+    of the page's links would open.
+    """
+    body = _PAGE_BODY.findall(page)[0]
+    body = _LINK_START.sub(lambda link: f'<a target="_blank" href="{urljoin(address, link[1])}"', body)
+    return f'<div class="provebook-page review">{body}</div>'
 
 
 def _set_up_choices(workbook: Path) -> Iterator[tuple[str, str]]:
@@ -145,6 +166,7 @@ class FrontPage:
         self.workbook = workbook
         self.words = Language(user_language())
         self.ready: dict[Path, _CheckedForm] = {}  # The forms that may be issued.
+        self.unticked: set[str] = set()  # The names of the forms that the user has unticked.
 
         # These widgets take the user's input.
         wide = {"style": {"description_width": "initial"}, "layout": {"width": "25em"}}
@@ -217,18 +239,24 @@ class FrontPage:
             message = str(error) if isinstance(error, BadInput) else f"{type(error).__name__}: {error}"
             answer_box.value = _styled(_paragraph(message, "alert"))
 
-    def _link(self, path: Path, text: str) -> str:
+    def _address(self, path: Path) -> str:
         relative_path = path.relative_to(self.workbook)
-        address = f"{os.environ.get('VOILA_BASE_URL', '/')}files/{quote(relative_path.as_posix())}"
-        return f'<a href="{address}" target="_blank">{escape(text)}</a>'
+        return f"{os.environ.get('VOILA_BASE_URL', '/')}files/{quote(relative_path.as_posix())}"
 
-    def _document_links(self, record: Path) -> str:
-        titles = {
-            "certificate.pdf": self.words.text("certificate"),
+    def _link(self, path: Path, text: str) -> str:
+        return f'<a href="{self._address(path)}" target="_blank">{escape(text)}</a>'
+
+    def _titles(self, document: str) -> dict[str, str]:
+        """Return the title of each file of a job that gets this kind of document, by the file's name."""
+        return {
+            "certificate.pdf": self.words.text(document),
             "notice.pdf": self.words.text("notice"),
             "record.pdf": self.words.name("record"),
             "report.html": self.words.name("report_page"),
         }
+
+    def _document_links(self, record: Path, document: str) -> str:
+        titles = self._titles(document)
         links = [self._link(record / name, title) for name, title in titles.items() if (record / name).is_file()]
         return "".join(links)
 
@@ -268,12 +296,42 @@ class FrontPage:
                 refusals.append(_paragraph(str(error), "alert"))
         return "".join(refusals) + self.check()
 
-    def _check_form(self, form: Path) -> Any:
+    def draft(self, form: Path) -> str:
+        """Write a form's drafts and its read-back under `drafts/`, and return the links to them."""
+        from provebook.archive.records.drafts import PREFIX, READ_BACK, write_drafts
+
+        form_preview, paths = write_drafts(form)
+        titles = self._titles(form_preview.results["document"]) | {READ_BACK: self.words.text("read_back")}
+        links = "".join(self._link(path, titles[path.name.removeprefix(PREFIX)]) for path in paths)
+        return f"<p><b>{self.words.text('draft_mark')}</b>  {links}</p>"
+
+    def _note_tick(self, form: Path, change: Any) -> None:
+        if change["new"]:
+            self.unticked.discard(form.stem)
+        else:
+            self.unticked.add(form.stem)
+
+    def _offer(self, form: Path, checked: _CheckedForm, earlier: _CheckedForm | None, needs_decision: bool) -> None:
+        """Let a form be ticked, and keep the user's choice from the `earlier` check.
+
+        A form that the user unticked stays so. A tick that the user had to set holds only for what was then shown.
+        """
+        if earlier and (earlier.content, earlier.shown) == (checked.content, checked.shown):
+            checked.checkbox.value = earlier.checkbox.value
+        else:
+            checked.checkbox.value = not needs_decision and form.stem not in self.unticked
+        checked.checkbox.disabled = False
+        checked.checkbox.observe(partial(self._note_tick, form), "value")
+        self.ready[form] = checked
+
+    def _check_form(self, form: Path, earlier: _CheckedForm | None) -> Any:
         """Check a form, and return its row of widgets. Return None if it is already stored and has no open query."""
         link = self._link(form, form.stem)
         checkbox = widgets.Checkbox(indent=False, disabled=True, layout={"width": "2em"})
         if reason := why_passed_over(form):
-            return widgets.HBox([checkbox, widgets.HTML(_styled(f'<p class="small">{link}{escape(reason)}</p>'))])
+            note = widgets.HTML(_styled(f'<p class="small">{link}{escape(reason)}</p>'))
+            return widgets.HBox([checkbox, widgets.VBox([note])])
+        draft_widgets = []
         try:
             content = form.read_bytes()
             form_preview = preview(form, self.words.code)
@@ -284,20 +342,21 @@ class FrontPage:
             if form_preview.stored and verdict != "queried":
                 return None
             body = _preview_html(link, form_preview)
+            draft_links = widgets.HTML()
+            draft_widgets = [self._button(say("Make a draft"), partial(self.draft, form), draft_links), draft_links]
             if verdict != "queried":
                 # An invalid test, an amendment or a form with a caution is stored only if the user ticks it.
                 needs_decision = verdict == "invalid" or form_preview.replaces or form_preview.cautions
-                checkbox.disabled = False
-                checkbox.value = not needs_decision
-                self.ready[form] = _CheckedForm(checkbox, content)
-        description = widgets.HTML(_styled(body), layout={"flex": "1"})
+                self._offer(form, _CheckedForm(checkbox, content, body), earlier, bool(needs_decision))
+        description = widgets.VBox([widgets.HTML(_styled(body)), widgets.HBox(draft_widgets)], layout={"flex": "1"})
         return widgets.HBox([checkbox, description], layout={"border_top": "1px solid #c9d0d9"})
 
     def check(self) -> str:
         """Check and list every open form, and refresh the ledger's table."""
         self.ledger = load_ledger(self.workbook)
+        earlier = self.ready
         self.ready = {}
-        rows = [self._check_form(form) for form in inbox.open_forms(self.workbook, self.ledger)]
+        rows = [self._check_form(form, earlier.get(form)) for form in inbox.open_forms(self.workbook, self.ledger)]
         self.forms.children = [row for row in rows if row is not None]
         self._show_answer(self.look_up, self.found)
         return "" if self.forms.children else _paragraph(say("No form is waiting."), "small")
@@ -308,7 +367,8 @@ class FrontPage:
         verdict = line_verdict(outcome.results)
         heading = f'{escape(outcome.job.stem)} <b class="{verdict}">{state_word(verdict)}</b>'
         remark_text = escape("  ".join(remarks(outcome.results, outcome.state, outcome.since)))
-        return f"<p>{heading}  {self._document_links(outcome.record)}{remark_text}</p>"
+        links = self._document_links(outcome.record, outcome.results["document"])
+        return f"<p>{heading}  {links}{remark_text}</p>"
 
     def issue(self) -> str:
         """Run and store the ticked forms, unless one of them has changed since it was checked."""
@@ -341,7 +401,7 @@ class FrontPage:
         for entry in reversed(select_entries(ledger)):
             texts = _ledger_texts(ledger, entry)
             if all(_matches(term, [*texts, entry.job]) for term in terms):
-                cells = [*map(escape, texts), self._document_links(ledger.folder / entry.record)]
+                cells = [*map(escape, texts), self._document_links(ledger.folder / entry.record, entry.document)]
                 rows.append("<tr>" + "".join(f"<td>{cell}</td>" for cell in cells) + "</tr>")
             if len(rows) == _MOST_LISTED:
                 break
@@ -361,9 +421,11 @@ class FrontPage:
         return ""
 
     def review(self) -> str:
-        """Store a periodic review as of today, and return the links to it."""
+        """Store a periodic review as of today, and return it with a link to its spreadsheet."""
         from provebook.batch.review import store_review
 
         self.ledger = load_ledger(self.workbook)
         report = store_review(self.workbook, {"as_of": datetime.date.today().isoformat(), "language": self.words.code})
-        return self._link(report, self.words.text("review")) + self._link(report.with_suffix(".xlsx"), "review.xlsx")
+        spreadsheet_link = self._link(report.with_suffix(".xlsx"), "review.xlsx")
+        stored_as = escape(say("It is stored as {path}.", path=report.relative_to(self.workbook)))
+        return f"<p>{spreadsheet_link}{stored_as}</p>" + _embedded(report.read_text("utf-8"), self._address(report))

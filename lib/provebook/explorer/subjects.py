@@ -284,8 +284,9 @@ class JobResult:
         new_files.places[new_files.job] = new_files.job
         new_files.contents[new_files.job] = content
         load(new_files, PROCEDURES)
+        logo_place = old_files.places.get(self.verification.laboratory.logo or "")
         for place, old_content in old_files.contents.items():
-            may_differ = place in (old_files.job, LAB_FILE, HISTORY_FILE)
+            may_differ = place in (old_files.job, LAB_FILE, HISTORY_FILE, logo_place)
             if not may_differ and new_files.contents.get(place) != old_content:
                 raise BadInput(
                     say(

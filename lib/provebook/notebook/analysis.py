@@ -154,14 +154,16 @@ class Analysis:
             If the job has a character that the documents' fonts cannot print, or if this is a what-if and the folder
             holds a certificate or notice.
         """
+        from provebook.inputs.jobs.logo import read_logo
         from provebook.reports.files import write_outputs
         from provebook.reports.pdf import MissingGlyph
 
         if path := path_parameter("output_dir", folder):
+            verification = self._calculation.verification
+            logo = read_logo(verification.files, verification.laboratory.logo)
             try:
-                write_outputs(path, phrases_of(self.judge().results))
+                write_outputs(path, phrases_of(self.judge().results), logo)
             except MissingGlyph as error:
-                verification = self._calculation.verification
                 places = verification.places_with(error.text) or [Place(verification.files.job)]
                 raise BadInput(*(located(place, error) for place in places)) from None
 

@@ -3,7 +3,12 @@
 #let data = json(bytes(sys.inputs.data))
 #let ink = (pass: rgb("#17663a"), fail: rgb("#a51d1d"), invalid: rgb("#a51d1d"), warning: rgb("#8a5a00"))
 
-#set document(title: data.title, author: "provebook", keywords: ("provebook-digest:" + data.digest,))
+#let is-draft = data.draft_mark != ""
+
+#set document(
+  title: if is-draft { data.draft_mark + " · " } + data.title, author: "provebook",
+  keywords: if is-draft { () } else { ("provebook-digest:" + data.digest,) },
+)
 #set text(
   font: ((name: "Libertinus Serif", covers: "latin-in-cjk"), "Noto Sans CJK SC", "Libertinus Serif"),
   size: 10pt, lang: data.language, ligatures: false, hyphenate: false, cjk-latin-spacing: none,
@@ -73,6 +78,13 @@
   block(width: 100%, inset: 0.55em, stroke: 0.5pt + ink.fail, text(size: 8.5pt, fill: ink.fail, data.cautions.join(linebreak())))
 }
 
+// The logo comes as the list of a PNG file's bytes. It keeps its proportions within the room that it is given.
+#let has-logo = data.logo.len() > 0
+#let logo(width, height) = context {
+  let picture = image.with(bytes(data.logo), format: "png")
+  if measure(picture(height: height)).width > width { picture(width: width) } else { picture(height: height) }
+}
+
 #set page(
   paper: "a4", flipped: data.landscape, margin: (x: if data.landscape { 16mm } else { 18mm }, y: if data.landscape { 16mm } else { 20mm }),
   header: context if counter(page).get().first() > 1 {
@@ -85,6 +97,8 @@
     [#data.digest_label #data.digest #h(1fr) #before#counter(page).get().first()#between#counter(page).final().first()#after]
   },
   background: if data.watermark != "" { rotate(-30deg, text(size: 96pt, fill: luma(232), data.watermark)) },
+  // The mark of a draft lies over the text, so that no shaded cell hides it.
+  foreground: if is-draft { rotate(-35deg, box(width: 250mm, align(center, text(size: 96pt, fill: ink.fail.transparentize(82%), data.draft_mark)))) },
 )
 
 #if data.dcc != "" {
@@ -93,8 +107,11 @@
 
 // Only a certificate or a notice has a cover, and it is signed there. Any other document is signed at its end.
 #if data.cover == none {
-  if data.laboratory != "" { align(center, typed(data.laboratory)) }
-  align(center, heavy(size: 15pt, data.title))
+  let heading = {
+    if data.laboratory != "" { align(center, typed(data.laboratory)) }
+    align(center, heavy(size: 15pt, data.title))
+  }
+  if has-logo { grid(columns: (32mm, 1fr, 32mm), align: horizon, logo(30mm, 11mm), heading) } else { heading }
   align(right, text(size: 9pt, typed(data.number)))
   cautions
   let (..earlier, last) = data.blocks.map(show-block.with(roomy: not data.dense))
@@ -103,7 +120,7 @@
   signatures
 } else {
   align(center, {
-    v(4mm)
+    if has-logo { v(-8mm) + block(logo(70mm, 17mm)) } else { v(4mm) }
     heavy(size: 16pt, typed(data.laboratory))
     v(2mm)
     heavy(size: 26pt, data.title)

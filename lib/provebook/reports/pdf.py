@@ -94,7 +94,7 @@ def _block_data(block: Block, page_width: float) -> dict[str, Any]:
 
 
 def _template_data(
-    words: Phrases, document: Document, digest: str, on_cover: Sequence[Block], dcc: bytes | None
+    words: Phrases, document: Document, digest: str | None, on_cover: Sequence[Block], dcc: bytes | None
 ) -> dict[str, Any]:
     """Return all the data that `document.typ` reads."""
     page_width = _LANDSCAPE_WIDTH if document.landscape else _PORTRAIT_WIDTH
@@ -114,6 +114,20 @@ def _template_data(
         "digest_label": words.text("digest"),
         "digest": digest,
         "dcc": dcc.decode() if dcc else "",
+        "draft_mark": "",
+    }
+
+
+def _draft_data(words: Phrases) -> dict[str, Any]:
+    """Return the data in which a draft differs. It has no digest, so that no audit can match it with a record."""
+    return {
+        "draft_mark": words.text("draft_mark"),
+        "cautions": [words.text("draft_note"), *words.cautions()],
+        "watermark": "",
+        "stamp": words.text("draft_stamp"),
+        "digest_label": words.text("draft_note"),
+        "digest": "",
+        "dcc": "",
     }
 
 
@@ -126,15 +140,24 @@ def _undisplayable_text(message: str) -> str:
 
 
 def write_pdf(
-    words: Phrases, document: Document, digest: str, on_cover: Sequence[Block] = (), dcc: bytes | None = None
+    words: Phrases,
+    document: Document,
+    digest: str | None,
+    on_cover: Sequence[Block] = (),
+    dcc: bytes | None = None,
+    logo: bytes | None = None,
 ) -> bytes:
     """Return a document as a PDF, or raise `MissingGlyph` if the fonts lack one of its characters.
 
-    `on_cover` has further blocks for the cover, and `dcc` is a digital certificate to attach.
+    A document without a `digest` is marked as a draft on every page. `on_cover` has further blocks for the cover,
+    `dcc` is a digital certificate to attach, and `logo` is a PNG picture for the first page.
     """
     if _typesetting_process() != os.getpid():
         raise RuntimeError("this process was forked from one that had made a PDF, so it cannot; start it with spawn")
     data = _template_data(words, document, digest, on_cover, dcc)
+    data["logo"] = list(logo or b"")
+    if digest is None:
+        data |= _draft_data(words)
     date = words.results["record"].get("issued") or words.results["date"]
     timestamp = datetime.datetime.fromisoformat(date).replace(tzinfo=datetime.UTC)
     template = files(__package__).joinpath("document.typ").read_bytes()

@@ -8,7 +8,9 @@ from .pdf import write_pdf
 from .phrases import Phrases
 
 
-def withdrawal_notice(withdrawn: Phrases, digest: str, reason: str, since: str, on: str) -> bytes:
+def withdrawal_notice(
+    withdrawn: Phrases, digest: str, reason: str, since: str, on: str, logo: bytes | None = None
+) -> bytes:
     """Return the notice as a PDF. No names are printed, because whoever withdraws the document signs the notice.
 
     Parameters
@@ -23,6 +25,8 @@ def withdrawal_notice(withdrawn: Phrases, digest: str, reason: str, since: str, 
         The date from which the document no longer holds. It is empty if the document was issued in error.
     on
         The date of the withdrawal.
+    logo
+        The laboratory's logo, as a PNG picture.
     """
     results = withdrawn.results
     record = {"specimen": results["record"]["specimen"], "issued": on}
@@ -50,4 +54,4 @@ def withdrawal_notice(withdrawn: Phrases, digest: str, reason: str, since: str, 
     ]
     labelled_number = words.labelled(words.name("document_number"), number or "—")
     notice = Document(words.text("withdrawal"), labelled_number, blocks, signatures(words, "approver"))
-    return write_pdf(words, notice, digest)
+    return write_pdf(words, notice, digest, logo=logo)

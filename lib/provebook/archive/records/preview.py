@@ -10,12 +10,14 @@ from provebook.archive.ledger.entries import entry_of
 from provebook.archive.ledger.event_log import Ledger
 from provebook.archive.ledger.job_history import open_job
 from provebook.basis.messages import say
+from provebook.inputs.jobs.loading import Verification
 from provebook.inputs.jobs.record_form import RecordForm
 from provebook.inputs.jobs.workbook import StoredFiles, files_for
 from provebook.results.accessors import replaced_document
 from provebook.results.content import ReplacedDocument, Results
 
 from .issuing import Unchanged, decide_issue
+from .status_text import number_of, state_word
 from .store import refuse_used_number
 
 
@@ -24,6 +26,8 @@ class Preview(NamedTuple):
 
     Attributes
     ----------
+    verification
+        The job as `run` would take it.
     of_form
         Whether the job is a record form, and not a YAML file.
     stored, status
@@ -35,11 +39,22 @@ class Preview(NamedTuple):
     """
 
     results: Results
+    verification: Verification
     of_form: bool
     stored: str = ""
     status: str = ""
     replaces: ReplacedDocument | None = None
     cautions: tuple[str, ...] = ()
+
+    def remarks(self) -> Iterator[str]:
+        """Yield the lines in which a command says what `run` would do."""
+        if self.stored:
+            status = state_word(self.status)
+            yield say("# outputs/{record} is {status}; run would store nothing", record=self.stored, status=status)
+        elif self.replaces:
+            yield say("# run would supersede {number}", number=number_of(self.replaces))
+        for caution in self.cautions:
+            yield f"# {caution}"
 
 
 def _cautions(results: Results, ledger: Ledger) -> Iterator[str]:
@@ -65,7 +80,7 @@ def preview(job: Path, language: str | None = None) -> Preview:
     of_form = isinstance(verification.file, RecordForm)
     files = files_for(job)  # The decision needs files that have not been read yet.
     if isinstance(files, StoredFiles):
-        return Preview(results, of_form)
+        return Preview(results, verification, of_form)
     ledger = Ledger(files.root / "outputs")
     ledger.scan_job_folder(files.name)
     decision = decide_issue(files, ledger, reissue="")
@@ -73,7 +88,9 @@ def preview(job: Path, language: str | None = None) -> Preview:
         results["supersedes"] = supersedes  # This holds the number of an amendment.
     if isinstance(decision, Unchanged):
         record = decision.entry.record
-        return Preview(results, of_form, stored=record, status=ledger.status(record))
+        verification.files.supersedes = supersedes
+        return Preview(results, verification, of_form, stored=record, status=ledger.status(record))
     refuse_used_number(ledger, decision.results)
     replaces = replaced_document(decision.results)
-    return Preview(results, of_form, replaces=replaces, cautions=tuple(_cautions(decision.results, ledger)))
+    cautions = tuple(_cautions(decision.results, ledger))
+    return Preview(results, decision.verification, of_form, replaces=replaces, cautions=cautions)

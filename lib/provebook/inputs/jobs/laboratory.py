@@ -10,6 +10,7 @@ from provebook.inputs.sheets.text import read_text
 
 from .fields import Reader, Section, Text, whole_number
 from .schema import Options
+from .workbook import normalised_path
 
 
 def _read_number_pattern(written: object) -> str:
@@ -20,6 +21,10 @@ def _read_number_pattern(written: object) -> str:
     if len(counters) != 1 or "{" in fixed_text or "}" in fixed_text:
         raise ValueError(say("expected a pattern such as JD{{year}}-{{nnnn}}, with an n for each digit of the count"))
     return text
+
+
+def _read_path(written: object) -> str:
+    return normalised_path(read_text(written))
 
 
 class NumberPatterns(Section):
@@ -42,6 +47,8 @@ class Laboratory(Section):
     """This is the number of the laboratory's metrological authorisation."""
     address: Text | None = None
     phone: Text | None = None
+    logo: Annotated[str, Reader(_read_path, "path")] | None = None
+    """The PDF documents print this picture. It is a PNG or JPEG file of at most 1 MB, such as `logo.png`."""
     country: Text = "CN"
     """The digital certificate carries this ISO 3166 code."""
     numbers: NumberPatterns = Field(default_factory=NumberPatterns)
