@@ -62,7 +62,7 @@ def page():
         browser.close()
 
 
-def test_from_a_blank_form_through_a_slip_its_query_and_a_draft_to_a_certificate(address, page, workbook, tmp_path):
+def test_from_a_blank_form_through_a_slip_and_its_query_to_a_certificate(address, page, workbook, tmp_path):
     (workbook.root / "lab.yaml").write_text(
         "name: 示例计量所\nnumbers: {record: 'R{nn}', certificate: 'C{nn}'}", "utf-8"
     )
