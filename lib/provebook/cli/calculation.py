@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from provebook.archive.records.status_text import line_verdict, number_of, padded, remarks, state_word
+from provebook.archive.records.status_text import line_verdict, padded, remarks, state_word
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
 
@@ -70,13 +70,7 @@ def _check_lines(job: Path, language: str | None) -> Iterator[str]:
         return
     job_preview = preview(job, language)
     yield from summary(phrases_of(job_preview.results), job_preview.of_form)
-    if job_preview.stored:
-        status = state_word(job_preview.status)
-        yield say("# outputs/{record} is {status}; run would store nothing", record=job_preview.stored, status=status)
-    elif job_preview.replaces:
-        yield say("# run would supersede {number}", number=number_of(job_preview.replaces))
-    for caution in job_preview.cautions:
-        yield f"# {caution}"
+    yield from job_preview.remarks()
 
 
 @click.command(help=say("Sum up each job for a person, and write nothing."))

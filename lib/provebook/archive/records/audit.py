@@ -16,6 +16,7 @@ from provebook.basis.errors import BadInput
 from provebook.basis.messages import in_both_languages, joined, say
 from provebook.basis.releases import as_released, releases_after, version_number
 from provebook.inputs.jobs.loading import load
+from provebook.inputs.jobs.logo import read_logo
 from provebook.inputs.jobs.restoring import UnstoredTableRefused
 from provebook.inputs.jobs.workbook import SUMS, Files, StoredFiles, sha256
 from provebook.regulations import PROCEDURES
@@ -351,7 +352,8 @@ def compare_rebuilt(audit: Audit, rebuilt: Path) -> None:
     rebuilt_files = {name: read_record_file(rebuilt, name) for name in names}
     if sha256(rebuilt_results) != audit.digest:
         # Another processor or Python rounds the last digits differently, and the documents print the stored digest.
-        rebuilt_files |= build_documents(phrases_of(stored))
+        logo = read_logo(StoredFiles(audit.record / "inputs"), stored["laboratory"].get("logo"))
+        rebuilt_files |= build_documents(phrases_of(stored), logo)
         audit.same_environment = False
     if _has_other_notebook(audit.record, rebuilt_files[NOTEBOOK]):
         del rebuilt_files[NOTEBOOK]

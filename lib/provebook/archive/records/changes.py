@@ -218,14 +218,15 @@ def _is_decisive(keys: Keys, old: Verification, new: Verification) -> bool:
     return not (is_same_standard and key in _NAMES_OF_A_STANDARD)
 
 
-def _statements_of_job(words: Language, verification: Verification) -> dict[Keys, _Statement]:
+def statements_of_job(words: Language, verification: Verification) -> dict[Keys, _Statement]:
+    """Return each value that a job states, by its keys."""
     item = item_of(verification.job.procedure)
     return dict(_statements(words, item, verification.job, verification.file.data))
 
 
 def _changes_in_job(words: Language, old: Verification, new: Verification) -> Iterator[AmendedValue]:
-    old_statements = _statements_of_job(words, old)
-    new_statements = _statements_of_job(words, new)
+    old_statements = statements_of_job(words, old)
+    new_statements = statements_of_job(words, new)
     added_or_removed = old_statements.keys() ^ new_statements.keys()
     for keys, statement in (old_statements | new_statements).items():
         # A whole instrument that was added or removed is one change, so its values are not listed.

@@ -13,8 +13,8 @@ from .checksums import read_record_file
 ENVIRONMENT = "environment.txt"
 # A record names the version of each of these packages, since they shape its numbers or its documents.
 _PACKAGES = (
-    "ipython latex2mathml matplotlib mistune nbformat noto-cjk-sans-otc numpy papermill pint pydantic python-calamine "
-    "pyyaml scipy typst uncertainties xlrd xlsxwriter"
+    "ipython latex2mathml matplotlib mistune nbformat noto-cjk-sans-otc numpy papermill pillow pint pydantic "
+    "python-calamine pyyaml scipy typst uncertainties xlrd xlsxwriter"
 )
 
 

@@ -12,7 +12,8 @@ from provebook.archive.ledger.event_log import LEDGER_FILE, UNREADABLE, Ledger
 from provebook.archive.ledger.lookups import look_up
 from provebook.basis import limits
 from provebook.basis.messages import say
-from provebook.inputs.jobs.workbook import LAB_FILE, MANIFEST, SUMS, is_revision, read_limited, revisions, sha256
+from provebook.inputs.jobs.loading import read_laboratory
+from provebook.inputs.jobs.workbook import LAB_FILE, MANIFEST, SUMS, Files, is_revision, read_limited, revisions, sha256
 from provebook.results.worksheet import NotebookResults, verdict_of_criteria
 from provebook.version import __version__
 
@@ -68,7 +69,8 @@ def reads_the_same(workbook: Path, ledger: Ledger, entry: Entry) -> bool:
         results = json.loads(read_record_file(record, "results.json"))
         manifest = json.loads(read_limited(record / "inputs" / MANIFEST, MANIFEST))
         # The ledger grows with every record, this one included. As for a verification, lab.yaml changes nothing.
-        left_aside = (MANIFEST, LAB_FILE, notebook_place(results["notebook"]), f"outputs/{LEDGER_FILE}")
+        logo = read_laboratory(Files(record / "inputs", ""))[0].logo
+        left_aside = (MANIFEST, LAB_FILE, logo, notebook_place(results["notebook"]), f"outputs/{LEDGER_FILE}")
         for name, digest in results["files"].items():
             if name not in left_aside and sha256(read_limited(workbook / name, name, limits.UNPACKED_BYTES)) != digest:
                 return False

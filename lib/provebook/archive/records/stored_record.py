@@ -83,6 +83,8 @@ def _checksums(files: Files) -> dict[str, str]:
 def _load_with_stored_copies(files: Files, stored: StoredRecord, references: list[str]) -> Verification:
     """Load the current job under the record's release, and with the record's copies of these files."""
     trial_files = Files(files.root, files.job)
+    if logo := stored.results["laboratory"].get("logo"):  # The record's logo goes with its lab.yaml.
+        references = [*references, logo]
     trial_files.kept = files.kept | {reference: stored.copy_of(reference) for reference in references}
     with as_released(stored.results["version"]):
         return load(trial_files, PROCEDURES)
@@ -149,8 +151,9 @@ def has_same_files(files: Files, stored: StoredRecord) -> bool:
     """Tell whether the job and its tables are still, byte for byte, those of its record."""
     trial_files = Files(files.root, files.job)
     trial_files.kept = dict(files.kept)
+    logo = stored.results["laboratory"].get("logo")
     for reference, place in stored.files.places.items():
-        if reference in (LAB_FILE, HISTORY_FILE) or place.endswith("/results.json"):
+        if reference in (LAB_FILE, HISTORY_FILE, logo) or place.endswith("/results.json"):
             continue
         if not trial_files.has(reference) or trial_files.read(reference) != stored.files.read(reference):
             return False
@@ -175,6 +178,10 @@ def _remarks_on_files(current: Verification, stored: StoredRecord, kept_sources:
     lab_checksum = sha256(lab_file.read_bytes()) if lab_file.is_file() else None
     if lab_checksum != stored.results["files"].get(LAB_FILE):
         yield say("{lab_file} changed", lab_file=LAB_FILE)
+    elif logo := current.laboratory.logo:
+        logo_file = current.files.root / logo
+        if not logo_file.is_file() or logo_file.read_bytes() != current.files.read(logo):
+            yield say("{lab_file} changed", lab_file=logo)
 
     for source in kept_sources:
         if source not in current.files.places:

@@ -13,6 +13,7 @@ from provebook.archive.ledger.standing import previous_of, standards_of
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
 from provebook.inputs.jobs.loading import read_laboratory
+from provebook.inputs.jobs.logo import read_logo
 from provebook.inputs.jobs.workbook import Files, is_revision, normalised_path, sha256
 from provebook.inputs.sheets.text import folded, read_text
 from provebook.reports.pdf import MissingGlyph
@@ -183,7 +184,9 @@ def _new_withdrawal(
     return Withdrawal(entry.record, entry.digest, reason.strip(), since=first_day, on=str(today), notice="", turn=turn)
 
 
-def _notice_pdf(record: Path, withdrawal: Withdrawal, laboratory: dict[str, str], typed_reason: str) -> bytes:
+def _notice_pdf(
+    record: Path, withdrawal: Withdrawal, laboratory: dict[str, str], logo: bytes | None, typed_reason: str
+) -> bytes:
     """Return the printable notice of a withdrawal, which names the laboratory as it is today."""
     try:
         stored = json.loads(read_record_file(record, "results.json"))
@@ -194,7 +197,7 @@ def _notice_pdf(record: Path, withdrawal: Withdrawal, laboratory: dict[str, str]
         ) from None
     try:
         words = phrases_of(results)
-        return withdrawal_notice(words, withdrawal.digest, withdrawal.reason, withdrawal.since, withdrawal.on)
+        return withdrawal_notice(words, withdrawal.digest, withdrawal.reason, withdrawal.since, withdrawal.on, logo)
     except MissingGlyph as error:
         source = "--reason" if error.text in typed_reason else "lab.yaml"
         raise BadInput(f"{source}: {error}") from None
@@ -218,10 +221,11 @@ def withdraw_document(
     if not store.folder.is_dir():
         raise BadInput(say("{folder}: has no stored records", folder=store.folder))
     laboratory = laboratory_keys(read_laboratory(Files(workbook, ""))[0])
+    logo = read_logo(Files(workbook, ""), laboratory.get("logo"))
     with store.workspace() as workspace, store.locked(thorough=True) as ledger:
         entry = find_document(ledger, target)
         withdrawal = _new_withdrawal(ledger, entry, reason, since, today)
-        notice = _notice_pdf(store.folder / entry.record, withdrawal, laboratory, reason)
+        notice = _notice_pdf(store.folder / entry.record, withdrawal, laboratory, logo, reason)
         withdrawal = withdrawal._replace(notice=sha256(notice))
         built = workspace / "withdrawal"
         built.mkdir()

@@ -22,6 +22,7 @@ from .equipment_sources import expand_equipment
 from .history import HISTORY_FILE, HistoryFact, read_history
 from .keyfile import KeyFile
 from .laboratory import Laboratory
+from .logo import read_logo
 from .notebook_job import names_a_notebook
 from .overrides import apply_override, as_typed, keep_uncertainty, left_without_uncertainty
 from .quantities import Curve, Quantity
@@ -147,6 +148,7 @@ def load(files: Files, schemas: Mapping[str, Schema], overrides: Mapping[str, An
         Changes to the job, as dotted key → value.
     """
     verification = _load_keys(files, read_own_keys(files), schemas, overrides)
+    read_logo(files, verification.laboratory.logo)  # This checks the logo, and makes it one of the record's inputs.
     if overrides:
         _keep_stated_uncertainties(verification, schemas)
     problems = _read_previous_records(verification, schemas)
