@@ -269,3 +269,7 @@ def test_a_calibrated_standard_serves_until_the_date_that_the_laboratory_gives(w
     assert dated["chain"]["BP-1"]["document"] == "calibration"
     lapsed = workbook.calc(METER, changes | {"equipment.BP-1": standard | {"valid_until": "2026-11-30"}})
     assert "valid_until" in rules_of(lapsed, "invalid")
+
+
+def test_a_rig_whose_capability_is_its_class_still_passes(workbook):
+    assert workbook.calc(RIG, {"cmc": "0.05 %", "options": None})["document"] == "certificate"

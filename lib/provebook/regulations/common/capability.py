@@ -21,6 +21,8 @@ from .procedure import Measurement, Result, exact_result
 _RESULTS_OF_THE_ITEM = ("volume", "neck_factor", "k_factor", "linearity")
 _POINT_TOLERANCE = 0.05  # A flow or a volume within this fraction of a point of the table counts as that point.
 _ROUNDING_NOISE = 1e-9
+# This keeps U from ending a last bit below the capability. It is too little to break a limit that equals it.
+_JUST_ABOVE = 1 + 1e-12
 
 
 class _StatedResult(NamedTuple):
@@ -73,7 +75,7 @@ def _capability_at(evaluation: Evaluation[Any], position: Result | None) -> tupl
 def _rounded_up(expanded: float) -> float:
     """Return U rounded up to the two digits that a certificate prints, so that printing cannot make it smaller."""
     step = 10.0 ** -places_for(expanded, 2)
-    return step * math.ceil(expanded / step - _ROUNDING_NOISE) * (1 + _ROUNDING_NOISE)
+    return step * math.ceil(expanded / step - _ROUNDING_NOISE) * _JUST_ABOVE
 
 
 def shortfalls(evaluation: Evaluation[Any], measurement: Measurement) -> dict[str, float]:
