@@ -36,6 +36,7 @@ equipment:
     stability: {mpe: 20 ppm}
     certificate: SIM-MP-1
     valid_until: 2028-12-31
+    method: volumetric
   MM-1:
     type: master_meter
     certificate: SIM-MM-1

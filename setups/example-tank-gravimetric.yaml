@@ -4,7 +4,7 @@
 procedure: tank_gravimetric
 measurement_standard:
   name: 一等金属量器标准装置
-  range: (1 ~ 10) L
+  range: (5 ~ 10) L
   uncertainty: MPE ±0.005 %
   certificate: SIM-KH-020
   valid_until: 2029-12-31

@@ -57,7 +57,7 @@ _PULSED = "columns: [pulses, t_change, p_change]"
 _FLOWS = "(100 ~ 500) L/min"
 # These examples also get a set-up of the same name.
 SET_UPS = {
-    "example-tank-gravimetric": SetUp("一等金属量器标准装置", "(1 ~ 10) L", "MPE ±0.005 %"),
+    "example-tank-gravimetric": SetUp("一等金属量器标准装置", "(5 ~ 10) L", "MPE ±0.005 %"),
     "example-tank-comparison": SetUp("二等金属量器标准装置", "(200 ~ 2000) L", "MPE ±0.025 %"),
     "example-prover-volumetric": SetUp("容积法体积管检定装置", "(200 ~ 5000) L", "MPE ±0.025 %", "columns: [duration]"),
     "example-prover-gravimetric": SetUp(

@@ -160,7 +160,7 @@ def write_prover_by_master_meter(name: str, date: str, serial: str, prover: Prov
     """Write the job of a prover that is compared with a master prover, through a master meter."""
     item = f"serial: {serial}\ntype: unidirectional\n{prover.job_keys()}"
     columns = {"TH-1": "t_meter", "TH-2": "t_inlet, t_outlet", "PG-1": "p_meter", "PG-2": "pressure"}
-    equipment = prover_entry("MP-1", master) + equipment_entry("MM-1", "type: master_meter")
+    equipment = prover_entry("MP-1", master) + "  method: volumetric\n" + equipment_entry("MM-1", "type: master_meter")
     equipment += instrument_entries(name, columns)
 
     bench = Bench(name, t=24)

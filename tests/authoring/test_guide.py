@@ -1,5 +1,6 @@
 """The guides work when they are followed as they are written."""
 
+import datetime
 import re
 import textwrap
 
@@ -7,6 +8,8 @@ import pytest
 
 from filling import Form
 from helpers import METER, ROOT, command, pdf_text
+from provebook import calculate
+from provebook.authoring.set_up_check import check_set_up
 from provebook.inputs.jobs.loading import load
 from provebook.inputs.jobs.workbook import files_for
 from provebook.regulations import PROCEDURES
@@ -15,11 +18,12 @@ from provebook.regulations import PROCEDURES
 @pytest.mark.parametrize("page", ["first-verification.md", "first-verification.zh.md"])
 def test_the_guide_leads_to_a_certificate_and_to_the_next_periods_form(workbook, page):
     guide = (ROOT / "docs" / page).read_text("utf-8")
-    # Save the guide's first block of YAML as the set-up that the guide names.
-    set_up = workbook.root / re.search(r"`(setups/\w+\.yaml)`", guide)[1]
-    yaml_block = re.search(r"(?s)```yaml\n(.*?) *```", guide)[1]
-    set_up.parent.mkdir()
-    set_up.write_text(textwrap.dedent(yaml_block), "utf-8")
+    # Save each block of YAML under the name in its first line.
+    for name, yaml_block in re.findall(r"(?s)```yaml\n *# (\S+)\n(.*?) *```", guide):
+        (workbook.root / name).parent.mkdir(parents=True, exist_ok=True)
+        (workbook.root / name).write_text(textwrap.dedent(yaml_block), "utf-8")
+    set_up = workbook.root / re.search(r"provebook check (setups/\S+)", guide)[1]
+    assert "[" not in "".join(check_set_up(set_up, "en", datetime.date(2026, 5, 18)))  # Each remark has a [label].
     new_form_command, next_period_command = re.findall(rf"provebook (new {set_up.stem} [^`\n]+)", guide)
 
     # Make the form, and fill it in with the example meter's readings.
@@ -34,6 +38,13 @@ def test_the_guide_leads_to_a_certificate_and_to_the_next_periods_form(workbook,
     certificate = pdf_text(workbook.record("M-31") / "certificate.pdf")
     assert "KH-2025-017" in certificate
     assert "样本" not in certificate
+
+    # After a recalibration, the test of an earlier day keeps its calibration, and a later one gets the new.
+    with (workbook.root / "data/equipment/TH-1.yaml").open("a", encoding="utf-8") as register:
+        register.write("  - {calibrated: 2026-09-01, valid_until: 2027-08-31, certificate: T-2026-77}\n")
+    assert calculate(form.path)["equipment"]["TH-1"]["certificate"] == "T-2026-31"
+    form.path = workbook.root / "params/M-32.xlsx"
+    assert calculate(form.fill(date="2026-10-01").save())["equipment"]["TH-1"]["certificate"] == "T-2026-77"
 
     # The next period's form already has the meter's serial number.
     assert command(workbook.root, *next_period_command.split()).returncode == 0

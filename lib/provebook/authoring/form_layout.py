@@ -4,7 +4,7 @@ Every key of the schema that a verifier may fill in gets a box.
 """
 
 import typing
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from provebook.basis.messages import say
@@ -26,6 +26,7 @@ _HEAD_KEYS = (
     "record.certificate",
     "record.customer",
     "kind",
+    "record.basis",
     "date",
     "record.place",
     "record.operator",
@@ -40,18 +41,33 @@ _HEAD_KEYS = (
 _ITEM_KEYS = ("item.serial", "item.name", "item.model", "item.maker")
 _OIL_KEYS = ("liquid.hydrometer", "liquid.temperature", "liquid.density_20", "liquid.viscosity")
 # A job loads without these, but is then refused, queried or warned of.
-_EXPECTED_KEYS = ("record.customer", "ambient.temperature", "ambient.humidity", "ambient.pressure")
+_EXPECTED_KEYS = (
+    "set_up",
+    "record.number",
+    "record.certificate",
+    "record.customer",
+    "record.operator",
+    "record.checker",
+    "record.approver",
+    "item.class",
+    "ambient",
+)
+_NEEDED_IF = {"record.basis": "needed_for_calibration"}  # See `FormPlan.needed_if`.
 # These keys get no box, except in the section `liquid`, where `source` has another meaning.
 _KEYS_WITHOUT_BOX = (
     "format",
     "procedure",
     "reference",
     "measurement_standard",
+    "cmc",
+    "usual",
     "what_if",
     "example",
     "specimen",
     "source",
 )
+# The runs before an adjustment are in a table whose name ends so. A form has it only if its set-up names it.
+_AS_FOUND = "as_found"
 _USUAL_ROWS = 20
 _ROWS_FOR_WHOLE_RUNS = 5  # A table in which one row is a whole run has this many rows.
 
@@ -87,6 +103,19 @@ def _chooses_method(under: Keys, key: str, reader: Reader) -> bool:
     return any(choice not in ("yes", "no") for choice in reader.choices)
 
 
+def _name_of(keys: Keys, names: Iterable[str]) -> str:
+    """Return the one of a form plan's names that means this key or a block around it, or else an empty text."""
+    if keys[0] == "benches":
+        keys = keys[2:]  # The user chooses a bench's name, which could be that of a key.
+    path = f".{dotted(keys)}."
+    return next((name for name in names if f".{name}." in path), "")
+
+
+def _as_left(table: str) -> str:
+    """Return the table that has the same test as this one after an adjustment. For most tables that is itself."""
+    return "runs" if table == _AS_FOUND else table.removesuffix(f"_{_AS_FOUND}")
+
+
 def _take_boxes(unplaced: dict[str, Box], paths: Sequence[str]) -> list[Box]:
     """Remove the boxes with these dotted keys from `unplaced`, and return them. A key without a box is skipped."""
     return [unplaced.pop(path) for path in paths if path in unplaced]
@@ -103,10 +132,17 @@ class _Layout:
         self.plan = self.regulation.form
         self.specs = self.regulation.tables(job)
         self.expected = {*_EXPECTED_KEYS, *self.plan.expected, *needed}
+        on_form = set(form.tables)
+        if job.liquid.name != "water":
+            on_form.add("not_water")
         if "runs" in self.specs:
-            columns = {column.name for column in self.columns(self.specs["runs"])}
-            self.expected |= {key for column, key in self.plan.needed_with.items() if column in columns}
+            on_form |= {column.name for column in self.columns(self.specs["runs"])}
+        self.expected |= {key for name, key in self.plan.needed_with.items() if name in on_form}
+        self.needed_if = {**_NEEDED_IF, **self.plan.needed_if}
+        if _AS_FOUND in form.tables:
+            self.needed_if[_AS_FOUND] = "needed_if_adjusted"
         self.front_sheet = say("Record")
+        self.optional_sheet = say("Optional")
 
     def boxes(self, model: type[Section], under: Keys = (), section_is_required: bool = True) -> Iterator[Box]:
         """Yield the boxes of a section and of the sections within it. `under` is the section's path of keys."""
@@ -135,13 +171,21 @@ class _Layout:
             kind = "text" if reader.unit is None else "quantity"
             unit = self.plan.units.get(key, reader.unit or "")
         is_inspection = under == ("checks",) and dotted(keys) not in self.plan.not_required
-        is_expected = dotted(keys[-2:]) in self.expected
+        is_expected = bool(_name_of(keys, self.expected) or self.when_needed(keys))
         if key == "weights":
             choices = {name: name for name in self.equipment_names("weights")}
         else:
             choices = {choice: self.choice_word(key, choice, chinese) for choice, chinese in reader.choices.items()}
         required = schema_requires or is_inspection or is_expected
         return Box(keys, self.label(keys, unit), kind, unit, choices, required)
+
+    def is_seldom(self, keys: Keys) -> bool:
+        return keys[0] == "benches" and bool(_name_of(keys, self.plan.seldom))
+
+    def when_needed(self, keys: Keys) -> str:
+        """Return the words that say which tests need this key, or an empty text if the plan names no such tests."""
+        name = _name_of(keys, self.needed_if)
+        return self.words.text(self.needed_if[name]) if name and not self.is_seldom(keys) else ""
 
     def choice_word(self, key: str, choice: str, chinese: str) -> str:
         if self.words.code != "zh":
@@ -152,8 +196,11 @@ class _Layout:
         """Return a box's label, with its unit. A box of points has two units, which a space separates."""
         *under, key = map(str, keys)
         text = self.words.entry("box", dotted(keys[-2:])) or self.words.key(key, tuple(under))
-        if len(under) > 3:  # A bench's sheet has a part for each block, but none for a block within that.
+        # A bench's sheet has a part for each block, but none for a block within that. Its optional part has them all.
+        if len(under) > 3 or (len(under) == 3 and key in self.plan.seldom):
             text = f"{self.words.key(under[-1])} · {text}"
+        if condition := self.when_needed(keys):
+            text += self.words.text("comma") + condition
         if not unit:
             return text
         units = ": ".join(map(unit_text, unit.split()))
@@ -192,8 +239,28 @@ class _Layout:
         """Return the part for a table such as `runs`, or for a bench's table such as `A/scale`."""
         kind = name.rpartition("/")[2]
         spec = self.specs[kind]
-        rows = _ROWS_FOR_WHOLE_RUNS if spec.unique == ("run",) else self.plan.rows.get(kind, _USUAL_ROWS)
-        return FormPart(sheet, self.words.table(name), "table", table=name, columns=self.columns(spec), rows=rows)
+        rows = _ROWS_FOR_WHOLE_RUNS if spec.unique == ("run",) else self.plan.rows.get(_as_left(kind), _USUAL_ROWS)
+        title = self.words.table(name)
+        if spec.is_log:
+            title += self.words.in_brackets(self.words.text("log_goes_on"))
+        return FormPart(sheet, title, "table", table=name, columns=self.columns(spec), rows=rows)
+
+    def in_order(self, tables: Iterable[str]) -> list[str]:
+        """Return these tables together with each as-found table that the set-up names, in the order of the form.
+
+        An as-found table precedes its as-left one. A log comes last, so that it can go on below its few printed rows.
+        """
+        ordered = []
+        for table in tables:
+            ordered += [name for name in self.form.tables if name != table and _as_left(name) == table]
+            ordered.append(table)
+        return sorted(dict.fromkeys(ordered), key=lambda name: self.specs[name].is_log)
+
+    def bench_tables(self) -> list[str]:
+        """Return the tables of each bench. Those of the whole rig and the as-found ones do not replace the usual."""
+        named = [name for name in self.form.tables if name == _as_left(name) and name not in self.plan.whole_tables]
+        as_left = [_as_left(name) for name in self.form.tables if name != _as_left(name)]
+        return self.in_order([*(named or self.plan.bench_tables), *as_left])
 
     def standards_line(self) -> str:
         """Return the text that names the measurement standard and its equipment."""
@@ -213,10 +280,14 @@ class _Layout:
         return title + words.in_brackets(words.text("comma").join(method))
 
     def bench_parts(self, model: type[Section], name: str) -> Iterator[FormPart]:
-        """Yield the parts of one bench's sheet: its own keys, each of its blocks of keys, and its tables."""
+        """Yield one bench's parts: its own keys, each of its blocks of keys, its tables, and what is seldom needed."""
         sheet = f"{self.words.name('bench')} {name}"
         boxes_by_block: dict[str, list[Box]] = {}
+        seldom = []
         for box in self.boxes(model, ("benches", name)):
+            if self.is_seldom(box.keys) and not box.required:
+                seldom.append(box)
+                continue
             # A box's keys are "benches", the bench's name, any blocks, and the key itself.
             _, _, *blocks, _ = box.keys
             block = str(blocks[0]) if blocks else ""
@@ -224,9 +295,9 @@ class _Layout:
         for block, boxes in boxes_by_block.items():
             title = f"{sheet} · {self.words.key(block)}" if block else sheet
             yield FormPart(sheet, title, "fields", boxes)
-        for kind in self.form.tables or self.plan.bench_tables:
-            if kind not in self.plan.whole_tables:
-                yield self.table(sheet, f"{name}/{kind}")
+        for kind in self.bench_tables():
+            yield self.table(sheet, f"{name}/{kind}")
+        yield FormPart(self.optional_sheet, f"{self.optional_sheet} · {sheet}", "fields", seldom)
 
     def front_fields(self, unplaced: dict[str, Box]) -> Iterator[FormPart]:
         """Yield the parts with boxes on the front sheet, and remove their boxes from `unplaced`."""
@@ -240,23 +311,23 @@ class _Layout:
         lines = [instructions, f"{regulation}    {self.standards_line()}"]
         yield FormPart(front, self.title(), "fields", _take_boxes(unplaced, _HEAD_KEYS), lines)
         item_boxes = _take_boxes(unplaced, [*_ITEM_KEYS, *self.plan.item_boxes])
+        if _AS_FOUND in self.form.tables:
+            item_boxes += _take_boxes(unplaced, [path for path in unplaced if path.startswith(f"{_AS_FOUND}.")])
         yield FormPart(front, say("Item under test"), "fields", item_boxes)
         liquid = self.job.liquid
         if liquid.name != "water":
             medium = words.labelled(words.name("medium"), liquid.description or words.name(liquid.name))
             yield FormPart(front, words.text("liquid_info"), "fields", _take_boxes(unplaced, _OIL_KEYS), [medium])
         # The schema's first check is the one that all regulations share, and the form has it last.
-        shared_check, *checks = [
-            path for path in unplaced if path.startswith("checks.") and path not in self.plan.seldom
-        ]
+        shared_check, *checks = [path for path in unplaced if path.startswith("checks.")]
         yield FormPart(front, words.text("inspections"), "fields", _take_boxes(unplaced, [*checks, shared_check]))
 
     def optional_parts(self, unplaced: dict[str, Box]) -> Iterator[FormPart]:
         """Yield the parts of the last sheet, which has all the remaining boxes by their sections."""
-        sheet = say("Optional")
+        sheet = self.optional_sheet
         for section in dict.fromkeys(path.partition(".")[0] for path in unplaced):
-            boxes = [box._replace(required=False) for box in unplaced.values() if box.keys[0] == section]
-            title = self.words.text("inspections") if section == "checks" else self.words.key(section)
+            boxes = [box for box in unplaced.values() if box.keys[0] == section]
+            title = self.words.key(section)
             yield FormPart(sheet, f"{sheet} · {capitalised(title)}", "fields", boxes)
 
     def parts(self) -> Iterator[FormPart]:
@@ -267,7 +338,7 @@ class _Layout:
         if benches:
             front_tables = [name for name in self.form.tables if name in self.plan.whole_tables]
         else:
-            front_tables = list(self.specs)
+            front_tables = self.in_order(name for name in self.specs if name == _as_left(name))
         for name in front_tables:
             yield self.table(self.front_sheet, name)
         headers = [say("Query's code"), self.words.name("confirmation")]
@@ -277,6 +348,11 @@ class _Layout:
             for name in dict.fromkeys(self.form.benches):
                 yield from self.bench_parts(bench_model, name)
         yield from self.optional_parts(unplaced)
+
+
+def form_columns(job: Job, form: FormLayout, spec: TableSpec) -> list[Column]:
+    """Return the columns that a set-up's form has in a table. `job` is any job on the set-up."""
+    return _Layout(job, form, Language("en"), ()).columns(spec)
 
 
 def _title_numbers(words: Language) -> Iterator[str]:
@@ -290,7 +366,8 @@ def form_parts(job: Job, form: FormLayout, words: Language, needed: Sequence[str
 
     `job` is any job on the set-up, and `needed` has the keys that the set-up leaves to each form.
     """
-    head, *others = _Layout(job, form, words, needed).parts()
+    layout = _Layout(job, form, words, needed)
+    head, *others = sorted(layout.parts(), key=lambda part: part.sheet == layout.optional_sheet)
     # The front sheet's titles are numbered as on the regulations' forms.
     # The number also tells a title from a label that has the same words.
     numbers = _title_numbers(words)

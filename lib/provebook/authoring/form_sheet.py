@@ -325,7 +325,9 @@ def form_file(
                 sheet.write_table(part, readings.get(part.table, ()), tanks)
             else:
                 sheet.write_confirmations(part)
-        sheet.break_pages(title_rows)
+        # A bench's sheet runs on. With a new page for each long table, half of its pages would be nearly empty.
+        if not any("/" in part.table for part in parts_of_sheet):
+            sheet.break_pages(title_rows)
     lists.write(book)
     _write_legend(book, parts, procedure)
     return book.close()

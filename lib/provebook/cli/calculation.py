@@ -1,5 +1,6 @@
 """This module has the commands `calc`, `check` and `run`."""
 
+import datetime
 import sys
 from collections import Counter
 from collections.abc import Iterator
@@ -46,6 +47,8 @@ def calc(job: Path, changes: tuple[str, ...], language: str | None) -> None:
             raise BadInput(say("--set: found '{change}', expected KEY=VALUE", change=change))
         # The value is read as it would be in a job file.
         parsed = read_yaml(f"--set {key}", f"value: {value}".encode())
+        if parsed.problems:
+            raise BadInput(*parsed.problems)
         overrides[key.strip()] = parsed.data["value"]
     results = calculate(job, overrides, language)
     sys.stdout.buffer.write(serialised(results))
@@ -57,9 +60,15 @@ def _check_lines(job: Path, language: str | None) -> Iterator[str]:
     from provebook.analysis.phrases import phrases_of
     from provebook.archive.records.preview import preview
     from provebook.inputs.jobs.notebook_job import notebook_job_file
+    from provebook.inputs.jobs.set_up import is_set_up
     from provebook.inputs.jobs.workbook import files_for
     from provebook.reports.summary import summary
 
+    if is_set_up(job):
+        from provebook.authoring.set_up_check import check_set_up
+
+        yield from check_set_up(job, language, datetime.date.today())
+        return
     if notebook_job_file(job):
         from provebook.batch.notebook_jobs import checked_job
 
@@ -79,7 +88,7 @@ def _check_lines(job: Path, language: str | None) -> Iterator[str]:
         yield f"# {caution}"
 
 
-@click.command(help=say("Sum up each job for a person, and write nothing."))
+@click.command(help=say("Sum up each job for a person, or check a set-up in setups/, and write nothing."))
 @click.argument("targets", metavar="JOB...", nargs=-1, required=True, type=PATH)
 @language_option
 def check(targets: tuple[Path, ...], language: str | None) -> None:
@@ -129,9 +138,18 @@ def run(targets: tuple[Path, ...], reissue: bool, **settings: Any) -> None:
     from provebook.batch.pools import Settings
     from provebook.batch.run import run_jobs
     from provebook.inputs.jobs.job_files import find_jobs
+    from provebook.inputs.jobs.set_up import is_set_up
     from provebook.reports.blocks import text_width
 
     jobs, problems, passed_over = find_jobs(targets)
+    for path in list(filter(is_set_up, jobs)):
+        jobs.remove(path)
+        problems.append(
+            say(
+                "{path}: is a set-up, and no job; `provebook check` checks it, and `provebook new` writes its forms",
+                path=path,
+            )
+        )
     state_counts = Counter(["bad input"] * len(problems))
     for problem in (*passed_over, *problems):
         click.echo(problem, err=True)

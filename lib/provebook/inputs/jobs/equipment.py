@@ -4,14 +4,14 @@ import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from provebook.basis.messages import say
 from provebook.inputs.sheets.plausible import Range
 
 from . import ranges
 from .fields import Date, Error, Section, Text, choice, class_name, curve, exact, quantity
-from .quantities import Curve, Quantity
+from .quantities import Curve, Quantity, Uncertainty
 
 _PROVER_KEYS = ("volume", "diameter", "wall_thickness", "modulus")
 # Each type of equipment must have these keys.
@@ -75,7 +75,7 @@ class Equipment(Section):
     serial: Text | None = None
     maker: Text | None = None
     range: Text | None = None
-    """The documents print this text as the measuring range."""
+    """The documents print this text as the measuring range. An error in %FS needs it, as in `(0 ~ 2.5) MPa`."""
     certificate: Text | None = None
     issuer: Text | None = None
     """This body issued the certificate."""
@@ -89,7 +89,7 @@ class Equipment(Section):
     correction: Annotated[Curve, curve(None, "reading")] | None = None
     """The correction is added to each reading. A correction in % scales the reading."""
     error: Error | None = None
-    """The error is one variable for the whole job, which all the instrument's readings share."""
+    """The error is one variable for the whole job, which all the instrument's readings share. It may be in %FS."""
     stability: Error | None = None
     """This allows for a change since the certificate: in the volume or factor, or else in the readings."""
     volume: Annotated[Quantity, quantity(ranges.VOLUME)] | None = None
@@ -133,6 +133,11 @@ class Equipment(Section):
         """Tell whether the entry takes its keys from a stored record."""
         return self.source is not None and names_record(self.source)
 
+    @field_validator("error", "stability", mode="before")
+    @classmethod
+    def _read_with_range(cls, written: object, info: ValidationInfo) -> Uncertainty:
+        return Uncertainty.of_instrument(written, info.data.get("range"))
+
     @model_validator(mode="after")
     def _keys_suit_type(self) -> Self:
         keys_of_other_types = _TYPE_SPECIFIC_KEYS - _keys_of_type(self.type)
@@ -168,7 +173,7 @@ def is_offered_key(key: str, entry: Mapping[str, Any]) -> bool:
     if key in entry:
         return True
     equipment_type = entry.get("type")
-    if equipment_type is None or key in ("from", "maker", "range"):
+    if equipment_type is None or key in ("from", "maker"):
         return False
     return key not in _TYPE_SPECIFIC_KEYS or key in _keys_of_type(equipment_type)
 

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from provebook.basis.errors import suggestion
@@ -14,6 +14,7 @@ from provebook.inputs.sheets.text import to_halfwidth
 from provebook.inputs.sheets.units import RELATIVE
 from provebook.uncertainty.inputs import HALF_WIDTH, Linked, standard_uncertainty
 
+from .full_scale import FULL_SCALE_UNIT, measuring_range
 from .old_units import convert_stated
 
 UNCERTAINTY_KEYS = ("u", "U", "k", "mpe", "dof", "distribution")
@@ -103,10 +104,37 @@ class Uncertainty:
     distribution: str = "normal"
     dof: float = math.inf
     limit_factor: float = 2.0  # This times u is the limit that demands on accuracy are compared with.
+    percent_of_full_scale: float | None = None  # This is that limit, if the job stated it as a share of full scale.
 
     @classmethod
     def read(cls, written: object) -> "Uncertainty":
         """Return the uncertainty that a job states as keys or in one line, or raise `ValueError`."""
+        if isinstance(written, Uncertainty):
+            return written
+        stated = cls._as_written(written)
+        if FULL_SCALE_UNIT.fullmatch(stated.unit):
+            raise ValueError(
+                say(
+                    "only an instrument's error or stability may be a share of full scale; "
+                    "multiply it by the range, and give it with a unit"
+                )
+            )
+        return stated
+
+    @classmethod
+    def of_instrument(cls, written: object, instrument_range: str | None) -> "Uncertainty":
+        """Return an instrument's uncertainty. A share of full scale is turned into the unit of its `range`."""
+        stated = cls._as_written(written)
+        match = FULL_SCALE_UNIT.fullmatch(stated.unit)
+        if not match:
+            return stated
+        share = stated.u * RELATIVE[match[1].lower()]
+        span = measuring_range(instrument_range)
+        percent = 100 * share * stated.limit_factor
+        return replace(stated, u=share * span.full_scale, unit=span.unit, percent_of_full_scale=percent)
+
+    @classmethod
+    def _as_written(cls, written: object) -> "Uncertainty":
         written = expand_shorthand(written)
         if not isinstance(written, Mapping):
             raise ValueError(

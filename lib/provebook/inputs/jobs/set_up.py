@@ -39,6 +39,8 @@ _SET_UP_KEYS = (
     "record",
     "item",
     "ambient",
+    "cmc",
+    "usual",
     "form",
 )
 # A set-up may have these keys under `record`.
@@ -54,7 +56,7 @@ class FormLayout(Section):
     columns: list[Text] = []
     """The form also has these columns, such as `pulses` or `t_change`."""
     tables: list[Text] = []
-    """A rig's form has these tables. The default is `scale`, `diverter` and the two tables of flow stability."""
+    """The form has these tables, such as `as_found`. Naming a bench's other tables replaces a rig's usual four."""
     benches: list[Text] = ["A"]
     """These are the names of a rig's benches. Each bench gets a sheet."""
 
@@ -63,6 +65,13 @@ def set_up_path(name: str) -> str:
     """Return `setups/NAME.yaml` for a name that is written with or without that folder and ending."""
     stem = normalised_path(name).removeprefix(f"{FOLDER}/").removesuffix(".yaml")
     return f"{FOLDER}/{stem}.yaml"
+
+
+def is_set_up(path: Path) -> bool:
+    """Tell whether a path names a YAML file in a workbook's `setups/`. A folder of jobs may have that name too."""
+    folder = path.absolute().parent
+    is_among_jobs = folder.parent.name == "params"
+    return path.suffix.casefold() in (".yaml", ".yml") and folder.name.casefold() == FOLDER and not is_among_jobs
 
 
 def set_ups_in(workbook: Path) -> list[str]:
@@ -197,7 +206,8 @@ def with_set_up(files: Files, job: KeyFile) -> KeyFile:
         if key == "form":  # The layout of the record form is no key of a job.
             continue
         in_job = job.data.get(key)
-        if isinstance(in_set_up, dict) and isinstance(in_job, dict | None):
+        # A table of `cmc` is one value, so the job's table replaces the set-up's as a whole.
+        if key != "cmc" and isinstance(in_set_up, dict) and isinstance(in_job, dict | None):
             job.data[key] = _merged_block(key, in_set_up, in_job or {})
         elif in_job is None:
             job.data[key] = in_set_up

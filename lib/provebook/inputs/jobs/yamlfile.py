@@ -20,6 +20,17 @@ _NULL_WORDS = ("", "~", "null")
 _TEXT_TAG = "tag:yaml.org,2002:str"
 # This matches the ` #3` of `name: tank #3`, which YAML drops as a comment. It does not match ` #3 is spare`.
 _NUMBER_TAKEN_AS_COMMENT = re.compile(r" #\d+(?![\d.]| \w)")
+# In a line that YAML refuses, each of these matches a text that lacks its quotes. Its group is the sign at fault.
+_TEXTS_WITHOUT_QUOTES = (
+    re.compile(r"(?::|^ *-) +([*&@%!`,\]}]|[-?](?= |$)|[|>](?![-+]?\s*$))"),  # `model: @home`
+    re.compile(r"(?::|^ *-) +([\[{])[^][{}:,，]*[]}] *[^\s,#\]}]"),  # `certificate: [2024]国量标证字第025号`
+    re.compile(r"\{.*: +[^][{},'\"\s][^][{},:]*([\[{])"),  # `{certificate: 国量标证字[2024]第025号}`
+    re.compile(r": +(['\"])[^'\"]*\1 *[^\s,#\]}']"),  # `customer: "东方"公司`
+    re.compile(r"^[\s-]*[\w.-]+: +[^][{}'\"\s#][^#]*(:)(?: |$)"),  # `remarks: note: none`
+)
+_LONGEST_LINE_SEARCHED = 500  # characters
+# This matches the `>5` of `remarks: >5`, which YAML takes for the start of an empty paragraph.
+_NUMBER_TAKEN_AS_INDENTATION = re.compile(r"[>|][-+]?\d")
 # This matches a second key that was typed with a Chinese comma and colon, as in `value: 5 mm，mpe：0.1 mm`.
 _KEY_AFTER_CHINESE_COMMA = re.compile(r"，\s*[a-z_]+：")
 
@@ -37,6 +48,7 @@ class _Builder:
         self.events = events
         self.value_count = 0
         self.anchors: dict[str, Any] = {}
+        self.unused_anchors: dict[str, int] = {}  # This has the line of each anchor on a text that no alias has named.
 
     def _count_value(self, depth: int, line: int) -> None:
         """Count one more value, and raise `BadInput` if the file has too many or nests them too deeply."""
@@ -69,14 +81,14 @@ class _Builder:
         value: Any
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
-                raise BadInput(
-                    say(
-                        "{name}, line {line}: the alias *{anchor} is not defined before it",
-                        name=self.file.name,
-                        line=line,
-                        anchor=event.anchor,
-                    )
+                undefined = say(
+                    "{name}, line {line}: the alias *{anchor} is not defined before it",
+                    name=self.file.name,
+                    line=line,
+                    anchor=event.anchor,
                 )
+                raise BadInput(undefined, _needs_quotes(self.file, line, "*"))
+            self.unused_anchors.pop(event.anchor, None)
             return self._copy(self.anchors[event.anchor], len(keys), line)
         if event.tag not in (None, _TEXT_TAG):
             self.file.problems.append(
@@ -86,6 +98,8 @@ class _Builder:
             is_null = not event.style and event.value in _NULL_WORDS  # A text in quotes has a style.
             value = None if is_null else event.value
             self._check_plain_text(event, keys)
+            if event.anchor:
+                self.unused_anchors[event.anchor] = line
         elif isinstance(event, yaml.SequenceStartEvent):
             value = self._read_list(keys)
         else:
@@ -98,8 +112,12 @@ class _Builder:
         self.file.problems.append(self.file.problem(reason, *keys))
 
     def _check_plain_text(self, event: Any, keys: Keys) -> None:
-        """Report two ways in which a text without quotes is valid YAML but is not what the typist meant."""
-        if event.style or not event.value:
+        """Report the ways in which a text without quotes is valid YAML but is not what the typist meant."""
+        line = event.start_mark.line + 1
+        written = self.file.line_text(line)[event.start_mark.column :]
+        if not event.value and _NUMBER_TAKEN_AS_INDENTATION.match(written):
+            self.file.problems.append(_needs_quotes(self.file, line, written[0]))
+        if event.style:
             return
         rest_of_line = self.file.line_text(event.end_mark.line + 1)[event.end_mark.column :]
         if _NUMBER_TAKEN_AS_COMMENT.match(rest_of_line):
@@ -129,6 +147,17 @@ class _Builder:
             self.file.lines[path] = line
             mapping[event.value] = self.read_value(next(self.events), path)
         return _with_inherited_keys(mapping)
+
+
+def _needs_quotes(file: KeyFile, line: int, sign: str) -> str:
+    """Return the message for a text in which YAML gives this sign a meaning of its own."""
+    message = say(
+        "{name}, line {line}: text with {sign} needs quotation marks around it, as in '[2024] No. 25'",
+        name=file.name,
+        line=line,
+        sign=sign,
+    )
+    return message + quoted_line(file.line_text(line))
 
 
 def _with_inherited_keys(mapping: dict[str, Any]) -> dict[str, Any]:
@@ -173,7 +202,9 @@ def read_yaml(name: str, content: bytes) -> KeyFile:
                 if document is not None:
                     documents.append(document)
     except yaml.YAMLError as error:
-        raise BadInput(_syntax_error(name, text, error)) from None
+        raise BadInput(_syntax_error(file, error)) from None
+    # YAML would drop the `&A` of `model: &A 100` without a word.
+    file.problems += [_needs_quotes(file, line, "&") for line in builder.unused_anchors.values()]
     if len(documents) > 1 or not all(isinstance(document, dict) for document in documents):
         raise BadInput(
             say(
@@ -185,12 +216,17 @@ def read_yaml(name: str, content: bytes) -> KeyFile:
     return file
 
 
-def _syntax_error(name: str, text: str, error: yaml.YAMLError) -> str:
+def _syntax_error(file: KeyFile, error: yaml.YAMLError) -> str:
     """Return the message for a YAML syntax error, with a hint for each likely cause in the lines near it."""
+    name = file.name
+    lines = file.text
     mark = getattr(error, "problem_mark", None)
     if mark is None:
         return say("{name}: not a YAML text file ({cause})", name=name, cause=str(error).splitlines()[0])
-    lines = text.splitlines()
+    marked_line = file.line_text(mark.line + 1)
+    for pattern in _TEXTS_WITHOUT_QUOTES:
+        if match := pattern.search(marked_line[:_LONGEST_LINE_SEARCHED]):
+            return _needs_quotes(file, mark.line + 1, match[1])
     context_mark = getattr(error, "context_mark", None) or mark
     # The cause may lie anywhere from the start of the block that was being parsed, and at least one line earlier.
     first_line = max(min(context_mark.line, mark.line - 1), 0)
@@ -211,5 +247,4 @@ def _syntax_error(name: str, text: str, error: yaml.YAMLError) -> str:
     for line in nearby_text.splitlines():
         if any(sign in line for sign in hints):
             return message + quoted_line(line)
-    marked_line = lines[mark.line] if mark.line < len(lines) else ""
     return message + quoted_line(marked_line)

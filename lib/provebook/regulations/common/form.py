@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from .trial import Trial
+
 
 def _no_columns(item: Mapping[str, Any]) -> Sequence[str]:
     return ()
@@ -19,11 +21,15 @@ class FormPlan(NamedTuple):
         The keys that stand in the part about the item, after its serial number, name, model and maker. The item's
         other keys go to the optional sheet.
     expected
-        The keys without which a job loads, but is then refused, queried or warned of. Their boxes are yellow.
+        The keys without which a job loads, but is then refused, invalid, queried or warned of. Their boxes are yellow.
+        Here and below, a key may be named by the end of its path, and the name of a block stands for all its keys.
     needed_with
-        By column, the key that is needed if the form has that column.
+        By column or table, the key that is needed if the form has it. `not_water` stands for any other liquid.
+    needed_if
+        The keys that only some tests need. Their boxes are yellow, and their labels say when. Each key has the name
+        of those words under `[text]`.
     seldom
-        The inspections that go to the optional sheet.
+        The keys of a bench that go to the optional sheet, unless they are needed.
     not_required
         The inspections that may be left empty.
     units
@@ -42,12 +48,17 @@ class FormPlan(NamedTuple):
         For an item with benches, the tables that belong to none of them.
     bench_tables
         The tables that a bench's sheet has unless the set-up names others.
+    trials
+        A function that takes a job on a set-up, and returns the assumed tests by which that set-up is checked. The
+        most demanding test comes first. It raises `ValueError` if the equipment allows no test. Without this function,
+        only the set-up's keys and certificates are checked.
     """
 
     any_item: Mapping[str, str]
     item_boxes: Sequence[str] = ()
     expected: Sequence[str] = ()
     needed_with: Mapping[str, str] = {}
+    needed_if: Mapping[str, str] = {}
     seldom: Sequence[str] = ()
     not_required: Sequence[str] = ()
     units: Mapping[str, str] = {}
@@ -58,3 +69,4 @@ class FormPlan(NamedTuple):
     of_one_test: Sequence[str] = ()
     whole_tables: Sequence[str] = ()
     bench_tables: Sequence[str] = ()
+    trials: Callable[[Any], Sequence[Trial]] | None = None

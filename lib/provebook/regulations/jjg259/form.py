@@ -2,6 +2,8 @@
 
 from provebook.regulations.common.form import FormPlan
 
+from .trials import trials
+
 FORM = FormPlan(
     any_item={"serial": "1", "class": "2", "nominal_volume": "100 L"},
     item_boxes=(
@@ -15,8 +17,8 @@ FORM = FormPlan(
         "item.expansion",
         "previous.from",
     ),
-    expected=("item.scale_length",),
-    seldom=("checks.mechanical_strength",),
+    expected=("item.material", "item.scale_length"),
+    needed_if={"item.expansion": "needed_without_material", "checks.mechanical_strength": "needed_for_type_evaluation"},
     units={
         "drip_time": "min",
         "test_pressure_time": "min",
@@ -26,4 +28,5 @@ FORM = FormPlan(
     },
     rows={"neck": 4},
     of_one_test=("neck_factor",),
+    trials=trials,
 )

@@ -2,6 +2,8 @@
 
 from provebook.regulations.common.form import FormPlan
 
+from .trials import trials
+
 FORM = FormPlan(
     any_item={"serial": "1", "class": "0.5"},
     item_boxes=(
@@ -18,5 +20,5 @@ FORM = FormPlan(
     expected=("item.min_flow", "item.max_flow"),
     needed_with={"pulses": "item.k_factor", "indicated": "item.resolution"},
     units={"leak_test_time": "min", "circulation_time": "min"},
-    only_if_named=("t_rod",),
+    trials=trials,
 )
