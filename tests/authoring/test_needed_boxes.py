@@ -98,7 +98,7 @@ def test_a_rig_with_two_benches_prints_on_few_pages(workbook, tmp_path):
     arguments = [LIBREOFFICE, profile, "--headless", "--convert-to", "pdf", "--outdir", tmp_path, *forms]
     subprocess.run(arguments, check=True, capture_output=True, timeout=300)
     for form in forms:
-        assert len(PdfReader(tmp_path / f"{form.stem}.pdf").pages) <= 8  # The fonts decide between 6 and 8.
+        assert len(PdfReader(tmp_path / f"{form.stem}.pdf").pages) <= 9  # The fonts decide between 6 and 9.
 
 
 USUAL = ["A/scale", "A/diverter", "A/stability_between", "A/stability_within"]

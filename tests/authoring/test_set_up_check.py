@@ -103,6 +103,11 @@ def test_a_lesser_fault_is_a_warning(workbook, example, changes, texts):
     assert has_line(lines, "[Warning]", *texts)
 
 
+def test_an_instrument_may_read_any_table_of_any_bench(workbook):
+    lines = checked(workbook, RIG, {"equipment.TM-1.reads": ["B.diverter.time_single", "scale_rest.time", "duration"]})
+    assert not has_line(lines, "[")
+
+
 def test_a_certificate_serves_on_its_last_day_and_not_after_it(workbook):
     assert has_line(checked(workbook, METER, {}, datetime.date(2027, 2, 15)), "to run out: 2027-02-15 (PG-2)")
     assert has_line(checked(workbook, METER, {}, datetime.date(2027, 2, 16)), "[Invalid]", "PG-2")

@@ -93,13 +93,21 @@ def _judged(forms: Forms, trial: Trial, day: datetime.date, language: str) -> Re
     return judged_results(open_job(files), language)
 
 
+def _is_beyond_trial(forms: Forms, trial: Trial, read: str) -> bool:
+    """Tell whether a name in `reads`, such as `A.scale.load`, is a column of a table or bench that the trial lacks."""
+    table, _, column = read.rpartition(".")
+    bench, _, kind = table.rpartition(".")
+    tried = {name.rpartition("/")[2] for name in trial.tables}
+    for name, spec in forms.regulation.tables(forms.job).items():
+        if column in spec.by_name and kind in ("", name) and (bench or name not in tried):
+            return True
+    return False
+
+
 def _is_about_set_up(forms: Forms, trial: Trial, finding: StoredFinding) -> bool:
     rule = finding["rule"]
-    if rule == "reads_nothing":  # The column may be in a table that the trial does not have.
-        tried = {name.rpartition("/")[2] for name in trial.tables}
-        others = [spec for name, spec in forms.regulation.tables(forms.job).items() if name not in tried]
-        table, _, column = finding["values"]["column"].rpartition(".")
-        return table in tried or not any(column in spec.by_name for spec in others)
+    if rule == "reads_nothing":
+        return not _is_beyond_trial(forms, trial, finding["values"]["column"])
     if rule in _ABOUT_READINGS:
         return False
     if finding.get("subject") in forms.job.equipment or rule in (forms.set_up.data.get("test_conditions") or {}):
