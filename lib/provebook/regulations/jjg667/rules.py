@@ -82,6 +82,8 @@ def _judge_liquid(evaluation: MeterEvaluation, measurement: MeterMeasurement, fi
 def _gauge_class(evaluation: MeterEvaluation, name: str) -> float | None:
     """Return a gauge's class, or else its relative error in %. A class cannot be told from an absolute error."""
     entry = evaluation.job.equipment.get(name)
+    if entry and entry.error and entry.error.percent_of_full_scale:  # A class is such a percentage too.
+        return max(entry.error.percent_of_full_scale, rules.gauge_class(entry) or 0.0)
     if stated_class := rules.gauge_class(entry):
         return stated_class
     if entry and entry.error and entry.error.relative:

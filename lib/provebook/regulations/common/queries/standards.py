@@ -14,6 +14,7 @@ from provebook.regulations.common import rules
 from provebook.regulations.common.evaluation import Evaluation
 from provebook.results.limits import holds
 
+from .full_scale import query_full_scale
 from .query import Queries, quantity_text
 
 # A job may replace these keys of a register or a record, since no certificate vouches for them.
@@ -116,6 +117,7 @@ def query_standards(evaluation: Evaluation[Any], queries: Queries) -> None:
             queries.on_key("corrected_twice", ("equipment", name, "correction"), _as_text(entry.correction))
         _query_item_as_standard(evaluation, queries, name, entry)
         _query_certified_liquid(evaluation, queries, name, entry)
+        query_full_scale(evaluation, queries, name)
     standard_records = {("equipment", name): upstream for name, upstream in verification.standards.items()}
     for keys, upstream in (standard_records | verification.previous).items():
         if upstream.results["record"]["specimen"] and not job.record.specimen:
