@@ -151,6 +151,7 @@ def write_job(
     other_keys: str,
     kind: str = "initial",
     story: str = "",
+    record_keys: str = "",
 ) -> None:
     """Write a job into `params/`, and also its set-up if it has one.
 
@@ -164,6 +165,8 @@ def write_job(
         The YAML that follows the equipment.
     story
         The fault that the example is there to show, as `Chinese · English`.
+    record_keys
+        Further YAML under the key `record`.
     """
     job_number = next(_job_numbers)
     number = f"{date[:4]}-{job_number:03d}"
@@ -172,11 +175,12 @@ def write_job(
 
     text = SIMULATED
     text += f"format: 1\nprocedure: {procedure}\nkind: {kind}\ndate: {date}\n"
-    text += block("record", record)
+    text += block("record", f"{record}\n{record_keys}")
     text += block("item", item)
     text += block("ambient", "temperature: 20.3 °C\nhumidity: 48 %\npressure: 101.2 kPa")
     text += block("checks", "".join(f"{check}: pass\n" for check in (*checks.split(), "conditions")))
-    text += block("equipment", equipment)
+    if equipment:  # A job may leave its equipment to its set-up.
+        text += block("equipment", equipment)
     text += other_keys
     if story:
         text += block("example", f"shows: {story}")

@@ -8,6 +8,7 @@ procedure and reference. The `published-*` jobs are not simulated, and are not w
 Jobs are numbered in the order in which they are written, so a new one belongs at the end.
 """
 
+from example_calibrations import write_adjusted_meter, write_calibrated_meter, write_mass_meter
 from example_duties import write_duties
 from example_files import (
     REGISTER,
@@ -212,6 +213,9 @@ def main() -> None:
     write_standalone_rigs()
     write_meter_form("example-form", set_up="example-meter-error")
     write_duties()
+    write_calibrated_meter(STANDALONE_DATE, MASTER_PROVER)
+    write_adjusted_meter(STANDALONE_DATE, MASTER_PROVER)
+    write_mass_meter(STANDALONE_DATE)
 
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ from provebook.inputs.sheets.columns import Column, TableSpec
 from provebook.regulations import PROCEDURES
 from provebook.reports.language import Language, capitalised
 from provebook.reports.numbers import unit_text
+from provebook.results.accessors import table_after_adjustment
 
 from .distinct_names import distinct_titles, sheet_names
 
@@ -66,7 +67,7 @@ _KEYS_WITHOUT_BOX = (
     "specimen",
     "source",
 )
-# The runs before an adjustment are in a table whose name ends so. A form has it only if its set-up names it.
+# A form has the table of the runs before an adjustment only if its set-up names it.
 _AS_FOUND = "as_found"
 _USUAL_ROWS = 20
 _ROWS_FOR_WHOLE_RUNS = 5  # A table in which one row is a whole run has this many rows.
@@ -113,7 +114,7 @@ def _name_of(keys: Keys, names: Iterable[str]) -> str:
 
 def _as_left(table: str) -> str:
     """Return the table that has the same test as this one after an adjustment. For most tables that is itself."""
-    return "runs" if table == _AS_FOUND else table.removesuffix(f"_{_AS_FOUND}")
+    return table_after_adjustment(table) or table
 
 
 def _take_boxes(unplaced: dict[str, Box], paths: Sequence[str]) -> list[Box]:
@@ -154,7 +155,8 @@ class _Layout:
             if typing.get_origin(field.annotation) is dict:
                 continue
             is_required = section_is_required and field.is_required()
-            section = section_of(field.annotation)
+            # The item of a meter that shows mass is a subclass, whose keys have other units.
+            section = type(self.job.item) if (*under, key) == ("item",) else section_of(field.annotation)
             reader = reader_of(field)
             if section:
                 yield from self.boxes(section, (*under, key), is_required)

@@ -58,6 +58,12 @@ def _lacks_density(set_up: KeyFile) -> bool:
     return all(not liquid.get(key) or states_only_uncertainty(liquid[key]) for key in DENSITIES)
 
 
+def keys_of_any_job(set_up: KeyFile, name: str, day: datetime.date) -> dict[str, Any]:
+    """Return the keys of a made-up job on a set-up, apart from its item. A set-up may fix the kind of its tests."""
+    kind = set_up.data.get("kind") or "initial"
+    return {"format": "1", "set_up": name, "kind": kind, "date": str(day), "record": {"basis": "(trial)"}}
+
+
 def _trial_job(workbook: Path, set_up: KeyFile, name: str) -> Job:
     """Return a job on the set-up, with a made-up item and no readings. Loading it checks the whole set-up."""
     procedure = folded(str(set_up.data.get("procedure")))
@@ -65,7 +71,7 @@ def _trial_job(workbook: Path, set_up: KeyFile, name: str) -> Job:
         reason = say("names no procedure{hint}", hint=suggestion(procedure, PROCEDURES))
         raise BadInput(set_up.problem(reason, "procedure"))
     item = dict(PROCEDURES[procedure].form.any_item)
-    keys = {"format": "1", "set_up": name, "kind": "initial", "date": str(datetime.date.today()), "item": item}
+    keys = keys_of_any_job(set_up, name, datetime.date.today()) | {"item": item}
     if _lacks_density(set_up):
         keys["liquid"] = _ANY_OIL
     job = load(_files_in_memory(workbook, keys), PROCEDURES).job

@@ -29,7 +29,7 @@ from provebook.results.accessors import open_queries
 from provebook.results.content import Results, StoredFinding
 
 from .form_layout import form_columns
-from .forms import Forms
+from .forms import Forms, keys_of_any_job
 
 _USUAL_READINGS = {"°C": 20.0, "MPa": 0.3}  # A column in one of these units has this reading, unless a trial gives one.
 _AMBIENT = {"temperature": "20 °C", "humidity": "50 %", "pressure": "101.3 kPa"}
@@ -77,7 +77,7 @@ def _judged(forms: Forms, trial: Trial, day: datetime.date, language: str) -> Re
     """Return the results of a trial, whose job and tables exist only in memory."""
     files = Files(forms.workbook, f"{set_up_path(forms.name)} (trial)")
     keys = copy.deepcopy(dict(trial.keys))
-    keys |= {"format": "1", "set_up": forms.name, "kind": "initial", "date": str(day), "ambient": _AMBIENT}
+    keys |= keys_of_any_job(forms.set_up, forms.name, day) | {"ambient": _AMBIENT}
     keys["item"] = {"serial": "(trial)"} | keys["item"]
     keys["liquid"] = _sample(forms.set_up.data.get("liquid"))
     specs = forms.regulation.tables(forms.job)

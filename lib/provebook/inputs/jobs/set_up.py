@@ -29,6 +29,7 @@ FOLDER = "setups"
 _SET_UP_KEYS = (
     "format",
     "procedure",
+    "kind",
     "measurement_standard",
     "reference",
     "equipment",
@@ -44,7 +45,7 @@ _SET_UP_KEYS = (
     "form",
 )
 # A set-up may have these keys under `record`.
-_SET_UP_RECORD_KEYS = ("place", "operator", "checker", "approver", "remarks", "specimen")
+_SET_UP_RECORD_KEYS = ("basis", "place", "operator", "checker", "approver", "remarks", "specimen")
 # In these blocks, a set-up gives only uncertainties, and each job gives the values.
 _MEASURED_BLOCKS = ("item", "ambient")
 DENSITIES = ("density_15", "density_20", "hydrometer", "api_gravity")
@@ -104,7 +105,8 @@ def read_set_up(files: Files, name: str) -> KeyFile:
             file.problems.append(file.problem(reason, "record", key))
     for section in _MEASURED_BLOCKS:
         for key, written in blocks.get(section, {}).items():
-            if written is not None and not states_only_uncertainty(written):
+            # Whether a set-up serves meters of mass or of volume is no value of one test.
+            if written is not None and key != "quantity" and not states_only_uncertainty(written):
                 reason = say("belongs to one test; a set-up may give only its uncertainty, such as {{mpe: 0.5 mm}}")
                 file.problems.append(file.problem(reason, section, key))
     if file.problems:

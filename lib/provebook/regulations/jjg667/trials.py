@@ -25,7 +25,7 @@ def trials(job: MeterJob) -> list[Trial]:
     run |= {"master_pulses": max(round(master_factor * volume), 1)}
     run |= {"volume": volume, "standard_level": reference.mark.value if reference.mark else 0.0}
     run |= weighing(job, volume)
-    item = {"k_factor": f"{_PULSES / volume} /L"}
+    item = {"k_factor": f"{_PULSES / volume} {job.item.units.factor}"}
     size_matters = reference.error and not reference.error.relative
     conditions = f"{volume:g} L" if size_matters else ""
     return [Trial({"item": item | {"class": name}}, {"runs": [run]}, conditions) for name in _CLASSES]

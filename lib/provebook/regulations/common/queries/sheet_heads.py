@@ -64,7 +64,7 @@ _INSPECTIONS = {
 _KEYS_OF_STANDARDS_TOO = ("serial", "model", "class", "certificate", "nominal_volume", "k_factor", "date", "bore")
 _CLASSES = ("0.02", "0.03", "0.05", "0.1", "0.15", "0.2", "0.25", "0.3", "0.5", "1", "1.5", "2", "2.5", "3")
 # By a quantity's unit, these are the other units in which a sheet may give it without saying so.
-_OTHER_USUAL_UNITS = {"/L": ("/m3",), "kg/m3": ("g/cm3",), "/°C": ("ppm/°C",)}
+_OTHER_USUAL_UNITS = {"/L": ("/m3",), "/kg": ("/t",), "kg/m3": ("g/cm3",), "/°C": ("ppm/°C",)}
 
 NOMINAL_BORE = re.compile(r"(?i)(?:DN)?\s*(\d+)\s*(?:mm)?")  # It matches DN50 or 50 mm, and captures 50.
 _AROUND_A_CODE = re.compile(r"(?i)^no\.?|\(.*\)$")  # It matches both ends of "No.0123(new)".
