@@ -8,7 +8,20 @@ from statistics import fmean
 import pytest
 from pytest import approx
 
-from helpers import METER, PROVER, RIG, TANK, changed, finding, open_rules, pages, rows_of, rules_of
+from helpers import (
+    METER,
+    PROVER,
+    RIG,
+    TANK,
+    changed,
+    finding,
+    job_counts,
+    open_rules,
+    pages,
+    reviewed,
+    rows_of,
+    rules_of,
+)
 from provebook import BadInput
 from provebook.analysis.phrases import phrases_of
 from provebook.reports.files import build_documents
@@ -156,3 +169,33 @@ def test_a_diverters_reproducibility_alone_comes_from_the_test_before_its_adjust
     results = workbook.calc(RIG, QUICK, A_diverter_as_found=found)
     assert rig_term(results, "diverter_error") == rig_term(plain, "diverter_error")
     assert rig_term(results, "diverter_reproducibility") == approx(0.2 / 9 * 33 / 30 / math.sqrt(3), rel=0.15)
+
+
+def test_drift_runs_from_the_results_as_left_to_those_as_found(workbook):
+    """The meter gains 0.3 % in a year, and is adjusted back to where it was."""
+    workbook.write(METER, QUICK | {"date": "2025-05-18"}, name="first")
+    gained = changed(rows_of(METER), "pulses", lambda pulses: f"{pulses * 1.003:.0f}")
+    changes = QUICK | {"kind": "subsequent", "as_found.k_factor": "50 /L", "item.k_factor": "50.15 /L"}
+    as_found = retaken(gained, "pulses", "duration [s]")
+    as_left = retaken(as_found, "pulses", "duration [s]")
+    workbook.write_confirmed(METER, changes, name="second", as_found=as_found, runs=as_left)
+    assert job_counts(workbook.run()) == {"stored": 2}
+
+    sheets = reviewed(workbook.root, workbook.root / "review")
+    first, second = sheets["History"]
+    assert second.value == approx(first.value, abs=0.01)
+    (drift,) = sheets["Drift"]
+    assert drift.per_year == approx(0.3, abs=0.01)
+    (attention,) = sheets["Records needing attention"]
+    assert (attention.record, attention.state) == ("second/001", "Found out of tolerance")
+
+
+def test_one_sheet_holds_both_sets_of_runs_under_their_titles(workbook):
+    lines = []
+    for title, rows in (("调整前", meter_as_found()), ("调整后", rows_of(METER))):
+        lines += [title, ",".join(rows[0]), *(",".join(row.values()) for row in rows), ""]
+    sheet = "\n".join(lines).encode()
+    both = workbook.calc(METER, ADJUSTED | {"tables.as_found": f"data/{METER}/own-runs.csv"}, runs=sheet)
+    apart = workbook.calc(METER, ADJUSTED, as_found=meter_as_found())
+    assert both["queries"] == []
+    assert (both["points"], both["as_found"]["points"]) == (apart["points"], apart["as_found"]["points"])

@@ -4,6 +4,7 @@ import pytest
 import yaml
 from pytest import approx
 
+from filling import blank, example_form
 from helpers import (
     K_METER,
     METER,
@@ -13,13 +14,14 @@ from helpers import (
     ROOT,
     TANK,
     changed,
+    command,
     finding,
     open_rules,
     pages,
     rows_of,
     rules_of,
 )
-from provebook import BadInput
+from provebook import BadInput, calculate
 from provebook.analysis.phrases import phrases_of
 from provebook.analysis.statement import decision_on
 from provebook.inputs.jobs.schema import Conformity
@@ -248,7 +250,7 @@ def test_a_mass_meters_factor_is_in_pulses_per_kilogram(workbook):
     ("example", "item", "changes", "message"),
     [
         (ON_A_SCALE, {"class": "0.2"}, {"kind": "initial"}, "verifies no meter that shows mass"),
-        (METER, {}, {}, "needs a scale or a rig's bench"),
+        (METER, {}, {"liquid.density_20": None}, "needs a scale or a rig's bench"),
         (ON_A_SCALE, {"k_factor": "50 /L"}, {}, r"item\.k_factor"),
         (ON_A_SCALE, {}, {}, "set_flow"),
     ],
@@ -273,3 +275,31 @@ def test_a_calibrated_standard_serves_until_the_date_that_the_laboratory_gives(w
 
 def test_a_rig_whose_capability_is_its_class_still_passes(workbook):
     assert workbook.calc(RIG, {"cmc": "0.05 %", "options": None})["document"] == "certificate"
+
+
+def test_a_form_is_a_calibration_by_its_kind_and_basis(workbook):
+    form = example_form(workbook).fill(kind="校准", record__basis="ZD-07", item__class=None)
+    assert calculate(form.save())["document"] == "calibration"
+
+
+def test_a_set_up_for_mass_meters_gives_forms_in_kilograms(workbook):
+    set_up = (ROOT / "setups" / f"{ON_A_SCALE}.yaml").read_text("utf-8").replace("[pulses", "[indicated")
+    (workbook.root / "setups").mkdir()
+    (workbook.root / "setups/mass.yaml").write_text(set_up + "kind: calibration\nitem: {quantity: mass}\n", "utf-8")
+    form = blank(workbook, "mass")
+    assert form.cell("最大流量 (kg/min)")
+    assert form.header()[0].value.endswith("(kg/min)")
+    assert "级" not in command(workbook.root, "check", "setups/mass.yaml", "--language", "zh").stdout
+
+
+def test_a_missing_signer_draws_a_warning(workbook):
+    signed = {"record.specimen": None, "record.operator": "甲", "record.checker": "乙", "options": None}
+    assert "approver" in finding(workbook.calc(METER, signed), "paperwork_missing")["values"]["terms"]
+    complete = workbook.calc(METER, signed | {"record.approver": "丙"})
+    assert finding(complete, "paperwork_missing")["values"]["terms"] == ["laboratory"]
+
+
+def test_a_meters_certificate_says_whether_it_is_for_trade_and_was_tested_on_line(workbook):
+    text = certificate_text(workbook.calc(METER, {"item.trade_use": "yes", "options": None}))
+    assert "用于贸易结算是" in text
+    assert "在线检定否" in text

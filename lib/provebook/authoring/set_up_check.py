@@ -142,7 +142,7 @@ def _remarks(forms: Forms, trial: Trial, results: Results) -> Iterator[_Remark]:
 
 def _trial_name(forms: Forms, trial: Trial, words: Language) -> str:
     accuracy_class = trial.keys["item"].get("class")
-    if not accuracy_class:
+    if not accuracy_class or forms.job.is_calibration:  # A calibration is held to no class.
         return trial.conditions
     return words.class_of(accuracy_class, forms.regulation.item) + words.in_brackets(trial.conditions)
 

@@ -251,6 +251,9 @@ def _words_of_adjustment(table: Table) -> str | None:
     first_line = table.rows[0].line
     last_line = table.rows[-1].line
     notes = [(line, text) for line, _, text in _notes(table)]
+    if _BEFORE_ADJUSTMENT.search(table.spec.titles) or _AFTER_ADJUSTMENT.search(table.spec.titles):
+        # The job has a table for each, so such words above the runs are only the two tables' titles.
+        notes = [(line, text) for line, text in notes if line > first_line]
     # A footnote counts only if it speaks of some of the runs.
     texts = [text for line, text in notes if line < last_line or _SOME_RUNS.search(text)]
     for row in table.rows[:_MOST_ROWS]:
