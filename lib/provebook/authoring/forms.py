@@ -10,7 +10,9 @@ from filelock import FileLock
 
 from provebook.archive.ledger.entries import Entry
 from provebook.archive.ledger.event_log import Ledger
+from provebook.archive.ledger.removals import why_absent
 from provebook.basis.errors import BadInput, quoted, suggestion
+from provebook.basis.held_files import write_whole
 from provebook.basis.messages import say, speaking
 from provebook.inputs.jobs.keyfile import KeyFile, Keys
 from provebook.inputs.jobs.loading import load, read_job_file, read_laboratory, read_own_keys
@@ -32,7 +34,7 @@ from provebook.reports.language import Language
 
 from .form_layout import Box, FormPart, form_parts
 from .form_sheet import Readings, form_file
-from .numbering import free_numbers, numbers_in_use
+from .numbering import free_numbers, note_drawn_numbers, numbers_in_use
 from .templates import checked_name, copy_missing, refuse_taken
 
 # A form that is made like another job takes over these keys of its `record`.
@@ -230,6 +232,8 @@ def last_record(ledger: Ledger, name: str, family: str) -> str:
             say("no stored record of such an item has the name, number or serial number {found}", found=quoted(name))
         )
     latest = max(entries, key=lambda entry: entry.date)
+    if fate := why_absent(ledger, latest.job):
+        raise BadInput(fate)
     return f"outputs/{latest.job}"
 
 
@@ -291,13 +295,16 @@ def new_forms(
         today = datetime.date.today()
         number_series = _number_series(workbook, ledger, patterns, today)
         contents = {}
+        drawn = {}
         for index, name in enumerate(names):
             keys = _keys_of_similar_job(forms, like)
             if previous:
                 record = last_record(ledger, previous[index], forms.regulation.item)
                 keys = _keys_of_subsequent_job(forms, record, keys["record"])
-            keys["record"] |= {key: next(numbers) for key, numbers in number_series.items()}
+            drawn[name] = {key: next(numbers) for key, numbers in number_series.items()}
+            keys["record"] |= drawn[name]
             contents[workbook / "params" / f"{name}.xlsx"] = forms.file(keys, today)
-        for path, content in contents.items():
-            path.write_bytes(content)
+        write_whole(contents)
+        if number_series:
+            note_drawn_numbers(ledger, drawn)
     return list(contents)

@@ -1,4 +1,4 @@
-"""This module has the commands `list` and `withdraw`."""
+"""This module has the commands `list`, `withdraw`, `move` and `lost`."""
 
 import gc
 import json
@@ -12,7 +12,7 @@ from provebook.basis.errors import BadInput
 from provebook.basis.messages import say, user_language
 from provebook.results.accessors import verdict_to_show
 
-from . import EXIT_FAILED
+from . import EXIT_BAD_INPUT, EXIT_FAILED
 from .common import PATH, date_option, language_option, report_language, short_path, update_index, workbook_option
 
 _COLUMN_KEYS = ("date", "number", "serial", "verdict", "status", "valid_until", "record", "customer")
@@ -38,6 +38,8 @@ def _listing_table(rows: list[dict[str, Any]]) -> str:
     for row in rows:
         verdict = "what-if" if row["what_if"] else verdict_to_show(row["verdict"], row["queried"])
         translated = row | {"verdict": words[verdict], "status": words[row["status"]]}
+        if row["moved_to"] or row["lost_on"]:
+            translated["status"] += say(", moved") if row["moved_to"] else say(", lost")
         lines.append([_on_one_line(translated[key] or "-") for key in _COLUMN_KEYS])
     return _aligned(lines)
 
@@ -159,4 +161,49 @@ def withdraw(target: str, reason: str, since: str | None, workbook: Path) -> Non
     update_index(Store(root))
 
 
-COMMANDS = (list_, withdraw)
+@click.command(help=say("Move old jobs and their records to other storage. The ledger keeps their lines and numbers."))
+@click.argument("targets", metavar="[JOB_OR_NUMBER]...", nargs=-1)
+@click.option(
+    "--before", metavar="DATE", help=say("Every job tested before this day whose certificate is not in force.")
+)
+@click.option("--to", "storage", required=True, metavar="DIR", type=PATH, help=say("The folder of storage."))
+@workbook_option
+def move(targets: tuple[str, ...], before: str | None, storage: Path, workbook: Path) -> None:
+    from provebook.archive.records.removing import move_records
+    from provebook.archive.records.store import Store
+    from provebook.inputs.jobs.workbook import workbook_of
+
+    if not targets and not before:
+        raise BadInput(say("name the jobs to move, or give --before"))
+    root = workbook_of(workbook)
+    moved_count = 0
+    has_errors = False
+    for outcome in move_records(root, targets, date_option("--before", before), storage):
+        if isinstance(outcome, BadInput):
+            has_errors = True
+            click.echo(outcome, err=True)
+        else:
+            moved_count += 1
+            click.echo(f"outputs/{outcome.record} → {storage / outcome.record}")
+    click.echo(say("records moved: {count}", count=moved_count))
+    update_index(Store(root))
+    sys.exit(EXIT_BAD_INPUT if has_errors else 0)
+
+
+@click.command(help=say("Enter in the ledger that a record is lost. Its document keeps its status and its number."))
+@click.argument("target", metavar="RECORD_OR_NUMBER")
+@click.option("--reason", required=True, metavar="TEXT", help=say("What happened; every audit prints it."))
+@workbook_option
+def lost(target: str, reason: str, workbook: Path) -> None:
+    from provebook.archive.ledger.removals import removal_text
+    from provebook.archive.records.removing import record_loss
+    from provebook.archive.records.store import Store
+    from provebook.inputs.jobs.workbook import workbook_of
+
+    root = workbook_of(workbook)
+    for loss in record_loss(root, target, reason):
+        click.echo(say("outputs/{record} was {what}", record=loss.record, what=removal_text(loss)))
+    update_index(Store(root))
+
+
+COMMANDS = (list_, withdraw, move, lost)

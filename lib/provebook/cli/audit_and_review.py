@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from provebook.basis.errors import BadInput
-from provebook.basis.messages import say, speaking
+from provebook.basis.messages import in_language, say, speaking, user_language
 
 from . import EXIT_FAILED
 from .common import (
@@ -146,6 +146,7 @@ def audit(
     language: str | None,
     **settings: Any,
 ) -> None:
+    from provebook.archive.records.audit_report import removed_summary
     from provebook.archive.records.checksums import records_under
     from provebook.batch.audit import audit_records
     from provebook.batch.pools import Settings
@@ -154,7 +155,6 @@ def audit(
     given_head = _digest_option("--head", head)
     records_by_target = {target: list(records_under(target)) if target.is_dir() else [] for target in targets}
     records = list(dict.fromkeys(chain.from_iterable(records_by_target.values())))
-    empty_targets = [target for target, its_records in records_by_target.items() if not its_records]
 
     audits_by_path = {}
     if records:
@@ -162,6 +162,11 @@ def audit(
         for record_audit in with_progress(steps, len(records), say("Auditing")):
             audits_by_path[record_audit.record.resolve()] = record_audit
     ledgers = _audit_ledgers(targets, audits_by_path)
+    removed = [path for path, audit in audits_by_path.items() if audit.removed]
+    empty_targets = []
+    for target, its_records in records_by_target.items():
+        if not its_records and not any(path.is_relative_to(target.resolve()) for path in removed):
+            empty_targets.append(target)
     for target in empty_targets:
         click.echo(say("{target}: no stored record there", target=target), err=True)
     if given_head:
@@ -175,13 +180,16 @@ def audit(
     _print_audits(audits, full, in_json)
     reproduced = sum(audit.status == "reproduced" for audit in audits)
     report_message = _write_audit_report(report, audits, full, language or "zh")
+    count = len(audits) - len(removed)
     summary = say(
-        "{good} of {count} records reproduce; {written}", good=reproduced, count=len(audits), written=report_message
+        "{good} of {count} records reproduce; {written}", good=reproduced, count=count, written=report_message
     )
     click.echo(summary, err=in_json)
+    if removed:
+        click.echo(removed_summary(audits), err=in_json)
     if intact := sum(audit.status == "intact" for audit in audits):
         click.echo(say("intact, but not run again and so not verified: {count}", count=intact), err=in_json)
-    sys.exit(EXIT_FAILED if reproduced + intact < len(audits) or empty_targets else 0)
+    sys.exit(EXIT_FAILED if reproduced + intact < count or empty_targets else 0)
 
 
 @click.command(help=say("Review outputs/: what is due, what failed, what drifts."))
@@ -272,9 +280,14 @@ def impact(subject: str, since: str | None, corrected: str | None, language: str
     # What is wrong with a record goes onto the page, so it must be worded in the page's language.
     with speaking(language):
         archive = Archive(load_ledger(root))
-    damaged_names = dict.fromkeys(name for name, _, _ in archive.damaged)
-    for name in damaged_names:
-        click.echo(say("{name}: damaged, and not searched", name=name), err=True)
+    remarks = []
+    for name, kind, detail in archive.damaged:
+        if kind in ("moved", "lost", "record_conflicts"):
+            remarks.append(f"{name}: {in_language(detail, user_language())}")
+        else:
+            remarks.append(say("{name}: damaged, and not searched", name=name))
+    for remark in dict.fromkeys(remarks):
+        click.echo(remark, err=True)
     if not archive.tests:
         raise BadInput(say("{root}: has no stored records", root=short_path(root / "outputs")))
 

@@ -11,6 +11,7 @@ from typing import Any
 from provebook.analysis.calculation import Calculation, judged_results
 from provebook.archive.ledger.event_log import Ledger
 from provebook.archive.ledger.lookups import Answer, look_up
+from provebook.archive.ledger.removals import why_absent
 from provebook.basis import limits
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
@@ -101,6 +102,11 @@ class Sources:
         """Return the name, the status and the results of each record that a question to the ledger finds."""
         records = []
         for found in self._answer(question):
+            if not (self.root / "outputs" / found["record"]).exists():
+                with recording.paused():
+                    fate = why_absent(Ledger(self.root / "outputs"), found["record"])
+                if fate:
+                    raise BadInput(fate)
             content = self.files().read(f"outputs/{found['record']}/results.json", limits.UNPACKED_BYTES)
             if sha256(content) != found["digest"]:
                 path = f"outputs/{found['record']}"

@@ -345,11 +345,11 @@ def test_only_a_calibration_from_before_the_test_mends_an_expired_one(copy, cali
 
 def test_a_character_that_no_font_has_is_named_by_its_place_and_claims_no_number(workbook):
     rows = [row | {"run": "🙂" if row["run"] == "2" else row["run"]} for row in rows_of(PROVER)]
-    workbook.write(PROVER, {"record.certificate": "C-1"}, "a", runs=rows)
-    workbook.write(PROVER, {"record.certificate": "C-1", "record.customer": "𪚥"}, "b")
+    workbook.write(PROVER, {"record.certificate": "C-1", "item.serial": "A"}, "a", runs=rows)
+    workbook.write(PROVER, {"record.certificate": "C-1", "item.serial": "B", "record.customer": "𪚥"}, "b")
     workbook.write(PROVER, {"record.certificate": "C-1"}, "c")
-    done = workbook.run()
-    assert re.search(r"own-runs.csv, row \d+ \(cell A\d+\): the character '🙂' \(U\+1F642\)", done.stderr)
-    assert re.search(r"b.yaml, line \d+: record.customer: the character '𪚥'", done.stderr)
-    assert done.returncode == 2
+    for done in (command(workbook.root, "check", "params"), workbook.run()):
+        assert re.search(r"own-runs.csv, row \d+ \(cell A\d+\): the character '🙂' \(U\+1F642\)", done.stderr)
+        assert re.search(r"b.yaml, line \d+: record.customer: the character '𪚥'", done.stderr)
+        assert done.returncode == 2
     assert records_in(workbook.root) == ["c/001"]

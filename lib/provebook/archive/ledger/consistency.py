@@ -1,7 +1,9 @@
 """This module checks that the folders in `outputs/` agree with the ledger."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterator
+from itertools import permutations
 from typing import NamedTuple
 
 from provebook.basis.messages import say
@@ -9,6 +11,7 @@ from provebook.inputs.jobs.workbook import read_limited, sha256
 
 from .entries import Entry, Withdrawal, event_from
 from .event_log import LEDGER_FILE, UNREADABLE, WITHDRAWAL, WITHDRAWAL_NOTICE, Ledger, stored_entry
+from .numbers import number_key
 
 
 class Inconsistency(NamedTuple):
@@ -34,6 +37,14 @@ def withdrawal_problem(ledger: Ledger, withdrawal: Withdrawal) -> str:
     return ""
 
 
+def not_entered(conflict: str) -> str:
+    """Return the message about a record that contradicts the ledger, with what to do about it."""
+    return say(
+        "{conflict}, so it is not entered and not in force; take it out of outputs/, and run its job in this workbook",
+        conflict=conflict,
+    )
+
+
 def _copied_or_renamed(ledger: Ledger, folder: str, entry: Entry) -> Inconsistency:
     """Describe a folder that holds a record which was stored under another name."""
     if (ledger.folder / entry.record).exists():
@@ -42,16 +53,51 @@ def _copied_or_renamed(ledger: Ledger, folder: str, entry: Entry) -> Inconsisten
     return Inconsistency(folder, "record_renamed", say("it was stored as {record}", record=entry.record))
 
 
+def _conflicts_within(ledger: Ledger) -> Iterator[Inconsistency]:
+    """Yield each entered document in force that has another job's number, or that revives a withdrawn one.
+
+    Such a record was entered by an earlier release, or when the ledger was made anew or came from another workbook.
+    """
+    entries_by_number = defaultdict(list)
+    for entry in ledger.entries.values():
+        if entry.number:
+            entries_by_number[number_key(entry.number)].append(entry)
+    for entries in entries_by_number.values():
+        for entry, other in permutations(entries, 2):
+            if entry.job == other.job or ledger.status(entry.record) != "current":
+                continue
+            if ledger.status(other.record) == "current" or ledger.is_entered_before(other, entry):
+                detail = say(
+                    "its number {number} is that of outputs/{record}", number=entry.number, record=other.record
+                )
+                yield Inconsistency(
+                    entry.record, "record_conflicts", detail + say("; withdraw it, or amend its number")
+                )
+    for record in ledger.withdrawals.keys() & ledger.successors.keys():
+        withdrawn = ledger.entries[record]
+        latest = ledger.latest(withdrawn)
+        if latest.issued and ledger.status(latest.record) == "current" and ledger.was_stored_unaware(latest, record):
+            detail = say(
+                "it would replace {number} (outputs/{record}), which was withdrawn here",
+                number=withdrawn.number or withdrawn.serial,
+                record=record,
+            )
+            yield Inconsistency(latest.record, "record_conflicts", detail + say("; withdraw it too"))
+
+
 def misfiled_records(ledger: Ledger) -> Iterator[Inconsistency]:
-    """Yield a break in the chain, and the records that the folders' names show to be copied, renamed or missing."""
+    """Yield a break in the chain, and the records that are copied, renamed, missing or in conflict with others."""
     if line := ledger.chain.broken_at:
         detail = say("line {line} does not follow from the lines before it", line=line)
         yield Inconsistency(LEDGER_FILE, "ledger_altered", detail)
     moved_to = {}
     for folder, entry in ledger.strays.items():
-        if entry:
+        if folder in ledger.conflicts:
+            yield Inconsistency(folder, "record_conflicts", not_entered(ledger.conflicts[folder]))
+        elif entry:
             moved_to[entry.record] = folder
             yield _copied_or_renamed(ledger, folder, entry)
+    yield from _conflicts_within(ledger)
     for record in ledger.missing():
         if entry := ledger.entries.get(record):
             number = entry.number or entry.serial

@@ -1,6 +1,6 @@
-"""This module defines what the ledger holds about one record, and about the withdrawal of its document.
+"""This module defines what the ledger holds about one record, about its withdrawal and about its removal.
 
-A later release may add a field to `Entry` or `Withdrawal`. Give the field a default, for the lines that lack it.
+A later release may add a field to any of these events. Give the field a default, for the lines that lack it.
 """
 
 import json
@@ -82,6 +82,10 @@ class Entry(NamedTuple):
         The digests of the earlier records that the test was compared with.
     readings
         For each table, its fingerprints separated by spaces, and then the fingerprint of its deciding column.
+    record_number
+        The number of the verification record. It is None in a line of a release before 0.7.0.
+    follows
+        The start of the digest of the job's revision before this one.
     """
 
     record: str
@@ -107,6 +111,8 @@ class Entry(NamedTuple):
     standards: list[list[str]]
     previous: list[str]
     readings: list[str]
+    record_number: str | None = None
+    follows: str = ""
 
     @property
     def job(self) -> str:
@@ -200,7 +206,33 @@ class Withdrawal(NamedTuple):
         return f"{WITHDRAWALS}/{self.record.replace('/', '-')}{suffix}"
 
 
-Event = TypeVar("Event", Entry, Withdrawal)
+class Removal(NamedTuple):
+    """What the ledger holds about a record that was moved to other storage, or that is lost.
+
+    Attributes
+    ----------
+    record_number
+        The number of the verification record, which a line of an earlier release lacks.
+    moved_to
+        The folder of storage. It is empty if the record is lost.
+    reason
+        How the record was lost.
+    on
+        The day on which this was entered.
+    """
+
+    record: str
+    record_number: str | None
+    moved_to: str
+    reason: str
+    on: str
+
+    @property
+    def kind(self) -> str:
+        return "moved" if self.moved_to else "lost"
+
+
+Event = TypeVar("Event", Entry, Withdrawal, Removal)
 
 
 def event_from(kind: type[Event], written: Mapping[str, Any]) -> Event:
@@ -272,6 +304,7 @@ def _notebook_entry(results: NotebookResults, digest: str) -> Entry:
         standards=[],
         previous=[],
         readings=[],
+        record_number=str(results["record"].get("number", "")),
     )
 
 
@@ -314,4 +347,6 @@ def entry_of(results: Results, digest: str) -> Entry:
         standards=_standards_used(results),
         previous=[earlier["digest"] for earlier in results["previous"]],
         readings=list(_fingerprints_of_readings(results)),
+        record_number=record.get("number", ""),
+        follows=supersedes["digest"][:SHORT_DIGEST_LENGTH] if supersedes else "",
     )

@@ -14,10 +14,11 @@ from provebook.basis.errors import BadInput
 from provebook.basis.held_files import retry_while_locked
 from provebook.basis.messages import say
 from provebook.inputs.jobs.workbook import SUMS, is_revision, read_limited, sha256
-from provebook.inputs.sheets.text import bare_serial, folded
+from provebook.inputs.sheets.text import bare_serial
 
-from .entries import SHORT_DIGEST_LENGTH, WITHDRAWALS, Entry, Withdrawal, entry_of, event_from
+from .entries import SHORT_DIGEST_LENGTH, WITHDRAWALS, Entry, Removal, Withdrawal, entry_of, event_from
 from .hash_chain import HashChain
+from .numbers import is_same_number, number_key
 
 LEDGER_FILE = "ledger.jsonl"
 PENDING = ".pending"  # This marker file names the folder that is being moved into place.
@@ -71,8 +72,12 @@ class Ledger:
         The entry that superseded each record, by the name of the superseded record.
     withdrawals
         The last withdrawal of each record, by the record's name.
+    removals
+        The last move or loss of each record, by the record's name. See also `removal_of`.
     strays
         The folders that cannot be entered, each with the entry that it holds, or None if it is damaged.
+    conflicts
+        For each stray that seems to come from a copy of the workbook, how it contradicts this ledger.
     unwritten
         The folders that have been added here, and whose lines are not in the ledger's file yet.
     """
@@ -83,10 +88,13 @@ class Ledger:
         self.entries: dict[str, Entry] = {}
         self.successors: dict[str, Entry] = {}
         self.withdrawals: dict[str, Withdrawal] = {}
+        self.removals: dict[str, Removal] = {}
         self.strays: dict[str, Entry | None] = {}
+        self.conflicts: dict[str, str] = {}
         self.unwritten: list[str] = []
         self._record_by_line: dict[int, str] = {}  # Only the lines that have been loaded are here.
         self._storing_line_by_record: dict[str, int] = {}
+        self._withdrawing_line_by_record: dict[str, int] = {}  # This is the line of the first withdrawal.
         # These two are keyed by the job's name in lower case, since Windows ignores the case of a folder's name.
         self._entries_by_job: dict[str, list[Entry]] = {}
         self._folder_names_by_job: dict[str, list[str]] = {}
@@ -108,6 +116,9 @@ class Ledger:
             event = json.loads(self.chain.lines[number].decode())
             if event["event"] == "withdrawn":
                 self.withdrawals[event["record"]] = event_from(Withdrawal, event)
+                self._withdrawing_line_by_record.setdefault(event["record"], number)
+            elif event["event"] == "removed":
+                self.removals[event["record"]] = event_from(Removal, event)
             elif event["event"] == "stored":
                 entry = event_from(Entry, event)
                 self.entries[entry.record] = entry
@@ -159,8 +170,12 @@ class Ledger:
         return self._entries_with_key(f"serial {bare_serial(serial)}")
 
     def numbered(self, number: str) -> list[Entry]:
-        """Return the certificates and notices that bear this number, and their amendments."""
-        return self._entries_with_key(f"number {folded(number)}")
+        """Return the certificates and notices that bear this number, however it is typed, and their amendments."""
+        lines = set()
+        for used in self.chain.numbers_with_digits_of(number_key(number)):
+            if is_same_number(used, number):
+                lines.update(self.chain.line_numbers(f"number {used}"))
+        return self._entries_on_lines(sorted(lines))
 
     def with_readings(self, fingerprint: str) -> list[Entry]:
         """Return the first ten and the last ten entries whose readings have this fingerprint.
@@ -202,6 +217,46 @@ class Ledger:
         """Tell whether the record's document was withdrawn because it was wrong from the start."""
         return record in self.withdrawals and not self.withdrawals[record].since
 
+    def removal_of(self, record: str) -> Removal | None:
+        """Return the move or loss of a record, unless the record has come back since."""
+        if record in self.removals and not (self.folder / record).exists():
+            return self.removals[record]
+        return None
+
+    def is_entered_before(self, first: Entry, second: Entry) -> bool:
+        return self._storing_line_by_record[first.record] < self._storing_line_by_record[second.record]
+
+    def was_stored_unaware(self, replacement: Entry, withdrawn: str) -> bool:
+        """Tell whether `run` stored a record in a ledger that did not yet have the withdrawal of the one it replaces.
+
+        A replaced document cannot be withdrawn, so the two events are then from two copies of the workbook.
+        """
+        line = self._storing_line_by_record[replacement.record]
+        was_only_found = not json.loads(self.chain.lines[line].decode()).get("on")
+        return line < self._withdrawing_line_by_record[withdrawn] and not was_only_found
+
+    def conflict_with(self, entry: Entry) -> str:
+        """Return how a record that is not in the ledger contradicts it, or an empty text if it may be entered."""
+        if not self.chain.written or entry.record == self.pending():
+            return ""  # A ledger that is made from the records takes them all.
+        for number in filter(None, (entry.number, entry.number and entry.certificate)):
+            for other in self.numbered(number):
+                if other.job.casefold() != entry.job.casefold():
+                    return say("its number {number} is that of outputs/{record}", number=number, record=other.record)
+        earlier = [other for other in self.of_job(entry.job) if other.revision < entry.revision]
+        issued = [other for other in earlier if other.issued]
+        if issued and issued[-1].record in self.withdrawals:
+            return say(
+                "it would replace {number} (outputs/{record}), which was withdrawn here",
+                number=issued[-1].number or issued[-1].serial,
+                record=issued[-1].record,
+            )
+        predecessor = f"{entry.job}/{entry.revision - 1:03d}"
+        is_other_record = predecessor in self.entries and not self.entries[predecessor].digest.startswith(entry.follows)
+        if is_other_record or predecessor in self.conflicts:
+            return say("it amends another record than this workbook's outputs/{record}", record=predecessor)
+        return ""
+
     def require_unbroken(self) -> None:
         """Raise BadInput if a line of the ledger does not follow from the lines before it."""
         if self.chain.broken_at:
@@ -232,8 +287,13 @@ class Ledger:
         self._load_line(len(self.chain.lines) - 1)
         self.unwritten.append(withdrawal.folder)
 
+    def add_removal(self, removal: Removal) -> None:
+        job = removal.record.rpartition("/")[0]
+        self.chain.add([f"job {job.casefold()}"], {"event": "removed", **removal._asdict()})
+        self._load_line(len(self.chain.lines) - 1)
+
     def scan_job_folder(self, job: str) -> None:
-        """Add the job's records that the chain lacks. A record that is damaged or misplaced becomes a stray instead."""
+        """Add the job's records that the chain lacks. One that is damaged, misplaced or in conflict becomes a stray."""
         names = _names_in(f"{self.folder}/{job}")
         self._folder_names_by_job[job.casefold()] = names
         new_revisions = [name for name in names if f"{job}/{name}" not in self.entries and is_revision(name)]
@@ -245,10 +305,13 @@ class Ledger:
             if record.casefold() in known_records:
                 continue
             entry = stored_entry(self.folder / record)
-            if entry and entry.record.casefold() == record.casefold():
-                self.add_record(entry)
-            else:
+            if not entry or entry.record.casefold() != record.casefold():
                 self.strays[record] = entry
+            elif conflict := self.conflict_with(entry):
+                self.strays[record] = entry
+                self.conflicts[record] = conflict
+            else:
+                self.add_record(entry)
 
     def _scan_withdrawals(self) -> None:
         """Add the withdrawals that have a folder but no line in the chain."""
@@ -270,12 +333,14 @@ class Ledger:
                     self.add_withdrawal(withdrawal)
 
     def missing(self) -> Iterator[str]:
-        """Yield each record whose folder is gone, although the chain or a later revision shows that it was stored."""
+        """Yield each record that is gone unexplained, although the chain or a later revision shows that it existed."""
         for job, entries in self._entries_by_job.items():
             last_revision = max(entry.revision for entry in entries)
             for revision in range(1, last_revision + 1):
                 if f"{revision:03d}" not in self._folder_names_by_job.get(job, ()):
-                    yield f"{entries[0].job}/{revision:03d}"
+                    record = f"{entries[0].job}/{revision:03d}"
+                    if record not in self.removals:
+                        yield record
 
     def pending(self) -> str:
         """Return the folder that was being moved into place when a run was killed, or an empty text."""

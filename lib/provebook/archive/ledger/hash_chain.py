@@ -7,6 +7,7 @@ A line ends with the SHA-256 of the line before it, so that an altered line show
 import json
 import os
 from collections.abc import Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,8 @@ _BEFORE_KEYS = b'{"keys":["'
 _BETWEEN_KEYS = b'","'
 _AFTER_KEYS = b'"],"event":'
 _READ_BUFFER_BYTES = 1 << 20
+_NUMBER_KEY = b"number "
+_ALL_BUT_DIGITS = bytes(byte for byte in range(256) if byte not in b"0123456789")
 
 
 def _compact_json(value: object) -> bytes:
@@ -49,6 +52,8 @@ class HashChain:
         # Most keys are on one line only, so a list is made only for a key that comes again.
         self._first_line_by_key: dict[bytes, int] = {}
         self._further_lines_by_key: dict[bytes, list[int]] = {}
+        self._number_keys_by_digits: dict[bytes, list[bytes]] = {}
+        self._sorted_key_count = 0  # This many keys have been searched for numbers.
         self._known_size = 0  # This many bytes of the file have been read or written.
         self._lacks_final_newline = False
         self.read_new_lines()
@@ -96,6 +101,16 @@ class HashChain:
         if written_key not in self._first_line_by_key:
             return []
         return [self._first_line_by_key[written_key], *self._further_lines_by_key.get(written_key, ())]
+
+    def numbers_with_digits_of(self, number: str) -> list[str]:
+        """Return the numbers in the lines' keys that have the same digits as this one, however they are written."""
+        new_key_count = len(self._first_line_by_key) - self._sorted_key_count
+        for key in islice(reversed(self._first_line_by_key), new_key_count):
+            if key.startswith(_NUMBER_KEY):
+                self._number_keys_by_digits.setdefault(key.translate(None, _ALL_BUT_DIGITS), []).append(key)
+        self._sorted_key_count += new_key_count
+        keys = self._number_keys_by_digits.get(number.encode().translate(None, _ALL_BUT_DIGITS), ())
+        return [json.loads(b'"%s"' % key.removeprefix(_NUMBER_KEY)) for key in keys]
 
     def add(self, keys: Sequence[str], event: dict[str, Any]) -> None:
         """Add a line for an event. The line reaches the file only when `write` is called."""

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 
 _RECORD_COLUMNS = ("date", "number", "customer", "serial", "procedure", "kind", "verdict", "document", "valid_until")
 _STATUS_COLUMNS = ("superseded_by", "withdrawn_on", "withdrawn_since", "withdrawal_reason")
-COLUMNS = ("record", "status", *_RECORD_COLUMNS, *_STATUS_COLUMNS, "specimen", "what_if", "queried", "digest")
+_LAST_COLUMNS = ("specimen", "what_if", "queried", "digest", "moved_to", "lost_on")
+COLUMNS = ("record", "status", *_RECORD_COLUMNS, *_STATUS_COLUMNS, *_LAST_COLUMNS)
 
 
 def select_entries(
@@ -57,6 +58,9 @@ def listing_row(ledger: Ledger, entry: Entry) -> dict[str, Any]:
     row["what_if"] = entry.what_if
     row["queried"] = entry.queried
     row["digest"] = entry.digest
+    if removal := ledger.removal_of(entry.record):
+        row["moved_to"] = removal.moved_to or None
+        row["lost_on"] = None if removal.moved_to else removal.on
     return row
 
 
@@ -88,8 +92,8 @@ def list_records(
     pandas.DataFrame
         One row for each record, oldest test first. The columns are `record`, `status`, `date`, `number`, `customer`,
         `serial`, `procedure`, `kind`, `verdict`, `document`, `valid_until`, `superseded_by`, `withdrawn_on`,
-        `withdrawn_since`, `withdrawal_reason`, `specimen`, `what_if`, `queried` and `digest`. Dates are texts, as
-        YYYY-MM-DD.
+        `withdrawn_since`, `withdrawal_reason`, `specimen`, `what_if`, `queried`, `digest`, `moved_to` and `lost_on`.
+        Dates are texts, as YYYY-MM-DD.
 
     Raises
     ------

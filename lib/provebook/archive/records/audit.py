@@ -69,6 +69,8 @@ class Audit:
         The record's status, if its ledger is at hand: `current`, `superseded` or `withdrawn`.
     is_unverified
         Whether it is the record of a notebook job whose notebook has not been run again.
+    removed
+        It is `moved` or `lost` if the ledger says so of a record that is not there, and is otherwise empty.
     """
 
     record: Path
@@ -86,12 +88,15 @@ class Audit:
     verified: str = ""
     standing: str = ""
     is_unverified: bool = False
+    removed: str = ""
 
     @property
     def status(self) -> str:
-        """The kind of the first problem. With none it is `reproduced`, or `intact` if the results are unverified."""
+        """The kind of the first problem. With none it is `reproduced`, `intact` (unverified), `moved` or `lost`."""
         if self.problems:
             return self.problems[0].kind
+        if self.removed:
+            return self.removed
         return "intact" if self.is_unverified else "reproduced"
 
     def add(self, kind: str, detail: str, stored: Any = None, recalculated: Any = None) -> None:

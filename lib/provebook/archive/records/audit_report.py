@@ -15,6 +15,7 @@ from .audit import Audit, Problem
 from .comparison import RELATIVE_TOLERANCE
 
 _LONGEST_VALUE = 300  # A stored or recalculated value is cut to this many characters.
+_STATUS_STYLES = {"reproduced": "pass", "intact": "warning", "moved": "centre", "lost": "warning"}
 _STATUS_WIDTH = 17  # A line of text gives this many columns to the status.
 
 
@@ -89,7 +90,7 @@ def _summary_table(words: Language, audits: Sequence[Audit]) -> Block:
                 Cell(audit.version, "centre"),
                 Cell(standing, "centre"),
                 Cell(audit.digest),
-                Cell(words.name(audit.status), {"reproduced": "pass", "intact": "warning"}.get(audit.status, "fail")),
+                Cell(words.name(audit.status), _STATUS_STYLES.get(audit.status, "fail")),
             ]
         )
     keys = ("record", "certificate", "conclusion", "version", "status", "digest", "outcome")
@@ -114,6 +115,16 @@ def _detail_blocks(words: Language, audit: Audit) -> list[Block]:
     return blocks
 
 
+def removed_summary(audits: Sequence[Audit]) -> str:
+    """Return the sentence that counts the records which were not audited, because they were moved or are lost."""
+    kinds = [audit.removed for audit in audits]
+    return say(
+        "Not audited: {moved} moved to other storage, and {lost} lost.",
+        moved=kinds.count("moved"),
+        lost=kinds.count("lost"),
+    )
+
+
 def audit_page(audits: Sequence[Audit], full: bool, language: str, day: datetime.date) -> str:
     """Return the audits as an HTML page, which is dated `day` and has a place for the checker's name."""
     words = Language(language)
@@ -126,10 +137,14 @@ def audit_page(audits: Sequence[Audit], full: bool, language: str, day: datetime
     blocks.append(fields([(words.name("issued"), day.isoformat()), (words.name("checker"), "")], 2))
 
     reproduced = sum(audit.status == "reproduced" for audit in audits)
+    removed = sum(bool(audit.removed) for audit in audits)
+    count = len(audits) - removed
     scope = words.text(
-        "audit_scope", good=reproduced, count=len(audits), version=__version__, tolerance=f"{RELATIVE_TOLERANCE:g}"
+        "audit_scope", good=reproduced, count=count, version=__version__, tolerance=f"{RELATIVE_TOLERANCE:g}"
     )
-    style = "pass" if reproduced == len(audits) else "invalid"
+    if removed:
+        scope += " " + in_language(removed_summary(audits), language)
+    style = "pass" if reproduced == count else "invalid"
     if any(audit.problems for audit in audits):
         style = "fail"
     banner = f'<div class="verdict {style}">{escape(scope)}</div>'

@@ -12,6 +12,7 @@ from pydantic import BaseModel
 from provebook.analysis.phrases import phrases_of
 from provebook.basis.catalogue import has_trait
 from provebook.inputs.jobs.fields import form_of
+from provebook.inputs.jobs.fingerprints import free_columns
 from provebook.inputs.jobs.loading import Verification
 from provebook.inputs.jobs.quantities import Curve, Quantity, Uncertainty
 from provebook.inputs.jobs.renamed_keys import stored_name
@@ -22,6 +23,8 @@ from provebook.reports.numbers import with_unit
 from provebook.results.accessors import stated_results
 from provebook.results.content import Results
 from provebook.uncertainty.rounding import plain, round_result, significant
+
+from .reasons import is_reason
 
 Keys = tuple[str, ...]  # This is the path of a key in a job, such as ("item", "serial").
 # These keys only say how or where something else is given, and that thing is compared itself.
@@ -46,6 +49,8 @@ class AmendedValue(NamedTuple):
         The value as text. One of them is empty if the value was added or removed.
     decisive
         Whether this change alone is a reason to amend the record.
+    is_own
+        Whether the value stands in the job's own file or tables, and not in a register, a set-up or another record.
     """
 
     key: str
@@ -53,6 +58,7 @@ class AmendedValue(NamedTuple):
     old: str
     new: str
     decisive: bool = True
+    is_own: bool = True
 
 
 class _Statement(NamedTuple):
@@ -198,8 +204,8 @@ def _job_of_standard(verification: Verification, equipment: str) -> str | None:
 def _is_decisive(keys: Keys, old: Verification, new: Verification) -> bool:
     """Tell whether a change under these keys is by itself a reason to amend the record."""
     if keys == ("record", "amendment"):
-        # Deleting a reason that has served its purpose is not a new amendment.
-        return new.job.record.amendment is not None
+        # Deleting a reason that has served its purpose is not a new amendment, and nor is writing "none".
+        return is_reason(new.job.record.amendment)
     if keys[0] == "example":
         return False
     if keys[0] == "confirmed":
@@ -239,7 +245,8 @@ def _changes_in_job(words: Language, old: Verification, new: Verification) -> It
             old_text = old_statements[keys].text if keys in old_statements else ""
             new_text = new_statements[keys].text if keys in new_statements else ""
             key = ".".join((stored_name(keys[0]), *keys[1:]))
-            yield AmendedValue(key, statement.label, old_text, new_text, _is_decisive(keys, old, new))
+            is_own = keys in old.file.lines or keys in new.file.lines
+            yield AmendedValue(key, statement.label, old_text, new_text, _is_decisive(keys, old, new), is_own)
 
 
 def _reading_text(words: Language, table: Table, row_index: int, column: str) -> str:
@@ -307,6 +314,21 @@ def changes_in_readings(words: Language, old: Verification, new: Verification) -
             yield from _changes_in_cells(words, name, old_table, new_table)
         else:
             yield AmendedValue(file, words.table(name), _row_count(words, old_table), _row_count(words, new_table))
+
+
+def have_same_readings(old: Verification, new: Verification) -> bool:
+    """Tell whether at least half of one job's rows of readings are also the other's, as after a correction."""
+    old_rows = _rows_of_readings(old)
+    new_rows = _rows_of_readings(new)
+    return 2 * len(old_rows & new_rows) >= min(len(old_rows), len(new_rows))
+
+
+def _rows_of_readings(verification: Verification) -> set[tuple[Any, ...]]:
+    rows = set()
+    for table in verification.tables.values():
+        columns = free_columns(table.columns, table.rows)
+        rows |= {tuple(row[column] for column in columns if column in row) for row in table.rows}
+    return rows
 
 
 def changes_in_inputs(words: Language, old: Verification, new: Verification) -> list[AmendedValue]:

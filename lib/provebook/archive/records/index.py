@@ -12,9 +12,10 @@ from urllib.parse import quote
 from provebook.archive.ledger.consistency import withdrawal_problem
 from provebook.archive.ledger.entries import Entry
 from provebook.archive.ledger.event_log import WITHDRAWAL_NOTICE, Ledger
+from provebook.archive.ledger.removals import removal_text, why_absent
 from provebook.basis.errors import BadInput
 from provebook.basis.held_files import retry_while_locked
-from provebook.basis.messages import say
+from provebook.basis.messages import in_language, say
 from provebook.reports.blocks import Cell, table
 from provebook.reports.html import page
 from provebook.reports.language import Language
@@ -57,7 +58,10 @@ def _status_text(words: Language, ledger: Ledger, entry: Entry) -> str:
         detail = f"{withdrawal.since or withdrawal.on} {withdrawal.reason}"
     elif successor := ledger.successors.get(entry.record):
         detail = successor.record
-    return words.name(f"status_{ledger.status(entry.record)}") + words.in_brackets(detail)
+    status = words.name(f"status_{ledger.status(entry.record)}") + words.in_brackets(detail)
+    if removal := ledger.removal_of(entry.record):
+        status += words.in_brackets(in_language(removal_text(removal), words.code))
+    return status
 
 
 def _cell_texts(words: Language, ledger: Ledger, entry: Entry) -> list[str]:
@@ -99,6 +103,8 @@ def _links_template(language: str, document: str, is_of_a_notebook: bool) -> str
 def _html_row(words: Language, ledger: Ledger, entry: Entry) -> bytes:
     """Return an entry's row as one line of HTML. The row's id starts with the date, so that rows sort by their date."""
     links = _links_template(words.code, entry.document, entry.is_of_a_notebook).format(quote(entry.record))
+    if ledger.removal_of(entry.record):
+        links = ""
     if entry.record in ledger.withdrawals:
         notice = quote(f"{ledger.withdrawals[entry.record].folder}/{WITHDRAWAL_NOTICE}")
         links = f'<a href="{notice}">{words.text("withdrawal")}</a> {links}'
@@ -189,6 +195,8 @@ def printable_documents(ledger: Ledger, entries: Sequence[Entry], superseded_too
             damaged_file = withdrawal_problem(ledger, withdrawal)
             paths.append(ledger.folder / withdrawal.folder / WITHDRAWAL_NOTICE)
         elif status == "current" or superseded_too:
+            if ledger.removal_of(entry.record):
+                raise BadInput(why_absent(ledger, entry.record))
             folder = ledger.folder / entry.record
             damaged_file = next((name for _, name in check_sums(folder)), "")
             paths.append(folder / f"{entry.document}.pdf")

@@ -7,15 +7,16 @@ import datetime
 from typing import Literal, NamedTuple
 
 from provebook.analysis.calculation import judged_results
+from provebook.archive.ledger.consistency import not_entered
 from provebook.archive.ledger.entries import Entry, Withdrawal
-from provebook.archive.ledger.event_log import Ledger
+from provebook.archive.ledger.event_log import Ledger, stored_entry
 from provebook.archive.ledger.job_history import keep_calibrations, last_test, with_history
+from provebook.archive.ledger.removals import allow_for_absent_records, why_absent
 from provebook.basis.errors import BadInput
 from provebook.basis.file_names import portable_name
 from provebook.basis.messages import say
 from provebook.inputs.jobs.loading import Verification, load, read_own_keys
 from provebook.inputs.jobs.workbook import Files
-from provebook.inputs.sheets.text import folded
 from provebook.regulations import PROCEDURES
 from provebook.reports.language import Language
 from provebook.results.accessors import certified_on
@@ -23,6 +24,9 @@ from provebook.results.content import ReplacedDocument, Results, Supersedes
 from provebook.version import __version__
 
 from . import changes
+from .copies import refuse_copy
+from .reasons import is_new_reason
+from .reused_files import refuse_another_verification, refuse_undoing
 from .stored_record import (
     StoredRecord,
     changes_since,
@@ -33,7 +37,6 @@ from .stored_record import (
     open_record,
 )
 
-_ENGLISH = Language("en")
 Reissue = Literal["", "its folder", "this job"]  # This says what the user named together with --reissue.
 
 
@@ -57,6 +60,8 @@ def _refuse_misfiled(files: Files, ledger: Ledger) -> None:
     for stray in ledger.strays:
         stray_job = stray.rpartition("/")[0]
         if stray_job.casefold() == files.name.casefold():
+            if stray in ledger.conflicts:
+                raise BadInput(f"{files.job}: outputs/{stray}: " + not_entered(ledger.conflicts[stray]))
             raise BadInput(
                 say(
                     "{job}: outputs/{strays} is damaged, or was not stored under that name; `provebook audit "
@@ -65,6 +70,38 @@ def _refuse_misfiled(files: Files, ledger: Ledger) -> None:
                     strays=stray,
                 )
             )
+
+
+def _refuse_conflicting_source(current: Verification, ledger: Ledger) -> None:
+    """Raise BadInput if a job rests on a record that lies in `outputs/` but contradicts the ledger."""
+    for upstream in (*current.standards.values(), *current.previous.values()):
+        folder = current.files.record_folders.get(upstream.record)
+        if folder is None or ledger.with_digest(upstream.digest) or folder.parent.parent != ledger.folder:
+            continue
+        entry = stored_entry(folder)
+        if entry and (conflict := ledger.conflict_with(entry)):
+            raise BadInput(f"{current.files.job}: {upstream.record}: " + not_entered(conflict))
+
+
+def _refuse_absent_record(
+    files: Files, ledger: Ledger, last_entry: Entry, has_document: bool, reissue: Reissue
+) -> None:
+    """Raise BadInput unless a job may be stored again although its last record cannot be opened."""
+    removal = ledger.removal_of(last_entry.record)
+    if removal and (removal.moved_to or reissue != "this job"):
+        advice = say(", or take the job out of params/")
+        if not removal.moved_to:
+            advice = say("; take the job out of params/, or name it with --reissue to replace the record")
+        raise BadInput(f"{files.job}: " + why_absent(ledger, last_entry.record) + advice)
+    if has_document and not reissue:
+        raise BadInput(
+            say(
+                "{job}: its record outputs/{record} is missing or damaged; restore it from a backup, or use "
+                "--reissue to replace it",
+                job=files.job,
+                record=last_entry.record,
+            )
+        )
 
 
 def _refuse_what_if_over_test(files: Files, last_entry: Entry | None) -> None:
@@ -112,40 +149,6 @@ def _refuse_namesake(files: Files, stored: StoredRecord) -> None:
                 job=files.job,
                 name=stored.entry.job,
                 other=stored_job,
-            )
-        )
-
-
-def _refuse_another_verification(current: Verification, issued: Entry, issued_record: StoredRecord | None) -> None:
-    """Raise BadInput if the job looks like a new test, and not like a correction of the issued one.
-
-    That is so if its serial number has changed, or at least two of its date, readings and certificate number.
-    """
-    original = issued_record.verification() if issued_record else None
-    job = current.job
-    advice = say("copy the job to a new name, or give the reason for correcting it in record.amendment")
-    if folded(job.item.serial) != folded(issued.serial):
-        reason = say(
-            "found '{serial}', but outputs/{record} was issued for '{issued}'",
-            serial=job.item.serial,
-            record=issued.record,
-            issued=issued.serial,
-        )
-        raise current.bad_input(f"{reason}; {advice}", "item", "serial")
-    changed = []
-    if job.date.isoformat() != issued.date:
-        changed.append(say("date"))
-    if original is not None and any(changes.changes_in_readings(_ENGLISH, original, current)):
-        changed.append(say("readings"))
-    if issued.certificate not in ("", job.record.certificate):
-        changed.append(say("certificate number"))
-    if len(changed) > 1:
-        raise current.bad_input(
-            say(
-                "the {named} are not those of outputs/{record}, as in a new test; {advice}",
-                named=say(" and ").join(changed),
-                record=issued.record,
-                advice=advice,
             )
         )
 
@@ -234,7 +237,7 @@ def _keep_if_unchanged(files: Files, ledger: Ledger, stored: StoredRecord, kept_
 def _gives_new_reason(current: Verification, issued_record: StoredRecord | None) -> bool:
     """Tell whether the job explains its amendment. A reason left over from the last amendment explains nothing."""
     old_reason = issued_record.results["record"].get("amendment") if issued_record else None
-    return current.job.record.amendment not in (None, old_reason)
+    return is_new_reason(current.job.record.amendment, [old_reason])
 
 
 def _needed_to_replace(withdrawal: Withdrawal | None, explained: bool, reissue: Reissue) -> str | None:
@@ -256,17 +259,11 @@ def decide_issue(files: Files, ledger: Ledger, reissue: Reissue) -> Unchanged | 
     if not ledger.of_job(files.name):  # A job that already has records keeps its name.
         _refuse_name_unfit_for_windows(files)
     kept_sources = keep_calibrations(files, ledger, by_date=bool(reissue), by_name=reissue == "this job")
+    allow_for_absent_records(files, ledger)
     issued = _last_issued(ledger, files.name)
     stored = open_record(ledger, last_entry) if last_entry else None
-    if last_entry and issued and not stored and not reissue:
-        raise BadInput(
-            say(
-                "{job}: its record outputs/{record} is missing or damaged; restore it from a backup, or use "
-                "--reissue to replace it",
-                job=files.job,
-                record=last_entry.record,
-            )
-        )
+    if last_entry and not stored:
+        _refuse_absent_record(files, ledger, last_entry, issued is not None, reissue)
     if stored:
         _refuse_namesake(files, stored)
     if stored and not reissue:
@@ -277,15 +274,20 @@ def decide_issue(files: Files, ledger: Ledger, reissue: Reissue) -> Unchanged | 
     current = with_history(load(files, PROCEDURES), ledger)
     issued_record = open_record(ledger, issued) if issued else None
     explained = _gives_new_reason(current, issued_record)
-    if issued and not explained:
-        _refuse_another_verification(current, issued, issued_record)
+    _refuse_conflicting_source(current, ledger)
+    if issued:
+        refuse_another_verification(current, issued, issued_record, explained, insisted=reissue == "this job")
     if issued and stored:
         needed = _needed_to_replace(ledger.withdrawals.get(issued.record), explained, reissue)
         if needed is not None:
             remark = say("nothing is issued in its place without {way}", way=needed)
             return Unchanged(stored.entry, stored.results, [remark])
+    if issued and reissue != "this job":
+        refuse_undoing(current, ledger)
     if last_entry:
         files.supersedes = _describe_revision(current, ledger, issued, explained)
     results = judged_results(current)
     _refuse_future_dates(current, results)
+    if not issued and results["document"] != "none":
+        refuse_copy(current, ledger)
     return NewRevision(current, results)

@@ -5,6 +5,7 @@ from pathlib import Path
 from provebook.archive.ledger.consistency import disagreements_with_line, misfiled_records
 from provebook.archive.ledger.entries import Withdrawal
 from provebook.archive.ledger.event_log import LEDGER_FILE, Ledger
+from provebook.archive.ledger.removals import removal_text
 from provebook.basis.messages import say
 
 from .audit import Audit
@@ -49,7 +50,7 @@ def audit_ledger(folder: Path, targets: list[Path], audits: dict[Path, Audit]) -
     targets
         The paths that the user asked to audit.
     audits
-        The audits so far, by the resolved paths of their records. A record that is missing gets a new audit.
+        The audits so far, by the resolved paths of their records. A record that is not there gets a new audit.
     """
     ledger = Ledger(folder, thorough=True)
     typed_targets = {target.resolve(): target for target in targets}
@@ -64,6 +65,15 @@ def audit_ledger(folder: Path, targets: list[Path], audits: dict[Path, Audit]) -
             inconsistencies += disagreements_with_line(ledger, record)
             if withdrawal := ledger.withdrawals.get(record):
                 audit.notes.append(_withdrawal_note(withdrawal))
+    for record in ledger.removals:
+        removal = ledger.removal_of(record)
+        typed_path = _path_as_typed(folder / record, typed_targets)
+        if removal and typed_path:
+            audit = Audit(typed_path, notes=[removal_text(removal)], removed=removal.kind)
+            audit.standing = _standing(ledger, record)
+            if entry := ledger.entries.get(record):
+                audit.digest, audit.certificate, audit.verdict = entry.digest, entry.number, entry.verdict
+            audits[folder / record] = audit
     for record, kind, detail in inconsistencies:
         path = folder / record
         audit = audits.setdefault(path, Audit(_path_as_typed(path, typed_targets) or path))

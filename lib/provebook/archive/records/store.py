@@ -79,7 +79,7 @@ class Store:
         try:
             retry_while_locked(lambda: built.rename(destination))
         except PermissionError:  # A file that another program still holds cannot be moved, but it can be read.
-            _copy_folder(built, destination)
+            copy_folder(built, destination)
         if isinstance(event, Entry):
             ledger.add_record(event, datetime.date.today().isoformat())
         else:
@@ -96,7 +96,7 @@ def _flush_to_disk(paths: list[Path]) -> None:
             os.fsync(stream.fileno())
 
 
-def _copy_folder(source: Path, destination: Path) -> None:
+def copy_folder(source: Path, destination: Path) -> None:
     """Copy a built folder with its seal last, so that an unfinished copy is never taken for a whole one."""
     destination.mkdir()
     try:

@@ -83,6 +83,7 @@ def _checksums(files: Files) -> dict[str, str]:
 def _load_with_stored_copies(files: Files, stored: StoredRecord, references: list[str]) -> Verification:
     """Load the current job under the record's release, and with the record's copies of these files."""
     trial_files = Files(files.root, files.job)
+    trial_files.why_absent = files.why_absent
     trial_files.kept = files.kept | {reference: stored.copy_of(reference) for reference in references}
     with as_released(stored.results["version"]):
         return load(trial_files, PROCEDURES)

@@ -9,6 +9,7 @@ from provebook.analysis.assembly import laboratory_keys
 from provebook.analysis.phrases import phrases_of
 from provebook.archive.ledger.entries import Entry, Withdrawal
 from provebook.archive.ledger.event_log import UNREADABLE, WITHDRAWAL, WITHDRAWAL_NOTICE, Ledger
+from provebook.archive.ledger.removals import why_absent
 from provebook.archive.ledger.standing import previous_of, standards_of
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
@@ -22,7 +23,7 @@ from .checksums import read_record_file
 from .store import Store
 
 
-def _entries_at_path(ledger: Ledger, target: str) -> list[Entry]:
+def entries_at_path(ledger: Ledger, target: str) -> list[Entry]:
     """Return the one revision that a path names, or all the revisions if the path names a job.
 
     The path may be given with or without `outputs/`, and may be that of any file in the record.
@@ -60,7 +61,7 @@ def find_document(ledger: Ledger, target: str) -> Entry:
     A number, or a job's name, means the last document that was issued under it.
     """
     by_number = ledger.numbered(target)
-    by_path = _entries_at_path(ledger, target)
+    by_path = entries_at_path(ledger, target)
     jobs = sorted({entry.job for entry in by_number + by_path})
     if len(jobs) > 1:
         raise BadInput(
@@ -152,7 +153,7 @@ def _already_withdrawn_message(earlier: Withdrawal) -> str:
     return message
 
 
-def _refuse_unusable_reason(reason: str) -> None:
+def refuse_unusable_reason(reason: str) -> None:
     try:
         if not read_text(reason).strip():
             raise ValueError(say("is empty; the notice must say why"))
@@ -212,7 +213,7 @@ def withdraw_document(
     since
         The first day on which the document no longer holds. Without it, the document is withdrawn for error.
     """
-    _refuse_unusable_reason(reason)
+    refuse_unusable_reason(reason)
     store = Store(workbook)
     today = datetime.date.today()
     if not store.folder.is_dir():
@@ -221,6 +222,8 @@ def withdraw_document(
     with store.workspace() as workspace, store.locked(thorough=True) as ledger:
         entry = find_document(ledger, target)
         withdrawal = _new_withdrawal(ledger, entry, reason, since, today)
+        if fate := why_absent(ledger, entry.record):
+            raise BadInput(fate)
         notice = _notice_pdf(store.folder / entry.record, withdrawal, laboratory, reason)
         withdrawal = withdrawal._replace(notice=sha256(notice))
         built = workspace / "withdrawal"

@@ -212,6 +212,6 @@ class ReviewTables:
             else:
                 record = Cell(name)
                 document_number = customer = Cell()
-            state = Cell(self._words.name(kind), "warning" if kind == "stale" else "fail")
+            state = Cell(self._words.name(kind), "warning" if kind in ("stale", "moved", "lost") else "fail")
             rows.append([record, state, Cell(detail), document_number, customer])
         return self._table(_ATTENTION_COLUMNS, rows)

@@ -11,7 +11,7 @@ from provebook.basis.messages import say
 from .record_form import FORM_ENDINGS, is_form, read_form
 from .workbook import LAB_FILE, read_limited
 
-_JOB_ENDINGS = (".yaml", ".yml", *FORM_ENDINGS)
+JOB_ENDINGS = (".yaml", ".yml", *FORM_ENDINGS)
 _FOLDERS_WITHOUT_JOBS = ("outputs", "data", "setups")
 
 
@@ -32,7 +32,7 @@ def possible_job_files(folder: Path) -> list[Path]:
     """Return the YAML files and spreadsheets below a folder that may be jobs."""
     paths = []
     for path in sorted(folder.rglob("*")):
-        if path.suffix.casefold() not in _JOB_ENDINGS or path.name == LAB_FILE:
+        if path.suffix.casefold() not in JOB_ENDINGS or path.name == LAB_FILE:
             continue
         if not any(_is_left_out(part) for part in path.relative_to(folder).parts):
             paths.append(path)

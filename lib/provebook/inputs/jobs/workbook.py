@@ -5,6 +5,7 @@ import json
 import os
 import posixpath
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import cast
@@ -160,6 +161,8 @@ class Files:
         The folder of each stored record that has been read, by the record's place.
     supersedes
         The earlier revision that a record of these files supersedes.
+    why_absent
+        A function that says what became of a stored record which is not there. It gives an empty text if nobody knows.
     """
 
     def __init__(self, root: Path, job: str) -> None:
@@ -170,6 +173,7 @@ class Files:
         self.kept: dict[str, tuple[str, bytes] | None] = {}
         self.record_folders: dict[str, Path] = {}
         self.supersedes: Supersedes | None = None
+        self.why_absent: Callable[[str], str] | None = None
 
     @property
     def name(self) -> str:
@@ -217,6 +221,8 @@ class Files:
         if stored := revisions(folder):
             return f"{path}/{_newest_real_revision(stored).name}"
         if not (folder / SUMS).exists() and not (folder / "results.json").exists():
+            if self.why_absent and (fate := self.why_absent(reference)):
+                raise BadInput(fate)
             raise BadInput(
                 say("{reference}: no such stored record; run the job that makes it first", reference=reference)
             )
