@@ -80,7 +80,7 @@ def _check_head(given_head: str, ledgers: list["Ledger"], audits_by_path: dict[P
 def _check_digest(given_digest: str, audits: list["Audit"], requested_records: set[Path]) -> None:
     """Note which requested records have the digest from `--digest`. If none has it, add that problem to them all."""
     # A full audit also has upstream records, which the digest is not meant for.
-    requested = [audit for audit in audits if audit.record in requested_records]
+    requested = [audit for audit in audits if audit.record in requested_records or audit.removed]
     matching = [audit for audit in requested if audit.digest.startswith(given_digest)]
     for audit in matching:
         audit.notes.append(say("its digest is the one given"))

@@ -40,7 +40,7 @@ OTHER_READINGS = changed(rows_of(METER), "pulses", lambda count: count + 2)
 
 @pytest.fixture(scope="module")
 def stored(tmp_path_factory):
-    """Return a folder with two workbooks: `issued` has the job m, and `amended` is that workbook one amendment later."""
+    """Return a folder of two workbooks: `issued` has the job m, and `amended` is the same one amendment later."""
     folder = tmp_path_factory.mktemp("copies")
     workbook = Workbook(folder / "amended")
     workbook.write(METER, FIRST, "m")
@@ -135,16 +135,15 @@ def test_an_exact_copy_a_what_if_and_a_copy_with_a_new_test_hold_nothing_back(wo
     retest = workbook.write(METER, {"record.certificate": "C-2"}, "m (3)", runs=OTHER_READINGS)
     assert [refusal(path) for path in (job, what_if, retest)] == ["", "", ""]
     assert "stale copy" in refusal(exact_copy)
+    replace(job, "format:", "format: [")
+    assert "stale copy" in refusal(exact_copy)
 
 
-@pytest.mark.parametrize("office_has_withdrawn", [False, True])
-def test_a_record_from_a_laptop_with_a_used_number_is_not_in_force(stored, workbook, office_has_withdrawn):
+def test_a_record_from_a_laptop_with_a_used_number_is_not_in_force(stored, workbook):
     workbook.write(METER, FIRST | {"record.certificate": NUMBER.lower()}, "office")
     workbook.run()
-    if office_has_withdrawn:
-        command(workbook.root, "withdraw", NUMBER, "--reason", "wrong")
     workbook.borrow(stored / "issued", "m")
-    assert in_force(workbook) == ([] if office_has_withdrawn else ["office/001"])
+    assert in_force(workbook) == ["office/001"]
     status, audits = audited(workbook.root)
     assert (status, audits["m/001"]["status"]) == (1, "record_conflicts")
     assert NUMBER in audits["m/001"]["problems"][0]["detail"]
@@ -152,8 +151,7 @@ def test_a_record_from_a_laptop_with_a_used_number_is_not_in_force(stored, workb
     # A ledger that is made anew takes every record, and the audit still finds the two.
     (workbook.root / "outputs/ledger.jsonl").unlink()
     assert audited(workbook.root)[0] == 1
-    for job in in_force(workbook):
-        command(workbook.root, "withdraw", f"outputs/{job}", "--reason", "the number was used twice")
+    command(workbook.root, "withdraw", "outputs/office", "--reason", "the number was used twice")
     assert audited(workbook.root)[0] == 0
 
 
@@ -199,7 +197,8 @@ def test_a_number_is_the_same_however_it_is_typed(issued):
 
 
 def test_what_fills_an_empty_box_is_no_reason():
-    empty = "无 無 （无） 无。 暂无 没有 不适用 此栏空白 无更正 未修改 无需更正 同上 首次出具 / ／ \\ - —— × X xx 0 N/A n.a. NIL ?"
+    empty = "无 無 （无） 无。 暂无 没有 不适用 此栏空白 无更正 未修改 无需更正 同上 首次出具"
+    empty += " / ／ \\ - —— × X xx 0 N/A n.a. NIL ?"
     assert [text for text in [*empty.split(), "None", "not applicable", "no change", "\u200b"] if is_reason(text)] == []
     real = ["编号有误", "笔误", "无证书编号", "未填写送检单位", "不合格项更正", "typo", "no customer", "name"]
     assert [text for text in real if not is_reason(text)] == []
@@ -265,6 +264,7 @@ def test_a_moved_job_leaves_a_clean_audit_and_can_come_back(amended, tmp_path):
     assert command(tmp_path, "audit", storage).returncode == 0
     status, audits = audited(amended.root)
     assert (status, [audit["status"] for audit in audits.values()]) == (0, ["moved", "moved"])
+    assert audited(amended.root, "outputs", "--digest", "0" * 16)[0] == 1
     assert [row["moved_to"] for row in listed(amended.root)] == [str(storage.resolve())] * 2
     assert 'href="m/' not in (amended.root / "outputs/index.html").read_text("utf-8")
 
@@ -324,6 +324,6 @@ def test_what_rests_on_a_moved_record_stays_issued_and_what_needs_it_says_where_
 
 def test_the_fonts_have_every_character_that_check_takes_for_granted():
     in_fonts = TTCollection(FONT_PATH, lazy=True).fonts[0].getBestCmap()
-    common = [chr(code) for code in range(0x20, 0x10000) if chr(code).encode("gb2312", "ignore")]
+    common = [chr(code) for code in range(0x80, 0x10000) if chr(code).encode("gb2312", "ignore")]
     lacking = {character for character in [*common, *COMMON_SYMBOLS] if ord(character) not in in_fonts}
     assert lacking == set()

@@ -10,7 +10,7 @@ from provebook.inputs.jobs.loading import Verification
 from provebook.results.content import Results
 
 # The fonts have these symbols, and every character of GB2312.
-COMMON_SYMBOLS = "²³µ·–—−⁻₀₁₂₅"
+COMMON_SYMBOLS = "²³µ·–—−"
 
 
 def refuse_missing_characters(verification: Verification, results: Results) -> None:

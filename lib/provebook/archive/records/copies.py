@@ -41,9 +41,9 @@ class _Head(NamedTuple):
 
 
 def _head_of(files: Files) -> _Head | None:
-    """Return a job's head, or None if the file is a what-if, a blank form, or no verification that can be read."""
-    with suppress(BadInput, AttributeError, LookupError):
-        file = read_own_keys(files)
+    """Return a job's head, or None if the file is a what-if, a blank form, or no verification."""
+    file = read_own_keys(files)
+    with suppress(AttributeError, LookupError):  # The keys have not been validated, and may have any shape.
         if file.data.get("what_if") is None and not (isinstance(file, RecordForm) and file.is_blank):
             number = (file.data.get("record") or {}).get("certificate") or ""
             serial = file.data["item"].get("serial") or ""
@@ -100,7 +100,12 @@ def refuse_copy(current: Verification, ledger: Ledger) -> None:
         is_issued = any(entry.issued for entry in ledger.of_job(other.name))
         if is_issued and not is_named_as_copy:  # The ledger guards its number.
             continue
-        other_head = _head_of(other)
+        try:
+            other_head = _head_of(other)
+        except BadInput:  # The original may have been spoilt while it was being corrected.
+            if is_named_as_copy and len(files.name) > len(other.name) and not is_issued:
+                raise BadInput(_message(files.job, other.job)) from None
+            continue
         if head is None or other_head is None:
             continue
         is_exact_copy = len(other.name) > len(files.name) and other.read(other.job) == files.read(files.job)

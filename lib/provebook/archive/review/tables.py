@@ -209,6 +209,8 @@ class ReviewTables:
         for name, kind, detail in problems:
             if name in entries:
                 record, document_number, customer = self._record_cells(entries[name])
+                if kind in ("moved", "lost"):
+                    record = Cell(name)
             else:
                 record = Cell(name)
                 document_number = customer = Cell()
