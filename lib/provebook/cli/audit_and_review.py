@@ -189,7 +189,8 @@ def audit(
         click.echo(removed_summary(audits), err=in_json)
     if intact := sum(audit.status == "intact" for audit in audits):
         click.echo(say("intact, but not run again and so not verified: {count}", count=intact), err=in_json)
-    sys.exit(EXIT_FAILED if reproduced + intact < count or empty_targets else 0)
+    has_problems = any(audit.problems for audit in audits)
+    sys.exit(EXIT_FAILED if has_problems or empty_targets else 0)
 
 
 @click.command(help=say("Review outputs/: what is due, what failed, what drifts."))

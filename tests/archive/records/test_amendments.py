@@ -190,7 +190,8 @@ def test_an_amendment_is_unique_names_what_it_replaces_and_says_what_changed_in_
 
     # The first amendment changes two keys and a reading, and gives its reason.
     amended = original | {"record.customer": "Other", "record.amendment": "misread", "ambient.humidity": "50 %"}
-    workbook.write(PROVER, amended, runs=changed(rows_of(PROVER), "t_standard [°C]", "19.99", only=[0]))
+    runs = changed(rows_of(PROVER), "t_standard [°C]", "19.99", only=[0])
+    workbook.write(PROVER, amended, runs=runs)
     assert "C-7-A1 replaces C-7" in workbook.run().stdout
     second = workbook.record(PROVER, "002")
     text = pdf_text(second / "certificate.pdf")
@@ -204,7 +205,7 @@ def test_an_amendment_is_unique_names_what_it_replaces_and_says_what_changed_in_
 
     # The second amendment still has the reason of the first, which explains nothing.
     amended_again = amended | {"record.place": "Elsewhere"}
-    workbook.write(PROVER, amended_again)
+    workbook.write(PROVER, amended_again, runs=runs)
     assert "record.amendment gives no reason" in workbook.run().stdout
     third = workbook.record(PROVER, "003")
     text = pdf_text(third / "certificate.pdf")
@@ -213,7 +214,7 @@ def test_an_amendment_is_unique_names_what_it_replaces_and_says_what_changed_in_
     assert "amendment_unexplained" in rules_of(results_of(third), "warning")
 
     # Removing the reason issues nothing, and no other job may take an amendment's number.
-    workbook.write(PROVER, amended_again | {"record.amendment": None})
+    workbook.write(PROVER, amended_again | {"record.amendment": None}, runs=runs)
     workbook.write_confirmed(PROVER, {"record.certificate": "C-7-A1", "item.serial": "P-2"}, "other")
     done = workbook.run()
     assert job_counts(done) == {"unchanged": 1, "bad input": 1}
