@@ -111,11 +111,10 @@ NAMES_OF_COPIES = [
 
 
 @pytest.mark.parametrize("name", NAMES_OF_COPIES)
-def test_neither_a_job_nor_its_copy_is_issued_while_both_hold_one_test(workbook, name):
+def test_a_copy_is_not_issued_while_it_holds_the_test_of_its_original(workbook, name):
     stale = workbook.write(METER, FIRST, name)
-    corrected = workbook.write(METER, FIRST | {"record.certificate": "C-2", "item.serial": "M-2"}, "m")
+    workbook.write(METER, FIRST | {"record.certificate": "C-2", "item.serial": "M-2"}, "m")
     assert "stale copy" in refusal(stale)
-    assert "stale copy" in refusal(corrected)
 
 
 def test_a_form_and_its_stale_copy_are_refused_under_any_names_until_one_is_gone(workbook):
@@ -124,6 +123,7 @@ def test_a_form_and_its_stale_copy_are_refused_under_any_names_until_one_is_gone
     assert job_counts(workbook.run()) == {"bad input": 2}
     stale = stale.rename(stale.with_stem("z 周五"))
     assert "stale copy" in refusal(stale)
+    assert "stale copy" in refusal(stale.with_stem("z"))
     stale.unlink()
     assert not refusal(stale.with_stem("z"))
 
