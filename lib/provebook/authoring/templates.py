@@ -12,8 +12,10 @@ from typing import Any
 import yaml
 from pydantic.fields import FieldInfo
 
+from provebook.archive.ledger.event_log import Ledger
 from provebook.basis.errors import BadInput
 from provebook.basis.file_names import is_device_name, portable_name
+from provebook.basis.held_files import write_whole
 from provebook.basis.messages import say, user_language
 from provebook.inputs.jobs import equipment
 from provebook.inputs.jobs.fields import Section, form_of, reader_of, section_of
@@ -64,9 +66,7 @@ def copy_missing(workbook: Path, *patterns: str) -> tuple[int, int]:
     """Copy the packaged files that a workbook lacks. Return how many were written, and how many were there already."""
     paths = _packaged_files(patterns)
     missing = [path for path in paths if not (workbook / path).exists()]
-    for path in missing:
-        (workbook / path).parent.mkdir(parents=True, exist_ok=True)
-        (workbook / path).write_bytes((packaged_workbook() / path).read_bytes())
+    write_whole({workbook / path: (packaged_workbook() / path).read_bytes() for path in missing})
     return len(missing), len(paths) - len(missing)
 
 
@@ -254,9 +254,12 @@ def refuse_taken(workbook: Path, *names: str) -> None:
     """
     taken = {path.stem.casefold(): path for path in possible_job_files(workbook / "params")}
     taken |= {path.name.casefold(): path for path in (workbook / "outputs").glob("*")}
+    ledger = Ledger(workbook / "outputs")
     for name in names:
         if name.casefold() in taken:
             raise _exists_already(taken[name.casefold()])
+        if ledger.of_job(name):
+            raise BadInput(say("{name}: the ledger has records of a job of that name; choose another", name=name))
 
 
 def _exists_already(path: Path) -> BadInput:
@@ -292,9 +295,6 @@ def new_job(workbook: Path, procedure: str, name: str, like: Path | None = None)
     copied = _STANDING_SECTIONS if like else ()
     lines = _job_lines(regulation.job, read_own_keys(files).data, table_lines, copied=copied)
     job_text = "\n".join([*_JOB_HEADER, *lines]) + "\n"
-    contents = {job_path: job_text.encode(), sheet_path: tables_file(sheets, datetime.date.today())}
-    for path, content in contents.items():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content)
+    write_whole({sheet_path: tables_file(sheets, datetime.date.today()), job_path: job_text.encode()})
     _write_schema(workbook)
     return job_path, sheet_path

@@ -14,6 +14,7 @@ from provebook.archive.ledger.event_log import Ledger
 from provebook.archive.ledger.job_history import gather_history
 from provebook.archive.records.checksums import read_record_file
 from provebook.archive.records.comparison import differences
+from provebook.archive.records.copies import rival_jobs
 from provebook.archive.records.issuing import NewRevision, Reissue, Unchanged, decide_issue
 from provebook.archive.records.notebooks import procedure_notebook
 from provebook.archive.records.store import Store, issued_number, refuse_used_number
@@ -130,6 +131,8 @@ class _Batch:
         expected_calls = sum(job in reissue or _is_new(job) for job in jobs)
         self.pool.prepare_workers(expected_calls, worker_preparation(settings))
         self.plan = make_plan(jobs)
+        for job, refusal in rival_jobs(filter(_is_new, jobs)).items():
+            self.plan.refused.setdefault(job, refusal)
 
     def outcomes(self) -> Iterator[JobOutcome]:
         sorter = TopologicalSorter(self.plan.waits_for)

@@ -22,6 +22,7 @@ from provebook.regulations import PROCEDURES
 
 from .entries import Entry, entry_of, standard_use
 from .event_log import UNREADABLE, Ledger
+from .removals import allow_for_absent_records
 from .stability import periods_in_records, periods_in_register, stability_facts
 from .standing import facts_about_previous, facts_about_readings, facts_about_standard, standard_of
 
@@ -215,4 +216,5 @@ def open_job(files: Files, overrides: Mapping[str, Any] | None = None) -> Verifi
         return load(files, PROCEDURES, overrides)
     ledger = Ledger(files.root / "outputs")
     keep_calibrations(files, ledger)
+    allow_for_absent_records(files, ledger)
     return with_history(load(files, PROCEDURES, overrides), ledger)

@@ -9,6 +9,7 @@ from provebook.inputs.sheets.text import bare_serial, folded
 
 from .entries import Entry, StandardUse, lookup_fingerprints
 from .event_log import Ledger
+from .numbers import is_same_number
 
 
 def standard_of(ledger: Ledger, use: StandardUse) -> Entry | None:
@@ -22,7 +23,7 @@ def standard_of(ledger: Ledger, use: StandardUse) -> Entry | None:
         if entry.family != use.family:
             continue
         same_serial = not use.serial or folded(use.serial) == folded(entry.serial)
-        if same_serial and folded(entry.number) == folded(use.number):
+        if same_serial and is_same_number(entry.number, use.number):
             return entry
     return None
 

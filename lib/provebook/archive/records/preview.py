@@ -15,6 +15,7 @@ from provebook.inputs.jobs.workbook import StoredFiles, files_for
 from provebook.results.accessors import replaced_document
 from provebook.results.content import ReplacedDocument, Results
 
+from .characters import refuse_missing_characters
 from .issuing import Unchanged, decide_issue
 from .store import refuse_used_number
 
@@ -75,5 +76,6 @@ def preview(job: Path, language: str | None = None) -> Preview:
         record = decision.entry.record
         return Preview(results, of_form, stored=record, status=ledger.status(record))
     refuse_used_number(ledger, decision.results)
+    refuse_missing_characters(decision.verification, decision.results)
     replaces = replaced_document(decision.results)
     return Preview(results, of_form, replaces=replaces, cautions=tuple(_cautions(decision.results, ledger)))

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from provebook.archive.ledger.consistency import misfiled_records
 from provebook.archive.ledger.entries import Entry, Withdrawal
 from provebook.archive.ledger.event_log import UNREADABLE, Ledger
+from provebook.archive.ledger.removals import removed_from_review
 from provebook.archive.records.checksums import check_sums, read_record_file
 from provebook.inputs.jobs.upstream import link_summary
 from provebook.inputs.jobs.workbook import sha256
@@ -232,7 +233,7 @@ class Archive:
         self.ledger = ledger
         self.tests: list[StoredTest] = []
         self.analyses: list[AnalysisRecord] = []
-        self.damaged: list[RecordProblem] = list(misfiled_records(ledger))
+        self.damaged: list[RecordProblem] = [*misfiled_records(ledger), *removed_from_review(ledger)]
         for stray in ledger.strays:
             self._add_damage(stray, check_sums(ledger.folder / stray))
         for entry in ledger.entries.values():
