@@ -190,7 +190,8 @@ def test_an_amendment_is_unique_names_what_it_replaces_and_says_what_changed_in_
 
     # The first amendment changes two keys and a reading, and gives its reason.
     amended = original | {"record.customer": "Other", "record.amendment": "misread", "ambient.humidity": "50 %"}
-    workbook.write(PROVER, amended, runs=changed(rows_of(PROVER), "t_standard [°C]", "19.99", only=[0]))
+    runs = changed(rows_of(PROVER), "t_standard [°C]", "19.99", only=[0])
+    workbook.write(PROVER, amended, runs=runs)
     assert "C-7-A1 replaces C-7" in workbook.run().stdout
     second = workbook.record(PROVER, "002")
     text = pdf_text(second / "certificate.pdf")
@@ -204,7 +205,7 @@ def test_an_amendment_is_unique_names_what_it_replaces_and_says_what_changed_in_
 
     # The second amendment still has the reason of the first, which explains nothing.
     amended_again = amended | {"record.place": "Elsewhere"}
-    workbook.write(PROVER, amended_again)
+    workbook.write(PROVER, amended_again, runs=runs)
     assert "record.amendment gives no reason" in workbook.run().stdout
     third = workbook.record(PROVER, "003")
     text = pdf_text(third / "certificate.pdf")
@@ -213,7 +214,7 @@ def test_an_amendment_is_unique_names_what_it_replaces_and_says_what_changed_in_
     assert "amendment_unexplained" in rules_of(results_of(third), "warning")
 
     # Removing the reason issues nothing, and no other job may take an amendment's number.
-    workbook.write(PROVER, amended_again | {"record.amendment": None})
+    workbook.write(PROVER, amended_again | {"record.amendment": None}, runs=runs)
     workbook.write_confirmed(PROVER, {"record.certificate": "C-7-A1", "item.serial": "P-2"}, "other")
     done = workbook.run()
     assert job_counts(done) == {"unchanged": 1, "bad input": 1}
@@ -345,11 +346,11 @@ def test_only_a_calibration_from_before_the_test_mends_an_expired_one(copy, cali
 
 def test_a_character_that_no_font_has_is_named_by_its_place_and_claims_no_number(workbook):
     rows = [row | {"run": "🙂" if row["run"] == "2" else row["run"]} for row in rows_of(PROVER)]
-    workbook.write(PROVER, {"record.certificate": "C-1"}, "a", runs=rows)
-    workbook.write(PROVER, {"record.certificate": "C-1", "record.customer": "𪚥"}, "b")
+    workbook.write(PROVER, {"record.certificate": "C-1", "item.serial": "A"}, "a", runs=rows)
+    workbook.write(PROVER, {"record.certificate": "C-1", "item.serial": "B", "record.customer": "𪚥"}, "b")
     workbook.write(PROVER, {"record.certificate": "C-1"}, "c")
-    done = workbook.run()
-    assert re.search(r"own-runs.csv, row \d+ \(cell A\d+\): the character '🙂' \(U\+1F642\)", done.stderr)
-    assert re.search(r"b.yaml, line \d+: record.customer: the character '𪚥'", done.stderr)
-    assert done.returncode == 2
+    for done in (command(workbook.root, "check", "params"), workbook.run()):
+        assert re.search(r"own-runs.csv, row \d+ \(cell A\d+\): the character '🙂' \(U\+1F642\)", done.stderr)
+        assert re.search(r"b.yaml, line \d+: record.customer: the character '𪚥'", done.stderr)
+        assert done.returncode == 2
     assert records_in(workbook.root) == ["c/001"]

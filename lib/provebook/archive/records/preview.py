@@ -16,6 +16,7 @@ from provebook.inputs.jobs.workbook import StoredFiles, files_for
 from provebook.results.accessors import replaced_document
 from provebook.results.content import ReplacedDocument, Results
 
+from .characters import refuse_missing_characters
 from .issuing import Unchanged, decide_issue
 from .status_text import number_of, state_word
 from .store import refuse_used_number
@@ -91,6 +92,7 @@ def preview(job: Path, language: str | None = None) -> Preview:
         verification.files.supersedes = supersedes
         return Preview(results, verification, of_form, stored=record, status=ledger.status(record))
     refuse_used_number(ledger, decision.results)
+    refuse_missing_characters(decision.verification, decision.results)
     replaces = replaced_document(decision.results)
     cautions = tuple(_cautions(decision.results, ledger))
     return Preview(results, decision.verification, of_form, replaces=replaces, cautions=cautions)

@@ -85,6 +85,7 @@ def _load_with_stored_copies(files: Files, stored: StoredRecord, references: lis
     trial_files = Files(files.root, files.job)
     if logo := stored.results["laboratory"].get("logo"):  # The record's logo goes with its lab.yaml.
         references = [*references, logo]
+    trial_files.why_absent = files.why_absent
     trial_files.kept = files.kept | {reference: stored.copy_of(reference) for reference in references}
     with as_released(stored.results["version"]):
         return load(trial_files, PROCEDURES)

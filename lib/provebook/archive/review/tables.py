@@ -209,9 +209,11 @@ class ReviewTables:
         for name, kind, detail in problems:
             if name in entries:
                 record, document_number, customer = self._record_cells(entries[name])
+                if kind in ("moved", "lost"):
+                    record = Cell(name)
             else:
                 record = Cell(name)
                 document_number = customer = Cell()
-            state = Cell(self._words.name(kind), "warning" if kind == "stale" else "fail")
+            state = Cell(self._words.name(kind), "warning" if kind in ("stale", "moved", "lost") else "fail")
             rows.append([record, state, Cell(detail), document_number, customer])
         return self._table(_ATTENTION_COLUMNS, rows)
