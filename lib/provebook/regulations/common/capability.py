@@ -43,10 +43,10 @@ def _stated_results(measurement: Measurement) -> Iterator[_StatedResult]:
             if result.has_budget:
                 yield _StatedResult(f"benches.{name}.{quantity}", result, None)
     volume = measurement.results.get("volume")
-    for name in _RESULTS_OF_THE_ITEM:
-        result = measurement.results.get(name)
+    for name, result in measurement.results.items():
         # A prover's K-factor is that of the master meter, which no certificate states.
-        if result and not (name == "k_factor" and volume):
+        is_of_a_standard = name == "k_factor" and volume is not None
+        if name in _RESULTS_OF_THE_ITEM and not is_of_a_standard:
             yield _StatedResult(f"results.{name}", result, volume)
 
 
