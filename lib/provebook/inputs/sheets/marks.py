@@ -16,10 +16,10 @@ from .headers import Header, is_unit
 from .layout import is_number
 from .places import place_of_cell, place_of_line
 from .rejections import reason_columns
+from .remarks import asks_if_void, says_void, voids_row
 from .tables import Row, Table
 from .text import folded, shortened_text, split_number
 from .units import convert
-from .void_words import says_void
 
 _MOST_ROWS = 2000
 _MOST_HEADERS = 50
@@ -127,11 +127,11 @@ def _void_remarks(cells: list[Cell], header: Header) -> Iterator[tuple[int, str]
             continue
         title = header.unused.get(column_index, "")
         text = f"{cell:g}" if isinstance(cell, float) else cell_text(cell)
-        affirms_void = says_void(title) and text.casefold() in _YES and column_index not in reason_columns(header)
+        affirms_void = asks_if_void(title) and text.casefold() in _YES and column_index not in reason_columns(header)
         denies_valid = _VALIDITY_HEADER.search(title) and text.casefold() in _NO
         if affirms_void or denies_valid:
             yield column_index, f"{title}: {text}"
-        elif says_void(cell):
+        elif voids_row(cell):
             yield column_index, text
 
 
@@ -153,13 +153,14 @@ def _void_comments(table: Table) -> Iterator[SheetDoubt]:
     for (row_index, _), position in grid.places.items():
         moved_to[position].append(row_index)
     for position, comment in grid.marks.comments.items():
-        if not says_void(comment):
+        if not voids_row(comment):
             continue
         row_indices = moved_to.get(position, [])
         if not row_indices and not grid.rearranged:
             row_indices = [position[0]]
         commented_rows = [used_rows[index + 1] for index in row_indices if index + 1 in used_rows]
-        if commented_rows or not set(row_indices).isdisjoint(table.layout.other_rows):
+        is_on_a_note = not set(row_indices).isdisjoint(table.layout.other_rows)
+        if commented_rows or (is_on_a_note and says_void(comment)):
             place = place_of_cell(grid, position)
             yield SheetDoubt("row_remarked", place, shortened_text(comment), commented_rows or table.rows)
 
@@ -185,7 +186,7 @@ def _doubts_from_notes(table: Table) -> Iterator[SheetDoubt]:
         if _ABSOLUTE_PRESSURE.search(text) and any(table.spec.by_name[name].unit == "MPa" for name in table.columns):
             yield SheetDoubt("absolute_pressure", _place(table, line, column_index), shortened_text(text), table.rows)
     sheet_name = table.layout.grid.sheet
-    if says_void(sheet_name):
+    if voids_row(sheet_name):
         yield SheetDoubt("note_says_void", table.place, shortened_text(sheet_name), table.rows)
 
 

@@ -12,7 +12,6 @@ from .headers import Header, header_key
 from .layout import Layout
 from .metadata.sheet_metadata import Position
 from .text import UNPRINTABLE, to_halfwidth
-from .void_words import is_no_reason
 
 # These are the Chinese and the English header of the column that holds the reasons.
 REASON_COLUMN = ("剔除原因", "rejection_reason")
@@ -25,6 +24,21 @@ _WAYS_OF_NAMING = {
     "column": re.compile(r"(?i)column\s*([a-z]+)|第?\s*([a-z]+)\s*列"),  # For example, "column D" or "D列".
     "cell": re.compile(r"(?i)(?:cell|单元格)\s*([a-z]+\d+)|([a-z]+\d+)\s*单元格"),  # For example, "cell D7".
 }
+# This matches what is written in place of a reason for a run that is kept, such as "-", 正常 (normal) or "ok".
+_KEPT = re.compile(r"(?i)[-—/0]?|[无否]|正常|有效|保留|采用|合格|no|none|n/a|false|ok|valid|kept|keep|normal")
+# This matches a denial that the run is rejected, such as 无异常 (nothing abnormal) or "no outliers".
+_DENIAL = re.compile(
+    r"(?i)[无未没]有?(?!效).{0,3}(作废|剔除|舍去|舍弃|异常)|不予?[需必用]?(作废|剔除|舍去|舍弃)|忽略不计"
+    r"|\b(no|none|not)\b.{0,12}\b(reject|discard|exclu|outlier|void)"
+)
+_LONGEST_DENIAL = 20  # A text with more characters may give a reason as well.
+
+
+def _is_no_reason(text: str) -> bool:
+    """Tell whether a text in the column of reasons for rejection says that the run is kept."""
+    if _KEPT.fullmatch(text.strip("。. ")):
+        return True
+    return bool(_DENIAL.search(text)) and len(text) <= _LONGEST_DENIAL
 
 
 def reason_columns(header: Header) -> list[int]:
@@ -82,7 +96,7 @@ def _reasons_in_sheet(layout: Layout) -> dict[int, str]:
     for row_index, header in layout.readings:
         for column_index in reason_columns(header):
             cell = cell_or_empty(layout.grid.rows[row_index], column_index)
-            if isinstance(cell, str) and not is_no_reason(cell):
+            if isinstance(cell, str) and not _is_no_reason(cell):
                 reasons[row_index + 1] = UNPRINTABLE.sub(" ", cell)
     return reasons
 

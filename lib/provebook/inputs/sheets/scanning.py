@@ -14,9 +14,9 @@ from .grids import Cell, Grid, cell_or_empty, cell_text, filled_cells
 from .headers import Header, header_key, header_keys, read_header
 from .layout import Layout, is_number, plain_amount
 from .metadata.sheet_metadata import UnreadableCell
+from .remarks import voids_row
 from .summary_rows import is_summary_row
 from .unit_notes import states_units, with_noted_units
-from .void_words import says_void
 
 # This matches the start of a row that closes a page. The row's spaces have been removed.
 _SIGN_OFF = re.compile(
@@ -235,7 +235,7 @@ def _is_sign_off(filled: Sequence[Cell]) -> bool:
 def _void_remark(cells: Sequence[Cell], header: Header) -> Cell | None:
     """Return the first remark beside a row's readings that plainly calls them void, or None."""
     for column_index, cell in enumerate(cells):
-        if column_index not in header.columns and _PLAINLY_VOID.search(cell_text(cell)) and says_void(cell):
+        if column_index not in header.columns and _PLAINLY_VOID.search(cell_text(cell)) and voids_row(cell):
             return cell
     return None
 

@@ -1,14 +1,14 @@
 """This module finds the passes and fails that a sheet has beside its readings, such as 外观 ☑合格 or 结论：不合格."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 from .grids import Grid, cell_at_offset, cell_or_empty, cell_text, filled_cells
 from .head_fields import HeadField, any_label, rows_outside_table
 from .layout import Layout
 from .metadata.sheet_metadata import Position
 from .rejections import reason_columns
-from .void_words import states_correction
+from .remarks import contradicts_pass, reports_failure, says_void, states_correction
 
 _LONGEST_CELL = 1000  # Only this many characters of a cell are searched.
 _LONGEST_ROW = 3000
@@ -45,6 +45,8 @@ _SUBJECT = re.compile(r"(?i)(外观|密封性?|铭牌|标识|误差|重复性|�
 _END_OF_LABEL = r"(?:的?(?:检查|检验|试验))?(?:结果)?\s*:?"
 # This matches the name of a row or a run, such as 第3行 or "run 2".
 _ROW_OR_RUN = re.compile(r"(?i)第\s*[\d一二三四五六七八九十]+\s*[行次]|\b(row|run) \d")
+# This matches the label of a remark, such as 备注 or "Remarks". A note under 注 is usually the template's own.
+_REMARK_LABEL = re.compile(r"(?i)备\s*注|(remark|comment)s?\b")
 
 _RowTexts = list[tuple[int, str]]  # The text of each filled cell of a row, with its column index.
 
@@ -176,29 +178,41 @@ def _continues_sentence(before: str, choices: str) -> bool:
     return follows_a_word and not _SUBJECT.search(before)
 
 
-def objections(layout: Layout) -> Iterator[tuple[Position, str]]:
-    """Yield the position and the text of each cell that speaks against a pass or a reading, under whatever label."""
+def objections(layout: Layout, rejected_lines: Collection[int]) -> Iterator[tuple[Position, str]]:
+    """Yield the position and the text of each cell that speaks against a pass or a reading, under whatever label.
+
+    Beside the readings in `rejected_lines`, a remark may say what was wrong with them.
+    """
     yield from _objections_outside_table(layout)
-    yield from _objections_beside_readings(layout)
+    yield from _objections_beside_readings(layout, rejected_lines)
 
 
 def _objections_outside_table(layout: Layout) -> Iterator[tuple[Position, str]]:
     for row_index in rows_outside_table(layout):
         row_texts = _row_texts(layout.grid.whole, row_index)
-        offset = _offset_of_failure("\t".join(text for _, text in row_texts))
+        # A remark is read as a sentence. The cells before its label may be the template's labels and choices.
+        labels = (index for index, (_, text) in enumerate(row_texts) if _REMARK_LABEL.match(text))
+        start_of_remark = next(labels, len(row_texts))
+        offset = _offset_of_failure("\t".join(text for _, text in row_texts[:start_of_remark]))
         if offset is not None:
             column_index, text = _text_at_offset(row_texts, offset)
             yield (row_index, column_index), text
-        for column_index, text in row_texts:
-            if states_correction(text) and _ROW_OR_RUN.search(text):
+        for index, (column_index, text) in enumerate(row_texts):
+            corrects_a_run = states_correction(text) and _ROW_OR_RUN.search(text)
+            if corrects_a_run or (index >= start_of_remark and _remark_objects(text)):
                 yield (row_index, column_index), text
 
 
-def _objections_beside_readings(layout: Layout) -> Iterator[tuple[Position, str]]:
+def _remark_objects(remark: str) -> bool:
+    """Tell whether a remark speaks against a pass. One that voids a run has a query of its own, until it is obeyed."""
+    return reports_failure(remark) or (contradicts_pass(remark) and not says_void(remark))
+
+
+def _objections_beside_readings(layout: Layout, rejected_lines: Collection[int]) -> Iterator[tuple[Position, str]]:
     for row_index, header in layout.readings[:_MOST_READINGS]:
         for column_index, cell in filled_cells(layout.grid.rows[row_index]):
             if column_index in header.columns or not isinstance(cell, str):
                 continue
-            is_objection = _offset_of_failure(cell[:_LONGEST_CELL]) is not None or states_correction(cell)
+            is_objection = reports_failure(cell) if row_index + 1 in rejected_lines else contradicts_pass(cell)
             if is_objection and column_index not in reason_columns(header):
                 yield layout.grid.place(row_index, column_index), cell

@@ -14,6 +14,25 @@ from .measure import MeterEvaluation, MeterMeasurement, master_steps, relative_s
 
 _BEYOND_THE_RANGE = 0.1  # A bench may be used this fraction beyond its flows and times, as it may beyond its loads.
 _FLOW_GLITCH = 0.2  # This is four times what 7.3.4.3 allows.
+_WANDER_OF_LEAKAGE = 0.15  # From run to run, what leaks past a worn meter's rotors may differ by this fraction.
+_STEEPEST_DROOP = 4  # A worn meter may droop this many times as far as a constant leakage would make it.
+
+
+def _droop(error_by_flow: dict[float, float], flow: float) -> float:
+    """Return how far the error at a flow lies below that at the highest flow, in %, if wear explains it. Else return 0.
+
+    The leakage past the rotors is much the same at every flow, so the error falls in proportion to 1 / flow. The
+    higher flows must already show that fall, since a slip at one flow leaves them alone.
+    """
+    higher_flows = [other for other in error_by_flow if other > flow]
+    if len(higher_flows) < 2:
+        return 0.0
+    highest = max(higher_flows)
+    next_higher = min(higher_flows)
+    droop = error_by_flow[highest] - error_by_flow[flow]
+    droop_before = error_by_flow[highest] - error_by_flow[next_higher]
+    expected = droop_before * (highest / flow - 1) / (highest / next_higher - 1)
+    return droop if 0 < droop_before < droop <= _STEEPEST_DROOP * expected else 0.0
 
 
 def _query_errors(evaluation: MeterEvaluation, queries: Queries, table: Table, measurement: MeterMeasurement) -> None:
@@ -24,15 +43,22 @@ def _query_errors(evaluation: MeterEvaluation, queries: Queries, table: Table, m
     rows_by_point = table.groups("set_flow")
     runs_by_point = [[discordance.RunValue(errors[row.line], [row]) for row in rows] for rows in rows_by_point]
     usual_scatter = max(mpe / 30, 100 * PULSE_RESOLUTION * relative_step(evaluation, measurement.runs))
-    discordance.query_runs(queries, table, runs_by_point, column, ("run_error", "%"), usual_scatter, mpe / 6)
+    error_by_flow = {rows[0]["set_flow"]: median(errors[row.line] for row in rows) for rows in rows_by_point}
+    # Wear excuses only a point at which the meter fails, so it never eases the way to a certificate.
+    droops = [_droop(error_by_flow, flow) if error < -mpe else 0.0 for flow, error in error_by_flow.items()]
+    harmless = [max(mpe / 6, _WANDER_OF_LEAKAGE * droop) for droop in droops]
+    discordance.query_runs(queries, table, runs_by_point, column, ("run_error", "%"), usual_scatter, harmless)
 
-    # No meter in working order is further out than this. A wrong factor, unit or column is.
+    # Apart from its droop, no meter is further out than this. A wrong factor, unit or column is.
     largest_credible_error = max(5, 10 * mpe)
     far_rows = []
-    for rows in rows_by_point:
-        if abs(median(errors[row.line] for row in rows)) > largest_credible_error:
+    is_explained = True
+    for rows, error, droop in zip(rows_by_point, error_by_flow.values(), droops, strict=True):
+        if abs(error) > largest_credible_error:
             far_rows += rows
-    if far_rows:
+        if abs(error + droop) > largest_credible_error:
+            is_explained = False
+    if far_rows and not is_explained:
         found = quantity_text(errors[far_rows[0].line], "%", 3)
         queries.on_rows("error_unlikely", table, far_rows, column, found, quantity_text(mpe, "%"))
 
@@ -194,7 +220,12 @@ def _query_change_since_previous(evaluation: MeterEvaluation, queries: Queries, 
         responses_now.append(_response(nominal(point["error"].number), factor, original))
 
     change = 100 * (fmean(responses_now) / fmean(responses_before) - 1)
-    if abs(change) > max(5 * item.mpe, 1.0):
+    unexplained = abs(change)
+    if previous["verdict"] != "pass":
+        # An adjustment or a repair takes away the error that was found.
+        error_before = fmean(point["error"]["value"] for point in previous["points"])
+        unexplained = min(unexplained, abs(change * (1 + error_before / 100) + error_before))
+    if unexplained > max(5 * item.mpe, 1.0):
         queries.on_key("meter_moved", ("previous",), quantity_text(change, "%", 3), quantity_text(item.mpe, "%"))
 
 

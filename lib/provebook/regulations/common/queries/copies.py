@@ -7,10 +7,12 @@ give the same result, such as those of one flow point.
 import math
 from collections import Counter
 from collections.abc import Sequence
-from itertools import combinations, groupby
+from itertools import combinations, compress, groupby, pairwise
+from statistics import fmean
 from typing import Any, NamedTuple
 
 from provebook.inputs.jobs.fingerprints import free_columns, is_distinctive
+from provebook.inputs.jobs.history import HistoryFact
 from provebook.inputs.sheets.tables import Row, Table, grouped
 from provebook.inputs.sheets.text import last_digit
 
@@ -29,6 +31,7 @@ _LOG_WINDOW = 10  # This many readings in a row are compared at a time in a log.
 _MOST_ROWS_COUNTED = 50
 _MOST_ROWS_LISTED = 12
 _FINE_COUNT = 5000  # So many pulses do not come out the same at every flow.
+_MOST_SHARED_IN_SERIES = 2 / 3  # Two meters in series agree in no greater share of their runs.
 _SCALE_OR_TIMER_COLUMNS = {"reading", "time_rig", "time_in"}
 
 
@@ -66,6 +69,23 @@ def _chance_of_equal_rows(table: Table, groups: Sequence[Sequence[Row]], columns
         chance = (agreeing + 2 * _chance_by_digits(table, column)) / (len(useful_pairs) + 2)
         chances_by_unit.setdefault(table.spec.by_name[column].unit, []).append(chance)
     return math.prod(_joint_chance(chances) for chances in chances_by_unit.values())
+
+
+def _chance_of_equal_fills(table: Table, columns: Sequence[str]) -> float:
+    """Return the chance that two honest fills of one run agree, judged by how close the unequal ones lie.
+
+    Fills that follow each other may lie much closer than those of different runs. Without unequal fills, return 0.
+    """
+    pairs: list[tuple[Row, Row]] = []
+    for fills in table.groups("run", "direction", "standard"):
+        pairs += [pair for pair in pairwise(fills) if _differ(*pair, columns)]
+    chances = []
+    for column in columns:
+        gaps = [abs(first[column] - second[column]) for first, second in pairs if column in first and column in second]
+        if gaps:
+            step = last_digit([row[column] for row in table.rows if column in row])
+            chances.append(step / (2 * fmean(gaps) + step))
+    return math.prod(chances) if chances else 0.0
 
 
 def _joint_chance(chances: list[float]) -> float:
@@ -141,7 +161,7 @@ def _query_copied_rows(queries: Queries, table: Table, columns: Sequence[str]) -
     pair_count = _count_pairs(groups) or 1
     if not copies and rows_are_summed:
         copies = _repeated_fills(runs, columns)
-        chance = chance_of_a_fill ** len(copies)
+        chance = max(chance_of_a_fill, _chance_of_equal_fills(table, row_columns)) ** len(copies)
         pair_count = _count_pairs(table.groups("run", "direction", "standard"))
     if not copies:
         return
@@ -303,3 +323,36 @@ def query_copied_tables(queries: Queries, tables: Sequence[Table]) -> None:
         if is_whole_copy or (has_many_readings and is_distinctive(table.columns, rows)):
             original_name = f"{original.source} ({original.name})"
             queries.on_rows("table_copied", table, rows, "", quantity_text(len(rows)), original_name)
+
+
+def _may_be_in_series(table: Table, is_shared: Sequence[bool]) -> bool:
+    """Tell whether the rows that a meter shares with another test of that day may agree by chance.
+
+    Meters in series share every reading but their own, which agrees here and there. A copy that was only partly
+    overtyped keeps most of its rows, or a whole stretch of them.
+    """
+    if "set_flow" not in table.columns or fmean(is_shared) > _MOST_SHARED_IN_SERIES:
+        return False
+    longest = max(len(list(stretch)) for shared, stretch in groupby(is_shared) if shared)
+    # The rows outside that stretch show how often the two meters agree.
+    chance_of_a_row = (sum(is_shared) - longest + 0.5) / (len(is_shared) - longest + 1)
+    # Overtyping that was broken off leaves the last rows. Any other stretch could have lain anywhere in the table.
+    places = 1 if all(is_shared[-longest:]) else len(is_shared)
+    return places * chance_of_a_row**longest >= _CHANCE
+
+
+def query_readings_of_other_jobs(queries: Queries, table: Table, facts: Sequence[HistoryFact]) -> None:
+    """Query the first stored record whose readings the table seems to have been copied from."""
+    day = queries.verification.job.date.isoformat()
+    for fact in facts:
+        if fact.what != "same_readings" or fact.subject != table.name:
+            continue
+        # The fact's reason names the column or the rows that are the same. It is empty if the whole table is.
+        shared_indices = fact.reason.split()
+        is_shared = [str(index) in shared_indices for index in range(len(table.rows))]
+        if fact.date == day and any(is_shared) and _may_be_in_series(table, is_shared):
+            continue
+        rows = list(compress(table.rows, is_shared)) or table.rows
+        column = fact.reason if fact.reason in table.columns else ""
+        queries.on_rows("readings_of_another_job", table, rows, column, fact.record, fact.date)
+        return

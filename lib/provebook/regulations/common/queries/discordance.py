@@ -22,7 +22,8 @@ _LEAST_STUDENT_RATIO = 4  # No value with a smaller ratio is queried, so scipy n
 
 # By unit, conditions may honestly jump this far during a test.
 _HONEST_JUMP = {"°C": 1.5, "MPa": 0.1, "kg/m3": 0.5, "g/cm3": 0.0005}
-_HONEST_JUMP_OF_AIR = 0.03  # kg/m3
+# These columns have their own limits. A piston prover's rod is in the open air, where it follows the sun.
+_HONEST_JUMP_BY_COLUMN = {"air_density": 0.03, "t_rod": 5.0}
 # By unit, conditions move this far even on a steady bench.
 _STEADY_SPREAD = {"°C": 0.1, "MPa": 0.01, "s": 1.0, "mm": 2.0}
 
@@ -173,7 +174,7 @@ def _jumps(table: Table, column: str) -> Iterator[tuple[list[Row], float, float]
     Each is given as its rows, with the lowest and the highest of the other readings.
     """
     spec = table.spec.by_name[column]
-    honest_jump = _HONEST_JUMP_OF_AIR if column == "air_density" else _HONEST_JUMP[spec.unit]
+    honest_jump = _HONEST_JUMP_BY_COLUMN.get(column, _HONEST_JUMP[spec.unit])
     # A reading that belongs to a whole run counts once, however many rows repeat it.
     belongs_to_run = "run" in table.columns and spec.scope != "row"
     rows_by_reading: dict[object, list[Row]] = {}

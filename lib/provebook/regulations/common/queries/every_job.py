@@ -3,7 +3,6 @@
 import re
 from typing import Any
 
-from provebook.inputs.jobs.history import HistoryFact
 from provebook.inputs.sheets.marks import sheet_doubts, unstated_units
 from provebook.inputs.sheets.tables import Table, grouped
 from provebook.inputs.sheets.text import folded
@@ -19,7 +18,7 @@ from provebook.uncertainty.tabulated import tabulated_k95
 
 from . import copies, discordance, physics
 from .approval import note_approved_uncertainty, query_approved_range
-from .objections import objections_on_form, query_objections
+from .objections import objections_in_job, query_objections
 from .query import Queries, names_query, quantity_text
 from .sheet_heads import query_heads
 from .standards import query_standards
@@ -55,14 +54,6 @@ def _people(text: str | None) -> set[str]:
     return {folded(name).replace("_", "") for name in names} - {""}
 
 
-def _query_readings_of_another_job(queries: Queries, table: Table, fact: HistoryFact) -> None:
-    # The fact's reason names the column or the rows that are the same. It is empty if the whole table is.
-    shared_indices = fact.reason.split()
-    rows = [row for index, row in enumerate(table.rows) if str(index) in shared_indices] or table.rows
-    column = fact.reason if fact.reason in table.columns else ""
-    queries.on_rows("readings_of_another_job", table, rows, column, fact.record, fact.date)
-
-
 def query_readings(evaluation: Evaluation[Any], queries: Queries, findings: Findings) -> None:
     """Query the readings in every table.
 
@@ -80,9 +71,8 @@ def query_readings(evaluation: Evaluation[Any], queries: Queries, findings: Find
     copies.query_copied_tables(queries, tables)
     if has_failed_inspection(findings):
         return  # The item fails whatever its readings are.
-    for fact in evaluation.verification.history:
-        if fact.what == "same_readings" and fact.subject in evaluation.tables:
-            _query_readings_of_another_job(queries, evaluation.tables[fact.subject], fact)
+    for table in tables:
+        copies.query_readings_of_other_jobs(queries, table, evaluation.verification.history)
 
 
 def _query_missing_instruments(evaluation: Evaluation[Any], queries: Queries) -> None:
@@ -162,7 +152,7 @@ def query_job(evaluation: Evaluation[Any], measurement: Measurement, queries: Qu
     passes = verdict_of(findings) == "pass"
     query_heads(evaluation, queries, passes)
     if passes:
-        query_objections(queries, objections_on_form(evaluation.verification.file))
+        query_objections(queries, objections_in_job(evaluation.verification.file, job.record.remarks))
     _query_large_uncertainty(evaluation, measurement, queries, findings)
     checkers = _people(job.record.checker)
     if checkers and checkers.issubset(_people(job.record.operator)):

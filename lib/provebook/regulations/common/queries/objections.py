@@ -9,9 +9,9 @@ from provebook.inputs.jobs.keyfile import KeyFile
 from provebook.inputs.jobs.record_form import RecordForm
 from provebook.inputs.sheets.layout import Layout
 from provebook.inputs.sheets.places import place_of_cell
+from provebook.inputs.sheets.remarks import contradicts_pass
 from provebook.inputs.sheets.text import shortened_text
 from provebook.inputs.sheets.verdicts import objections
-from provebook.inputs.sheets.void_words import contradicts_pass
 
 from .query import Queries
 
@@ -30,18 +30,19 @@ class Objection(NamedTuple):
     about: object
 
 
-def objections_on_form(file: KeyFile) -> Iterator[Objection]:
-    """Yield the objections among a record form's remarks and notes. A YAML job has none."""
-    if not isinstance(file, RecordForm):
-        return
-    for spot, text in file.unread:
-        if contradicts_pass(text):
-            yield Objection("form_says_otherwise", spot.place, text, text)
+def objections_in_job(file: KeyFile, remarks: str | None) -> Iterator[Objection]:
+    """Yield the objections among a record form's remarks and notes, or in a YAML job's `remarks`."""
+    if isinstance(file, RecordForm):
+        for spot, text in file.unread:
+            if contradicts_pass(text):
+                yield Objection("form_says_otherwise", spot.place, text, text)
+    elif remarks and contradicts_pass(remarks):
+        yield Objection("remark_says_otherwise", file.where("record", "remarks"), remarks, remarks)
 
 
-def objections_on_sheet(layout: Layout, failed_rows: set[int]) -> Iterator[Objection]:
+def objections_on_sheet(layout: Layout, failed_rows: set[int], rejected_lines: set[int]) -> Iterator[Objection]:
     """Yield the objections on a table's sheet, apart from those in the rows of a failed inspection."""
-    for position, text in islice(objections(layout), _MOST_ON_A_SHEET):
+    for position, text in islice(objections(layout, rejected_lines), _MOST_ON_A_SHEET):
         row_index = position[0]
         if row_index not in failed_rows:
             place = place_of_cell(layout.grid, position)
@@ -51,5 +52,5 @@ def objections_on_sheet(layout: Layout, failed_rows: set[int]) -> Iterator[Objec
 def query_objections(queries: Queries, candidates: Iterable[Objection]) -> None:
     """Query each objection whose cell has no query yet. The same words in several cells are one query."""
     for objection in candidates:
-        if not queries.has_cell(objection.place):
+        if not (objection.place.cell and queries.has_cell(objection.place)):
             queries.add(objection.rule, objection.place, objection.about, found=shortened_text(objection.text))

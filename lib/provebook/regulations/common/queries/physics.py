@@ -75,10 +75,21 @@ def _unqueried_rows(queries: Queries, table: Table, first: str, second: str) -> 
 
 
 def _query_pair(queries: Queries, table: Table, rows: list[Row], first: str, second: str) -> None:
-    if rows:
-        found = quantity_text(rows[0][first], table.spec.by_name[first].unit)
-        other = quantity_text(rows[0][second], table.spec.by_name[second].unit)
-        queries.on_rows("pair_apart", table, rows, first, found, other, f"{first} {second}")
+    """Query the rows in which two readings lie apart. If that is usual at the site, the query is confirmed."""
+    if not rows:
+        return
+    usual = queries.verification.job.usual
+    unit = table.spec.by_name[first].unit
+    unusual_rows = [row for row in rows if not (usual and usual.covers(row[first] - row[second], unit))]
+    quoted_row = (unusual_rows or rows)[0]
+    found = quantity_text(quoted_row[first], unit)
+    other = quantity_text(quoted_row[second], unit)
+    what = f"{first} {second}"
+    if unusual_rows:
+        queries.on_rows("pair_apart", table, unusual_rows, first, found, other, what)
+    elif usual:
+        # These rows do not count as queried, so every other check still looks for a slip in them.
+        queries.add("pair_apart", table.cell(quoted_row, first), [table.name, rows], what, found, other, usual.reason)
 
 
 def _are_pressures_apart(first: float, second: float) -> bool:

@@ -75,17 +75,28 @@ class Queries(list[Query]):
         self.verification = verification
         self._queried_rows: set[tuple[str, int]] = set()  # Each member is a table's name and a line.
 
-    def add(self, rule: str, place: Place, about: object, what: str = "", found: str = "", expected: str = "") -> None:
+    def add(
+        self,
+        rule: str,
+        place: Place,
+        about: object,
+        what: str = "",
+        found: str = "",
+        expected: str = "",
+        usual_because: str | None = None,
+    ) -> None:
         """Add a query, unless the list has it already.
 
         `about` is the data in question, and goes into the digest in the query's name. The digest also covers the
-        item and the day, so that a confirmation in a copied job confirms nothing.
+        item and the day, so that a confirmation in a copied job confirms nothing. `usual_because` confirms the query
+        where the job does not.
         """
         job = self.verification.job
         data = json.dumps([job.item.serial, str(job.date), what, about], sort_keys=True, default=str)
         name = f"{rule}-{sha256(data.encode())[:6]}"
         if all(query.name != name for query in self):
-            self.append(Query(name, rule, place, what, found, expected, self._confirmation(name)))
+            confirmation = self._confirmation(name) or usual_because
+            self.append(Query(name, rule, place, what, found, expected, confirmation))
 
     def _confirmation(self, name: str) -> str | None:
         """Return the first reason that the job gives for confirming the named query, or None if it gives none."""

@@ -288,7 +288,7 @@ def _query_head(job: Any, queries: Queries, table: Table, layout: Layout) -> Non
             _query_field(queries, layout.grid, first_to_disagree, expectation.text)
 
 
-def _query_verdicts(job: Any, queries: Queries, layout: Layout, passes: bool) -> None:
+def _query_verdicts(job: Any, queries: Queries, table: Table, layout: Layout, passes: bool) -> None:
     """Query an inspection whose outcome on the sheet is not the job's, and words that speak against a pass."""
     checks = dict(job.checks)
     patterns = {key: pattern for key, pattern in _INSPECTIONS.items() if key in checks}
@@ -302,7 +302,8 @@ def _query_verdicts(job: Any, queries: Queries, layout: Layout, passes: bool) ->
     # The notes on a record form are queried with the form itself.
     if passes and not isinstance(queries.verification.file, RecordForm):
         failed_rows = {outcome.place[0] for outcome in outcomes if outcome.value == "fail"}
-        query_objections(queries, objections_on_sheet(layout, failed_rows))
+        rejected_lines = {row.line for row, _ in table.rejected}
+        query_objections(queries, objections_on_sheet(layout, failed_rows, rejected_lines))
 
 
 def query_heads(evaluation: Evaluation[Any], queries: Queries, passes: bool) -> None:
@@ -310,4 +311,4 @@ def query_heads(evaluation: Evaluation[Any], queries: Queries, passes: bool) -> 
     for table in evaluation.tables.values():
         for layout in (table.layout, *table.covers):
             _query_head(evaluation.job, queries, table, layout)
-            _query_verdicts(evaluation.job, queries, layout, passes)
+            _query_verdicts(evaluation.job, queries, table, layout, passes)
