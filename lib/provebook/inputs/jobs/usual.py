@@ -2,6 +2,9 @@
 
 from typing import Annotated
 
+from pydantic import field_validator
+
+from provebook.basis.messages import say
 from provebook.inputs.sheets.plausible import Range
 
 from .fields import Section, Text, exact
@@ -16,6 +19,13 @@ class Usual(Section):
     """Two thermometers on the line may differ by this much in one run."""
     pressure_difference: Annotated[float, exact(Range("MPa", 0, 2))] | None = None
     """Two gauges on the line may differ by this much in one run."""
+
+    @field_validator("reason")
+    @classmethod
+    def _is_not_blank(cls, reason: str) -> str:
+        if not reason.strip():
+            raise ValueError(say("is blank; say why these differences are usual"))
+        return reason.strip()
 
     def covers(self, difference: float, unit: str) -> bool:
         """Tell whether a difference between two readings is usual. `unit` is `°C` or `MPa`."""
