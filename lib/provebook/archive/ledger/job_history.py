@@ -3,7 +3,6 @@
 import datetime
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from itertools import islice
 from typing import Any
 
 from provebook.basis.errors import BadInput
@@ -149,7 +148,7 @@ def _from_other_jobs(facts: Iterable[HistoryFact], job: str) -> Iterator[History
 
 
 def _history_of_readings(verification: Verification, ledger: Ledger) -> Iterator[HistoryFact]:
-    """Yield, for each table, the first record of another job that has the same readings."""
+    """Yield, for each table, the records of other jobs that have the same readings."""
     if not ledger.chain.lines or verification.job.what_if:
         return
     # A YAML job may calculate a stored test again. A second form with the same readings is a copy of the file.
@@ -160,7 +159,7 @@ def _history_of_readings(verification: Verification, ledger: Ledger) -> Iterator
         if "mass_flow" in table.columns:  # This table is a log, of which a record keeps only a trace.
             continue
         facts = facts_about_readings(ledger, table, same_test)
-        yield from islice(_from_other_jobs(facts, verification.name), 1)
+        yield from _from_other_jobs(facts, verification.name)
 
 
 def _history_of_equipment(verification: Verification, local_ledger: Ledger) -> Iterator[HistoryFact]:

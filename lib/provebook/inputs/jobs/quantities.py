@@ -177,7 +177,7 @@ class Quantity:
             raise ValueError(say("expected a quantity such as 304.8 mm or {{value: 304.8 mm, mpe: 0.5 mm}}"))
         value, unit = amount_and_unit(stated.pop("value"))
         if plausible:
-            value = plausible.check(convert_stated(value, unit, plausible.unit))
+            value = plausible.check(convert_stated(value, unit, plausible.unit, difference=plausible.difference))
             unit = plausible.unit
         if not stated:
             return cls(value, unit)

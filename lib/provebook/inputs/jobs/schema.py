@@ -28,6 +28,7 @@ from .fields import (
 )
 from .liquid import Liquid
 from .quantities import Quantity
+from .usual import Usual
 
 # Each kind of verification may also be written with these Chinese words, which are separated by spaces.
 KINDS = {"initial": "首次检定", "subsequent": "后续检定", "in_service": "使用中检查 使用中检验"}
@@ -165,6 +166,7 @@ class Job(Section):
     """Under a table's name, give `run 2` or `row 7` with the reason why it is left out of the result."""
     confirmed: dict[Text, Reason] = {}
     """Under a query's name, as `provebook check` prints it, say why the data are right all the same."""
+    usual: Usual | None = None
     options: Options = Field(default_factory=Options)
     what_if: WhatIf | None = None
     """The budget explorer saves a scenario here. A job that has one never gets a certificate."""
