@@ -35,6 +35,7 @@ from .fields import (
 )
 from .liquid import Liquid
 from .quantities import Curve, Quantity
+from .usual import Usual
 
 # Each kind of verification may also be written with these Chinese words, which are separated by spaces.
 KINDS = {
@@ -222,6 +223,7 @@ class Job(Section):
     """Under a table's name, give `run 2` or `row 7` with the reason why it is left out of the result."""
     confirmed: dict[Text, Reason] = {}
     """Under a query's name, as `provebook check` prints it, say why the data are right all the same."""
+    usual: Usual | None = None
     options: Options = Field(default_factory=Options)
     what_if: WhatIf | None = None
     """The budget explorer saves a scenario here. A job that has one never gets a certificate."""
