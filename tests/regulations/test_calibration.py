@@ -303,3 +303,7 @@ def test_a_meters_certificate_says_whether_it_is_for_trade_and_was_tested_on_lin
     text = certificate_text(workbook.calc(METER, {"item.trade_use": "yes", "options": None}))
     assert "用于贸易结算是" in text
     assert "在线检定否" in text
+
+
+def test_the_customer_may_choose_a_single_flow(workbook):
+    assert workbook.calc(METER, CALIBRATION, runs=rows_of(METER)[:3])["document"] == "calibration"

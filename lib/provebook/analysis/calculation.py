@@ -15,7 +15,7 @@ from provebook.regulations.common import calibration, capability, rules
 from provebook.regulations.common.evaluation import Evaluation, scenario_of
 from provebook.regulations.common.findings import GENERAL, Finding, Findings
 from provebook.regulations.common.procedure import Grant, Measurement
-from provebook.regulations.common.queries import copies, every_job
+from provebook.regulations.common.queries import copies, every_job, physics
 from provebook.regulations.common.queries.query import Queries
 from provebook.regulations.common.queries.sheet_heads import query_heads
 from provebook.results.accessors import is_hypothetical, serialised
@@ -190,6 +190,8 @@ class Calculation:
         found_queries = Queries(found.verification)
         every_job.query_readings(evaluation, found_queries, found_findings)
         self.procedure.query(evaluation, measurement, found_queries)
+        if "runs" in evaluation.tables:
+            physics.query_fills(evaluation, found_queries, evaluation.tables["runs"])
         query_heads(evaluation, found_queries, passes=False)
         queries.extend(found_queries)
         copies.query_copied_tables(queries, list(self.verification.tables.values()))

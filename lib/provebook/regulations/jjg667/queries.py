@@ -65,20 +65,22 @@ def _query_errors(evaluation: MeterEvaluation, queries: Queries, table: Table, m
 
 def _query_run_flows(queries: Queries, table: Table, measurement: MeterMeasurement) -> None:
     """Name the cell of a flow that is far from its set flow. 7.3.4.3 voids such a test, but does not say where."""
+    unit = table.spec.by_name["set_flow"].unit
     for run in measurement.runs:
         flow = run.shown["run_flow"]
         set_flow = run.row["set_flow"]
         if abs(flow / set_flow - 1) > _FLOW_GLITCH and not queries.has(table, [run.row]):
             column = "duration" if "duration" in run.row else "actual_flow"
-            found = quantity_text(flow, "L/min", 4)
-            queries.on_rows("flow_unlikely", table, [run.row], column, found, quantity_text(set_flow, "L/min", 4))
+            found = quantity_text(flow, unit, 4)
+            queries.on_rows("flow_unlikely", table, [run.row], column, found, quantity_text(set_flow, unit, 4))
             return
 
 
 def _query_missing_keys(evaluation: MeterEvaluation, queries: Queries, table: Table) -> None:
     """Query a job that leaves out the meter's original factor or its resolution, where the result needs them."""
     job = evaluation.job
-    if job.procedure == "meter_k_factor" and job.kind != "initial" and not job.item.k_factor:
+    is_in_use = job.kind not in ("initial", "calibration")
+    if job.procedure == "meter_k_factor" and is_in_use and not job.item.k_factor:
         queries.on_key("no_original_factor", ("item", "k_factor"))
     if any("pulses" not in row for row in table.rows) and not job.item.resolution:
         queries.on_key("no_resolution", ("item", "resolution"))
@@ -94,11 +96,12 @@ def _query_set_flows(
     highest = max(flows)
     is_tested_at_one_flow = highest <= 1.1 * lowest
     is_made_for_one_flow = item.min_flow and item.max_flow and item.max_flow <= 1.1 * item.min_flow
-    if is_tested_at_one_flow and not is_made_for_one_flow:
-        queries.on_rows("one_flow", table, table.rows, "set_flow", quantity_text(flows[0], "L/min"), "")
+    # A calibration's customer chooses its flows.
+    if is_tested_at_one_flow and not is_made_for_one_flow and not evaluation.job.is_calibration:
+        queries.on_rows("one_flow", table, table.rows, "set_flow", quantity_text(flows[0], item.units.flow), "")
     if item.min_flow and item.max_flow and (lowest > 1.1 * item.max_flow or highest < 0.9 * item.min_flow):
-        tested = span_text(lowest, highest, "L/min")
-        stated = span_text(item.min_flow, item.max_flow, "L/min")
+        tested = span_text(lowest, highest, item.units.flow)
+        stated = span_text(item.min_flow, item.max_flow, item.units.flow)
         queries.on_key("flows_outside_range", ("item", "max_flow"), tested, stated)
 
 
@@ -172,6 +175,8 @@ def _query_bench(evaluation: MeterEvaluation, queries: Queries, table: Table, me
     lowest_allowed = min_flow * (1 - _BEYOND_THE_RANGE)
     highest_allowed = max_flow * (1 + _BEYOND_THE_RANGE)
     flows = {run.row.line: run.shown["run_flow"] for run in measurement.runs}
+    if evaluation.job.item.shows_mass:
+        flows = {run.row.line: 1000 * flows[run.row.line] / run.shown["working_density"] for run in measurement.runs}
     outside_rows = [row for row in table.rows if not lowest_allowed <= flows[row.line] <= highest_allowed]
     if outside_rows:
         found = quantity_text(flows[outside_rows[0].line], "L/min", 4)
@@ -238,7 +243,8 @@ def query(evaluation: MeterEvaluation, measurement: MeterMeasurement, queries: Q
     if not queries.has(table, table.rows):
         _query_change_since_previous(evaluation, queries, measurement)
     _query_run_flows(queries, table, measurement)
-    _query_coarse_master(evaluation, queries, table, measurement)
+    if not evaluation.job.is_calibration:  # A calibration only needs the resolution in its U, and has it there.
+        _query_coarse_master(evaluation, queries, table, measurement)
     _query_bench(evaluation, queries, table, measurement)
     _query_missing_keys(evaluation, queries, table)
     _query_set_flows(evaluation, queries, table, measurement)
