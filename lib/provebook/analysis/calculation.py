@@ -15,7 +15,11 @@ from provebook.regulations.common.evaluation import Evaluation, scenario_of
 from provebook.regulations.common.findings import GENERAL, Finding, Findings
 from provebook.regulations.common.procedure import Grant, Measurement
 from provebook.regulations.common.queries import every_job
+from provebook.regulations.common.queries.last_calibration import query_last_calibrations
+from provebook.regulations.common.queries.last_record import query_last_record
+from provebook.regulations.common.queries.printed_form import query_printed_form
 from provebook.regulations.common.queries.query import Queries
+from provebook.regulations.common.queries.sample import query_sample_temperature
 from provebook.results.accessors import is_hypothetical, serialised
 from provebook.results.content import Results
 from provebook.uncertainty.montecarlo import BLOCK, MonteCarlo, monte_carlo
@@ -139,6 +143,10 @@ class Calculation:
             every_job.query_readings(evaluation, queries, findings)
             self.procedure.query(evaluation, measurement, queries)
             every_job.query_job(evaluation, measurement, queries, findings)
+            query_sample_temperature(evaluation, queries)
+            query_printed_form(self.verification, queries)
+            query_last_record(self.verification, queries)
+            query_last_calibrations(self.verification, queries)
             every_job.note_paperwork(evaluation, queries, findings)
         if is_hypothetical(self.results):
             findings.add(GENERAL, "hypothetical", "note")

@@ -10,16 +10,18 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from provebook.analysis.calculation import judged_results
 from provebook.archive.ledger.event_log import stored_entry
 from provebook.archive.ledger.lookups import job_and_revision
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
 from provebook.inputs.jobs.equipment import names_record
-from provebook.inputs.jobs.loading import read_job_file
+from provebook.inputs.jobs.loading import load, read_job_file
 from provebook.inputs.jobs.notebook_job import notebook_job_file
 from provebook.inputs.jobs.register import date_in, read_register
 from provebook.inputs.jobs.workbook import Files, files_for, is_revision, normalised_path, revisions, workbook_of
 from provebook.inputs.sheets.text import bare_serial
+from provebook.regulations import PROCEDURES
 
 
 class Plan(NamedTuple):
@@ -27,7 +29,7 @@ class Plan(NamedTuple):
 
     needs: dict[Path, set[Path]]  # The jobs of this run that make the records of its standards.
     later_tests: dict[Path, set[Path]]  # The jobs that test its standards again, and may end their certificates.
-    waits_for: dict[Path, set[Path]]  # The jobs of both kinds, without those that would make a cycle.
+    waits_for: dict[Path, set[Path]]  # Both kinds and its item's test before it, unless that would make a cycle.
     refused: dict[Path, str]  # The reason why it cannot run, if there is one.
     notebook_jobs: set[Path]
 
@@ -114,6 +116,24 @@ def _add_notebook_jobs(plan: Plan, jobs: list[Path]) -> None:
         plan.waits_for[job] = plan.needs[job] | (set(jobs) - plan.notebook_jobs)
 
 
+def _fails(job: Path) -> bool:
+    with suppress(Exception):  # Whatever is wrong with the job is reported when it starts, and stops no other job.
+        return judged_results(load(files_for(job), PROCEDURES))["verdict"] == "fail"
+    return False
+
+
+def _in_order_of_events(jobs: list[Path], outlines: dict[Path, _Outline]) -> list[Path]:
+    """Sort the jobs of one item by their dates. Within a day a fail comes first, since a retest follows a fail."""
+    ordered = []
+    for day in sorted({outlines[job].date for job in jobs}):
+        same_day = sorted(job for job in jobs if outlines[job].date == day)
+        new_jobs = [job for job in same_day if not _record_folder(job).exists()]
+        if len(new_jobs) > 1:
+            new_jobs.sort(key=lambda job: not _fails(job))
+        ordered += [job for job in same_day if job not in new_jobs] + new_jobs
+    return ordered
+
+
 def make_plan(jobs: list[Path]) -> Plan:
     outlines = {job: _job_outline(job) for job in jobs}
     record_outline = cache(_record_outline)
@@ -147,6 +167,10 @@ def make_plan(jobs: list[Path]) -> Plan:
                 if other != job and other not in makers and standard.date <= outlines[other].date <= outline.date:
                     plan.later_tests[job].add(other)
         plan.waits_for[job] = plan.needs[job] | plan.later_tests[job]
+    for serial, same_serial in jobs_by_serial.items():
+        if serial:
+            for earlier, later in pairwise(_in_order_of_events(same_serial, outlines)):
+                plan.waits_for[later].add(earlier)
     _add_notebook_jobs(plan, jobs)
     _break_cycles(plan)
     return plan
@@ -171,11 +195,12 @@ def _find_cycle(waits_for: dict[Path, set[Path]]) -> list[Path]:
 
 
 def _break_cycles(plan: Plan) -> None:
-    """Break each cycle by not waiting for a later test. If the cycle has no such wait, refuse its jobs."""
+    """Break each cycle by dropping a wait that is not for a needed record. If it has none, refuse its jobs."""
     while cycle := _find_cycle(plan.waits_for):
         optional_waits = [(earlier, later) for earlier, later in pairwise(cycle) if earlier not in plan.needs[later]]
         if optional_waits:
-            earlier, later = optional_waits[0]
+            # A later test of a standard can change the verdict, so the order of an item's own jobs gives way first.
+            earlier, later = min(optional_waits, key=lambda wait: wait[0] in plan.later_tests[wait[1]])
             plan.waits_for[later].remove(earlier)
             continue
         names = " → ".join(job.stem for job in cycle)

@@ -1,4 +1,7 @@
-"""This module takes the jobs of `provebook run` to stored records. A standard's job runs before those that use it."""
+"""This module takes the jobs of `provebook run` to stored records.
+
+A standard's job runs before those that use it, and the jobs of one item run in the order of their dates.
+"""
 
 import json
 import shutil

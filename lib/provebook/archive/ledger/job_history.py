@@ -1,4 +1,4 @@
-"""This module opens a job with its history: the calibrations that its test used, and the facts about its standards."""
+"""This module opens a job with its history: the calibrations that its test used, and what the archive knows of it."""
 
 import datetime
 from collections.abc import Iterable, Iterator, Mapping
@@ -10,7 +10,7 @@ from provebook.basis.errors import BadInput
 from provebook.basis.messages import say
 from provebook.inputs.jobs.accuracy_classes import claimed_stability
 from provebook.inputs.jobs.equipment import names_record
-from provebook.inputs.jobs.history import HISTORY_FILE, HistoryFact, history_bytes
+from provebook.inputs.jobs.history import HISTORY_FILE, HistoryFact, history_bytes, read_history
 from provebook.inputs.jobs.loading import Verification, load, read_own_keys
 from provebook.inputs.jobs.record_form import RecordForm
 from provebook.inputs.jobs.register import date_in, read_register, same_calibration
@@ -21,9 +21,14 @@ from provebook.inputs.sheets.text import bare_serial, folded
 from provebook.regulations import PROCEDURES
 
 from .entries import Entry, entry_of, standard_use
+from .equipment_history import facts_about_equipment
 from .event_log import UNREADABLE, Ledger
+from .item_history import facts_about_item
 from .stability import periods_in_records, periods_in_register, stability_facts
 from .standing import facts_about_previous, facts_about_readings, facts_about_standard, standard_of
+
+# These facts would lapse as further records arrive. An issued test keeps them, and so keeps its confirmations.
+_KEPT_ONCE_ISSUED = ("later_record", "last_calibration", "other_standard", "density_by_hydrometer")
 
 
 def last_test(ledger: Ledger, job: str) -> Entry | None:
@@ -192,13 +197,38 @@ def _history_of_equipment(verification: Verification, local_ledger: Ledger) -> I
             yield from stability_facts(name, equipment.type, periods, claimed)
 
 
+def _issued_record(verification: Verification, ledger: Ledger) -> Entry | None:
+    """Return the job's last record with a document, if that is of the same item and day as the job now is."""
+    job = verification.job
+    for entry in reversed(ledger.of_job(verification.name)):
+        if entry.issued:
+            is_same_test = entry.date == job.date.isoformat() and folded(entry.serial) == folded(job.item.serial)
+            return entry if is_same_test else None
+    return None
+
+
+def _history_of_typed_values(verification: Verification, ledger: Ledger) -> list[HistoryFact]:
+    """Return the facts with which the typed values of the item and of the equipment are compared."""
+    if verification.job.what_if:
+        return []
+    issued = _issued_record(verification, ledger)
+    facts = list(facts_about_item(verification, ledger, is_issued=bool(issued)))
+    facts += facts_about_equipment(verification, ledger, issued)
+    if issued:
+        with suppress(BadInput):  # The record may have no history.
+            content = StoredFiles(ledger.folder / issued.record / "inputs").read(HISTORY_FILE)
+            facts += [fact for fact in read_history(content) if fact.what in _KEPT_ONCE_ISSUED]
+    return facts
+
+
 def gather_history(verification: Verification, ledger: Ledger) -> list[HistoryFact]:
-    """Return the distinct facts that the archive has about a job's readings, standards and previous period."""
+    """Return the distinct facts that the archive has about a job's readings, equipment, item and previous period."""
     facts = list(_history_of_readings(verification, ledger))
     facts += _history_of_equipment(verification, ledger)
     for upstream in verification.previous.values():
         facts += facts_about_previous(_ledger_holding(verification, upstream, ledger), _entry_of_upstream(upstream))
-    return list(dict.fromkeys(facts))
+    facts += _history_of_typed_values(verification, ledger)
+    return [fact for index, fact in enumerate(facts) if fact not in facts[:index]]
 
 
 def with_history(verification: Verification, ledger: Ledger) -> Verification:

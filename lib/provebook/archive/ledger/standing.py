@@ -40,7 +40,7 @@ def previous_of(ledger: Ledger, entry: Entry) -> list[Entry]:
 
 
 def _fact(subject: str, what: str, date: str, source: Entry, reason: str = "") -> HistoryFact:
-    return HistoryFact._make((subject, what, date, source.record, source.digest, source.number, reason))
+    return HistoryFact._make((subject, what, date, source.record, source.digest, source.number, reason, {}))
 
 
 def _facts_about_document(ledger: Ledger, subject: str, standard: Entry, day: str) -> Iterator[HistoryFact]:

@@ -9,6 +9,7 @@ from provebook.archive.records.checksums import is_clutter
 from provebook.basis.errors import BadInput
 from provebook.inputs.jobs.fields import read_date
 from provebook.inputs.jobs.register import read_register
+from provebook.inputs.jobs.set_up import read_set_up, set_up_path, set_ups_in
 from provebook.inputs.jobs.workbook import Files
 
 from .analyses import AnalysisRecord
@@ -27,7 +28,7 @@ class Duty(NamedTuple):
     what
         The key, in the catalogue of words, of what must be done.
     source
-        The test, the analysis or the register file that sets the day.
+        The test, the analysis, the register file or the set-up that sets the day.
     ended
         Why the item has no certificate in force: `withdrawn` or `failed_last`. It is empty otherwise.
     """
@@ -112,3 +113,34 @@ def duties_of_register(workbook: Path, as_of: datetime.date, damaged: list[Recor
             yield Duty(path.stem, kind, "register", date, name)
         except (BadInput, ValueError) as error:
             damaged.append((name, "unreadable", str(error)))
+
+
+def _duties_of_set_up(workbook: Path, name: str) -> Iterator[Duty]:
+    keys = read_set_up(Files(workbook, ""), name).data
+    entries = keys.get("equipment")
+    for identifier, entry in entries.items() if isinstance(entries, dict) else ():
+        if not isinstance(entry, dict):
+            continue
+        valid_until = entry.get("valid_until")
+        if valid_until or not entry.get("from"):  # Otherwise its register file or its record gives its duty.
+            date = read_date(valid_until) if valid_until else None
+            yield Duty(identifier, str(entry.get("type") or "sensor"), "in_set_up", date, set_up_path(name))
+    approval = keys.get("measurement_standard")
+    if isinstance(approval, dict) and approval.get("valid_until"):
+        date = read_date(approval["valid_until"])
+        yield Duty(name, "measurement_standard", "set_up_approval", date, set_up_path(name))
+
+
+def duties_of_set_ups(workbook: Path, damaged: list[RecordProblem]) -> list[Duty]:
+    """Return the next calibration of each instrument that is written out in a set-up, and each set-up's next approval.
+
+    An instrument that several set-ups have alike is listed once. Unreadable files are added to `damaged`.
+    """
+    distinct: dict[tuple[str, str, datetime.date | None], Duty] = {}
+    for name in set_ups_in(workbook):
+        try:
+            for duty in _duties_of_set_up(workbook, name):
+                distinct.setdefault((duty.serial, duty.kind, duty.date), duty)
+        except (BadInput, ValueError) as error:
+            damaged.append((set_up_path(name), "unreadable", str(error)))
+    return list(distinct.values())

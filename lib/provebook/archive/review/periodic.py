@@ -22,7 +22,7 @@ from .analyses import latest_of_each_duty, met_since, outdated_sources
 from .attention import documents_not_replaced, records_on_superseded_standard, records_with_unusable_standard
 from .charts import control_chart, traceability_diagrams
 from .drift import DriftHistory, drift_histories
-from .due import Duty, duties, duties_of_register
+from .due import Duty, duties, duties_of_register, duties_of_set_ups
 from .stored_tests import Archive, ItemKey, RecordProblem, StoredTest, UnpassedTest, by_item
 from .tables import ReviewTables
 
@@ -71,10 +71,10 @@ def _choose_items(
     return {item: item_tests for item, item_tests in by_item(tests).items() if any(map(passes_filters, item_tests))}
 
 
-def _next_certified_record(item_tests: list[StoredTest], day: datetime.date) -> str:
-    """Return the first record that certified an item on or after a day, or an empty text if there is none."""
-    for test in item_tests:
-        if test.date >= day and test.valid_until and not test.is_withdrawn_for_error:
+def _first_certified_record(tests: list[StoredTest]) -> str:
+    """Return the first of these records that certified its item, or an empty text if none did."""
+    for test in tests:
+        if test.valid_until and not test.is_withdrawn_for_error:
             return test.name
     return ""
 
@@ -95,7 +95,7 @@ class Review:
         How many days ahead a duty counts as due soon.
     procedure, serial, customer : str
         Keep only the items that have a record whose procedure, serial number and customer contain these texts. Case
-        and spacing are ignored. With `procedure` or `customer`, the register of equipment is left out.
+        and spacing are ignored. With `procedure` or `customer`, the register and the set-ups are left out.
     language : str
         The language of the tables and charts, which is "zh" or "en".
 
@@ -132,6 +132,7 @@ class Review:
             archive = Archive(Ledger(root / "outputs", thorough=True))
             if not (procedure or customer):
                 register_duties += duties_of_register(root, self._as_of, archive.damaged)
+                register_duties += duties_of_set_ups(root, archive.damaged)
         self._ledger = archive.ledger
         self._damaged = archive.damaged
         self._tables = ReviewTables(self._words, _link_to(archive.ledger.folder))
@@ -161,13 +162,13 @@ class Review:
     def _unpassed_tests(self) -> Iterator[UnpassedTest]:
         """Yield each test that failed, is invalid or has an open query, unless it was withdrawn for error."""
         for item_tests in self._tests_by_item.values():
-            for test in item_tests:
+            for index, test in enumerate(item_tests):
                 passed = test.verdict == "pass" and not test.entry.queried
                 if passed or test.is_withdrawn_for_error:
                     continue
                 reasons = [self._words.query(query) for query in test.queries]
                 reasons += [f"{finding['clause']} {self._words.finding(finding)}" for finding in test.breaches]
-                yield UnpassedTest(test.entry, reasons, _next_certified_record(item_tests, test.date))
+                yield UnpassedTest(test.entry, reasons, _first_certified_record(item_tests[index:]))
         for analysis in self._analyses:
             if analysis.not_met:
                 yield UnpassedTest(analysis.entry, analysis.not_met, met_since(analysis, self._analyses))
@@ -216,7 +217,7 @@ class Review:
         -------
         Shown
             A table of duties, the most urgent first. It also has the items whose certificate was withdrawn, whose last
-            test failed, or whose register file gives no date.
+            test failed, or whose register file or set-up gives no date.
         """
         pressing = [duty for duty in self._duties if duty.state(self._as_of, self._horizon_days) != "in_force"]
         return self._show_table(self._tables.due(pressing, self._as_of, self._horizon_days))

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from provebook.archive.ledger.consistency import misfiled_records
 from provebook.archive.ledger.entries import Entry, Withdrawal
 from provebook.archive.ledger.event_log import UNREADABLE, Ledger
+from provebook.archive.ledger.item_history import order_of_events
 from provebook.archive.records.checksums import check_sums, read_record_file
 from provebook.inputs.jobs.upstream import link_summary
 from provebook.inputs.jobs.workbook import sha256
@@ -238,7 +239,7 @@ class Archive:
         for entry in ledger.entries.values():
             if (ledger.folder / entry.record).is_dir():
                 self._read_record(entry)
-        self.tests.sort(key=lambda test: (test.date, test.name))
+        self.tests.sort(key=lambda test: (order_of_events(ledger, test.entry), test.name))
         self.analyses.sort(key=lambda analysis: (analysis.date, analysis.entry.record))
 
     def _add_damage(self, record: str, problems: list[tuple[str, str]]) -> None:

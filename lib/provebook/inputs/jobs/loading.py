@@ -74,7 +74,7 @@ class Verification:
     replaced
         What an entry's source states for a key that was then given another value, by equipment identifier and key.
     history
-        The job's history, which is what the archive knows of its standards and readings.
+        The job's history, which is what the archive knows of its item, its equipment and its readings.
     kept_uncertainties
         The quantities to which an override gave only a new value, and which kept their stated uncertainty.
     record
@@ -185,7 +185,7 @@ def load_job(files: Files, file: KeyFile, schemas: Mapping[str, Schema]) -> Veri
 
 
 def take_stored_history(verification: Verification) -> None:
-    """Give a verification what the archive knew of its standards when its record was stored."""
+    """Give a verification what the archive knew of its item and equipment when its record was stored."""
     if verification.files.has(HISTORY_FILE):
         verification.history = read_history(verification.files.read(HISTORY_FILE))
 

@@ -86,12 +86,15 @@ class RecordForm(KeyFile):
         The remarks, the cells' comments, and any text outside the boxes.
     held
         The value that a box holds, for each box that shows something else.
+    printed
+        The lines that were printed above the boxes, such as the one that names the set-up's equipment.
     """
 
     cells: dict[Keys, tuple[FormCell, str]] = field(default_factory=dict)
     tables: dict[str, Grid] = field(default_factory=dict)
     unread: list[tuple[FormCell, str]] = field(default_factory=list)
     held: dict[Keys, Any] = field(default_factory=dict)
+    printed: list[str] = field(default_factory=list)
 
     def put(self, keys: Keys, value: Any, row: int) -> None:
         """Set a key, which is written in the row with this index."""
@@ -320,6 +323,7 @@ class _FormReader:
         keys = tuple(label.key.split(KEY_SEPARATOR))
         text = held_text(values[0]) if values else ""
         if label.kind == "fixed":
+            self.form.printed.append(label.label)
             if values:
                 reason = say("found {found} beside a printed line, where it is not read", found=quoted(text))
                 self._add_problem(cell, reason)

@@ -46,6 +46,8 @@ class Regulation:
         The results that a what-if may move in place of the main one.
     dimensions
         The keys of the item that a report shows.
+    remembered
+        The keys that an item's next job is expected to repeat, each with its unit. `*` stands for any name.
     draft
         Whether the text is a draft, which every document then says.
     reconstructed
@@ -63,6 +65,7 @@ class Regulation:
     better_than: tuple[str, ...] = ()
     moved: tuple[str, ...] = ()
     dimensions: tuple[str, ...] = ()
+    remembered: tuple[tuple[str, str], ...] = ()
     draft: bool = False
     reconstructed: bool = False
 

@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Iterable
 
-from provebook.inputs.jobs.history import PREVIOUS, HistoryFact
+from provebook.inputs.jobs.history import FACTS_FOR_QUERIES, PREVIOUS, HistoryFact
 from provebook.results.content import Outcome
 
 from .findings import Findings
@@ -11,7 +11,7 @@ from .validity import last_day
 
 SCALE_CHECK_MONTHS = 12  # Clause 7.6 of the rig draft sets this interval.
 _FACTS_THAT_WARN = ("reverified", "ancestor_withdrawn")
-_FACTS_JUDGED_ELSEWHERE = ("same_readings", "moved")  # Neither bars a standard.
+_FACTS_JUDGED_ELSEWHERE = (*FACTS_FOR_QUERIES, "moved")  # None of these bars a standard.
 
 
 def judge_standing(history: Iterable[HistoryFact], day: datetime.date, findings: Findings, clause: str) -> None:

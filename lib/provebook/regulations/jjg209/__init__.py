@@ -13,4 +13,12 @@ REGULATION = Regulation(
     serves_as=("ball_prover", "piston_prover"),
     better_than=("repeatability", "reproducibility", "volume_change"),
     dimensions=("diameter", "wall_thickness", "modulus", "expansion", "linear_expansion", "rod_expansion"),
+    remembered=(
+        ("item.diameter", "mm"),
+        ("item.wall_thickness", "mm"),
+        ("item.modulus", "MPa"),
+        ("item.expansion", "/°C"),
+        ("item.linear_expansion", "/°C"),
+        ("item.rod_expansion", "/°C"),
+    ),
 )

@@ -12,4 +12,10 @@ REGULATION = Regulation(
     certified=("volume", "mark", "neck_factor"),
     serves_as=("tank",),
     moved=("mark",),
+    remembered=(
+        ("item.class", ""),
+        ("item.mpe", "%"),
+        ("item.nominal_volume", "L"),
+        ("item.expansion", "/°C"),
+    ),
 )

@@ -11,5 +11,13 @@ REGULATION = Regulation(
     headline=("error", "repeatability", "k_factor", "linearity"),
     certified=("error", "repeatability", "k_factor", "linearity"),
     serves_as=("master_meter",),
+    remembered=(
+        ("item.class", ""),
+        ("item.k_factor", "/L"),
+        ("item.trade_use", ""),
+        ("item.min_flow", "L/min"),
+        ("item.max_flow", "L/min"),
+        ("item.compensated_to", "°C"),
+    ),
     draft=True,
 )

@@ -15,6 +15,12 @@ REGULATION = Regulation(
     item="rig",
     equipment_clause="7.1",
     serves_as=("rig",),
+    remembered=(
+        ("item.class", ""),
+        ("benches.*.class", ""),
+        ("benches.*.scale.lower_limit", "kg"),
+        ("benches.*.scale.upper_limit", "kg"),
+    ),
     draft=True,
     reconstructed=True,
 )

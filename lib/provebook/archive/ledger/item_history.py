@@ -1,0 +1,111 @@
+"""This module finds what the ledger knows about a job's item, and in which order the item's tests happened."""
+
+import json
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from provebook.inputs.jobs.history import ITEM, HistoryFact
+from provebook.inputs.jobs.loading import Verification
+from provebook.inputs.jobs.schema import Job
+from provebook.inputs.jobs.workbook import read_limited, sha256
+from provebook.inputs.sheets.text import bare_serial
+from provebook.regulations.common.queries.last_record import remembered_values
+from provebook.results.content import Results
+
+from .entries import Entry, entry_of
+from .event_log import UNREADABLE, Ledger
+
+_NO_SERIAL = ("", "/", "—", "无", "无编号", "none")  # What is written for an item that has no serial number.
+
+
+def order_of_events(ledger: Ledger, entry: Entry) -> tuple[str, list[int]]:
+    """Return a key that sorts the tests of one item into the order in which they happened.
+
+    Within one day, a test comes after the one that it names as `previous`. Otherwise the job that was stored first
+    comes first, however often it was amended afterwards.
+    """
+    same_day = [other for other in ledger.with_serial(entry.serial) if other.date == entry.date]
+    jobs = list(dict.fromkeys(other.job for other in [*same_day, entry]))
+    own_turn = [jobs.index(entry.job)]
+    turns = [own_turn]
+    for other in same_day:
+        if other.digest in entry.previous:
+            _, previous_turn = order_of_events(ledger, other)
+            turns.append(previous_turn + own_turn)
+    return entry.date, max(turns)
+
+
+def stored_results(ledger: Ledger, entry: Entry) -> Results | None:
+    """Return a record's results, or None if they are damaged or were moved away. The audit reports such a record."""
+    with suppress(*UNREADABLE):
+        content = read_limited(ledger.folder / entry.record / "results.json", "results.json")
+        if sha256(content) == entry.digest:
+            results: Results = json.loads(content)
+            return results
+    return None
+
+
+def counts_for(ledger: Ledger, entry: Entry, verification: Verification) -> bool:
+    """Tell whether a job may be compared with a record. That must be another job's, and have a sound document."""
+    if entry.job.casefold() == verification.name.casefold() or not entry.issued or entry.what_if:
+        return False
+    if entry.specimen and not verification.job.record.specimen:
+        return False
+    return entry.record not in ledger.successors and not ledger.is_withdrawn_for_error(entry.record)
+
+
+def entries_of_item(ledger: Ledger, job: Job) -> list[Entry]:
+    """Return every entry of the item that a job tests, in the order of the ledger."""
+    item = job.item
+    identity: dict[str, Any] = {
+        "procedure": job.procedure,
+        "maker": item.maker or "",
+        "side": getattr(item, "side", None) or "",
+    }
+    return [entry for entry in ledger.with_serial(item.serial) if entry.is_same_item(entry._replace(**identity))]
+
+
+def _fact(what: str, entry: Entry, results: Results | None) -> HistoryFact:
+    values = remembered_values(results) if results else {}
+    return HistoryFact._make((ITEM, what, entry.date, entry.record, entry.digest, entry.number, entry.document, values))
+
+
+def facts_about_item(verification: Verification, ledger: Ledger, is_issued: bool) -> Iterator[HistoryFact]:
+    """Yield the item's last record, last verification and last certificate, and any record that is dated after the job.
+
+    Parameters
+    ----------
+    is_issued
+        Whether this test has a document already. Its date is then not in doubt because of the tests that followed it.
+    """
+    job = verification.job
+    day = job.date.isoformat()
+    entries = [] if bare_serial(job.item.serial) in _NO_SERIAL else entries_of_item(ledger, job)
+    entries.sort(key=lambda entry: order_of_events(ledger, entry))
+    earlier = []
+    for entry in entries:
+        is_this_test = entry.job.casefold() == verification.name.casefold() and entry.date == day
+        if is_this_test or entry.date > day:
+            break
+        if counts_for(ledger, entry, verification):
+            earlier.append(entry)
+
+    # `previous` may name a record that this ledger lacks, such as one in another workbook.
+    linked = {upstream.digest: upstream.results for upstream in verification.previous.values()}
+    foreign = [entry_of(results, digest) for digest, results in linked.items() if not ledger.with_digest(digest)]
+    earlier += [entry for entry in foreign if entry.issued]
+    earlier.sort(key=lambda entry: entry.date)
+
+    records_by_fact = {
+        "last_record": earlier,
+        "last_verification": [entry for entry in earlier if entry.document != "calibration"],
+        "last_certificate": [entry for entry in earlier if entry.document == "certificate"],
+    }
+    for what, records in records_by_fact.items():
+        if records:
+            last = records[-1]
+            yield _fact(what, last, linked.get(last.digest) or stored_results(ledger, last))
+    later = [entry for entry in entries if entry.date > day and counts_for(ledger, entry, verification)]
+    if later and not is_issued:
+        yield _fact("later_record", later[-1], None)
