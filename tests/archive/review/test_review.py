@@ -87,7 +87,7 @@ def test_a_standard_that_two_periods_used_cancels_in_the_normalised_error(workbo
     larger = changed(rows_of(PROVER), "volume [L]", lambda volume: 1.0002 * volume)
     change = 0.28  # L, which is 0.02 % of 1400 L
     workbook.write(PROVER, {"date": "2025-05-18"}, "first")
-    workbook.write(PROVER, name="second", runs=larger)
+    workbook.write(PROVER, {"previous": {"from": "outputs/first"}}, "second", runs=larger)
     workbook.run()
     (history,) = drift_histories(archive_of(workbook.root).tests)
 

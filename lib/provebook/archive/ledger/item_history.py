@@ -92,20 +92,26 @@ def facts_about_item(verification: Verification, ledger: Ledger, is_issued: bool
             earlier.append(entry)
 
     # `previous` may name a record that this ledger lacks, such as one in another workbook.
-    linked = {upstream.digest: upstream.results for upstream in verification.previous.values()}
-    foreign = [entry_of(results, digest) for digest, results in linked.items() if not ledger.with_digest(digest)]
-    earlier += [entry for entry in foreign if entry.issued]
+    results_by_digest: dict[str, Results | None] = {}
+    for upstream in verification.previous.values():
+        results_by_digest[upstream.digest] = upstream.results
+        if not ledger.with_digest(upstream.digest) and upstream.results["document"] != "none":
+            earlier.append(entry_of(upstream.results, upstream.digest))
     earlier.sort(key=lambda entry: entry.date)
 
+    # A certificate of the same day comes from the same visit, and is not that of the last period.
+    certificates = [entry for entry in earlier if entry.document == "certificate" and entry.date < day]
     records_by_fact = {
         "last_record": earlier,
         "last_verification": [entry for entry in earlier if entry.document != "calibration"],
-        "last_certificate": [entry for entry in earlier if entry.document == "certificate"],
+        "last_certificate": certificates,
     }
     for what, records in records_by_fact.items():
         if records:
             last = records[-1]
-            yield _fact(what, last, linked.get(last.digest) or stored_results(ledger, last))
+            if last.digest not in results_by_digest:
+                results_by_digest[last.digest] = stored_results(ledger, last)
+            yield _fact(what, last, results_by_digest[last.digest])
     later = [entry for entry in entries if entry.date > day and counts_for(ledger, entry, verification)]
     if later and not is_issued:
         yield _fact("later_record", later[-1], None)

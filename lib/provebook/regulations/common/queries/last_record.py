@@ -21,8 +21,8 @@ _TERMS_OF_A_VERIFICATION = ("class", "trade_use")
 _ROUNDED_FACTOR = 2e-4
 _ROUNDED_VOLUME = 5e-5
 _ROUNDED_POINT = 0.05
-_LEAST_POINT_DIFFERENCE = 0.001  # This is in % for a scale's error, and in s for a diverter's timing.
-_SAME_POINT = 0.02  # Two loads or flows are the same point if they differ by no more than this share.
+_LAST_DIGIT = {"scale": 0.0005, "diverter": 0.0001}  # A scale's error is in %, and a diverter's timing in s.
+_SAME_POINT = 0.05  # Two loads or flows are the same point if they differ by no more than this share.
 # For each list of a bench's last values, these are the unit of its points, and their two keys in the bench's details.
 _LAST_POINTS = {"scale": ("kg", "load", "error"), "diverter": ("m3/h", "flow", "timing")}
 
@@ -64,14 +64,21 @@ def remembered_values(results: Results) -> dict[str, Any]:
 
 def incoming_factor(job: Job) -> tuple[Keys, Quantity | None]:
     """Return the keys and the value of the K-factor that a meter had when it came in, before any adjustment."""
+    if as_found := getattr(getattr(job, "as_found", None), "k_factor", None):
+        return ("as_found", "k_factor"), as_found
     return ("item", "k_factor"), getattr(job.item, "k_factor", None)
 
 
-def _is_altered(job: Job, keys: Keys) -> bool:
-    """Tell whether the job says that the part which has this key was repaired or changed."""
+def _part_with(job: Job, keys: Keys) -> Any:
+    """Return the item, or the part of it, that has this key."""
     part: Any = job
     for key in keys[:-1]:
         part = part[key] if isinstance(part, dict) else getattr(part, key)
+    return part
+
+
+def _is_altered(part: Any) -> bool:
+    """Tell whether the job says that an item, or a part of it, was repaired or changed."""
     return bool(getattr(part, "altered", False))
 
 
@@ -114,7 +121,7 @@ def _query_value(queries: Queries, keys: Keys, stated: Any, unit: str, fact: His
     else:
         quantity = Quantity(**stated) if isinstance(stated, Mapping) else Quantity(stated, unit)
         is_same = math.isclose(quantity.value, last, rel_tol=1e-3, abs_tol=quantity.u * quantity.limit_factor)
-        if not is_same and not _is_altered(queries.verification.job, keys):
+        if not is_same and not _is_altered(_part_with(queries.verification.job, keys)):
             found = quantity_text(quantity.value, unit)
             _ask(queries, "not_as_last_record", keys, found, quantity_text(last, unit), fact)
 
@@ -136,7 +143,7 @@ def _query_last_volume(queries: Queries, sources: list[HistoryFact]) -> None:
     job = queries.verification.job
     typed = getattr(job.previous, "volume", None)
     volumes = [(fact.values["results.volume"], fact) for fact in sources if "results.volume" in fact.values]
-    if not typed or not volumes or _is_altered(job, ("item", "volume")):
+    if not typed or not volumes or _is_altered(job.item):
         return
     if not any(math.isclose(typed.value, volume, rel_tol=_ROUNDED_VOLUME) for volume, _ in volumes):
         volume, fact = volumes[0]
@@ -153,7 +160,7 @@ def _query_last_points(queries: Queries, bench_name: str, bench: Any, device: st
         for fact in sources:
             points = fact.values.get(f"results.{bench_name}.{device}", ())
             stored += [(value, fact) for at, value in points if math.isclose(at, position, rel_tol=_SAME_POINT)]
-        tolerances = {"rel_tol": _ROUNDED_POINT, "abs_tol": _LEAST_POINT_DIFFERENCE}
+        tolerances = {"rel_tol": _ROUNDED_POINT, "abs_tol": _LAST_DIGIT[device]}
         if stored and not any(math.isclose(typed.value, value, **tolerances) for value, _ in stored):
             value, fact = stored[0]
             found = f"{quantity_text(typed.value, typed.unit)} ({quantity_text(position, unit)})"
@@ -173,13 +180,14 @@ def query_last_record(verification: Verification, queries: Queries) -> None:
     _query_item(queries, facts)
 
     certificate = facts.get("last_certificate")
-    # A certificate of the same day is of the same visit, and an altered prover is verified as a new one.
-    has_passed_before = certificate and certificate.date < job.date.isoformat()
-    if certificate and has_passed_before and job.kind == "initial" and not _is_altered(job, ("item", "kind")):
+    if certificate and job.kind == "initial" and not _is_altered(job.item):  # An altered item is as good as new.
         _ask(queries, "initial_again", ("kind",), "", "", certificate)
 
     # The last values are those of a certificate, or of a check or calibration since then. A notice certifies none.
-    sources = [fact for fact in (certificate, facts["last_record"]) if fact and fact.reason != "notice"]
+    sources = [certificate] if certificate else []
+    last = facts["last_record"]
+    if last.reason != "notice" and last.date < job.date.isoformat():
+        sources.append(last)
     _query_last_volume(queries, sources)
     for bench_name, bench in getattr(job, "benches", {}).items():
         for device in _LAST_POINTS:
