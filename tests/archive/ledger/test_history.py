@@ -217,10 +217,21 @@ def test_a_set_up_is_compared_with_its_recent_tests(workbook):
     assert asked(workbook, SCALE_METER, job | wrong_box) == {"density_may_be_reading"}
 
 
-@pytest.mark.parametrize(("sample", "is_queried"), [(22, False), (17, False), (28, False), (2.2, True), (52, True)])
-def test_a_sample_has_the_temperature_of_the_line_or_of_a_room(workbook, sample, is_queried):
+@pytest.mark.parametrize(
+    ("example", "sample", "is_queried"),
+    [
+        (METER, 40, False),
+        (METER, 2.2, True),
+        (METER, 52, True),
+        (SCALE_METER, 17, False),
+        (SCALE_METER, 28, False),
+        (SCALE_METER, 15, True),
+        (SCALE_METER, 32, True),
+    ],
+)
+def test_a_sample_has_the_temperature_of_the_line_or_of_a_room(workbook, example, sample, is_queried):
     liquid = {"name": "product", "hydrometer": "843 kg/m3", "temperature": f"{sample} °C"}
-    assert asked(workbook, METER, {"liquid": liquid}) == ({"sample_temperature"} if is_queried else set())
+    assert ("sample_temperature" in asked(workbook, example, {"liquid": liquid})) == is_queried
 
 
 @pytest.mark.parametrize("language", ["zh", "en"])

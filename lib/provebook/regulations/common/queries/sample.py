@@ -8,7 +8,9 @@ from .query import Queries, quantity_text, span_text
 
 _LIQUID_COLUMNS = ("t_meter", "t_inlet", "t_outlet", "t_prover", "t_standard")
 _ROOM = (20.0, 25.0)  # A sample may be carried to a room or a bath that has these temperatures, in °C.
-_MARGIN = 4.0  # °C
+# These margins are in °C. A weighed volume moves by 0.1 % for each degree, while any other hardly moves at all.
+_MARGIN_IF_WEIGHED = 4.0
+_MARGIN = 15.0
 
 
 def query_sample_temperature(evaluation: Evaluation[Any], queries: Queries) -> None:
@@ -25,7 +27,9 @@ def query_sample_temperature(evaluation: Evaluation[Any], queries: Queries) -> N
     known += _ROOM
     if job.ambient.temperature:
         known.append(job.ambient.temperature.value)
-    low = min(known) - _MARGIN
-    high = max(known) + _MARGIN
+    is_weighed = any("mass" in table.columns for table in evaluation.tables.values())
+    margin = _MARGIN_IF_WEIGHED if is_weighed else _MARGIN
+    low = min(known) - margin
+    high = max(known) + margin
     if not low <= sample.value <= high:
         queries.on_key("sample_temperature", keys, quantity_text(sample.value, "°C"), span_text(low, high, "°C", 3))
