@@ -115,7 +115,8 @@ def duties_of_register(workbook: Path, as_of: datetime.date, damaged: list[Recor
             damaged.append((name, "unreadable", str(error)))
 
 
-def _duties_of_set_up(workbook: Path, name: str) -> Iterator[Duty]:
+def _duties_of_set_up(workbook: Path, name: str) -> Iterator[tuple[str, Duty]]:
+    """Yield each duty that a set-up states, together with the number of the certificate that then ends."""
     keys = read_set_up(Files(workbook, ""), name).data
     entries = keys.get("equipment")
     for identifier, entry in entries.items() if isinstance(entries, dict) else ():
@@ -124,11 +125,12 @@ def _duties_of_set_up(workbook: Path, name: str) -> Iterator[Duty]:
         valid_until = entry.get("valid_until")
         if valid_until or not entry.get("from"):  # Otherwise its register file or its record gives its duty.
             date = read_date(valid_until) if valid_until else None
-            yield Duty(identifier, str(entry.get("type") or "sensor"), "in_set_up", date, set_up_path(name))
+            kind = str(entry.get("type") or "sensor")
+            yield str(entry.get("certificate")), Duty(identifier, kind, "in_set_up", date, set_up_path(name))
     approval = keys.get("measurement_standard")
     if isinstance(approval, dict) and approval.get("valid_until"):
         date = read_date(approval["valid_until"])
-        yield Duty(name, "measurement_standard", "set_up_approval", date, set_up_path(name))
+        yield "", Duty(name, "measurement_standard", "set_up_approval", date, set_up_path(name))
 
 
 def duties_of_set_ups(workbook: Path, damaged: list[RecordProblem]) -> list[Duty]:
@@ -139,8 +141,8 @@ def duties_of_set_ups(workbook: Path, damaged: list[RecordProblem]) -> list[Duty
     distinct: dict[tuple[str, str, datetime.date | None], Duty] = {}
     for name in set_ups_in(workbook):
         try:
-            for duty in _duties_of_set_up(workbook, name):
-                distinct.setdefault((duty.serial, duty.kind, duty.date), duty)
+            for certificate, duty in _duties_of_set_up(workbook, name):
+                distinct.setdefault((duty.serial, certificate, duty.date), duty)
         except (BadInput, ValueError) as error:
             damaged.append((set_up_path(name), "unreadable", str(error)))
     return list(distinct.values())
