@@ -57,7 +57,7 @@ def test_a_record_has_its_documents_results_inputs_and_checksums(lab):
 
 def test_a_record_has_exact_copies_of_its_inputs(lab):
     inputs = contents(lab / "outputs/lab-2026-prover/001/inputs")
-    del inputs["provebook-inputs.json"]
+    del inputs["provebook-inputs.json"], inputs["provebook-standing.json"]
     # These are the job, its table, lab.yaml, three sensors, and the results of two tanks and of the last period.
     assert len(inputs) == 9
     for name, content in inputs.items():
@@ -120,7 +120,7 @@ def test_a_table_outside_the_workbook_is_copied_into_the_record(workbook, tmp_pa
 
 
 def test_the_same_job_gives_the_same_bytes_in_any_folder_zone_locale_and_engine(lab, tmp_path):
-    jobs = (METER, "lab-2026-tank-class1", "lab-2026-tank-a")
+    jobs = (METER, "lab-2024-tank-class1", "lab-2024-tank-a")
     other = tmp_path / "{other} 文件夹"
     shutil.copytree(lab, other, ignore=shutil.ignore_patterns("outputs", "notebooks"))
     (other / "matplotlibrc").write_text("lines.linewidth: 9\nfont.size: 30\n")

@@ -156,7 +156,10 @@ class Ledger:
 
     def with_serial(self, serial: str) -> list[Entry]:
         """Return every entry with this serial number, whatever its case and punctuation."""
-        return self._entries_with_key(f"serial {bare_serial(serial)}")
+        # Releases before 0.7.0 kept all punctuation but the hyphen in a line's key.
+        spellings = {bare_serial(serial), folded(serial).replace("_", "")}
+        lines = [line for spelling in spellings for line in self.chain.line_numbers(f"serial {spelling}")]
+        return self._entries_on_lines(sorted(lines))
 
     def numbered(self, number: str) -> list[Entry]:
         """Return the certificates and notices that bear this number, and their amendments."""

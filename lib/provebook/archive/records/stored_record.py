@@ -4,6 +4,7 @@ import datetime
 import json
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -216,6 +217,12 @@ def _holds_back_document(history: list[HistoryFact], day: datetime.date) -> bool
 
 def is_no_longer_held_back(current: Verification, stored: StoredRecord, ledger: Ledger) -> bool:
     """Tell whether the stored history kept the job from its document, and today's history does not."""
-    if stored.entry.issued or not _holds_back_document(current.history, current.job.date):
+    if stored.entry.issued:
         return False
-    return not _holds_back_document(gather_history(current, ledger), current.job.date)
+    if _holds_back_document(current.history, current.job.date):
+        return not _holds_back_document(gather_history(current, ledger), current.job.date)
+    if not (stored.entry.queried and current.history):
+        return False
+    # The record or the calibration that a query compared the job with may have been corrected or withdrawn since.
+    today = replace(current, history=gather_history(current, ledger))
+    return set(_open_query_names(judged_results(today))) < set(_open_query_names(judged_results(current)))

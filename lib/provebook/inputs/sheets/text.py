@@ -113,8 +113,8 @@ def folded(text: str) -> str:
 
 
 def bare_serial(serial: str) -> str:
-    """Return a serial number in a form for comparing, in which P-400, P 400 and p400 are equal."""
-    return folded(serial).replace("_", "")
+    """Return a serial number in a form for comparing, in which P-400, P.400, P 400 and p400 are equal."""
+    return re.sub(r"[\W_]", "", folded(serial))
 
 
 def is_plain_number(text: str) -> bool:
