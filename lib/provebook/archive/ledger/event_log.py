@@ -14,7 +14,7 @@ from provebook.basis.errors import BadInput
 from provebook.basis.held_files import retry_while_locked
 from provebook.basis.messages import say
 from provebook.inputs.jobs.workbook import SUMS, is_revision, read_limited, sha256
-from provebook.inputs.sheets.text import bare_serial
+from provebook.inputs.sheets.text import bare_serial, folded
 
 from .entries import SHORT_DIGEST_LENGTH, WITHDRAWALS, Entry, Removal, Withdrawal, entry_of, event_from
 from .hash_chain import HashChain
@@ -167,7 +167,10 @@ class Ledger:
 
     def with_serial(self, serial: str) -> list[Entry]:
         """Return every entry with this serial number, whatever its case and punctuation."""
-        return self._entries_with_key(f"serial {bare_serial(serial)}")
+        # Releases before 0.7.0 kept all punctuation but the hyphen in a line's key.
+        spellings = {bare_serial(serial), folded(serial).replace("_", "")}
+        lines = [line for spelling in spellings for line in self.chain.line_numbers(f"serial {spelling}")]
+        return self._entries_on_lines(sorted(lines))
 
     def numbered(self, number: str) -> list[Entry]:
         """Return the certificates and notices that bear this number, however it is typed, and their amendments."""
