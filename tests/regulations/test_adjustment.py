@@ -69,7 +69,8 @@ def test_the_verdict_is_that_of_the_runs_after_the_adjustment(workbook):
 
 def test_good_runs_before_the_adjustment_do_not_save_bad_ones_after_it(workbook):
     swapped = QUICK | {"as_found.k_factor": "50 /L", "item.k_factor": "49.7 /L"}
-    results = workbook.calc(METER, swapped, as_found=meter_as_found())
+    assert open_rules(workbook.calc(METER, swapped, as_found=meter_as_found())) == {"adjusted_for_the_worse"}
+    results = workbook.calc_confirmed(METER, swapped, as_found=meter_as_found())
     assert results["document"] == "notice"
     assert not results["as_found"]["out_of_tolerance"]
 
@@ -125,14 +126,32 @@ def test_no_factor_is_suggested_to_a_meter_that_also_leaks(workbook):
     assert "suggested_factor" not in rules_of(results, "note")
 
 
-def test_a_tanks_mark_is_given_before_and_after_its_scale_was_moved(workbook):
+def test_the_same_factor_before_and_after_is_queried(workbook):
+    results = workbook.calc(METER, QUICK | {"as_found.k_factor": "50 /L"}, as_found=meter_as_found())
+    assert open_rules(results) == {"factor_not_adjusted"}
+
+
+def tank_with_levels_higher_by(millimetres):
     rows = retaken(rows_of(TANK), "t_standard [°C]")
     for tube in "123":
-        rows = changed(rows, f"level_{tube} [mm]", lambda level: round(level + 12, 1))
-    results = workbook.calc(TANK, QUICK, as_found=rows)
+        rows = changed(rows, f"level_{tube} [mm]", lambda level: round(level + millimetres, 1))
+    return rows
+
+
+@pytest.mark.parametrize(("millimetres", "is_out"), [(12, False), (60, True)])
+def test_a_tank_as_found_is_judged_by_its_volume_at_its_mark(workbook, millimetres, is_out):
+    """A millimetre of the neck holds 70 mL, and the tank of 1000 L may be out by 1 L."""
+    results = workbook.calc(TANK, QUICK, as_found=tank_with_levels_higher_by(millimetres))
     assert results["document"] == "certificate"
-    assert results["as_found"]["results"]["mark"]["value"] == approx(results["results"]["mark"]["value"] + 12, abs=0.2)
+    assert results["as_found"]["results"]["volume"]["value"] == approx(1000 - 0.07 * millimetres, abs=0.02)
+    assert results["as_found"]["out_of_tolerance"] == is_out
     assert re.search("调整前.*调整后", text_of(results, "certificate.pdf"))
+
+
+def test_a_tank_as_found_may_have_had_another_mark(workbook):
+    results = workbook.calc(TANK, QUICK | {"as_found.mark": "264 mm"}, as_found=tank_with_levels_higher_by(60))
+    assert results["as_found"]["results"]["volume"]["value"] == approx(1000, abs=0.02)
+    assert not results["as_found"]["out_of_tolerance"]
 
 
 def test_a_provers_change_since_the_last_period_is_that_before_its_adjustment(workbook):
@@ -182,7 +201,9 @@ def test_drift_runs_from_the_results_as_left_to_those_as_found(workbook):
     assert job_counts(workbook.run()) == {"stored": 2}
 
     sheets = reviewed(workbook.root, workbook.root / "review")
-    first, second = sheets["History"]
+    first, found, second = sheets["History"]
+    assert found.result.endswith("(as found)")
+    assert found.value == approx(first.value + 0.3, abs=0.01)
     assert second.value == approx(first.value, abs=0.01)
     (drift,) = sheets["Drift"]
     assert drift.per_year == approx(0.3, abs=0.01)

@@ -1,5 +1,7 @@
 """A calibration states results with their U. It has no class, verdict or validity."""
 
+import datetime
+
 import pytest
 import yaml
 from pytest import approx
@@ -165,7 +167,7 @@ def test_a_volume_conforms_against_its_nominal_value(workbook):
 
 def test_a_rig_conforms_only_if_its_uncertainty_is_within_the_limit(workbook):
     asked = {"conformity": {"limit": "0.01 %", "rule": "simple"}}
-    assert workbook.calc(RIG, CALIBRATION | asked)["statement"]["decision"] == "undecided"
+    assert workbook.calc(RIG, CALIBRATION | asked)["statement"]["decision"] == "reject"
 
 
 def test_a_verification_takes_no_statement_of_conformity(workbook):
@@ -271,6 +273,8 @@ def test_a_calibrated_standard_serves_until_the_date_that_the_laboratory_gives(w
     assert dated["chain"]["BP-1"]["document"] == "calibration"
     lapsed = workbook.calc(METER, changes | {"equipment.BP-1": standard | {"valid_until": "2026-11-30"}})
     assert "valid_until" in rules_of(lapsed, "invalid")
+    with_class = standard | {"valid_until": "2027-03-01", "class": "0.05"}
+    assert "class_not_certified" in rules_of(workbook.calc(METER, changes | {"equipment.BP-1": with_class}), "invalid")
 
 
 def test_a_rig_whose_capability_is_its_class_still_passes(workbook):
@@ -307,3 +311,32 @@ def test_a_meters_certificate_says_whether_it_is_for_trade_and_was_tested_on_lin
 
 def test_the_customer_may_choose_a_single_flow(workbook):
     assert workbook.calc(METER, CALIBRATION, runs=rows_of(METER)[:3])["document"] == "calibration"
+
+
+def test_a_tank_conforms_only_at_the_mark_that_it_bears(workbook):
+    """The tank holds 1000 L at 204 mm, and 70 mL less for each millimetre below that."""
+    asked = CALIBRATION | {"conformity.limit": "0.1 %"}
+    with pytest.raises(BadInput, match=r"item\.mark: is missing"):
+        workbook.calc(TANK, asked)
+    results = workbook.calc(TANK, asked | {"item.mark": "154 mm"})
+    assert results["statement"]["errors"][0]["error"] == approx(-0.35, abs=0.002)
+    assert results["statement"]["decision"] == "reject"
+    assert "154" in certificate_text(results)
+
+
+def test_a_limit_may_be_written_with_its_sign_and_the_day_of_receipt_as_a_date(workbook):
+    received = datetime.datetime(2026, 5, 11)
+    form = example_form(workbook).fill(
+        kind="校准", record__basis="ZD-07", conformity__limit="±0.5", record__received=received
+    )
+    results = calculate(form.save())
+    assert (results["statement"]["limit"], results["record"]["received"]) == (0.5, "2026-05-11")
+
+
+def test_a_set_up_does_not_suffice_for_a_class_that_its_capability_misses(workbook):
+    (workbook.root / "setups").mkdir()
+    set_up = (ROOT / "setups" / f"{RIG}.yaml").read_text("utf-8")
+    (workbook.root / "setups/rig.yaml").write_text(set_up + "cmc: 0.08 %\n", "utf-8")
+    lines = command(workbook.root, "check", "setups/rig.yaml", "--language", "en").stdout.splitlines()
+    (sufficient,) = [line for line in lines if "class 0.15" in line]
+    assert "class 0.05" not in sufficient

@@ -13,7 +13,7 @@ from provebook.inputs.jobs.workbook import StoredFiles
 from provebook.regulations import PROCEDURES
 from provebook.regulations.common import calibration, capability, rules
 from provebook.regulations.common.evaluation import Evaluation, scenario_of
-from provebook.regulations.common.findings import GENERAL, Finding, Findings
+from provebook.regulations.common.findings import GENERAL, Finding, Findings, verdict_of
 from provebook.regulations.common.procedure import Grant, Measurement
 from provebook.regulations.common.queries import copies, every_job, physics
 from provebook.regulations.common.queries.last_calibration import query_last_calibrations
@@ -64,8 +64,8 @@ class Calculation:
         self.scenario = scenario_of(verification, scenario)
         self._measured: tuple[Evaluation[Any], Measurement] | None = None
         self._lacking_of_cmc: dict[str, float] | None = None
-        found = as_found(verification)
-        self._as_found = Calculation(found, language, scenario) if found else None
+        self._asked_scenario = scenario
+        self._as_found: Calculation | None = None
         description = assembly.describe_job(
             verification, self.regulation, language or verification.job.options.language
         )
@@ -141,8 +141,9 @@ class Calculation:
         self.results.update(cast(Results, assembly.stored_measurement(evaluation, measurement)))
         if statement := conformity_statement(self.verification, self.results):
             self.results["statement"] = statement
-        if self._as_found:
-            store_as_found(self.results, self._as_found.measure().results, list(self.verification.tables))
+        if found := as_found(self.verification, self.results):
+            self._as_found = Calculation(found, self.results["language"], self._asked_scenario).measure()
+            store_as_found(self.results, self._as_found.results, list(self.verification.tables))
         self._measured = evaluation, measurement
         return self._measured
 
@@ -202,6 +203,8 @@ class Calculation:
             physics.query_fills(evaluation, found_queries, evaluation.tables["runs"])
         query_heads(evaluation, found_queries, passes=False)
         queries.extend(found_queries)
+        if verdict_of(findings) == "fail" and verdict_of(found_findings) == "pass":
+            queries.on_key("adjusted_for_the_worse", ("tables", "as_found"))
         copies.query_copied_tables(queries, list(self.verification.tables.values()))
 
     def simulate(self) -> "Calculation":

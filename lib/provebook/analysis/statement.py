@@ -50,6 +50,9 @@ def conformity_statement(verification: Verification, results: Results) -> Confor
             error = 100 * (error / nominal - 1)
             expanded = 100 * expanded / nominal
         decision = decision_on(error, expanded, asked)
+        if path.startswith("benches."):  # A rig has no error of its own to judge, but only its U.
+            statement["rule"] = "uncertainty"
+            decision = "accept" if holds(expanded, "<=", asked.limit) else "reject"
         statement["errors"].append(JudgedError(path=path, error=error, U=expanded, decision=decision))
     decisions = [judged["decision"] for judged in statement["errors"]]
     statement["decision"] = min(decisions, key=_DECISIONS_WORST_FIRST.index)

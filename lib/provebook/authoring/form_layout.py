@@ -53,6 +53,8 @@ _EXPECTED_KEYS = (
     "item.class",
     "ambient",
 )
+# On a set-up that only calibrates, these keys and the inspections may stay empty.
+_NOT_NEEDED_TO_CALIBRATE = ("kind", "item.class", "item.min_flow", "item.max_flow")
 _NEEDED_IF = {"record.basis": "needed_for_calibration"}  # See `FormPlan.needed_if`.
 # These keys get no box, except in the section `liquid`, where `source` has another meaning.
 _KEYS_WITHOUT_BOX = (
@@ -128,7 +130,7 @@ class _Layout:
     def __init__(self, job: Job, form: FormLayout, words: Language, needed: Sequence[str]) -> None:
         self.job = job
         self.form = form
-        self.words = words
+        self.words = Language(words.code, job.is_calibration)
         self.regulation = PROCEDURES[job.procedure]
         self.plan = self.regulation.form
         self.specs = self.regulation.tables(job)
@@ -140,7 +142,7 @@ class _Layout:
             on_form |= {column.name for column in self.columns(self.specs["runs"])}
         self.expected |= {key for name, key in self.plan.needed_with.items() if name in on_form}
         self.needed_if = {**_NEEDED_IF, **self.plan.needed_if}
-        if _AS_FOUND in form.tables:
+        if _AS_FOUND in form.tables and "indicated" not in on_form:  # A register has no factor.
             self.needed_if[_AS_FOUND] = "needed_if_adjusted"
         self.front_sheet = say("Record")
         self.optional_sheet = say("Optional")
@@ -155,8 +157,7 @@ class _Layout:
             if typing.get_origin(field.annotation) is dict:
                 continue
             is_required = section_is_required and field.is_required()
-            # The item of a meter that shows mass is a subclass, whose keys have other units.
-            section = type(self.job.item) if (*under, key) == ("item",) else section_of(field.annotation)
+            section = section_of(field.annotation) if under else self.job.model_of_section(name)
             reader = reader_of(field)
             if section:
                 yield from self.boxes(section, (*under, key), is_required)
@@ -179,6 +180,8 @@ class _Layout:
         else:
             choices = {choice: self.choice_word(key, choice, chinese) for choice, chinese in reader.choices.items()}
         required = schema_requires or is_inspection or is_expected
+        if self.job.is_calibration and (dotted(keys) in _NOT_NEEDED_TO_CALIBRATE or under == ("checks",)):
+            required = key == "conditions"
         return Box(keys, self.label(keys, unit), kind, unit, choices, required)
 
     def is_seldom(self, keys: Keys) -> bool:
@@ -198,6 +201,8 @@ class _Layout:
         """Return a box's label, with its unit. A box of points has two units, which a space separates."""
         *under, key = map(str, keys)
         text = self.words.entry("box", dotted(keys[-2:])) or self.words.key(key, tuple(under))
+        if keys == ("item", "k_factor") and _AS_FOUND in self.form.tables:
+            text = self.words.text("factor_as_left")
         # A bench's sheet has a part for each block, but none for a block within that. Its optional part has them all.
         if len(under) > 3 or (len(under) == 3 and key in self.plan.seldom):
             text = f"{self.words.key(under[-1])} · {text}"

@@ -17,7 +17,7 @@ from provebook.basis.messages import say, speaking
 from provebook.inputs.jobs.keyfile import KeyFile, Keys
 from provebook.inputs.jobs.loading import load, read_job_file, read_laboratory, read_own_keys
 from provebook.inputs.jobs.record_form import KEY_SEPARATOR
-from provebook.inputs.jobs.schema import Job
+from provebook.inputs.jobs.schema import KINDS, Job
 from provebook.inputs.jobs.set_up import (
     DENSITIES,
     FormLayout,
@@ -39,7 +39,7 @@ from .numbering import free_numbers, note_drawn_numbers, numbers_in_use
 from .templates import checked_name, copy_missing, refuse_taken
 
 # A form that is made like another job takes over these keys of its `record`.
-_VISIT_KEYS = ("customer", "place", "operator", "checker", "approver")
+_VISIT_KEYS = ("customer", "customer_address", "basis", "place", "operator", "checker", "approver")
 # If the set-up has no density, each form needs these readings of a sample.
 _SAMPLE_KEYS = ("liquid.hydrometer", "liquid.temperature")
 _ANY_OIL = {"density_15": "840 kg/m3"}
@@ -256,9 +256,11 @@ def _keys_of_similar_job(forms: Forms, like: Path | None) -> dict[str, Any]:
 
 def _keys_of_subsequent_job(forms: Forms, record: str, visit: dict[str, Any]) -> dict[str, Any]:
     """Return the keys that a new form takes over from its item's last record. `visit` is the `record` so far."""
-    keys = _carried_over(forms, forms.earlier(forms.workbook / record), "customer")
+    earlier = forms.earlier(forms.workbook / record)
+    keys = _carried_over(forms, earlier, "customer", "customer_address", "basis")
     keys["record"] = visit | keys["record"]
-    keys["kind"] = "subsequent"
+    # What was calibrated is calibrated again. It may not be possible to verify it at all.
+    keys["kind"] = "calibration" if earlier.get("kind") in ("calibration", KINDS["calibration"]) else "subsequent"
     keys["previous"] = {"from": record}
     return keys
 

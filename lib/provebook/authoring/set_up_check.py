@@ -25,8 +25,10 @@ from provebook.inputs.sheets.columns import Column
 from provebook.regulations.common.trial import Readings, Trial
 from provebook.reports.language import Language
 from provebook.reports.phrases import with_clause
-from provebook.results.accessors import open_queries
+from provebook.results.accessors import open_queries, results_by_path
 from provebook.results.content import Results, StoredFinding
+from provebook.results.limits import holds
+from provebook.uncertainty.rounding import significant
 
 from .form_layout import form_columns
 from .forms import Forms, keys_of_any_job
@@ -115,6 +117,14 @@ def _is_about_set_up(forms: Forms, trial: Trial, finding: StoredFinding) -> bool
     return has_trait(rule, "of_set_up") and not finding.get("basis")
 
 
+def _largest_uncertainty(trial: Trial, results: Results) -> float | None:
+    """Return the U in % that the trial's class calls for, or None if the item has no class."""
+    for _, result in results_by_path(results):
+        if target := result.get("U_target"):
+            return target if result["unit"] == "%" else 100 * target / result["value"]
+    return None if results["kind"] == "calibration" else trial.largest_uncertainty
+
+
 def _remarks(forms: Forms, trial: Trial, results: Results) -> Iterator[_Remark]:
     """Yield what a trial's findings and queries say against the set-up."""
     words = Language(results["language"])
@@ -132,6 +142,12 @@ def _remarks(forms: Forms, trial: Trial, results: Results) -> Iterator[_Remark]:
         else:
             text = with_clause(finding | {"message": words.finding(finding)})
             yield _Remark(about, outcome, text, is_met=outcome == "warning")
+    largest_uncertainty = _largest_uncertainty(trial, results)
+    if forms.job.cmc and largest_uncertainty:
+        best = min(capability.value for capability in forms.job.cmc.values)
+        if not holds(best, "<=", largest_uncertainty):
+            text = words.text("cmc_too_large", cmc=f"{best:g}", target=significant(largest_uncertainty))
+            yield _Remark(("cmc", largest_uncertainty), "warning", text)
     for query in open_queries(results):
         place = query["place"]
         is_in_register = "(trial)" not in place["file"] and place["file"] != forms.set_up.name

@@ -34,10 +34,10 @@ from .schemas import job_schema
 
 SCHEMA_FILE = "job.schema.json"
 # These keys decide the shape of a job, so a new job copies their values from its example.
-_SHAPING_KEYS = ("format", "procedure", "reads", "reference", "weights", "bench")
+_SHAPING_KEYS = ("format", "procedure", "reads", "reference", "weights", "bench", "quantity")
 _SHAPING_EQUIPMENT_KEYS = ("type", "from")
 # These sections stay the same from job to job.
-_STANDING_SECTIONS = ("set_up", "measurement_standard", "equipment", "liquid", "extra")
+_STANDING_SECTIONS = ("set_up", "measurement_standard", "equipment", "liquid", "extra", "cmc", "usual")
 # A new job does not offer these keys.
 _LEFT_OUT_OF_RECORD = ("specimen", "source")
 _LEFT_OUT_ELSEWHERE = ("what_if", "example", "rejected", "confirmed")

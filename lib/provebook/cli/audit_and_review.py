@@ -247,6 +247,8 @@ def _impact_line(affected: "AffectedRecord", name_width: int) -> str:
         dependence = say("through {through}", through=", ".join(affected.through))
     if affected.standard_falls:
         dependence += say("; its standard no longer passes")
+    if affected.new_decision:
+        dependence += say("; its statement of conformity would be another")
     if affected.tank_out_of_tolerance:
         dependence += say("; its certified volume is off by more than its permissible error")
 

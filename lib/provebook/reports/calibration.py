@@ -23,6 +23,8 @@ def statement_lines(words: Phrases, statement: ConformityStatement) -> list[str]
         limit = words.text("limit_about_nominal", limit=limit, nominal=plain(statement["nominal"]))
     limit += words.in_brackets(statement.get("specification", ""))
     decision = words.text(f"statement_{statement['decision']}", limit=limit)
+    if words.is_adjusted:
+        decision = words.text("statement_as_left", statement=decision)
     return [decision, words.labelled(words.name("decision_rule"), words.text(f"decision_rule_{statement['rule']}"))]
 
 
@@ -34,6 +36,8 @@ def conformity_statement(words: Phrases) -> list[Block]:
     rows = []
     for judged in statement["errors"]:
         error, expanded = round_result(judged["error"], judged["U"])
+        if statement["rule"] == "uncertainty":
+            error = "—"
         decision = Cell(words.name(f"conformity_{judged['decision']}"), _DECISION_STYLES[judged["decision"]])
         rows.append([Cell(words.result_name(judged["path"])), number(error), number(expanded), decision])
     header: list[str | Cell] = [

@@ -112,9 +112,13 @@ def _header(words: Phrases) -> list[str]:
 
 def _single_values_table(words: Phrases, values: list[_TypedValue]) -> Block:
     """Return a table in two halves, in which each value has its own label and position."""
+    front_sheet = next((value.place.sheet for value in values if value.place and value.place.sheet), "")
     entries = []
     for value in values:
-        entries.append([label(value.label), Cell(value.text), Cell(_position(words, value.place), "centre")])
+        position = _position(words, value.place)
+        if value.place and value.place.sheet not in ("", front_sheet):
+            position = f"{value.place.sheet} {position}"
+        entries.append([label(value.label), Cell(value.text), Cell(position, "centre")])
     if len(entries) % 2:
         entries.append([Cell(), Cell(), Cell()])
     half = len(entries) // 2

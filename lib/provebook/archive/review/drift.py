@@ -42,6 +42,16 @@ class Drift(NamedTuple):
     u: float
 
 
+class Period(NamedTuple):
+    """One test's result with its U, and its E_n against the period before."""
+
+    test: StoredTest
+    result: FollowedResult
+    expanded: float
+    normalised_error: float | None
+    is_as_found: bool = False
+
+
 @dataclass
 class DriftHistory:
     """One result of one item, over the periods in which the item was verified.
@@ -93,9 +103,14 @@ class DriftHistory:
             errors.append(change / expanded if expanded else None)
         return errors
 
-    def periods(self) -> Iterator[tuple[StoredTest, FollowedResult, float, float | None]]:
-        """Yield each period's test, result, U and E_n."""
-        yield from zip(self.tests, self.observed, self.expanded, self.normalised_errors, strict=True)
+    def periods(self) -> Iterator[Period]:
+        """Yield each period's result. That of an adjusted item follows its result as found, which has the E_n."""
+        found_results = self.found or [None] * len(self.tests)
+        columns = (self.tests, found_results, self.observed, self.expanded, self.normalised_errors)
+        for test, found, result, expanded, normalised_error in zip(*columns, strict=True):
+            if found:
+                yield Period(test, found, 2 * _u_of_weighted_sum([(1, found)]), normalised_error, is_as_found=True)
+            yield Period(test, result, expanded, None if found else normalised_error)
 
     @cached_property
     def _years(self) -> list[float]:

@@ -66,11 +66,11 @@ def drift_frame(histories: Iterable[DriftHistory]) -> pd.DataFrame:
 def history_frame(histories: Iterable[DriftHistory]) -> pd.DataFrame:
     rows = []
     for history in histories:
-        for test, result, expanded, normalised_error in history.periods():
+        for test, result, expanded, normalised_error, is_as_found in history.periods():
             rows.append(
                 [
                     test.item["serial"],
-                    history.quantity,
+                    f"{history.quantity} (as found)" if is_as_found else history.quantity,
                     test.date,
                     result.value,
                     expanded or None,

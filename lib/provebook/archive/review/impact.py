@@ -56,6 +56,8 @@ class AffectedRecord:
     tank_out_of_tolerance
         Whether a tank's certified volume is off by more than its permissible error. JJG 259 judges a tank by the
         spread of its runs, so the verdict does not show this.
+    new_decision
+        The new decision of a calibration's statement of conformity, if it differs from the stored one.
     """
 
     test: StoredTest
@@ -66,6 +68,7 @@ class AffectedRecord:
     problem: str = ""
     standard_falls: bool = False
     tank_out_of_tolerance: bool = False
+    new_decision: str = ""
 
     @property
     def uses(self) -> str:
@@ -264,6 +267,8 @@ def recalculate_with(affected: list[AffectedRecord], corrected: str) -> None:
         is_sound = new["verdict"] in SOUND_VERDICTS
         record.verdict = "invalid" if record.standard_falls and is_sound else new["verdict"]
         record.values = list(_main_results(stored, new))
+        if "statement" in new and new["statement"]["decision"] != stored["statement"]["decision"]:
+            record.new_decision = new["statement"]["decision"]
         record.tank_out_of_tolerance = _is_tank_out(record.test, stored, new)
 
 
@@ -293,6 +298,9 @@ def _recalculation_cells(words: Language, record: AffectedRecord) -> list[Cell]:
     if record.changed:
         outcome = words.name(record.verdict)
         style = record.verdict
+    elif record.new_decision:
+        outcome = words.labelled(words.name("conformity"), words.name(f"conformity_{record.new_decision}"))
+        style = "warning"
     else:
         outcome = in_language(record.problem, words.code) or words.name("unchanged")
         style = "warning" if record.problem or record.tank_out_of_tolerance else "centre"
@@ -313,7 +321,7 @@ def impact_page(
     blocks: list[Block] = [Paragraph(words.text("impact_scope", count=len(affected)))]
     columns = ["record", "certificate", "serial", "customer", "date", "through", "conclusion"]
     if corrected:
-        changed_count = sum(record.changed for record in affected)
+        changed_count = sum(record.changed or bool(record.new_decision) for record in affected)
         blocks.append(Paragraph(words.text("impact_corrected", value=corrected, count=changed_count)))
         columns += ["stored", "recalculated", "new_verdict"]
     for name, kind, detail in archive.damaged:

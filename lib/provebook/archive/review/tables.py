@@ -182,7 +182,8 @@ class ReviewTables:
         """Return the table that has a row for each period of each history."""
         rows = []
         for history in histories:
-            for test, result, expanded, normalised_error in history.periods():
+            for test, result, expanded, normalised_error, is_as_found in history.periods():
+                stage = self._words.in_brackets(self._words.name("as_found")) if is_as_found else ""
                 record, document_number, customer = self._record_cells(test.entry)
                 limited = set_limits(
                     {"value": result.value, "unit": result.unit, "U": expanded}, history.lower, history.upper
@@ -190,7 +191,7 @@ class ReviewTables:
                 rows.append(
                     [
                         Cell(test.item["serial"]),
-                        Cell(result_label(self._words, history)),
+                        Cell(result_label(self._words, history) + stage),
                         Cell(str(test.date), "centre"),
                         record,
                         number(value_text(limited)),

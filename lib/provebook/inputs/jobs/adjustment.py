@@ -5,6 +5,7 @@ from dataclasses import replace
 from provebook.inputs.sheets.columns import TableSpec
 from provebook.inputs.sheets.tables import Table
 from provebook.results.accessors import table_after_adjustment
+from provebook.results.content import Results
 
 from .loading import Verification
 from .schema import Job
@@ -28,19 +29,21 @@ def tables_as_left(verification: Verification) -> dict[str, Table]:
     return {name: table for name, table in verification.tables.items() if not table_after_adjustment(name)}
 
 
-def as_found(verification: Verification) -> Verification | None:
+def as_found(verification: Verification, as_left: Results | None = None) -> Verification | None:
     """Return the verification of the item as it was found, or None if the item was not adjusted.
 
     Each table from before the adjustment takes the place and the name of the one after it. So the equations, rules
-    and queries of every procedure apply to it unchanged.
+    and queries of every procedure apply to it unchanged. `as_left` has the results after the adjustment.
     """
     replacements = {}
     for name, table in verification.tables.items():
-        if as_left := table_after_adjustment(name):
-            replacements[as_left] = replace(table, name=as_left)
+        if name_as_left := table_after_adjustment(name):
+            replacements[name_as_left] = replace(table, name=name_as_left)
     if not replacements:
         return None
     # The readings before an adjustment may rightly be those of an earlier job, which the item failed.
     history = [fact for fact in verification.history if fact.what != "same_readings"]
     tables = tables_as_left(verification) | replacements
-    return replace(verification, job=verification.job.before_adjustment(), tables=tables, history=history)
+    previous = verification.previous.get(("previous",))
+    job = verification.job.before_adjustment(previous.results if previous else as_left)
+    return replace(verification, job=job, tables=tables, history=history, is_as_found=True)

@@ -78,6 +78,8 @@ class Verification:
         The job's history, which is what the archive knows of its item, its equipment and its readings.
     kept_uncertainties
         The quantities to which an override gave only a new value, and which kept their stated uncertainty.
+    is_as_found
+        Whether this stands for the item before its adjustment. See `adjustment.as_found`.
     record
         The results that the verification was restored from, if it was not read from its files.
     refusal
@@ -98,6 +100,7 @@ class Verification:
     kept_uncertainties: list[Quantity] = field(default_factory=list)
     record: Results | None = None
     refusal: str = ""
+    is_as_found: bool = False
 
     @property
     def name(self) -> str:

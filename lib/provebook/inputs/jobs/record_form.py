@@ -285,7 +285,7 @@ class _FormReader:
         """
         raw = self._raw_value(cell)
         if isinstance(raw, datetime.date):
-            return not key.endswith(("date", "issued"))
+            return not key.endswith(("date", "issued", "received"))
         return isinstance(raw, int | float) and abs(raw) >= _FIRST_ROUNDED_NUMBER
 
     def _read_boxes(self, grid: Grid, rows: range, title: LegendRow) -> None:

@@ -9,6 +9,7 @@ from provebook.basis.messages import say
 from provebook.inputs.sheets.plausible import Range
 from provebook.inputs.sheets.text import folded
 from provebook.results.accessors import table_after_adjustment
+from provebook.results.content import Results
 from provebook.uncertainty.inputs import DISTRIBUTIONS
 from provebook.uncertainty.montecarlo import FEWEST_TRIALS, MOST_TRIALS
 
@@ -172,10 +173,37 @@ class Previous(Section):
     """This names the stored record of the last verification, as `outputs/NAME`."""
 
 
+def _either_side(reader: Reader) -> Reader:
+    """Return a reader that also takes its value after a ±, which a form hands over as `{mpe: value}`."""
+
+    def read(written: object) -> float:
+        if isinstance(written, dict) and set(written) == {"mpe"}:
+            written = written["mpe"]
+        return float(reader.read(written))
+
+    return Reader(read, reader.form, reader.schema, reader.unit)
+
+
+def _capability() -> Reader:
+    """Return the reader of a best capability. Its message shows both ways in which one can be written."""
+    reader = curve(Range("%", 1e-5, 50), "flow or volume")
+
+    def read(written: object) -> Curve:
+        try:
+            capability: Curve = reader.read(written)
+        except ValueError:
+            raise ValueError(
+                say("expected a relative U for k = 2, such as 0.05 %, or {{100 L/min: 0.08 %, 500 L/min: 0.05 %}}")
+            ) from None
+        return capability
+
+    return Reader(read, reader.form, reader.schema, reader.unit)
+
+
 class Conformity(Section):
     """The statement of conformity that a calibration's customer asks for."""
 
-    limit: Annotated[float, exact(Range("%", 1e-5, 50))]
+    limit: Annotated[float, _either_side(exact(Range("%", 1e-5, 50)))]
     """The error must lie within ± this limit."""
     rule: Annotated[str, choice(jjf1094="JJF1094", guarded="保护带", simple="简单接受")] = "jjf1094"
     """This is the decision rule."""
@@ -215,7 +243,7 @@ class Job(Section):
     liquid: Liquid = Field(default_factory=Liquid)
     previous: Previous | None = None
     conformity: Conformity | None = None
-    cmc: Annotated[Curve, curve(Range("%", 1e-5, 50), "flow or volume")] | None = None
+    cmc: Annotated[Curve, _capability()] | None = None
     """This is the set-up's best capability, as a relative U with k = 2. No result is given a smaller U."""
     extra: dict[Text, Error] = {}
     """Each entry names and states a further uncertainty of the main result."""
@@ -297,9 +325,16 @@ class Job(Section):
         """Tell whether the job has readings from before an adjustment."""
         return any(map(table_after_adjustment, self.table_paths()))
 
-    def before_adjustment(self) -> Self:
-        """Return the job as it would describe the item before its adjustment. Its tables are chosen elsewhere."""
+    def before_adjustment(self, known: Results | None) -> Self:
+        """Return the job as it would describe the item before its adjustment. Its tables are chosen elsewhere.
+
+        `known` has the results of the item's previous record or, if the job names none, those after the adjustment.
+        """
         return self
+
+    def model_of_section(self, key: str) -> type[Section] | None:
+        """Return the model by which this job reads one of its top keys, or None if that key is no block of keys."""
+        return section_of(type(self).model_fields[key].annotation)
 
     def implied_reads(self, identifier: str) -> list[str]:
         """Return the columns that an entry of `equipment` measures without saying so. The only scale reads `mass`."""

@@ -41,6 +41,7 @@ _SET_UP_KEYS = (
     "item",
     "ambient",
     "cmc",
+    "conformity",
     "usual",
     "form",
 )

@@ -76,6 +76,9 @@ def judge_equipment(evaluation: Evaluation[Any], findings: Findings, clause: str
         findings.require(clause, "standard_in_force", set_up.valid_until >= job.date, date=str(set_up.valid_until))
     for name, entry in job.equipment.items():
         _judge_certificate(findings, clause, name, entry, verification.standards.get(name), job.date)
+        upstream = verification.standards.get(name)
+        if upstream and upstream.results["document"] == "calibration" and entry.accuracy_class:
+            findings.add(clause, "class_not_certified", "invalid", name)
         note_stability(verification, name, findings)
     judge_standing(verification.history, job.date, findings, clause)
 

@@ -24,11 +24,14 @@ class Trial(NamedTuple):
         By table, its rows. A row may leave out temperatures and pressures, and may have columns that the table lacks.
     conditions
         The size or pressure that is assumed, such as `500 L`, where a demand on an instrument depends on it.
+    largest_uncertainty
+        The largest U in % that the class allows, if the trial's few readings give no result that says so.
     """
 
     keys: Mapping[str, Any]
     tables: Mapping[str, Sequence[Readings]]
     conditions: str = ""
+    largest_uncertainty: float | None = None
 
 
 def approved_ends(job: Job, unit: str) -> list[float]:

@@ -16,6 +16,7 @@ from provebook.inputs.jobs.schema import Checks, Item, Job, Options, Previous
 from provebook.inputs.sheets.columns import Column, TableSpec
 from provebook.regulations.common import standards
 from provebook.regulations.common.standards import for_run
+from provebook.results.content import Results
 
 # Each of these keys belongs to one kind of prover only.
 _BALL_PROVER_KEYS = ("expansion", "sphere_diameter")
@@ -117,7 +118,7 @@ class ProverJob(Job):
         """Tell whether work since the last verification may have changed the volume, as an adjustment does."""
         return self.item.altered or self.is_adjusted
 
-    def before_adjustment(self) -> Self:
+    def before_adjustment(self, known: Results | None) -> Self:
         """Return the job of the prover as it was found, whose volume can still be compared with the last period's."""
         tables = {name: path for name, path in self.tables.items() if name != "as_found"}
         return self.model_copy(update={"tables": tables})

@@ -92,11 +92,15 @@ def _comparison_readings(words: Phrases) -> list[Block]:
         "fill_volume": words.head("fill_volume", "L")._replace(symbol="V_B"),
         "t_standard": words.head("t_standard", "°C")._replace(symbol="t_1"),
     }
-    columns = _run_columns(words, ("run", *_FILL_COLUMNS, *_VOLUME_COLUMNS), "nominal_level")
+    # Where the mark is given, the runs yield the volume at it. Otherwise they yield the mark.
+    is_mark_given = "mark" in words.results["item"]
+    averaged_column = "volume_at_mark" if is_mark_given else "nominal_level"
+    mean_name = "volume" if is_mark_given else "mark"
+    columns = _run_columns(words, ("run", *_FILL_COLUMNS, *_VOLUME_COLUMNS), averaged_column)
     grid = tables.readings_table(words, "runs", columns, heads)
     results = words.results["results"]
-    if "mark" in results:
-        grid = _with_mean_row(words, grid, results["mark"])
+    if mean_name in results:
+        grid = _with_mean_row(words, grid, results[mean_name])
     return [parts.heading(words, "readings"), grid]
 
 

@@ -76,7 +76,8 @@ def level_of_nominal_volume(job: TankJob, measurement: TankMeasurement) -> float
     """
     results = measurement.results
     mark = results["mark"].number
-    if job.procedure != "tank_gravimetric" or "neck_factor" not in results:
+    is_nominal_level = job.procedure == "tank_comparison" and job.item.mark is None
+    if is_nominal_level or "neck_factor" not in results:
         return float(mark)
     volume = nominal(results["volume"].number)
     neck_factor = nominal(results["neck_factor"].number)
@@ -103,7 +104,7 @@ def measure(evaluation: Evaluation[TankJob]) -> TankMeasurement:
     _check_volumes_plausible(table, runs, job.item.nominal_volume)
     if neck_factor is not None:
         _reduce_to_mark(evaluation, runs, neck_factor, measurement)
-    elif is_weighed:
+    elif is_weighed and job.item.mark is None:
         # The mark of weighed runs is their mean level, which can be had without a neck factor.
         _reduce_to_mark(evaluation, runs, 0.0, measurement)
     sheet_rows = [row for run in runs for row in run.rows]
@@ -345,7 +346,7 @@ def _reduce_to_mark(
 ) -> None:
     """Reduce each run's volume to the mark, and add the mark, the mean volume and the spreads to the measurement."""
     item = evaluation.job.item
-    mark_level = _find_mark(evaluation, runs, neck_factor)
+    mark_level = _find_mark(evaluation, runs, neck_factor) if item.mark is None else item.mark
     # The mark is a fixed number, and the volume at it carries the uncertainty. A recalculation may hold it in place.
     mark = evaluation.propagation.number(Input(evaluation.own("mark"), mark_level, unit="mm", instrument="(item)"))
     volumes_at_mark = []

@@ -231,6 +231,8 @@ def _query_large_move(evaluation: Evaluation[TankJob], queries: Queries, measure
     results = measurement.results
     previous_record = evaluation.verification.previous.get(("previous",))
     previous = previous_record.results["results"] if previous_record else {}
+    if evaluation.job.is_adjusted:  # The runs from before the adjustment are judged against the last record instead.
+        return
     if queries or "mark" not in previous or "neck_factor" not in results:
         return
     neck_factor = nominal(results["neck_factor"].number)

@@ -293,6 +293,10 @@ def _judge_results(job: TankJob, measurement: TankMeasurement, findings: Finding
         findings.compare("5.2", "neck_factor", nominal(results["neck_factor"].number), "<=", limit, "mL/mm", "fail")
     if "mark" in results:
         _judge_mark(job, measurement, findings)
+    if job.as_found and item.mark == job.as_found.mark and "volume" in results:
+        error = 100 * (nominal(results["volume"].number) / (job.as_found.volume or item.nominal_volume) - 1)
+        mpe = item.mpe_of_class(granted_class)
+        findings.within("5.1", "volume_as_found", error, (-mpe, mpe), "%", "fail")
     if granted_class != item.accuracy_class:
         findings.add("7.2.5.3", "downgraded", "warning", asked=item.accuracy_class, granted=granted_class)
 

@@ -16,6 +16,7 @@ from provebook.inputs.jobs.schema import KINDS, Checks, ItemWithClass, Job, Opti
 from provebook.inputs.sheets.columns import Column, TableSpec
 from provebook.inputs.sheets.plausible import Range
 from provebook.regulations.common import standards
+from provebook.results.content import Results
 
 from . import appendix_b
 
@@ -23,6 +24,7 @@ from . import appendix_b
 _MATERIAL_EXPANSION = {"stainless": 50e-6, "carbon_steel": 33e-6}
 _WATER_SOURCE = choice(distilled="蒸馏水", tap="自来水")
 Length = Annotated[float, exact(ranges.LENGTH)]
+Level = Annotated[float, exact(ranges.LEVEL)]
 Time = Annotated[float, exact(ranges.DURATION)]
 
 
@@ -37,6 +39,8 @@ class Tank(ItemWithClass):
     ) = None
     scale_length: Length | None = None
     """Give the length of the neck's scale, whose zero is at the bottom."""
+    mark: Level | None = None
+    """A calibration states the volume at this level of the scale. By default the test finds the mark."""
     mpe: Annotated[float, exact(Range("%", 0.05, 0.1))] = 0.1
     """This permissible error applies in class 3 only."""
     wall_thickness: Annotated[float, exact(ranges.WALL)] | None = None
@@ -65,6 +69,15 @@ class Tank(ItemWithClass):
         if self.material and not self.expansion:
             self.expansion = Quantity(_MATERIAL_EXPANSION[self.material], "/°C")
         return self
+
+
+class TankAsFound(Section):
+    """The tank as its last certificate gave it. The default is the previous record, or else the tank as left."""
+
+    mark: Level
+    """The runs before the adjustment are reduced to this level."""
+    volume: Annotated[float, exact(ranges.VOLUME)] | None = None
+    """This volume was certified at that mark. The default is the nominal volume."""
 
 
 class TankChecks(Checks):
@@ -134,6 +147,29 @@ class TankJob(Job):
     liquid: TankWater = Field(default_factory=TankWater)
     test_conditions: TankConditions = Field(default_factory=TankConditions)
     options: TankOptions = Field(default_factory=TankOptions)
+    as_found: TankAsFound | None = None
+
+    def before_adjustment(self, known: Results | None) -> Self:
+        """Return the job with the mark at which the tank was used, since a new mark would hide any error."""
+        as_found = self.as_found
+        if not as_found and known and "mark" in known["results"]:
+            certified = {name: known["results"][name]["value"] for name in ("mark", "volume")}
+            as_found = TankAsFound.model_construct(None, **certified)
+        if not as_found:
+            return self
+        return self.model_copy(
+            update={"as_found": as_found, "item": self.item.model_copy(update={"mark": as_found.mark})}
+        )
+
+    @model_validator(mode="after")
+    def _check_marks(self) -> Self:
+        if self.item.mark is not None and not self.is_calibration:
+            raise ValueError(say("item.mark: is only for a calibration; a verification finds the mark"))
+        if self.as_found and not self.is_adjusted:
+            raise ValueError(say("as_found.mark: needs the runs before the adjustment, as tables.as_found"))
+        if self.conformity and self.procedure == "tank_comparison" and self.item.mark is None:
+            raise ValueError(say("item.mark: is missing; a statement of conformity needs the mark that the tank bears"))
+        return self
 
     @property
     def uses_distilled_water(self) -> bool:

@@ -222,7 +222,7 @@ def _record_run_error(table: Table, run: MeterRun, error: Number) -> None:
     if not _LOWEST_PLAUSIBLE_ERROR < nominal(error) < _HIGHEST_PLAUSIBLE_ERROR:
         column = "pulses" if "pulses" in run.row else "indicated"
         reason = say(
-            "an error of {error:.0f} % is not plausible; check the units of the readings and of item.k_factor",
+            "an error of {error:.0f} % is not plausible; check the units of the readings and of the K-factor",
             error=nominal(error),
         )
         raise table.refuse(run.row, column, reason)

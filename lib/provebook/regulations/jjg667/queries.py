@@ -77,11 +77,16 @@ def _query_run_flows(queries: Queries, table: Table, measurement: MeterMeasureme
 
 
 def _query_missing_keys(evaluation: MeterEvaluation, queries: Queries, table: Table) -> None:
-    """Query a job that leaves out the meter's original factor or its resolution, where the result needs them."""
+    """Query a job that lacks the meter's original factor, its factor before an adjustment, or its resolution."""
     job = evaluation.job
     is_in_use = job.kind not in ("initial", "calibration")
     if job.procedure == "meter_k_factor" and is_in_use and not job.item.k_factor:
         queries.on_key("no_original_factor", ("item", "k_factor"))
+    factor_as_found = job.as_found.k_factor if job.as_found else None
+    factor_as_left = None if evaluation.verification.is_as_found else job.item.k_factor
+    if factor_as_found and factor_as_left and factor_as_found.value == factor_as_left.value:
+        found = quantity_text(factor_as_found.value, factor_as_found.unit)
+        queries.on_key("factor_not_adjusted", ("as_found", "k_factor"), found)
     if any("pulses" not in row for row in table.rows) and not job.item.resolution:
         queries.on_key("no_resolution", ("item", "resolution"))
 
@@ -96,8 +101,9 @@ def _query_set_flows(
     highest = max(flows)
     is_tested_at_one_flow = highest <= 1.1 * lowest
     is_made_for_one_flow = item.min_flow and item.max_flow and item.max_flow <= 1.1 * item.min_flow
-    # A calibration's customer chooses its flows.
-    if is_tested_at_one_flow and not is_made_for_one_flow and not evaluation.job.is_calibration:
+    # A calibration's customer chooses its flows, and the runs before an adjustment decide no verdict.
+    is_free_choice = evaluation.job.is_calibration or evaluation.verification.is_as_found
+    if is_tested_at_one_flow and not is_made_for_one_flow and not is_free_choice:
         queries.on_rows("one_flow", table, table.rows, "set_flow", quantity_text(flows[0], item.units.flow), "")
     if item.min_flow and item.max_flow and (lowest > 1.1 * item.max_flow or highest < 0.9 * item.min_flow):
         tested = span_text(lowest, highest, item.units.flow)

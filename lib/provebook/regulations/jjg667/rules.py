@@ -196,7 +196,8 @@ def _judge_points(evaluation: MeterEvaluation, measurement: MeterMeasurement, fi
     flows = measurement.set_flows
     clause = "7.3.4.2" if item.online else "7.3.4.1"
     findings.compare(clause, "point_count", len(flows), ">=", 3 if item.online else 5, breach="warning")
-    if not item.online:
+    has_no_range_to_cover = evaluation.job.is_calibration and not (item.min_flow or item.max_flow)
+    if not item.online and not has_no_range_to_cover:
         is_covered = _is_near(min(flows), item.min_flow) and _is_near(max(flows), item.max_flow)
         findings.require(clause, "range_covered", is_covered, "warning")
     if len(flows) > 2:

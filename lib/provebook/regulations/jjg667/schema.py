@@ -18,6 +18,7 @@ from provebook.properties.petroleum import SIXTY_FAHRENHEIT
 from provebook.regulations.common import standards
 from provebook.regulations.references.columns import reference_columns, with_field_columns
 from provebook.regulations.references.schema import JobWithReference
+from provebook.results.content import Results
 
 Flow = Annotated[float, exact(ranges.FLOW)]
 Time = Annotated[float, exact(ranges.DURATION)]
@@ -185,7 +186,13 @@ class MeterJob(JobWithReference):
             raise ValueError(say("item.k_factor: is missing; give the factor after the adjustment"))
         return self
 
-    def before_adjustment(self) -> Self:
+    def model_of_section(self, key: str) -> type[Section] | None:
+        models_of_mass: dict[str, type[Section]] = {"item": MassMeter, "as_found": MassMeterAsFound}
+        if self.item.shows_mass and key in models_of_mass:
+            return models_of_mass[key]
+        return super().model_of_section(key)
+
+    def before_adjustment(self, known: Results | None) -> Self:
         """Return the job with the factor that the meter had before its adjustment."""
         k_factor = self.as_found.k_factor if self.as_found else None
         return self.model_copy(update={"item": self.item.model_copy(update={"k_factor": k_factor})})

@@ -310,5 +310,8 @@ def inner_page(words: Phrases) -> list[Block]:
     if point_tables:
         point_tables.append(Paragraph(words.text("next_period"), "small"))
     if found := words.as_found():
-        point_tables = [*_point_tables(found), *point_tables]
+        uncertainties = [fields(found.headline())] if found.headline() else []
+        point_tables = [parts.heading(found, "findings_of_test"), *uncertainties, *_point_tables(found), *point_tables]
+    if words.is_calibration:
+        point_tables.append(Paragraph(words.text("points_are_no_results"), "small"))
     return [*_summary_tables(words), *point_tables]

@@ -14,7 +14,7 @@ The standards' certificates (7.1) are judged for every regulation alike, by `com
 
 import math
 
-from provebook.regulations.common import rules
+from provebook.regulations.common import capability, rules
 from provebook.regulations.common.evaluation import Evaluation
 from provebook.regulations.common.findings import GENERAL, Finding, Findings, verdict_of
 from provebook.regulations.common.procedure import Grant
@@ -270,6 +270,9 @@ def _try_other_readings(
         other = next(reading for reading in equation_readings if reading != used)
         trial_evaluation = Evaluation[RigJob](evaluation.verification, FirstOrder(evaluation.propagation.scenario))
         trial_measurement = measure_with_other_reading(trial_evaluation, measurement, option, other)
+        if evaluation.job.cmc:
+            lacking = capability.shortfalls(trial_evaluation, trial_measurement)
+            capability.raise_to_capability(trial_evaluation, trial_measurement, lacking)
         performance = _performance_findings(trial_evaluation, trial_measurement)
         trial_verdict = verdict_of(fixed_findings + performance)
         shares = [(finding.observed or 0.0) / (finding.limit or 1.0) for finding in performance]

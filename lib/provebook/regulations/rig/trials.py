@@ -35,4 +35,4 @@ def trials(job: RigJob) -> list[Trial]:
         benches[str(number)] = {"scale": _SCALE | {"weights": name}, "diverter": {"type": "diverter"}}
         tables |= {f"{number}/{kind}": rows for kind, rows in _BENCH_TABLES.items()}
     items = [{"class": accuracy_class, "quantity": "mass"} for accuracy_class in ("0.05", "0.1", "0.15")]
-    return [Trial({"item": item, "benches": benches}, tables) for item in items]
+    return [Trial({"item": item, "benches": benches}, tables, "", float(item["class"])) for item in items]
