@@ -17,8 +17,8 @@ from simulation import Bench, Prover, Row, write_table
 
 Tables = dict[str, list[Row]]
 _EXAMPLES = {path.stem: path.read_text("utf-8") for path in sorted((ROOT / "params").glob("example-*.yaml"))}
-# These examples rest on no other job's record.
-STANDALONE = [name for name, text in _EXAMPLES.items() if "procedure:" in text and "from: outputs" not in text]
+# These examples state their own equipment, and rest on no other job's record.
+STANDALONE = [name for name, text in _EXAMPLES.items() if "\nequipment:" in text and "from: outputs" not in text]
 YEARS_PER_ITEM = 4
 _FIRST_YEAR = 2023
 

@@ -11,7 +11,7 @@ record:
   specimen: true
   remarks: 模拟数据 Simulated data
 item:
-  serial: M-207
+  serial: M-208
   class: 0.2
   bore: DN50
   min_flow: 100 L/min

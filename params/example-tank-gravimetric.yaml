@@ -40,7 +40,7 @@ equipment:
     type: scale
     error: {mpe: 0.015 g}
     stability: {mpe: 1 ppm}
-    certificate: SIM-BAL-1
+    certificate: SIM-BAL-2
     valid_until: 2028-12-31
     reads: [weights]
   TH-0:

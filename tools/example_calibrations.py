@@ -28,7 +28,7 @@ def write_adjusted_meter(date: str, prover: Prover) -> None:
     as_left = bench.meter_runs("ball_prover", prover.volume, (-0.07, 0.06), oil=True)
     keys = "set_up: example-meter-error\n" + block("as_found", "k_factor: 49.7 /L")
     keys += write_tables(name, as_found=as_found, runs=as_left)
-    item = "serial: M-207\nclass: 0.2\nbore: DN50\nmin_flow: 100 L/min\nmax_flow: 500 L/min\nk_factor: 50 /L"
+    item = "serial: M-208\nclass: 0.2\nbore: DN50\nmin_flow: 100 L/min\nmax_flow: 500 L/min\nk_factor: 50 /L"
     write_job(name, "meter_error", date, item, METER_CHECKS, "", keys, "subsequent")
 
 

@@ -77,7 +77,7 @@ def write_weighed_tank(name: str, date: str, serial: str, volume: float, kind: s
     if not pointer:
         columns["HYD-1"] = "hydrometer"
     # A standalone example has a finer balance than the register's.
-    equipment = instrument_entries(name, columns).replace("0.2 g", "0.015 g")
+    equipment = instrument_entries(name, columns).replace("0.2 g", "0.015 g").replace("SIM-BAL-1", "SIM-BAL-2")
     item = f"serial: {serial}\nclass: 1\nnominal_volume: {size} L\n{EXPANSION}\nscale_length: 200 mm"
 
     bench = Bench(name)

@@ -71,6 +71,7 @@ FAULTY_CALLS = [
     ["check", "params/broken.yaml"],
     ["check", "params/absent.yaml"],
     ["check"],
+    ["draft", "params/broken.yaml"],
     ["list", "--year", "3"],
     ["list", "--pdf", "none.pdf"],
     ["audit", "params"],

@@ -215,7 +215,7 @@ def test_the_review_hands_over_frames(lab):
     assert drift["state"] == "before_expiry"
     assert {"M-102", "M-103"} <= set(review.table("failed")["serial"])
     assert len(review.table("history").query("serial == 'P-400'")) == 3
-    assert review.table("attention").empty
+    assert review.table("attention")["record"].tolist() == ["example-meter-adjusted/001"]
     assert review.table("due").query("serial == 'M-102'")["state"].tolist() == ["failed_last"]
 
 

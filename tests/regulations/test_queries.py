@@ -356,7 +356,8 @@ def test_a_lesser_fault_draws_a_warning_and_still_gets_its_certificate(workbook,
 
 
 def test_a_real_job_warns_that_its_laboratory_has_no_name_and_a_specimen_does_not(workbook):
-    real = workbook.calc(METER, {"record.specimen": None} | NO_MONTE_CARLO)
+    signers = {"record.operator": "甲", "record.checker": "乙", "record.approver": "丙"}
+    real = workbook.calc(METER, {"record.specimen": None} | signers | NO_MONTE_CARLO)
     assert [finding["values"]["terms"] for finding in real["findings"] if finding["rule"] == "paperwork_missing"] == [
         ["laboratory"]
     ]

@@ -32,10 +32,10 @@ from provebook.reports.language import Language
 from provebook.reports.summary import first_reason, summary
 
 # These symbols, units and names are written in Latin letters in Chinese too.
-ALLOWED_IN_CHINESE = {"JJG", "XXXX", "MPE", "MPa", "kPa", "mPa", "min", "ppm", "API", "Tanaka"}
+ALLOWED_IN_CHINESE = {"JJG", "XXXX", "MPE", "MPa", "kPa", "mPa", "min", "ppm", "API", "Tanaka", "CMC", "JJF", "JCGM"}
 # The values of these keys are printed as the job's author wrote them, in whatever language.
 FREE_TEXT_KEYS = ["number", "certificate", "customer", "place", "remarks", "source", "name", "model", "serial"]
-FREE_TEXT_KEYS += ["maker", "displacer", "seal", "bore", "issuer", "range"]
+FREE_TEXT_KEYS += ["maker", "displacer", "seal", "bore", "issuer", "range", "basis"]
 # This matches a word such as "flow" or a key such as "at_mark", but no symbol such as "mm" or "t_s".
 LATIN_WORD = re.compile(r"[A-Za-z]{3,}|[A-Za-z]{2,}_\w+")
 CHINESE = {"options.language": "zh", "options.monte_carlo_trials": None}
@@ -87,7 +87,7 @@ def english_in(results):
     """Return the Latin words of a job's Chinese documents that are not its author's own text."""
     results = results | {"language": "zh"}
     text = record_text(results)
-    if results["document"] in ("certificate", "notice"):
+    if results["document"] in ("certificate", "calibration", "notice"):
         text += issued_text(results)
     # The longest are taken out first, because a shorter one may be a part of them.
     for exempt in sorted(authors_texts(results) + query_codes(results), key=len, reverse=True):
@@ -309,7 +309,9 @@ def test_subscripts_are_real_in_the_spreadsheet(lab):
     assert [cell for cell in cells if "_" in str(cell) and "____" not in str(cell)] == []
 
 
-@pytest.mark.parametrize("job", [WEIGHED_TANK, PROVER, K_METER, "example-meter-tank", RIG, "lab-2026-meter-102"])
+@pytest.mark.parametrize(
+    "job", [WEIGHED_TANK, PROVER, K_METER, "example-meter-tank", RIG, "lab-2026-meter-102", "example-meter-calibration"]
+)
 def test_a_later_release_will_find_the_results_in_these_documents(lab, job):
     folder = lab / "outputs" / job / "001"
     results = results_of(folder)

@@ -3,6 +3,7 @@
 import datetime
 import types
 import typing
+from collections.abc import Iterable
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, TypeAdapter
@@ -14,6 +15,7 @@ from provebook.inputs.jobs.fields import section_of
 from provebook.inputs.jobs.notebook_job import NotebookJob
 from provebook.inputs.jobs.quantities import Curve, Quantity, Uncertainty
 from provebook.inputs.jobs.renamed_keys import OLD_NAMES, stored_name
+from provebook.inputs.jobs.schema import KINDS, Job
 from provebook.regulations import PROCEDURES, REGULATIONS
 from provebook.results.content import Results, StatedError, StatedPoint, StatedQuantity
 from provebook.results.worksheet import NotebookResults
@@ -34,6 +36,17 @@ _SECTIONS = (
 _STORED_TYPES = {Quantity: StatedQuantity, Uncertainty: StatedError, Curve: list[StatedPoint], datetime.date: str}
 
 
+def _let_calibrations_omit_class(definitions: dict[str, Any], models: Iterable[type[Job]]) -> None:
+    """Require an item's class only of a job that is no calibration. The set-up may be what gives the job its kind."""
+    for model in models:
+        job = definitions[model.__name__]
+        item = definitions[job["properties"]["item"]["$ref"].rpartition("/")[2]]
+        if "class" in item["required"]:
+            item["required"].remove("class")
+            job["if"] = {"properties": {"kind": {"enum": ["calibration", KINDS["calibration"]]}}}
+            job["else"] = {"properties": {"item": {"required": ["class"]}}}
+
+
 def job_schema() -> dict[str, Any]:
     """Return the schema of a job file, for editors. It is generated from the models of all the procedures."""
     models = dict.fromkeys(regulation.job for regulation in PROCEDURES.values())
@@ -47,6 +60,7 @@ def job_schema() -> dict[str, Any]:
     for definition in shared["$defs"].values():
         keys = definition.get("properties", {})
         keys |= {old: keys[new] | {"deprecated": True} for new, old in OLD_NAMES.items() if new in keys}
+    _let_calibrations_omit_class(shared["$defs"], models)
     by_procedure = [
         {
             "if": {"properties": {"procedure": {"const": name}}, "required": ["procedure"]},

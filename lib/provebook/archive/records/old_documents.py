@@ -78,7 +78,9 @@ def _document_text(name: str, content: bytes) -> str:
 def _missing_from_text(name: str, content: bytes, results: Results) -> list[str]:
     words = phrases_of(results)
     text = to_halfwidth(_document_text(name, content))
-    expected_phrases = [results["item"]["serial"], results["valid_until"], _conclusion_as_printed(words)]
+    expected_phrases = [results["item"]["serial"], results["valid_until"]]
+    if not (words.is_calibration and name == "certificate.pdf"):  # A calibration certificate has no conclusion.
+        expected_phrases.append(_conclusion_as_printed(words))
     if name != _REPORT:
         expected_phrases += [results["date"], document_number(results), results["record"].get("customer")]
     unspaced_text = without_whitespace(text)
@@ -109,8 +111,8 @@ def _values_with_uncertainty(quantity: ET.Element) -> list[tuple[float, float]]:
 def _missing_from_xml(content: bytes, results: Results) -> list[str]:
     tree = ET.fromstring(content)
     texts = {element.text for element in tree.iter()}
-    expected_texts = [results["item"]["serial"].strip(), results["valid_until"] or ""]
-    missing = [text for text in expected_texts if text not in texts]
+    expected_texts = [results["item"]["serial"].strip(), results["valid_until"]]
+    missing = [text for text in expected_texts if text is not None and text not in texts]
     number = (document_number(results) or "").strip()
     if number and tree.findtext(".//{*}uniqueIdentifier") != number:
         missing.append(number)
