@@ -239,6 +239,15 @@ def test_what_release_0_4_0_stored_opens_whole(tmp_path):
     assert job_counts(command(tmp_path, "run", "params")) == {"unchanged": 4}
 
 
+def test_the_calibrations_and_the_ledger_that_release_0_7_0_stored_open_whole(tmp_path):
+    """The workbook has two calibrations, an adjustment with a history, a logo, and a moved and a lost record."""
+    unpack("release-0.7.0.tar.xz", tmp_path)
+    status, audits = audited(tmp_path)
+    statuses = sorted(audit["status"] for audit in audits.values())
+    assert (status, statuses) == (0, ["lost", "moved", "reproduced", "reproduced", "reproduced"])
+    assert job_counts(command(tmp_path, "run", "params")) == {"unchanged": 3}
+
+
 def test_the_notebook_jobs_that_release_0_6_0_stored_open_whole(tmp_path):
     """The workbook has a job for a shipped notebook, and one for a laboratory's own with its module."""
     unpack("release-0.6.0.tar.xz", tmp_path)

@@ -119,7 +119,9 @@ def _duties_of_set_up(workbook: Path, name: str) -> Iterator[tuple[str, Duty]]:
     """Yield each duty that a set-up states, together with the number of the certificate that then ends."""
     keys = read_set_up(Files(workbook, ""), name).data
     entries = keys.get("equipment")
-    for identifier, entry in entries.items() if isinstance(entries, dict) else ():
+    if not isinstance(entries, dict):
+        entries = {}
+    for identifier, entry in entries.items():
         if not isinstance(entry, dict):
             continue
         valid_until = entry.get("valid_until")

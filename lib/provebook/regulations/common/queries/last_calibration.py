@@ -78,7 +78,8 @@ def _paired_points(now: Curve, last: Curve) -> Iterator[tuple[float, Quantity, Q
     unit = now.values[0].unit
     now_points = now.points(position_unit)
     last_points = last.points(position_unit)
-    for position, _ in now_points if now.at else last_points:
+    positioned_points = now_points if now.at else last_points
+    for position, _ in positioned_points:
         if last.at and not last_points[0][0] <= position <= last_points[-1][0]:
             continue
         yield position, _interpolated(now_points, position, unit), _interpolated(last_points, position, unit)

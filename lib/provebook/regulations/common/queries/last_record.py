@@ -154,8 +154,10 @@ def _query_last_volume(queries: Queries, sources: list[HistoryFact]) -> None:
 def _query_last_points(queries: Queries, bench_name: str, bench: Any, device: str, sources: list[HistoryFact]) -> None:
     """Query the first typed point of a bench's scale or diverter for which these records found something else."""
     typed_points = getattr(bench.previous, device, None)
+    if not typed_points:
+        return
     unit, _, _ = _LAST_POINTS[device]
-    for position, typed in typed_points.points(unit) if typed_points else ():
+    for position, typed in typed_points.points(unit):
         stored = []
         for fact in sources:
             points = fact.values.get(f"results.{bench_name}.{device}", ())
