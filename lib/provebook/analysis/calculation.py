@@ -17,7 +17,7 @@ from provebook.regulations.common.findings import GENERAL, Finding, Findings, ve
 from provebook.regulations.common.procedure import Grant, Measurement
 from provebook.regulations.common.queries import copies, every_job, physics
 from provebook.regulations.common.queries.last_calibration import query_last_calibrations
-from provebook.regulations.common.queries.last_record import query_last_record
+from provebook.regulations.common.queries.last_record import note_retest, query_last_record
 from provebook.regulations.common.queries.printed_form import query_printed_form
 from provebook.regulations.common.queries.query import Queries
 from provebook.regulations.common.queries.sample import query_sample_temperature
@@ -175,6 +175,7 @@ class Calculation:
             query_printed_form(self.verification, queries)
             query_last_record(self.verification, queries)
             query_last_calibrations(self.verification, queries)
+            note_retest(self.verification, findings)
             every_job.note_paperwork(evaluation, queries, findings)
         if is_hypothetical(self.results):
             findings.add(GENERAL, "hypothetical", "note")

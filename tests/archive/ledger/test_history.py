@@ -24,6 +24,7 @@ from helpers import (
     replace,
     results_of,
     rows_of,
+    rules_of,
 )
 from provebook import Review, calculate
 from provebook.archive.ledger.event_log import Ledger
@@ -308,6 +309,10 @@ def test_the_review_lists_what_is_due_in_set_ups(workbook):
     assert list(due.query("what == 'set_up_approval'")["serial"]) == ["one", "two"]
     assert list(review.table("attention")["record"]) == ["setups/broken.yaml"]
 
+    replace(workbook.root / "setups/two.yaml", "specimen: true", "specimen: false")
+    due = Review(workbook.root, "2027-01-10").table("due")
+    assert list(due.query("what == 'set_up_approval'")["serial"]) == ["two"]
+
 
 def test_history_that_arrives_later_leaves_an_issued_record_alone(workbook):
     workbook.write(METER, NO_MONTE_CARLO, "first")
@@ -335,3 +340,36 @@ def test_a_job_is_released_when_the_record_that_contradicted_it_is_withdrawn(wor
     assert command(workbook.root, "withdraw", "outputs/z-last", "--reason", "wrong class").returncode == 0
     workbook.run("params/now.yaml")
     assert results_of(workbook.record("now", "002"))["document"] == "certificate"
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"item.maker": "合肥 仪表厂"},
+        {"item.maker": "合肥仪表厂有限公司"},
+        {"item.maker": "无"},
+        {"item.maker": "合肥精大", "previous.from": "outputs/last"},
+    ],
+)
+def test_another_spelling_of_the_maker_does_not_hide_the_last_record(workbook, changes):
+    store(workbook, METER, LAST_YEAR | {"item.maker": "合肥仪表厂"})
+    assert "not_as_last_record" in open_rules(workbook.calc(METER, THIS_YEAR | {"item.class": "0.5"} | changes))
+
+
+def test_a_leak_does_not_explain_a_new_factor(workbook):
+    store(workbook, METER, LAST_YEAR | {"checks.leak_tightness": "fail"})
+    assert "factor_not_as_last" in open_rules(workbook.calc(METER, THIS_YEAR | {"item.k_factor": "50.02 /L"}))
+
+
+def test_a_pass_on_the_day_of_a_fail_is_said_to_be_taken_as_the_retest(workbook):
+    store(workbook, METER, {"checks.leak_tightness": "fail"})
+    assert "taken_as_retest" in rules_of(workbook.calc(METER, NO_MONTE_CARLO), "warning")
+    linked = workbook.calc(METER, NO_MONTE_CARLO | {"previous.from": "outputs/last"})
+    assert "taken_as_retest" not in rules_of(linked, "warning")
+
+
+def test_a_test_that_is_entered_later_is_not_held_against_an_amendment(workbook):
+    store(workbook, METER, THIS_YEAR, name="now")
+    store(workbook, METER, LAST_YEAR | {"item.class": "0.5"}, runs=FAILING_RUNS)
+    amended = workbook.calc(METER, THIS_YEAR | {"record.customer": "新名"}, "now")
+    assert "not_as_last_record" not in open_rules(amended)

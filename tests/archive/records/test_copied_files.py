@@ -18,6 +18,7 @@ from helpers import (
     contents,
     job_counts,
     listed,
+    open_rules,
     records_in,
     replace,
     reviewed,
@@ -26,8 +27,8 @@ from helpers import (
 from provebook.archive.ledger.event_log import Ledger
 from provebook.archive.ledger.hash_chain import HashChain
 from provebook.archive.records.characters import COMMON_SYMBOLS
-from provebook.archive.records.reasons import is_reason
 from provebook.authoring.forms import new_forms
+from provebook.basis.reasons import is_reason
 
 YEAR = datetime.date.today().year
 NUMBER = f"JD{YEAR}-0007"
@@ -327,3 +328,35 @@ def test_the_fonts_have_every_character_that_check_takes_for_granted():
     common = [chr(code) for code in range(0x80, 0x10000) if chr(code).encode("gb2312", "ignore")]
     lacking = {character for character in [*common, *COMMON_SYMBOLS] if ord(character) not in in_fonts}
     assert lacking == set()
+
+
+def test_a_backup_that_is_corrected_for_something_else_does_not_undo_an_amendment(amended):
+    amended.write(METER, FIRST | {"item.model": "LC-50", "record.amendment": "型号写错"}, "m")
+    done = amended.run()
+    assert (done.returncode, len(records_in(amended.root))) == (2, 2)
+    assert "amendment of its own" in done.stderr
+
+
+def test_a_restored_register_file_does_not_undo_an_amendment(workbook):
+    job = {"equipment.TH-1": {"from": "data/TH-1.yaml", "reads": ["t_meter"]}, "options": None}
+    workbook.write(METER, job, "m")
+    register = shutil.copyfile(workbook.root / "data/equipment/TH-1.yaml", workbook.root / "data/TH-1.yaml")
+    workbook.run()
+    replace(register, "0.05 °C", "0.06 °C")
+    assert job_counts(workbook.run()) == {"stored": 1}
+    replace(register, "0.06 °C", "0.05 °C")
+    assert "is again as in outputs/m/001" in workbook.run().stderr
+    assert len(records_in(workbook.root)) == 2
+
+
+def test_a_job_with_work_that_is_not_stored_is_not_moved(issued, tmp_path):
+    job = issued.write(METER, AMENDED, "m")
+    done = command(issued.root, "move", "m", "--to", tmp_path / "storage")
+    assert "differs from its record" in done.stderr
+    assert job.exists()
+
+
+def test_a_moved_record_is_still_compared_with_its_items_next_job(issued, tmp_path):
+    assert command(issued.root, "move", "m", "--to", tmp_path / "storage").returncode == 0
+    next_job = {"kind": "subsequent", "date": "2026-11-10", "item.class": "0.5"}
+    assert "not_as_last_record" in open_rules(issued.calc(METER, next_job, "next", runs=OTHER_READINGS))

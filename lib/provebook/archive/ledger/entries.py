@@ -59,8 +59,15 @@ def lookup_fingerprints(table_fingerprints: list[str]) -> list[str]:
     return whole_and_first_row + further_rows[-1:]
 
 
-def _differ_where_both_given(first: str, second: str) -> bool:
-    return bool(first and second) and folded(first) != folded(second)
+def maker_key(maker: str) -> str:
+    """Return a maker's name in a form for comparing. It is empty for what only fills the box, such as 无 or /."""
+    key = bare_serial(maker)
+    return "" if key in ("无", "不详", "未知", "na", "none", "unknown") else key
+
+
+def are_other_makers(first: str, second: str) -> bool:
+    """Tell whether two names are of different makers. A name may be written with or without its 有限公司."""
+    return maker_key(first) not in maker_key(second) and maker_key(second) not in maker_key(first)
 
 
 class Entry(NamedTuple):
@@ -165,9 +172,9 @@ class Entry(NamedTuple):
         """
         if self.family != other.family or bare_serial(self.serial) != bare_serial(other.serial):
             return False
-        if _differ_where_both_given(self.maker, other.maker):
+        if are_other_makers(self.maker, other.maker):
             return False
-        return not _differ_where_both_given(self.side, other.side)
+        return not (self.side and other.side) or self.side == other.side
 
     def replaces(self, earlier: "Entry") -> bool:
         """Tell whether this record supersedes an earlier revision of the same job.
@@ -225,6 +232,8 @@ class Removal(NamedTuple):
         How the record was lost.
     on
         The day on which this was entered.
+    remembered
+        The values of a moved record with which its item's next job is compared.
     """
 
     record: str
@@ -232,6 +241,7 @@ class Removal(NamedTuple):
     moved_to: str
     reason: str
     on: str
+    remembered: Mapping[str, Any] = {}
 
     @property
     def kind(self) -> str:

@@ -143,7 +143,9 @@ def _last_calibration(
             last = last or used
     if calibration := _calibration_before(verification, name) or _as_certified_here(ledger, entry):
         # A register states constants such as the bore only once, so only a stored record knows what they were.
-        keys = (*CALIBRATED_KEYS, "certificate")
+        keys = [*CALIBRATED_KEYS, "certificate"]
+        if calibration.error == entry.error:  # An error limit is often stated only once too.
+            keys.remove("error")
         last = (last or entry).model_copy(update={key: getattr(calibration, key) for key in keys})
     if last and departures(entry, last):
         yield HistoryFact(name, "last_calibration", "", "", "", last.certificate or "", values=stored_keys(last))

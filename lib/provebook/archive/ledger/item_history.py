@@ -1,7 +1,7 @@
 """This module finds what the ledger knows about a job's item, and in which order the item's tests happened."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -66,8 +66,25 @@ def entries_of_item(ledger: Ledger, job: Job) -> list[Entry]:
     return [entry for entry in ledger.with_serial(item.serial) if entry.is_same_item(entry._replace(**identity))]
 
 
-def _fact(what: str, entry: Entry, results: Results | None) -> HistoryFact:
-    values = remembered_values(results) if results else {}
+def _values_of(ledger: Ledger, entry: Entry, results: Results | None) -> Mapping[str, Any]:
+    """Return what a job is compared with, from a record's results or else from the ledger's note of its move."""
+    if results:
+        return remembered_values(results)
+    removal = ledger.removals.get(entry.record)
+    return removal.remembered if removal else {}
+
+
+def _known_when_issued(entries: list[Entry], job_name: str) -> list[Entry]:
+    """Return the entries of the jobs that were in the ledger before this job's first document, and the job's own."""
+    earlier_jobs = set()
+    for entry in entries:
+        earlier_jobs.add(entry.job)
+        if entry.job.casefold() == job_name.casefold() and entry.issued:
+            break
+    return [entry for entry in entries if entry.job in earlier_jobs]
+
+
+def _fact(what: str, entry: Entry, values: Mapping[str, Any]) -> HistoryFact:
     return HistoryFact._make((ITEM, what, entry.date, entry.record, entry.digest, entry.number, entry.document, values))
 
 
@@ -77,11 +94,13 @@ def facts_about_item(verification: Verification, ledger: Ledger, is_issued: bool
     Parameters
     ----------
     is_issued
-        Whether this test has a document already. Its date is then not in doubt because of the tests that followed it.
+        Whether this test has a document already. The tests that were stored after it then put nothing in doubt.
     """
     job = verification.job
     day = job.date.isoformat()
     entries = [] if bare_serial(job.item.serial) in _NO_SERIAL else entries_of_item(ledger, job)
+    if is_issued:
+        entries = _known_when_issued(entries, verification.name)
     entries.sort(key=lambda entry: order_of_events(ledger, entry))
     earlier = []
     for entry in entries:
@@ -91,11 +110,14 @@ def facts_about_item(verification: Verification, ledger: Ledger, is_issued: bool
         if counts_for(ledger, entry, verification):
             earlier.append(entry)
 
-    # `previous` may name a record that this ledger lacks, such as one in another workbook.
+    # `previous` may name a record that was not found, such as one in another workbook or under another maker.
     results_by_digest: dict[str, Results | None] = {}
     for upstream in verification.previous.values():
         results_by_digest[upstream.digest] = upstream.results
-        if not ledger.with_digest(upstream.digest) and upstream.results["document"] != "none":
+        linked = ledger.with_digest(upstream.digest)
+        if linked and linked not in earlier and linked.date <= day and counts_for(ledger, linked, verification):
+            earlier.append(linked)
+        elif not linked and upstream.results["document"] != "none":
             earlier.append(entry_of(upstream.results, upstream.digest))
     earlier.sort(key=lambda entry: entry.date)
 
@@ -111,7 +133,7 @@ def facts_about_item(verification: Verification, ledger: Ledger, is_issued: bool
             last = records[-1]
             if last.digest not in results_by_digest:
                 results_by_digest[last.digest] = stored_results(ledger, last)
-            yield _fact(what, last, results_by_digest[last.digest])
+            yield _fact(what, last, _values_of(ledger, last, results_by_digest[last.digest]))
     later = [entry for entry in entries if entry.date > day and counts_for(ledger, entry, verification)]
     if later and not is_issued:
-        yield _fact("later_record", later[-1], None)
+        yield _fact("later_record", later[-1], {})

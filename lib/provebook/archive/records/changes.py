@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 from provebook.analysis.phrases import phrases_of
 from provebook.basis.catalogue import has_trait
+from provebook.basis.reasons import is_reason
 from provebook.inputs.jobs.fields import form_of
 from provebook.inputs.jobs.fingerprints import free_columns
 from provebook.inputs.jobs.loading import Verification
@@ -23,8 +24,6 @@ from provebook.reports.numbers import with_unit
 from provebook.results.accessors import stated_results
 from provebook.results.content import Results
 from provebook.uncertainty.rounding import plain, round_result, significant
-
-from .reasons import is_reason
 
 Keys = tuple[str, ...]  # This is the path of a key in a job, such as ("item", "serial").
 # These keys only say how or where something else is given, and that thing is compared itself.

@@ -15,6 +15,7 @@ from provebook.archive.ledger.removals import allow_for_absent_records, why_abse
 from provebook.basis.errors import BadInput
 from provebook.basis.file_names import portable_name
 from provebook.basis.messages import say
+from provebook.basis.reasons import is_new_reason
 from provebook.inputs.jobs.loading import Verification, load, read_own_keys
 from provebook.inputs.jobs.workbook import Files
 from provebook.regulations import PROCEDURES
@@ -25,7 +26,6 @@ from provebook.version import __version__
 
 from . import changes
 from .copies import refuse_copy
-from .reasons import is_new_reason
 from .reused_files import refuse_another_verification, refuse_undoing
 from .stored_record import (
     StoredRecord,
@@ -283,7 +283,7 @@ def decide_issue(files: Files, ledger: Ledger, reissue: Reissue) -> Unchanged | 
             remark = say("nothing is issued in its place without {way}", way=needed)
             return Unchanged(stored.entry, stored.results, [remark])
     if issued and reissue != "this job":
-        refuse_undoing(current, ledger)
+        refuse_undoing(current, ledger, only_own_files=bool(reissue))
     if last_entry:
         files.supersedes = _describe_revision(current, ledger, issued, explained)
     results = judged_results(current)

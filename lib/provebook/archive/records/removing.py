@@ -1,23 +1,30 @@
 """This module moves old records to other storage, and records that a record is lost. Their lines stay in the ledger."""
 
 import datetime
+import json
 import shutil
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from provebook.archive.ledger.entries import Entry, Removal
 from provebook.archive.ledger.event_log import Ledger, stored_entry
+from provebook.archive.ledger.job_history import keep_calibrations
+from provebook.archive.ledger.removals import allow_for_absent_records
 from provebook.basis.errors import BadInput
 from provebook.basis.held_files import retry_while_locked, write_whole
 from provebook.basis.messages import say
+from provebook.basis.reasons import is_reason
 from provebook.inputs.jobs.job_files import possible_job_files
-from provebook.inputs.jobs.workbook import lies_in_record, normalised_path
+from provebook.inputs.jobs.workbook import files_for, lies_in_record, normalised_path
+from provebook.regulations.common.queries.last_record import remembered_values
 
-from .checksums import check_sums
-from .reasons import is_reason
+from .checksums import check_sums, read_record_file
 from .store import Store, copy_folder
+from .stored_record import has_changed, load_for_comparison, open_record
 from .withdrawing import entries_at_path, refuse_unusable_reason
 
 
@@ -93,11 +100,40 @@ def _move_job_file(path: Path, folder: Path) -> None:
     retry_while_locked(path.unlink)
 
 
+def _refuse_unstored_work(ledger: Ledger, newest: Entry, path: Path) -> None:
+    """Raise BadInput if a job's file was edited after its newest record, since that work would be hidden."""
+    stored = None if newest.is_of_a_notebook else open_record(ledger, newest)
+    if stored is None or path.read_bytes() == stored.files.read(stored.files.job):
+        return
+    with suppress(BadInput):  # A file that was only saved again has other bytes, but holds the same.
+        files = files_for(path)
+        keep_calibrations(files, ledger)
+        allow_for_absent_records(files, ledger)
+        if not has_changed(load_for_comparison(files, stored), stored):
+            return
+    raise BadInput(
+        say(
+            "{path}: differs from its record, so its job was not moved; run it, or restore it from "
+            "outputs/{record}/inputs",
+            path=path,
+            record=newest.record,
+        )
+    )
+
+
+def _remembered(record: Path) -> dict[str, Any]:
+    """Return what the item's next job is compared with, so that the ledger has it when the record has gone."""
+    results = json.loads(read_record_file(record, "results.json"))
+    return remembered_values(results) if results["document"] != "none" else {}
+
+
 def _move_job(ledger: Ledger, job: str, job_files: list[Path], storage: Path, discarded: Path) -> list[Removal]:
     """Move a job's records and its file. Nothing leaves `outputs/` before its copy is checked and in the ledger."""
     entries = [entry for entry in ledger.of_job(job) if not ledger.removal_of(entry.record)]
     if not entries:
         return []
+    for path in job_files:
+        _refuse_unstored_work(ledger, entries[-1], path)
     for entry in entries:
         _copy_to_storage(ledger, entry, storage)
     for path in job_files:
@@ -106,7 +142,8 @@ def _move_job(ledger: Ledger, job: str, job_files: list[Path], storage: Path, di
     for entry in entries:
         # A line of an earlier release lacks the record's number, which must stay used.
         number = (stored_entry(storage / entry.record) or entry).record_number
-        removals.append(Removal(entry.record, number, str(storage), "", datetime.date.today().isoformat()))
+        today = datetime.date.today().isoformat()
+        removals.append(Removal(entry.record, number, str(storage), "", today, _remembered(storage / entry.record)))
         ledger.add_removal(removals[-1])
     ledger.write()
     for entry in entries:

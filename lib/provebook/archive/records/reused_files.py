@@ -4,12 +4,12 @@ from provebook.archive.ledger.entries import Entry
 from provebook.archive.ledger.event_log import Ledger
 from provebook.basis.errors import BadInput
 from provebook.basis.messages import say, user_language
+from provebook.basis.reasons import is_new_reason
 from provebook.inputs.jobs.loading import Verification
 from provebook.inputs.sheets.text import folded
 from provebook.reports.language import Language
 
 from . import changes
-from .reasons import is_new_reason
 from .stored_record import StoredRecord, open_record
 
 _ENGLISH = Language("en")
@@ -66,12 +66,11 @@ def refuse_another_verification(
         )
 
 
-def _own_changes(words: Language, old: Verification, new: Verification) -> list[changes.AmendedValue]:
-    """Return the changes in a job's own file and tables, apart from its reason. Decisive ones hide the others."""
+def _changes_of_amendment(words: Language, old: Verification, new: Verification) -> list[changes.AmendedValue]:
+    """Return the changes in a job's inputs, apart from its reason. Decisive ones hide the others."""
     found = changes.changes_in_inputs(words, old, new)
     found = [change for change in found if change.key != "record.amendment"]
-    decisive = [change for change in found if change.decisive]
-    return [change for change in decisive or found if change.is_own]
+    return [change for change in found if change.decisive] or found
 
 
 def _is_meant(record: StoredRecord) -> bool:
@@ -80,8 +79,30 @@ def _is_meant(record: StoredRecord) -> bool:
     return record.entry.issued or bool(supersedes and supersedes.get("explained"))
 
 
-def refuse_undoing(current: Verification, ledger: Ledger) -> None:
-    """Raise BadInput if a job takes a corrected value back to what it was before, and gives no new reason."""
+def _undone_corrections(
+    words: Language, new_values: dict[str, str], amended: StoredRecord, earlier_records: list[StoredRecord]
+) -> dict[str, StoredRecord]:
+    """Return the label of each new value that `amended` had corrected, with the earlier revision that had it."""
+    undone: dict[str, StoredRecord] = {}
+    amended_job = amended.verification()
+    for earlier in reversed(earlier_records):
+        for correction in changes.changes_in_inputs(words, earlier.verification(), amended_job):
+            if new_values.get(correction.label) == correction.old:
+                undone.setdefault(correction.label, earlier)
+    return undone
+
+
+def refuse_undoing(current: Verification, ledger: Ledger, only_own_files: bool) -> None:
+    """Raise BadInput if a job takes a corrected value back to what it was before.
+
+    A new reason allows that, unless other values have changed too. The reason may then be about those alone, as it is
+    when someone corrects an old copy of the file.
+
+    Parameters
+    ----------
+    only_own_files
+        Whether a value may go back if it stands in a register, a set-up or another record.
+    """
     entries = [entry for entry in ledger.of_job(current.name) if not entry.what_if]
     if len(entries) < 2:
         return
@@ -89,25 +110,29 @@ def refuse_undoing(current: Verification, ledger: Ledger) -> None:
     used_reasons = [record.results["record"].get("amendment") for record in records if record.entry.issued]
     while records and not _is_meant(records[-1]):
         records.pop()
-    if not records or is_new_reason(current.job.record.amendment, used_reasons):
+    if not records:
         return
     words = Language(user_language())
     amended = records.pop()
-    amended_job = amended.verification()
-    new_values = {change.label: change.new for change in _own_changes(words, amended_job, current)}
-    if not new_values:
+    found = _changes_of_amendment(words, amended.verification(), current)
+    new_values = {change.label: change.new for change in found if change.is_own or not only_own_files}
+    undone = _undone_corrections(words, new_values, amended, records) if new_values else {}
+    if not undone:
         return
-    for earlier in reversed(records):
-        for correction in changes.changes_in_inputs(words, earlier.verification(), amended_job):
-            if new_values.get(correction.label) == correction.old:
-                raise BadInput(
-                    say(
-                        "{job}: {what} is again as in outputs/{earlier}, which outputs/{amended} corrected; if an old "
-                        "copy has come back, restore the file from outputs/{amended}/inputs, or else give a new reason "
-                        "in record.amendment",
-                        job=current.files.job,
-                        what=correction.label,
-                        earlier=earlier.entry.record,
-                        amended=amended.entry.record,
-                    )
-                )
+    if not is_new_reason(current.job.record.amendment, used_reasons):
+        advice = say("give a new reason in record.amendment")
+    elif undone.keys() < new_values.keys():
+        advice = say("make that change in an amendment of its own")
+    else:
+        return
+    raise BadInput(
+        say(
+            "{job}: {what} is again as in outputs/{earlier}, which outputs/{amended} corrected; if an old copy has "
+            "come back, restore the file from outputs/{amended}/inputs, or else {advice}",
+            job=current.files.job,
+            what=words.listed(undone),
+            earlier=next(iter(undone.values())).entry.record,
+            amended=amended.entry.record,
+            advice=advice,
+        )
+    )

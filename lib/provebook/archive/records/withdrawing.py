@@ -227,7 +227,11 @@ def withdraw_document(
         entry = find_document(ledger, target)
         withdrawal = _new_withdrawal(ledger, entry, reason, since, today)
         if fate := why_absent(ledger, entry.record):
-            raise BadInput(fate)
+            refusal = say("cannot be withdrawn without its record: {fate}", fate=fate)
+            removal = ledger.removal_of(entry.record)
+            if removal and not removal.moved_to:
+                refusal += say("; to replace it, correct its job and name that with --reissue")
+            raise BadInput(f"{target}: " + refusal)
         notice = _notice_pdf(store.folder / entry.record, withdrawal, laboratory, logo, reason)
         withdrawal = withdrawal._replace(notice=sha256(notice))
         built = workspace / "withdrawal"

@@ -3,12 +3,13 @@
 import datetime
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from provebook.archive.records.checksums import is_clutter
 from provebook.basis.errors import BadInput
 from provebook.inputs.jobs.fields import read_date
 from provebook.inputs.jobs.register import read_register
+from provebook.inputs.jobs.schema import Record
 from provebook.inputs.jobs.set_up import read_set_up, set_up_path, set_ups_in
 from provebook.inputs.jobs.workbook import Files
 
@@ -115,9 +116,13 @@ def duties_of_register(workbook: Path, as_of: datetime.date, damaged: list[Recor
             damaged.append((name, "unreadable", str(error)))
 
 
-def _duties_of_set_up(workbook: Path, name: str) -> Iterator[tuple[str, Duty]]:
+def _is_specimen(set_up: dict[str, Any]) -> bool:
+    record = set_up.get("record")
+    return isinstance(record, dict) and Record.model_validate({"specimen": record.get("specimen")}).specimen
+
+
+def _duties_of_set_up(name: str, keys: dict[str, Any]) -> Iterator[tuple[str, Duty]]:
     """Yield each duty that a set-up states, together with the number of the certificate that then ends."""
-    keys = read_set_up(Files(workbook, ""), name).data
     entries = keys.get("equipment")
     if not isinstance(entries, dict):
         entries = {}
@@ -139,12 +144,18 @@ def duties_of_set_ups(workbook: Path, damaged: list[RecordProblem]) -> list[Duty
     """Return the next calibration of each instrument that is written out in a set-up, and each set-up's next approval.
 
     An instrument that several set-ups have alike is listed once. Unreadable files are added to `damaged`.
+    The instruments of a specimen do not exist, so they count only in a workbook that has no other set-ups.
     """
-    distinct: dict[tuple[str, str, datetime.date | None], Duty] = {}
+    real: dict[tuple[str, str, datetime.date | None], Duty] = {}
+    specimens: dict[tuple[str, str, datetime.date | None], Duty] = {}
+    has_real_set_up = False
     for name in set_ups_in(workbook):
         try:
-            for certificate, duty in _duties_of_set_up(workbook, name):
+            keys = read_set_up(Files(workbook, ""), name).data
+            distinct = specimens if _is_specimen(keys) else real
+            for certificate, duty in _duties_of_set_up(name, keys):
                 distinct.setdefault((duty.serial, certificate, duty.date), duty)
+            has_real_set_up = has_real_set_up or distinct is real
         except (BadInput, ValueError) as error:
             damaged.append((set_up_path(name), "unreadable", str(error)))
-    return list(distinct.values())
+    return list((real if has_real_set_up else specimens).values())

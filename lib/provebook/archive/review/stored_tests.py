@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from provebook.archive.ledger.consistency import misfiled_records
-from provebook.archive.ledger.entries import Entry, Withdrawal
+from provebook.archive.ledger.entries import Entry, Withdrawal, maker_key
 from provebook.archive.ledger.event_log import UNREADABLE, Ledger
 from provebook.archive.ledger.item_history import order_of_events
 from provebook.archive.ledger.removals import removed_from_review
@@ -290,8 +290,12 @@ def by_item(tests: Iterable[StoredTest]) -> dict[ItemKey, list[StoredTest]]:
         by_serial[test.family, bare_serial(test.item["serial"]), test.item.get("side", "")].append(test)
     items: dict[ItemKey, list[StoredTest]] = defaultdict(list)
     for (family, serial, side), same_serial in by_serial.items():
-        makers = {folded(test.item["maker"]) for test in same_serial if "maker" in test.item}
+        names = sorted({maker_key(test.item.get("maker", "")) for test in same_serial} - {""}, key=len)
+        # A maker is known by the shortest of its names.
+        maker_by_name = {name: next(short for short in names if short in name) for name in names}
+        has_several_makers = len(set(maker_by_name.values())) > 1
         for test in same_serial:
-            maker = folded(test.item.get("maker", "")) if len(makers) > 1 else ""
+            name = maker_key(test.item.get("maker", ""))
+            maker = maker_by_name.get(name, "") if has_several_makers else ""
             items[family, serial, side, maker].append(test)
     return items

@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import field_validator
 
 from provebook.basis.messages import say
+from provebook.basis.reasons import is_reason
 from provebook.inputs.sheets.plausible import Range
 
 from .fields import Section, Text, exact
@@ -22,9 +23,9 @@ class Usual(Section):
 
     @field_validator("reason")
     @classmethod
-    def _is_not_blank(cls, reason: str) -> str:
-        if not reason.strip():
-            raise ValueError(say("is blank; say why these differences are usual"))
+    def _gives_a_reason(cls, reason: str) -> str:
+        if not is_reason(reason):
+            raise ValueError(say("gives no reason; say why these differences are usual"))
         return reason.strip()
 
     def covers(self, difference: float, unit: str) -> bool:

@@ -10,6 +10,7 @@ from provebook.inputs.jobs.loading import Verification
 from provebook.inputs.jobs.quantities import Quantity
 from provebook.inputs.jobs.schema import Job
 from provebook.regulations import PROCEDURES
+from provebook.regulations.common.findings import GENERAL, INSPECTION, Findings, verdict_of
 from provebook.results.content import Results
 
 from .query import Queries, quantity_text
@@ -52,6 +53,9 @@ def remembered_values(results: Results) -> dict[str, Any]:
         values[".".join(keys)] = stated["value"] if isinstance(stated, Mapping) else stated
     if results["class"]:
         values["granted_class"] = results["class"]
+    failures = [finding for finding in results["findings"] if finding["outcome"] == "fail"]
+    if any(finding.get("basis") != INSPECTION for finding in failures):
+        values["failed_on_results"] = True
     for name in ("volume", "k_factor"):
         if name in results["results"]:
             values[f"results.{name}"] = results["results"][name]["value"]
@@ -93,12 +97,12 @@ def _ask(queries: Queries, rule: str, keys: Keys, found: str, last: str, fact: H
 
 
 def _query_factor(queries: Queries, last: HistoryFact) -> None:
-    """Query a K-factor that is neither the last one stated nor the last one found. A failed meter gets adjusted."""
+    """Query a K-factor that is neither the last one stated nor the last one found. A large error gets adjusted."""
     keys, factor = incoming_factor(queries.verification.job)
     stated = last.values.get("item.k_factor")
     measured = last.values.get("results.k_factor")
     expected = stated or measured
-    if not factor or not expected or last.reason == "notice":
+    if not factor or not expected or last.values.get("failed_on_results"):
         return
     is_as_stated = stated and math.isclose(factor.value, stated, rel_tol=_ROUNDED_FACTOR / 10)
     is_as_measured = measured and math.isclose(factor.value, measured, rel_tol=_ROUNDED_FACTOR)
@@ -194,3 +198,13 @@ def query_last_record(verification: Verification, queries: Queries) -> None:
     for bench_name, bench in getattr(job, "benches", {}).items():
         for device in _LAST_POINTS:
             _query_last_points(queries, bench_name, bench, device, sources)
+
+
+def note_retest(verification: Verification, findings: Findings) -> None:
+    """Warn that a pass is taken to follow a fail of the same day, if the job does not itself say so."""
+    job = verification.job
+    if job.previous_records() or verdict_of(findings) != "pass":
+        return
+    for fact in verification.history:
+        if fact.what == "last_record" and fact.reason == "notice" and fact.date == job.date.isoformat():
+            findings.add(GENERAL, "taken_as_retest", "warning", number=fact.number or "—")

@@ -1,4 +1,4 @@
-"""This module tells a reason for an amendment from what people write so as not to leave a box empty."""
+"""This module tells a reason, such as that for an amendment, from what people write so as not to leave a box empty."""
 
 import re
 import unicodedata
