@@ -102,6 +102,22 @@ def test_every_examples_certificate_passes_the_schema_and_the_schematron(lab, fa
         assert faults(path.read_bytes()) == [], path
 
 
+@pytest.mark.parametrize(
+    ("example", "asked"),
+    [
+        (TANK, {"item.mark": "154 mm", "conformity.limit": "0.1 %"}),
+        (PROVER, {"conformity": {"limit": "0.04 %", "nominal": "1400 L"}}),
+        (K_METER, {"cmc": "0.05 %"}),
+        (RIG, {"conformity.limit": "0.05 %"}),
+    ],
+)
+def test_a_calibration_of_each_kind_of_item_passes_them_and_has_no_validity(workbook, faults, example, asked):
+    calibration = {"kind": "calibration", "item.class": None, "record.basis": "ZD-07", "options": None}
+    content = write_certificate(workbook.calc(example, calibration | asked))
+    assert faults(content) == []
+    assert b"basic_recalibration" not in content
+
+
 def test_the_schematron_finds_a_fault_that_is_put_in(lab, faults):
     content = (lab / "outputs" / TANK / "001/dcc.xml").read_bytes()
     release_without_its_v = content.replace(b">v0.", b">0.")
