@@ -33,7 +33,9 @@ def conformity_statement(verification: Verification, results: Results) -> Confor
     if not asked or not results["main"]:
         return None
     by_path = dict(results_by_path(results))
-    paths = [f"points.{index}.error" for index in range(len(results.get("points", [])))] or results["main"]
+    point_count = len(results.get("points", []))
+    point_errors = [f"points.{index}.error" for index in range(point_count)]
+    paths = point_errors or results["main"]
     statement = ConformityStatement(limit=asked.limit, rule=asked.rule, errors=[], decision="")
     if asked.specification:
         statement["specification"] = asked.specification
@@ -49,10 +51,11 @@ def conformity_statement(verification: Verification, results: Results) -> Confor
             statement["nominal"] = nominal
             error = 100 * (error / nominal - 1)
             expanded = 100 * expanded / nominal
-        decision = decision_on(error, expanded, asked)
         if path.startswith("benches."):  # A rig has no error of its own to judge, but only its U.
             statement["rule"] = "uncertainty"
             decision = "accept" if holds(expanded, "<=", asked.limit) else "reject"
+        else:
+            decision = decision_on(error, expanded, asked)
         statement["errors"].append(JudgedError(path=path, error=error, U=expanded, decision=decision))
     decisions = [judged["decision"] for judged in statement["errors"]]
     statement["decision"] = min(decisions, key=_DECISIONS_WORST_FIRST.index)

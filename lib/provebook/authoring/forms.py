@@ -17,7 +17,7 @@ from provebook.basis.messages import say, speaking
 from provebook.inputs.jobs.keyfile import KeyFile, Keys
 from provebook.inputs.jobs.loading import load, read_job_file, read_laboratory, read_own_keys
 from provebook.inputs.jobs.record_form import KEY_SEPARATOR
-from provebook.inputs.jobs.schema import KINDS, Job
+from provebook.inputs.jobs.schema import CALIBRATION_SPELLINGS, Job
 from provebook.inputs.jobs.set_up import (
     DENSITIES,
     FormLayout,
@@ -260,7 +260,7 @@ def _keys_of_subsequent_job(forms: Forms, record: str, visit: dict[str, Any]) ->
     keys = _carried_over(forms, earlier, "customer", "customer_address", "basis")
     keys["record"] = visit | keys["record"]
     # What was calibrated is calibrated again. It may not be possible to verify it at all.
-    keys["kind"] = "calibration" if earlier.get("kind") in ("calibration", KINDS["calibration"]) else "subsequent"
+    keys["kind"] = "calibration" if earlier.get("kind") in CALIBRATION_SPELLINGS else "subsequent"
     keys["previous"] = {"from": record}
     return keys
 

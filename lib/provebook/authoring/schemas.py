@@ -15,7 +15,7 @@ from provebook.inputs.jobs.fields import section_of
 from provebook.inputs.jobs.notebook_job import NotebookJob
 from provebook.inputs.jobs.quantities import Curve, Quantity, Uncertainty
 from provebook.inputs.jobs.renamed_keys import OLD_NAMES, stored_name
-from provebook.inputs.jobs.schema import KINDS, Job
+from provebook.inputs.jobs.schema import CALIBRATION_SPELLINGS, Job
 from provebook.regulations import PROCEDURES, REGULATIONS
 from provebook.results.content import Results, StatedError, StatedPoint, StatedQuantity
 from provebook.results.worksheet import NotebookResults
@@ -43,7 +43,7 @@ def _let_calibrations_omit_class(definitions: dict[str, Any], models: Iterable[t
         item = definitions[job["properties"]["item"]["$ref"].rpartition("/")[2]]
         if "class" in item["required"]:
             item["required"].remove("class")
-            job["if"] = {"properties": {"kind": {"enum": ["calibration", KINDS["calibration"]]}}}
+            job["if"] = {"properties": {"kind": {"enum": list(CALIBRATION_SPELLINGS)}}}
             job["else"] = {"properties": {"item": {"required": ["class"]}}}
 
 

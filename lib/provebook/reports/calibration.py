@@ -6,8 +6,7 @@ from provebook.uncertainty.rounding import plain, round_result
 from . import printed_findings
 from .blocks import Block, Cell, Heading, Paragraph, number, table
 from .phrases import Phrases
-
-_DECISION_STYLES = {"accept": "pass", "reject": "fail", "undecided": "warning"}
+from .tables import DECISION_STYLES
 
 
 def deviations(words: Phrases) -> list[Block]:
@@ -38,7 +37,7 @@ def conformity_statement(words: Phrases) -> list[Block]:
         error, expanded = round_result(judged["error"], judged["U"])
         if statement["rule"] == "uncertainty":
             error = "—"
-        decision = Cell(words.name(f"conformity_{judged['decision']}"), _DECISION_STYLES[judged["decision"]])
+        decision = Cell(words.name(f"conformity_{judged['decision']}"), DECISION_STYLES[judged["decision"]])
         rows.append([Cell(words.result_name(judged["path"])), number(error), number(expanded), decision])
     header: list[str | Cell] = [
         words.name("result"),

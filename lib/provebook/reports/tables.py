@@ -59,7 +59,7 @@ _MOST_BUDGETS_ACROSS = 8
 _60_FAHRENHEIT = (60 - 32) / 1.8
 # An input that cancels leaves rounding noise. A contribution below this fraction of u is shown as zero.
 _ROUNDING_NOISE = 1e-10
-_DECISION_STYLES = {"accept": "pass", "reject": "fail", "undecided": "warning"}
+DECISION_STYLES = {"accept": "pass", "reject": "fail", "undecided": "warning"}
 
 
 def _decimals_of_column(stored: StoredTable, column: str, numbers: Sequence[float]) -> int:
@@ -466,7 +466,7 @@ def conformity_rows(words: Language, judged: Mapping[str, StoredResult]) -> list
                 number(with_unit(significant(result["U"]), result["unit"])),
                 number(f"{_percentage(conformity['probability'])} %"),
                 number(significant(conformity["test_uncertainty_ratio"])),
-                Cell(words.name(conformity["decision"]), _DECISION_STYLES[conformity["decision"]]),
+                Cell(words.name(conformity["decision"]), DECISION_STYLES[conformity["decision"]]),
             ]
         )
     keys = ("result", "value", "uncertainty", "probability", "test_uncertainty_ratio", "decision")

@@ -45,6 +45,7 @@ KINDS = {
     "in_service": "使用中检查 使用中检验",
     "calibration": "校准",
 }
+CALIBRATION_SPELLINGS = ("calibration", KINDS["calibration"])
 _ANY_NUMBER = Range("", -1e15, 1e15)
 _NO_CLASS = object()  # This stands in for the class of a calibrated item. No file can state it.
 
@@ -284,7 +285,7 @@ class Job(Section):
         if not (isinstance(data, dict) and item_model and issubclass(item_model, ItemWithClass)):
             return data
         item = data.get("item")
-        is_calibration = folded(str(data.get("kind"))) in ("calibration", KINDS["calibration"])
+        is_calibration = folded(str(data.get("kind"))) in CALIBRATION_SPELLINGS
         class_reader = reader_of(item_model.model_fields["stated_class"])
         if not (is_calibration and isinstance(item, dict) and class_reader):
             return data

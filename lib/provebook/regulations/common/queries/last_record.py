@@ -68,8 +68,9 @@ def remembered_values(results: Results) -> dict[str, Any]:
 
 def incoming_factor(job: Job) -> tuple[Keys, Quantity | None]:
     """Return the keys and the value of the K-factor that a meter had when it came in, before any adjustment."""
-    if as_found := getattr(getattr(job, "as_found", None), "k_factor", None):
-        return ("as_found", "k_factor"), as_found
+    as_found = getattr(job, "as_found", None)
+    if factor_as_found := getattr(as_found, "k_factor", None):
+        return ("as_found", "k_factor"), factor_as_found
     return ("item", "k_factor"), getattr(job.item, "k_factor", None)
 
 
@@ -135,7 +136,7 @@ def _query_item(queries: Queries, facts: Mapping[str, HistoryFact]) -> None:
     for keys, stated, unit in _item_values(job.procedure, stored_keys(job)):
         is_term = keys[-1] in _TERMS_OF_A_VERIFICATION
         fact = facts.get("last_verification" if is_term else "last_record")
-        if not fact or (is_term and job.kind == "calibration"):
+        if not fact or (is_term and job.is_calibration):
             continue
         if keys[-1] != "k_factor":
             _query_value(queries, keys, stated, unit, fact)
